@@ -1,0 +1,77 @@
+"""What the benchmarks and validation scripts share: tables, timing and targets."""
+
+import os
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+import tailshift as ts
+
+ROOT = Path(__file__).parent.parent
+SEED = int(os.environ.get("SEED", "2026"))
+"""Set the variable SEED to repeat a study on other series."""
+
+warnings.simplefilter("ignore", ts.TailshiftWarning)
+
+
+def for_each_row(analysis: Callable[..., Any], series: np.ndarray, **options: Any) -> pl.DataFrame:
+    """One row of results for each row of `series`, none of which may fail."""
+    count, n = series.shape
+    table = pl.DataFrame({"id": np.repeat(np.arange(count), n), "x": series.ravel()})
+    results: pl.DataFrame = analysis(table, "x", by="id", progress=False, **options)
+    if reasons := results["error"].drop_nulls().to_list():
+        raise RuntimeError(f"{len(reasons)} series failed: {reasons[0]}")
+    return results
+
+
+def seconds(call: Callable[[], object], budget: float = 2.0) -> float:
+    """The best time of as many runs as fit in `budget` seconds; of at least two."""
+    times: list[float] = []
+    while len(times) < 2 or sum(times) < budget:
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def duration(elapsed: float) -> str:
+    return f"{elapsed:.3g} s" if elapsed >= 0.9995 else f"{1000 * elapsed:.3g} ms"
+
+
+def percent(share: float, digits: int = 1) -> str:
+    return f"{100 * share:.{digits}f}%"
+
+
+def section(title: str, text: str = "") -> None:
+    print(f"## {title}\n")
+    if text:
+        paragraph(text)
+
+
+def paragraph(text: str) -> None:
+    print(" ".join(text.split()) + "\n", flush=True)
+
+
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)
+
+
+def target(text: str, reached: str, is_met: bool) -> None:
+    """Report a figure beside its target. A miss also goes to the terminal."""
+    paragraph(f"Target: {text}. Reached: {reached}{'' if is_met else ' (**missed**)'}.")
+    if not is_met:
+        print(f"missed: {text}: {reached}", file=sys.stderr)
+
+
+def save_figure(figure: Any, name: str) -> None:
+    (ROOT / "docs/figures").mkdir(exist_ok=True)
+    figure.savefig(ROOT / f"docs/figures/{name}.png", dpi=70)
+    print(f"![{name.replace('_', ' ')}](figures/{name}.png)\n")

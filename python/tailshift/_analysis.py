@@ -1,0 +1,131 @@
+"""One analysis with its options, run on a batch and returned as a result or a frame."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from . import _core
+from ._errors import TailshiftError, warn
+from ._input import Batch
+from ._progress import progress_bar
+from ._result import Observed, Result, Schema, TimeOf, details, frame_types, schema
+
+Columns = dict[str, Any]
+"""The extension's answer: a list for each field, or `Columns` with an `owner` for a table."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the extension's batch functions read."""
+
+    columns: list[Any]
+    offsets: Any
+    clock: Any
+    refusals: dict[int, str]
+    refuses_missing: bool
+    progress: Callable[[int, int], None] | None
+    detailed: bool
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Picklable, so that Dask can send it to its workers."""
+
+    name: str
+    """Of the public function, and of the extension's."""
+    result: type[Result]
+    options: dict[str, Any]
+    takes_columns: bool = False
+    """Whether several value columns make sense."""
+    uses_clock: bool = False
+    """Whether distances in time matter, beyond the order."""
+    refuses_missing: bool = False
+
+    def compute(self, batch: Batch, progress: bool | None, detailed: bool = False) -> Columns:
+        if len(batch.columns) > 1 and not self.takes_columns:
+            raise TailshiftError(
+                f"{self.name} takes one column, and got {len(batch.columns)}; for many series, "
+                "put them in a long table and use by="
+            )
+        options, clock = self.options, None
+        if self.uses_clock:
+            clock, in_seconds = batch.clock()
+            options = {**options, "in_seconds": in_seconds}
+        offsets = batch.offsets.view(np.uintp)
+        with progress_bar(self.name, progress) as update:
+            request = Request(
+                batch.columns, offsets, clock, batch.refusals, self.refuses_missing, update, detailed
+            )
+            columns: Columns = getattr(_core, self.name)(request, options)
+        notes = columns["notes"]
+        for series, text in batch.warnings.items():
+            if columns["error"][series] is None:
+                for name, cell in ("owner", series), ("text", text), ("is_warning", True):
+                    notes[name].append(cell)
+        columns["seed"] = [None if error else options.get("seed") for error in columns["error"]]
+        return columns
+
+    def single(self, batch: Batch, name: str, progress: bool | None) -> Result:
+        """The result of a batch of one. Its error is raised, and its warnings are issued."""
+        columns = self.compute(batch, progress, detailed=True)
+        if error := columns["error"][0]:
+            raise TailshiftError(error)
+        notes = columns["notes"]
+        for text, is_warning in zip(notes["text"], notes["is_warning"], strict=True):
+            if is_warning:
+                warn(text)
+        cells: dict[str, Any] = {"notes": tuple(notes["text"])}
+        for key, kind in {**schema(self.result), **details(self.result)}.items():
+            if isinstance(kind, Mapping):
+                cells[key] = _table(columns[key], kind, batch)
+            elif isinstance(kind, TimeOf):
+                cells[key] = batch.time_at(columns[kind.position][0])
+            elif key != "notes":
+                cells[key] = columns[key][0]
+        if self.result._plots_series:
+            values = batch.columns[0].copy()
+            cells["_observed"] = Observed(values, batch.ordered_times(), name, self.options)
+        return self.result(**cells)
+
+    def frame(self, columns: Columns, batch: Batch) -> pl.DataFrame:
+        """One row for each series."""
+        errors = pl.Series("error", columns["error"], pl.String)
+        series = []
+        for key, kind in schema(self.result).items():
+            if key == "notes":
+                items = pl.Series(columns[key]["text"], dtype=pl.String)
+            elif isinstance(kind, Mapping):
+                items = _table(columns[key], kind, batch).to_struct()
+            else:
+                series.append(_column(columns, key, kind, range(len(errors)), batch))
+                continue
+            series.append(_nest(items, columns[key]["owner"], errors).alias(key))
+        return pl.DataFrame([*series, errors])
+
+    def frame_types(self, time_type: pl.DataType) -> dict[str, Any]:
+        return {**frame_types(schema(self.result), time_type), "error": pl.String}
+
+
+def _column(columns: Columns, key: str, kind: Any, owners: Any, batch: Batch) -> pl.Series:
+    if isinstance(kind, TimeOf):
+        return batch.times_at(owners, columns[kind.position]).alias(key)
+    return pl.Series(key, columns[key], kind)
+
+
+def _table(columns: Columns, layout: Schema, batch: Batch) -> pl.DataFrame:
+    owners = columns["owner"]
+    return pl.DataFrame([_column(columns, *item, owners, batch) for item in layout.items()])
+
+
+def _nest(items: pl.Series, owners: list[int], errors: pl.Series) -> pl.Series:
+    """A list of its items for each series, and null for a series that failed."""
+    owned = pl.DataFrame([pl.Series("owner", owners, pl.UInt32), items.alias("items")])
+    lists = owned.group_by("owner").agg("items")
+    # Series without items all point at one empty list, put last.
+    places = np.full(len(errors), len(lists), dtype=np.uint32)
+    places[lists["owner"].to_numpy()] = np.arange(len(lists))
+    chosen = pl.Series(places).scatter(errors.is_not_null().arg_true(), None)
+    return pl.concat([lists["items"], items.clear().implode()]).gather(chosen)

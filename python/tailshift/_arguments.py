@@ -1,0 +1,75 @@
+"""Checks of the arguments' types. Their ranges and combinations are checked by the crate."""
+
+import numbers
+import os
+import reprlib
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from ._errors import TailshiftError
+
+T = TypeVar("T")
+
+
+def refusal(name: str, value: object, remedy: str) -> TailshiftError:
+    """The error for an argument that cannot be used."""
+    return TailshiftError(f"{name}={reprlib.repr(value)}: {remedy}")
+
+
+def count(name: str, value: object) -> int:
+    """A whole number that is not negative. Floats such as 1e4 are accepted."""
+    whole = isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
+    if not whole or isinstance(value, bool):
+        raise refusal(name, value, "it must be a whole number")
+    number = int(value)  # type: ignore[call-overload]
+    if not 0 <= number < 2**64:
+        raise refusal(name, value, "it must not be negative" if number < 0 else "it is too large")
+    return int(number)
+
+
+def number(name: str, value: object) -> float:
+    if not isinstance(value, numbers.Real) or isinstance(value, bool):
+        raise refusal(name, value, "it must be a number")
+    try:
+        return float(value)
+    except OverflowError:
+        raise refusal(name, value, "it is too large") from None
+
+
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise refusal(name, value, "it must be a string")
+    return value
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise refusal(name, value, "it must be True or False")
+    return bool(value)
+
+
+def choice(name: str, value: object, *choices: str) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise refusal(name, value, f"choose one of {', '.join(map(repr, choices))}")
+    return value
+
+
+def count_or_rule(name: str, value: object) -> int | str:
+    return value if isinstance(value, str) else count(name, value)
+
+
+def seed(name: str, value: object) -> int:
+    """The given seed, or a fresh one that the result can report."""
+    return int.from_bytes(os.urandom(4), "little") if value is None else count(name, value)
+
+
+def optional(check: Callable[[str, object], T]) -> Callable[[str, object], T | None]:
+    """`check`, with None let through."""
+    return lambda name, value: None if value is None else check(name, value)
+
+
+def checked(**arguments: tuple[Callable[[str, object], object], object]) -> dict[str, object]:
+    """Apply each `name=(check, value)`."""
+    return {name: check(name, value) for name, (check, value) in arguments.items()}

@@ -1,0 +1,69 @@
+"""The `by=` front: a long table in, one row for each group out."""
+
+import numpy as np
+import polars as pl
+
+from . import _arguments as check
+from . import _core
+from ._analysis import Analysis, Columns
+from ._errors import warn
+from ._input import Source, build_batch
+
+
+def grouped(
+    analysis: Analysis, source: Source, progress: bool | None, warns: bool = True
+) -> pl.DataFrame:
+    """The groups come in the order of their keys, so that the rows' order does not matter."""
+    assert source.keys is not None
+    names = source.keys.columns
+    for name in {*analysis.frame_types(pl.Null()), "p_adjusted"}.intersection(names):
+        raise check.refusal("by", name, "the result has a column of that name; rename the key")
+    keys, lengths, rows = _groups(source.keys)
+    batch = build_batch(source.columns, source.times, lengths, rows)
+    columns = analysis.compute(batch, progress)
+    if warns:
+        _warn_once(columns)
+        _warn_of_padded_keys(keys)
+    return keys.hstack(analysis.frame(columns, batch))
+
+
+def adjusted(frame: pl.DataFrame, adjust: str | None) -> pl.DataFrame:
+    """`frame` with `p_adjusted` after `p_value`, over the groups that have one."""
+    if adjust is None:
+        return frame
+    p_values = _core.adjust_p_values(frame["p_value"].to_numpy(), adjust)
+    column = pl.Series("p_adjusted", p_values, nan_to_null=True)
+    return frame.clone().insert_column(frame.get_column_index("p_value") + 1, column)
+
+
+def _groups(keys: pl.DataFrame) -> tuple[pl.DataFrame, np.ndarray, np.ndarray | None]:
+    """The distinct keys, each one's number of rows, and those rows (None if already in order)."""
+    if any(dtype == pl.Object for dtype in keys.dtypes):
+        raise check.refusal("by", keys.columns, "Python objects cannot be keys; cast them first")
+    # `error` is a result's column, so no key has that name.
+    rows = keys.with_row_index("error").group_by(keys.columns).agg("error")
+    rows = rows.sort(keys.columns, nulls_last=True)
+    lengths = rows["error"].list.len().to_numpy().astype(np.intp)
+    order = rows["error"].explode(empty_as_null=False, keep_nulls=False)
+    in_order = order.is_sorted()
+    return rows.drop("error"), lengths, None if in_order else order.to_numpy().astype(np.intp)
+
+
+def _warn_once(columns: Columns) -> None:
+    notes = columns["notes"]
+    rows = zip(notes["owner"], notes["text"], notes["is_warning"], strict=True)
+    warned = {owner: text for owner, text, is_warning in rows if is_warning}
+    if warned:
+        warn(
+            f"{len(warned)} of {len(columns['error'])} groups have a warning in their notes. "
+            f"The first: {warned[min(warned)]}"
+        )
+
+
+def _warn_of_padded_keys(keys: pl.DataFrame) -> None:
+    for key in keys.select(pl.col(pl.String)):
+        if key.str.strip_chars().n_unique() < key.n_unique():
+            warn(
+                f"Some keys in {key.name!r} differ only by spaces around them, and form separate "
+                f"groups. To join them, use pl.col({key.name!r}).str.strip_chars()."
+            )

@@ -1,0 +1,103 @@
+"""Series laid end to end and in time order: the one form that every analysis takes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from .. import _core
+from .._errors import TailshiftError
+from .numbers import Floats
+from .times import Times, read_times
+
+Positions = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Series `i` has the rows `offsets[i]:offsets[i + 1]` of each column."""
+
+    columns: list[Floats]
+    offsets: Positions
+    times: Times | None = None
+    """In the source's order."""
+    rows: Positions | None = None
+    """The source's row for each row here; None if they are the same."""
+    refusals: dict[int, str] = field(default_factory=dict)
+    """Why a series cannot be analysed, by its number."""
+    warnings: dict[int, str] = field(default_factory=dict)
+
+    def times_at(self, owners: list[int] | range, positions: list[int | None]) -> pl.Series:
+        """The time of each position within its series, or null where there is none."""
+        if self.times is None:
+            return pl.Series([None] * len(positions), dtype=pl.Null)
+        known = np.array(positions, dtype=np.float64)
+        is_known = ~np.isnan(known)
+        rows = self.offsets[np.asarray(owners, np.intp)[is_known]] + known[is_known].astype(np.intp)
+        known[is_known] = rows if self.rows is None else self.rows[rows]
+        return self.times.labels.gather(pl.Series(known, nan_to_null=True).cast(pl.UInt32))
+
+    def time_at(self, position: int | None) -> object:
+        """The time of a position in the first series, or None."""
+        if self.times is None or position is None:
+            return None
+        return self.times.labels[position if self.rows is None else int(self.rows[position])]
+
+    def ordered_times(self) -> pl.Series | None:
+        if self.times is None:
+            return None
+        return self.times.labels if self.rows is None else self.times.labels.gather(self.rows)
+
+    def clock(self) -> tuple[Floats | None, bool]:
+        """The rows' times as floats, and whether those are seconds."""
+        if self.times is None:
+            return None, False
+        clock, in_seconds = self.times.clock()
+        return clock if self.rows is None else clock[self.rows], in_seconds
+
+
+def build_batch(
+    columns: list[Floats],
+    times: pl.Series | None,
+    lengths: Positions | None = None,
+    rows: Positions | None = None,
+) -> Batch:
+    """Cut the `rows` (default: all, as they come) into series of `lengths` (default: one)."""
+    n = len(columns[0])
+    offsets = np.array([0, n] if lengths is None else np.append(0, np.cumsum(lengths)), np.intp)
+    if times is None:
+        return Batch(columns if rows is None else [c[rows] for c in columns], offsets, rows=rows)
+    if len(times) != n:
+        raise TailshiftError(f"time has {len(times)} values, and the data have {n}")
+    read = read_times(times)
+    refusals: dict[int, str] = {}
+    if read.missing is not None:
+        rows, offsets, refusals = _drop_untimed(columns, read.missing, rows, offsets)
+    keys = read.keys if rows is None else read.keys[rows]
+    order, repeats = _core.time_order(keys, offsets.view(np.uintp))
+    if order is not None:
+        rows = order.view(np.intp) if rows is None else rows[order.view(np.intp)]
+    warnings = {
+        int(series): f"{repeats[series]} row(s) repeat the time of another, and kept their order. "
+        "If the table holds several series, name their key with by=."
+        for series in np.flatnonzero(repeats)
+    }
+    columns = columns if rows is None else [column[rows] for column in columns]
+    return Batch(columns, offsets, read, rows, refusals, warnings)
+
+
+def _drop_untimed(
+    columns: list[Floats], untimed: NDArray[np.bool_], rows: Positions | None, offsets: Positions
+) -> tuple[Positions, Positions, dict[int, str]]:
+    """Empty rows have no place in a series. A value without a time spoils its series."""
+    rows = np.arange(len(untimed)) if rows is None else rows
+    dropped = np.flatnonzero(untimed[rows])
+    has_value = np.any([~np.isnan(column[rows[dropped]]) for column in columns], axis=0)
+    owners = np.searchsorted(offsets, dropped[has_value], side="right") - 1
+    refusals = {
+        int(series): f"{count} row(s) have a value and no time, so their place in the series is "
+        "unknown; give them a time or drop them"
+        for series, count in zip(*np.unique(owners, return_counts=True), strict=True)
+    }
+    return np.delete(rows, dropped), offsets - np.searchsorted(dropped, offsets), refusals

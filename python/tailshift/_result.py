@@ -1,0 +1,182 @@
+"""What all results share: their fields' schema, and the forms that they are shown in."""
+
+import datetime
+import html
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import polars as pl
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class TimeOf:
+    """The type of a field that holds the time of the position in another field."""
+
+    position: str
+
+
+Schema = Mapping[str, Any]
+"""By name: a polars type, a `TimeOf`, or the schema of a nested table."""
+
+_TYPES: dict[Any, Any] = {
+    kind: dtype
+    for base, dtype in [(float, pl.Float64), (int, pl.Int64), (str, pl.String), (bool, pl.Boolean)]
+    for kind in (base, base | None)
+}
+
+
+def column(dtype: Any) -> Any:
+    """A field whose type in frames does not follow from its annotation."""
+    return field(metadata={"dtype": dtype})
+
+
+def detail(table: Schema | None = None) -> Any:
+    """A bulky field, an array or a table, which only the result of a single series has."""
+    return field(metadata={"detail": table})
+
+
+@dataclass(frozen=True)
+class Observed:
+    """The series behind a result, kept for its plot."""
+
+    values: np.ndarray[Any, np.dtype[np.float64]]
+    times: pl.Series | None
+    name: str
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """The fields and methods of every result."""
+
+    n: int
+    """The number of values used."""
+    n_missing: int
+    """The number of missing values skipped."""
+    seed: int | None = column(pl.UInt64)
+    """The seed that repeats the result; None where nothing is random."""
+    notes: tuple[str, ...] = column(pl.List(pl.String))
+    """What the reader should know, such as a fallback that was taken."""
+    _observed: Observed | None = field(default=None, kw_only=True)
+
+    _title: ClassVar[str]
+    _plots_series: ClassVar[bool] = True
+
+    def _summary(self) -> list[tuple[str, str]]:
+        """The labelled lines of the readable forms."""
+        raise NotImplementedError
+
+    def _lines(self) -> list[tuple[str, str]]:
+        size = f"{self.n}" + (f" ({self.n_missing} missing)" if self.n_missing else "")
+        seed = [] if self.seed is None else [("seed", str(self.seed))]
+        return [*self._summary(), ("n", size), *seed, *(("note", note) for note in self.notes)]
+
+    def __repr__(self) -> str:
+        lines = self._lines()
+        width = max(len(label) for label, _ in lines)
+        return "\n".join([self._title, *(f"  {label:<{width}}  {text}" for label, text in lines)])
+
+    def _repr_html_(self) -> str:
+        cell = '<{0} style="text-align:left">{1}</{0}>'.format
+        rows = "".join(
+            f"<tr>{cell('th', html.escape(label))}{cell('td', html.escape(text))}</tr>"
+            for label, text in self._lines()
+        )
+        return f"<table><caption>{html.escape(self._title)}</caption>{rows}</table>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain JSON types. Times are ISO 8601 text; an open limit is None."""
+        names = [*schema(type(self)), *details(type(self))]
+        return {name: _plain(getattr(self, name)) for name in names}
+
+    def to_frame(self) -> pl.DataFrame:
+        """One row with the columns that `by=` gives, less the keys and `error`."""
+        times = self._observed.times if self._observed else None
+        types = frame_types(schema(type(self)), pl.Null() if times is None else times.dtype)
+        cells = {name: getattr(self, name) for name in types}
+        return pl.DataFrame(
+            cell.to_struct(name).implode()
+            if isinstance(cell, pl.DataFrame)
+            else pl.Series(name, [list(cell) if isinstance(cell, tuple) else cell], types[name])
+            for name, cell in cells.items()
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result on `ax`, or in a new figure, and return the axes."""
+        raise NotImplementedError
+
+
+@cache
+def schema(result: type[Result]) -> Schema:
+    """The fields that frames have: the result's own first, then those of every result."""
+    common = {item.name for item in fields(Result)}
+    public = [item for item in fields(result) if not item.name.startswith("_")]
+    return {
+        item.name: item.metadata["dtype"] if "dtype" in item.metadata else _TYPES[item.type]
+        for item in sorted(public, key=lambda item: item.name in common)
+        if "detail" not in item.metadata
+    }
+
+
+@cache
+def details(result: type[Result]) -> Mapping[str, Schema | None]:
+    return {f.name: f.metadata["detail"] for f in fields(result) if "detail" in f.metadata}
+
+
+def frame_types(layout: Schema, time_type: pl.DataType) -> dict[str, Any]:
+    def resolve(kind: Any) -> Any:
+        if isinstance(kind, Mapping):
+            return pl.List(pl.Struct(frame_types(kind, time_type)))
+        return time_type if isinstance(kind, TimeOf) else kind
+
+    return {name: resolve(kind) for name, kind in layout.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pl.DataFrame):
+        return [{name: _plain(cell) for name, cell in row.items()} for row in value.to_dicts()]
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        return value.total_seconds()
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def figure(value: float, precision: float = 0.0) -> str:
+    """Four significant digits, or as many as show a difference of size `precision`."""
+    digits = 4
+    if 0 < precision < abs(value) < math.inf:
+        digits = min(16, max(4, 2 + math.ceil(math.log10(abs(value)) - math.log10(precision))))
+    return f"{value:.0f}" if 1e4 <= abs(value) < 1e7 and digits < 6 else f"{value:.{digits}g}"
+
+
+def with_limits(value: float, low: float, high: float) -> str:
+    width = min(abs(value - low), abs(high - value)) or high - low
+    return f"{figure(value, width)} [{figure(low, width)}, {figure(high, width)}]"
+
+
+def p_text(p_value: float) -> str:
+    return "< 1e-300" if p_value < 1e-300 else f"{p_value:.3g}"
+
+
+def place(index: int, time: object) -> str:
+    return f"row {index}" if time is None else f"{time} (row {index})"

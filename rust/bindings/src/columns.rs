@@ -1,0 +1,70 @@
+//! The one way out: a dict with a list for each result field, and `None` where a series failed.
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use tailshift::Note;
+
+pub(crate) struct Columns<'py, 'a, T> {
+    dict: Bound<'py, PyDict>,
+    rows: Vec<Option<&'a T>>,
+}
+
+/// Adds a column for each named field of the rows, or for each `name = |row| value`.
+macro_rules! fields {
+    ($columns:expr; $($name:ident $(= $value:expr)?),* $(,)?) => {{
+        $($columns.add(stringify!($name), $crate::columns::fields!(@get $name $($value)?))?;)*
+    }};
+    (@get $name:ident) => { |row| row.$name };
+    (@get $name:ident $value:expr) => { $value };
+}
+pub(crate) use fields;
+
+impl<'py, 'a, T> Columns<'py, 'a, T> {
+    /// Starts with the `error` column and the table of `notes`.
+    pub(crate) fn new(
+        py: Python<'py>,
+        outcomes: &'a [tailshift::Result<T>],
+        notes: impl Fn(&'a T) -> &'a [Note],
+    ) -> PyResult<Self> {
+        let rows = outcomes.iter().map(|outcome| outcome.as_ref().ok()).collect();
+        let columns = Self { dict: PyDict::new(py), rows };
+        let errors = outcomes.iter().map(|outcome| outcome.as_ref().err().map(ToString::to_string));
+        columns.dict.set_item("error", errors.collect::<Vec<_>>())?;
+        let notes = columns.table("notes", notes)?;
+        fields!(notes; text = |note| note.text.as_str(), is_warning);
+        Ok(columns)
+    }
+
+    pub(crate) fn add<V: IntoPyObject<'py>>(
+        &self,
+        name: &str,
+        value: impl Fn(&'a T) -> V,
+    ) -> PyResult<()> {
+        self.dict.set_item(name, self.rows.iter().map(|row| row.map(&value)).collect::<Vec<_>>())
+    }
+
+    pub(crate) fn array(&self, values: &[f64]) -> Bound<'py, PyArray1<f64>> {
+        PyArray1::from_slice(self.dict.py(), values)
+    }
+
+    /// Adds a table with any number of items a series. Its `owner` column names the series.
+    pub(crate) fn table<U>(
+        &self,
+        name: &str,
+        items: impl Fn(&'a T) -> &'a [U],
+    ) -> PyResult<Columns<'py, 'a, U>> {
+        let owned = self.rows.iter().enumerate().flat_map(|(owner, row)| {
+            row.map_or(&[][..], &items).iter().map(move |item| (owner, Some(item)))
+        });
+        let (owners, rows): (Vec<usize>, _) = owned.unzip();
+        let dict = PyDict::new(self.dict.py());
+        dict.set_item("owner", owners)?;
+        self.dict.set_item(name, &dict)?;
+        Ok(Columns { dict, rows })
+    }
+
+    pub(crate) fn finish(self) -> Bound<'py, PyDict> {
+        self.dict
+    }
+}

@@ -1,0 +1,121 @@
+//! Bindings of `tailshift::shift`.
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use tailshift::shift::{self, BlockRule, PairKernel, ShiftOptions, UQuantileOptions};
+
+use crate::batch::{Request, owned};
+use crate::columns::{Columns, fields};
+use crate::job::Job;
+use crate::{CountOrRule, OrRaise, parse};
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct ShiftArguments {
+    method: String,
+    block_length: CountOrRule,
+    alternative: String,
+    period: Option<usize>,
+}
+
+impl ShiftArguments {
+    fn options(self) -> PyResult<ShiftOptions> {
+        let rule = match self.block_length {
+            CountOrRule::Count(length) => BlockRule::Length(length),
+            CountOrRule::Rule(rule) => match rule.as_str() {
+                "auto" => BlockRule::Auto,
+                "adaptive" => BlockRule::Adaptive,
+                "fixed" => BlockRule::Fixed,
+                _ => {
+                    Err(CountOrRule::unknown("block_length", &rule, "'auto', 'adaptive', 'fixed'"))?
+                }
+            },
+        };
+        let mut options = ShiftOptions::default().block_length(rule).period(self.period);
+        options.method = parse(&self.method)?;
+        options.alternative = parse(&self.alternative)?;
+        options.validate().or_raise().map(|()| options)
+    }
+}
+
+#[pyfunction]
+pub(crate) fn shift_test<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: ShiftArguments,
+) -> PyResult<Bound<'py, PyDict>> {
+    let options = arguments.options()?;
+    let tests = request.map(Job::new(), move |series| {
+        shift::shift_test(series.values(), &options.clone().monitor(series.monitor.clone()))
+    })?;
+    let columns = Columns::new(py, &tests, |test| &test.notes)?;
+    fields!(columns;
+        statistic, p_value, index, shift, peak, sigma, block_length, ar_order, period, n, n_missing,
+        method = |test| test.method.name(),
+        alternative = |test| test.alternative.name(),
+    );
+    Ok(columns.finish())
+}
+
+/// The splits, the process at them, its critical value, and the level before the shift.
+#[pyfunction]
+pub(crate) fn shift_trace(
+    x: PyReadonlyArray1<'_, f64>,
+    arguments: ShiftArguments,
+    alpha: f64,
+) -> PyResult<(Vec<usize>, Vec<f64>, f64, f64)> {
+    let (values, options) = (owned(&x), arguments.options()?);
+    let trace = Job::new().run(x.py(), None, move |monitor| {
+        shift::shift_trace(&values, &options.monitor(monitor), alpha)
+    })?;
+    Ok((trace.splits, trace.heights, trace.critical_value, trace.level))
+}
+
+#[pyfunction]
+pub(crate) fn remove_season<'py>(
+    x: PyReadonlyArray1<'py, f64>,
+    period: usize,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    Ok(shift::remove_season(&owned(&x), period).or_raise()?.into_pyarray(x.py()))
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct QuantileArguments {
+    p: f64,
+    kernel: String,
+    interpolation: String,
+}
+
+impl QuantileArguments {
+    fn options(self) -> PyResult<(PairKernel, UQuantileOptions)> {
+        let mut options = UQuantileOptions::default().p(self.p);
+        options.interpolation = parse(&self.interpolation)?;
+        Ok((parse(&self.kernel)?, options))
+    }
+}
+
+#[pyfunction]
+pub(crate) fn u_quantile(
+    x: PyReadonlyArray1<'_, f64>,
+    y: PyReadonlyArray1<'_, f64>,
+    arguments: QuantileArguments,
+) -> PyResult<f64> {
+    let (py, x, y, (kernel, options)) = (x.py(), owned(&x), owned(&y), arguments.options()?);
+    Job::new().run(py, None, move |_| shift::u_quantile(&x, &y, &kernel, &options))
+}
+
+#[pyfunction]
+pub(crate) fn u_quantile_process<'py>(
+    x: PyReadonlyArray1<'py, f64>,
+    splits: Option<Vec<usize>>,
+    arguments: QuantileArguments,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let (py, x, (kernel, options)) = (x.py(), owned(&x), arguments.options()?);
+    let process = Job::new().run(py, progress.as_ref(), move |monitor| {
+        shift::u_quantile_process(&x, splits.as_deref(), &kernel, &options.monitor(monitor))
+    })?;
+    Ok(process.into_pyarray(py))
+}

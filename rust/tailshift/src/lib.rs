@@ -1,0 +1,27 @@
+#![doc = include_str!("../README.md")]
+#![deny(missing_docs)]
+
+pub mod batch;
+pub mod limits;
+pub mod multiple_testing;
+pub mod shift;
+pub mod simulate;
+
+mod distributions;
+mod error;
+mod monitor;
+mod note;
+mod options;
+mod pairs;
+mod ranks;
+mod rng;
+mod series;
+mod summary;
+#[cfg(test)]
+mod testing;
+
+pub use error::{Error, Result};
+pub use monitor::Monitor;
+pub use note::Note;
+pub use options::{Alternative, Setting};
+pub use rng::Stream;

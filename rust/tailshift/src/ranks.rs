@@ -1,0 +1,154 @@
+//! Sorting and ranking of slices without missing values.
+
+/// Shorter slices are sorted on one thread.
+const PARALLEL_SORT: usize = 1 << 15;
+
+/// A series in ascending order, with the position that each value has in time.
+pub(crate) struct Sorted {
+    pub values: Vec<f64>,
+    pub positions: Vec<u32>,
+}
+
+impl Sorted {
+    pub(crate) fn new(x: &[f64]) -> Self {
+        let mut pairs: Vec<(u64, u32)> = x.iter().map(|&value| key(value)).zip(0..).collect();
+        sort_by_key(&mut pairs, |pair| pair.0, rayon::current_num_threads());
+        let (values, positions) = pairs.into_iter().map(|(key, at)| (value(key), at)).unzip();
+        Self { values, positions }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = (f64, u32)> {
+        self.values.iter().copied().zip(self.positions.iter().copied())
+    }
+
+    /// The sorted values before position `split`, and those from it on.
+    pub(crate) fn split(&self, split: usize) -> (Vec<f64>, Vec<f64>) {
+        partition(self.iter(), self.len(), split..split, |_, _| ())
+    }
+
+    /// The series with `shift` taken off every value from position `split` on.
+    pub(crate) fn without_shift(&self, split: usize, shift: f64) -> Self {
+        let n = self.len();
+        // The two stretches in ascending order, one after the other, and a slot that is only read.
+        let mut parts = vec![(0.0, 0); n + 1];
+        let mut next = [0, split];
+        for (value, position) in self.iter() {
+            let side = usize::from(position as usize >= split);
+            parts[next[side]] = (value - [0.0, shift][side], position);
+            next[side] += 1;
+        }
+        let (mut before, mut after) = (0, split);
+        let merged = (0..n).map(|_| {
+            let early = (after == n) | ((before < split) & (parts[before].0 <= parts[after].0));
+            let taken = parts[std::hint::select_unpredictable(early, before, after)];
+            before += usize::from(early);
+            after += usize::from(!early);
+            taken
+        });
+        let (values, positions) = merged.unzip();
+        Self { values, positions }
+    }
+
+    /// The mid-ranks over n, less their mean, in time order.
+    pub(crate) fn centred_ranks(&self) -> Vec<f64> {
+        let n = self.len();
+        let mut ranks = vec![0.0; n];
+        let mut start = 0;
+        for tied in self.values.chunk_by(|a, b| a == b) {
+            let end = start + tied.len();
+            let rank = ((start + end) as f64 - n as f64) / (2 * n) as f64;
+            for &position in &self.positions[start..end] {
+                ranks[position as usize] = rank;
+            }
+            start = end;
+        }
+        ranks
+    }
+}
+
+/// Splits `n` ordered values into those before and after the positions `middle`, keeping their
+/// order. Values in the middle go to `visit`.
+pub(crate) fn partition(
+    ordered: impl Iterator<Item = (f64, u32)>,
+    n: usize,
+    middle: std::ops::Range<usize>,
+    mut visit: impl FnMut(f64, usize),
+) -> (Vec<f64>, Vec<f64>) {
+    // Writing to both sides and advancing one avoids a branch that cannot be predicted.
+    let (mut before, mut after) = (vec![0.0; middle.start + 1], vec![0.0; n - middle.end + 1]);
+    let (mut n_before, mut n_after) = (0, 0);
+    for (value, position) in ordered {
+        let position = position as usize;
+        before[n_before] = value;
+        after[n_after] = value;
+        n_before += usize::from(position < middle.start);
+        n_after += usize::from(position >= middle.end);
+        if position.wrapping_sub(middle.start) < middle.len() {
+            visit(value, position);
+        }
+    }
+    before.pop();
+    after.pop();
+    (before, after)
+}
+
+/// A copy of `x` in ascending order.
+pub(crate) fn sorted(x: &[f64]) -> Vec<f64> {
+    let mut keys: Vec<u64> = x.iter().map(|&value| key(value)).collect();
+    sort_by_key(&mut keys, |&key| key, rayon::current_num_threads());
+    keys.into_iter().map(value).collect()
+}
+
+/// The standard library's sort is faster than rayon's, so threads get a half each of a partition.
+fn sort_by_key<T: Send>(items: &mut [T], key: impl Fn(&T) -> u64 + Copy + Send, threads: usize) {
+    if threads < 2 || items.len() < PARALLEL_SORT || items.is_sorted_by_key(key) {
+        return items.sort_unstable_by_key(key);
+    }
+    let (low, _, high) = items.select_nth_unstable_by_key(items.len() / 2, key);
+    let threads = threads.div_ceil(2);
+    rayon::join(move || sort_by_key(low, key, threads), move || sort_by_key(high, key, threads));
+}
+
+/// An integer that orders as `value` does, with both zeros alike.
+fn key(value: f64) -> u64 {
+    let bits = (value + 0.0).to_bits();
+    bits ^ (((bits as i64) >> 63) as u64 | 1 << 63)
+}
+
+fn value(key: u64) -> f64 {
+    f64::from_bits(key ^ (((!key as i64) >> 63) as u64 | 1 << 63))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{awkward_series, seeded};
+
+    proptest::proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn ranks_equal_counting(x in awkward_series(2..60)) {
+            let n = x.len() as f64;
+            for (&value, rank) in x.iter().zip(Sorted::new(&x).centred_ranks()) {
+                let below = x.iter().filter(|&&other| other < value).count() as f64;
+                let above = x.iter().filter(|&&other| other > value).count() as f64;
+                assert_eq!(rank, (below - above) / (2.0 * n));
+            }
+        }
+
+        #[test]
+        fn removing_a_shift_equals_sorting_again(x in awkward_series(2..60)) {
+            let (split, shift) = (x.len() / 2, x[0]);
+            let mut moved = x.clone();
+            moved[split..].iter_mut().for_each(|value| *value -= shift);
+            let merged = Sorted::new(&x).without_shift(split, shift);
+            assert_eq!(merged.values, sorted(&moved));
+            assert_eq!(merged.centred_ranks(), Sorted::new(&moved).centred_ranks());
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The checks on a series' values, and the skipping of missing ones.
+
+use std::borrow::Cow;
+
+use crate::limits::{MAX_LENGTH, MAX_MAGNITUDE};
+use crate::{Error, Note, Result};
+
+const MISSING_CODES: [f64; 8] =
+    [-999.0, -9999.0, -99999.0, -99.9, -99.99, -999.9, -999.99, -9999.9];
+
+/// Checks `x` and returns how many of its values are present, which must be at least `needed`.
+pub(crate) fn count_present(x: &[f64], needed: usize) -> Result<usize> {
+    if x.len() > MAX_LENGTH {
+        let text = format!("the series has {} rows, over the limit of {MAX_LENGTH}", x.len());
+        return Err(Error::Unsuitable(text));
+    }
+    if let Some(row) = x.iter().position(|value| value.abs() > MAX_MAGNITUDE) {
+        return Err(Error::Infinite { row, value: x[row] });
+    }
+    match x.iter().filter(|value| !value.is_nan()).count() {
+        _ if x.is_empty() => Err(Error::Empty),
+        0 => Err(Error::AllMissing(x.len())),
+        n if n < needed => Err(Error::TooShort { n, needed }),
+        n => Ok(n),
+    }
+}
+
+/// A warning if a usual code for "missing" is repeated, far below the rest of `x`.
+pub(crate) fn missing_code_warning(x: &[f64]) -> Option<Note> {
+    let lowest = x.iter().fold(f64::INFINITY, |low, &value| if value < low { value } else { low });
+    // Single-precision storage moves -99.9 a little.
+    let code = MISSING_CODES.into_iter().find(|code| (lowest / code - 1.0).abs() < 1e-6)?;
+    let count = x.iter().filter(|&&value| value == lowest).count();
+    let next = x.iter().copied().filter(|&value| value > lowest).fold(f64::INFINITY, f64::min);
+    (count > 1 && next > 0.5 * code).then(|| {
+        Note::warning(format!(
+            "{code} occurs {count} times, far from any other value, and was analysed as data. \
+             If it marks missing values, replace it with null or NaN."
+        ))
+    })
+}
+
+/// The values of a series that are not missing, and the rows that they came from.
+pub(crate) struct Present<'a> {
+    pub values: Cow<'a, [f64]>,
+    pub n_missing: usize,
+    /// Empty when nothing is missing.
+    rows: Vec<u32>,
+}
+
+impl<'a> Present<'a> {
+    pub(crate) fn new(x: &'a [f64], needed: usize) -> Result<Self> {
+        let n_missing = x.len() - count_present(x, needed)?;
+        if n_missing == 0 {
+            return Ok(Self { values: Cow::Borrowed(x), n_missing, rows: Vec::new() });
+        }
+        let kept = (0..).zip(x).filter(|(_, value)| !value.is_nan());
+        let (rows, values): (Vec<u32>, Vec<f64>) = kept.unzip();
+        Ok(Self { values: Cow::Owned(values), n_missing, rows })
+    }
+
+    /// The row of the series that holds `values[position]`.
+    pub(crate) fn row(&self, position: usize) -> usize {
+        if self.rows.is_empty() { position } else { self.rows[position] as usize }
+    }
+
+    /// How many present values lie before `row`.
+    pub(crate) fn count_before(&self, row: usize) -> usize {
+        if self.rows.is_empty() { row } else { self.rows.partition_point(|&r| (r as usize) < row) }
+    }
+}

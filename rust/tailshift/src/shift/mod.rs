@@ -1,0 +1,20 @@
+//! Did the level shift? Tests for one shift, and the search for all of them.
+
+mod density;
+mod locate;
+mod long_run;
+mod peak;
+mod scale;
+mod season;
+mod single;
+mod sweep;
+mod trace;
+mod u_quantile;
+
+pub use season::remove_season;
+pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test};
+pub use trace::{ShiftTrace, shift_trace};
+pub use u_quantile::{
+    Interpolation, Kernel, PairKernel, UQuantileOptions, hodges_lehmann, u_quantile,
+    u_quantile_process,
+};

@@ -1,0 +1,226 @@
+//! The exact maximum over all splits k of w(k) · m(k), where w = (k/n)(1 - k/n) and m is the
+//! median of the differences across the split, by branch and bound.
+//!
+//! Given a value T that some split reaches, a split is out once its median is shown to be below
+//! T / w. One [sweep](super::sweep) decides that for many splits at once. Its counts also estimate
+//! the medians, which points at the few splits that are worth an exact one.
+
+use super::sweep::Window;
+use crate::pairs::Differences;
+use crate::ranks::Sorted;
+use crate::summary::first_max;
+use crate::{Alternative, Monitor, Result};
+
+/// Where a test process is highest. A process that never passes zero has no split.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) struct Peak {
+    pub height: f64,
+    pub split: Option<usize>,
+}
+
+pub(super) fn weight(split: usize, n: usize) -> f64 {
+    (split as u64 * (n - split) as u64) as f64 / (n as f64 * n as f64)
+}
+
+/// Over the splits with at least `margin` values on each side. Of equal maxima the first is
+/// returned. `start` is a likely split, which saves only time.
+pub(super) fn highest_median(
+    series: &Sorted,
+    alternative: Alternative,
+    margin: usize,
+    start: usize,
+    monitor: &Monitor,
+) -> Result<Peak> {
+    let best = Peak::default();
+    let mut search =
+        Search { series, alternative, monitor, best, settled: Vec::new(), spacing: 0.0 };
+    let (first, last) = (margin, series.len() - margin);
+    let falls = search.settle(start.clamp(first, last), None) < 0.0;
+    let sides: &[bool] = match alternative {
+        Alternative::TwoSided => &[falls, !falls],
+        Alternative::Greater => &[false],
+        Alternative::Less => &[true],
+    };
+    for &negate in sides {
+        search.narrow((first as u32..=last as u32).collect(), negate)?;
+    }
+    Ok(search.best)
+}
+
+struct Search<'a> {
+    series: &'a Sorted,
+    alternative: Alternative,
+    monitor: &'a Monitor,
+    best: Peak,
+    /// The splits whose exact median has been taken.
+    settled: Vec<u32>,
+    /// The change in w · m for each pair that passes the median, as last seen.
+    spacing: f64,
+}
+
+impl Search<'_> {
+    /// Takes the exact median at `split`, and returns it.
+    fn settle(&mut self, split: usize, guess: Option<(f64, f64)>) -> f64 {
+        let (before, after) = self.series.split(split);
+        let median = Differences { before: &before, after: &after }.median(guess);
+        let weight = weight(split, self.series.len());
+        let height = weight * self.alternative.orient(median.value);
+        let is_earlier = self.best.split.is_some_and(|best| split < best);
+        if height > self.best.height || (height == self.best.height && is_earlier) {
+            self.best = Peak { height, split: Some(split) };
+            self.spacing = median.spacing * weight;
+        }
+        self.settled.push(split as u32);
+        median.value
+    }
+
+    fn drop_settled(&self, alive: &mut Vec<u32>) {
+        for split in &self.settled {
+            if let Ok(place) = alive.binary_search(split) {
+                alive.remove(place);
+            }
+        }
+    }
+
+    /// Decides every split in `alive`, for rises or, with `negate`, for falls.
+    fn narrow(&mut self, mut alive: Vec<u32>, negate: bool) -> Result<()> {
+        self.drop_settled(&mut alive);
+        let n = self.series.len();
+        let (Some(&first), Some(&last)) = (alive.first(), alive.last()) else { return Ok(()) };
+        // A new window costs about as much as a sweep over this many splits.
+        let window_cost = n / 6 + 256;
+        let gaps =
+            (1..alive.len()).map(|place| (place, f64::from(alive[place] - alive[place - 1])));
+        let cut = match first_max(gaps) {
+            Some((place, gap)) if gap > window_cost as f64 => place,
+            _ => {
+                let window = Window::new(self.series, negate, first as usize, last as usize);
+                let (mut swept, mut stride) = (0, 0);
+                while !alive.is_empty() && swept < window_cost {
+                    self.sweep(&window, &mut alive, negate, &mut stride)?;
+                    swept += window.width();
+                }
+                match alive[..] {
+                    [low, .., high] if 2 * (high - low) > last - first => {
+                        alive.partition_point(|&split| split <= low.midpoint(high))
+                    }
+                    _ => alive.len(),
+                }
+            }
+        };
+        let mut other = alive.split_off(cut);
+        // The part nearer the best split is the likelier to raise the bound for the other.
+        if other.first().is_some_and(|&split| Some(split as usize) <= self.best.split) {
+            std::mem::swap(&mut alive, &mut other);
+        }
+        self.narrow(alive, negate)?;
+        self.narrow(other, negate)
+    }
+
+    /// Removes at least one split from `alive`. `stride` grows while estimates fail to find the
+    /// better splits, so that a long slope is climbed in doubling steps.
+    fn sweep(
+        &mut self,
+        window: &Window,
+        alive: &mut Vec<u32>,
+        negate: bool,
+        stride: &mut usize,
+    ) -> Result<()> {
+        self.monitor.check()?;
+        let n = self.series.len();
+        let innermost = nearest_the_centre(alive, n);
+        let heaviest = weight(alive[innermost] as usize, n);
+        let inner_split = alive[innermost];
+        // No split in `alive` can match the best with a median at or below the threshold.
+        let mut threshold = self.best.height / heaviest;
+        while threshold > 0.0 && heaviest * threshold >= self.best.height {
+            threshold = threshold.next_down();
+        }
+        let counts = window.counts(threshold);
+        // How many more pairs would have to be at or below the threshold for the median to be.
+        let shortfall = |split: u32| {
+            let pairs = u64::from(split) * (n as u64 - u64::from(split));
+            (pairs / 2 + 1) as i64 - counts[split as usize - window.first()] as i64
+        };
+        alive.retain(|&split| shortfall(split) > 0);
+
+        let estimates = alive.iter().map(|&split| {
+            (split, weight(split as usize, n) * threshold + shortfall(split) as f64 * self.spacing)
+        });
+        let bound = self.best.height;
+        if let Some((split, estimate)) = first_max(estimates).filter(|best| best.1 > bound) {
+            let weight = weight(split as usize, n);
+            let median = estimate / weight;
+            let reach = 0.1 * (median - threshold) + self.spacing / weight * n as f64 / 4.0;
+            let centre = if negate { -median } else { median };
+            self.settle(split as usize, Some((centre - reach, centre + reach)));
+        }
+        let stuck = alive.binary_search(&inner_split).ok();
+        if let Some(place) = stuck.filter(|_| self.best.height == bound || *stride > 2) {
+            let outward = if 2 * inner_split as usize >= n {
+                (place + *stride).min(alive.len() - 1)
+            } else {
+                place.saturating_sub(*stride)
+            };
+            for split in [inner_split, alive[outward]] {
+                if !self.settled.contains(&split) {
+                    self.settle(split as usize, None);
+                }
+            }
+        }
+        *stride = if stuck.is_some() { (2 * *stride + 1).min(n) } else { 0 };
+        self.drop_settled(alive);
+        Ok(())
+    }
+}
+
+/// The place in `splits`, which ascend, of the one with the largest weight.
+fn nearest_the_centre(splits: &[u32], n: usize) -> usize {
+    let right = splits.partition_point(|&split| 2 * (split as usize) < n).min(splits.len() - 1);
+    let left = right.saturating_sub(1);
+    let distance = |place: usize| (2 * splits[place] as usize).abs_diff(n);
+    if distance(left) < distance(right) { left } else { right }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shift::{PairKernel, u_quantile_process};
+    use crate::summary::median;
+    use crate::testing::{awkward_series, seeded};
+
+    fn assert_finds_the_peak(x: &[f64], medians: &[f64]) {
+        for alternative in [Alternative::TwoSided, Alternative::Greater, Alternative::Less] {
+            let heights =
+                (1..).zip(medians).map(|(k, &m)| (k, weight(k, x.len()) * alternative.orient(m)));
+            let expected = first_max(heights)
+                .filter(|&(_, height)| height > 0.0)
+                .map_or(Peak::default(), |(split, height)| Peak { height, split: Some(split) });
+            for start in [1, x.len() / 2] {
+                let found =
+                    highest_median(&Sorted::new(x), alternative, 1, start, &Monitor::default());
+                assert_eq!(found, Ok(expected));
+            }
+        }
+    }
+
+    proptest::proptest! {
+        #![proptest_config(seeded(400))]
+
+        #[test]
+        fn equals_brute_force(x in awkward_series(2..90)) {
+            let brute = |k| median(x[..k].iter().flat_map(|a| x[k..].iter().map(move |b| b - a)));
+            assert_finds_the_peak(&x, &(1..x.len()).map(brute).collect::<Vec<_>>());
+        }
+    }
+
+    proptest::proptest! {
+        #![proptest_config(seeded(40))]
+
+        #[test]
+        fn equals_a_scan_of_long_series(x in awkward_series(1100..2500)) {
+            let medians = u_quantile_process(&x, None, &PairKernel::Difference, &Default::default());
+            assert_finds_the_peak(&x, &medians.unwrap());
+        }
+    }
+}

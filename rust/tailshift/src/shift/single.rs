@@ -1,0 +1,280 @@
+//! Tests for one shift in level at an unknown time (Dehling, Fried and Wendler).
+//!
+//! With w = (k/n)(1 - k/n) and F the mid-ranks over n, each maximises over the splits k:
+//!
+//! | Method | Process | Divided by |
+//! |---|---|---|
+//! | Hodges-Lehmann | √n · w · median of the differences across k | σ(F) / u(0) |
+//! | Wilcoxon | sum of the first k centred F, over √n | σ(F) |
+//! | CUSUM | sum of the first k centred x, over √n | σ(x) |
+//!
+//! Without a shift each process tends to a Brownian bridge, which gives the p-value.
+
+use std::borrow::Cow;
+
+use super::density::tie_jump;
+use super::locate::{cusum_peak, refine, standardised_peak};
+use super::peak::highest_median;
+use super::scale::Evidence;
+use super::season;
+use crate::distributions::{bridge_critical, bridge_tail};
+use crate::error::{require, require_between};
+use crate::limits::MAX_LENGTH;
+use crate::options::{choices, options};
+use crate::pairs::Differences;
+use crate::ranks::Sorted;
+use crate::series::missing_code_warning;
+use crate::summary::{centred, is_constant, largest_deviation, mean, power_of_two_near};
+use crate::{Alternative, Error, Note, Result};
+
+/// The fewest values that can be tested.
+pub(super) const MIN_LENGTH: usize = 8;
+/// With fewer values than this on one side of a split, a few outliers decide its median.
+const EDGE: usize = 7;
+/// Jumps in the Hodges-Lehmann statistic raise its false alarms measurably above the first size,
+/// and materially above the second.
+const TIE_JUMPS: (f64, f64) = (0.25, 0.6);
+/// How far the maximum of a random walk of n steps stays below its limit's, times √n (Siegmund).
+const OVERSHOOT: f64 = 0.5826;
+
+choices! {
+    /// The test statistic.
+    ShiftMethod for "method" {
+        /// Hodges-Lehmann, or Wilcoxon where ties would spoil it.
+        Auto = "auto",
+        /// The median of the differences across the split.
+        HodgesLehmann = "hodges_lehmann",
+        /// The cumulative sum of ranks.
+        Wilcoxon = "wilcoxon",
+        /// The cumulative sum of values, which is not robust.
+        Cusum = "cusum",
+    }
+}
+
+/// How the long-run standard deviation σ is estimated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BlockRule {
+    /// By an autoregression of the series with its estimated shift removed. More powerful than the
+    /// published rules, and a large shift cannot hide itself by inflating σ.
+    Auto,
+    /// The paper's blocks, of a length l that follows the lag-one autocorrelation.
+    Adaptive,
+    /// The paper's blocks, of length l = floor((3n)^(1/3) + 1).
+    Fixed,
+    /// The paper's blocks, of this length l.
+    Length(usize),
+}
+
+options! {
+    /// Options of [`shift_test`].
+    ShiftOptions {
+        /// The test statistic.
+        method: ShiftMethod = ShiftMethod::Auto,
+        /// The estimate of the long-run standard deviation.
+        block_length: BlockRule = BlockRule::Auto,
+        /// The direction of the shift looked for.
+        alternative: Alternative = Alternative::TwoSided,
+        /// The length in rows of a cycle, whose phase medians are removed first.
+        period: Option<usize> = None,
+    }
+}
+
+impl ShiftOptions {
+    /// Refuses options that suit no series.
+    pub fn validate(&self) -> Result<()> {
+        if let BlockRule::Length(length) = self.block_length {
+            require_between("block_length", length, 1, MAX_LENGTH)?;
+        }
+        season::check_period(self.period)
+    }
+}
+
+/// The result of [`shift_test`]. Positions count missing rows.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ShiftTest {
+    /// The highest point of the standardised process.
+    pub statistic: f64,
+    /// The chance of so high a statistic without a shift.
+    pub p_value: f64,
+    /// The estimated first row of the new level; `None` for a constant series.
+    pub index: Option<usize>,
+    /// The level after `index` minus that before: by Hodges-Lehmann, or by means for CUSUM.
+    pub shift: f64,
+    /// The split at which the process is highest, if it ever points in the direction looked for.
+    pub peak: Option<usize>,
+    /// The long-run standard deviation of the ranks over n, or of the values for CUSUM.
+    pub sigma: f64,
+    /// The statistic that was used, never [`ShiftMethod::Auto`].
+    pub method: ShiftMethod,
+    /// The length of the blocks behind `sigma`; 1 for [`BlockRule::Auto`].
+    pub block_length: usize,
+    /// For [`BlockRule::Auto`], the order of the autoregression behind `sigma`.
+    pub ar_order: Option<usize>,
+    /// The direction looked for.
+    pub alternative: Alternative,
+    /// The period that was removed.
+    pub period: Option<usize>,
+    /// The number of values used.
+    pub n: usize,
+    /// The number of missing values skipped.
+    pub n_missing: usize,
+    /// What the reader should know.
+    pub notes: Vec<Note>,
+    /// The part of `statistic` that corrects for the finite number of splits.
+    pub(super) overshoot: f64,
+    /// What the raw process was divided by.
+    pub(super) divisor: f64,
+    /// The fewest values on one side of a split that was searched.
+    pub(super) margin: usize,
+}
+
+/// Tests whether the level of `x` shifted once, and estimates where and by how much. NaN is skipped.
+///
+/// ```
+/// use tailshift::shift::{ShiftOptions, shift_test};
+///
+/// let mut x = tailshift::simulate::ar1(200, 0.4, 3.0, 1)?;
+/// x[150..].iter_mut().for_each(|value| *value += 10.0);
+/// let test = shift_test(&x, &ShiftOptions::default())?;
+/// assert!(test.p_value < 1e-6);
+/// assert_eq!(test.index, Some(150));
+/// # Ok::<(), tailshift::Error>(())
+/// ```
+pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
+    options.validate()?;
+    let present = season::adjusted(x, options.period, MIN_LENGTH)?;
+    let mut test = test_values(&present.values, options)?;
+    test.index = test.index.map(|position| present.row(position));
+    test.peak = test.peak.map(|position| present.row(position));
+    test.n_missing = present.n_missing;
+    test.notes.extend(missing_code_warning(x));
+    Ok(test)
+}
+
+/// The test on at least [`MIN_LENGTH`] values that are all present and have no season.
+pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
+    let (n, alternative) = (x.len(), options.alternative);
+    if let BlockRule::Length(length) = options.block_length {
+        let remedy = format!("two blocks must fit into the {n} values; use at most {}", n / 2);
+        require(length <= n / 2, "block_length", length, remedy)?;
+    }
+    let (x, unit) = magnified(x);
+    let series = Sorted::new(&x);
+    options.monitor.check()?;
+    let (method, notes) = choose_method(&series, options.method);
+    let mut test = ShiftTest {
+        statistic: 0.0,
+        p_value: 1.0,
+        index: None,
+        shift: 0.0,
+        peak: None,
+        sigma: 0.0,
+        method,
+        block_length: 1,
+        ar_order: None,
+        alternative,
+        period: options.period,
+        n,
+        n_missing: 0,
+        notes,
+        overshoot: 0.0,
+        divisor: 0.0,
+        margin: 1,
+    };
+    if is_constant(&x) {
+        test.notes = vec![Note::info("The series is constant, so it has no shift.")];
+        return Ok(test);
+    }
+
+    let is_auto = options.block_length == BlockRule::Auto;
+    let is_cusum = method == ShiftMethod::Cusum;
+    let (scores, score_unit) = if is_cusum { centred(&x) } else { (series.centred_ranks(), 1.0) };
+    let mut index = standardised_peak(&scores, alternative);
+    let shift = if is_cusum {
+        mean(&x[index..]) - mean(&x[..index])
+    } else {
+        index = refine(&x, index);
+        let (before, after) = series.split(index);
+        Differences { before: &before, after: &after }.median(None).value
+    };
+    (test.index, test.shift) = (Some(index), shift * unit);
+
+    let mut peak = cusum_peak(&scores, alternative);
+    if method == ShiftMethod::HodgesLehmann {
+        let edge = EDGE.min(n / 4);
+        let margin = if is_auto && options.method == ShiftMethod::Auto { edge } else { 1 };
+        let start = peak.split.unwrap_or(index);
+        peak = highest_median(&series, alternative, margin, start, &options.monitor)?;
+        test.margin = margin;
+        if peak.split.is_some_and(|split| split.min(n - split) < edge) {
+            test.notes.push(Note::info(
+                "The process peaks at an end of the series, where a few outliers decide it. The \
+                 default method and block_length leave those splits out.",
+            ));
+        }
+    }
+    let at = peak.split.unwrap_or(index);
+    let evidence = Evidence { series: &series, scores: &scores, method, index, shift, peak: at };
+    let scale = evidence.scale(options.block_length);
+    test.peak = peak.split;
+    test.sigma = scale.sigma * if is_cusum { score_unit * unit } else { 1.0 };
+    (test.block_length, test.ar_order) = (scale.block_length, scale.ar_order);
+    let mut divisor = scale.divisor;
+    if is_auto && peak.split.is_some() && is_constant(&x[..index]) && is_constant(&x[index..]) {
+        test.p_value = chance_of_perfect_step(n, index, alternative);
+        test.statistic = bridge_critical(test.p_value, alternative);
+        divisor = peak.height / test.statistic;
+        test.notes.push(Note::info(
+            "The series is one step without noise. The p-value is the chance that its values, in \
+             random order, would form one.",
+        ));
+    } else if peak.split.is_some() {
+        test.overshoot = if is_auto { OVERSHOOT / (n as f64).sqrt() } else { 0.0 };
+        test.statistic = (peak.height / divisor + test.overshoot).min(f64::MAX);
+        test.p_value = bridge_tail(test.statistic, alternative);
+        if divisor == 0.0 {
+            return Err(Error::Unsuitable(format!(
+                "the series' noise sums to zero over blocks of {}, so the statistic cannot be \
+                 standardised; try another block_length, or period= if the series is a cycle",
+                test.block_length
+            )));
+        }
+    }
+    test.divisor = divisor * if method == ShiftMethod::HodgesLehmann { unit } else { 1.0 };
+    Ok(test)
+}
+
+/// The share of the orders of `index` equal values and `n - index` others that are a single step.
+fn chance_of_perfect_step(n: usize, index: usize, alternative: Alternative) -> f64 {
+    let orders = statrs::function::factorial::ln_binomial(n as u64, index as u64);
+    (-orders).exp() * if alternative == Alternative::TwoSided { 2.0 } else { 1.0 }
+}
+
+/// Tiny values are scaled up, which is exact, so that nothing computed from them underflows.
+fn magnified(x: &[f64]) -> (Cow<'_, [f64]>, f64) {
+    let unit = power_of_two_near(largest_deviation(x, 0.0));
+    if unit < 1e-100 {
+        (x.iter().map(|value| value / unit).collect(), unit)
+    } else {
+        (x.into(), 1.0)
+    }
+}
+
+fn choose_method(series: &Sorted, asked: ShiftMethod) -> (ShiftMethod, Vec<Note>) {
+    if matches!(asked, ShiftMethod::Wilcoxon | ShiftMethod::Cusum) {
+        return (asked, Vec::new());
+    }
+    let tolerated = if asked == ShiftMethod::Auto { TIE_JUMPS.0 } else { TIE_JUMPS.1 };
+    if tie_jump(&series.values) <= tolerated {
+        return (ShiftMethod::HodgesLehmann, Vec::new());
+    }
+    if asked == ShiftMethod::Auto {
+        let text = "Ties would distort the Hodges-Lehmann statistic, so Wilcoxon's was used.";
+        return (ShiftMethod::Wilcoxon, vec![Note::info(text)]);
+    }
+    let text = "The series has so many ties that the Hodges-Lehmann p-value is unreliable. \
+                Use method='auto' or 'wilcoxon'.";
+    (asked, vec![Note::warning(text)])
+}

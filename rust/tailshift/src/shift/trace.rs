@@ -1,0 +1,69 @@
+//! The test process of a finished [`ShiftTest`], for plots.
+
+use super::locate::cusum;
+use super::peak::weight;
+use super::single::{MIN_LENGTH, ShiftMethod, ShiftOptions, shift_test};
+use super::{PairKernel, UQuantileOptions, season, u_quantile_process};
+use crate::Result;
+use crate::distributions::bridge_critical;
+use crate::error::require_probability;
+use crate::ranks::Sorted;
+use crate::summary::{centred, mean, median};
+
+/// The process is evaluated at about this many evenly spaced splits, and at its peak.
+const SPLITS: usize = 400;
+
+/// What a plot of a shift test shows.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ShiftTrace {
+    /// Ascending splits, as rows of the series.
+    pub splits: Vec<usize>,
+    /// The standardised process at each split, in the direction looked for.
+    pub heights: Vec<f64>,
+    /// The height at which the test rejects.
+    pub critical_value: f64,
+    /// The level before the shift, less the season if there is one.
+    pub level: f64,
+}
+
+/// The process whose maximum is the statistic of [`shift_test`], with its critical value at the
+/// significance level `alpha`.
+pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<ShiftTrace> {
+    require_probability("alpha", alpha)?;
+    let test = shift_test(x, options)?;
+    let present = season::adjusted(x, options.period, MIN_LENGTH)?;
+    let (values, n) = (&present.values, test.n);
+    let peak = test.peak.map(|row| present.count_before(row));
+    let mut splits: Vec<usize> =
+        (test.margin..=n - test.margin).step_by(n.div_ceil(SPLITS)).chain(peak).collect();
+    splits.sort_unstable();
+    splits.dedup();
+
+    let sums_at_splits = |scores: &[f64]| {
+        let wanted = cusum(scores).filter(|(split, _)| splits.binary_search(split).is_ok());
+        wanted.map(|(_, sum)| sum).collect()
+    };
+    let raw: Vec<f64> = match test.method {
+        ShiftMethod::Cusum => sums_at_splits(&centred(values).0),
+        ShiftMethod::Wilcoxon => sums_at_splits(&Sorted::new(values).centred_ranks()),
+        _ => {
+            let median = UQuantileOptions::default().monitor(options.monitor.clone());
+            let medians =
+                u_quantile_process(values, Some(&splits), &PairKernel::Difference, &median)?;
+            splits.iter().zip(medians).map(|(&split, median)| weight(split, n) * median).collect()
+        }
+    };
+    let standardise = |&value: &f64| {
+        let height = options.alternative.orient(value) / test.divisor + test.overshoot;
+        if height.is_finite() { height } else { 0.0 }
+    };
+    let before = &values[..test.index.map_or(n, |row| present.count_before(row))];
+    let is_cusum = test.method == ShiftMethod::Cusum;
+    Ok(ShiftTrace {
+        heights: raw.iter().map(standardise).collect(),
+        splits: splits.iter().map(|&split| present.row(split)).collect(),
+        critical_value: bridge_critical(alpha, options.alternative),
+        level: if is_cusum { mean(before) } else { median(before.iter().copied()) },
+    })
+}
