@@ -1,6 +1,7 @@
 """Level shifts, clusters of extremes and honest intervals for dependent, heavy-tailed series."""
 
 from . import _core, datasets, simulate
+from ._change_points import ChangePoints, change_points
 from ._errors import TailshiftError, TailshiftWarning
 from ._shift_test import ShiftTest, shift_test
 from ._threads import set_threads

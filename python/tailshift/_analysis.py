@@ -65,7 +65,9 @@ class Analysis:
             if columns["error"][series] is None:
                 for name, cell in ("owner", series), ("text", text), ("is_warning", True):
                     notes[name].append(cell)
-        columns["seed"] = [None if error else options.get("seed") for error in columns["error"]]
+        # Fields that only echo an option are filled in here.
+        for key in schema(self.result).keys() - columns.keys() - {"time"}:
+            columns[key] = [None if error else options.get(key) for error in columns["error"]]
         return columns
 
     def single(self, batch: Batch, name: str, progress: bool | None) -> Result:
@@ -87,7 +89,9 @@ class Analysis:
                 cells[key] = columns[key][0]
         if self.result._plots_series:
             values = batch.columns[0].copy()
-            cells["_observed"] = Observed(values, batch.ordered_times(), name, self.options)
+            fitted = {key: cell[0] for key, cell in columns.items() if key.startswith("_")}
+            observed = Observed(values, batch.ordered_times(), name, {**self.options, **fitted})
+            cells["_observed"] = observed
         return self.result(**cells)
 
     def frame(self, columns: Columns, batch: Batch) -> pl.DataFrame:
@@ -95,6 +99,11 @@ class Analysis:
         errors = pl.Series("error", columns["error"], pl.String)
         series = []
         for key, kind in schema(self.result).items():
+            if kind == pl.List(pl.Int64):
+                owners = [owner for owner, cell in enumerate(columns[key]) for _ in cell or ()]
+                items = pl.Series([item for cell in columns[key] for item in cell or ()], dtype=pl.Int64)
+                series.append(_nest(items, owners, errors).alias(key))
+                continue
             if key == "notes":
                 items = pl.Series(columns[key]["text"], dtype=pl.String)
             elif isinstance(kind, Mapping):

@@ -49,7 +49,8 @@ class Observed:
     values: np.ndarray[Any, np.dtype[np.float64]]
     times: pl.Series | None
     name: str
-    options: Mapping[str, Any]
+    extras: Mapping[str, Any]
+    """The options of the call, and the fitted values that only the plot needs."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -1,5 +1,6 @@
 """The axes, colours and series that all plots share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -40,12 +41,24 @@ def label_time(ax: Axes, observed: Observed) -> None:
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
 
 
-def draw_series(
-    ax: Axes, observed: Observed, values: np.ndarray[Any, Any] | None = None
-) -> np.ndarray[Any, Any]:
-    """Draw the series, or `values` in its place, and return the rows' places."""
-    places = horizontal(observed)
-    ax.plot(places, observed.values if values is None else values, color=SERIES, linewidth=0.7)
-    ax.set_ylabel(observed.name + ("" if values is None else ", season removed"))
+def draw_series(ax: Axes, observed: Observed, season: Sequence[float] = ()) -> np.ndarray[Any, Any]:
+    """Draw the series less its `season`, and return the rows' places."""
+    places, values = horizontal(observed), observed.values
+    values = values - np.resize(season, len(values)) if season else values
+    ax.plot(places, values, color=SERIES, linewidth=0.7)
+    ax.set_ylabel(observed.name + (", season removed" if season else ""))
     ax.margins(x=0.01)
     return places
+
+
+def add_panel_below(ax: Axes) -> Axes:
+    """Give the lowest third of the space of `ax` to new axes with the same horizontal axis."""
+    figure, cell = ax.figure, ax.get_subplotspec()
+    ax.tick_params(labelbottom=False)
+    if cell is None:
+        left, bottom, width, height = ax.get_position().bounds
+        ax.set_position((left, bottom + 0.35 * height, width, 0.65 * height))
+        return figure.add_axes((left, bottom, width, 0.32 * height), sharex=ax)
+    grid = cell.subgridspec(2, 1, height_ratios=[2, 1])
+    ax.set_subplotspec(grid[0])
+    return figure.add_subplot(grid[1], sharex=ax)

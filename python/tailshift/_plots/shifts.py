@@ -3,34 +3,58 @@
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
-from mpl_toolkits.axes_grid1 import make_axes_locatable  # type: ignore[import-untyped]
 
 from .. import _core
 from .._result import p_text
-from .common import ESTIMATE, PROCESS, axes, draw_series, label_time
+from .common import ESTIMATE, PROCESS, add_panel_below, axes, draw_series, label_time
 
 if TYPE_CHECKING:
+    from .._change_points import ChangePoints
     from .._shift_test import ShiftTest
 
 
 def plot_shift_test(test: "ShiftTest", ax: Axes | None, alpha: float) -> Axes:
     observed = test._observed
     assert observed is not None
-    splits, heights, critical, level = _core.shift_trace(observed.values, observed.options, alpha)
+    trace = _core.shift_trace(observed.values, observed.extras, alpha)
+    splits, heights, critical, level, season = trace
     ax = axes(ax, height=5.5)
-    adjusted = _core.remove_season(observed.values, test.period) if test.period else None
-    places = draw_series(ax, observed, adjusted)
+    places = draw_series(ax, observed, season)
     index = len(places) - 1 if test.index is None else test.index
     levels = [level, level, level + test.shift, level + test.shift]
     ax.plot(places[[0, index, index, -1]], levels, color=ESTIMATE, linewidth=2, label="levels")
-    ax.set_title(f"Shift of {test.shift:+.4g}, p-value {p_text(test.p_value)}")
-    ax.tick_params(labelbottom=False)
+    ax.set_title(f"Likeliest shift {test.shift:+.4g}, p-value {p_text(test.p_value)}")
 
-    below = make_axes_locatable(ax).append_axes("bottom", size="50%", pad=0.1, sharex=ax)
+    below = add_panel_below(ax)
     below.plot(places[splits], heights, color=PROCESS, label="test process")
     below.axhline(critical, color=ESTIMATE, linestyle="--", label=f"{100 * alpha:g}% critical value")
     below.set_ylabel("statistic")
     below.margins(x=0.01)
     below.legend(fontsize="small")
     label_time(below, observed)
+    return ax
+
+
+def plot_change_points(found: "ChangePoints", ax: Axes | None) -> Axes:
+    observed = found._observed
+    assert observed is not None
+    ax = axes(ax)
+    places = draw_series(ax, observed, observed.extras["_season"])
+    corners = observed.extras["_trend"] or [
+        (row, level)
+        for start, end, level in found.segments["start", "end", "level"].iter_rows()
+        for row in (start, min(end, len(places) - 1))
+    ]
+    rows, levels = zip(*corners, strict=True)
+    label = "trend" if found.has_trend else "levels"
+    ax.plot(places[list(rows)], levels, color=ESTIMATE, linewidth=2, label=label)
+    label = f"changes, with {100 * found.confidence_level:g}% intervals"
+    for index, low, high in found.changes["index", "index_low", "index_high"].iter_rows():
+        ax.axvspan(places[low], places[high], color=PROCESS, alpha=0.2, linewidth=0)
+        ax.axvline(places[index], color=PROCESS, linewidth=1, label=label)
+        label = "_"
+    count = len(found.indices)
+    ax.set_title(f"{count or 'No'} change{'' if count == 1 else 's'} in level")
+    ax.legend(fontsize="small")
+    label_time(ax, observed)
     return ax

@@ -50,7 +50,7 @@ mod _core {
     use crate::{
         batch::{adjust_p_values, time_order},
         pool::set_threads,
-        shift::{remove_season, shift_test, shift_trace, u_quantile, u_quantile_process},
+        shift::{change_points, shift_test, shift_trace, u_quantile, u_quantile_process},
         simulate::{ar1, model_a, model_b, model_c},
     };
 

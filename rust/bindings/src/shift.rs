@@ -3,7 +3,9 @@
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tailshift::shift::{self, BlockRule, PairKernel, ShiftOptions, UQuantileOptions};
+use tailshift::shift::{
+    self, BlockRule, ChangeOptions, PairKernel, ShiftOptions, UQuantileOptions,
+};
 
 use crate::batch::{Request, owned};
 use crate::columns::{Columns, fields};
@@ -58,26 +60,67 @@ pub(crate) fn shift_test<'py>(
     Ok(columns.finish())
 }
 
-/// The splits, the process at them, its critical value, and the level before the shift.
+/// The splits, the process at them, its critical value, the level before the shift, and the season.
+type Trace = (Vec<usize>, Vec<f64>, f64, f64, Vec<f64>);
+
 #[pyfunction]
 pub(crate) fn shift_trace(
     x: PyReadonlyArray1<'_, f64>,
     arguments: ShiftArguments,
     alpha: f64,
-) -> PyResult<(Vec<usize>, Vec<f64>, f64, f64)> {
+) -> PyResult<Trace> {
     let (values, options) = (owned(&x), arguments.options()?);
     let trace = Job::new().run(x.py(), None, move |monitor| {
         shift::shift_trace(&values, &options.monitor(monitor), alpha)
     })?;
-    Ok((trace.splits, trace.heights, trace.critical_value, trace.level))
+    Ok((trace.splits, trace.heights, trace.critical_value, trace.level, trace.season))
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct ChangeArguments {
+    method: String,
+    alpha: f64,
+    min_size: usize,
+    max_changes: Option<usize>,
+    period: Option<usize>,
+    confidence_level: f64,
 }
 
 #[pyfunction]
-pub(crate) fn remove_season<'py>(
-    x: PyReadonlyArray1<'py, f64>,
-    period: usize,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    Ok(shift::remove_season(&owned(&x), period).or_raise()?.into_pyarray(x.py()))
+pub(crate) fn change_points<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: ChangeArguments,
+) -> PyResult<Bound<'py, PyDict>> {
+    let mut options = ChangeOptions::default()
+        .alpha(arguments.alpha)
+        .min_size(arguments.min_size)
+        .max_changes(arguments.max_changes)
+        .period(arguments.period)
+        .confidence_level(arguments.confidence_level);
+    options.method = parse(&arguments.method)?;
+    options.validate().or_raise()?;
+    let found = request.map(Job::new(), move |series| {
+        shift::change_points(series.values(), &options.clone().monitor(series.monitor.clone()))
+    })?;
+    let columns = Columns::new(py, &found, |found| &found.notes)?;
+    fields!(columns;
+        n, n_missing,
+        indices = |found| found.changes.iter().map(|change| change.index).collect::<Vec<_>>(),
+        has_trend = |found| !found.trend.is_empty(),
+        _trend = |found| found.trend.as_slice(),
+        _season = |found| found.season.as_slice(),
+    );
+    let changes = columns.table("changes", |found| &found.changes)?;
+    fields!(changes; index, index_low, index_high, shift, shift_low, shift_high, p_value);
+    let segments = columns.table("segments", |found| &found.segments)?;
+    fields!(segments;
+        start, end, level,
+        last = |segment| segment.end - 1,
+        length = |segment| segment.end - segment.start,
+    );
+    Ok(columns.finish())
 }
 
 #[derive(FromPyObject)]

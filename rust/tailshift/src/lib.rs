@@ -9,6 +9,7 @@ pub mod simulate;
 
 mod distributions;
 mod error;
+mod hardware;
 mod monitor;
 mod note;
 mod options;

@@ -1,5 +1,7 @@
 //! Means, quantiles and autocorrelations of slices without missing values.
 
+use crate::hardware::widened;
+
 /// The sum of `term` over `x`, in four lanes so that it vectorises.
 pub(crate) fn sum_by(x: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (chunks, rest) = x.as_chunks::<4>();
@@ -13,12 +15,13 @@ pub(crate) fn sum_by(x: &[f64], term: impl Fn(f64) -> f64) -> f64 {
 }
 
 /// The inner product over the length of the shorter slice.
+#[inline(always)]
 pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
     let n = x.len().min(y.len());
-    let ((x, x_rest), (y, y_rest)) = (x[..n].as_chunks::<4>(), y[..n].as_chunks::<4>());
-    let mut lanes = [0.0; 4];
+    let ((x, x_rest), (y, y_rest)) = (x[..n].as_chunks::<8>(), y[..n].as_chunks::<8>());
+    let mut lanes = [0.0; 8];
     for (x, y) in x.iter().zip(y) {
-        for lane in 0..4 {
+        for lane in 0..8 {
             lanes[lane] += x[lane] * y[lane];
         }
     }
@@ -82,9 +85,20 @@ pub(crate) fn autocorrelation(centred: &[f64], lag: usize) -> f64 {
 
 /// Its autocorrelations at the lags 0 to `lags`.
 pub(crate) fn autocorrelations(centred: &[f64], lags: usize) -> Vec<f64> {
-    let total = dot(centred, centred).max(f64::MIN_POSITIVE);
-    let at = |lag: usize| dot(centred, &centred[lag.min(centred.len())..]) / total;
-    std::iter::once(1.0).chain((1..=lags).map(at)).collect()
+    let mut sums = vec![0.0; lags + 1];
+    // Stretch by stretch, so that every lag finds the values in cache.
+    for start in (0..centred.len()).step_by(2048) {
+        let stretch = &centred[start..centred.len().min(start + 2048)];
+        for (lag, sum) in sums.iter_mut().enumerate() {
+            let later = &centred[centred.len().min(start + lag)..];
+            *sum += widened(
+                #[inline(always)]
+                || dot(stretch, later),
+            );
+        }
+    }
+    let total = sums[0].max(f64::MIN_POSITIVE);
+    std::iter::once(1.0).chain(sums[1..].iter().map(|sum| sum / total)).collect()
 }
 
 /// The sums of the first 0, 1, ..., n values.

@@ -9,7 +9,7 @@ mod staircase;
 use std::ops::Range;
 
 pub(crate) use select::{Selected, select};
-pub(crate) use staircase::staircase;
+pub(crate) use staircase::{area, staircase, total};
 
 /// Ascending runs of values that are computed on demand.
 pub(crate) trait Runs {

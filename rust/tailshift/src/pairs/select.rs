@@ -1,6 +1,6 @@
 //! Exact selection from implicit runs, by cuts at sampled pivots.
 
-use super::Runs;
+use super::{Runs, total};
 use crate::rng::derive;
 use crate::summary::{interpolate, select_pair};
 
@@ -134,8 +134,4 @@ impl<'a, R: Runs> Band<'a, R> {
         };
         [at(aim - margin).next_down(), at(aim + margin)]
     }
-}
-
-fn total(indices: &[u32]) -> u64 {
-    indices.iter().map(|&index| u64::from(index)).sum()
 }

@@ -1,15 +1,20 @@
 //! The boundary of a monotone condition on two sorted slices.
+//!
+//! `holds(row, column)` must be true on a prefix of the columns, and that prefix must not shrink
+//! from one row to the next.
 
 use std::hint::select_unpredictable;
 
 use rayon::prelude::*;
 
-const ROWS_PER_TASK: usize = 1 << 13;
-/// With this many columns a row, bisecting beats merging.
-const SPARSE: usize = 24;
+use crate::hardware::widened;
 
-/// Writes, for each row, the number of columns for which `holds(row, column)`. It must hold on a
-/// prefix of the columns, and that prefix must not shrink from one row to the next.
+const ROWS_PER_TASK: usize = 1 << 12;
+const BLOCK: usize = 8;
+/// With this many columns a row, bisecting beats merging.
+const SPARSE: usize = 48;
+
+/// Writes, for each row, the number of columns for which the condition holds.
 pub(crate) fn staircase(
     rows: &[f64],
     columns: &[f64],
@@ -17,14 +22,45 @@ pub(crate) fn staircase(
     out: &mut [u32],
 ) {
     if rows.len() < 4 * ROWS_PER_TASK {
-        return trace(rows, columns, 0, holds, out);
+        return trace_within(rows, columns, holds, out);
     }
     let tasks = rows.par_chunks(ROWS_PER_TASK).zip(out.par_chunks_mut(ROWS_PER_TASK));
-    tasks.for_each(|(rows, out)| {
-        let first = columns.partition_point(|&column| holds(rows[0], column));
-        let last = columns.partition_point(|&column| holds(rows[rows.len() - 1], column));
-        trace(rows, &columns[first..last], first, holds, out);
-    });
+    tasks.for_each(|(rows, out)| trace_within(rows, columns, holds, out));
+}
+
+/// The number of pairs for which the condition holds.
+pub(crate) fn area(
+    rows: &[f64],
+    columns: &[f64],
+    holds: impl Fn(f64, f64) -> bool + Copy + Sync,
+) -> u64 {
+    let count = |rows: &[f64]| {
+        let mut out = vec![0; rows.len()];
+        trace_within(rows, columns, holds, &mut out);
+        total(&out)
+    };
+    if rows.len() < 4 * ROWS_PER_TASK {
+        count(rows)
+    } else {
+        rows.par_chunks(ROWS_PER_TASK).map(count).sum()
+    }
+}
+
+pub(crate) fn total(counts: &[u32]) -> u64 {
+    counts.iter().map(|&count| u64::from(count)).sum()
+}
+
+/// Traces the boundary through just the columns that it crosses.
+fn trace_within(
+    rows: &[f64],
+    columns: &[f64],
+    holds: impl Fn(f64, f64) -> bool + Copy,
+    out: &mut [u32],
+) {
+    let (Some(&lowest), Some(&highest)) = (rows.first(), rows.last()) else { return };
+    let first = columns.partition_point(|&column| holds(lowest, column));
+    let last = columns.partition_point(|&column| holds(highest, column));
+    trace(rows, &columns[first..last], first, holds, out);
 }
 
 /// `skipped` columns before these are known to hold for every row.
@@ -38,10 +74,13 @@ fn trace(
     if rows.is_empty() || columns.is_empty() {
         return out.fill(skipped as u32);
     }
-    if rows.len() >= 4 && columns.len() >= 4 && columns.len() < SPARSE * rows.len() {
-        let (row, column) = merge_blocks(rows, columns, skipped as u32, holds, out);
+    if rows.len() >= BLOCK && columns.len() >= BLOCK && columns.len() < SPARSE * rows.len() {
+        let (row, column) = widened(
+            #[inline(always)]
+            || merge_blocks(rows, columns, skipped as u32, holds, out),
+        );
         // The merge may stop within a block of rows. After it, few rows or few columns are left.
-        let block = row..rows.len().min(row + 4);
+        let block = row..rows.len().min(row + BLOCK);
         for row in block.clone() {
             out[row] = (skipped + columns.partition_point(|&value| holds(rows[row], value))) as u32;
         }
@@ -56,8 +95,9 @@ fn trace(
     trace(&rows[middle + 1..], &columns[count..], skipped + count, holds, &mut late[1..]);
 }
 
-/// Follows the boundary through blocks of four by four, which vectorise and need no branch.
-/// Returns the row and the column at which it stopped.
+/// Follows the boundary through square blocks, which vectorise and need no branch. Returns the row
+/// and the column at which it stopped.
+#[inline(always)]
 fn merge_blocks(
     rows: &[f64],
     columns: &[f64],
@@ -65,23 +105,25 @@ fn merge_blocks(
     holds: impl Fn(f64, f64) -> bool,
     out: &mut [u32],
 ) -> (usize, usize) {
-    let (rows, columns) = (rows.as_chunks::<4>().0, columns.as_chunks::<4>().0);
-    let out = out.as_chunks_mut::<4>().0;
+    let (rows, columns) = (rows.as_chunks::<BLOCK>().0, columns.as_chunks::<BLOCK>().0);
+    let out = out.as_chunks_mut::<BLOCK>().0;
     let (mut row, mut column) = (0, 0);
-    let mut counts = [u64::from(skipped); 4];
+    let mut counts = [u64::from(skipped); BLOCK];
     while row < rows.len() && column < columns.len() {
-        let (block_rows, block_columns) = (rows[row], columns[column]);
-        for value in block_columns {
-            for lane in 0..4 {
+        let (block_rows, block_columns) = (&rows[row], &columns[column]);
+        let goes_right = holds(block_rows[BLOCK - 1], block_columns[BLOCK - 1]);
+        for &value in block_columns {
+            for lane in 0..BLOCK {
                 counts[lane] += u64::from(holds(block_rows[lane], value));
             }
         }
-        out[row] = counts.map(|count| count as u32);
-        let goes_right = holds(block_rows[3], block_columns[3]);
-        let fresh = u64::from(skipped) + 4 * column as u64;
-        counts = counts.map(|count| select_unpredictable(goes_right, count, fresh));
+        let fresh = u64::from(skipped) + (BLOCK * column) as u64;
+        for (out, count) in out[row].iter_mut().zip(&mut counts) {
+            *out = *count as u32;
+            *count = select_unpredictable(goes_right, *count, fresh);
+        }
         column += usize::from(goes_right);
         row += usize::from(!goes_right);
     }
-    (4 * row, 4 * column)
+    (BLOCK * row, BLOCK * column)
 }

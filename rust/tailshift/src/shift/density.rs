@@ -1,5 +1,6 @@
 //! How the differences of two values are spread near zero.
 
+use crate::hardware::both;
 use crate::ranks::Sorted;
 use crate::summary::{sorted_quantile, sum_by};
 
@@ -21,12 +22,15 @@ pub(super) fn inverse_density_at_zero(series: &Sorted, split: Option<usize>) -> 
     if bandwidth == 0.0 {
         return 0.0;
     }
-    let total = kernel_sum(&series.values, bandwidth);
-    let pooled = total / (0.5 * n * (n - 1.0));
-    let correction = split.map_or(1.0, |split| {
+    let within_sides = |split| {
         let (before, after) = series.split(split);
-        let within = kernel_sum(&before, bandwidth) + kernel_sum(&after, bandwidth);
-        let across = (total - within).max(0.0) / (split as f64 * (n - split as f64));
+        (split as f64, kernel_sum(&before, bandwidth) + kernel_sum(&after, bandwidth))
+    };
+    let (total, sides) =
+        both(series.len(), || kernel_sum(&series.values, bandwidth), || split.map(within_sides));
+    let pooled = total / (0.5 * n * (n - 1.0));
+    let correction = sides.map_or(1.0, |(split, within)| {
+        let across = (total - within).max(0.0) / (split * (n - split));
         (pooled / across).clamp(0.5, 3.0).powf(0.75)
     });
     bandwidth / pooled * correction

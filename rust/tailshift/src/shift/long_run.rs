@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use crate::hardware::both;
 use crate::summary::{autocorrelation, autocorrelations, mean, root_mean_square};
 
 /// The paper's fixed block length.
@@ -33,7 +34,8 @@ pub(super) fn published(scores: &[f64], length: usize, are_ranks: bool) -> f64 {
 /// difference is put back, but no more than noise could have made.
 pub(super) fn autoregressive(scores: &[f64], corrected: &[f64]) -> (f64, usize) {
     let (n, lags) = (scores.len() as f64, highest_order(scores.len()));
-    let (with_shift, without) = (autocorrelations(scores, lags), autocorrelations(corrected, lags));
+    let (with_shift, without) =
+        both(scores.len(), || autocorrelations(scores, lags), || autocorrelations(corrected, lags));
     let share = (20.0 / (n * (with_shift[1] - without[1]).abs())).min(0.5);
     let blend: Vec<f64> =
         without.iter().zip(with_shift).map(|(a, b)| a + share * (b - a)).collect();

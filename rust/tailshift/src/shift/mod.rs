@@ -1,5 +1,6 @@
 //! Did the level shift? Tests for one shift, and the search for all of them.
 
+mod changes;
 mod density;
 mod locate;
 mod long_run;
@@ -11,7 +12,7 @@ mod sweep;
 mod trace;
 mod u_quantile;
 
-pub use season::remove_season;
+pub use changes::{Change, ChangeMethod, ChangeOptions, ChangePoints, Segment, change_points};
 pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test};
 pub use trace::{ShiftTrace, shift_trace};
 pub use u_quantile::{

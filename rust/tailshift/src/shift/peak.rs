@@ -5,6 +5,7 @@
 //! T / w. One [sweep](super::sweep) decides that for many splits at once. Its counts also estimate
 //! the medians, which points at the few splits that are worth an exact one.
 
+use super::locate::cusum_peak;
 use super::sweep::Window;
 use crate::pairs::Differences;
 use crate::ranks::Sorted;
@@ -23,26 +24,35 @@ pub(super) fn weight(split: usize, n: usize) -> f64 {
 }
 
 /// Over the splits with at least `margin` values on each side. Of equal maxima the first is
-/// returned. `start` is a likely split, which saves only time.
+/// returned. `ranks` are the series' centred ranks.
 pub(super) fn highest_median(
     series: &Sorted,
+    ranks: &[f64],
     alternative: Alternative,
     margin: usize,
-    start: usize,
     monitor: &Monitor,
 ) -> Result<Peak> {
-    let best = Peak::default();
+    let (n, best) = (series.len(), Peak::default());
     let mut search =
         Search { series, alternative, monitor, best, settled: Vec::new(), spacing: 0.0 };
-    let (first, last) = (margin, series.len() - margin);
-    let falls = search.settle(start.clamp(first, last), None) < 0.0;
-    let sides: &[bool] = match alternative {
-        Alternative::TwoSided => &[falls, !falls],
-        Alternative::Greater => &[false],
-        Alternative::Less => &[true],
-    };
-    for &negate in sides {
-        search.narrow((first as u32..=last as u32).collect(), negate)?;
+    let start = cusum_peak(ranks, alternative).split.unwrap_or(n / 2);
+    let falls = search.settle(start.clamp(margin, n - margin), None) < 0.0;
+    // A median cannot be positive where more differences are negative than positive, which the sums
+    // of the ranks tell. They are multiples of 1 / 2n, and are summed as whole numbers.
+    let (mut rising, mut falling, mut excess) = (Vec::new(), Vec::new(), 0);
+    for (split, rank) in (1..=(n - margin) as u32).zip(ranks) {
+        excess -= (rank * (2 * n) as f64 + 0.5_f64.copysign(*rank)) as i64;
+        if split as usize >= margin && excess >= 0 && alternative != Alternative::Less {
+            rising.push(split);
+        }
+        if split as usize >= margin && excess <= 0 && alternative != Alternative::Greater {
+            falling.push(split);
+        }
+    }
+    let mut sides = [(rising, false), (falling, true)];
+    sides.rotate_left(usize::from(falls));
+    for (alive, negate) in sides {
+        search.narrow(alive, negate)?;
     }
     Ok(search.best)
 }
@@ -88,17 +98,17 @@ impl Search<'_> {
         let n = self.series.len();
         let (Some(&first), Some(&last)) = (alive.first(), alive.last()) else { return Ok(()) };
         // A new window costs about as much as a sweep over this many splits.
-        let window_cost = n / 6 + 256;
+        let window_cost = n / 16 + 256;
         let gaps =
             (1..alive.len()).map(|place| (place, f64::from(alive[place] - alive[place - 1])));
         let cut = match first_max(gaps) {
             Some((place, gap)) if gap > window_cost as f64 => place,
             _ => {
                 let window = Window::new(self.series, negate, first as usize, last as usize);
-                let (mut swept, mut stride) = (0, 0);
-                while !alive.is_empty() && swept < window_cost {
-                    self.sweep(&window, &mut alive, negate, &mut stride)?;
-                    swept += window.width();
+                let (mut sweeps, mut stride) = (0, 0);
+                while !alive.is_empty() && sweeps * window.width() < window_cost {
+                    self.sweep(&window, &mut alive, negate, &mut stride, sweeps)?;
+                    sweeps += 1;
                 }
                 match alive[..] {
                     [low, .., high] if 2 * (high - low) > last - first => {
@@ -125,6 +135,7 @@ impl Search<'_> {
         alive: &mut Vec<u32>,
         negate: bool,
         stride: &mut usize,
+        sweeps: usize,
     ) -> Result<()> {
         self.monitor.check()?;
         let n = self.series.len();
@@ -144,16 +155,25 @@ impl Search<'_> {
         };
         alive.retain(|&split| shortfall(split) > 0);
 
-        let estimates = alive.iter().map(|&split| {
-            (split, weight(split as usize, n) * threshold + shortfall(split) as f64 * self.spacing)
-        });
         let bound = self.best.height;
-        if let Some((split, estimate)) = first_max(estimates).filter(|best| best.1 > bound) {
+        let estimate = |split: u32| {
+            weight(split as usize, n) * threshold + shortfall(split) as f64 * self.spacing
+        };
+        let promising = first_max(alive.iter().map(|&split| (split, estimate(split))));
+        // Many sweeps in one window hint that the estimates are too low; the middle puts them right.
+        let probe =
+            alive.get(alive.len() / 2).filter(|_| sweeps == 3 && alive.len() > n / 512 + 64);
+        let probe = probe.map(|&split| (split, estimate(split)));
+        if let Some((split, estimate)) = promising.filter(|best| best.1 > bound).or(probe) {
             let weight = weight(split as usize, n);
-            let median = estimate / weight;
-            let reach = 0.1 * (median - threshold) + self.spacing / weight * n as f64 / 4.0;
-            let centre = if negate { -median } else { median };
-            self.settle(split as usize, Some((centre - reach, centre + reach)));
+            let sign = if negate { -1.0 } else { 1.0 };
+            let (centre, noise) = (estimate / weight, self.spacing / weight * n as f64 / 4.0);
+            let reach = 0.1 * (centre - threshold) + noise;
+            let guess = (sign * centre - reach, sign * centre + reach);
+            let median = sign * self.settle(split as usize, Some(guess));
+            if self.best.height == bound {
+                self.spacing = weight * (median - threshold).max(0.0) / shortfall(split) as f64;
+            }
         }
         let stuck = alive.binary_search(&inner_split).ok();
         if let Some(place) = stuck.filter(|_| self.best.height == bound || *stride > 2) {
@@ -196,11 +216,15 @@ mod tests {
             let expected = first_max(heights)
                 .filter(|&(_, height)| height > 0.0)
                 .map_or(Peak::default(), |(split, height)| Peak { height, split: Some(split) });
-            for start in [1, x.len() / 2] {
-                let found =
-                    highest_median(&Sorted::new(x), alternative, 1, start, &Monitor::default());
-                assert_eq!(found, Ok(expected));
-            }
+            let series = Sorted::new(x);
+            let found = highest_median(
+                &series,
+                &series.centred_ranks(),
+                alternative,
+                1,
+                &Monitor::default(),
+            );
+            assert_eq!(found, Ok(expected));
         }
     }
 

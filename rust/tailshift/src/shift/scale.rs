@@ -3,6 +3,7 @@
 use super::density::inverse_density_at_zero;
 use super::long_run;
 use super::single::{BlockRule, ShiftMethod};
+use crate::hardware::both;
 use crate::ranks::Sorted;
 use crate::summary::mean;
 
@@ -47,7 +48,7 @@ impl Evidence<'_> {
         let (corrected, inverse_density) = if self.method == ShiftMethod::HodgesLehmann {
             let level = self.series.without_shift(self.index, self.shift);
             let density = || Some(inverse_density_at_zero(&level, Some(self.peak)));
-            join_if(level.len() > 1 << 15, || level.centred_ranks(), density)
+            both(level.len(), || level.centred_ranks(), density)
         } else {
             let (before, after) = self.scores.split_at(self.index);
             let parts = [before, after].map(|part| (part, mean(part)));
@@ -64,12 +65,4 @@ impl Evidence<'_> {
         let root_n = (self.scores.len() as f64).sqrt();
         inverse_density.map_or(sigma * root_n, |inverse| sigma / root_n * inverse)
     }
-}
-
-fn join_if<A: Send, B: Send>(
-    in_parallel: bool,
-    first: impl FnOnce() -> A + Send,
-    second: impl FnOnce() -> B + Send,
-) -> (A, B) {
-    if in_parallel { rayon::join(first, second) } else { (first(), second()) }
 }

@@ -1,6 +1,4 @@
-//! Removal of a cycle of known period, by the median of each phase.
-
-use std::borrow::Cow;
+//! Removal of a cycle of known period. Row `i` has the phase `i % period`.
 
 use crate::Result;
 use crate::error::require;
@@ -10,39 +8,74 @@ use crate::summary::median;
 /// With fewer values than this in a phase, its median takes up most of their noise.
 const MIN_CYCLES: usize = 3;
 
-/// `x` less the median of each phase, where row `i` has the phase `i % period`. NaN stays NaN.
-pub fn remove_season(x: &[f64], period: usize) -> Result<Vec<f64>> {
-    check_period(Some(period))?;
-    let n = count_present(x, 1)?;
-    let remedy =
-        format!("{n} values hold fewer than {MIN_CYCLES} cycles; use a shorter period or none");
-    require(n / MIN_CYCLES >= period, "period", period, remedy)?;
-    Ok(less_phase_medians(x, x, period))
-}
-
 pub(super) fn check_period(period: Option<usize>) -> Result<()> {
     period.map_or(Ok(()), |period| {
         require(period >= 2, "period", period, "it must be at least 2 rows")
     })
 }
 
-/// `x` less the median that each phase has in `guide`.
-pub(super) fn less_phase_medians(x: &[f64], guide: &[f64], period: usize) -> Vec<f64> {
-    let phase_median = |phase: usize| {
-        let mut values = guide[phase..].iter().step_by(period).filter(|v| !v.is_nan()).peekable();
-        if values.peek().is_some() { median(values.copied()) } else { 0.0 }
-    };
-    let season: Vec<f64> = (0..period).map(phase_median).collect();
-    x.iter().zip(season.iter().cycle()).map(|(value, season)| value - season).collect()
+/// The median of each phase, or 0 for a phase that is always missing.
+pub(super) fn phase_medians(x: &[f64], period: usize) -> Result<Vec<f64>> {
+    let n = count_present(x, 1)?;
+    let remedy =
+        format!("{n} values hold fewer than {MIN_CYCLES} cycles; use a shorter period or none");
+    require(n / MIN_CYCLES >= period, "period", period, remedy)?;
+    Ok(by_phase(x, period, |values| median_or(values, 0.0)))
 }
 
-/// The present values of `x`, with the season removed if there is a period.
-pub(super) fn adjusted(x: &[f64], period: Option<usize>, needed: usize) -> Result<Present<'_>> {
-    let mut present = Present::new(x, needed)?;
-    if let Some(period) = period {
-        let mut values = remove_season(x, period)?;
-        values.retain(|value| !value.is_nan());
-        present.values = Cow::Owned(values);
+fn by_phase(x: &[f64], period: usize, summary: impl Fn(Vec<f64>) -> f64) -> Vec<f64> {
+    (0..period).map(|phase| summary(present(x[phase..].iter().step_by(period)))).collect()
+}
+
+fn present<'a>(values: impl IntoIterator<Item = &'a f64>) -> Vec<f64> {
+    values.into_iter().copied().filter(|value| !value.is_nan()).collect()
+}
+
+fn median_or(values: Vec<f64>, otherwise: f64) -> f64 {
+    if values.is_empty() { otherwise } else { median(values) }
+}
+
+/// A season that averages zero, measured around the level of each cycle. Plain phase medians would
+/// take in part of a trend, or jump between the levels on the two sides of a change.
+pub(super) fn around_level(x: &[f64], period: usize) -> Result<Vec<f64>> {
+    let mut season = phase_medians(x, period)?;
+    let stretch = period * 8_usize.div_ceil(period);
+    let cycles = period..x.len();
+    // What a steady trend adds from one row to the next, which would otherwise tilt the season.
+    let rises: Vec<f64> = cycles.map(|row| (x[row] - x[row - period]) / period as f64).collect();
+    let slope = median_or(present(&rises), 0.0);
+    for _ in 0..3 {
+        let mut around: Vec<f64> = Vec::with_capacity(x.len());
+        for cycle in x.chunks(stretch) {
+            let flat = cycle.iter().zip(0..).map(|(value, row)| value - slope * f64::from(row));
+            let rest: Vec<f64> =
+                flat.clone().zip(season.iter().cycle()).map(|(x, s)| x - s).collect();
+            let level = median_or(present(&rest), 0.0);
+            around.extend(flat.map(|value| value - level));
+        }
+        season = by_phase(&around, period, |values| median_or(values, f64::NAN));
+        season.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
     }
-    Ok(present)
+    let average = crate::summary::mean(&season);
+    Ok(season.into_iter().map(|value| value - average).collect())
+}
+
+pub(super) fn subtract(present: &mut Present<'_>, season: &[f64]) {
+    if !season.is_empty() {
+        let less_season =
+            |(at, value): (usize, &f64)| value - season[present.row(at) % season.len()];
+        present.values = present.values.iter().enumerate().map(less_season).collect();
+    }
+}
+
+/// The present values of `x` less the phase medians, and those medians; none without a period.
+pub(super) fn adjusted(
+    x: &[f64],
+    period: Option<usize>,
+    needed: usize,
+) -> Result<(Present<'_>, Vec<f64>)> {
+    let mut present = Present::new(x, needed)?;
+    let season = period.map_or(Ok(Vec::new()), |period| phase_medians(x, period))?;
+    subtract(&mut present, &season);
+    Ok((present, season))
 }

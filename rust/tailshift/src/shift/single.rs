@@ -144,7 +144,7 @@ pub struct ShiftTest {
 /// ```
 pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
     options.validate()?;
-    let present = season::adjusted(x, options.period, MIN_LENGTH)?;
+    let (present, _) = season::adjusted(x, options.period, MIN_LENGTH)?;
     let mut test = test_values(&present.values, options)?;
     test.index = test.index.map(|position| present.row(position));
     test.peak = test.peak.map(|position| present.row(position));
@@ -201,12 +201,10 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
     };
     (test.index, test.shift) = (Some(index), shift * unit);
 
-    let mut peak = cusum_peak(&scores, alternative);
-    if method == ShiftMethod::HodgesLehmann {
+    let peak = if method == ShiftMethod::HodgesLehmann {
         let edge = EDGE.min(n / 4);
         let margin = if is_auto && options.method == ShiftMethod::Auto { edge } else { 1 };
-        let start = peak.split.unwrap_or(index);
-        peak = highest_median(&series, alternative, margin, start, &options.monitor)?;
+        let peak = highest_median(&series, &scores, alternative, margin, &options.monitor)?;
         test.margin = margin;
         if peak.split.is_some_and(|split| split.min(n - split) < edge) {
             test.notes.push(Note::info(
@@ -214,7 +212,10 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
                  default method and block_length leave those splits out.",
             ));
         }
-    }
+        peak
+    } else {
+        cusum_peak(&scores, alternative)
+    };
     let at = peak.split.unwrap_or(index);
     let evidence = Evidence { series: &series, scores: &scores, method, index, shift, peak: at };
     let scale = evidence.scale(options.block_length);

@@ -4,7 +4,8 @@
 //! removes those with earlier ones. Only the values between the first and last split need a
 //! dynamic count; those outside are met in one merge each.
 
-use crate::pairs::staircase;
+use crate::hardware::{both, widened};
+use crate::pairs::{area, staircase, total};
 use crate::ranks::{Sorted, partition};
 
 /// A series cut at the splits `first` and `last`, with each of its three parts sorted.
@@ -46,35 +47,50 @@ impl Window {
     /// The counts at the splits `first..=last`. Computed differences are compared, never
     /// `x[j] <= x[i] + t`, so that rounding agrees with that of the medians.
     pub(super) fn counts(&self, threshold: f64) -> Vec<u64> {
-        let cut = |rows: &[f64], columns: &[f64], as_earlier: bool| {
-            let mut out = vec![0; rows.len()];
-            if as_earlier {
-                staircase(rows, columns, |row, later| later - row <= threshold, &mut out);
+        let within = |earlier: f64, later: f64| later - earlier <= threshold;
+        let beyond = |later: f64, earlier: f64| later - earlier > threshold;
+        let (before, after) = (&self.before, &self.after);
+        let outer = || {
+            if before.len() < after.len() {
+                area(before, after, within)
             } else {
-                staircase(rows, columns, |row, earlier| row - earlier > threshold, &mut out);
+                before.len() as u64 * after.len() as u64 - area(after, before, beyond)
             }
-            out
         };
-        let sum = |counts: &[u32]| counts.iter().map(|&count| u64::from(count)).sum::<u64>();
-        let (n_before, width) = (self.before.len() as u64, self.width());
-        let outer = if self.before.len() < self.after.len() {
-            sum(&cut(&self.before, &self.after, true))
-        } else {
-            n_before * self.after.len() as u64 - sum(&cut(&self.after, &self.before, false))
-        };
-        let mut outside = cut(&self.middle, &self.before, false);
-        let mut count = outer + n_before * width as u64 - sum(&outside);
-        for (outside, added) in outside.iter_mut().zip(cut(&self.middle, &self.after, true)) {
-            *outside += added;
-        }
-        let inside = cut(&self.middle, &self.middle, false).into_iter();
-        let by_rank: Vec<[u32; 3]> =
-            (inside.zip(cut(&self.middle, &self.middle, true)).zip(outside))
-                .map(|((too_low, reached), outside)| [too_low, reached, outside])
+        let (outer, mut counts) = both(before.len() + after.len(), outer, || {
+            let mut outside = self.cut(before, beyond);
+            let start = before.len() as u64 * self.width() as u64 - total(&outside);
+            for (outside, added) in outside.iter_mut().zip(self.cut(after, within)) {
+                *outside += added;
+            }
+            let (too_low, reached) =
+                (self.cut(&self.middle, beyond), self.cut(&self.middle, within));
+            let by_rank: Vec<[u32; 3]> = (0..self.width())
+                .map(|rank| [too_low[rank], reached[rank], outside[rank]])
                 .collect();
+            drop((too_low, reached, outside));
+            widened(
+                #[inline(always)]
+                || self.move_across(start, &by_rank),
+            )
+        });
+        counts.iter_mut().for_each(|count| *count += outer);
+        counts
+    }
 
-        let mut moved = RankSet::new(width);
-        let mut counts = Vec::with_capacity(width + 1);
+    fn cut(&self, columns: &[f64], holds: impl Fn(f64, f64) -> bool + Copy + Sync) -> Vec<u32> {
+        let mut out = vec![0; self.width()];
+        staircase(&self.middle, columns, holds, &mut out);
+        out
+    }
+
+    /// The count of the pairs that involve the middle, from `count` on, as its values move across
+    /// the split. For each rank, `by_rank` has: the middle's values too low to be its earlier
+    /// partner; those low enough to be its later one; and the same two outside, added.
+    #[inline(always)]
+    fn move_across(&self, mut count: u64, by_rank: &[[u32; 3]]) -> Vec<u64> {
+        let mut moved = RankSet::new(self.width());
+        let mut counts = Vec::with_capacity(self.width() + 1);
         counts.push(count);
         let mut gathered = [[0; 3]; 64];
         for ranks in self.ranks.chunks(gathered.len()) {
@@ -83,10 +99,10 @@ impl Window {
                 *entry = by_rank[rank as usize];
             }
             for (&rank, &[too_low, reached, outside]) in ranks.iter().zip(&gathered) {
-                let earlier = n_before + counts.len() as u64 - 1;
+                let earlier = (self.before.len() + counts.len() - 1) as u64;
                 let kept = moved.count_below(too_low);
+                let added = reached - moved.count_below(reached) - u32::from(rank < reached);
                 moved.insert(rank);
-                let added = reached - moved.count_below(reached);
                 count = count + u64::from(outside + kept + added) - earlier;
                 counts.push(count);
             }
@@ -127,16 +143,19 @@ impl RankSet {
         Self { words, levels }
     }
 
+    #[inline(always)]
     fn insert(&mut self, rank: u32) {
         let mut child = rank as usize / 64;
         self.words[child] |= 1 << (rank % 64);
         for level in &mut self.levels {
-            let node = &mut level[child / FAN_OUT];
-            *node = std::array::from_fn(|place| node[place] + LATER[child % FAN_OUT][place]);
+            for (count, later) in level[child / FAN_OUT].iter_mut().zip(LATER[child % FAN_OUT]) {
+                *count += later;
+            }
             child /= FAN_OUT;
         }
     }
 
+    #[inline(always)]
     fn count_below(&self, bound: u32) -> u32 {
         let mut child = bound as usize / 64;
         let mut count = (self.words[child] & ((1 << (bound % 64)) - 1)).count_ones();

@@ -25,6 +25,8 @@ pub struct ShiftTrace {
     pub critical_value: f64,
     /// The level before the shift, less the season if there is one.
     pub level: f64,
+    /// The season that was removed, by phase; empty without a period.
+    pub season: Vec<f64>,
 }
 
 /// The process whose maximum is the statistic of [`shift_test`], with its critical value at the
@@ -32,7 +34,7 @@ pub struct ShiftTrace {
 pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<ShiftTrace> {
     require_probability("alpha", alpha)?;
     let test = shift_test(x, options)?;
-    let present = season::adjusted(x, options.period, MIN_LENGTH)?;
+    let (present, season) = season::adjusted(x, options.period, MIN_LENGTH)?;
     let (values, n) = (&present.values, test.n);
     let peak = test.peak.map(|row| present.count_before(row));
     let mut splits: Vec<usize> =
@@ -65,5 +67,6 @@ pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<Shif
         splits: splits.iter().map(|&split| present.row(split)).collect(),
         critical_value: bridge_critical(alpha, options.alternative),
         level: if is_cusum { mean(before) } else { median(before.iter().copied()) },
+        season,
     })
 }

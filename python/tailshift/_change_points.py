@@ -1,0 +1,135 @@
+"""The search for all changes in level."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import polars as pl
+
+from . import _arguments as check
+from ._analysis import Analysis
+from ._dispatch import groupable, run
+from ._input import Keys
+from ._result import Result, TimeOf, column, p_text, place, with_limits
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_CHANGES = {
+    "index": pl.Int64,
+    "time": TimeOf("index"),
+    "shift": pl.Float64,
+    "shift_low": pl.Float64,
+    "shift_high": pl.Float64,
+    "index_low": pl.Int64,
+    "index_high": pl.Int64,
+    "time_low": TimeOf("index_low"),
+    "time_high": TimeOf("index_high"),
+    "p_value": pl.Float64,
+}
+_SEGMENTS = {
+    "start": pl.Int64,
+    "end": pl.Int64,
+    "length": pl.Int64,
+    "level": pl.Float64,
+    "start_time": TimeOf("start"),
+    "end_time": TimeOf("last"),
+}
+_SHOWN = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ChangePoints(Result):
+    """The result of `change_points`."""
+
+    indices: list[int] = column(pl.List(pl.Int64))
+    """The first row of each new level."""
+    changes: pl.DataFrame = column(_CHANGES)
+    """One row a change: `index`, `time` and `shift`, each with its limits, and `p_value`."""
+    segments: pl.DataFrame = column(_SEGMENTS)
+    """One row for each stretch `x[start:end]`: `length`, median `level`, first and last time."""
+    has_trend: bool
+    """Whether the level drifts between the changes."""
+    method: str
+    """The search that was used."""
+    alpha: float
+    """The chance of reporting any change in a series that has none."""
+    min_size: int
+    """The fewest values in a segment."""
+    period: int | None
+    """The period that was removed."""
+    confidence_level: float
+    """The level of the intervals."""
+
+    _title = "Changes in level"
+
+    def _summary(self) -> list[tuple[str, str]]:
+        count = len(self.indices)
+        lines = [("found", f"{count or 'none'} at alpha = {self.alpha:g}")]
+        for change in self.changes.head(_SHOWN).to_dicts():
+            shift = with_limits(change["shift"], change["shift_low"], change["shift_high"])
+            unit = "index" if change["time"] is None else "time"
+            when = f"[{change[unit + '_low']}, {change[unit + '_high']}]"
+            where = f"{place(change['index'], change['time'])} {when}"
+            lines.append(("change", f"{shift} at {where}, p-value {p_text(change['p_value'])}"))
+        if count > _SHOWN:
+            lines.append(("", f"and {count - _SHOWN} more in .changes"))
+        return lines
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the series, its levels or trend, and each change with its interval."""
+        from ._plots.shifts import plot_change_points
+
+        return plot_change_points(self, ax)
+
+
+@groupable
+def change_points(
+    data: Any,
+    column: str | None = None,
+    *,
+    time: Any = None,
+    by: Keys | None = None,
+    method: Literal["auto", "binary_segmentation"] = "auto",
+    alpha: float = 0.05,
+    min_size: int = 5,
+    max_changes: int | None = None,
+    period: int | None = None,
+    confidence_level: float = 0.95,
+    seed: int | None = None,
+    missing: Literal["skip", "raise"] = "skip",
+    progress: bool | None = None,
+) -> ChangePoints:
+    """Find every change in the level of a series, with its time and size.
+
+    The noise may be autocorrelated and heavy-tailed, and the level may drift. Because the changes
+    are chosen first, the p-values and intervals of weak ones are optimistic.
+
+    Args:
+        data: A table, series, array or list.
+        column: The column of a table to analyse.
+        time: The time column, or the times themselves. Rows are put in time order.
+        by: Key column(s). The result is then a frame with one row for each group.
+        method: "binary_segmentation" repeats the published test; changes can mask one another.
+        alpha: The chance of reporting any change in a series that has none.
+        min_size: The fewest values in a segment. Shorter excursions count as outliers.
+        max_changes: Keeps only this many changes, the strongest. By default there is no limit.
+        period: The length in rows of a cycle, which is removed first.
+        confidence_level: The level of the intervals.
+        seed: Echoed in the result. Nothing here is random.
+        missing: Whether null and NaN are skipped or refused.
+        progress: Whether to show a bar. By default a long call shows one on a terminal.
+    """
+    options = check.checked(
+        method=(check.text, method),
+        alpha=(check.number, alpha),
+        min_size=(check.count, min_size),
+        max_changes=(check.optional(check.count), max_changes),
+        period=(check.optional(check.count), period),
+        confidence_level=(check.number, confidence_level),
+        seed=(check.optional(check.count), seed),
+    )
+    analysis = Analysis("change_points", ChangePoints, options)
+    result: ChangePoints = run(
+        analysis, data, column, time=time, by=by, missing=missing, progress=progress
+    )
+    return result

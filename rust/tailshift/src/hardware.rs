@@ -1,0 +1,31 @@
+//! Use of the processor: wider instructions where it has them, and a second thread where it pays.
+
+/// Runs `work` compiled for AVX2, if the processor has it. That holds only for what is inlined, so
+/// the closure and its callees need `#[inline(always)]`. Fused multiply-add stays off, so results
+/// have the same bits either way.
+#[inline]
+pub(crate) fn widened<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[target_feature(enable = "avx2,bmi2,popcnt")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        use std::is_x86_feature_detected as has;
+        if has!("avx2") && has!("bmi2") && has!("popcnt") {
+            // SAFETY: every feature that `with_avx2` enables was detected just above.
+            #[allow(unsafe_code)]
+            return unsafe { with_avx2(work) };
+        }
+    }
+    work()
+}
+
+/// Runs two tasks over `size` values, in parallel if that is enough to pay for the handover.
+pub(crate) fn both<A: Send, B: Send>(
+    size: usize,
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if size >= 1 << 15 { rayon::join(first, second) } else { (first(), second()) }
+}

@@ -1,0 +1,280 @@
+//! The default search from start to finish, and the sizes and intervals of its changes.
+
+use rayon::prelude::*;
+
+use super::candidates::Candidates;
+use super::model::{Fit, Workspace};
+use super::position::relocate;
+use super::selection::{Selected, Selector};
+use super::standard::Standard;
+use super::{Change, ChangeOptions, Findings, drift, pieces};
+use crate::distributions::student_critical;
+use crate::hardware::both;
+use crate::pairs::{Differences, select};
+use crate::ranks::{Sorted, sorted};
+use crate::shift::long_run::{highest_order, long_run_ratio};
+use crate::summary::{autocorrelations, median};
+use crate::{Note, Result};
+
+pub(super) fn search(x: &[f64], options: &ChangeOptions) -> Result<Findings> {
+    if let Some(changes) = noise_free(x, options) {
+        let notes = vec![Note::info("The series has no noise, so its changes are exact.")];
+        return Ok(Findings { changes, notes, ..Findings::default() });
+    }
+    let standard = Standard::new(x);
+    let selector = Selector { series: standard.all(), options };
+    let candidates = Candidates::new(&standard.values, options.min_size);
+    options.monitor.check()?;
+    let work = &mut Workspace::default();
+    let no_change = || {
+        let work = &mut Workspace::default();
+        let mut none = Fit::started(selector.series, Vec::new(), false, None, work);
+        // Further lags come cheap here, so that long memory is not mistaken for changes.
+        none.noise.lag_penalty *= 0.2;
+        none.converge(selector.series, work);
+        none
+    };
+    let (flat, none) = both(x.len(), || selector.select(&candidates, false), no_change);
+    let mut flat = flat?;
+    if !selector.beats(&flat, &none) {
+        flat = Selected { fit: none.clone(), strengths: Vec::new() };
+    }
+    if none.noise.persistence() > 0.7 && !flat.is_clear() {
+        let abrupt = selector.select_abrupt(&none)?;
+        if selector.score(&abrupt.fit, &none) < selector.score(&flat.fit, &none)
+            && !abrupt.strengths.is_empty()
+        {
+            flat = abrupt;
+        }
+    }
+    let tilted = Fit::started(
+        selector.series,
+        flat.fit.jumps.clone(),
+        true,
+        Some(flat.fit.noise.clone()),
+        work,
+    );
+    let sloped = match drift::is_ruled_out(&flat, &tilted) {
+        true => Selected { fit: tilted, strengths: Vec::new() },
+        false => selector.select(&candidates, true)?,
+    };
+    let advantage = drift::advantage(&selector, &flat.fit, &sloped.fit);
+    let is_drifting = advantage > 0.0 && selector.beats(&sloped, &none);
+
+    let mut notes = Vec::new();
+    if is_drifting {
+        notes.push(Note::info(
+            "The series has a trend. Only jumps that stand out from it are reported as changes, \
+             and each shift is the size of the jump.",
+        ));
+    } else if advantage > -6.0 && sloped.fit.jumps.len() < flat.fit.jumps.len() {
+        notes.push(Note::info(
+            "A gradual trend explains the series nearly as well as the changes do.",
+        ));
+    } else if flat.fit.noise.persistence() > 1.0 - (30.0 / x.len() as f64).min(0.1) {
+        notes.push(Note::info(
+            "The series wanders like a random walk or a smooth trend, and has no steady level. \
+             Only abrupt jumps can be told from that.",
+        ));
+    }
+    let mut found = match is_drifting {
+        true => around_drift(&standard, &selector, &sloped),
+        false => {
+            let limit = options.max_changes.unwrap_or(usize::MAX);
+            notes.extend(limit_note(flat.strengths.len(), options));
+            let flat = selector.limit(flat, limit)?;
+            let p_values = flat
+                .strengths
+                .iter()
+                .map(|&s| selector.significance(&flat.fit).p_value(s, flat.strengths.len()));
+            let changes = between_levels(
+                x,
+                &standard,
+                &selector,
+                &flat.fit,
+                &p_values.collect::<Vec<_>>(),
+                true,
+            );
+            Findings { changes, ..Findings::default() }
+        }
+    };
+    found.notes.splice(0..0, notes);
+    Ok(found)
+}
+
+pub(super) fn limit_note(found: usize, options: &ChangeOptions) -> Option<Note> {
+    let limit = options.max_changes.filter(|&limit| limit < found)?;
+    Some(Note::info(format!(
+        "max_changes={limit} left out {} of the {found} changes found.",
+        found - limit
+    )))
+}
+
+/// Keeps the changes with the highest `strength`, as many as `max_changes` allows.
+fn keep_strongest(changes: &mut Vec<(Change, f64)>, options: &ChangeOptions) {
+    changes.sort_by(|a, b| b.1.total_cmp(&a.1));
+    changes.truncate(options.max_changes.unwrap_or(usize::MAX));
+    changes.sort_by_key(|(change, _)| change.index);
+}
+
+/// The steps of a series that consists of constant stretches of at least `min_size` values.
+fn noise_free(x: &[f64], options: &ChangeOptions) -> Option<Vec<Change>> {
+    let mut index = 0;
+    let mut changes = Vec::new();
+    for run in x.chunk_by(|a, b| a == b) {
+        if run.len() < options.min_size {
+            return None;
+        }
+        index += run.len();
+        if let Some(next) = x.get(index) {
+            let shift = next - run[0];
+            let (index_low, index_high, shift_low, shift_high) = (index, index, shift, shift);
+            let change =
+                Change { index, index_low, index_high, shift, shift_low, shift_high, p_value: 0.0 };
+            changes.push((change, shift.abs()));
+        }
+    }
+    keep_strongest(&mut changes, options);
+    Some(changes.into_iter().map(|(change, _)| change).collect())
+}
+
+/// Each jump's position and interval. With `moves`, the position is the median of its likelihood,
+/// which errs less than the peak.
+fn positions(selector: &Selector<'_>, fit: &Fit, moves: bool) -> Vec<[usize; 3]> {
+    let tail = 0.5 - 0.5 * selector.options.confidence_level;
+    let mut found = Vec::new();
+    relocate(fit, selector.series, selector.options.min_size, usize::MAX, |profile| {
+        let index = if moves { profile.quantile(0.5, 1.0) } else { fit.jumps[found.len()] };
+        let [low, high] = [tail, 1.0 - tail].map(|p| profile.quantile(p, 1.15));
+        found.push([index, low.min(index), high.max(index)]);
+        index
+    });
+    found
+}
+
+/// The fitted size of jump number `jump` and its limits, in the series' units.
+fn fitted_jump(standard: &Standard, selector: &Selector<'_>, fit: &Fit, jump: usize) -> [f64; 3] {
+    let (work, rows) = (&mut Workspace::default(), fit.span(jump, jump + 1));
+    let (level, _) = fit.apart(selector.series, jump, jump + 1, work);
+    let at = fit.jumps[jump] - rows.start;
+    let size = level.at(1, at) - level.at(0, at);
+    let critical = student_critical(selector.options.confidence_level, rows.len() as f64);
+    let error =
+        level.jump_error(selector.series.part(rows), &fit.noise, work) * fit.dispersion.sqrt();
+    [size, size - critical * error, size + critical * error].map(|value| value * standard.unit)
+}
+
+fn change(
+    [index, index_low, index_high]: [usize; 3],
+    [shift, shift_low, shift_high]: [f64; 3],
+    p_value: f64,
+) -> Change {
+    Change { index, index_low, index_high, shift, shift_low, shift_high, p_value }
+}
+
+fn around_drift(standard: &Standard, selector: &Selector<'_>, sloped: &Selected) -> Findings {
+    let (fit, work) = (&sloped.fit, &mut Workspace::default());
+    let breaks = fit.jumps.len();
+    let mut changes = Vec::new();
+    for (jump, position) in positions(selector, fit, false).into_iter().enumerate() {
+        let strength = drift::jump_strength(selector, sloped, jump, work);
+        let p_value = selector.significance(fit).p_value(strength, breaks);
+        if p_value <= selector.level(breaks) {
+            changes.push((
+                change(position, fitted_jump(standard, selector, fit, jump), p_value),
+                strength,
+            ));
+        }
+    }
+    let notes = limit_note(changes.len(), selector.options).into_iter().collect();
+    keep_strongest(&mut changes, selector.options);
+    // Under persistent noise the likelihood fixes the line's shape but hardly its height.
+    fit.level.residuals(&standard.values, &mut work.residuals);
+    let centre = standard.centre + standard.unit * median(work.residuals.iter().copied());
+    let corners =
+        pieces(&fit.jumps, standard.values.len()).enumerate().flat_map(|(piece, rows)| {
+            [rows.start, rows.end - 1]
+                .map(|at| (at, centre + standard.unit * fit.level.at(piece, at)))
+        });
+    Findings {
+        changes: changes.into_iter().map(|(change, _)| change).collect(),
+        trend: corners.collect(),
+        notes,
+    }
+}
+
+/// The changes of a fit with flat pieces.
+pub(super) fn between_levels(
+    x: &[f64],
+    standard: &Standard,
+    selector: &Selector<'_>,
+    fit: &Fit,
+    p_values: &[f64],
+    moves: bool,
+) -> Vec<Change> {
+    if fit.jumps.is_empty() {
+        return Vec::new();
+    }
+    let positions = positions(selector, fit, moves);
+    let indices: Vec<usize> = positions.iter().map(|position| position[0]).collect();
+    let segments: Vec<&[f64]> = pieces(&indices, x.len()).map(|rows| &x[rows]).collect();
+    let least_per_task = 20_000 * segments.len() / x.len() + 1;
+    let ordered: Vec<Vec<f64>> =
+        segments.par_iter().with_min_len(least_per_task).map(|values| sorted(values)).collect();
+    let inflation = rank_inflation(&segments);
+    let degrees = (x.len() as f64 / inflation.max(1.0) / 2.0).max(3.0);
+    let critical = student_critical(selector.options.confidence_level, degrees);
+    let describe = |jump: usize| {
+        let differences = Differences { before: &ordered[jump], after: &ordered[jump + 1] };
+        let inverse_size =
+            1.0 / differences.before.len() as f64 + 1.0 / differences.after.len() as f64;
+        // Where the noise wanders, the step says more about a jump than the two levels do.
+        let wanders = fit.noise.persistence() > 0.8
+            && (1.0 - fit.noise.persistence()).powi(2) < 0.25 * inverse_size;
+        let shift = match wanders && moves {
+            true => fitted_jump(standard, selector, fit, jump),
+            false => {
+                shift_with_limits(&differences, critical * (inflation * inverse_size / 12.0).sqrt())
+            }
+        };
+        change(positions[jump], shift, p_values[jump])
+    };
+    (0..positions.len()).into_par_iter().with_min_len(least_per_task).map(describe).collect()
+}
+
+/// The Hodges-Lehmann shift, and the quantiles of the differences at `reach` on either side of it:
+/// Moses' interval, which needs no density.
+fn shift_with_limits(differences: &Differences<'_>, reach: f64) -> [f64; 3] {
+    let (shift, last) = (differences.median(None), differences.count() - 1);
+    let ranks = (reach.min(0.5) * last as f64).ceil() as u64;
+    let limit = |rank: u64, sign: f64| {
+        let distance = sign * ranks as f64 * shift.spacing;
+        let (near, far) = (shift.value + 0.95 * distance, shift.value + 1.05 * distance);
+        select(differences, rank, 0.0, Some((near.min(far), near.max(far)))).value
+    };
+    [
+        shift.value,
+        limit((last / 2).saturating_sub(ranks), -1.0),
+        limit((last.div_ceil(2) + ranks).min(last), 1.0),
+    ]
+}
+
+/// The long-run variance of the residuals' ranks over their variance, from the first 20,000 values
+/// spread over the segments.
+fn rank_inflation(segments: &[&[f64]]) -> f64 {
+    let total: usize = segments.iter().map(|values| values.len()).sum();
+    let ranks: Vec<f64> = segments
+        .iter()
+        .flat_map(|values| {
+            let kept = (values.len() * 20_000).div_ceil(total).max(200).min(values.len());
+            Sorted::new(&values[..kept]).centred_ranks()
+        })
+        .collect();
+    let n = ranks.len() as f64;
+    let mut correlations = autocorrelations(&ranks, highest_order(ranks.len()));
+    // Centring each segment lowers every autocorrelation by the variance of a segment's mean.
+    let (ratio, _) = long_run_ratio(&correlations, n);
+    let lost = (ratio * segments.len() as f64 / n).min(0.5);
+    correlations.iter_mut().for_each(|rho| *rho += lost * (1.0 - *rho));
+    long_run_ratio(&correlations, n).0
+}
