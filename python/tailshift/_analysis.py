@@ -90,7 +90,9 @@ class Analysis:
         if self.result._plots_series:
             values = batch.columns[0].copy()
             fitted = {key: cell[0] for key, cell in columns.items() if key.startswith("_")}
-            observed = Observed(values, batch.ordered_times(), name, {**self.options, **fitted})
+            # A user's function may not be picklable, and a result must be.
+            plain = {key: value for key, value in self.options.items() if key != "specification"}
+            observed = Observed(values, batch.ordered_times(), name, {**plain, **fitted})
             cells["_observed"] = observed
         return self.result(**cells)
 

@@ -4,7 +4,7 @@ import numbers
 import os
 import reprlib
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -58,6 +58,32 @@ def choice(name: str, value: object, *choices: str) -> str:
 
 def count_or_rule(name: str, value: object) -> int | str:
     return value if isinstance(value, str) else count(name, value)
+
+
+def function(name: str, value: object) -> Callable[..., Any]:
+    if not callable(value):
+        raise refusal(name, value, "it must be a function")
+    return value
+
+
+def rate(name: str, value: object) -> float | None:
+    """A number, or None for "estimate"."""
+    if isinstance(value, str):
+        if value != "estimate":
+            raise refusal(name, value, "pass a number, or 'estimate'")
+        return None
+    return number(name, value)
+
+
+def levels(several: bool = False, **ways: Any) -> list[tuple[str, float]] | None:
+    """The threshold(s) given as `threshold`, `quantile` or `k`, each with its argument's name."""
+    given = {name: value for name, value in ways.items() if value is not None}
+    if len(given) > 1:
+        raise TailshiftError(f"{' and '.join(given)} each set the threshold; pass only one of them")
+    for name, value in given.items():
+        values = list(value) if several and np.iterable(value) else [value]
+        return [(name, float((count if name == "k" else number)(name, item))) for item in values]
+    return None
 
 
 def seed(name: str, value: object) -> int:

@@ -19,8 +19,7 @@ def expression(analysis: Analysis, column: object, time: object) -> pl.Expr:
     values = [_as_expression("column", item) for item in wanted]
     times = None if time is None else _as_expression("time", time)
     no_rows = build_batch([np.empty(0)] * len(values), None, np.empty(0, np.intp))
-    if not analysis.uses_clock:
-        analysis.compute(no_rows, progress=False)  # Refuses bad options before the query runs.
+    analysis.compute(no_rows, progress=False)  # Refuses bad options before the query runs.
     inputs = [item.implode() for item in values + ([] if times is None else [times])]
     # Imploded groups are rows, so polars may hand over many at once, or split them as it likes.
     return pl.map_batches(

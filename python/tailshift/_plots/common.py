@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
 from .._input.times import read_times
 from .._result import Observed
@@ -62,3 +63,20 @@ def add_panel_below(ax: Axes) -> Axes:
     grid = cell.subgridspec(2, 1, height_ratios=[2, 1])
     ax.set_subplotspec(grid[0])
     return figure.add_subplot(grid[1], sharex=ax)
+
+
+def use_log_scale(ax: Axes) -> None:
+    """A logarithmic horizontal axis with plain numbers."""
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+
+
+def draw_error_curve(ax: Axes, choices: pl.Series, errors: pl.Series) -> None:
+    best = errors.arg_min() or 0
+    ax.plot(choices, errors, color=PROCESS)
+    ax.plot(choices[best], errors[best], "o", color=ESTIMATE, label=f"least at {choices[best]}")
+    use_log_scale(ax)
+    ax.set(yscale="log" if errors[best] > 0 else "linear", ylabel="mean squared error")
+    ax.legend(fontsize="small")

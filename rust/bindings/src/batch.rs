@@ -15,7 +15,7 @@ pub(crate) fn owned<T: numpy::Element + Copy>(array: &PyReadonlyArray1<'_, T>) -
     array.as_array().to_vec()
 }
 
-/// The fields of `tailshift._batch.Request`.
+/// The fields of `tailshift._analysis.Request`.
 #[derive(FromPyObject)]
 pub(crate) struct Request<'py> {
     columns: Vec<PyReadonlyArray1<'py, f64>>,

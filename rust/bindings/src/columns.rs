@@ -68,3 +68,10 @@ impl<'py, 'a, T> Columns<'py, 'a, T> {
         self.dict
     }
 }
+
+/// Frees a bulky field that was not asked for, before thousands of them pile up.
+pub(crate) fn keep_if<T>(wanted: bool, field: &mut Vec<T>) {
+    if !wanted {
+        *field = Vec::new();
+    }
+}

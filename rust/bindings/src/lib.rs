@@ -2,10 +2,13 @@
 
 mod batch;
 mod columns;
+mod extremes;
 mod job;
 mod pool;
+mod resample;
 mod shift;
 mod simulate;
+mod statistic;
 
 use pyo3::prelude::*;
 
@@ -49,7 +52,9 @@ mod _core {
     #[pymodule_export]
     use crate::{
         batch::{adjust_p_values, time_order},
+        extremes::{decluster, extremal_index, extremal_index_path, select_threshold},
         pool::set_threads,
+        resample::{block_length, bootstrap, subsample_test},
         shift::{change_points, shift_test, shift_trace, u_quantile, u_quantile_process},
         simulate::{ar1, model_a, model_b, model_c},
     };

@@ -2,8 +2,10 @@
 #![deny(missing_docs)]
 
 pub mod batch;
+pub mod extremes;
 pub mod limits;
 pub mod multiple_testing;
+pub mod resample;
 pub mod shift;
 pub mod simulate;
 

@@ -1,0 +1,159 @@
+"""Confidence intervals by resampling."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _arguments as check
+from . import statistics
+from ._analysis import Analysis
+from ._dispatch import groupable, run
+from ._input import Keys
+from ._input.numbers import Floats
+from ._result import Result, detail, figure, with_limits
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Scheme = Literal[
+    "iid",
+    "moving",
+    "circular",
+    "nonoverlapping",
+    "stationary",
+    "m_out_of_n",
+    "sufficient",
+    "subsample",
+    "subseries",
+]
+Interval = Literal["auto", "percentile", "basic", "normal", "bca", "studentized", "iterated"]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Bootstrap(Result):
+    """The result of `bootstrap`. For two samples, the sizes and block length are the second's."""
+
+    estimate: float
+    """The statistic on the data."""
+    low: float
+    """The lower limit; minus infinity for `alternative="less"`."""
+    high: float
+    """The upper limit; infinity for `alternative="greater"`."""
+    standard_error: float
+    """The standard deviation of the resampled statistic, scaled to the whole sample."""
+    bias: float
+    """Its mean less the estimate, scaled likewise."""
+    distribution: Floats = detail()
+    """The statistic on each resample where it is defined, not scaled. Frames leave it out."""
+    statistic_name: str
+    """The statistic."""
+    interval: str
+    """The kind of interval that was used."""
+    confidence_level: float
+    """Its level."""
+    alternative: str
+    """Whether it has both limits."""
+    scheme: str
+    """How the rows were drawn."""
+    block_length: float | None
+    """The block length, for a block scheme."""
+    size: int
+    """The rows drawn for each resample."""
+    inner_size: int | None
+    """The rows drawn for each second-level resample, if there were any."""
+    rate: float
+    """The rate of convergence."""
+    n_resamples: int
+    """The number of resamples taken."""
+    n_inner: int | None
+    """The number of second-level resamples of each, if there were any."""
+
+    _title = "Bootstrap"
+    _plots_series = False
+
+    def _summary(self) -> list[tuple[str, str]]:
+        drawn = f"{self.n_resamples}" + (f" by {self.n_inner}" if self.n_inner else "")
+        drawn += f", {self.scheme}"
+        if self.block_length:
+            drawn += f", blocks of {self.block_length:.3g}"
+        elif self.scheme != "iid":
+            drawn += f", size {self.size}, rate {self.rate:.3g}"
+        return [
+            (self.statistic_name, with_limits(self.estimate, self.low, self.high)),
+            ("interval", f"{100 * self.confidence_level:g}%, {self.interval}"),
+            ("standard error", f"{figure(self.standard_error)} (bias {self.bias:.2g})"),
+            ("resamples", drawn),
+        ]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the resampling distribution, the estimate and the interval."""
+        from ._plots.resampling import plot_bootstrap
+
+        return plot_bootstrap(self, ax)
+
+
+@groupable
+def bootstrap(
+    data: Any,
+    column: Keys | None = None,
+    *,
+    time: Any = None,
+    by: Keys | None = None,
+    statistic: statistics.StatisticLike = "mean",
+    scheme: Scheme = "iid",
+    interval: Interval = "auto",
+    block_length: float | None = None,
+    size: int | Literal["bickel_sakov"] | None = None,
+    inner_size: int | None = None,
+    rate: float | Literal["estimate"] = 0.5,
+    n_resamples: int = 9999,
+    n_inner: int | None = None,
+    confidence_level: float = 0.95,
+    alternative: Literal["two-sided", "greater", "less"] = "two-sided",
+    vectorized: bool = False,
+    seed: int | None = None,
+    missing: Literal["skip", "raise"] = "skip",
+    progress: bool | None = None,
+) -> Bootstrap:
+    """A confidence interval, a standard error and the bias of a statistic, by resampling.
+
+    Args:
+        data: A table, series, array or list; or a tuple of columns or of two samples.
+        column: The column of a table to analyse, or a list for a statistic of several.
+        time: The time column, or the times themselves. Rows are put in time order.
+        by: Key column(s). The result is then a frame with one row for each group.
+        statistic: A name, one from `ts.statistics`, or a function of one array for each column.
+        scheme: "iid" for independent rows; a block scheme or "subseries" for a time series;
+            "m_out_of_n", "sufficient" or "subsample" where the ordinary bootstrap fails.
+        interval: "auto" is the best valid one for the scheme and the statistic.
+        block_length: By default Politis and White's. For "stationary" it is the mean length.
+        size: The size m of smaller resamples. By default n^(3/4) for an iterated interval, else
+            n^(2/3) for "subsample" and √n for the others.
+        inner_size: The size l of second-level resamples; by default 2m²/n.
+        rate: The power of n at which the estimate converges, by which smaller resamples are scaled.
+        n_resamples: If no more than this many resamples exist, all are taken.
+        n_inner: The second-level resamples of each: by default 999 to iterate, 100 to studentize.
+        confidence_level: The level of the interval.
+        alternative: "greater" gives a lower limit only, and "less" an upper one.
+        vectorized: Whether the function takes many resamples at once, with `axis`.
+        seed: Repeats a result. By default a fresh one, which the result reports.
+        missing: Whether rows with a null or NaN are skipped or refused.
+        progress: Whether to show a bar. By default a long call shows one on a terminal.
+    """
+    options = statistics._options(statistic, vectorized) | check.checked(
+        scheme=(check.text, scheme),
+        interval=(check.text, interval),
+        block_length=(check.optional(check.number), block_length),
+        size=(check.optional(check.count_or_rule), size),
+        inner_size=(check.optional(check.count), inner_size),
+        rate=(check.rate, rate),
+        n_resamples=(check.count, n_resamples),
+        n_inner=(check.optional(check.count), n_inner),
+        confidence_level=(check.number, confidence_level),
+        alternative=(check.text, alternative),
+        seed=(check.seed, seed),
+    )
+    analysis = Analysis("bootstrap", Bootstrap, options, takes_columns=True)
+    result: Bootstrap = run(
+        analysis, data, column, time=time, by=by, missing=missing, progress=progress
+    )
+    return result

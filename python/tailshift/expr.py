@@ -1,0 +1,85 @@
+"""Every analysis as a polars expression that gives a Struct of the result's fields.
+
+They work in `select`, `group_by().agg()`, `.over()`, `group_by_dynamic`, `rolling` and lazy
+queries. Each takes a column's name or an expression (a list, for a statistic of several columns),
+`time`, and the options of the function of the same name. A series that cannot be analysed gives
+its reason in the field `error`, and warnings stand only in `notes`.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import polars as pl
+
+from . import (
+    _block_length,
+    _bootstrap,
+    _change_points,
+    _decluster,
+    _extremal_index,
+    _select_threshold,
+    _shift_test,
+    _subsample_test,
+)
+from ._arguments import refusal
+from ._expression import IN_EXPRESSION
+
+__all__ = [
+    "block_length",
+    "bootstrap",
+    "change_points",
+    "decluster",
+    "extremal_index",
+    "select_threshold",
+    "shift_test",
+    "subsample_test",
+]
+
+Column = str | pl.Expr
+
+
+def _build(function: Callable[..., Any], column: object, time: object, options: Any) -> pl.Expr:
+    for name in options.keys() & {"by", "adjust", "progress"}:
+        raise refusal(name, options[name], f"an expression does not take it; call ts.{function.__name__}")
+    expression: pl.Expr = function(IN_EXPRESSION, column, time=time, **options)
+    return expression
+
+
+def shift_test(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.shift_test` as an expression."""
+    return _build(_shift_test.shift_test, column, time, options)
+
+
+def change_points(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.change_points` as an expression."""
+    return _build(_change_points.change_points, column, time, options)
+
+
+def extremal_index(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.extremal_index` as an expression."""
+    return _build(_extremal_index.extremal_index, column, time, options)
+
+
+def select_threshold(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.select_threshold` as an expression."""
+    return _build(_select_threshold.select_threshold, column, time, options)
+
+
+def decluster(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.decluster` as an expression."""
+    return _build(_decluster.decluster, column, time, options)
+
+
+def bootstrap(column: Column | Sequence[Column], *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.bootstrap` as an expression."""
+    return _build(_bootstrap.bootstrap, column, time, options)
+
+
+def subsample_test(column: Column | Sequence[Column], *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.subsample_test` as an expression."""
+    return _build(_subsample_test.subsample_test, column, time, options)
+
+
+def block_length(column: Column | Sequence[Column], *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.block_length` as an expression."""
+    return _build(_block_length.block_length, column, time, options)

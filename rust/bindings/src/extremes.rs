@@ -1,0 +1,170 @@
+//! Bindings of `tailshift::extremes`.
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use tailshift::extremes::{self, DeclusterOptions, ExtremalIndex, ExtremalOptions, Record, Separation, Threshold, ThresholdOptions};
+
+use crate::batch::{Request, Series};
+use crate::columns::{Columns, fields, keep_if};
+use crate::job::Job;
+use crate::{OrRaise, parse};
+
+fn record<'a>(series: &Series<'a>, in_seconds: bool) -> Record<'a> {
+    match series.times() {
+        Some(seconds) if in_seconds => Record::with_seconds(series.values(), seconds),
+        Some(times) => Record::with_times(series.values(), times),
+        None => series.values().into(),
+    }
+}
+
+/// The name of the argument that gave a threshold, and its value.
+fn threshold((argument, value): (String, f64)) -> Threshold {
+    match argument.as_str() {
+        "k" => Threshold::Top(value as usize),
+        "quantile" => Threshold::Quantile(value),
+        _ => Threshold::Value(value),
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct ExtremalArguments {
+    method: String,
+    /// One for an estimate, and any number for a path.
+    levels: Option<Vec<(String, f64)>>,
+    run_length: Option<usize>,
+    block_length: Option<usize>,
+    sliding: Option<bool>,
+    tail: String,
+    confidence_level: f64,
+    seed: Option<u64>,
+    in_seconds: bool,
+}
+
+impl ExtremalArguments {
+    fn options(self) -> PyResult<(ExtremalOptions, Option<Vec<Threshold>>)> {
+        let mut options = ExtremalOptions::default()
+            .run_length(self.run_length)
+            .block_length(self.block_length)
+            .sliding(self.sliding)
+            .confidence_level(self.confidence_level)
+            .seed(self.seed.unwrap_or_default());
+        options.method = parse(&self.method)?;
+        options.tail = parse(&self.tail)?;
+        Ok((options, self.levels.map(|levels| levels.into_iter().map(threshold).collect())))
+    }
+}
+
+fn add_estimates(columns: &Columns<'_, '_, ExtremalIndex>) -> PyResult<()> {
+    fields!(columns;
+        theta, low, high, standard_error, mean_cluster_size, threshold, n_exceedances, run_length,
+        block_length, imt, theta_unadjusted, n, n_missing,
+    );
+    Ok(())
+}
+
+#[pyfunction]
+pub(crate) fn extremal_index<'py>(py: Python<'py>, request: Request<'py>, arguments: ExtremalArguments) -> PyResult<Bound<'py, PyDict>> {
+    let (in_seconds, (mut options, thresholds)) = (arguments.in_seconds, arguments.options()?);
+    options.threshold = thresholds.and_then(|given| given.first().copied());
+    options.validate().or_raise()?;
+    let estimates = request.map(Job::new(), move |series| {
+        extremes::extremal_index(record(&series, in_seconds), &options.clone().monitor(series.monitor.clone()))
+    })?;
+    let columns = Columns::new(py, &estimates, |estimate| &estimate.notes)?;
+    add_estimates(&columns)?;
+    Ok(columns.finish())
+}
+
+#[pyfunction]
+pub(crate) fn extremal_index_path<'py>(py: Python<'py>, request: Request<'py>, arguments: ExtremalArguments) -> PyResult<Bound<'py, PyDict>> {
+    let (in_seconds, (options, thresholds)) = (arguments.in_seconds, arguments.options()?);
+    options.validate().or_raise()?;
+    let paths = request.map(Job::new(), move |series| {
+        let options = options.clone().monitor(series.monitor.clone());
+        extremes::extremal_index_path(record(&series, in_seconds), thresholds.as_deref(), &options)
+    })?;
+    let columns = Columns::new(py, &paths, |_| &[])?;
+    fields!(columns;
+        n = |path| path.first().map(|point| point.n),
+        n_missing = |path| path.first().map(|point| point.n_missing),
+    );
+    add_estimates(&columns.table("path", |path| path)?)?;
+    Ok(columns.finish())
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct ThresholdArguments {
+    method: String,
+    scheme: String,
+    block_length: Option<usize>,
+    subsample_size: Option<usize>,
+    pilot: Option<usize>,
+    k_aux: Option<usize>,
+    k_max: Option<usize>,
+    n_resamples: Option<usize>,
+    tail: String,
+    seed: u64,
+    in_seconds: bool,
+}
+
+#[pyfunction]
+pub(crate) fn select_threshold<'py>(py: Python<'py>, request: Request<'py>, arguments: ThresholdArguments) -> PyResult<Bound<'py, PyDict>> {
+    let mut options = ThresholdOptions::default()
+        .block_length(arguments.block_length)
+        .subsample_size(arguments.subsample_size)
+        .pilot(arguments.pilot)
+        .k_aux(arguments.k_aux)
+        .k_max(arguments.k_max)
+        .n_resamples(arguments.n_resamples)
+        .seed(arguments.seed);
+    options.method = parse(&arguments.method)?;
+    options.scheme = parse(&arguments.scheme)?;
+    options.tail = parse(&arguments.tail)?;
+    options.validate().or_raise()?;
+    let (detailed, in_seconds) = (request.detailed, arguments.in_seconds);
+    let choices = request.map(Job::new(), move |series| {
+        let options = options.clone().monitor(series.monitor.clone());
+        let mut choice = extremes::select_threshold(record(&series, in_seconds), &options)?;
+        keep_if(detailed, &mut choice.curve);
+        Ok(choice)
+    })?;
+    let columns = Columns::new(py, &choices, |choice| &choice.notes)?;
+    fields!(columns; k, threshold, theta, block_length, iterations, n_resamples, n, n_missing);
+    let curve = columns.table("curve", |choice| &choice.curve)?;
+    fields!(curve; k, theta, mse);
+    Ok(columns.finish())
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct DeclusterArguments {
+    levels: Option<Vec<(String, f64)>>,
+    run_length: Option<usize>,
+    seconds: Option<f64>,
+    tail: String,
+    in_seconds: bool,
+}
+
+#[pyfunction]
+pub(crate) fn decluster<'py>(py: Python<'py>, request: Request<'py>, arguments: DeclusterArguments) -> PyResult<Bound<'py, PyDict>> {
+    let separation = arguments.seconds.map(Separation::Duration).or(arguments.run_length.map(Separation::Rows));
+    let mut options = DeclusterOptions::default().run_length(separation.unwrap_or(Separation::Automatic));
+    options.threshold = arguments.levels.and_then(|mut given| given.pop()).map_or(options.threshold, threshold);
+    options.tail = parse(&arguments.tail)?;
+    options.validate().or_raise()?;
+    let (in_seconds, seconds) = (arguments.in_seconds, arguments.seconds);
+    let found = request.map(Job::new(), move |series| match seconds {
+        Some(seconds) if !in_seconds => {
+            let remedy = "a duration needs time= with dates or times; otherwise give a number of rows";
+            Err(tailshift::Error::option("run_length", format!("{seconds} s"), remedy))
+        }
+        _ => extremes::decluster(record(&series, in_seconds), &options),
+    })?;
+    let columns = Columns::new(py, &found, |found| &found.notes)?;
+    fields!(columns; threshold, run_length, n, n_missing);
+    let clusters = columns.table("clusters", |found| &found.clusters)?;
+    fields!(clusters; start, end, size, peak, peak_index, last = |cluster| cluster.end - 1);
+    Ok(columns.finish())
+}

@@ -1,0 +1,201 @@
+//! A series prepared for the study of one tail, and its exceedances of a threshold.
+
+use std::ops::Range;
+
+use super::timeline;
+use crate::error::{require, require_between, require_probability};
+use crate::limits::MAX_LENGTH;
+use crate::options::choices;
+use crate::series::{count_present, missing_code_warning};
+use crate::summary::quantile;
+use crate::{Error, Note, Result};
+
+/// A series, with its times if gaps in them matter. A slice converts to one without times.
+#[derive(Debug, Clone, Copy)]
+pub struct Record<'a> {
+    pub(super) values: &'a [f64],
+    pub(super) times: Option<&'a [f64]>,
+    pub(super) in_seconds: bool,
+}
+
+impl<'a, T: AsRef<[f64]> + ?Sized> From<&'a T> for Record<'a> {
+    fn from(values: &'a T) -> Self {
+        Self { values: values.as_ref(), times: None, in_seconds: false }
+    }
+}
+
+impl<'a> Record<'a> {
+    /// Values with ascending `times` in any unit. Where most steps are alike, a step more than one
+    /// and a half times as long is a gap.
+    pub fn with_times(values: &'a [f64], times: &'a [f64]) -> Self {
+        Self { values, times: Some(times), in_seconds: false }
+    }
+
+    /// The same with times in seconds, which lets weekends pass in a record of working days.
+    pub fn with_seconds(values: &'a [f64], seconds: &'a [f64]) -> Self {
+        Self { values, times: Some(seconds), in_seconds: true }
+    }
+}
+
+choices! {
+    /// Which extremes are studied.
+    Tail for "tail" {
+        /// The highest values.
+        Upper = "upper",
+        /// The lowest values.
+        Lower = "lower",
+    }
+}
+
+/// The level beyond which a value is extreme.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Threshold {
+    /// In the units of the data.
+    Value(f64),
+    /// The linear quantile. For the lower tail, 0.05 and 0.95 both mean the lowest 5%.
+    Quantile(f64),
+    /// The (k + 1)-th most extreme value, so that k exceed it unless they tie.
+    Top(usize),
+}
+
+impl Threshold {
+    pub(super) fn validate(self) -> Result<()> {
+        match self {
+            Self::Value(value) => require(value.is_finite(), "threshold", value, "it must be finite"),
+            Self::Quantile(p) => require_probability("quantile", p),
+            Self::Top(k) => require_between("k", k, 1, MAX_LENGTH),
+        }
+    }
+}
+
+/// A record turned so that its extremes are high, with a NaN put into each gap in time.
+pub(super) struct Prepared {
+    pub values: Vec<f64>,
+    /// The stretches without missing values.
+    pub pieces: Vec<Range<usize>>,
+    /// The places in `values` of the NaN that stand for gaps.
+    inserted: Vec<usize>,
+    pub sign: f64,
+    pub n: usize,
+    pub n_missing: usize,
+    pub notes: Vec<Note>,
+}
+
+impl Prepared {
+    pub(super) fn new(record: Record<'_>, tail: Tail, needed: usize) -> Result<Self> {
+        let x = record.values;
+        let n = count_present(x, needed)?;
+        if let Some(times) = record.times.filter(|t| t.len() != x.len() || !t.is_sorted() || !t.iter().all(|t| t.is_finite())) {
+            return Err(Error::option("time", format!("{} times", times.len()), "there must be one for each value, finite and ascending"));
+        }
+        let gaps = record.times.map_or(Vec::new(), |times| timeline::gaps(times, record.in_seconds));
+        let sign = if tail == Tail::Lower { -1.0 } else { 1.0 };
+        let (mut values, mut inserted, mut start) = (Vec::with_capacity(x.len() + gaps.len()), Vec::new(), 0);
+        for &end in gaps.iter().chain(&[x.len()]) {
+            values.extend(x[start..end].iter().map(|value| sign * value));
+            if end < x.len() {
+                inserted.push(values.len());
+                values.push(f64::NAN);
+            }
+            start = end;
+        }
+        let mut pieces = Vec::new();
+        let mut start = 0;
+        for piece in values.split(|value| value.is_nan()) {
+            pieces.extend((!piece.is_empty()).then_some(start..start + piece.len()));
+            start += piece.len() + 1;
+        }
+        let mut notes: Vec<Note> = missing_code_warning(x).into_iter().collect();
+        if !gaps.is_empty() {
+            notes.push(Note::info(format!("The times have {} gap(s), which no cluster crosses.", gaps.len())));
+        }
+        Ok(Self { values, pieces, inserted, sign, n, n_missing: x.len() - n, notes })
+    }
+
+    /// The row of the record that a place in `values` came from.
+    pub(super) fn row(&self, place: usize) -> usize {
+        place - self.inserted.partition_point(|&gap| gap < place)
+    }
+
+    pub(super) fn present(&self) -> Vec<f64> {
+        let mut present = Vec::with_capacity(self.n);
+        self.pieces.iter().for_each(|piece| present.extend(&self.values[piece.clone()]));
+        present
+    }
+
+    pub(super) fn exceedances(&self, threshold: Threshold) -> Result<Exceedances<'_>> {
+        let level = match threshold {
+            Threshold::Value(value) => self.sign * value,
+            Threshold::Quantile(p) => quantile(&mut self.present(), if self.sign < 0.0 { p.max(1.0 - p) } else { p }),
+            Threshold::Top(k) => {
+                require(k < self.n, "k", k, format!("it must be below the number of values, {}", self.n))?;
+                *self.present().select_nth_unstable_by(self.n - k - 1, f64::total_cmp).1
+            }
+        };
+        Ok(self.above(level))
+    }
+
+    pub(super) fn above(&self, level: f64) -> Exceedances<'_> {
+        let places = (0..).zip(&self.values).filter(|&(_, &value)| value > level).map(|(place, _)| place);
+        Exceedances { series: self, level, places: places.collect() }
+    }
+}
+
+pub(super) struct Exceedances<'a> {
+    pub series: &'a Prepared,
+    /// The threshold, turned like the series.
+    pub level: f64,
+    pub places: Vec<usize>,
+}
+
+impl Exceedances<'_> {
+    pub(super) fn len(&self) -> usize {
+        self.places.len()
+    }
+
+    pub(super) fn threshold(&self) -> f64 {
+        self.series.sign * self.level + 0.0
+    }
+
+    /// The share q of the values that exceed.
+    pub(super) fn share(&self) -> f64 {
+        self.len() as f64 / self.series.n as f64
+    }
+
+    /// Each piece with the exceedances in it.
+    pub(super) fn by_piece(&self) -> impl Iterator<Item = (&Range<usize>, &[usize])> {
+        let mut rest = &self.places[..];
+        self.series.pieces.iter().map(move |piece| {
+            let inside;
+            (inside, rest) = rest.split_at(rest.iter().take_while(|&&place| place < piece.end).count());
+            (piece, inside)
+        })
+    }
+
+    /// The times T from each exceedance to the next in its piece.
+    pub(super) fn gaps(&self) -> Vec<f64> {
+        let pairs = self.by_piece().flat_map(|(_, places)| places.windows(2));
+        pairs.map(|pair| (pair[1] - pair[0]) as f64).collect()
+    }
+
+    /// The times before the first and after the last exceedance of each piece that has one.
+    pub(super) fn censored_gaps(&self) -> Vec<f64> {
+        let ends = self.by_piece().filter_map(|(piece, places)| Some([places.first()? - piece.start, piece.end - 1 - places.last()?]));
+        ends.flatten().map(|time| time as f64).collect()
+    }
+
+    /// Refuses a threshold that leaves too little to estimate from.
+    pub(super) fn require_enough(&self) -> Result<()> {
+        let (count, threshold) = (self.len(), self.threshold());
+        Err(Error::Unsuitable(match count {
+            0 if self.series.present().iter().all(|&value| value == self.level) => "the series is constant, so it has no extremes".into(),
+            0..3 => format!(
+                "the threshold {threshold} has {count} exceedance(s), and at least 3 are needed; choose a less \
+                 extreme one (values that tie with it do not exceed it)"
+            ),
+            _ if count == self.series.n => format!("every value exceeds the threshold {threshold}; choose a more extreme one"),
+            _ => return Ok(()),
+        }))
+    }
+}

@@ -1,0 +1,188 @@
+//! Draws resamples in parallel and evaluates the statistic on them, in batches of bounded size.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::design::{Design, Sample};
+use super::scheme::{Marks, Scheme};
+use super::shortcuts;
+use super::statistic::Resamples;
+use crate::limits::require_feasible;
+use crate::rng::stream;
+use crate::{Error, Monitor, Note, Result};
+
+/// The rows, over all columns, at which a batch is evaluated. It fits the processor's cache.
+pub(super) const BATCH: usize = 1 << 15;
+
+/// The statistic on each resample, and the number of rows behind it.
+#[derive(Default)]
+pub(super) struct Replicates {
+    pub values: Vec<f64>,
+    /// Empty where all have the plan's size.
+    pub sizes: Vec<u32>,
+}
+
+/// Maps `0..count`, in ranges of about `steps` units of work a piece, and joins the results in order.
+pub(crate) fn in_parallel<T: Send>(
+    count: usize,
+    steps: usize,
+    monitor: &Monitor,
+    work: impl Fn(Range<usize>) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let chunk = (BATCH / steps.max(1)).max(1);
+    monitor.announce(count);
+    let task = |number: usize| {
+        monitor.check()?;
+        let range = number * chunk..count.min((number + 1) * chunk);
+        let done = work(range.clone());
+        monitor.advance(range.len());
+        done
+    };
+    (0..count.div_ceil(chunk)).into_par_iter().map(task).collect()
+}
+
+impl Sample<'_> {
+    pub(super) fn evaluate(&self, resamples: &Resamples) -> Result<Vec<f64>> {
+        let values = self.statistic.evaluate_many(&self.columns(), resamples)?;
+        if values.len() != resamples.ends.len() {
+            return Err(Error::Unsuitable("the statistic must give one value for each resample".into()));
+        }
+        Ok(values)
+    }
+
+    /// On this thread, the statistic on the resamples that `draw` appends for each of `numbers`.
+    pub(super) fn evaluate_each(
+        &self,
+        numbers: Range<usize>,
+        mut draw: impl FnMut(usize, &mut Marks, &mut Vec<u32>),
+    ) -> Result<Replicates> {
+        let (mut batch, mut marks) = (Resamples::default(), Marks::default());
+        let mut done = Replicates { values: Vec::with_capacity(numbers.len()), sizes: Vec::with_capacity(numbers.len()) };
+        for number in numbers.clone() {
+            let first = batch.rows.len();
+            draw(number, &mut marks, &mut batch.rows);
+            self.check_custom(&batch.rows[first..])?;
+            done.sizes.push((batch.rows.len() - first) as u32);
+            batch.ends.push(batch.rows.len());
+            if batch.rows.len() * self.values.len() >= 2 * BATCH || number + 1 == numbers.end {
+                self.monitor.check()?;
+                done.values.extend(self.evaluate(&batch)?);
+                batch.rows.clear();
+                batch.ends.clear();
+            }
+        }
+        Ok(done)
+    }
+
+    pub(super) fn check_custom(&self, rows: &[u32]) -> Result<()> {
+        if self.plan.custom.is_some() && (rows.is_empty() || rows.iter().any(|&row| row as usize >= self.len())) {
+            return Err(Error::Unsuitable("the resampler drew no rows, or rows that do not exist".into()));
+        }
+        Ok(())
+    }
+
+    /// The same for `count` resamples of about `size` rows, in parallel.
+    pub(super) fn evaluate_all(
+        &self,
+        count: usize,
+        size: usize,
+        draw: impl Fn(usize, &mut Marks, &mut Vec<u32>) + Sync,
+    ) -> Result<Replicates> {
+        let parts = in_parallel(count, size, &self.monitor, |numbers| self.evaluate_each(numbers, &draw))?;
+        let values = parts.iter().flat_map(|part| &part.values).copied().collect();
+        Ok(Replicates { values, sizes: parts.into_iter().flat_map(|part| part.sizes).collect() })
+    }
+
+    /// Appends resample `number`, with its repeats even if the scheme is sufficient.
+    pub(super) fn draw(&self, draws: Draws, number: usize, marks: &mut Marks, rows: &mut Vec<u32>) {
+        if draws.is_exhaustive {
+            self.plan.enumerate(number, rows);
+        } else {
+            self.plan.draw(&mut stream(self.seed, number as u64), marks, rows);
+        }
+    }
+
+    /// The statistic on the resamples of [`draw`](Self::draw), or on ones of the same law.
+    pub(super) fn replicates(&self, draws: Draws) -> Result<Replicates> {
+        match shortcuts::replicates(self, draws) {
+            Some(values) => Ok(Replicates { values: values?, sizes: Vec::new() }),
+            None => self.plain_replicates(draws),
+        }
+    }
+
+    pub(super) fn plain_replicates(&self, draws: Draws) -> Result<Replicates> {
+        require_feasible(draws.count as f64 * self.plan.size as f64, "n_resamples", draws.count)?;
+        self.evaluate_all(draws.count, self.plan.size, |number, marks, rows| {
+            let first = rows.len();
+            self.draw(draws, number, marks, rows);
+            if self.plan.scheme == Scheme::Sufficient {
+                marks.keep_distinct(rows, first, self.len());
+            }
+        })
+    }
+
+    /// What turns θ* - θ̂ on `size` rows out of `population` into a deviation of the whole sample.
+    pub(super) fn scaling(&self, size: usize, population: usize) -> f64 {
+        let ratio = (size as f64 / self.len() as f64).powf(self.rate);
+        // Without replacement a resample varies less. The correction is known only at this rate.
+        let is_finite = !self.plan.scheme.repeats_rows() && (self.rate - 0.5).abs() < 0.1;
+        if is_finite { ratio / (1.0 - size as f64 / population as f64).sqrt() } else { ratio }
+    }
+
+    /// Each replicate less `centre`, scaled to the whole sample.
+    pub(super) fn deviations(&self, replicates: &Replicates, centre: f64) -> Vec<f64> {
+        let usual = self.scaling(self.plan.size, self.len());
+        let scaling = |number: usize| match replicates.sizes.get(number) {
+            Some(&size) if size as usize != self.plan.size => self.scaling(size as usize, self.len()),
+            _ => usual,
+        };
+        replicates.values.iter().enumerate().map(|(number, value)| (value - centre) * scaling(number)).collect()
+    }
+}
+
+/// How many resamples are taken, and whether they are all that there are.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Draws {
+    pub count: usize,
+    pub is_exhaustive: bool,
+}
+
+impl Draws {
+    pub(super) fn random(count: usize) -> Self {
+        Self { count, is_exhaustive: false }
+    }
+}
+
+impl Design<'_> {
+    /// All resamples if they number at most `wanted`, and otherwise that many at random.
+    pub(super) fn draws(&self, wanted: usize) -> Draws {
+        match &self.samples[..] {
+            [only] => only.plan.count(wanted).map(|count| Draws { count, is_exhaustive: true }),
+            _ => None,
+        }
+        .unwrap_or(Draws::random(wanted))
+    }
+
+    /// For each resample, the signed sum of what `parts` has for each sample.
+    pub(super) fn combine<T: AsRef<[f64]>>(&self, parts: impl IntoIterator<Item = T>) -> Vec<f64> {
+        let mut sums = Vec::new();
+        for (sample, part) in self.samples.iter().zip(parts) {
+            sums.resize(part.as_ref().len(), 0.0);
+            sums.iter_mut().zip(part.as_ref()).for_each(|(sum, value)| *sum += sample.sign * value);
+        }
+        sums
+    }
+}
+
+/// A note on the resamples with a statistic that is not finite, or an error if most are such.
+pub(super) fn note_undefined(values: &[f64]) -> Result<Option<Note>> {
+    let (undefined, count) = (values.iter().filter(|value| !value.is_finite()).count(), values.len());
+    let text = format!("statistic is undefined or infinite on {undefined} of {count} resamples");
+    match undefined {
+        0 => Ok(None),
+        _ if 2 * undefined > count => Err(Error::Unsuitable(format!("the {text}; it needs more rows in each"))),
+        _ if 20 * undefined > count => Ok(Some(Note::warning(format!("The {text}, which were left out.")))),
+        _ => Ok(Some(Note::info(format!("The {text}, which were left out.")))),
+    }
+}

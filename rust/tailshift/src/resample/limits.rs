@@ -1,0 +1,165 @@
+//! Confidence limits from the deviations d* = θ* - θ̂ of the resamples, scaled to the whole sample.
+//!
+//! With Q their quantiles, the limit that the true value lies below with chance p is θ̂ plus:
+//!
+//! | Interval | Distance |
+//! |---|---|
+//! | percentile | Q(p) |
+//! | basic | -Q(1 - p) |
+//! | normal | z(p) · sd |
+//! | BCa | Q at a level corrected for median bias and skewness |
+//! | studentized | -se · the (1 - p)-quantile of d* / se* |
+//! | iterated | -Q at the (1 - p)-quantile of the share of d** ≤ d* |
+
+use super::bootstrap::Interval;
+use super::design::{Design, Sample};
+use super::engine::{Draws, Replicates};
+use super::influence::acceleration;
+use super::law::Law;
+use super::nested::Inner;
+use super::shortcuts::BlockSums;
+use super::statistic::{Shape, Statistic};
+use crate::distributions::normal_quantile;
+use crate::summary::standard_deviation;
+use crate::{Note, Result};
+
+/// Everything that was resampled, from which any interval can be read.
+pub(super) struct Resampled<'a> {
+    pub design: &'a Design<'a>,
+    pub draws: Draws,
+    pub replicates: Vec<Replicates>,
+    /// NaN where the statistic is undefined.
+    pub deviations: Vec<f64>,
+    pub law: Law,
+    pub inner: Inner,
+    pub notes: Vec<Note>,
+}
+
+/// How the standard error of each resample is found.
+#[derive(PartialEq)]
+pub(super) enum Studentizer {
+    Blocks,
+    Formula,
+    Nested,
+}
+
+impl Studentizer {
+    pub(super) fn of(design: &Design<'_>, draws: Draws) -> Self {
+        let sample @ Sample { plan, statistic, .. } = &design.samples[0];
+        let keeps_order = plan.scheme.has_blocks() || plan.scheme == super::Scheme::Subseries || plan.custom.is_some();
+        if plan.scheme.has_blocks() && statistic.shape() == Shape::Mean && !draws.is_exhaustive {
+            Self::Blocks
+        } else if !keeps_order && statistic.standard_error(&sample.columns()).is_some() {
+            Self::Formula
+        } else {
+            Self::Nested
+        }
+    }
+}
+
+/// A statistic's standard error, as a statistic.
+struct ErrorOf<'a>(&'a dyn Statistic);
+
+impl Statistic for ErrorOf<'_> {
+    fn evaluate(&self, columns: &[&[f64]]) -> f64 {
+        self.0.standard_error(columns).unwrap_or(f64::NAN)
+    }
+}
+
+impl Resampled<'_> {
+    /// The distances from the estimate for the chances `levels`, or `None` if the data do not
+    /// admit this interval.
+    pub(super) fn distances(&mut self, interval: Interval, levels: &[f64]) -> Result<Option<Vec<f64>>> {
+        let distances: Vec<f64> = match interval {
+            Interval::Percentile | Interval::Auto => levels.iter().map(|&p| self.quantile(p)).collect(),
+            Interval::Basic => levels.iter().map(|&p| -self.quantile(1.0 - p)).collect(),
+            Interval::Normal => levels.iter().map(|&p| normal_quantile(p) * self.law.standard_deviation()).collect(),
+            Interval::Bca => {
+                let (acceleration, tolerance) = (self.acceleration()?, self.tolerance());
+                let read = |&p: &f64| self.law.accelerated(p, acceleration, tolerance).map_or(f64::NAN, |p| self.quantile(p));
+                levels.iter().map(read).collect()
+            }
+            Interval::Studentized => {
+                let (error, mut pivots) = self.pivots()?;
+                levels.iter().map(|&p| -error * pivots.quantile(1.0 - p)).collect()
+            }
+            Interval::Iterated => {
+                let shares = self.design.nested(self.draws, &self.replicates, &self.inner, |number, inner| {
+                    let outer = self.deviations[number];
+                    let below = inner.iter().filter(|&&deviation| deviation <= outer).count();
+                    if outer.is_nan() { outer } else { below as f64 / inner.len() as f64 }
+                })?;
+                let mut shares = Law::new(shares, self.draws.is_exhaustive);
+                levels.iter().map(|&p| -self.quantile(shares.quantile(1.0 - p))).collect()
+            }
+        };
+        Ok(distances.iter().all(|distance| distance.is_finite()).then_some(distances))
+    }
+
+    /// Deviations this small are rounding error.
+    pub(super) fn tolerance(&self) -> f64 {
+        let size: f64 = self.design.samples.iter().map(|sample| sample.estimate.abs()).sum();
+        (1e-14 * size).max(1e-12 * self.law.standard_deviation())
+    }
+
+    fn quantile(&mut self, p: f64) -> f64 {
+        let note = || Note::info("A limit lies at the edge of the resamples; more of them would place it better.");
+        if self.law.is_beyond(p) && !self.notes.contains(&note()) {
+            self.notes.push(note());
+        }
+        self.law.quantile(p)
+    }
+
+    /// Independent samples add their third cumulants.
+    fn acceleration(&self) -> Result<f64> {
+        let groups = (self.draws.count / 10).max(100);
+        if let [only] = &self.design.samples[..] {
+            return acceleration(only, groups);
+        }
+        let total = self.law.standard_deviation().max(f64::MIN_POSITIVE);
+        let share = |(sample, replicates): (&Sample<'_>, &Replicates)| {
+            let spread = Law::new(replicates.values.iter().copied(), false).standard_deviation();
+            Ok(acceleration(sample, groups)? * (sample.sign * spread / total).powi(3))
+        };
+        self.design.samples.iter().zip(&self.replicates).map(share).sum()
+    }
+
+    /// The estimate's standard error, and the law of the deviations over their own.
+    fn pivots(&self) -> Result<(f64, Law)> {
+        let studentizer = Studentizer::of(self.design, self.draws);
+        let (mut error, mut errors) = (0.0_f64, vec![0.0_f64; self.draws.count]);
+        if studentizer == Studentizer::Nested {
+            error = self.law.standard_deviation();
+            errors = self.design.nested(self.draws, &self.replicates, &self.inner, |_, inner| standard_deviation(inner))?;
+        } else {
+            for sample in &self.design.samples {
+                let (own, each) = closed_form_errors(sample, self.draws, &studentizer)?;
+                error = error.hypot(own);
+                errors.iter_mut().zip(each).for_each(|(total, error)| *total = total.hypot(error));
+            }
+        }
+        // Blocks draw the ends of the series less often, which shifts the resamples' mean.
+        let centre = if studentizer == Studentizer::Blocks { self.law.mean() } else { 0.0 };
+        let tolerance = self.tolerance();
+        let pivot = |(deviation, error): (&f64, f64)| match deviation - centre {
+            small if small.abs() <= tolerance => 0.0,
+            deviation => deviation / if error <= tolerance { 0.0 } else { error },
+        };
+        Ok((error, Law::new(self.deviations.iter().zip(errors).map(pivot), self.draws.is_exhaustive)))
+    }
+}
+
+/// A sample's standard error, and that of each of its resamples scaled to the sample's size.
+fn closed_form_errors(sample: &Sample<'_>, draws: Draws, studentizer: &Studentizer) -> Result<(f64, Vec<f64>)> {
+    if *studentizer == Studentizer::Blocks {
+        let sums = BlockSums::new(&sample.values[0]);
+        // Geometric blocks reach further than fixed ones of their mean length.
+        let stretch = if sample.plan.scheme == super::Scheme::Stationary { 1.5 } else { 1.0 };
+        let length = ((stretch * sample.plan.block_length).round() as usize).min(sample.len() / 2);
+        return Ok((sums.error_of_mean(length.max(1)), sums.errors(sample, draws)?));
+    }
+    let formula = ErrorOf(sample.statistic);
+    let errors = Sample { statistic: &formula, ..sample.clone() }.plain_replicates(draws)?;
+    let scaled = |(error, size): (f64, u32)| error * (f64::from(size) / sample.len() as f64).powf(sample.rate);
+    Ok((formula.evaluate(&sample.columns()), errors.values.into_iter().zip(errors.sizes).map(scaled).collect()))
+}

@@ -1,0 +1,88 @@
+//! The second level of resampling, for studentized and iterated intervals.
+
+use super::design::{Design, Sample};
+use super::engine::{Draws, Replicates, in_parallel};
+use super::scheme::{Marks, Plan, Scheme};
+use crate::Result;
+use crate::limits::require_feasible;
+use crate::rng::{derive, stream};
+
+/// Second-level resamples: how many from each first-level one, and their size for each sample.
+pub(super) struct Inner {
+    pub count: usize,
+    pub sizes: Vec<usize>,
+}
+
+impl Design<'_> {
+    /// For each first-level resample, `summarise` of its number and its second-level deviations,
+    /// which are scaled to the whole sample. `outer` holds each sample's plain replicates.
+    pub(super) fn nested(
+        &self,
+        draws: Draws,
+        outer: &[Replicates],
+        inner: &Inner,
+        summarise: impl Fn(usize, &mut Vec<f64>) -> f64 + Sync,
+    ) -> Result<Vec<f64>> {
+        let steps = inner.count * inner.sizes.iter().sum::<usize>();
+        require_feasible(draws.count as f64 * steps as f64, "n_inner", inner.count)?;
+        let parts = in_parallel(draws.count, steps / 2, &self.samples[0].monitor, |numbers| {
+            let samples = self.samples.iter().zip(outer).zip(&inner.sizes);
+            let each = samples.map(|((sample, outer), &size)| {
+                sample.inner_deviations(draws, numbers.clone(), outer, inner.count, size)
+            });
+            let (deviations, mut defined) = (self.combine(each.collect::<Result<Vec<_>>>()?), Vec::new());
+            let summaries = numbers.zip(deviations.chunks(inner.count)).map(|(number, deviations)| {
+                defined.clear();
+                defined.extend(deviations.iter().filter(|deviation| deviation.is_finite()));
+                summarise(number, &mut defined)
+            });
+            Ok(summaries.collect::<Vec<f64>>())
+        })?;
+        Ok(parts.concat())
+    }
+}
+
+impl Sample<'_> {
+    /// `count` deviations for each of the first-level resamples `numbers`, one after another.
+    fn inner_deviations(
+        &self,
+        draws: Draws,
+        numbers: std::ops::Range<usize>,
+        outer: &Replicates,
+        count: usize,
+        size: usize,
+    ) -> Result<Vec<f64>> {
+        let mut plan = Plan::new(self.plan.scheme, self.plan.size, size, self.plan.block_length);
+        plan.custom.clone_from(&self.plan.custom);
+        let (mut parent, mut rng, mut left, mut next) = (Vec::new(), stream(0, 0), 0, numbers.start);
+        let inner = self.evaluate_each(0..numbers.len() * count, |_, marks: &mut Marks, rows| {
+            if left == 0 {
+                parent.clear();
+                self.draw(draws, next, marks, &mut parent);
+                (rng, left, next) = (stream(derive(self.seed, u64::MAX), next as u64), count, next + 1);
+                plan.n = parent.len();
+            }
+            left -= 1;
+            let first = rows.len();
+            plan.draw(&mut rng, marks, rows);
+            // A place beyond the parent, from a faulty custom resampler, becomes a row that is refused.
+            rows[first..].iter_mut().for_each(|row| *row = parent.get(*row as usize).copied().unwrap_or(u32::MAX));
+            if plan.scheme == Scheme::Sufficient {
+                marks.keep_distinct(rows, first, self.len());
+            }
+        })?;
+        let mut last = (0, 0.0);
+        let mut scaling = |size: u32| {
+            if size != last.0 {
+                last = (size, self.scaling(size as usize, self.plan.size));
+            }
+            last.1
+        };
+        let mut deviations = inner.values;
+        let families = deviations.chunks_mut(count).zip(inner.sizes.chunks(count)).zip(&outer.values[numbers]);
+        for ((values, sizes), centre) in families {
+            values.iter_mut().zip(sizes).for_each(|(value, &size)| *value = (*value - centre) * scaling(size));
+        }
+        Ok(deviations)
+    }
+}

@@ -1,0 +1,52 @@
+//! The block length that minimises the mean squared error of the bootstrap variance of a mean
+//! (Politis and White, with the correction of Patton, Politis and White).
+//!
+//! With autocovariances R and a flat-top window w, G = 2 Σ w(k) k R(k) and g = R(0) + 2 Σ w(k) R(k).
+//! The stationary bootstrap's length is (n G² / g²)^(1/3).
+
+use super::design::Sample;
+use super::scheme::Scheme;
+use super::statistic::Shape;
+use crate::summary::{autocorrelations, centred};
+use crate::{Monitor, Result};
+
+/// This many small autocorrelations in a row end the window.
+const QUIET_LAGS: usize = 5;
+
+/// The longest of the lengths for the columns and for the statistic's influence: returns can be
+/// uncorrelated while their squares, which a variance averages, are not.
+pub(super) fn length(sample: &Sample<'_>, scheme: Scheme) -> Result<f64> {
+    let columns = sample.columns();
+    let influence = (sample.statistic.shape() != Shape::Mean).then(|| sample.statistic.influence(&columns));
+    let influence = influence.flatten().filter(|values| values.iter().all(|value| value.is_finite()));
+    let mut longest = 0.0_f64;
+    for series in columns.into_iter().chain(influence.as_deref()) {
+        longest = longest.max(stationary_length(series, &sample.monitor)?);
+    }
+    // The ratios of the schemes' variance constants (Lahiri).
+    let factor = if matches!(scheme, Scheme::Moving | Scheme::Circular) { 1.5_f64.cbrt() } else { 1.0 };
+    let n = sample.len() as f64;
+    Ok((factor * longest).clamp(1.0, (3.0 * n.sqrt()).min(n / 3.0).ceil()))
+}
+
+fn stationary_length(x: &[f64], monitor: &Monitor) -> Result<f64> {
+    let (x, n) = (centred(x).0, x.len() as f64);
+    let (small, most_lags) = (1.96 * (n.log10() / n).sqrt(), n.sqrt().ceil() as usize + QUIET_LAGS);
+    // Most series fall quiet early, so the lags are computed only as far as needed.
+    let mut lags = most_lags.min(32);
+    let (rho, width) = loop {
+        monitor.check()?;
+        let rho = autocorrelations(&x, lags);
+        let quiet = rho[1..].windows(QUIET_LAGS).position(|run| run.iter().all(|rho| rho.abs() < small));
+        let last_large = quiet.or_else(|| rho.iter().rposition(|rho| rho.abs() >= small));
+        let width = (2 * last_large.unwrap_or(1).max(1)).min(most_lags);
+        if lags == most_lags || (quiet.is_some() && width <= lags) {
+            break (rho, width);
+        }
+        lags = most_lags.min(2 * lags);
+    };
+    let weighted = |lag: usize| 2.0 * (2.0 - 2.0 * lag as f64 / width as f64).min(1.0) * rho[lag];
+    let moment: f64 = (1..=width).map(|lag| lag as f64 * weighted(lag)).sum();
+    let spectrum = 1.0 + (1..=width).map(weighted).sum::<f64>();
+    Ok(if moment == 0.0 { 0.0 } else { (n * (moment / spectrum).powi(2)).cbrt() })
+}

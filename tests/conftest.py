@@ -1,0 +1,54 @@
+import json
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import polars as pl
+import pytest
+
+matplotlib.use("agg")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Reads a file of other packages' values, or of the series behind them."""
+
+    def read(name):
+        path = ROOT / "tests/reference" / name
+        return json.loads(path.read_text()) if name.endswith(".json") else pl.read_csv(path)
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def shared_file():
+    """The path of a data file that the repository may not carry."""
+
+    def find(name):
+        path = ROOT.parent / "shared/data" / name
+        if not path.exists():
+            pytest.skip(f"../shared/data/{name} is not here; it is not ours to distribute")
+        return path
+
+    return find
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture
+def rejection_rate():
+    """The share of the rows of an array for which `is_hit` holds of the result."""
+
+    def rate(analysis, series, is_hit, **options):
+        count, n = series.shape
+        table = pl.DataFrame({"id": np.repeat(np.arange(count), n), "x": series.ravel()})
+        results = analysis(table, "x", by="id", **options)
+        assert results["error"].is_null().all()
+        return results.select(is_hit.mean()).item()
+
+    return rate

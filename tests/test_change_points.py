@@ -1,0 +1,116 @@
+import numpy as np
+import polars as pl
+import pytest
+from pytest import approx
+
+import tailshift as ts
+
+ANY_CHANGE = pl.col("indices").list.len() > 0
+ROWS = np.arange(500)
+
+
+def teeth(n, every, height=4):
+    return ts.simulate.ar1(n, 0.4, 3, seed=1) + height * (np.arange(n) // every % 2)
+
+
+def test_nile():
+    found = ts.change_points(ts.datasets.nile(), "flow", time="year")
+    (change,) = found.changes.to_dicts()
+    assert (change["index"], change["time"], change["shift"]) == (28, 1899, -260)
+    assert change["shift_low"] < -260 < change["shift_high"] < 0
+    assert 1893 <= change["time_low"] <= 1899 <= change["time_high"] <= 1905
+    assert found.segments["start", "end", "length", "level"].rows() == [(0, 28, 28, 1130), (28, 100, 72, 842.5)]
+
+
+@pytest.mark.parametrize("method", ["auto", "binary_segmentation"])
+@pytest.mark.parametrize(("scale", "offset"), [(1000, 0), (1, 1e9), (-1e-300, 0), (1e300, 0)])
+def test_units_change_nothing(method, scale, offset):
+    x = ts.simulate.ar1(500, 0.4, 3, seed=1) + 3 * (ROWS >= 200) + 3 * (ROWS >= 400)
+    plain, other = (ts.change_points(values, method=method) for values in (x, scale * x + offset))
+    assert other.indices == plain.indices == approx([200, 400], abs=5)
+    assert (other.changes["shift"] / scale).to_list() == approx(plain.changes["shift"].to_list())
+    assert other.changes["p_value"].to_list() == approx(plain.changes["p_value"].to_list(), rel=1e-3)
+
+
+def test_one_step_with_one_nan(rng):
+    x = rng.normal(size=500) + 8 * (ROWS >= 300)
+    x[100] = np.nan
+    found = ts.change_points(x)
+    assert (found.indices, found.n_missing) == ([300], 1)
+    assert found.segments["length"].to_list() == [300, 200]
+
+
+@pytest.mark.parametrize("at", [0, 250, 499])
+def test_a_spike_is_no_change(at, rng):
+    assert ts.change_points(rng.normal(size=500) + 50 * (at == ROWS)).indices == []
+
+
+def test_steps_without_noise_are_exact():
+    x = np.repeat([0, 1e-3, 100, 99, 0], [20, 5, 40, 300, 7])
+    found = ts.change_points(x)
+    assert found.indices == [20, 25, 65, 365]
+    assert found.changes["shift"].to_list() == approx([1e-3, 100 - 1e-3, -1, -99])
+
+
+def test_steps_without_noise_and_a_spike():
+    x = np.repeat([0.0, 5, 2], 60)
+    x[30] = 40
+    assert ts.change_points(x).indices == [60, 120]
+
+
+def test_a_constant_series():
+    found = ts.change_points(np.full(100, 0.1))
+    assert (found.indices, found.segments["level"].to_list()) == ([], [0.1])
+
+
+@pytest.mark.parametrize(("height", "expected"), [(0, []), (8, [250])])
+def test_a_season(height, expected, rng):
+    x = rng.normal(size=500) + 5 * np.sin(ROWS * 2 * np.pi / 48) + height * (ROWS >= 250)
+    assert ts.change_points(x, period=48).indices == expected
+
+
+@pytest.mark.parametrize("slope", [0.01, 0.05, 1, 100])
+def test_a_straight_trend(slope, rng):
+    found = ts.change_points(rng.normal(size=500) + slope * ROWS)
+    assert len(found.indices) <= 1
+    assert found.has_trend
+    assert "trend" in found.notes[0]
+
+
+@pytest.mark.parametrize("drift", ["line", "wave", "walk"])
+def test_a_jump_in_a_drifting_series(drift, rng):
+    noise = rng.normal(size=500)
+    x = {"line": noise + 0.03 * ROWS, "wave": noise + 5 * np.sin(ROWS / 50), "walk": noise.cumsum()}[drift]
+    (change,) = ts.change_points(x - 12 * (ROWS >= 230)).changes.to_dicts()
+    assert change["index"] == 230
+    assert change["shift"] == approx(-12, abs=2.5)
+
+
+def test_two_hundred_changes():
+    assert ts.change_points(teeth(100_500, 500)).indices == approx(range(500, 100_500, 500), abs=15)
+
+
+@pytest.mark.parametrize("method", ["auto", "binary_segmentation"])
+def test_max_changes_keeps_the_strongest(method, rng):
+    x = rng.normal(size=500) + 3 * (ROWS >= 100) + 12 * (ROWS >= 300)
+    found = ts.change_points(x, method=method, max_changes=1)
+    assert found.indices == [300]
+    assert any("max_changes=1" in note for note in found.notes)
+
+
+def test_min_size(rng):
+    x = 0.1 * rng.normal(size=500) + 20 * ((ROWS >= 200) & (ROWS < 208))
+    assert ts.change_points(x).indices == [200, 208]
+    assert (ts.change_points(x, min_size=30).segments["length"] >= 30).all()
+
+
+@pytest.mark.parametrize(("phi", "df"), [(0, 1), (-0.5, 2), (0.8, np.inf)])
+def test_false_alarms(phi, df, rejection_rate):
+    series = np.array([ts.simulate.ar1(200, phi, df, seed=seed) for seed in range(300)])
+    assert rejection_rate(ts.change_points, series, ANY_CHANGE) <= 0.08
+
+
+def test_false_alarms_follow_alpha(rng, rejection_rate):
+    series = rng.normal(size=(500, 200))
+    rates = [rejection_rate(ts.change_points, series, ANY_CHANGE, alpha=a) for a in (0.01, 0.1, 0.3)]
+    assert rates[0] <= 0.02 < rates[1] <= 0.1 < rates[2] <= 0.3

@@ -1,0 +1,90 @@
+import datetime as dt
+
+import numpy as np
+import polars as pl
+import pytest
+
+import tailshift as ts
+
+X = [0, 5, 7, 0, 6, 0, 0, 0, 9, 0]
+
+
+def days(*numbers):
+    return [dt.date(2024, 1, 1) + dt.timedelta(number) for number in numbers]
+
+
+def test_a_given_run_length():
+    clusters = ts.decluster(X, threshold=4, run_length=2)
+    assert clusters["start", "end", "size", "peak", "peak_index"].rows() == [
+        (1, 5, 3, 7.0, 2),
+        (8, 9, 1, 9.0, 8),
+    ]
+    assert ts.decluster(X, threshold=4, run_length=1)["size"].to_list() == [2, 1, 1]
+    lower = ts.decluster(-np.array(X), threshold=-4, run_length=2, tail="lower")
+    assert lower["peak"].to_list() == [-7, -9]
+
+
+@pytest.mark.parametrize("duration", ["2d", "48h", "1d 24h", dt.timedelta(days=2)])
+def test_a_duration_equals_its_rows(duration):
+    clusters = ts.decluster(X, time=days(*range(10)), threshold=4, run_length=duration)
+    assert clusters["size"].to_list() == [3, 1]
+    assert clusters.row(0, named=True)["peak_time"] == dt.date(2024, 1, 3)
+    assert clusters.row(0, named=True)["end_time"] == dt.date(2024, 1, 5)
+
+
+def test_a_duration_on_irregular_times():
+    clusters = ts.decluster([9] * 5, time=days(0, 1, 4, 20, 60), threshold=4, run_length="3d")
+    assert clusters["size"].to_list() == [3, 1, 1]
+
+
+def test_a_duration_in_days_passes_a_change_of_the_clocks():
+    times = pl.datetime_range(
+        dt.datetime(2024, 10, 24), dt.datetime(2024, 10, 30), "1d", time_zone="Europe/Berlin", eager=True
+    )
+    assert len(ts.decluster([9] * 7, time=times, threshold=4, run_length="1d")) == 1
+
+
+def test_a_duration_needs_times():
+    with pytest.raises(ts.TailshiftError, match="needs time="):
+        ts.decluster(X, threshold=4, run_length="3d")
+
+
+@pytest.mark.parametrize("as_numbers", [False, True])
+def test_no_cluster_crosses_a_gap_in_time(as_numbers):
+    times = days(*range(25, 35), *range(300, 310))
+    if as_numbers:
+        times = [int(f"{day:%Y%m%d}") for day in times]
+    x = np.r_[np.zeros(5), np.ones(8), np.zeros(7)]
+    assert ts.decluster(x, time=times, threshold=0.5, run_length=3)["size"].to_list() == [5, 3]
+
+
+def test_weekends_are_no_gaps_between_trading_days():
+    times = [day for day in days(*range(40)) if day.weekday() < 5]
+    x = np.isin(np.arange(len(times)), [3, 4, 5, 6])
+    assert ts.decluster(x, time=times, threshold=0.5, run_length=1)["size"].to_list() == [4]
+
+
+def test_a_missing_value_ends_a_cluster():
+    assert ts.decluster([5, None, 5, 5], threshold=4, run_length=3)["size"].to_list() == [1, 2]
+
+
+def test_automatic_run_length_cuts_the_longest_gaps():
+    x = ts.simulate.model_a(5000, 0.3, seed=1)
+    theta = ts.extremal_index(x, method="intervals", quantile=0.95).theta
+    gaps = np.sort(np.diff(np.flatnonzero(x > np.quantile(x, 0.95))))[::-1]
+    run_length = gaps[int(theta * 250)]
+    clusters = ts.decluster(x)
+    assert clusters["run_length"][0] == run_length
+    assert (len(clusters), clusters["size"].sum()) == (1 + np.sum(gaps > run_length), 250)
+
+
+def test_one_exceedance_or_one_spell_is_one_cluster():
+    assert ts.decluster(X, threshold=8)["peak"].to_list() == [9]
+    assert ts.decluster([0, 5, 6, 7, 5, 0], threshold=4)["size"].to_list() == [4]
+
+
+def test_no_exceedance_gives_an_empty_frame_and_a_warning():
+    with pytest.warns(ts.TailshiftWarning, match="no clusters"):
+        clusters = ts.decluster(np.ones(50))
+    assert clusters.is_empty()
+    assert clusters.schema == ts.decluster(X, threshold=4).schema

@@ -1,0 +1,164 @@
+"""A single call, `by=`, an expression and Dask are one mechanism."""
+
+import datetime as dt
+
+import numpy as np
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+from pytest import approx
+from scipy import stats
+
+import tailshift as ts
+
+CALLS = {
+    "shift_test": {},
+    "change_points": {},
+    "extremal_index": {"method": "intervals", "seed": 1},
+    "select_threshold": {"seed": 1},
+    "decluster": {"run_length": "2h"},
+    "bootstrap": {"scheme": "stationary", "n_resamples": 199, "seed": 1},
+    "subsample_test": {"scheme": "subseries", "seed": 1},
+    "block_length": {"method": "hall_horowitz_jing", "n_resamples": 20, "seed": 1},
+}
+each_analysis = pytest.mark.parametrize(("name", "options"), CALLS.items(), ids=CALLS)
+
+
+def station(name, values):
+    start = dt.datetime(2024, 3, 1)
+    end = start + dt.timedelta(hours=len(values) - 1)
+    times = pl.datetime_range(start, end, "1h", time_zone="Asia/Tokyo", eager=True)
+    return pl.DataFrame({"t": times, "x": pl.Series(values, dtype=float)}).select(
+        pl.lit(name, pl.String).alias("id"), pl.all()
+    )
+
+
+@pytest.fixture(scope="module")
+def good():
+    def values(seed):
+        return ts.simulate.ar1(300 + seed, 0.2, 3, seed=seed) + seed * (np.arange(300 + seed) > 99) / 2
+
+    return pl.concat(station(name, values(seed)) for seed, name in enumerate(["a", "b", "c", None]))
+
+
+@pytest.fixture(scope="module")
+def table(good):
+    bad = [station("empty", [None] * 99), station("flat", [1.0] * 99), station("short", [1.0])]
+    return pl.concat([good, *bad]).sample(fraction=1, shuffle=True, seed=1)
+
+
+def by_id(name, table, options):
+    return getattr(ts, name)(table, "x", time="t", by="id", **options)
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*groups have a warning", "ignore:.*handful")
+
+
+@each_analysis
+def test_by_equals_single_calls(name, options, good, table):
+    grouped = by_id(name, table, options)
+    assert grouped["id"].to_list() == ["a", "b", "c", "empty", "flat", "short", None]
+    for (key,), series in good.group_by("id"):
+        single = getattr(ts, name)(series, "x", time="t", **options)
+        row = grouped.filter(pl.col("id").eq_missing(key)).drop("id", "error")
+        if name == "decluster":
+            assert_frame_equal(row["clusters"][0].struct.unnest(), single.drop("threshold", "run_length"))
+        else:
+            assert_frame_equal(row, single.to_frame(), check_exact=True)
+
+
+@each_analysis
+def test_bad_groups_get_their_own_row_and_reason(name, options, table):
+    errors = dict(by_id(name, table, options)["id", "error"].rows())
+    assert "missing" in errors["empty"]
+    assert name == "decluster" or "too short" in errors["short"]
+    assert errors["flat"] is None or "constant" in errors["flat"]
+    assert [errors[key] for key in ("a", "b", "c", None)] == [None] * 4
+
+
+@each_analysis
+def test_an_empty_frame_has_the_full_schema(name, options, table):
+    empty = by_id(name, table.clear(), options)
+    assert (len(empty), empty.schema) == (0, by_id(name, table, options).schema)
+
+
+@each_analysis
+@pytest.mark.parametrize("engine", ["in-memory", "streaming"])
+def test_an_expression_equals_by(name, options, engine, table):
+    query = table.lazy().group_by("id").agg(getattr(ts.expr, name)("x", time="t", **options))
+    result = query.collect(engine=engine)
+    assert result.schema == query.collect_schema()
+    result = result.sort("id", nulls_last=True).unnest("x")
+    assert_frame_equal(result, by_id(name, table, options), check_exact=True)
+
+
+def test_expressions_in_other_contexts(good):
+    p_value = ts.expr.shift_test("x", time="t").struct.field("p_value")
+    series = good.filter(id="b")
+    expected = ts.shift_test(series, "x").p_value
+    assert series.select(p_value).item() == expected
+    assert series.with_columns(p_value)["p_value"].to_list() == [expected] * len(series)
+    assert good.with_columns(p_value.over("id")).filter(id="b")["p_value"].unique().item() == expected
+    days = series.group_by_dynamic("t", every="1d").agg(p_value)
+    assert days["p_value"][1] == ts.shift_test(series[24:48], "x").p_value
+    windows = series.rolling("t", period="50h").agg(p_value)
+    assert windows["p_value"][[0, 99]].to_list() == [None, ts.shift_test(series[50:100], "x").p_value]
+
+
+def test_an_expression_with_empty_groups_and_several_columns(good):
+    kept = pl.col("x").filter(pl.col("id") != "b")
+    slope = ts.expr.bootstrap([kept, 2 * kept], statistic=lambda x, y: x @ y / (x @ x), n_resamples=20)
+    result = good.drop_nulls().group_by("id").agg(slope).sort("id").unnest("x")
+    assert result["estimate"].to_list() == [2, None, 2]
+    assert "empty" in result["error"][1]
+
+
+def test_an_expression_refuses_bad_options_at_once():
+    with pytest.raises(ts.TailshiftError, match="method='mean'"):
+        ts.expr.shift_test("x", method="mean")
+
+
+def test_several_keys(good):
+    halves = good.with_columns(late=pl.col("t") > pl.col("t").median())
+    result = ts.shift_test(halves, "x", time="t", by=["id", "late"])
+    expected = ts.shift_test(halves.filter(pl.col("id").is_null(), "late"), "x")
+    assert result.row(-1)[:4] == (None, True, expected.statistic, expected.p_value)
+
+
+def test_adjusted_p_values(table):
+    result = by_id("shift_test", table, {"adjust": "benjamini_hochberg"}).drop_nulls("p_value")
+    assert result["p_adjusted"].to_list() == approx(stats.false_discovery_control(result["p_value"]))
+    holm = by_id("shift_test", table, {"adjust": "holm"}).drop_nulls("p_value").sort("p_value")
+    steps = holm["p_value"].to_numpy() * np.arange(len(holm), 0, -1)
+    assert holm["p_adjusted"].to_list() == approx(np.minimum(np.maximum.accumulate(steps), 1))
+
+
+@pytest.fixture(scope="module")
+def partitioned(table, tmp_path_factory):
+    """Every series is spread over the files, and two of those are empty."""
+    distributed = pytest.importorskip("distributed")
+    import dask.dataframe as dd
+
+    folder = tmp_path_factory.mktemp("parquet")
+    for number, part in enumerate([table.clear(), *table.iter_slices(400), table.clear()]):
+        part.write_parquet(folder / f"{number}.parquet")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=2, processes=True, **options) as cluster, distributed.Client(cluster):
+        yield dd.read_parquet(folder)
+
+
+@pytest.mark.parametrize(("name", "options"), [*CALLS.items(), ("shift_test", {"adjust": "holm"})])
+def test_dask_equals_by(name, options, table, partitioned):
+    lazy, expected = by_id(name, partitioned, options), by_id(name, table, options)
+    assert list(lazy.columns) == expected.columns
+    result = pl.from_pandas(lazy.compute()).sort("id", nulls_last=True)
+    assert_frame_equal(result, expected, check_exact=True)
+
+
+@pytest.mark.filterwarnings("ignore:.*repeat the time")
+def test_dask_keeps_the_order_of_repeated_text_times(good, partitioned):
+    import dask.dataframe as dd
+
+    daily = good.with_columns(pl.col("t").dt.date().cast(pl.String))
+    lazy = by_id("shift_test", dd.from_pandas(daily.to_pandas(), npartitions=7), {})
+    assert_frame_equal(pl.from_pandas(lazy.compute()).sort("id", nulls_last=True), by_id("shift_test", daily, {}))

@@ -1,0 +1,89 @@
+import dataclasses
+import json
+import pickle
+
+import matplotlib.pyplot as plt
+import polars as pl
+import pytest
+
+import tailshift as ts
+
+WEATHER = ts.datasets.seattle_weather().head(700)
+
+
+@pytest.fixture(
+    scope="module",
+    params=[
+        (ts.shift_test, {"period": 7}),
+        (ts.change_points, {}),
+        (ts.extremal_index, {}),
+        (ts.extremal_index, {"method": "northrop"}),
+        (ts.select_threshold, {}),
+        (ts.bootstrap, {"scheme": "moving", "alternative": "less"}),
+        (ts.subsample_test, {"scheme": "subseries"}),
+        (ts.block_length, {}),
+        (ts.block_length, {"method": "hall_horowitz_jing", "n_resamples": 20}),
+    ],
+    ids=lambda call: call[0].__name__,
+)
+def call(request):
+    function, options = request.param
+    return lambda **more: function(WEATHER, "wind", time="date", **options, **more)
+
+
+def test_the_reported_seed_repeats_a_result(call):
+    result = call()
+    assert result == (call() if result.seed is None else call(seed=result.seed))
+
+
+def test_results_are_frozen_and_pickle(call):
+    result = call()
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.n = 0
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+def test_plain_forms(call):
+    result = call()
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["n"] == 700
+    assert result.to_frame()["n"].to_list() == [700]
+    assert repr(result).count("\n") < 12
+    assert "<td" in result._repr_html_()
+
+
+def test_html_is_escaped():
+    def statistic(x):
+        return x.mean()
+
+    statistic.__name__ = "<script>"
+    assert "&lt;script&gt;" in ts.bootstrap([1, 2, 3], statistic=statistic)._repr_html_()
+
+
+def test_limits_show_enough_digits():
+    assert "1000000002 [1000000001, 1000000003]" in repr(ts.bootstrap([1e9 + 1, 1e9 + 2, 1e9 + 3]))
+
+
+def test_plots_draw_on_the_given_axes(call):
+    figure, ax = plt.subplots()
+    assert call().plot(ax) is ax
+    assert ax.get_title()
+    assert ax.lines
+    figure.canvas.draw()
+    plt.close(figure)
+
+
+@pytest.mark.parametrize("method", ["hodges_lehmann", "wilcoxon", "cusum"])
+def test_the_plotted_process_peaks_at_the_statistic(method):
+    test = ts.shift_test(ts.datasets.nile(), "flow", time="year", method=method)
+    process, critical = test.plot().figure.axes[1].lines
+    assert max(process.get_ydata()) == pytest.approx(test.statistic)
+    assert process.get_xdata()[process.get_ydata().argmax()] == 1871 + test.peak
+    assert critical.get_ydata()[0] == pytest.approx(1.3581, abs=1e-4)
+    plt.close("all")
+
+
+def test_the_cluster_plot_marks_each_peak():
+    options = {"time": "date", "run_length": "3d"}
+    peaks = ts.plot_clusters(WEATHER, "precipitation", **options).lines[-1].get_ydata()
+    assert pl.Series(peaks).equals(ts.decluster(WEATHER, "precipitation", **options)["peak"])
+    plt.close("all")
