@@ -1,25 +1,12 @@
 """Speed and memory of the exact Hodges-Lehmann test."""
 
-import subprocess
-import sys
 from functools import partial
 
 import numpy as np
 
 import tailshift as ts
 
-from .tools import SEED, duration, seconds, section, table, target
-
-MEMORY_PROBE = """
-import numpy as np, tailshift as ts
-def peak():
-    return next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
-x = np.random.default_rng(0).normal(size=10**6)
-ts.shift_test(x[:100])
-before = peak()
-ts.shift_test(x, method="hodges_lehmann")
-print((peak() - before) * 1024 / x.size)
-"""
+from .tools import SEED, duration, extra_memory, seconds, section, table, target
 
 
 def shapes(n: int) -> dict[str, tuple[np.ndarray, float]]:
@@ -61,10 +48,11 @@ def main() -> None:
         rows.append([name, duration(elapsed), *(f"{ratio:.1f}" for ratio in ratios)])
     table(["series", "time", "in sorts", "growth from 1e5", "in its own sorts"], rows)
     plain, awkward = max(costs[12]), max(costs[25])
-    target("at most 5 sorts with or without a shift", f"{plain:.1f}", plain <= 5)
+    target("at most 12 sorts with or without a shift", f"{plain:.1f}", plain <= 12)
+    target("better still, at most 5", f"{plain:.1f}", plain <= 5)
     target("at most 25 on tied, trending or sorted data", f"{awkward:.1f}", awkward <= 25)
     target("growth at most 15 in the first four rows", f"{max(growths):.1f}", max(growths) <= 15)
-    memory = float(subprocess.check_output([sys.executable, "-c", MEMORY_PROBE]))
+    memory = extra_memory("ts.shift_test(x)", 10**6) / 10**6
     target("under 100 extra bytes a value at the peak", f"{memory:.0f}", memory < 100)
 
 

@@ -1,6 +1,7 @@
 """What the benchmarks and validation scripts share: tables, timing and targets."""
 
 import os
+import subprocess
 import sys
 import time
 import warnings
@@ -20,24 +21,44 @@ SEED = int(os.environ.get("SEED", "2026"))
 warnings.simplefilter("ignore", ts.TailshiftWarning)
 
 
+def long_form(**columns: np.ndarray) -> pl.DataFrame:
+    """Arrays of shape (series, n) as a long table, with the key `id`."""
+    n = next(iter(columns.values())).shape[1]
+    table = pl.DataFrame({name: column.ravel() for name, column in columns.items()})
+    return table.with_columns(id=pl.int_range(pl.len()) // n)
+
+
 def for_each_row(analysis: Callable[..., Any], series: np.ndarray, **options: Any) -> pl.DataFrame:
     """One row of results for each row of `series`, none of which may fail."""
-    count, n = series.shape
-    table = pl.DataFrame({"id": np.repeat(np.arange(count), n), "x": series.ravel()})
-    results: pl.DataFrame = analysis(table, "x", by="id", progress=False, **options)
+    results: pl.DataFrame = analysis(long_form(x=series), "x", by="id", progress=False, **options)
     if reasons := results["error"].drop_nulls().to_list():
         raise RuntimeError(f"{len(reasons)} series failed: {reasons[0]}")
     return results
 
 
-def seconds(call: Callable[[], object], budget: float = 2.0) -> float:
-    """The best time of as many runs as fit in `budget` seconds; of at least two."""
+def seconds(call: Callable[[], object], budget: float = 2.0, runs: int | None = None) -> float:
+    """The best time of `runs` runs, or of as many as it takes to spend `budget` seconds."""
     times: list[float] = []
-    while len(times) < 2 or sum(times) < budget:
+    while sum(times) < budget if runs is None else len(times) < runs:
         start = time.perf_counter()
         call()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def extra_memory(statement: str, n: int) -> int:
+    """The bytes by which `statement`, on `n` normal values `x`, raises a new process's peak."""
+    probe = f"""
+import numpy as np, tailshift as ts
+def peak():
+    return next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
+x = np.random.default_rng(0).normal(size={n})
+ts.shift_test(x[:100])
+before = peak()
+{statement}
+print(1024 * (peak() - before))
+"""
+    return int(subprocess.check_output([sys.executable, "-c", probe]))
 
 
 def duration(elapsed: float) -> str:

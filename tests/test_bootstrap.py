@@ -88,6 +88,7 @@ def test_built_ins_equal_their_python_twins(statistic, function, rng):
 def test_every_scheme_and_interval_agrees_with_theory(scheme, interval, rng):
     x = rng.normal(size=400)
     inner = {"n_inner": 99} if interval == "iterated" else {}
+    inner |= {"block_length": 3} if scheme in BLOCKS else {}
     result = ts.bootstrap(x, scheme=scheme, interval=interval, n_resamples=999, seed=1, **inner)
     error = stats.sem(x)
     slack = 0.5 if scheme == "subseries" else 0.2

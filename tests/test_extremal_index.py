@@ -107,7 +107,7 @@ def test_default_interval_covers(rejection_rate):
 )
 def test_refusals_name_the_cause(options, cause):
     with pytest.raises(ts.TailshiftError, match=cause):
-        ts.extremal_index(ts.simulate.model_c(500, seed=1), **options)
+        ts.extremal_index(ts.simulate.model_a(500, seed=1), **options)
 
 
 @pytest.mark.parametrize("method", METHODS)

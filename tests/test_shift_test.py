@@ -136,8 +136,10 @@ def test_size(n, phi, df, rejection_rate):
     assert 0.02 <= rejection_rate(ts.shift_test, series, REJECTS) <= 0.07
 
 
-def test_power_grows_with_the_shift(rng, rejection_rate):
-    noise, step = rng.normal(size=(500, 30)), np.arange(30) >= 22
+@pytest.mark.parametrize("at", [15, 22, 26])
+@pytest.mark.parametrize("digits", [0, 15])
+def test_power_grows_with_the_shift(at, digits, rng, rejection_rate):
+    noise, step = rng.normal(size=(500, 30)).round(digits), np.arange(30) >= at
     powers = [rejection_rate(ts.shift_test, noise + h * step, REJECTS) for h in (1, 2, 4, 10, 1e6)]
     assert powers == sorted(powers)
     assert powers[3] >= 0.95

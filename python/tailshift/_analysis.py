@@ -24,6 +24,7 @@ class Request:
     columns: list[Any]
     offsets: Any
     clock: Any
+    in_seconds: bool
     refusals: dict[int, str]
     refuses_missing: bool
     progress: Callable[[int, int], None] | None
@@ -50,16 +51,19 @@ class Analysis:
                 f"{self.name} takes one column, and got {len(batch.columns)}; for many series, "
                 "put them in a long table and use by="
             )
-        options, clock = self.options, None
-        if self.uses_clock:
-            clock, in_seconds = batch.clock()
-            options = {**options, "in_seconds": in_seconds}
-        offsets = batch.offsets.view(np.uintp)
+        clock, in_seconds = batch.clock() if self.uses_clock else (None, False)
         with progress_bar(self.name, progress) as update:
             request = Request(
-                batch.columns, offsets, clock, batch.refusals, self.refuses_missing, update, detailed
+                batch.columns,
+                batch.offsets.view(np.uintp),
+                clock,
+                in_seconds,
+                batch.refusals,
+                self.refuses_missing,
+                update,
+                detailed,
             )
-            columns: Columns = getattr(_core, self.name)(request, options)
+            columns: Columns = getattr(_core, self.name)(request, self.options)
         notes = columns["notes"]
         for series, text in batch.warnings.items():
             if columns["error"][series] is None:
@@ -67,7 +71,7 @@ class Analysis:
                     notes[name].append(cell)
         # Fields that only echo an option are filled in here.
         for key in schema(self.result).keys() - columns.keys() - {"time"}:
-            columns[key] = [None if error else options.get(key) for error in columns["error"]]
+            columns[key] = [None if error else self.options.get(key) for error in columns["error"]]
         return columns
 
     def single(self, batch: Batch, name: str, progress: bool | None) -> Result:

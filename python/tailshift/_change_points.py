@@ -128,7 +128,7 @@ def change_points(
         confidence_level=(check.number, confidence_level),
         seed=(check.optional(check.count), seed),
     )
-    analysis = Analysis("change_points", ChangePoints, options)
+    analysis = Analysis("change_points", ChangePoints, options, uses_clock=period is not None)
     result: ChangePoints = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress
     )

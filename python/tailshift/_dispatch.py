@@ -4,14 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
 
-import numpy as np
-
 from . import _arguments as check
 from ._analysis import Analysis
-from ._errors import TailshiftError
 from ._expression import IN_EXPRESSION, expression
 from ._grouped import adjusted, grouped
-from ._input import Batch, Keys, build_batch, is_from, read
+from ._input import Keys, build_batch, is_from, read
 
 P = ParamSpec("P")
 R_co = TypeVar("R_co", covariant=True)
@@ -53,20 +50,9 @@ def run(
         return expression(analysis, column, time)
     if by is None:
         source = read(data, column, time)
-        if len({len(values) for values in source.columns}) > 1:
-            return analysis.single(_unequal(analysis, source.columns, time), source.name, progress)
         return analysis.single(build_batch(source.columns, source.times), source.name, progress)
     if is_from(data, "dask"):
         from ._dask import distributed
 
         return distributed(analysis, data, column, time, by, adjust)
     return adjusted(grouped(analysis, read(data, column, time, by), progress), adjust)
-
-
-def _unequal(analysis: Analysis, samples: list[Any], time: object) -> Batch:
-    """Independent samples of different lengths, as columns padded with missing values."""
-    lengths = [len(values) for values in samples]
-    if not analysis.options.get("two_samples") or time is not None:
-        raise TailshiftError(f"the columns must be of one length, and have the lengths {lengths}")
-    padded = [np.append(x, np.full(max(lengths) - len(x), np.nan)) for x in samples]
-    return build_batch(padded, None)

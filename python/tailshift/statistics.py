@@ -117,8 +117,4 @@ def _resolve(statistic: object, vectorized: object) -> Statistic:
 
 def _options(statistic: object, vectorized: object) -> dict[str, object]:
     resolved = _resolve(statistic, vectorized)
-    return {
-        "specification": resolved,
-        "statistic_name": repr(resolved),
-        "two_samples": resolved.two_samples,
-    }
+    return {"specification": resolved, "statistic_name": repr(resolved)}

@@ -46,7 +46,7 @@ def test_na_cells_are_missing(read):
         (CSV.replace("flow", " flow "), "Did you mean ' flow '"),
         (CSV.replace(",", ";"), "separator"),
         (CSV.replace("1871,1120", '1871,"11,2"'), "decimal comma"),
-        (CSV + "total,91935\n", "'total'"),
+        (CSV.replace("1871", "total"), "'total'"),
     ],
     ids=["case", "spaces", "semicolons", "decimal comma", "a total"],
 )

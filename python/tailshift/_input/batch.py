@@ -64,12 +64,13 @@ def build_batch(
     rows: Positions | None = None,
 ) -> Batch:
     """Cut the `rows` (default: all, as they come) into series of `lengths` (default: one)."""
-    n = len(columns[0])
+    n = max(map(len, columns))
     offsets = np.array([0, n] if lengths is None else np.append(0, np.cumsum(lengths)), np.intp)
     if times is None:
         return Batch(columns if rows is None else [c[rows] for c in columns], offsets, rows=rows)
-    if len(times) != n:
-        raise TailshiftError(f"time has {len(times)} values, and the data have {n}")
+    for column in columns:
+        if len(times) != len(column):
+            raise TailshiftError(f"time has {len(times)} values, and the data have {len(column)}")
     read = read_times(times)
     refusals: dict[int, str] = {}
     if read.missing is not None:

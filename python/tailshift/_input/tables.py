@@ -172,8 +172,10 @@ def _read_pandas(table: Any, column: object, time: Any, by: object) -> Source:
         return from_pandas(found).alias(str(name))
 
     if time is None and not keys:
-        others = [name for name in [*table.columns.drop_duplicates(keep=False), *levels] if name not in values]
-        _warn_if_newest_first([take(name) for name in others if _TIME_NAME.search(str(name))])
+        kinds = {name: dtype.kind for name, dtype in table.dtypes.items()}
+        others = [*table.columns.drop_duplicates(keep=False), *levels]
+        timely = [name for name in others if kinds.get(name) == "M" or _TIME_NAME.search(str(name))]
+        _warn_if_newest_first([take(name) for name in timely if name not in values])
     return Source(
         [to_floats(take(name), f"column {name!r}") for name in values],
         ", ".join(map(str, values)),

@@ -21,6 +21,7 @@ pub(crate) struct Request<'py> {
     columns: Vec<PyReadonlyArray1<'py, f64>>,
     offsets: PyReadonlyArray1<'py, usize>,
     clock: Option<PyReadonlyArray1<'py, f64>>,
+    in_seconds: bool,
     refusals: HashMap<usize, String>,
     refuses_missing: bool,
     progress: Option<Py<PyAny>>,
@@ -32,17 +33,21 @@ pub(crate) struct Request<'py> {
 pub(crate) struct Series<'a> {
     columns: &'a [Vec<f64>],
     clock: Option<&'a [f64]>,
+    /// Whether the clock counts seconds.
+    pub in_seconds: bool,
     rows: Range<usize>,
     pub monitor: Monitor,
 }
 
 impl<'a> Series<'a> {
     pub(crate) fn values(&self) -> &'a [f64] {
-        &self.columns[0][self.rows.clone()]
+        self.columns()[0]
     }
 
+    /// In a batch of one, two independent samples may differ in length.
     pub(crate) fn columns(&self) -> Vec<&'a [f64]> {
-        self.columns.iter().map(|column| &column[self.rows.clone()]).collect()
+        let Range { start, end } = self.rows;
+        self.columns.iter().map(|column| &column[start..end.min(column.len())]).collect()
     }
 
     pub(crate) fn times(&self) -> Option<&'a [f64]> {
@@ -69,10 +74,16 @@ impl Request<'_> {
         let py = self.offsets.py();
         let columns: Vec<Vec<f64>> = self.columns.iter().map(owned).collect();
         let (offsets, clock) = (owned(&self.offsets), self.clock.as_ref().map(owned));
-        let refuses_missing = self.refuses_missing;
+        let (refuses_missing, in_seconds) = (self.refuses_missing, self.in_seconds);
         let mut outcomes = job.run(py, self.progress.as_ref(), move |monitor| {
             tailshift::batch::map(&offsets, &monitor, |rows, monitor| {
-                let series = Series { columns: &columns, clock: clock.as_deref(), rows, monitor };
+                let series = Series {
+                    columns: &columns,
+                    clock: clock.as_deref(),
+                    in_seconds,
+                    rows,
+                    monitor,
+                };
                 guarded(|| {
                     if refuses_missing {
                         series.refuse_missing()?;

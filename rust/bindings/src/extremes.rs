@@ -2,16 +2,19 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tailshift::extremes::{self, DeclusterOptions, ExtremalIndex, ExtremalOptions, Record, Separation, Threshold, ThresholdOptions};
+use tailshift::extremes::{
+    self, DeclusterOptions, ExtremalIndex, ExtremalOptions, Record, Separation, Threshold,
+    ThresholdOptions,
+};
 
 use crate::batch::{Request, Series};
 use crate::columns::{Columns, fields, keep_if};
 use crate::job::Job;
 use crate::{OrRaise, parse};
 
-fn record<'a>(series: &Series<'a>, in_seconds: bool) -> Record<'a> {
+fn record<'a>(series: &Series<'a>) -> Record<'a> {
     match series.times() {
-        Some(seconds) if in_seconds => Record::with_seconds(series.values(), seconds),
+        Some(seconds) if series.in_seconds => Record::with_seconds(series.values(), seconds),
         Some(times) => Record::with_times(series.values(), times),
         None => series.values().into(),
     }
@@ -38,7 +41,6 @@ pub(crate) struct ExtremalArguments {
     tail: String,
     confidence_level: f64,
     seed: Option<u64>,
-    in_seconds: bool,
 }
 
 impl ExtremalArguments {
@@ -64,12 +66,16 @@ fn add_estimates(columns: &Columns<'_, '_, ExtremalIndex>) -> PyResult<()> {
 }
 
 #[pyfunction]
-pub(crate) fn extremal_index<'py>(py: Python<'py>, request: Request<'py>, arguments: ExtremalArguments) -> PyResult<Bound<'py, PyDict>> {
-    let (in_seconds, (mut options, thresholds)) = (arguments.in_seconds, arguments.options()?);
+pub(crate) fn extremal_index<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: ExtremalArguments,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (mut options, thresholds) = arguments.options()?;
     options.threshold = thresholds.and_then(|given| given.first().copied());
     options.validate().or_raise()?;
     let estimates = request.map(Job::new(), move |series| {
-        extremes::extremal_index(record(&series, in_seconds), &options.clone().monitor(series.monitor.clone()))
+        extremes::extremal_index(record(&series), &options.clone().monitor(series.monitor.clone()))
     })?;
     let columns = Columns::new(py, &estimates, |estimate| &estimate.notes)?;
     add_estimates(&columns)?;
@@ -77,12 +83,16 @@ pub(crate) fn extremal_index<'py>(py: Python<'py>, request: Request<'py>, argume
 }
 
 #[pyfunction]
-pub(crate) fn extremal_index_path<'py>(py: Python<'py>, request: Request<'py>, arguments: ExtremalArguments) -> PyResult<Bound<'py, PyDict>> {
-    let (in_seconds, (options, thresholds)) = (arguments.in_seconds, arguments.options()?);
+pub(crate) fn extremal_index_path<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: ExtremalArguments,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (options, thresholds) = arguments.options()?;
     options.validate().or_raise()?;
     let paths = request.map(Job::new(), move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        extremes::extremal_index_path(record(&series, in_seconds), thresholds.as_deref(), &options)
+        extremes::extremal_index_path(record(&series), thresholds.as_deref(), &options)
     })?;
     let columns = Columns::new(py, &paths, |_| &[])?;
     fields!(columns;
@@ -106,11 +116,14 @@ pub(crate) struct ThresholdArguments {
     n_resamples: Option<usize>,
     tail: String,
     seed: u64,
-    in_seconds: bool,
 }
 
 #[pyfunction]
-pub(crate) fn select_threshold<'py>(py: Python<'py>, request: Request<'py>, arguments: ThresholdArguments) -> PyResult<Bound<'py, PyDict>> {
+pub(crate) fn select_threshold<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: ThresholdArguments,
+) -> PyResult<Bound<'py, PyDict>> {
     let mut options = ThresholdOptions::default()
         .block_length(arguments.block_length)
         .subsample_size(arguments.subsample_size)
@@ -123,10 +136,10 @@ pub(crate) fn select_threshold<'py>(py: Python<'py>, request: Request<'py>, argu
     options.scheme = parse(&arguments.scheme)?;
     options.tail = parse(&arguments.tail)?;
     options.validate().or_raise()?;
-    let (detailed, in_seconds) = (request.detailed, arguments.in_seconds);
+    let detailed = request.detailed;
     let choices = request.map(Job::new(), move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut choice = extremes::select_threshold(record(&series, in_seconds), &options)?;
+        let mut choice = extremes::select_threshold(record(&series), &options)?;
         keep_if(detailed, &mut choice.curve);
         Ok(choice)
     })?;
@@ -144,23 +157,30 @@ pub(crate) struct DeclusterArguments {
     run_length: Option<usize>,
     seconds: Option<f64>,
     tail: String,
-    in_seconds: bool,
 }
 
 #[pyfunction]
-pub(crate) fn decluster<'py>(py: Python<'py>, request: Request<'py>, arguments: DeclusterArguments) -> PyResult<Bound<'py, PyDict>> {
-    let separation = arguments.seconds.map(Separation::Duration).or(arguments.run_length.map(Separation::Rows));
-    let mut options = DeclusterOptions::default().run_length(separation.unwrap_or(Separation::Automatic));
-    options.threshold = arguments.levels.and_then(|mut given| given.pop()).map_or(options.threshold, threshold);
+pub(crate) fn decluster<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: DeclusterArguments,
+) -> PyResult<Bound<'py, PyDict>> {
+    let separation =
+        arguments.seconds.map(Separation::Duration).or(arguments.run_length.map(Separation::Rows));
+    let mut options =
+        DeclusterOptions::default().run_length(separation.unwrap_or(Separation::Automatic));
+    options.threshold =
+        arguments.levels.and_then(|mut given| given.pop()).map_or(options.threshold, threshold);
     options.tail = parse(&arguments.tail)?;
     options.validate().or_raise()?;
-    let (in_seconds, seconds) = (arguments.in_seconds, arguments.seconds);
+    let seconds = arguments.seconds;
     let found = request.map(Job::new(), move |series| match seconds {
-        Some(seconds) if !in_seconds => {
-            let remedy = "a duration needs time= with dates or times; otherwise give a number of rows";
+        Some(seconds) if !series.in_seconds => {
+            let remedy =
+                "a duration needs time= with dates or times; otherwise give a number of rows";
             Err(tailshift::Error::option("run_length", format!("{seconds} s"), remedy))
         }
-        _ => extremes::decluster(record(&series, in_seconds), &options),
+        _ => extremes::decluster(record(&series), &options),
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;
     fields!(columns; threshold, run_length, n, n_missing);

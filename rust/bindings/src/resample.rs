@@ -45,7 +45,11 @@ pub(crate) struct BootstrapArguments {
 }
 
 #[pyfunction]
-pub(crate) fn bootstrap<'py>(py: Python<'py>, request: Request<'py>, arguments: BootstrapArguments) -> PyResult<Bound<'py, PyDict>> {
+pub(crate) fn bootstrap<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: BootstrapArguments,
+) -> PyResult<Bound<'py, PyDict>> {
     let mut options = BootstrapOptions::default()
         .block_length(arguments.block_length)
         .size(size(arguments.size)?)
@@ -63,7 +67,8 @@ pub(crate) fn bootstrap<'py>(py: Python<'py>, request: Request<'py>, arguments: 
     let chosen = arguments.specification.choose(&mut job)?;
     let results = request.map(job, move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut result = chosen.apply(&series, |data, statistic| resample::bootstrap(data, statistic, &options))?;
+        let mut result = chosen
+            .apply(&series, |data, statistic| resample::bootstrap(data, statistic, &options))?;
         keep_if(detailed, &mut result.distribution);
         Ok(result)
     })?;
@@ -92,7 +97,11 @@ pub(crate) struct SubsampleArguments {
 }
 
 #[pyfunction]
-pub(crate) fn subsample_test<'py>(py: Python<'py>, request: Request<'py>, arguments: SubsampleArguments) -> PyResult<Bound<'py, PyDict>> {
+pub(crate) fn subsample_test<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: SubsampleArguments,
+) -> PyResult<Bound<'py, PyDict>> {
     let mut options = SubsampleOptions::default()
         .null(arguments.null)
         .size(size(arguments.size)?)
@@ -107,7 +116,9 @@ pub(crate) fn subsample_test<'py>(py: Python<'py>, request: Request<'py>, argume
     let chosen = arguments.specification.choose(&mut job)?;
     let tests = request.map(job, move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut test = chosen.apply(&series, |data, statistic| resample::subsample_test(data, statistic, &options))?;
+        let mut test = chosen.apply(&series, |data, statistic| {
+            resample::subsample_test(data, statistic, &options)
+        })?;
         keep_if(detailed, &mut test.distribution);
         Ok(test)
     })?;
@@ -133,7 +144,11 @@ pub(crate) struct BlockArguments {
 }
 
 #[pyfunction]
-pub(crate) fn block_length<'py>(py: Python<'py>, request: Request<'py>, arguments: BlockArguments) -> PyResult<Bound<'py, PyDict>> {
+pub(crate) fn block_length<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: BlockArguments,
+) -> PyResult<Bound<'py, PyDict>> {
     let mut options = BlockOptions::default()
         .subsample_size(arguments.subsample_size)
         .pilot(arguments.pilot)
@@ -147,7 +162,8 @@ pub(crate) fn block_length<'py>(py: Python<'py>, request: Request<'py>, argument
     let chosen = arguments.specification.choose(&mut job)?;
     let lengths = request.map(job, move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut length = chosen.apply(&series, |data, statistic| resample::block_length(data, statistic, &options))?;
+        let mut length = chosen
+            .apply(&series, |data, statistic| resample::block_length(data, statistic, &options))?;
         keep_if(detailed, &mut length.curve);
         Ok(length)
     })?;

@@ -7,7 +7,7 @@ use tailshift::shift::{
     self, BlockRule, ChangeOptions, PairKernel, ShiftOptions, UQuantileOptions,
 };
 
-use crate::batch::{Request, owned};
+use crate::batch::{Request, Series, owned};
 use crate::columns::{Columns, fields};
 use crate::job::Job;
 use crate::{CountOrRule, OrRaise, parse};
@@ -41,6 +41,11 @@ impl ShiftArguments {
     }
 }
 
+/// The times come along only if there is a period.
+fn period_warning(series: &Series<'_>) -> Option<tailshift::Note> {
+    shift::period_warning(series.times()?, series.in_seconds)
+}
+
 #[pyfunction]
 pub(crate) fn shift_test<'py>(
     py: Python<'py>,
@@ -49,7 +54,10 @@ pub(crate) fn shift_test<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let options = arguments.options()?;
     let tests = request.map(Job::new(), move |series| {
-        shift::shift_test(series.values(), &options.clone().monitor(series.monitor.clone()))
+        let mut result =
+            shift::shift_test(series.values(), &options.clone().monitor(series.monitor.clone()))?;
+        result.notes.extend(period_warning(&series));
+        Ok(result)
     })?;
     let columns = Columns::new(py, &tests, |test| &test.notes)?;
     fields!(columns;
@@ -102,7 +110,12 @@ pub(crate) fn change_points<'py>(
     options.method = parse(&arguments.method)?;
     options.validate().or_raise()?;
     let found = request.map(Job::new(), move |series| {
-        shift::change_points(series.values(), &options.clone().monitor(series.monitor.clone()))
+        let mut result = shift::change_points(
+            series.values(),
+            &options.clone().monitor(series.monitor.clone()),
+        )?;
+        result.notes.extend(period_warning(&series));
+        Ok(result)
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;
     fields!(columns;

@@ -6,9 +6,9 @@ use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use tailshift::resample::{Builtin, Data, KolmogorovSmirnov, Resamples, Statistic};
 
+use crate::OrRaise;
 use crate::batch::{Series, owned};
 use crate::job::{Caller, Job};
-use crate::OrRaise;
 
 /// The fields of `tailshift.statistics.Statistic`.
 #[derive(FromPyObject)]
@@ -30,7 +30,8 @@ impl Function {
     fn call(&self, columns: Vec<Vec<f64>>, sizes: Vec<usize>) -> tailshift::Result<Vec<f64>> {
         let function = Arc::clone(&self.function);
         self.caller.ask(move |py| {
-            let columns: Vec<_> = columns.into_iter().map(|column| column.into_pyarray(py)).collect();
+            let columns: Vec<_> =
+                columns.into_iter().map(|column| column.into_pyarray(py)).collect();
             let values = function.bind(py).call1((columns, sizes.into_pyarray(py)))?;
             Ok(owned(&values.extract::<PyReadonlyArray1<'_, f64>>()?))
         })
@@ -48,9 +49,15 @@ impl Statistic for Callback {
         unreachable!("the engine evaluates in batches")
     }
 
-    fn evaluate_many(&self, columns: &[&[f64]], resamples: &Resamples) -> tailshift::Result<Vec<f64>> {
+    fn evaluate_many(
+        &self,
+        columns: &[&[f64]],
+        resamples: &Resamples,
+    ) -> tailshift::Result<Vec<f64>> {
         if self.of_means {
-            return self.function.call(columns.iter().map(|column| resamples.means(column)).collect(), Vec::new());
+            return self
+                .function
+                .call(columns.iter().map(|column| resamples.means(column)).collect(), Vec::new());
         }
         let sizes = resamples.iter().map(<[u32]>::len).collect();
         self.function.call(columns.iter().map(|column| resamples.gather(column)).collect(), sizes)
@@ -66,7 +73,9 @@ pub(crate) struct Chosen {
 
 impl Specification {
     pub(crate) fn choose(self, job: &mut Job) -> PyResult<Chosen> {
-        let function = self.function.map(|function| Function { function: Arc::new(function), caller: job.caller() });
+        let function = self
+            .function
+            .map(|function| Function { function: Arc::new(function), caller: job.caller() });
         let mut transform = None;
         let statistic: Box<dyn Statistic + Send> = match (self.name.as_str(), function) {
             ("kolmogorov_smirnov", None) => Box::new(KolmogorovSmirnov::NORMAL),
@@ -99,7 +108,13 @@ fn builtin(name: &str, parameter: f64) -> tailshift::Result<Builtin> {
         "ratio" => Builtin::Ratio,
         "association" => Builtin::Association,
         "chi_square" => Builtin::ChiSquare,
-        _ => return Err(tailshift::Error::option("statistic", format!("'{name}'"), "it is not built in")),
+        _ => {
+            return Err(tailshift::Error::option(
+                "statistic",
+                format!("'{name}'"),
+                "it is not built in",
+            ));
+        }
     };
     builtin.validate().map(|()| builtin)
 }
@@ -111,7 +126,11 @@ impl Chosen {
         series: &Series<'_>,
         analyse: impl for<'a> FnOnce(Data<'a>, &'a dyn Statistic) -> tailshift::Result<T>,
     ) -> tailshift::Result<T> {
-        let transformed = self.transform.as_ref().map(|cdf| cdf.call(vec![series.values().to_vec()], Vec::new())).transpose()?;
+        let transformed = self
+            .transform
+            .as_ref()
+            .map(|cdf| cdf.call(vec![series.values().to_vec()], Vec::new()))
+            .transpose()?;
         let mut columns = series.columns();
         if let Some(probabilities) = &transformed {
             columns[0] = probabilities;
@@ -120,7 +139,11 @@ impl Chosen {
             [first, second] if self.two_samples => Data::TwoSamples(first, second),
             _ if self.two_samples => {
                 let given = format!("{} column(s)", columns.len());
-                return Err(tailshift::Error::option("column", given, "a difference takes two samples"));
+                return Err(tailshift::Error::option(
+                    "column",
+                    given,
+                    "a difference takes two samples",
+                ));
             }
             _ => Data::Columns(columns),
         };

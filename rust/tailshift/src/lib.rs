@@ -22,6 +22,7 @@ mod series;
 mod summary;
 #[cfg(test)]
 mod testing;
+mod timeline;
 
 pub use error::{Error, Result};
 pub use monitor::Monitor;

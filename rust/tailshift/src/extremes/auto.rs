@@ -26,7 +26,11 @@ struct Level {
 impl Level {
     fn new(exceedances: &Exceedances<'_>, monitor: &Monitor) -> Result<Self> {
         let spells = Spells::new(exceedances);
-        Ok(Self { threshold: exceedances.threshold(), run_length: spells.run_length(monitor)?, spells })
+        Ok(Self {
+            threshold: exceedances.threshold(),
+            run_length: spells.run_length(monitor)?,
+            spells,
+        })
     }
 
     fn clusters(&self) -> Counts {
@@ -37,11 +41,22 @@ impl Level {
         self.spells.counts(run_length).theta(self.spells.counts(0))
     }
 
+    /// A run length that outlasts slow clusters too: 0.4 of the mean wait between clusters more.
+    fn long_run_length(&self) -> usize {
+        let Counts { starts, chances } = self.clusters();
+        self.run_length + (0.4 * chances / starts).ceil() as usize
+    }
+
     /// The estimate without each stretch in turn, with the threshold and the run length held.
-    fn jackknife(&self, stretches: usize, end: usize) -> Vec<f64> {
-        let [clusters, overall] = [self.run_length, 0].map(|run| self.spells.counts_by_stretch(run, stretches, end));
+    fn jackknife(&self, run_length: usize, stretches: usize, end: usize) -> Vec<f64> {
+        let [clusters, overall] =
+            [run_length, 0].map(|run| self.spells.counts_by_stretch(run, stretches, end));
         let without = |(clusters, overall): (Counts, Counts)| {
-            let theta = self.clusters().minus(clusters).theta(self.spells.counts(0).minus(overall));
+            let theta = self
+                .spells
+                .counts(run_length)
+                .minus(clusters)
+                .theta(self.spells.counts(0).minus(overall));
             // With nothing left to count, the estimate could be anything.
             if theta.is_finite() { theta } else { 0.0 }
         };
@@ -68,12 +83,16 @@ impl Ladder<'_> {
         if !self.levels.contains_key(&level) {
             let top = self.top(level) as usize;
             if top >= self.sorted {
-                let (rest, wanted) = (&mut self.values[self.sorted..], (4 * top + 1).min(self.series.n) - self.sorted);
+                let (rest, wanted) = (
+                    &mut self.values[self.sorted..],
+                    (4 * top + 1).min(self.series.n) - self.sorted,
+                );
                 rest.select_nth_unstable_by(wanted - 1, |a, b| b.total_cmp(a));
                 rest[..wanted].sort_unstable_by(|a, b| b.total_cmp(a));
                 self.sorted += wanted;
             }
-            self.levels.insert(level, Level::new(&self.series.above(self.values[top]), self.monitor)?);
+            self.levels
+                .insert(level, Level::new(&self.series.above(self.values[top]), self.monitor)?);
         }
         Ok(&self.levels[&level])
     }
@@ -83,14 +102,22 @@ impl Ladder<'_> {
         let near = centre - REACH..=centre + REACH;
         near.clone().try_for_each(|level| self.level(level).map(drop))?;
         let usable = self.levels.range(near).filter(|(_, level)| level.clusters().is_informative());
-        let Some((_, central)) = usable.clone().min_by_key(|(number, _)| number.abs_diff(centre)) else { return Ok(None) };
+        let Some((_, central)) = usable.clone().min_by_key(|(number, _)| number.abs_diff(centre))
+        else {
+            return Ok(None);
+        };
         let levels: Vec<&Level> = usable.map(|(_, level)| level).collect();
         Ok((levels.len() >= 3).then(|| combine(self.series, &levels, central, confidence_level)))
     }
 }
 
-pub(super) fn estimate(series: &Prepared, confidence_level: f64, monitor: &Monitor) -> Result<Estimate> {
-    let mut ladder = Ladder { series, monitor, values: series.present(), sorted: 0, levels: BTreeMap::new() };
+pub(super) fn estimate(
+    series: &Prepared,
+    confidence_level: f64,
+    monitor: &Monitor,
+) -> Result<Estimate> {
+    let mut ladder =
+        Ladder { series, monitor, values: series.present(), sorted: 0, levels: BTreeMap::new() };
     let enough = 0.5 * (series.n as f64).powf(2.0 / 3.0);
     let mut centre = (REACH..).find(|&level| ladder.top(level) <= enough).unwrap_or(REACH);
     while centre > REACH && ladder.level(centre - 1)?.clusters().starts <= enough {
@@ -102,7 +129,11 @@ pub(super) fn estimate(series: &Prepared, confidence_level: f64, monitor: &Monit
     };
     for _ in 0..4 {
         centre += 2;
-        let Some(higher) = (trend > 4.0).then(|| ladder.around(centre, confidence_level)).transpose()?.flatten() else { break };
+        let Some(higher) =
+            (trend > 4.0).then(|| ladder.around(centre, confidence_level)).transpose()?.flatten()
+        else {
+            break;
+        };
         (estimate, trend) = higher;
     }
     if trend > 3.0 {
@@ -115,7 +146,11 @@ pub(super) fn estimate(series: &Prepared, confidence_level: f64, monitor: &Monit
 }
 
 /// The same estimator at one given threshold.
-pub(super) fn estimate_at(exceedances: &Exceedances<'_>, confidence_level: f64, monitor: &Monitor) -> Result<Estimate> {
+pub(super) fn estimate_at(
+    exceedances: &Exceedances<'_>,
+    confidence_level: f64,
+    monitor: &Monitor,
+) -> Result<Estimate> {
     let level = Level::new(exceedances, monitor)?;
     if !level.clusters().is_informative() {
         return Err(too_regular());
@@ -133,20 +168,51 @@ fn too_regular() -> Error {
 
 /// The interval allows for sampling error, for the trend over the levels, and downwards for
 /// clusters that outlast the run length.
-fn combine(series: &Prepared, levels: &[&Level], central: &Level, confidence_level: f64) -> (Estimate, f64) {
+fn combine(
+    series: &Prepared,
+    levels: &[&Level],
+    central: &Level,
+    confidence_level: f64,
+) -> (Estimate, f64) {
     let thetas: Vec<f64> = levels.iter().map(|level| level.theta(level.run_length)).collect();
     let stretches = STRETCHES.min(series.values.len());
-    let each: Vec<Vec<f64>> = levels.iter().map(|level| level.jackknife(stretches, series.values.len())).collect();
-    let means: Vec<f64> = (0..stretches).map(|stretch| each.iter().map(|level| level[stretch]).sum::<f64>() / each.len() as f64).collect();
-    let standard_error = root_mean_square(&means, mean(&means)) * ((stretches - 1) as f64).sqrt();
+    let jackknife = |run_length: fn(&Level) -> usize| {
+        let mut means = vec![0.0; stretches];
+        for level in levels {
+            let each = level.jackknife(run_length(level), stretches, series.values.len());
+            means
+                .iter_mut()
+                .zip(each)
+                .for_each(|(mean, theta)| *mean += theta / levels.len() as f64);
+        }
+        means
+    };
+    let error = |without: &[f64]| {
+        root_mean_square(without, mean(without)) * ((stretches - 1) as f64).sqrt()
+    };
+    let without = jackknife(|level| level.run_length);
+    let standard_error = error(&without);
+
+    // Persistent volatility makes clusters that are too thin for one level's scan to see. Where the
+    // levels together show them by over two standard errors, the estimate moves towards that of a
+    // long run length, as by James and Stein.
+    let long: Vec<f64> = levels.iter().map(|level| level.theta(level.long_run_length())).collect();
+    let falls: Vec<f64> =
+        without.iter().zip(jackknife(Level::long_run_length)).map(|(a, b)| a - b).collect();
+    let (fall, noise) = (mean(&thetas) - mean(&long), 2.0 * error(&falls));
+    let slow = if fall > noise { fall - noise * noise / fall } else { 0.0 };
 
     let ends = thetas.len().min(3);
     let trend = (mean(&thetas[..ends]) - mean(&thetas[thetas.len() - ends..])).abs();
-    let longer = levels.iter().zip(&thetas).map(|(level, theta)| theta - level.theta(2 * level.run_length + 1));
+    let longer = levels
+        .iter()
+        .zip(&thetas)
+        .map(|(level, theta)| theta - level.theta(2 * level.run_length + 1));
     let longer: Vec<f64> = longer.filter(|fall| fall.is_finite()).collect();
     let outlasting = if longer.is_empty() { 0.0 } else { median(longer).max(0.0) };
-    let reach = student_critical(confidence_level, (stretches - 1) as f64) * standard_error + 0.5 * trend;
-    let theta = median(thetas).min(1.0);
+    let reach =
+        student_critical(confidence_level, (stretches - 1) as f64) * standard_error + 0.5 * trend;
+    let theta = (median(thetas) - slow).min(1.0);
     let estimate = Estimate {
         threshold: Some((central.threshold, central.spells.counts(0).starts as usize)),
         run_length: Some(central.run_length),

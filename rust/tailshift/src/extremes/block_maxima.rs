@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use super::estimate::Estimate;
-use super::leave_one_out::{Transform, Tops};
+use super::leave_one_out::{Tops, Transform};
 use super::options::{ExtremalMethod, ExtremalOptions};
 use super::record::Prepared;
 use crate::distributions::normal_critical;
@@ -23,18 +23,27 @@ pub(super) fn estimate(series: &Prepared, options: &ExtremalOptions) -> Result<E
     let all = series.present();
     let length = options.block_length.unwrap_or((all.len() as f64).sqrt().round() as usize);
     let blocks = all.len() / length;
-    require(blocks >= 3, "block_length", length, format!("three blocks must fit into the {} values", all.len()))?;
+    require(
+        blocks >= 3,
+        "block_length",
+        length,
+        format!("three blocks must fit into the {} values", all.len()),
+    )?;
     let slides = options.sliding.unwrap_or(true);
     let x = if slides { &all[..] } else { &all[all.len() - blocks * length..] };
-    let transform = Transform { length, is_logarithmic: options.method == ExtremalMethod::Northrop };
-    let maxima: Vec<f64> = sliding_maxima(x, length).step_by(if slides { 1 } else { length }).collect();
+    let transform =
+        Transform { length, is_logarithmic: options.method == ExtremalMethod::Northrop };
+    let maxima: Vec<f64> =
+        sliding_maxima(x, length).step_by(if slides { 1 } else { length }).collect();
     if is_constant(&maxima) {
         return Err(Error::Unsuitable(format!(
             "every block of {length} has the same maximum: the series is constant, or capped, or the blocks are too long"
         )));
     }
     let tops = Tops::new(x, maxima.iter().copied().fold(f64::INFINITY, f64::min));
-    let scores = maxima.chunk_by(|a, b| a == b).map(|run| run.len() as f64 * transform.score(x.len() - tops.count_above(run[0]), x.len()));
+    let scores = maxima
+        .chunk_by(|a, b| a == b)
+        .map(|run| run.len() as f64 * transform.score(x.len() - tops.count_above(run[0]), x.len()));
     let raw = maxima.len() as f64 / scores.sum::<f64>();
 
     let stretches = x.len() - blocks * length + 1;
@@ -46,13 +55,16 @@ pub(super) fn estimate(series: &Prepared, options: &ExtremalOptions) -> Result<E
     let count = blocks as f64;
     let theta = (raw - raw / count - raw.powi(3) * variance.max(0.0) / count).clamp(0.0, 1.0);
     // Disjoint blocks are never more precise, and an exponential's variance is the last resort.
-    let usable = [variance, disjoint].into_iter().find(|&variance| variance > 0.0).unwrap_or(raw.powi(-2));
+    let usable =
+        [variance, disjoint].into_iter().find(|&variance| variance > 0.0).unwrap_or(raw.powi(-2));
     let standard_error = raw * raw * (usable / count).sqrt();
     let reach = normal_critical(options.confidence_level) * standard_error;
     let mut estimate = Estimate::new(theta, standard_error, [theta - reach, theta + reach]);
     (estimate.block_length, estimate.unadjusted) = (Some(length), Some(raw));
     if variance <= 0.0 {
-        estimate.notes.push(Note::info("The variance estimate is not positive, so a more cautious one was used."));
+        estimate.notes.push(Note::info(
+            "The variance estimate is not positive, so a more cautious one was used.",
+        ));
     }
     if series.pieces.len() > 1 {
         estimate.notes.push(Note::info("Blocks were formed across the missing values and gaps."));

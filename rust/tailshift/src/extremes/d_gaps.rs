@@ -6,7 +6,11 @@ use super::k_gaps::{Gaps, from_likelihood, times};
 use super::record::Exceedances;
 use crate::distributions::bisect;
 
-pub(super) fn estimate(exceedances: &Exceedances<'_>, run_length: usize, confidence_level: f64) -> Estimate {
+pub(super) fn estimate(
+    exceedances: &Exceedances<'_>,
+    run_length: usize,
+    confidence_level: f64,
+) -> Estimate {
     let gaps = Gaps::new(exceedances);
     let ([a, w, s], limit) = (gaps.sufficient(run_length, 0.0), gaps.share * run_length as f64);
     // The chance of a gap above D, and its first two derivatives.
@@ -20,7 +24,12 @@ pub(super) fn estimate(exceedances: &Exceedances<'_>, run_length: usize, confide
     };
     let theta = if w == 0.0 { 0.0 } else { bisect(0.0, 1.0, |theta| score(theta) < 0.0) };
     let [chance, slope, curvature] = long(theta);
-    let information = a * (curvature / (1.0 - chance) + (slope / (1.0 - chance)).powi(2)) + times(w, theta.powi(-2));
-    let log_likelihood = |theta: f64| a * (-long(theta)[0]).ln_1p() + times(w, theta.ln()) - s * theta;
-    Estimate { run_length: Some(run_length), ..from_likelihood(theta, information, log_likelihood, confidence_level) }
+    let information = a * (curvature / (1.0 - chance) + (slope / (1.0 - chance)).powi(2))
+        + times(w, theta.powi(-2));
+    let log_likelihood =
+        |theta: f64| a * (-long(theta)[0]).ln_1p() + times(w, theta.ln()) - s * theta;
+    Estimate {
+        run_length: Some(run_length),
+        ..from_likelihood(theta, information, log_likelihood, confidence_level)
+    }
 }

@@ -2,11 +2,11 @@
 
 use super::gap_estimators::intervals_theta;
 use super::record::{Exceedances, Prepared, Record, Tail, Threshold};
-use super::timeline::{DAY, regular_step};
 use crate::error::require;
 use crate::options::options;
 use crate::ranks::sorted;
 use crate::summary::first_max;
+use crate::timeline::{DAY, regular_step};
 use crate::{Note, Result};
 
 /// What parts two clusters, beside a missing value or a gap in the times.
@@ -37,7 +37,12 @@ impl DeclusterOptions {
     /// Refuses options that suit no series.
     pub fn validate(&self) -> Result<()> {
         if let Separation::Duration(time) = self.run_length {
-            require(time > 0.0 && time.is_finite(), "run_length", time, "a duration must be positive")?;
+            require(
+                time > 0.0 && time.is_finite(),
+                "run_length",
+                time,
+                "a duration must be positive",
+            )?;
         }
         self.threshold.validate()
     }
@@ -87,7 +92,10 @@ pub struct Clusters {
 /// assert_eq!(found.clusters.iter().map(|cluster| cluster.peak).collect::<Vec<_>>(), [7.0, 6.0]);
 /// # Ok::<(), tailshift::Error>(())
 /// ```
-pub fn decluster<'a>(record: impl Into<Record<'a>>, options: &DeclusterOptions) -> Result<Clusters> {
+pub fn decluster<'a>(
+    record: impl Into<Record<'a>>,
+    options: &DeclusterOptions,
+) -> Result<Clusters> {
     options.validate()?;
     let record = record.into();
     let series = Prepared::new(record, options.tail, 1)?;
@@ -96,9 +104,15 @@ pub fn decluster<'a>(record: impl Into<Record<'a>>, options: &DeclusterOptions) 
         Separation::Automatic => (Some(automatic_run_length(&exceedances)), 0.0),
         Separation::Rows(rows) => (Some(rows), 0.0),
         Separation::Duration(time) => {
-            require(record.times.is_some(), "run_length", time, "a duration needs the times; pass time=")?;
+            require(
+                record.times.is_some(),
+                "run_length",
+                time,
+                "a duration needs the times; pass time=",
+            )?;
             // A day on the calendar can be 25 hours long.
-            let is_daily = record.in_seconds && record.times.and_then(regular_step).is_some_and(|step| step >= DAY);
+            let is_daily = record.in_seconds
+                && record.times.and_then(regular_step).is_some_and(|step| step >= DAY);
             (None, time * (1.0 + 1e-9) + if is_daily { 3600.0 } else { 0.0 })
         }
     };
@@ -109,14 +123,33 @@ pub fn decluster<'a>(record: impl Into<Record<'a>>, options: &DeclusterOptions) 
     let describe = |places: &[usize]| {
         let (peak, height) = first_max(places.iter().map(|&place| (place, series.values[place])))?;
         let (start, end) = (series.row(places[0]), series.row(places[places.len() - 1]) + 1);
-        Some(Cluster { start, end, size: places.len(), peak: series.sign * height, peak_index: series.row(peak) })
+        Some(Cluster {
+            start,
+            end,
+            size: places.len(),
+            peak: series.sign * height,
+            peak_index: series.row(peak),
+        })
     };
-    let clusters = exceedances.by_piece().flat_map(|(_, places)| places.chunk_by(joins)).filter_map(describe).collect();
+    let clusters = exceedances
+        .by_piece()
+        .flat_map(|(_, places)| places.chunk_by(joins))
+        .filter_map(describe)
+        .collect();
     let (threshold, mut notes) = (exceedances.threshold(), series.notes.clone());
     if exceedances.len() == 0 {
-        notes.push(Note::warning(format!("No value is beyond the threshold {threshold}, so there are no clusters.")));
+        notes.push(Note::warning(format!(
+            "No value is beyond the threshold {threshold}, so there are no clusters."
+        )));
     }
-    Ok(Clusters { clusters, threshold, run_length, n: series.n, n_missing: series.n_missing, notes })
+    Ok(Clusters {
+        clusters,
+        threshold,
+        run_length,
+        n: series.n,
+        n_missing: series.n_missing,
+        notes,
+    })
 }
 
 /// The longest gap that is not cut. Where gaps tie, fewer are cut.
@@ -128,7 +161,8 @@ fn automatic_run_length(exceedances: &Exceedances<'_>) -> usize {
     let cuts = (intervals_theta(&gaps).min(1.0) * exceedances.len() as f64) as usize;
     // The ends of pieces are cuts already.
     let within_pieces = cuts.saturating_sub(exceedances.len() - 1 - gaps.len());
-    let run_length = gaps.len().checked_sub(within_pieces + 1).map_or(0, |rank| gaps[rank] as usize);
+    let run_length =
+        gaps.len().checked_sub(within_pieces + 1).map_or(0, |rank| gaps[rank] as usize);
     // The estimator reads one unbroken spell as θ = 1, which would make an event of each value.
     run_length.max(usize::from(gaps[gaps.len() - 1] <= 2.0))
 }

@@ -60,7 +60,12 @@ pub(super) struct Estimate {
 
 impl Estimate {
     pub(super) fn new(theta: f64, standard_error: f64, limits: [f64; 2]) -> Self {
-        Self { theta, standard_error, limits: limits.map(|limit| limit.clamp(0.0, 1.0)), ..Self::default() }
+        Self {
+            theta,
+            standard_error,
+            limits: limits.map(|limit| limit.clamp(0.0, 1.0)),
+            ..Self::default()
+        }
     }
 }
 
@@ -74,7 +79,10 @@ impl Estimate {
 /// assert!(estimate.low < 0.25 && 0.25 < estimate.high);
 /// # Ok::<(), tailshift::Error>(())
 /// ```
-pub fn extremal_index<'a>(record: impl Into<Record<'a>>, options: &ExtremalOptions) -> Result<ExtremalIndex> {
+pub fn extremal_index<'a>(
+    record: impl Into<Record<'a>>,
+    options: &ExtremalOptions,
+) -> Result<ExtremalIndex> {
     options.validate()?;
     of_prepared(&Prepared::new(record.into(), options.tail, MIN_LENGTH)?, options)
 }
@@ -82,11 +90,17 @@ pub fn extremal_index<'a>(record: impl Into<Record<'a>>, options: &ExtremalOptio
 pub(super) fn of_prepared(series: &Prepared, options: &ExtremalOptions) -> Result<ExtremalIndex> {
     let mut estimate = match (options.method, options.threshold) {
         (method, _) if method.uses_blocks() => block_maxima::estimate(series, options)?,
-        (ExtremalMethod::Auto, None) => auto::estimate(series, options.confidence_level, &options.monitor)?,
+        (ExtremalMethod::Auto, None) => {
+            auto::estimate(series, options.confidence_level, &options.monitor)?
+        }
         (_, Some(threshold)) => at_threshold(&series.exceedances(threshold)?, options)?,
         (ExtremalMethod::Upcrossings, None) if series.n >= threshold::MIN_LENGTH => {
-            let choice = ThresholdOptions::default().seed(options.seed).monitor(options.monitor.clone());
-            at_threshold(&series.exceedances(Threshold::Top(threshold::of_prepared(series, &choice)?.k))?, options)?
+            let choice =
+                ThresholdOptions::default().seed(options.seed).monitor(options.monitor.clone());
+            at_threshold(
+                &series.exceedances(Threshold::Top(threshold::of_prepared(series, &choice)?.k))?,
+                options,
+            )?
         }
         (_, None) => at_threshold(&usual_exceedances(series)?, options)?,
     };
@@ -96,10 +110,25 @@ pub(super) fn of_prepared(series: &Prepared, options: &ExtremalOptions) -> Resul
         ));
     }
     let events = estimate.threshold.map(|(_, count)| count as f64 * estimate.theta);
-    if events.or(estimate.block_length.map(|length| (series.n / length) as f64)).is_some_and(|events| events < 8.0) {
-        estimate.notes.push(Note::warning("The estimate rests on only a handful of clusters, and its interval is rough too."));
+    if events
+        .or(estimate.block_length.map(|length| (series.n / length) as f64))
+        .is_some_and(|events| events < 8.0)
+    {
+        estimate.notes.push(Note::warning(
+            "The estimate rests on only a handful of clusters, and its interval is rough too.",
+        ));
     }
-    let Estimate { theta, standard_error, limits: [low, high], threshold, run_length, block_length, imt, unadjusted, notes } = estimate;
+    let Estimate {
+        theta,
+        standard_error,
+        limits: [low, high],
+        threshold,
+        run_length,
+        block_length,
+        imt,
+        unadjusted,
+        notes,
+    } = estimate;
     Ok(ExtremalIndex {
         theta,
         low,
@@ -122,7 +151,9 @@ pub(super) fn of_prepared(series: &Prepared, options: &ExtremalOptions) -> Resul
 fn usual_exceedances(series: &Prepared) -> Result<Exceedances<'_>> {
     let top = (series.n / 10).min((series.n as f64).powf(2.0 / 3.0).round() as usize).max(5);
     let exceedances = series.exceedances(Threshold::Top(top))?;
-    let lower = (4 * exceedances.len() < top).then(|| series.values.iter().copied().filter(|&value| value < exceedances.level).reduce(f64::max));
+    let lower = (4 * exceedances.len() < top).then(|| {
+        series.values.iter().copied().filter(|&value| value < exceedances.level).reduce(f64::max)
+    });
     Ok(lower.flatten().map_or(exceedances, |level| series.above(level)))
 }
 
@@ -137,8 +168,12 @@ fn at_threshold(exceedances: &Exceedances<'_>, options: &ExtremalOptions) -> Res
         ExtremalMethod::Runs => gap_estimators::runs(exceedances, run_length(1)?, options)?,
         ExtremalMethod::Intervals => gap_estimators::intervals(exceedances, options)?,
         ExtremalMethod::Iwls => gap_estimators::iwls(exceedances, options)?,
-        ExtremalMethod::KGaps => k_gaps::estimate(exceedances, options.run_length, options.confidence_level),
-        ExtremalMethod::DGaps => d_gaps::estimate(exceedances, run_length(2)?, options.confidence_level),
+        ExtremalMethod::KGaps => {
+            k_gaps::estimate(exceedances, options.run_length, options.confidence_level)
+        }
+        ExtremalMethod::DGaps => {
+            d_gaps::estimate(exceedances, run_length(2)?, options.confidence_level)
+        }
         _ => auto::estimate_at(exceedances, options.confidence_level, &options.monitor)?,
     };
     Ok(Estimate { threshold: Some((exceedances.threshold(), exceedances.len())), ..estimate })

@@ -21,7 +21,11 @@ pub(super) struct Gaps {
 
 impl Gaps {
     pub(super) fn new(exceedances: &Exceedances<'_>) -> Self {
-        Self { complete: exceedances.gaps(), censored: exceedances.censored_gaps(), share: exceedances.share() }
+        Self {
+            complete: exceedances.gaps(),
+            censored: exceedances.censored_gaps(),
+            share: exceedances.share(),
+        }
     }
 
     /// a, the gaps within clusters; w, twice the others plus the long censored ones; and s, q times
@@ -31,7 +35,11 @@ impl Gaps {
         let long = sum_by(&self.complete, is_long);
         let total = |gaps: &[f64]| sum_by(gaps, |gap| is_long(gap) * (gap - discount));
         let weight = 2.0 * long + sum_by(&self.censored, is_long);
-        [self.complete.len() as f64 - long, weight, self.share * (total(&self.complete) + total(&self.censored))]
+        [
+            self.complete.len() as f64 - long,
+            weight,
+            self.share * (total(&self.complete) + total(&self.censored)),
+        ]
     }
 
     fn theta(&self, run_length: usize) -> f64 {
@@ -48,34 +56,46 @@ impl Gaps {
         let (theta, run_length) = (self.theta(run_length), run_length as f64);
         let censored = self.censored.iter().filter(|&&gap| gap > run_length).map(|&gap| (gap, 1.0));
         // Each gap's score, information, and the derivative of score² - information.
-        let terms = self.complete.iter().map(|&gap| (gap, 2.0)).chain(censored).map(|(gap, power)| {
-            let excess = self.share * (gap - run_length);
-            if excess <= 0.0 {
-                return [-1.0 / (1.0 - theta), (1.0 - theta).powi(-2), 0.0];
-            }
-            let derivative = 2.0 * power * (excess - (power - 1.0) / theta) / (theta * theta);
-            [power / theta - excess, power / (theta * theta), derivative]
-        });
+        let terms =
+            self.complete.iter().map(|&gap| (gap, 2.0)).chain(censored).map(|(gap, power)| {
+                let excess = self.share * (gap - run_length);
+                if excess <= 0.0 {
+                    return [-1.0 / (1.0 - theta), (1.0 - theta).powi(-2), 0.0];
+                }
+                let derivative = 2.0 * power * (excess - (power - 1.0) / theta) / (theta * theta);
+                [power / theta - excess, power / (theta * theta), derivative]
+            });
         let terms: Vec<[f64; 3]> = terms.collect();
-        let average = |term: &dyn Fn([f64; 3]) -> f64| mean(&terms.iter().copied().map(term).collect::<Vec<_>>());
+        let average = |term: &dyn Fn([f64; 3]) -> f64| {
+            mean(&terms.iter().copied().map(term).collect::<Vec<_>>())
+        };
         let mismatch = |[score, information, _]: [f64; 3]| score * score - information;
         let slope = average(&|term| term[2]) / average(&|term| term[1]);
         let variance = average(&|term| (mismatch(term) - term[0] * slope).powi(2));
-        Some(terms.len() as f64 * average(&mismatch).powi(2) / variance).filter(|value| value.is_finite())
+        Some(terms.len() as f64 * average(&mismatch).powi(2) / variance)
+            .filter(|value| value.is_finite())
     }
 }
 
-pub(super) fn estimate(exceedances: &Exceedances<'_>, run_length: Option<usize>, confidence_level: f64) -> Estimate {
+pub(super) fn estimate(
+    exceedances: &Exceedances<'_>,
+    run_length: Option<usize>,
+    confidence_level: f64,
+) -> Estimate {
     let gaps = Gaps::new(exceedances);
-    let fits = |&run_length: &usize| gaps.information_matrix_test(run_length).is_none_or(|test| chi_square_tail(test) > 0.05);
+    let fits = |&run_length: &usize| {
+        gaps.information_matrix_test(run_length).is_none_or(|test| chi_square_tail(test) > 0.05)
+    };
     // Beyond the mean gap, K would join most independent exceedances.
     let longest = LONGEST.min((0.5 / gaps.share).ceil() as usize);
     let run_length = run_length.or_else(|| (1..=longest).find(fits)).unwrap_or(longest);
-    let (theta, [a, w, s]) = (gaps.theta(run_length), gaps.sufficient(run_length, run_length as f64));
+    let (theta, [a, w, s]) =
+        (gaps.theta(run_length), gaps.sufficient(run_length, run_length as f64));
     let information = times(a, (1.0 - theta).powi(-2)) + times(w, theta.powi(-2));
     let log_likelihood = |theta: f64| times(a, (-theta).ln_1p()) + times(w, theta.ln()) - s * theta;
     let mut estimate = from_likelihood(theta, information, log_likelihood, confidence_level);
-    (estimate.run_length, estimate.imt) = (Some(run_length), gaps.information_matrix_test(run_length));
+    (estimate.run_length, estimate.imt) =
+        (Some(run_length), gaps.information_matrix_test(run_length));
     if !fits(&run_length) {
         estimate.notes.push(Note::info(
             "The information-matrix test rejects the K-gaps model here. Try another run_length or a more extreme threshold.",
@@ -90,7 +110,12 @@ pub(super) fn times(count: f64, term: f64) -> f64 {
 }
 
 /// The standard error from the observed `information`, and the interval from the likelihood ratio.
-pub(super) fn from_likelihood(theta: f64, information: f64, log_likelihood: impl Fn(f64) -> f64, confidence_level: f64) -> Estimate {
+pub(super) fn from_likelihood(
+    theta: f64,
+    information: f64,
+    log_likelihood: impl Fn(f64) -> f64,
+    confidence_level: f64,
+) -> Estimate {
     let floor = log_likelihood(theta) - 0.5 * normal_critical(confidence_level).powi(2);
     let low = bisect(0.0, theta, |value| log_likelihood(value) > floor);
     let high = bisect(theta, 1.0, |value| log_likelihood(value) < floor);

@@ -33,8 +33,15 @@ pub(super) struct Tops(Vec<(f64, u32)>);
 
 impl Tops {
     pub(super) fn new(x: &[f64], lowest: f64) -> Self {
-        let (places, values): (Vec<u32>, Vec<f64>) = (0..).zip(x.iter().copied()).filter(|top| top.1 >= lowest).unzip();
-        Self(Sorted::new(&values).iter().rev().map(|(value, at)| (value, places[at as usize])).collect())
+        let (places, values): (Vec<u32>, Vec<f64>) =
+            (0..).zip(x.iter().copied()).filter(|top| top.1 >= lowest).unzip();
+        Self(
+            Sorted::new(&values)
+                .iter()
+                .rev()
+                .map(|(value, at)| (value, places[at as usize]))
+                .collect(),
+        )
     }
 
     pub(super) fn len(&self) -> usize {
@@ -52,10 +59,16 @@ impl Tops {
     }
 
     /// σ² on the stretch of `blocks` blocks from each of `starts`.
-    pub(super) fn variances(&self, starts: Range<usize>, blocks: usize, transform: Transform) -> Vec<f64> {
+    pub(super) fn variances(
+        &self,
+        starts: Range<usize>,
+        blocks: usize,
+        transform: Transform,
+    ) -> Vec<f64> {
         let rest = (blocks - 1) * transform.length;
         // The score without one block, by the number of the other blocks' values above the maximum.
-        let scores: Vec<f64> = (0..=self.len().min(rest)).map(|above| transform.score(rest - above, rest)).collect();
+        let scores: Vec<f64> =
+            (0..=self.len().min(rest)).map(|above| transform.score(rest - above, rest)).collect();
         starts.map(|start| self.variance(start, blocks, transform, &scores)).collect()
     }
 
@@ -67,13 +80,18 @@ impl Tops {
         let mut by_order: Vec<Vec<(usize, usize)>> = Vec::new();
         let (mut seen, mut above, mut tied_blocks) = (vec![0; blocks], 0, Vec::new());
         for tied in self.0.chunk_by(|a, b| a.0 == b.0) {
-            let offsets = tied.iter().map(|top| top.1.wrapping_sub(start as u32)).filter(|&offset| offset < total as u32);
+            let offsets = tied
+                .iter()
+                .map(|top| top.1.wrapping_sub(start as u32))
+                .filter(|&offset| offset < total as u32);
             tied_blocks.clear();
-            tied_blocks.extend(offsets.map(|offset| (offset / transform.length as u32) as usize).map(|block| {
-                seen[block] += 1;
-                maxima.extend((seen[block] == 1).then_some((block, above)));
-                (block, seen[block])
-            }));
+            tied_blocks.extend(
+                offsets.map(|offset| (offset / transform.length as u32) as usize).map(|block| {
+                    seen[block] += 1;
+                    maxima.extend((seen[block] == 1).then_some((block, above)));
+                    (block, seen[block])
+                }),
+            );
             if maxima.len() == blocks {
                 break;
             }
@@ -90,13 +108,19 @@ impl Tops {
         for (order, values) in by_order.iter().enumerate() {
             let (mut sum, mut next) = (0.0, blocks);
             for &(block, higher) in values.iter().rev() {
-                sum += maxima[higher..next].iter().map(|&(_, above)| score(above - order - 1) - score(above - order)).sum::<f64>();
+                sum += maxima[higher..next]
+                    .iter()
+                    .map(|&(_, above)| score(above - order - 1) - score(above - order))
+                    .sum::<f64>();
                 next = higher;
                 left_out[block] += sum;
             }
         }
         let weight = (blocks - 1) as f64 / blocks as f64;
-        let terms: Vec<f64> = maxima.iter().map(|&(block, above)| transform.score(total - above, total) - weight * left_out[block]).collect();
+        let terms: Vec<f64> = maxima
+            .iter()
+            .map(|&(block, above)| transform.score(total - above, total) - weight * left_out[block])
+            .collect();
         root_mean_square(&terms, mean(&terms)).powi(2)
     }
 }
@@ -108,10 +132,14 @@ mod tests {
 
     fn direct(x: &[f64], transform: Transform) -> f64 {
         let blocks: Vec<&[f64]> = x.chunks(transform.length).collect();
-        let maxima: Vec<f64> = blocks.iter().map(|block| block.iter().copied().fold(f64::MIN, f64::max)).collect();
-        let below = |values: &[f64], maximum: f64| values.iter().filter(|&&value| value <= maximum).count();
+        let maxima: Vec<f64> =
+            blocks.iter().map(|block| block.iter().copied().fold(f64::MIN, f64::max)).collect();
+        let below =
+            |values: &[f64], maximum: f64| values.iter().filter(|&&value| value <= maximum).count();
         let term = |(block, &own): (&&[f64], &f64)| {
-            let score = |&maximum: &f64| transform.score(below(x, maximum) - below(block, maximum), x.len() - block.len());
+            let score = |&maximum: &f64| {
+                transform.score(below(x, maximum) - below(block, maximum), x.len() - block.len())
+            };
             let left_out = mean(&maxima.iter().map(score).collect::<Vec<_>>());
             transform.score(below(x, own), x.len()) - (blocks.len() - 1) as f64 * left_out
         };

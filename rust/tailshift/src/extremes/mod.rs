@@ -16,7 +16,6 @@ mod path;
 mod record;
 mod spells;
 mod threshold;
-mod timeline;
 mod upcrossings;
 
 pub use decluster::{Cluster, Clusters, DeclusterOptions, Separation, decluster};
@@ -24,4 +23,6 @@ pub use estimate::{ExtremalIndex, extremal_index};
 pub use options::{ExtremalMethod, ExtremalOptions};
 pub use path::extremal_index_path;
 pub use record::{Record, Tail, Threshold};
-pub use threshold::{ErrorPoint, ThresholdChoice, ThresholdMethod, ThresholdOptions, select_threshold};
+pub use threshold::{
+    ErrorPoint, ThresholdChoice, ThresholdMethod, ThresholdOptions, select_threshold,
+};

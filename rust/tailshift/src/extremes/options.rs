@@ -66,13 +66,22 @@ impl ExtremalOptions {
         use ExtremalMethod::{DGaps, KGaps, Runs};
         let (method, uses_blocks) = (format!("method={}", self.method), self.method.uses_blocks());
         match self.threshold {
-            Some(Threshold::Value(value)) => refuse_unused("threshold", Some(value), !uses_blocks, &method)?,
-            Some(Threshold::Quantile(p)) => refuse_unused("quantile", Some(p), !uses_blocks, &method)?,
+            Some(Threshold::Value(value)) => {
+                refuse_unused("threshold", Some(value), !uses_blocks, &method)?
+            }
+            Some(Threshold::Quantile(p)) => {
+                refuse_unused("quantile", Some(p), !uses_blocks, &method)?
+            }
             Some(Threshold::Top(k)) => refuse_unused("k", Some(k), !uses_blocks, &method)?,
             None => (),
         }
         self.threshold.map_or(Ok(()), Threshold::validate)?;
-        refuse_unused("run_length", self.run_length, matches!(self.method, Runs | KGaps | DGaps), &method)?;
+        refuse_unused(
+            "run_length",
+            self.run_length,
+            matches!(self.method, Runs | KGaps | DGaps),
+            &method,
+        )?;
         refuse_unused("block_length", self.block_length, uses_blocks, &method)?;
         refuse_unused("sliding", self.sliding, uses_blocks, &method)?;
         require_between("run_length", self.run_length, 1, MAX_LENGTH)?;

@@ -19,16 +19,27 @@ pub fn extremal_index_path<'a>(
     options: &ExtremalOptions,
 ) -> Result<Vec<ExtremalIndex>> {
     let is_free = options.threshold.is_none() && options.block_length.is_none();
-    require(is_free, "threshold", "given", "the path varies the threshold or block_length itself; leave both out")?;
+    require(
+        is_free,
+        "threshold",
+        "given",
+        "the path varies the threshold or block_length itself; leave both out",
+    )?;
     options.validate()?;
     let series = Prepared::new(record.into(), options.tail, MIN_LENGTH)?;
     let base = options.clone().monitor(options.monitor.quiet());
     let points: Vec<ExtremalOptions> = match thresholds {
-        Some(thresholds) => thresholds.iter().map(|&threshold| base.clone().threshold(threshold)).collect(),
-        None if options.method.uses_blocks() => {
-            grid(2, (series.n / 8).clamp(2, 4 * series.n.isqrt())).map(|length| base.clone().block_length(length)).collect()
+        Some(thresholds) => {
+            thresholds.iter().map(|&threshold| base.clone().threshold(threshold)).collect()
         }
-        None => grid(10.min(series.n / 3), series.n / 2).map(|k| base.clone().threshold(Threshold::Top(k))).collect(),
+        None if options.method.uses_blocks() => {
+            grid(2, (series.n / 8).clamp(2, 4 * series.n.isqrt()))
+                .map(|length| base.clone().block_length(length))
+                .collect()
+        }
+        None => grid(10.min(series.n / 3), series.n / 2)
+            .map(|k| base.clone().threshold(Threshold::Top(k)))
+            .collect(),
     };
     points.iter().try_for_each(ExtremalOptions::validate)?;
     options.monitor.announce(points.len());
@@ -52,7 +63,10 @@ pub fn extremal_index_path<'a>(
 
 /// Distinct whole numbers from `low` to `high`, evenly spaced in the logarithm.
 fn grid(low: usize, high: usize) -> impl Iterator<Item = usize> {
-    let at = |step: usize| (low as f64 * (high as f64 / low as f64).powf(step as f64 / (POINTS - 1) as f64)).round() as usize;
+    let at = |step: usize| {
+        (low as f64 * (high as f64 / low as f64).powf(step as f64 / (POINTS - 1) as f64)).round()
+            as usize
+    };
     let mut values: Vec<usize> = (0..POINTS).map(at).collect();
     values.dedup();
     values.into_iter()

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::timeline;
 use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::choices;
 use crate::series::{count_present, missing_code_warning};
 use crate::summary::quantile;
+use crate::timeline;
 use crate::{Error, Note, Result};
 
 /// A series, with its times if gaps in them matter. A slice converts to one without times.
@@ -62,7 +62,9 @@ pub enum Threshold {
 impl Threshold {
     pub(super) fn validate(self) -> Result<()> {
         match self {
-            Self::Value(value) => require(value.is_finite(), "threshold", value, "it must be finite"),
+            Self::Value(value) => {
+                require(value.is_finite(), "threshold", value, "it must be finite")
+            }
             Self::Quantile(p) => require_probability("quantile", p),
             Self::Top(k) => require_between("k", k, 1, MAX_LENGTH),
         }
@@ -86,12 +88,21 @@ impl Prepared {
     pub(super) fn new(record: Record<'_>, tail: Tail, needed: usize) -> Result<Self> {
         let x = record.values;
         let n = count_present(x, needed)?;
-        if let Some(times) = record.times.filter(|t| t.len() != x.len() || !t.is_sorted() || !t.iter().all(|t| t.is_finite())) {
-            return Err(Error::option("time", format!("{} times", times.len()), "there must be one for each value, finite and ascending"));
+        if let Some(times) = record
+            .times
+            .filter(|t| t.len() != x.len() || !t.is_sorted() || !t.iter().all(|t| t.is_finite()))
+        {
+            return Err(Error::option(
+                "time",
+                format!("{} times", times.len()),
+                "there must be one for each value, finite and ascending",
+            ));
         }
-        let gaps = record.times.map_or(Vec::new(), |times| timeline::gaps(times, record.in_seconds));
+        let gaps =
+            record.times.map_or(Vec::new(), |times| timeline::gaps(times, record.in_seconds));
         let sign = if tail == Tail::Lower { -1.0 } else { 1.0 };
-        let (mut values, mut inserted, mut start) = (Vec::with_capacity(x.len() + gaps.len()), Vec::new(), 0);
+        let (mut values, mut inserted, mut start) =
+            (Vec::with_capacity(x.len() + gaps.len()), Vec::new(), 0);
         for &end in gaps.iter().chain(&[x.len()]) {
             values.extend(x[start..end].iter().map(|value| sign * value));
             if end < x.len() {
@@ -108,7 +119,10 @@ impl Prepared {
         }
         let mut notes: Vec<Note> = missing_code_warning(x).into_iter().collect();
         if !gaps.is_empty() {
-            notes.push(Note::info(format!("The times have {} gap(s), which no cluster crosses.", gaps.len())));
+            notes.push(Note::info(format!(
+                "The times have {} gap(s), which no cluster crosses.",
+                gaps.len()
+            )));
         }
         Ok(Self { values, pieces, inserted, sign, n, n_missing: x.len() - n, notes })
     }
@@ -127,9 +141,16 @@ impl Prepared {
     pub(super) fn exceedances(&self, threshold: Threshold) -> Result<Exceedances<'_>> {
         let level = match threshold {
             Threshold::Value(value) => self.sign * value,
-            Threshold::Quantile(p) => quantile(&mut self.present(), if self.sign < 0.0 { p.max(1.0 - p) } else { p }),
+            Threshold::Quantile(p) => {
+                quantile(&mut self.present(), if self.sign < 0.0 { p.max(1.0 - p) } else { p })
+            }
             Threshold::Top(k) => {
-                require(k < self.n, "k", k, format!("it must be below the number of values, {}", self.n))?;
+                require(
+                    k < self.n,
+                    "k",
+                    k,
+                    format!("it must be below the number of values, {}", self.n),
+                )?;
                 *self.present().select_nth_unstable_by(self.n - k - 1, f64::total_cmp).1
             }
         };
@@ -137,7 +158,8 @@ impl Prepared {
     }
 
     pub(super) fn above(&self, level: f64) -> Exceedances<'_> {
-        let places = (0..).zip(&self.values).filter(|&(_, &value)| value > level).map(|(place, _)| place);
+        let places =
+            (0..).zip(&self.values).filter(|&(_, &value)| value > level).map(|(place, _)| place);
         Exceedances { series: self, level, places: places.collect() }
     }
 }
@@ -168,7 +190,8 @@ impl Exceedances<'_> {
         let mut rest = &self.places[..];
         self.series.pieces.iter().map(move |piece| {
             let inside;
-            (inside, rest) = rest.split_at(rest.iter().take_while(|&&place| place < piece.end).count());
+            (inside, rest) =
+                rest.split_at(rest.iter().take_while(|&&place| place < piece.end).count());
             (piece, inside)
         })
     }
@@ -181,7 +204,9 @@ impl Exceedances<'_> {
 
     /// The times before the first and after the last exceedance of each piece that has one.
     pub(super) fn censored_gaps(&self) -> Vec<f64> {
-        let ends = self.by_piece().filter_map(|(piece, places)| Some([places.first()? - piece.start, piece.end - 1 - places.last()?]));
+        let ends = self.by_piece().filter_map(|(piece, places)| {
+            Some([places.first()? - piece.start, piece.end - 1 - places.last()?])
+        });
         ends.flatten().map(|time| time as f64).collect()
     }
 
@@ -189,12 +214,16 @@ impl Exceedances<'_> {
     pub(super) fn require_enough(&self) -> Result<()> {
         let (count, threshold) = (self.len(), self.threshold());
         Err(Error::Unsuitable(match count {
-            0 if self.series.present().iter().all(|&value| value == self.level) => "the series is constant, so it has no extremes".into(),
+            0 if self.series.present().iter().all(|&value| value == self.level) => {
+                "the series is constant, so it has no extremes".into()
+            }
             0..3 => format!(
                 "the threshold {threshold} has {count} exceedance(s), and at least 3 are needed; choose a less \
                  extreme one (values that tie with it do not exceed it)"
             ),
-            _ if count == self.series.n => format!("every value exceeds the threshold {threshold}; choose a more extreme one"),
+            _ if count == self.series.n => {
+                format!("every value exceeds the threshold {threshold}; choose a more extreme one")
+            }
             _ => return Ok(()),
         }))
     }

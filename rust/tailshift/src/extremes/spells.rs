@@ -36,7 +36,11 @@ impl Counts {
 
     fn log_likelihood(self) -> f64 {
         let rate = self.starts / self.chances;
-        if self.is_informative() { self.starts * rate.ln() + (self.chances - self.starts) * (-rate).ln_1p() } else { 0.0 }
+        if self.is_informative() {
+            self.starts * rate.ln() + (self.chances - self.starts) * (-rate).ln_1p()
+        } else {
+            0.0
+        }
     }
 }
 
@@ -60,12 +64,18 @@ impl Spells {
             }
             spans.push((start..piece.end, false));
         }
-        let mut lengths: Vec<usize> = spans.iter().map(|(span, exceeds)| 2 * span.len() + usize::from(*exceeds)).collect();
+        let mut lengths: Vec<usize> =
+            spans.iter().map(|(span, exceeds)| 2 * span.len() + usize::from(*exceeds)).collect();
         lengths.sort_unstable();
         let mut totals = [0; 4];
         let longest_first = lengths.chunk_by(|a, b| a / 2 == b / 2).rev().map(|alike| {
             let (length, ended) = (alike[0] / 2, alike.iter().map(|code| code % 2).sum::<usize>());
-            totals = [length, totals[1] + alike.len(), totals[2] + length * alike.len(), totals[3] + ended];
+            totals = [
+                length,
+                totals[1] + alike.len(),
+                totals[2] + length * alike.len(),
+                totals[3] + ended,
+            ];
             totals
         });
         let mut at_least: Vec<[usize; 4]> = longest_first.collect();
@@ -74,7 +84,8 @@ impl Spells {
     }
 
     pub(super) fn counts(&self, run_length: usize) -> Counts {
-        let longer = self.at_least.get(self.at_least.partition_point(|entry| entry[0] <= run_length));
+        let longer =
+            self.at_least.get(self.at_least.partition_point(|entry| entry[0] <= run_length));
         longer.map_or(Counts::default(), |&[_, spans, total, ended]| Counts {
             starts: ended as f64,
             chances: (total - spans * run_length) as f64,
@@ -82,7 +93,12 @@ impl Spells {
     }
 
     /// The counts within each of `stretches` equal parts of the times `0..end`.
-    pub(super) fn counts_by_stretch(&self, run_length: usize, stretches: usize, end: usize) -> Vec<Counts> {
+    pub(super) fn counts_by_stretch(
+        &self,
+        run_length: usize,
+        stretches: usize,
+        end: usize,
+    ) -> Vec<Counts> {
         let mut counts = vec![Counts::default(); stretches];
         let (mut stretch, border) = (0, |stretch: usize| (stretch + 1) * end / stretches);
         for (span, exceeds) in self.spans.iter().filter(|(span, _)| span.len() > run_length) {
@@ -107,11 +123,22 @@ impl Spells {
             monitor.check()?;
             let all = self.counts(run_length);
             // Between two lengths that occur, the ratio can only fall.
-            let later = self.at_least.iter().filter(|entry| entry[0] > run_length).map(|entry| self.counts(entry[0]));
-            let still_falls = later.take_while(|late| late.starts >= (all.starts / 4.0).max(3.0)).any(|late| {
+            let later = self
+                .at_least
+                .iter()
+                .filter(|entry| entry[0] > run_length)
+                .map(|entry| (entry[0], self.counts(entry[0])));
+            // The scan ends where three quarters of the clusters have started, unless so little time
+            // has passed that those cannot have been new clusters.
+            let is_in_range = |&(length, late): &(usize, Counts)| {
+                let elapsed = (length - run_length) as f64 * late.starts / late.chances;
+                late.starts >= 3.0 && (late.starts >= all.starts / 4.0 || elapsed <= 0.7)
+            };
+            let still_falls = later.take_while(is_in_range).any(|(_, late)| {
                 let early = all.minus(late);
                 early.starts * late.chances > late.starts * early.chances
-                    && 2.0 * (early.log_likelihood() + late.log_likelihood() - all.log_likelihood()) > STILL_FALLING
+                    && 2.0 * (early.log_likelihood() + late.log_likelihood() - all.log_likelihood())
+                        > STILL_FALLING
             });
             if !still_falls {
                 return Ok(run_length);

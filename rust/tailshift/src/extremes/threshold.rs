@@ -13,7 +13,7 @@ use crate::{Error, Note, Result};
 pub(super) const MIN_LENGTH: usize = 50;
 /// The fewest top values that a chosen threshold has.
 const LEAST_K: usize = 10;
-/// The share of each subsample that exceeds while the block length is chosen.
+/// The share of the series, and of each subsample, that exceeds while the block length is chosen.
 const BLOCK_SHARE: f64 = 0.1;
 
 choices! {
@@ -58,9 +58,15 @@ impl ThresholdOptions {
     /// Refuses options that suit no series.
     pub fn validate(&self) -> Result<()> {
         let is_known = self.scheme.has_blocks() && self.scheme != Scheme::Stationary;
-        require(is_known, "scheme", self.scheme, "choose one of 'moving', 'nonoverlapping', 'circular'")?;
+        require(
+            is_known,
+            "scheme",
+            self.scheme,
+            "choose one of 'moving', 'nonoverlapping', 'circular'",
+        )?;
         let searches = self.method == ThresholdMethod::Iterated && self.block_length.is_none();
-        let instead = if self.block_length.is_some() { "a given block_length" } else { "method='one_pass'" };
+        let instead =
+            if self.block_length.is_some() { "a given block_length" } else { "method='one_pass'" };
         refuse_unused("subsample_size", self.subsample_size, searches, instead)?;
         refuse_unused("pilot", self.pilot, searches, instead)?;
         require_between("n_resamples", self.n_resamples, 2, MAX_RESAMPLES)?;
@@ -115,16 +121,27 @@ pub struct ThresholdChoice {
 }
 
 /// Chooses the threshold at which the up-crossing estimator of θ errs least.
-pub fn select_threshold<'a>(record: impl Into<Record<'a>>, options: &ThresholdOptions) -> Result<ThresholdChoice> {
+pub fn select_threshold<'a>(
+    record: impl Into<Record<'a>>,
+    options: &ThresholdOptions,
+) -> Result<ThresholdChoice> {
     options.validate()?;
     of_prepared(&Prepared::new(record.into(), options.tail, MIN_LENGTH)?, options)
 }
 
-pub(super) fn of_prepared(series: &Prepared, options: &ThresholdOptions) -> Result<ThresholdChoice> {
-    let (n, rows, iterates) = (series.n, series.values.len(), options.method == ThresholdMethod::Iterated);
+pub(super) fn of_prepared(
+    series: &Prepared,
+    options: &ThresholdOptions,
+) -> Result<ThresholdChoice> {
+    let (n, rows, iterates) =
+        (series.n, series.values.len(), options.method == ThresholdMethod::Iterated);
     options.check_sizes(n)?;
     let k_max = options.k_max.unwrap_or(if iterates { 9 * n / 10 } else { n / 5 });
-    let k_aux = options.k_aux.unwrap_or(if iterates { 20 } else { (n / 5).min((2.0 * (n as f64).powf(2.0 / 3.0)) as usize) });
+    let k_aux = options.k_aux.unwrap_or(if iterates {
+        20
+    } else {
+        (n / 5).min((2.0 * (n as f64).powf(2.0 / 3.0)) as usize)
+    });
     let n_resamples = options.n_resamples.unwrap_or(if iterates { 500 } else { 200 });
     require_feasible(n_resamples as f64 * rows as f64, "n_resamples", n_resamples)?;
     let auxiliary = series.exceedances(Threshold::Top(k_aux))?;
@@ -133,30 +150,40 @@ pub(super) fn of_prepared(series: &Prepared, options: &ThresholdOptions) -> Resu
     }
     let usual_length = (2.0 * (n as f64).cbrt()).round() as usize;
     let block_length = match options.block_length {
-        None if iterates => choose_block_length(series, options.pilot.unwrap_or(usual_length), options)?,
+        None if iterates => {
+            choose_block_length(series, options.pilot.unwrap_or(usual_length), options)?
+        }
         given => given.unwrap_or(usual_length),
     };
 
     let ranks = Ranks::new(series, k_max.max(k_aux));
     let mut path = vec![f64::NAN; k_max.max(k_aux) + 1];
     ranks.path(0..rows, k_max.max(k_aux), |k, theta| path[k] = theta);
-    let plan = Plan::new(options.scheme, rows, rows / block_length * block_length, block_length as f64);
+    let plan =
+        Plan::new(options.scheme, rows, rows / block_length * block_length, block_length as f64);
     let moments = ranks.moments(&plan, n_resamples, options.seed, k_max, &options.monitor)?;
     let round = |aim: f64| -> Result<(ErrorPoint, Vec<ErrorPoint>)> {
         let point = |k: usize| {
             let ([mean, variance], theta) = (moments[k], path[k]);
             let distance = if iterates { mean } else { theta } - aim;
-            (theta > 0.0 && variance.is_finite()).then_some(ErrorPoint { k, theta, mse: variance + distance * distance })
+            (theta > 0.0 && variance.is_finite()).then_some(ErrorPoint {
+                k,
+                theta,
+                mse: variance + distance * distance,
+            })
         };
         let curve: Vec<ErrorPoint> = (LEAST_K.min(k_max)..=k_max).filter_map(point).collect();
-        let none = || Error::Unsuitable("no threshold in range has an up-crossing: the series only falls, or its extremes all tie".into());
+        let none = || {
+            Error::Unsuitable("no threshold in range has an up-crossing: the series only falls, or its extremes all tie".into())
+        };
         Ok((first_max(curve.iter().map(|&point| (point, -point.mse))).ok_or_else(none)?.0, curve))
     };
 
     // Even independent exceedances follow one another at times, which the logarithms allow for.
     let rate = (path[k_aux] * auxiliary.len() as f64 / (n - auxiliary.len()) as f64).min(1.0);
     let corrected = ((-rate).ln_1p() / (-auxiliary.share()).ln_1p()).min(1.0);
-    let ((mut best, mut curve), mut iterations) = (round(if iterates { path[k_aux] } else { corrected })?, 1);
+    let ((mut best, mut curve), mut iterations) =
+        (round(if iterates { path[k_aux] } else { corrected })?, 1);
     let mut previous = k_aux;
     while iterates && best.k != previous {
         options.monitor.check()?;
@@ -177,14 +204,39 @@ pub(super) fn of_prepared(series: &Prepared, options: &ThresholdOptions) -> Resu
         )));
     }
     let threshold = series.exceedances(Threshold::Top(best.k))?.threshold();
-    Ok(ThresholdChoice { k: best.k, threshold, theta: best.theta, block_length, iterations, n_resamples, curve, n, n_missing: series.n_missing, notes })
+    Ok(ThresholdChoice {
+        k: best.k,
+        threshold,
+        theta: best.theta,
+        block_length,
+        iterations,
+        n_resamples,
+        curve,
+        n,
+        n_missing: series.n_missing,
+        notes,
+    })
 }
 
-fn choose_block_length(series: &Prepared, pilot: usize, options: &ThresholdOptions) -> Result<usize> {
+fn choose_block_length(
+    series: &Prepared,
+    pilot: usize,
+    options: &ThresholdOptions,
+) -> Result<usize> {
     let n = series.values.len();
     let subsample_size = options.subsample_size.unwrap_or((n / 5).min(2000));
     let lengths = (1..=(subsample_size / 2).min(1000)).collect();
-    let search = BlockSearch { n, subsample_size, subsamples: 1000, lengths, pilot, exponent: 1.0 / 3.0, stays_below_pilot: true };
-    let estimates = |rows, lengths: &[usize]| Ok(bootstrap_estimates(&series.values, rows, BLOCK_SHARE, options.scheme, lengths));
+    let search = BlockSearch {
+        n,
+        subsample_size,
+        subsamples: 1000,
+        lengths,
+        pilot,
+        exponent: 1.0 / 3.0,
+        stays_below_pilot: true,
+    };
+    let estimates = |rows, lengths: &[usize]| {
+        Ok(bootstrap_estimates(&series.values, rows, BLOCK_SHARE, options.scheme, lengths))
+    };
     Ok((search.run(&options.monitor, estimates)?.length.round() as usize).clamp(1, n / 2))
 }

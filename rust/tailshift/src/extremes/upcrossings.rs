@@ -24,7 +24,8 @@ impl Ranks {
     pub(super) fn new(series: &Prepared, k_max: usize) -> Self {
         let beyond = (3 * k_max + 100).min(series.n) as u32;
         let places: Vec<usize> = series.pieces.iter().cloned().flatten().collect();
-        let (mut ranks, mut last) = (vec![beyond + 1; series.values.len()], (f64::INFINITY, u32::MAX));
+        let (mut ranks, mut last) =
+            (vec![beyond + 1; series.values.len()], (f64::INFINITY, u32::MAX));
         for (value, at) in Sorted::new(&series.present()).iter().rev() {
             last = (value, last.1.wrapping_add(u32::from(value < last.0)));
             ranks[places[at as usize]] = last.1.min(beyond);
@@ -34,7 +35,12 @@ impl Ranks {
 
     /// Visits k and the estimate at the (k + 1)-th highest of the values at `rows`, for each k up
     /// to `k_max` that has an exceedance.
-    pub(super) fn path(&self, rows: impl Iterator<Item = usize>, k_max: usize, mut visit: impl FnMut(usize, f64)) {
+    pub(super) fn path(
+        &self,
+        rows: impl Iterator<Item = usize>,
+        k_max: usize,
+        mut visit: impl FnMut(usize, f64),
+    ) {
         // By rank: how many values have it, and how the up-crossings change once they exceed.
         let mut tally = vec![[0_i32; 2]; self.beyond as usize + 2];
         let mut previous = self.beyond + 1;
@@ -49,7 +55,8 @@ impl Ranks {
         for &[count, change] in &tally[..=self.beyond as usize] {
             if above > 0 {
                 let theta = f64::from(crossings) / f64::from(above);
-                (above as usize..((above + count) as usize).min(k_max + 1)).for_each(|k| visit(k, theta));
+                (above as usize..((above + count) as usize).min(k_max + 1))
+                    .for_each(|k| visit(k, theta));
             }
             (above, crossings) = (above + count, crossings + change);
             if above as usize > k_max {
@@ -60,7 +67,14 @@ impl Ranks {
 
     /// For each k up to `k_max`, the mean and the variance of the estimate over resamples; NaN
     /// where ties leave most of them without an exceedance.
-    pub(super) fn moments(&self, plan: &Plan, resamples: usize, seed: u64, k_max: usize, monitor: &Monitor) -> Result<Vec<[f64; 2]>> {
+    pub(super) fn moments(
+        &self,
+        plan: &Plan,
+        resamples: usize,
+        seed: u64,
+        k_max: usize,
+        monitor: &Monitor,
+    ) -> Result<Vec<[f64; 2]>> {
         monitor.announce(resamples);
         let groups = in_parallel(GROUPS, usize::MAX, &monitor.quiet(), |group| {
             let (mut sums, mut rows) = (vec![[0.0; 3]; k_max + 1], Vec::new());
@@ -76,7 +90,8 @@ impl Ranks {
             Ok(sums)
         })?;
         let at = |k: usize| {
-            let [count, sum, squares] = [0, 1, 2].map(|moment| groups.iter().map(|sums| sums[k][moment]).sum::<f64>());
+            let [count, sum, squares] =
+                [0, 1, 2].map(|moment| groups.iter().map(|sums| sums[k][moment]).sum::<f64>());
             let mean = if 2.0 * count > resamples as f64 { sum / count } else { f64::NAN };
             [mean, (squares / count - mean * mean).abs()]
         };
@@ -87,17 +102,27 @@ impl Ranks {
 /// The block bootstrap's estimate of θ on `rows`, whose top `share` exceed, for each block length:
 /// the expected up-crossings of a resample over its expected exceedances, in closed form. A join
 /// of two blocks is an up-crossing if the first ends below the threshold and the second starts above.
-pub(super) fn bootstrap_estimates(values: &[f64], rows: Range<usize>, share: f64, scheme: Scheme, lengths: &[usize]) -> Vec<f64> {
+pub(super) fn bootstrap_estimates(
+    values: &[f64],
+    rows: Range<usize>,
+    share: f64,
+    scheme: Scheme,
+    lengths: &[usize],
+) -> Vec<f64> {
     let (x, n) = (&values[rows.clone()], rows.len());
     let mut present: Vec<f64> = x.iter().copied().filter(|value| !value.is_nan()).collect();
     let top = (share * present.len() as f64).round().max(1.0) as usize;
-    let Some(rank) = present.len().checked_sub(top + 1) else { return vec![f64::NAN; lengths.len()] };
+    let Some(rank) = present.len().checked_sub(top + 1) else {
+        return vec![f64::NAN; lengths.len()];
+    };
     let level = *present.select_nth_unstable_by(rank, f64::total_cmp).1;
     // Circular blocks run on into a second copy of the series.
     let wrapped = || x.iter().chain(if scheme == Scheme::Circular { x } else { &[] });
     let above = prefix_sums(wrapped().map(|&value| f64::from(value > level)));
     let below = prefix_sums(wrapped().map(|&value| f64::from(value <= level)));
-    let rises = prefix_sums(wrapped().zip(wrapped().skip(1)).map(|(&a, &b)| f64::from((a <= level) & (b > level))));
+    let rises = prefix_sums(
+        wrapped().zip(wrapped().skip(1)).map(|(&a, &b)| f64::from((a <= level) & (b > level))),
+    );
     let twice = [&above, &below, &rises].map(|sums| prefix_sums(sums.iter().copied()));
 
     let estimate = |&length: &usize| {
@@ -115,7 +140,8 @@ pub(super) fn bootstrap_estimates(values: &[f64], rows: Range<usize>, share: f64
         };
         let between = |which, from, to| mean_at(which, to) - mean_at(which, from);
         let at_joins = (blocks - 1) as f64 * between(1, length - 1, length) * between(0, 0, 1);
-        (blocks as f64 * between(2, 0, length - 1) + at_joins) / (blocks as f64 * between(0, 0, length))
+        (blocks as f64 * between(2, 0, length - 1) + at_joins)
+            / (blocks as f64 * between(0, 0, length))
     };
     lengths.iter().map(estimate).collect()
 }
@@ -156,7 +182,8 @@ mod tests {
             for number in 0..20_000 {
                 let mut rows = Vec::new();
                 plan.draw(&mut stream(1, number), &mut Marks::default(), &mut rows);
-                let (rises, above) = counts(&rows.iter().map(|&row| x[row as usize]).collect::<Vec<_>>(), level);
+                let (rises, above) =
+                    counts(&rows.iter().map(|&row| x[row as usize]).collect::<Vec<_>>(), level);
                 totals = (totals.0 + rises, totals.1 + above);
             }
             let closed = bootstrap_estimates(&x, 0..120, 0.2, scheme, &[8])[0];

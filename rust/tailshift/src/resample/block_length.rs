@@ -66,8 +66,14 @@ options! {
 impl BlockOptions {
     /// Refuses options that suit no series.
     pub fn validate(&self) -> Result<()> {
-        require(self.scheme.has_blocks(), "scheme", self.scheme, "it has no blocks; choose 'stationary', 'moving', 'circular' or 'nonoverlapping'")?;
-        let (resamples, method) = (self.method == BlockMethod::HallHorowitzJing, format!("method={}", self.method));
+        require(
+            self.scheme.has_blocks(),
+            "scheme",
+            self.scheme,
+            "it has no blocks; choose 'stationary', 'moving', 'circular' or 'nonoverlapping'",
+        )?;
+        let (resamples, method) =
+            (self.method == BlockMethod::HallHorowitzJing, format!("method={}", self.method));
         refuse_unused("target", self.target, resamples, &method)?;
         for (name, value, low, high) in [
             ("subsample_size", self.subsample_size, 4, MAX_LENGTH),
@@ -102,15 +108,29 @@ pub struct BlockLength {
 }
 
 /// Chooses a block length for resampling `statistic` on `data`.
-pub fn block_length<'a>(data: impl Into<Data<'a>>, statistic: &'a dyn Statistic, options: &BlockOptions) -> Result<BlockLength> {
+pub fn block_length<'a>(
+    data: impl Into<Data<'a>>,
+    statistic: &'a dyn Statistic,
+    options: &BlockOptions,
+) -> Result<BlockLength> {
     options.validate()?;
     let design = Design::new(&data.into(), statistic, options.seed, &options.monitor)?;
     let [sample] = &design.samples[..] else {
-        return Err(Error::Unsuitable("a block length belongs to one series; choose it for each sample".into()));
+        return Err(Error::Unsuitable(
+            "a block length belongs to one series; choose it for each sample".into(),
+        ));
     };
     let n = sample.len();
     let (length, notes) = (politis_white::length(sample, options.scheme)?, design.notes.clone());
-    let mut chosen = BlockLength { length, subsample_size: None, iterations: None, curve: Vec::new(), n, n_missing: design.n_missing, notes };
+    let mut chosen = BlockLength {
+        length,
+        subsample_size: None,
+        iterations: None,
+        curve: Vec::new(),
+        n,
+        n_missing: design.n_missing,
+        notes,
+    };
     if design.is_constant() {
         chosen.notes.push(Note::info("The series is constant, so any block length serves."));
     } else if options.method == BlockMethod::HallHorowitzJing {
@@ -118,13 +138,20 @@ pub fn block_length<'a>(data: impl Into<Data<'a>>, statistic: &'a dyn Statistic,
             return Err(Error::TooShort { n, needed: LEAST_LENGTH });
         }
         let search = search(n, length, options)?;
-        let (target, draws) = (options.target.unwrap_or(BlockTarget::Variance), Draws::random(options.n_resamples.unwrap_or(500)));
-        let steps = (SUBSAMPLES * search.lengths.len()) as f64 * draws.count as f64 * search.subsample_size as f64;
+        let (target, draws) = (
+            options.target.unwrap_or(BlockTarget::Variance),
+            Draws::random(options.n_resamples.unwrap_or(500)),
+        );
+        let steps = (SUBSAMPLES * search.lengths.len()) as f64
+            * draws.count as f64
+            * search.subsample_size as f64;
         require_feasible(steps, "n_resamples", draws.count)?;
         let estimator = Estimator::new(sample, options.scheme, target, draws, search.pilot)?;
-        let found = search.run(&options.monitor, |rows, lengths| estimator.estimates(rows, lengths))?;
+        let found =
+            search.run(&options.monitor, |rows, lengths| estimator.estimates(rows, lengths))?;
         (chosen.length, chosen.curve) = (found.length, found.curve);
-        (chosen.subsample_size, chosen.iterations) = (Some(search.subsample_size), Some(found.iterations));
+        (chosen.subsample_size, chosen.iterations) =
+            (Some(search.subsample_size), Some(found.iterations));
     }
     Ok(chosen)
 }
@@ -160,7 +187,13 @@ struct Estimator<'a> {
 }
 
 impl<'a> Estimator<'a> {
-    fn new(sample: &'a Sample<'a>, scheme: Scheme, target: BlockTarget, draws: Draws, pilot: usize) -> Result<Self> {
+    fn new(
+        sample: &'a Sample<'a>,
+        scheme: Scheme,
+        target: BlockTarget,
+        draws: Draws,
+        pilot: usize,
+    ) -> Result<Self> {
         let mut estimator = Self { sample, scheme, target, draws, unit: 1.0 };
         let roots = estimator.roots(sample, pilot)?;
         estimator.unit = root_mean_square(&roots, mean(&roots)).max(f64::MIN_POSITIVE);
@@ -169,19 +202,28 @@ impl<'a> Estimator<'a> {
 
     fn roots(&self, part: &Sample<'_>, length: usize) -> Result<Vec<f64>> {
         let n = part.len();
-        let replicates = part.replanned(Plan::new(self.scheme, n, n, length as f64)).replicates(self.draws)?;
-        let roots = replicates.values.into_iter().map(|value| (value - part.estimate) / self.unit * (n as f64).sqrt());
+        let replicates =
+            part.replanned(Plan::new(self.scheme, n, n, length as f64)).replicates(self.draws)?;
+        let roots = replicates
+            .values
+            .into_iter()
+            .map(|value| (value - part.estimate) / self.unit * (n as f64).sqrt());
         Ok(roots.filter(|root| root.is_finite()).collect())
     }
 
     fn estimates(&self, rows: Range<usize>, lengths: &[usize]) -> Result<Vec<f64>> {
         let Sample { statistic, seed, monitor, .. } = self.sample;
-        let values = self.sample.values.iter().map(|column| Cow::Borrowed(&column[rows.clone()])).collect();
-        let part = Sample::new(values, *statistic, derive(*seed, rows.start as u64), monitor.quiet())?;
+        let values =
+            self.sample.values.iter().map(|column| Cow::Borrowed(&column[rows.clone()])).collect();
+        let part =
+            Sample::new(values, *statistic, derive(*seed, rows.start as u64), monitor.quiet())?;
         let estimate = |&length: &usize| {
             let roots = self.roots(&part, length)?;
             let centre = mean(&roots);
-            let share = |holds: fn(f64) -> bool| roots.iter().filter(|&&root| holds(root - centre)).count() as f64 / roots.len() as f64;
+            let share = |holds: fn(f64) -> bool| {
+                roots.iter().filter(|&&root| holds(root - centre)).count() as f64
+                    / roots.len() as f64
+            };
             Ok(match self.target {
                 BlockTarget::Variance => root_mean_square(&roots, centre).powi(2),
                 BlockTarget::Bias => centre * (rows.len() as f64).sqrt(),

@@ -75,22 +75,48 @@ impl BootstrapOptions {
         require_probability("confidence_level", self.confidence_level)?;
         self.size.validate().and(self.rate.validate())?;
         let (is_custom, is_reduced) = (self.resampler.is_some(), self.scheme.is_reduced());
-        let (scheme, interval) = (format!("scheme={}", self.scheme), format!("interval={}", self.interval));
-        require(!is_custom || self.scheme == Scheme::Iid, "scheme", self.scheme, "a resampler replaces it; leave it out")?;
+        let (scheme, interval) =
+            (format!("scheme={}", self.scheme), format!("interval={}", self.interval));
+        require(
+            !is_custom || self.scheme == Scheme::Iid,
+            "scheme",
+            self.scheme,
+            "a resampler replaces it; leave it out",
+        )?;
         refuse_unused("block_length", self.block_length, self.scheme.has_blocks(), &scheme)?;
         refuse_unused("size", self.size.label(), is_reduced, &scheme)?;
-        refuse_unused("rate", self.rate.label(), is_reduced || (is_custom && self.rate != Rate::Estimated), &scheme)?;
+        refuse_unused(
+            "rate",
+            self.rate.label(),
+            is_reduced || (is_custom && self.rate != Rate::Estimated),
+            &scheme,
+        )?;
         refuse_unused("inner_size", self.inner_size, is_reduced, &scheme)?;
         let nests = matches!(self.interval, Interval::Iterated | Interval::Studentized);
         refuse_unused("inner_size", self.inner_size, nests, &interval)?;
         refuse_unused("n_inner", self.n_inner, nests, &interval)?;
-        require(self.size != Size::Calibrated, "size", "'calibrate'", "only tests are calibrated; try 'bickel_sakov'")?;
+        require(
+            self.size != Size::Calibrated,
+            "size",
+            "'calibrate'",
+            "only tests are calibrated; try 'bickel_sakov'",
+        )?;
         let admits_bca = self.scheme == Scheme::Iid && !is_custom;
-        require(admits_bca || self.interval != Interval::Bca, "interval", self.interval, "it needs scheme='iid'; use 'auto'")?;
+        require(
+            admits_bca || self.interval != Interval::Bca,
+            "interval",
+            self.interval,
+            "it needs scheme='iid'; use 'auto'",
+        )?;
         self.block_length.map_or(Ok(()), |length| {
             let is_whole = length.fract() == 0.0 || self.scheme == Scheme::Stationary;
             let remedy = "it must be at least 1, and a whole number unless scheme='stationary'";
-            require((1.0..=MAX_LENGTH as f64).contains(&length) && is_whole, "block_length", length, remedy)
+            require(
+                (1.0..=MAX_LENGTH as f64).contains(&length) && is_whole,
+                "block_length",
+                length,
+                remedy,
+            )
         })
     }
 }
@@ -145,7 +171,11 @@ pub struct Bootstrap {
 /// assert!(result.low < result.estimate && result.estimate < result.high);
 /// # Ok::<(), tailshift::Error>(())
 /// ```
-pub fn bootstrap<'a>(data: impl Into<Data<'a>>, statistic: &'a dyn Statistic, options: &BootstrapOptions) -> Result<Bootstrap> {
+pub fn bootstrap<'a>(
+    data: impl Into<Data<'a>>,
+    statistic: &'a dyn Statistic,
+    options: &BootstrapOptions,
+) -> Result<Bootstrap> {
     options.validate()?;
     let mut design = Design::new(&data.into(), statistic, options.seed, &options.monitor)?;
     plan(&mut design, options)?;
@@ -157,20 +187,34 @@ pub fn bootstrap<'a>(data: impl Into<Data<'a>>, statistic: &'a dyn Statistic, op
 
     // Whatever looks at a resample again needs the very rows, which the shortcuts never form.
     let needs_rows = nests || studentizer == Some(Studentizer::Formula);
-    let each = design.samples.iter().map(|sample| if needs_rows { sample.plain_replicates(draws) } else { sample.replicates(draws) });
+    let each = design.samples.iter().map(|sample| {
+        if needs_rows { sample.plain_replicates(draws) } else { sample.replicates(draws) }
+    });
     let replicates = each.collect::<Result<Vec<_>>>()?;
     let mut distribution = design.combine(replicates.iter().map(|replicates| &replicates.values));
-    let scaled = design.samples.iter().zip(&replicates).map(|(sample, each)| sample.deviations(each, sample.estimate));
+    let scaled = design
+        .samples
+        .iter()
+        .zip(&replicates)
+        .map(|(sample, each)| sample.deviations(each, sample.estimate));
     let mut deviations = design.combine(scaled);
-    deviations.iter_mut().filter(|deviation| deviation.is_infinite()).for_each(|deviation| *deviation = f64::NAN);
+    deviations
+        .iter_mut()
+        .filter(|deviation| deviation.is_infinite())
+        .for_each(|deviation| *deviation = f64::NAN);
     distribution.retain(|value| value.is_finite());
     let mut notes = design.notes.clone();
     notes.extend(note_undefined(&deviations)?);
-    notes.extend(draws.is_exhaustive.then(|| Note::info(format!("All {} possible resamples were taken.", draws.count))));
+    notes.extend(
+        draws
+            .is_exhaustive
+            .then(|| Note::info(format!("All {} possible resamples were taken.", draws.count))),
+    );
 
     let law = Law::new(deviations.iter().copied(), draws.is_exhaustive);
     let (standard_error, bias) = (law.standard_deviation(), law.mean());
-    let mut resampled = Resampled { design: &design, draws, replicates, deviations, law, inner, notes };
+    let mut resampled =
+        Resampled { design: &design, draws, replicates, deviations, law, inner, notes };
     let [low, high] = distances(&mut resampled, &mut interval, options)?;
     let (estimate, last) = (design.estimate(), &design.samples[design.samples.len() - 1]);
     Ok(Bootstrap {
@@ -199,7 +243,10 @@ fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Result<()> {
         design.check_independence(scheme, "scheme='stationary'")?;
     }
     let is_extreme = matches!(design.samples[0].statistic.shape(), Shape::Quantile(0.0 | 1.0));
-    if is_extreme && !design.is_constant() && (!scheme.is_reduced() || options.rate == Rate::Given(0.5)) {
+    if is_extreme
+        && !design.is_constant()
+        && (!scheme.is_reduced() || options.rate == Rate::Given(0.5))
+    {
         design.notes.push(Note::warning(
             "A minimum or maximum needs smaller resamples and its own rate, or the interval is \
              not valid. Use scheme='m_out_of_n' with rate=1 for a sharp end, or rate='estimate'.",
@@ -219,7 +266,12 @@ fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Result<()> {
             None => 1.0,
         };
         let remedy = format!("two blocks must fit into the {n} values; use at most {}", n / 2);
-        require(length <= (n / 2) as f64 || options.block_length.is_none(), "block_length", length, remedy)?;
+        require(
+            length <= (n / 2) as f64 || options.block_length.is_none(),
+            "block_length",
+            length,
+            remedy,
+        )?;
         sample.plan = Plan::new(scheme, n, n, length);
         sample.plan.custom.clone_from(&options.resampler);
         if let Rate::Given(rate) = options.rate {
@@ -231,7 +283,10 @@ fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Result<()> {
 
 fn resolve(design: &Design<'_>, options: &BootstrapOptions) -> Interval {
     let (has_blocks, sample) = (options.scheme.has_blocks(), &design.samples[0]);
-    let few_blocks = design.samples.iter().any(|sample| (sample.len() as f64) < 8.0 * sample.plan.block_length.sqrt());
+    let few_blocks = design
+        .samples
+        .iter()
+        .any(|sample| (sample.len() as f64) < 8.0 * sample.plan.block_length.sqrt());
     match sample.statistic.shape() {
         _ if options.interval != Interval::Auto => options.interval,
         _ if options.scheme.is_reduced() => Interval::Basic,
@@ -251,14 +306,24 @@ fn inner(design: &Design<'_>, options: &BootstrapOptions, nests: bool) -> Result
     let formula = "this statistic's standard error has a formula, so the interval";
     refuse_unused("n_inner", options.n_inner, nests, formula)?;
     refuse_unused("inner_size", options.inner_size, nests, formula)?;
-    let count = options.n_inner.unwrap_or(if options.interval == Interval::Iterated { 999 } else { 100 });
+    let count =
+        options.n_inner.unwrap_or(if options.interval == Interval::Iterated { 999 } else { 100 });
     let mut sizes = Vec::new();
     for Plan { scheme, n, size, .. } in design.samples.iter().map(|sample| &sample.plan) {
         let largest = if scheme.repeats_rows() { *size } else { size - 1 };
-        require(largest >= 1 || !nests, "size", size, "a second level of resampling needs at least 2")?;
+        require(
+            largest >= 1 || !nests,
+            "size",
+            size,
+            "a second level of resampling needs at least 2",
+        )?;
         require_between("inner_size", options.inner_size, 1, largest)?;
         let rule = ((2 * size * size) as f64 / *n as f64).round().max(2.0) as usize;
-        sizes.push(if scheme.is_reduced() { options.inner_size.unwrap_or(rule.min(largest)) } else { *size });
+        sizes.push(if scheme.is_reduced() {
+            options.inner_size.unwrap_or(rule.min(largest))
+        } else {
+            *size
+        });
     }
     let steps = options.n_resamples as f64 * count as f64 * sizes.iter().sum::<usize>() as f64;
     require_feasible(if nests { steps } else { 0.0 }, "n_inner", count)?;
@@ -266,7 +331,11 @@ fn inner(design: &Design<'_>, options: &BootstrapOptions, nests: bool) -> Result
 }
 
 /// The limits' distances from the estimate. `interval` becomes the one that could be used.
-fn distances(resampled: &mut Resampled<'_>, interval: &mut Interval, options: &BootstrapOptions) -> Result<[f64; 2]> {
+fn distances(
+    resampled: &mut Resampled<'_>,
+    interval: &mut Interval,
+    options: &BootstrapOptions,
+) -> Result<[f64; 2]> {
     let miss = 1.0 - options.confidence_level;
     let levels = match options.alternative {
         Alternative::TwoSided => vec![0.5 * miss, 1.0 - 0.5 * miss],
@@ -275,13 +344,15 @@ fn distances(resampled: &mut Resampled<'_>, interval: &mut Interval, options: &B
     };
     let mut found = resampled.distances(*interval, &levels)?;
     if found.is_none() {
-        let fallback = if options.scheme.is_reduced() { Interval::Basic } else { Interval::Percentile };
+        let fallback =
+            if options.scheme.is_reduced() { Interval::Basic } else { Interval::Percentile };
         resampled.notes.push(Note::info(format!(
             "Too many resamples are constant or one-sided for interval={interval}, so {fallback} was used."
         )));
         (*interval, found) = (fallback, resampled.distances(fallback, &levels)?);
     }
-    let overflow = || Error::Unsuitable("the resampled statistic overflows; rescale the data".into());
+    let overflow =
+        || Error::Unsuitable("the resampled statistic overflows; rescale the data".into());
     Ok(match (options.alternative, &found.ok_or_else(overflow)?[..]) {
         (_, &[low, high]) => widen_if_empty(resampled, *interval, [low.min(high), high.max(low)]),
         (Alternative::Greater, found) => [found[0], f64::INFINITY],
@@ -290,7 +361,11 @@ fn distances(resampled: &mut Resampled<'_>, interval: &mut Interval, options: &B
 }
 
 /// Ties can put both limits on one value, which would claim a certainty that is not there.
-fn widen_if_empty(resampled: &mut Resampled<'_>, interval: Interval, [low, high]: [f64; 2]) -> [f64; 2] {
+fn widen_if_empty(
+    resampled: &mut Resampled<'_>,
+    interval: Interval,
+    [low, high]: [f64; 2],
+) -> [f64; 2] {
     let tolerance = resampled.tolerance();
     if high - low > tolerance {
         return [low, high];

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::influence;
 use super::statistic::{Resamples, Shape, Statistic};
+use crate::Result;
 use crate::error::require;
 use crate::pairs::{Runs, select, staircase};
 use crate::ranks::{Sorted, sorted};
 use crate::summary::{autocorrelation, centred, dot, mean, quantile, standard_deviation, sum_by};
-use crate::Result;
 
 /// A statistic that runs in Rust. Those of two columns take them as (x, y).
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,10 +52,15 @@ impl Builtin {
     /// Refuses a parameter outside its range. Such a statistic is undefined on all data.
     pub fn validate(self) -> Result<()> {
         match self {
-            Self::Quantile(p) => require((0.0..=1.0).contains(&p), "p", p, "it must lie between 0 and 1"),
-            Self::TrimmedMean(share) => {
-                require((0.0..0.5).contains(&share), "proportion", share, "it must be at least 0 and below 0.5")
+            Self::Quantile(p) => {
+                require((0.0..=1.0).contains(&p), "p", p, "it must lie between 0 and 1")
             }
+            Self::TrimmedMean(share) => require(
+                (0.0..0.5).contains(&share),
+                "proportion",
+                share,
+                "it must be at least 0 and below 0.5",
+            ),
             Self::Autocorrelation(lag) => require(lag >= 1, "lag", lag, "it must be at least 1"),
             _ => Ok(()),
         }
@@ -111,7 +116,10 @@ impl Statistic for Builtin {
     }
 
     fn columns(&self) -> Option<usize> {
-        let is_paired = matches!(self, Self::Correlation | Self::Slope | Self::Ratio | Self::Association | Self::ChiSquare);
+        let is_paired = matches!(
+            self,
+            Self::Correlation | Self::Slope | Self::Ratio | Self::Association | Self::ChiSquare
+        );
         Some(1 + usize::from(is_paired))
     }
 
@@ -128,7 +136,11 @@ impl Statistic for Builtin {
         match self {
             Self::Mean => Some(standard_deviation(x) / root_n),
             // The jackknife's, which for these has a closed form.
-            Self::Variance | Self::StandardDeviation | Self::Correlation | Self::Slope | Self::Ratio => {
+            Self::Variance
+            | Self::StandardDeviation
+            | Self::Correlation
+            | Self::Slope
+            | Self::Ratio => {
                 Some(standard_deviation(&self.influence(columns)?) * (x.len() - 1) as f64 / root_n)
             }
             _ => None,
@@ -144,8 +156,12 @@ impl Statistic for Builtin {
             Self::TrimmedMean(share) => Some(influence::of_trimmed_mean(x, share)),
             Self::HodgesLehmann => Some(influence::of_reflection(x, walsh_median(&sorted(x)))),
             Self::SignedRank => Some(influence::of_reflection(x, 0.0)),
-            Self::Correlation | Self::Association => Some(influence::of_moments(x, columns[1], Moments::correlation)),
-            Self::ChiSquare => Some(influence::of_moments(x, columns[1], |m| m.correlation().powi(2))),
+            Self::Correlation | Self::Association => {
+                Some(influence::of_moments(x, columns[1], Moments::correlation))
+            }
+            Self::ChiSquare => {
+                Some(influence::of_moments(x, columns[1], |m| m.correlation().powi(2)))
+            }
             Self::Slope => Some(influence::of_moments(x, columns[1], Moments::slope)),
             Self::Ratio => Some(influence::of_ratio(x, columns[1])),
             _ => self.probability().map(|p| influence::of_quantile(x, p)),
@@ -192,8 +208,10 @@ fn trimmed_mean(x: &mut [f64], share: f64) -> f64 {
 fn signed_rank(x: &[f64]) -> f64 {
     let n = x.len() as f64;
     let ranks = Sorted::new(&x.iter().map(|value| value.abs()).collect::<Vec<_>>()).centred_ranks();
-    let signs: Vec<f64> = x.iter().map(|&value| f64::from(value > 0.0) - f64::from(value < 0.0)).collect();
-    (n * dot(&ranks, &signs) + 0.5 * (n + 1.0) * sum_by(&signs, |sign| sign)) / (0.5 * n * (n + 1.0))
+    let signs: Vec<f64> =
+        x.iter().map(|&value| f64::from(value > 0.0) - f64::from(value < 0.0)).collect();
+    (n * dot(&ranks, &signs) + 0.5 * (n + 1.0) * sum_by(&signs, |sign| sign))
+        / (0.5 * n * (n + 1.0))
 }
 
 fn walsh_median(sorted: &[f64]) -> f64 {

@@ -55,7 +55,11 @@ pub enum Rate {
 
 impl Size {
     pub(super) fn validate(self) -> Result<()> {
-        if let Self::Given(size) = self { require_between("size", size, 1, MAX_LENGTH) } else { Ok(()) }
+        if let Self::Given(size) = self {
+            require_between("size", size, 1, MAX_LENGTH)
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn label(self) -> Option<String> {
@@ -71,7 +75,12 @@ impl Size {
 impl Rate {
     pub(super) fn validate(self) -> Result<()> {
         match self {
-            Self::Given(rate) => require(rate > 0.0 && rate <= 5.0, "rate", rate, "it must lie above 0 and be at most 5"),
+            Self::Given(rate) => require(
+                rate > 0.0 && rate <= 5.0,
+                "rate",
+                rate,
+                "it must lie above 0 and be at most 5",
+            ),
             Self::Estimated => Ok(()),
         }
     }
@@ -101,10 +110,16 @@ pub(super) struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     /// With the plan of the ordinary bootstrap. The estimate may be NaN.
-    pub(super) fn new(values: Vec<Cow<'a, [f64]>>, statistic: &'a dyn Statistic, seed: u64, monitor: Monitor) -> Result<Self> {
+    pub(super) fn new(
+        values: Vec<Cow<'a, [f64]>>,
+        statistic: &'a dyn Statistic,
+        seed: u64,
+        monitor: Monitor,
+    ) -> Result<Self> {
         let n = values[0].len();
         let plan = Plan::new(Scheme::Iid, n, n, 1.0);
-        let mut sample = Self { values, statistic, estimate: 0.0, sign: 1.0, plan, rate: 0.5, seed, monitor };
+        let mut sample =
+            Self { values, statistic, estimate: 0.0, sign: 1.0, plan, rate: 0.5, seed, monitor };
         sample.estimate = sample.evaluate(&Resamples::whole(n))?[0];
         Ok(sample)
     }
@@ -131,7 +146,12 @@ pub(super) struct Design<'a> {
 }
 
 impl<'a> Design<'a> {
-    pub(super) fn new(data: &Data<'a>, statistic: &'a dyn Statistic, seed: u64, monitor: &Monitor) -> Result<Self> {
+    pub(super) fn new(
+        data: &Data<'a>,
+        statistic: &'a dyn Statistic,
+        seed: u64,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let tables = match *data {
             Data::Columns(ref columns) => vec![columns.clone()],
             Data::TwoSamples(first, second) => vec![vec![first], vec![second]],
@@ -171,7 +191,13 @@ impl<'a> Design<'a> {
     }
 
     /// Gives each sample a scheme with smaller resamples, by default of n to the power `power`.
-    pub(super) fn plan_reduced(&mut self, scheme: Scheme, size: Size, rate: Rate, power: f64) -> Result<()> {
+    pub(super) fn plan_reduced(
+        &mut self,
+        scheme: Scheme,
+        size: Size,
+        rate: Rate,
+        power: f64,
+    ) -> Result<()> {
         let rate = match rate {
             Rate::Given(rate) => rate,
             Rate::Estimated => {
@@ -185,11 +211,14 @@ impl<'a> Design<'a> {
             sample.rate = rate;
             let size = match size {
                 Size::Given(size) => {
-                    let remedy = format!("with {n} values and scheme={scheme} it must be at most {largest}");
+                    let remedy =
+                        format!("with {n} values and scheme={scheme} it must be at most {largest}");
                     require(size <= largest, "size", size, remedy).map(|()| size)?
                 }
                 Size::BickelSakov => tuning::bickel_sakov(sample, scheme)?,
-                Size::Rule | Size::Calibrated => ((n as f64).powf(power).round() as usize).max(2).min(largest),
+                Size::Rule | Size::Calibrated => {
+                    ((n as f64).powf(power).round() as usize).max(2).min(largest)
+                }
             };
             sample.plan = Plan::new(scheme, n, size, 1.0);
         }
@@ -202,16 +231,26 @@ impl<'a> Design<'a> {
             return Ok(());
         }
         let is_serial = self.samples[0].statistic.shape() == Shape::Serial;
-        require(!is_serial, "scheme", scheme, format!("it destroys the order that the statistic measures; use {remedy}"))?;
+        require(
+            !is_serial,
+            "scheme",
+            scheme,
+            format!("it destroys the order that the statistic measures; use {remedy}"),
+        )?;
         let dependence = |column: &Cow<'_, [f64]>| {
             let head = &column[..column.len().min(10_000)];
             let rho = autocorrelation(&centred(head).0, 1);
             (rho.abs() > (4.0 / (head.len() as f64).sqrt()).max(0.1)).then_some(rho)
         };
         // A sample that is sorted by a column is a table of independent values, not a series.
-        let is_sorted = |column: &Cow<'_, [f64]>| column.is_sorted() || column.is_sorted_by(|a, b| a >= b);
+        let is_sorted =
+            |column: &Cow<'_, [f64]>| column.is_sorted() || column.is_sorted_by(|a, b| a >= b);
         let is_table = |sample: &&Sample<'_>| sample.values.iter().any(is_sorted);
-        let mut series = self.samples.iter().filter(|sample| !is_table(sample)).flat_map(|sample| &sample.values);
+        let mut series = self
+            .samples
+            .iter()
+            .filter(|sample| !is_table(sample))
+            .flat_map(|sample| &sample.values);
         self.notes.extend(series.find_map(dependence).map(|rho| {
             Note::warning(format!(
                 "The data are autocorrelated ({rho:.2} at lag 1), which scheme={scheme} ignores. \
@@ -228,10 +267,16 @@ fn complete_rows<'a>(columns: &[&'a [f64]]) -> Result<Vec<Cow<'a, [f64]>>> {
     }
     let n = columns[0].len();
     for column in columns {
-        require(column.len() == n, "column", column.len(), format!("every column must have the {n} rows of the first"))?;
+        require(
+            column.len() == n,
+            "column",
+            column.len(),
+            format!("every column must have the {n} rows of the first"),
+        )?;
         count_present(column, 2)?;
     }
-    let rows: Vec<usize> = (0..n).filter(|&row| columns.iter().all(|column| !column[row].is_nan())).collect();
+    let rows: Vec<usize> =
+        (0..n).filter(|&row| columns.iter().all(|column| !column[row].is_nan())).collect();
     if rows.len() < 2 {
         return Err(Error::TooShort { n: rows.len(), needed: 2 });
     }

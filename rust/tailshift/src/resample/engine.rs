@@ -46,7 +46,9 @@ impl Sample<'_> {
     pub(super) fn evaluate(&self, resamples: &Resamples) -> Result<Vec<f64>> {
         let values = self.statistic.evaluate_many(&self.columns(), resamples)?;
         if values.len() != resamples.ends.len() {
-            return Err(Error::Unsuitable("the statistic must give one value for each resample".into()));
+            return Err(Error::Unsuitable(
+                "the statistic must give one value for each resample".into(),
+            ));
         }
         Ok(values)
     }
@@ -58,7 +60,10 @@ impl Sample<'_> {
         mut draw: impl FnMut(usize, &mut Marks, &mut Vec<u32>),
     ) -> Result<Replicates> {
         let (mut batch, mut marks) = (Resamples::default(), Marks::default());
-        let mut done = Replicates { values: Vec::with_capacity(numbers.len()), sizes: Vec::with_capacity(numbers.len()) };
+        let mut done = Replicates {
+            values: Vec::with_capacity(numbers.len()),
+            sizes: Vec::with_capacity(numbers.len()),
+        };
         for number in numbers.clone() {
             let first = batch.rows.len();
             draw(number, &mut marks, &mut batch.rows);
@@ -76,8 +81,12 @@ impl Sample<'_> {
     }
 
     pub(super) fn check_custom(&self, rows: &[u32]) -> Result<()> {
-        if self.plan.custom.is_some() && (rows.is_empty() || rows.iter().any(|&row| row as usize >= self.len())) {
-            return Err(Error::Unsuitable("the resampler drew no rows, or rows that do not exist".into()));
+        if self.plan.custom.is_some()
+            && (rows.is_empty() || rows.iter().any(|&row| row as usize >= self.len()))
+        {
+            return Err(Error::Unsuitable(
+                "the resampler drew no rows, or rows that do not exist".into(),
+            ));
         }
         Ok(())
     }
@@ -89,7 +98,8 @@ impl Sample<'_> {
         size: usize,
         draw: impl Fn(usize, &mut Marks, &mut Vec<u32>) + Sync,
     ) -> Result<Replicates> {
-        let parts = in_parallel(count, size, &self.monitor, |numbers| self.evaluate_each(numbers, &draw))?;
+        let parts =
+            in_parallel(count, size, &self.monitor, |numbers| self.evaluate_each(numbers, &draw))?;
         let values = parts.iter().flat_map(|part| &part.values).copied().collect();
         Ok(Replicates { values, sizes: parts.into_iter().flat_map(|part| part.sizes).collect() })
     }
@@ -134,10 +144,17 @@ impl Sample<'_> {
     pub(super) fn deviations(&self, replicates: &Replicates, centre: f64) -> Vec<f64> {
         let usual = self.scaling(self.plan.size, self.len());
         let scaling = |number: usize| match replicates.sizes.get(number) {
-            Some(&size) if size as usize != self.plan.size => self.scaling(size as usize, self.len()),
+            Some(&size) if size as usize != self.plan.size => {
+                self.scaling(size as usize, self.len())
+            }
             _ => usual,
         };
-        replicates.values.iter().enumerate().map(|(number, value)| (value - centre) * scaling(number)).collect()
+        replicates
+            .values
+            .iter()
+            .enumerate()
+            .map(|(number, value)| (value - centre) * scaling(number))
+            .collect()
     }
 }
 
@@ -177,12 +194,17 @@ impl Design<'_> {
 
 /// A note on the resamples with a statistic that is not finite, or an error if most are such.
 pub(super) fn note_undefined(values: &[f64]) -> Result<Option<Note>> {
-    let (undefined, count) = (values.iter().filter(|value| !value.is_finite()).count(), values.len());
+    let (undefined, count) =
+        (values.iter().filter(|value| !value.is_finite()).count(), values.len());
     let text = format!("statistic is undefined or infinite on {undefined} of {count} resamples");
     match undefined {
         0 => Ok(None),
-        _ if 2 * undefined > count => Err(Error::Unsuitable(format!("the {text}; it needs more rows in each"))),
-        _ if 20 * undefined > count => Ok(Some(Note::warning(format!("The {text}, which were left out.")))),
+        _ if 2 * undefined > count => {
+            Err(Error::Unsuitable(format!("the {text}; it needs more rows in each")))
+        }
+        _ if 20 * undefined > count => {
+            Ok(Some(Note::warning(format!("The {text}, which were left out."))))
+        }
         _ => Ok(Some(Note::info(format!("The {text}, which were left out.")))),
     }
 }

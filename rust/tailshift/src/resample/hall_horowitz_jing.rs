@@ -51,26 +51,38 @@ impl BlockSearch {
         })?;
         // The subsamples' estimates do not depend on the pilot, so their moments serve every round.
         let moments = |(place, &length): (usize, &usize)| {
-            let column = table.iter().flatten().map(|row| row[place]).filter(|value| value.is_finite());
+            let column =
+                table.iter().flatten().map(|row| row[place]).filter(|value| value.is_finite());
             let column: Vec<f64> = column.collect();
-            (!column.is_empty()).then(|| (length, mean(&column), root_mean_square(&column, mean(&column))))
+            (!column.is_empty())
+                .then(|| (length, mean(&column), root_mean_square(&column, mean(&column))))
         };
-        let moments: Vec<(usize, f64, f64)> = self.lengths.iter().enumerate().filter_map(moments).collect();
+        let moments: Vec<(usize, f64, f64)> =
+            self.lengths.iter().enumerate().filter_map(moments).collect();
 
         let mut pilots = vec![self.pilot];
         loop {
             let pilot = pilots[pilots.len() - 1];
             let aim = estimates(0..self.n, &[pilot])?[0];
-            let competing = moments.iter().filter(|entry| !self.stays_below_pilot || entry.0 < pilot.max(2));
-            let errors: Vec<(usize, f64)> = competing.map(|&(length, mean, spread)| (length, spread.hypot(mean - aim))).collect();
-            let best = first_max(errors.iter().filter(|_| aim.is_finite()).map(|&(length, error)| (length, -error)));
+            let competing =
+                moments.iter().filter(|entry| !self.stays_below_pilot || entry.0 < pilot.max(2));
+            let errors: Vec<(usize, f64)> = competing
+                .map(|&(length, mean, spread)| (length, spread.hypot(mean - aim)))
+                .collect();
+            let best = first_max(
+                errors.iter().filter(|_| aim.is_finite()).map(|&(length, error)| (length, -error)),
+            );
             let (best, _) = best.ok_or_else(|| {
-                Error::Unsuitable("the statistic is undefined on the subsamples; raise subsample_size".into())
+                Error::Unsuitable(
+                    "the statistic is undefined on the subsamples; raise subsample_size".into(),
+                )
             })?;
-            let length = best as f64 * (self.n as f64 / self.subsample_size as f64).powf(self.exponent);
+            let length =
+                best as f64 * (self.n as f64 / self.subsample_size as f64).powf(self.exponent);
             let next = (length.round() as usize).clamp(1, self.n / 2);
             if pilots.contains(&next) || pilots.len() == MAX_ITERATIONS {
-                let curve = errors.into_iter().map(|(length, error)| (length, error * error)).collect();
+                let curve =
+                    errors.into_iter().map(|(length, error)| (length, error * error)).collect();
                 return Ok(Chosen { length, iterations: pilots.len(), curve });
             }
             pilots.push(next);

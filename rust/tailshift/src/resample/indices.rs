@@ -30,7 +30,13 @@ impl Indices {
 
     /// Folds `count` indices into `state`.
     #[inline(always)]
-    pub(crate) fn fold<T>(self, rng: &mut Stream, mut count: usize, mut state: T, mut visit: impl FnMut(T, usize) -> T) -> T {
+    pub(crate) fn fold<T>(
+        self,
+        rng: &mut Stream,
+        mut count: usize,
+        mut state: T,
+        mut visit: impl FnMut(T, usize) -> T,
+    ) -> T {
         while count > 0 {
             let mut word = rng.next_u64();
             if word.wrapping_mul(self.product) < self.least {
@@ -68,7 +74,8 @@ mod tests {
                 counts[pair[0] % classes * classes + pair[1] * classes / bound] += 1.0;
             }
             let (cells, expected) = (counts.len() as f64, 1e5 / counts.len() as f64);
-            let chi_square: f64 = counts.iter().map(|count| (count - expected).powi(2) / expected).sum();
+            let chi_square: f64 =
+                counts.iter().map(|count| (count - expected).powi(2) / expected).sum();
             assert!(chi_square < cells + 5.0 * (2.0 * cells).sqrt(), "{bound}: {chi_square}");
         }
     }

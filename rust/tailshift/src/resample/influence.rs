@@ -12,7 +12,8 @@ use crate::summary::{centred, dot, interpolate, mean, quantile_rank, sum_by};
 pub(super) fn of_spread(x: &[f64], power: i32) -> Vec<f64> {
     let ((x, unit), n) = (centred(x), x.len() as f64);
     let total = dot(&x, &x);
-    let without = |value: &f64| ((total - value * value * n / (n - 1.0)).max(0.0) / (n - 2.0)).sqrt();
+    let without =
+        |value: &f64| ((total - value * value * n / (n - 1.0)).max(0.0) / (n - 2.0)).sqrt();
     x.iter().map(|value| -(unit * without(value)).powi(power)).collect()
 }
 
@@ -56,7 +57,8 @@ pub(super) fn of_reflection(x: &[f64], centre: f64) -> Vec<f64> {
     let sorted = sorted(x);
     let count = |value: &f64| {
         let mirror = centre - (value - centre);
-        sorted.partition_point(|&other| other < mirror) + sorted.partition_point(|&other| other <= mirror)
+        sorted.partition_point(|&other| other < mirror)
+            + sorted.partition_point(|&other| other <= mirror)
     };
     x.par_iter().with_min_len(1 << 14).map(|value| -(count(value) as f64)).collect()
 }
@@ -76,7 +78,8 @@ pub(super) fn acceleration(sample: &Sample<'_>, groups: usize) -> Result<f64> {
     };
     let defined: Vec<f64> = influence.into_iter().filter(|value| value.is_finite()).collect();
     let (influence, _) = centred(&defined);
-    let acceleration = sum_by(&influence, |value| value.powi(3)) / (6.0 * dot(&influence, &influence).powf(1.5));
+    let acceleration =
+        sum_by(&influence, |value| value.powi(3)) / (6.0 * dot(&influence, &influence).powf(1.5));
     Ok(if acceleration.is_finite() { acceleration } else { 0.0 })
 }
 
@@ -88,7 +91,8 @@ mod tests {
     #[test]
     fn closed_forms_follow_the_plain_jackknife() {
         let x: Vec<f64> = noise(41, 1).iter().map(|value| (4.0 * value.exp()).round()).collect();
-        let y: Vec<f64> = noise(41, 2).iter().zip(&x).map(|(noise, x)| 9.0 + x + 3.0 * noise).collect();
+        let y: Vec<f64> =
+            noise(41, 2).iter().zip(&x).map(|(noise, x)| 9.0 + x + 3.0 * noise).collect();
         let exact = 1.0 - 1e-9;
         for (statistic, least_correlation) in [
             (Builtin::Mean, exact),

@@ -33,7 +33,8 @@ pub(super) struct Empirical(pub Vec<f64>);
 impl Statistic for Empirical {
     fn evaluate(&self, columns: &[&[f64]]) -> f64 {
         distance(columns[0], |value| {
-            let counts = [self.0.partition_point(|&x| x < value), self.0.partition_point(|&x| x <= value)];
+            let counts =
+                [self.0.partition_point(|&x| x < value), self.0.partition_point(|&x| x <= value)];
             counts.map(|count| count as f64 / self.0.len() as f64)
         })
     }

@@ -21,7 +21,11 @@ impl Law {
     }
 
     pub(super) fn standard_deviation(&self) -> f64 {
-        if self.is_exact || self.values.len() == 1 { root_mean_square(&self.values, self.mean()) } else { standard_deviation(&self.values) }
+        if self.is_exact || self.values.len() == 1 {
+            root_mean_square(&self.values, self.mean())
+        } else {
+            standard_deviation(&self.values)
+        }
     }
 
     /// Of an exact law, the least value with a share `p` at or below it. Of a sample of B, the
@@ -31,7 +35,11 @@ impl Law {
         if self.values.is_empty() || p.is_nan() {
             return f64::NAN;
         }
-        let rank = if self.is_exact { (count * p - 1e-9).ceil() } else { ((count + 1.0) * p * 1e9).round() / 1e9 };
+        let rank = if self.is_exact {
+            (count * p - 1e-9).ceil()
+        } else {
+            ((count + 1.0) * p * 1e9).round() / 1e9
+        };
         let rank = rank.clamp(1.0, count) - 1.0;
         let (low, high) = select_pair(&mut self.values, rank as usize);
         interpolate(low, high, rank.fract())
@@ -45,16 +53,22 @@ impl Law {
     /// The level at which BCa reads the law, if any resample lies on each side of the estimate.
     /// Values within `tolerance` of the estimate tie with it, and count half.
     pub(super) fn accelerated(&self, p: f64, acceleration: f64, tolerance: f64) -> Option<f64> {
-        let below = self.values.iter().map(|&value| f64::from(value < -tolerance) + f64::from(value <= tolerance));
+        let below = self
+            .values
+            .iter()
+            .map(|&value| f64::from(value < -tolerance) + f64::from(value <= tolerance));
         let bias = normal_quantile(0.5 * below.sum::<f64>() / self.values.len() as f64);
         let z = bias + normal_quantile(p);
-        (bias.is_finite() && acceleration * z < 1.0).then(|| normal_cdf(bias + z / (1.0 - acceleration * z)))
+        (bias.is_finite() && acceleration * z < 1.0)
+            .then(|| normal_cdf(bias + z / (1.0 - acceleration * z)))
     }
 
     /// The nearest values on the two sides of `value`, or `value` itself where there is none.
     pub(super) fn neighbours(&self, value: f64, tolerance: f64) -> [f64; 2] {
-        let below = self.values.iter().copied().filter(|&other| other < value - tolerance).reduce(f64::max);
-        let above = self.values.iter().copied().filter(|&other| other > value + tolerance).reduce(f64::min);
+        let below =
+            self.values.iter().copied().filter(|&other| other < value - tolerance).reduce(f64::max);
+        let above =
+            self.values.iter().copied().filter(|&other| other > value + tolerance).reduce(f64::min);
         [below.unwrap_or(value), above.unwrap_or(value)]
     }
 }

@@ -46,7 +46,9 @@ pub(super) enum Studentizer {
 impl Studentizer {
     pub(super) fn of(design: &Design<'_>, draws: Draws) -> Self {
         let sample @ Sample { plan, statistic, .. } = &design.samples[0];
-        let keeps_order = plan.scheme.has_blocks() || plan.scheme == super::Scheme::Subseries || plan.custom.is_some();
+        let keeps_order = plan.scheme.has_blocks()
+            || plan.scheme == super::Scheme::Subseries
+            || plan.custom.is_some();
         if plan.scheme.has_blocks() && statistic.shape() == Shape::Mean && !draws.is_exhaustive {
             Self::Blocks
         } else if !keeps_order && statistic.standard_error(&sample.columns()).is_some() {
@@ -69,14 +71,26 @@ impl Statistic for ErrorOf<'_> {
 impl Resampled<'_> {
     /// The distances from the estimate for the chances `levels`, or `None` if the data do not
     /// admit this interval.
-    pub(super) fn distances(&mut self, interval: Interval, levels: &[f64]) -> Result<Option<Vec<f64>>> {
+    pub(super) fn distances(
+        &mut self,
+        interval: Interval,
+        levels: &[f64],
+    ) -> Result<Option<Vec<f64>>> {
         let distances: Vec<f64> = match interval {
-            Interval::Percentile | Interval::Auto => levels.iter().map(|&p| self.quantile(p)).collect(),
+            Interval::Percentile | Interval::Auto => {
+                levels.iter().map(|&p| self.quantile(p)).collect()
+            }
             Interval::Basic => levels.iter().map(|&p| -self.quantile(1.0 - p)).collect(),
-            Interval::Normal => levels.iter().map(|&p| normal_quantile(p) * self.law.standard_deviation()).collect(),
+            Interval::Normal => {
+                levels.iter().map(|&p| normal_quantile(p) * self.law.standard_deviation()).collect()
+            }
             Interval::Bca => {
                 let (acceleration, tolerance) = (self.acceleration()?, self.tolerance());
-                let read = |&p: &f64| self.law.accelerated(p, acceleration, tolerance).map_or(f64::NAN, |p| self.quantile(p));
+                let read = |&p: &f64| {
+                    self.law
+                        .accelerated(p, acceleration, tolerance)
+                        .map_or(f64::NAN, |p| self.quantile(p))
+                };
                 levels.iter().map(read).collect()
             }
             Interval::Studentized => {
@@ -84,11 +98,16 @@ impl Resampled<'_> {
                 levels.iter().map(|&p| -error * pivots.quantile(1.0 - p)).collect()
             }
             Interval::Iterated => {
-                let shares = self.design.nested(self.draws, &self.replicates, &self.inner, |number, inner| {
-                    let outer = self.deviations[number];
-                    let below = inner.iter().filter(|&&deviation| deviation <= outer).count();
-                    if outer.is_nan() { outer } else { below as f64 / inner.len() as f64 }
-                })?;
+                let shares = self.design.nested(
+                    self.draws,
+                    &self.replicates,
+                    &self.inner,
+                    |number, inner| {
+                        let outer = self.deviations[number];
+                        let below = inner.iter().filter(|&&deviation| deviation <= outer).count();
+                        if outer.is_nan() { outer } else { below as f64 / inner.len() as f64 }
+                    },
+                )?;
                 let mut shares = Law::new(shares, self.draws.is_exhaustive);
                 levels.iter().map(|&p| -self.quantile(shares.quantile(1.0 - p))).collect()
             }
@@ -103,7 +122,11 @@ impl Resampled<'_> {
     }
 
     fn quantile(&mut self, p: f64) -> f64 {
-        let note = || Note::info("A limit lies at the edge of the resamples; more of them would place it better.");
+        let note = || {
+            Note::info(
+                "A limit lies at the edge of the resamples; more of them would place it better.",
+            )
+        };
         if self.law.is_beyond(p) && !self.notes.contains(&note()) {
             self.notes.push(note());
         }
@@ -130,7 +153,10 @@ impl Resampled<'_> {
         let (mut error, mut errors) = (0.0_f64, vec![0.0_f64; self.draws.count]);
         if studentizer == Studentizer::Nested {
             error = self.law.standard_deviation();
-            errors = self.design.nested(self.draws, &self.replicates, &self.inner, |_, inner| standard_deviation(inner))?;
+            errors =
+                self.design.nested(self.draws, &self.replicates, &self.inner, |_, inner| {
+                    standard_deviation(inner)
+                })?;
         } else {
             for sample in &self.design.samples {
                 let (own, each) = closed_form_errors(sample, self.draws, &studentizer)?;
@@ -145,12 +171,19 @@ impl Resampled<'_> {
             small if small.abs() <= tolerance => 0.0,
             deviation => deviation / if error <= tolerance { 0.0 } else { error },
         };
-        Ok((error, Law::new(self.deviations.iter().zip(errors).map(pivot), self.draws.is_exhaustive)))
+        Ok((
+            error,
+            Law::new(self.deviations.iter().zip(errors).map(pivot), self.draws.is_exhaustive),
+        ))
     }
 }
 
 /// A sample's standard error, and that of each of its resamples scaled to the sample's size.
-fn closed_form_errors(sample: &Sample<'_>, draws: Draws, studentizer: &Studentizer) -> Result<(f64, Vec<f64>)> {
+fn closed_form_errors(
+    sample: &Sample<'_>,
+    draws: Draws,
+    studentizer: &Studentizer,
+) -> Result<(f64, Vec<f64>)> {
     if *studentizer == Studentizer::Blocks {
         let sums = BlockSums::new(&sample.values[0]);
         // Geometric blocks reach further than fixed ones of their mean length.
@@ -160,6 +193,11 @@ fn closed_form_errors(sample: &Sample<'_>, draws: Draws, studentizer: &Studentiz
     }
     let formula = ErrorOf(sample.statistic);
     let errors = Sample { statistic: &formula, ..sample.clone() }.plain_replicates(draws)?;
-    let scaled = |(error, size): (f64, u32)| error * (f64::from(size) / sample.len() as f64).powf(sample.rate);
-    Ok((formula.evaluate(&sample.columns()), errors.values.into_iter().zip(errors.sizes).map(scaled).collect()))
+    let scaled = |(error, size): (f64, u32)| {
+        error * (f64::from(size) / sample.len() as f64).powf(sample.rate)
+    };
+    Ok((
+        formula.evaluate(&sample.columns()),
+        errors.values.into_iter().zip(errors.sizes).map(scaled).collect(),
+    ))
 }

@@ -30,12 +30,14 @@ impl Design<'_> {
             let each = samples.map(|((sample, outer), &size)| {
                 sample.inner_deviations(draws, numbers.clone(), outer, inner.count, size)
             });
-            let (deviations, mut defined) = (self.combine(each.collect::<Result<Vec<_>>>()?), Vec::new());
-            let summaries = numbers.zip(deviations.chunks(inner.count)).map(|(number, deviations)| {
-                defined.clear();
-                defined.extend(deviations.iter().filter(|deviation| deviation.is_finite()));
-                summarise(number, &mut defined)
-            });
+            let (deviations, mut defined) =
+                (self.combine(each.collect::<Result<Vec<_>>>()?), Vec::new());
+            let summaries =
+                numbers.zip(deviations.chunks(inner.count)).map(|(number, deviations)| {
+                    defined.clear();
+                    defined.extend(deviations.iter().filter(|deviation| deviation.is_finite()));
+                    summarise(number, &mut defined)
+                });
             Ok(summaries.collect::<Vec<f64>>())
         })?;
         Ok(parts.concat())
@@ -54,23 +56,28 @@ impl Sample<'_> {
     ) -> Result<Vec<f64>> {
         let mut plan = Plan::new(self.plan.scheme, self.plan.size, size, self.plan.block_length);
         plan.custom.clone_from(&self.plan.custom);
-        let (mut parent, mut rng, mut left, mut next) = (Vec::new(), stream(0, 0), 0, numbers.start);
-        let inner = self.evaluate_each(0..numbers.len() * count, |_, marks: &mut Marks, rows| {
-            if left == 0 {
-                parent.clear();
-                self.draw(draws, next, marks, &mut parent);
-                (rng, left, next) = (stream(derive(self.seed, u64::MAX), next as u64), count, next + 1);
-                plan.n = parent.len();
-            }
-            left -= 1;
-            let first = rows.len();
-            plan.draw(&mut rng, marks, rows);
-            // A place beyond the parent, from a faulty custom resampler, becomes a row that is refused.
-            rows[first..].iter_mut().for_each(|row| *row = parent.get(*row as usize).copied().unwrap_or(u32::MAX));
-            if plan.scheme == Scheme::Sufficient {
-                marks.keep_distinct(rows, first, self.len());
-            }
-        })?;
+        let (mut parent, mut rng, mut left, mut next) =
+            (Vec::new(), stream(0, 0), 0, numbers.start);
+        let inner =
+            self.evaluate_each(0..numbers.len() * count, |_, marks: &mut Marks, rows| {
+                if left == 0 {
+                    parent.clear();
+                    self.draw(draws, next, marks, &mut parent);
+                    (rng, left, next) =
+                        (stream(derive(self.seed, u64::MAX), next as u64), count, next + 1);
+                    plan.n = parent.len();
+                }
+                left -= 1;
+                let first = rows.len();
+                plan.draw(&mut rng, marks, rows);
+                // A place beyond the parent, from a faulty custom resampler, becomes a row that is refused.
+                rows[first..]
+                    .iter_mut()
+                    .for_each(|row| *row = parent.get(*row as usize).copied().unwrap_or(u32::MAX));
+                if plan.scheme == Scheme::Sufficient {
+                    marks.keep_distinct(rows, first, self.len());
+                }
+            })?;
         let mut last = (0, 0.0);
         let mut scaling = |size: u32| {
             if size != last.0 {
@@ -79,9 +86,13 @@ impl Sample<'_> {
             last.1
         };
         let mut deviations = inner.values;
-        let families = deviations.chunks_mut(count).zip(inner.sizes.chunks(count)).zip(&outer.values[numbers]);
+        let families =
+            deviations.chunks_mut(count).zip(inner.sizes.chunks(count)).zip(&outer.values[numbers]);
         for ((values, sizes), centre) in families {
-            values.iter_mut().zip(sizes).for_each(|(value, &size)| *value = (*value - centre) * scaling(size));
+            values
+                .iter_mut()
+                .zip(sizes)
+                .for_each(|(value, &size)| *value = (*value - centre) * scaling(size));
         }
         Ok(deviations)
     }

@@ -17,14 +17,17 @@ const QUIET_LAGS: usize = 5;
 /// uncorrelated while their squares, which a variance averages, are not.
 pub(super) fn length(sample: &Sample<'_>, scheme: Scheme) -> Result<f64> {
     let columns = sample.columns();
-    let influence = (sample.statistic.shape() != Shape::Mean).then(|| sample.statistic.influence(&columns));
-    let influence = influence.flatten().filter(|values| values.iter().all(|value| value.is_finite()));
+    let influence =
+        (sample.statistic.shape() != Shape::Mean).then(|| sample.statistic.influence(&columns));
+    let influence =
+        influence.flatten().filter(|values| values.iter().all(|value| value.is_finite()));
     let mut longest = 0.0_f64;
     for series in columns.into_iter().chain(influence.as_deref()) {
         longest = longest.max(stationary_length(series, &sample.monitor)?);
     }
     // The ratios of the schemes' variance constants (Lahiri).
-    let factor = if matches!(scheme, Scheme::Moving | Scheme::Circular) { 1.5_f64.cbrt() } else { 1.0 };
+    let factor =
+        if matches!(scheme, Scheme::Moving | Scheme::Circular) { 1.5_f64.cbrt() } else { 1.0 };
     let n = sample.len() as f64;
     Ok((factor * longest).clamp(1.0, (3.0 * n.sqrt()).min(n / 3.0).ceil()))
 }
@@ -37,7 +40,8 @@ fn stationary_length(x: &[f64], monitor: &Monitor) -> Result<f64> {
     let (rho, width) = loop {
         monitor.check()?;
         let rho = autocorrelations(&x, lags);
-        let quiet = rho[1..].windows(QUIET_LAGS).position(|run| run.iter().all(|rho| rho.abs() < small));
+        let quiet =
+            rho[1..].windows(QUIET_LAGS).position(|run| run.iter().all(|rho| rho.abs() < small));
         let last_large = quiet.or_else(|| rho.iter().rposition(|rho| rho.abs() >= small));
         let width = (2 * last_large.unwrap_or(1).max(1)).min(most_lags);
         if lags == most_lags || (quiet.is_some() && width <= lags) {

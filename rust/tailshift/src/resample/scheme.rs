@@ -160,7 +160,8 @@ impl Plan {
         if self.scheme == Scheme::Subsample {
             let mut wanted = self.size;
             for row in 0..self.n {
-                let with_row = wanted.checked_sub(1).and_then(|rest| binomial(self.n - row - 1, rest));
+                let with_row =
+                    wanted.checked_sub(1).and_then(|rest| binomial(self.n - row - 1, rest));
                 match with_row {
                     Some(with_row) if number < with_row => {
                         rows.push(row as u32);
@@ -183,7 +184,8 @@ impl Plan {
 }
 
 fn binomial(n: usize, k: usize) -> Option<usize> {
-    (0..k.min(n.checked_sub(k)?)).try_fold(1_usize, |count, i| Some(count.checked_mul(n - i)? / (i + 1)))
+    (0..k.min(n.checked_sub(k)?))
+        .try_fold(1_usize, |count, i| Some(count.checked_mul(n - i)? / (i + 1)))
 }
 
 /// A set of rows, kept empty between uses so that it costs nothing to reuse.
@@ -259,7 +261,8 @@ mod tests {
     #[test]
     fn stationary_blocks_have_the_mean_length() {
         for length in [1.0, 2.5, 40.0] {
-            let (plan, mut blocks) = (Plan::new(Scheme::Stationary, 1_000_000, 1_000_000, length), 0.0);
+            let (plan, mut blocks) =
+                (Plan::new(Scheme::Stationary, 1_000_000, 1_000_000, length), 0.0);
             plan.runs(&mut stream(1, 0), |_, _| blocks += 1.0);
             assert!((1e6 / blocks / length - 1.0).abs() < 0.02);
         }

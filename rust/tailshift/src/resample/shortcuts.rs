@@ -25,7 +25,9 @@ pub(super) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec
         Shape::Mean if with_replacement => {
             let ((x, unit), size) = (centred(x), plan.size as f64);
             let summer = Summer::new(&x, plan.size);
-            each(sample, draws, plan.size / 8, |rng| sample.estimate + unit * (summer.sum(rng) / size))
+            each(sample, draws, plan.size / 8, |rng| {
+                sample.estimate + unit * (summer.sum(rng) / size)
+            })
         }
         Shape::Mean if plan.scheme.has_blocks() || plan.scheme == Scheme::Subseries => {
             let blocks = BlockSums::new(x);
@@ -52,10 +54,17 @@ pub(super) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec
     })
 }
 
-fn each<T: Send>(sample: &Sample<'_>, draws: Draws, steps: usize, replicate: impl Fn(&mut Stream) -> T + Sync) -> Result<Vec<T>> {
+fn each<T: Send>(
+    sample: &Sample<'_>,
+    draws: Draws,
+    steps: usize,
+    replicate: impl Fn(&mut Stream) -> T + Sync,
+) -> Result<Vec<T>> {
     require_feasible(draws.count as f64 * steps as f64, "n_resamples", draws.count)?;
     let parts = in_parallel(draws.count, steps.max(8), &sample.monitor, |numbers| {
-        Ok(numbers.map(|number| replicate(&mut stream(sample.seed, number as u64))).collect::<Vec<T>>())
+        Ok(numbers
+            .map(|number| replicate(&mut stream(sample.seed, number as u64)))
+            .collect::<Vec<T>>())
     })?;
     Ok(parts.into_iter().flatten().collect())
 }
@@ -79,9 +88,12 @@ impl<'a> Summer<'a> {
     fn new(values: &'a [f64], size: usize) -> Self {
         // Two standard deviations short of `size`, so that the total seldom passes it.
         let per_value = (size as f64 - 2.0 * (size as f64).sqrt()) / values.len() as f64;
-        let per_page = Poisson::new(256.0 * per_value).ok().filter(|_| per_value > 0.25 && values.len() >= 512);
+        let per_page = Poisson::new(256.0 * per_value)
+            .ok()
+            .filter(|_| per_value > 0.25 && values.len() >= 512);
         let rest = values.len() % 256;
-        let on_rest = Poisson::new(rest as f64 * per_value).ok().map(|law| (law, Indices::below(rest)));
+        let on_rest =
+            Poisson::new(rest as f64 * per_value).ok().map(|law| (law, Indices::below(rest)));
         Self { values, size, anywhere: Indices::below(values.len()), per_page, on_rest }
     }
 
@@ -107,7 +119,8 @@ impl<'a> Summer<'a> {
                 lanes = std::array::from_fn(|lane| lanes[lane] + page[usize::from(bytes[lane])]);
             }
             let bytes = rng.next_u64().to_le_bytes();
-            let last = |lane: usize| page[usize::from(bytes[lane])] * f64::from((lane as u32) < count % 8);
+            let last =
+                |lane: usize| page[usize::from(bytes[lane])] * f64::from((lane as u32) < count % 8);
             lanes = std::array::from_fn(|lane| lanes[lane] + last(lane));
         }
         let on_rest = self.on_rest.map_or(0.0, |(_, indices)| sum_at(rest, indices, on_rest, rng));
@@ -117,7 +130,8 @@ impl<'a> Summer<'a> {
 
 fn sum_at(values: &[f64], indices: Indices, count: usize, rng: &mut Stream) -> f64 {
     // Two sums in turn, so that an addition need not wait for the one before.
-    let (first, second) = indices.fold(rng, count, (0.0, 0.0), |(a, b), index| (b, a + values[index]));
+    let (first, second) =
+        indices.fold(rng, count, (0.0, 0.0), |(a, b), index| (b, a + values[index]));
     first + second
 }
 
@@ -136,7 +150,8 @@ impl BlockSums {
     #[inline(always)]
     fn block(&self, start: usize, length: usize) -> f64 {
         let (end, n) = (start + length, self.sums.len() - 1);
-        (if end <= n { self.sums[end] } else { self.sums[n] + self.sums[end - n] }) - self.sums[start]
+        (if end <= n { self.sums[end] } else { self.sums[n] + self.sums[end - n] })
+            - self.sums[start]
     }
 
     fn deviation(&self, plan: &Plan, rng: &mut Stream) -> f64 {
@@ -152,10 +167,16 @@ impl BlockSums {
             let [mut total, mut squares, mut mixed, mut lengths] = [0.0; 4];
             plan.runs(rng, |start, length| {
                 let (sum, length) = (self.block(start, length), f64::from(length as u32));
-                [total, squares, mixed, lengths] = [total + sum, squares + sum * sum, mixed + sum * length, lengths + length * length];
+                [total, squares, mixed, lengths] = [
+                    total + sum,
+                    squares + sum * sum,
+                    mixed + sum * length,
+                    lengths + length * length,
+                ];
             });
             let mean = total / size;
-            self.unit * ((squares - 2.0 * mean * mixed + mean * mean * lengths).max(0.0).sqrt() / size)
+            self.unit
+                * ((squares - 2.0 * mean * mixed + mean * mean * lengths).max(0.0).sqrt() / size)
         })
     }
 
@@ -181,20 +202,28 @@ mod tests {
 
     fn fast_and_plain(statistic: Builtin, n: usize, plan: Plan) -> (Vec<f64>, Vec<f64>) {
         // Skewed and drifting, so that a page or a value drawn too often would show.
-        let x: Vec<f64> = noise(n, 3).iter().zip(0..).map(|(z, i)| z.exp() + 0.01 * f64::from(i)).collect();
+        let x: Vec<f64> =
+            noise(n, 3).iter().zip(0..).map(|(z, i)| z.exp() + 0.01 * f64::from(i)).collect();
         let mut sample = Sample::new(vec![x.into()], &statistic, 1, Default::default()).unwrap();
         sample.plan = plan;
         let draws = Draws::random(20_000);
-        (replicates(&sample, draws).unwrap().unwrap(), sample.plain_replicates(draws).unwrap().values)
+        (
+            replicates(&sample, draws).unwrap().unwrap(),
+            sample.plain_replicates(draws).unwrap().values,
+        )
     }
 
     #[test]
     fn shortcuts_have_the_law_of_plain_resampling() {
-        let statistics = [Builtin::Mean, Builtin::Median, Builtin::Quantile(0.83), Builtin::Min, Builtin::Max];
+        let statistics =
+            [Builtin::Mean, Builtin::Median, Builtin::Quantile(0.83), Builtin::Min, Builtin::Max];
         for statistic in statistics {
             for (n, size) in [(10, 10), (31, 8), (512, 512), (700, 300)] {
-                let (fast, plain) = fast_and_plain(statistic, n, Plan::new(Scheme::MOutOfN, n, size, 1.0));
-                let rounded = |values: Vec<f64>| values.iter().map(|value| (value * 1e6).round()).collect::<Vec<_>>();
+                let (fast, plain) =
+                    fast_and_plain(statistic, n, Plan::new(Scheme::MOutOfN, n, size, 1.0));
+                let rounded = |values: Vec<f64>| {
+                    values.iter().map(|value| (value * 1e6).round()).collect::<Vec<_>>()
+                };
                 let distance = Empirical(sorted(&rounded(plain))).evaluate(&[&rounded(fast)]);
                 // The two-sample Kolmogorov-Smirnov limit at the level 1e-4.
                 assert!(distance < 0.0223, "{statistic:?}, {size} of {n}: {distance}");
@@ -204,9 +233,13 @@ mod tests {
 
     #[test]
     fn prefix_sums_equal_plain_blocks() {
-        for scheme in [Scheme::Moving, Scheme::Circular, Scheme::Nonoverlapping, Scheme::Stationary] {
+        for scheme in [Scheme::Moving, Scheme::Circular, Scheme::Nonoverlapping, Scheme::Stationary]
+        {
             let (fast, plain) = fast_and_plain(Builtin::Mean, 53, Plan::new(scheme, 53, 53, 7.0));
-            assert!(fast.iter().zip(plain).all(|(fast, plain)| (fast - plain).abs() < 1e-12), "{scheme}");
+            assert!(
+                fast.iter().zip(plain).all(|(fast, plain)| (fast - plain).abs() < 1e-12),
+                "{scheme}"
+            );
         }
     }
 }

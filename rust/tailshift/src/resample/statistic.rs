@@ -32,7 +32,8 @@ impl Resamples {
 
     /// The rows of each resample.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
-        (0..self.ends.len()).map(|i| &self.rows[i.checked_sub(1).map_or(0, |i| self.ends[i])..self.ends[i]])
+        (0..self.ends.len())
+            .map(|i| &self.rows[i.checked_sub(1).map_or(0, |i| self.ends[i])..self.ends[i]])
     }
 
     /// The values of `column` in all resamples, one after another.
@@ -51,7 +52,9 @@ impl Resamples {
             for chunk in chunks {
                 lanes = std::array::from_fn(|lane| lanes[lane] + offset(chunk[lane]));
             }
-            let sum = rest.iter().fold((lanes[0] + lanes[1]) + (lanes[2] + lanes[3]), |sum, &row| sum + offset(row));
+            let sum = rest
+                .iter()
+                .fold((lanes[0] + lanes[1]) + (lanes[2] + lanes[3]), |sum, &row| sum + offset(row));
             match origin + sum / f64::from(rows.len() as u32) {
                 fast if fast.is_finite() => fast,
                 _ => mean(&rows.iter().map(|&row| column[row as usize]).collect::<Vec<_>>()),

@@ -2,7 +2,7 @@
 
 use crate::hardware::both;
 use crate::ranks::Sorted;
-use crate::summary::{sorted_quantile, sum_by};
+use crate::summary::{quantile, sorted_quantile, sum_by};
 
 /// The interquartile range or, where the middle half is tied, the mean absolute deviation.
 fn spread(sorted: &[f64]) -> f64 {
@@ -62,10 +62,13 @@ fn kernel_sum(sorted: &[f64], bandwidth: f64) -> f64 {
 
 /// The size of the jumps that ties put into the Hodges-Lehmann statistic, on the scale of its null
 /// law: √n / (4σ) times the chance that two values tie, with σ = 1/√12.
-pub(super) fn tie_jump(sorted: &[f64]) -> f64 {
+pub(super) fn tie_jump(x: &[f64], sorted: &[f64]) -> f64 {
     let n = sorted.len() as f64;
     // Values this close act as tied: rounded data stay so after arithmetic or a small jitter.
-    let tolerance = 0.02 * spread(sorted) / n.sqrt();
+    // The steps measure the noise, where the spread would take in a shift.
+    let steps = x.windows(2).step_by((x.len() / 2000) | 1).map(|pair| (pair[1] - pair[0]).abs());
+    let tolerance =
+        0.02 * spread(sorted).min(quantile(&mut steps.collect::<Vec<_>>(), 0.8)) / n.sqrt();
     let (mut oldest, mut tied) = (0, 0);
     for (newest, &value) in sorted.iter().enumerate() {
         while value - sorted[oldest] > tolerance {

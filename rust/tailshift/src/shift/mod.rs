@@ -13,6 +13,7 @@ mod trace;
 mod u_quantile;
 
 pub use changes::{Change, ChangeMethod, ChangeOptions, ChangePoints, Segment, change_points};
+pub use season::period_warning;
 pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test};
 pub use trace::{ShiftTrace, shift_trace};
 pub use u_quantile::{

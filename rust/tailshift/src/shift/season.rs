@@ -1,9 +1,9 @@
 //! Removal of a cycle of known period. Row `i` has the phase `i % period`.
 
-use crate::Result;
 use crate::error::require;
 use crate::series::{Present, count_present};
 use crate::summary::median;
+use crate::{Note, Result, timeline};
 
 /// With fewer values than this in a phase, its median takes up most of their noise.
 const MIN_CYCLES: usize = 3;
@@ -14,6 +14,19 @@ pub(super) fn check_period(period: Option<usize>) -> Result<()> {
     })
 }
 
+/// A warning if regular `times` have gaps, after which a period counted in rows is out of phase.
+/// With `in_seconds`, weekends in a record of working days are no gaps.
+pub fn period_warning(times: &[f64], in_seconds: bool) -> Option<Note> {
+    let gaps = timeline::gaps(times, in_seconds);
+    gaps.first().map(|first| {
+        Note::warning(format!(
+            "period= counts rows, and the times have {} gap(s), the first before row {first}, so the \
+             cycle is out of step after it. Add the absent times as rows with null values.",
+            gaps.len()
+        ))
+    })
+}
+
 /// The median of each phase, or 0 for a phase that is always missing.
 pub(super) fn phase_medians(x: &[f64], period: usize) -> Result<Vec<f64>> {
     let n = count_present(x, 1)?;
@@ -21,6 +34,11 @@ pub(super) fn phase_medians(x: &[f64], period: usize) -> Result<Vec<f64>> {
         format!("{n} values hold fewer than {MIN_CYCLES} cycles; use a shorter period or none");
     require(n / MIN_CYCLES >= period, "period", period, remedy)?;
     Ok(by_phase(x, period, |values| median_or(values, 0.0)))
+}
+
+/// The factor by which the medians of few cycles shrink the noise; from ten cycles on it is 1.
+pub(super) fn lost_noise(n: usize, period: Option<usize>) -> f64 {
+    period.map_or(1.0, |period| (0.9 / (1.0 - period as f64 / n as f64)).sqrt().max(1.0))
 }
 
 fn by_phase(x: &[f64], period: usize, summary: impl Fn(Vec<f64>) -> f64) -> Vec<f64> {

@@ -24,7 +24,9 @@ use crate::options::{choices, options};
 use crate::pairs::Differences;
 use crate::ranks::Sorted;
 use crate::series::missing_code_warning;
-use crate::summary::{centred, is_constant, largest_deviation, mean, power_of_two_near};
+use crate::summary::{
+    centred, is_constant, largest_deviation, mean, power_of_two_near, sorted_quantile,
+};
 use crate::{Alternative, Error, Note, Result};
 
 /// The fewest values that can be tested.
@@ -163,7 +165,7 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
     let (x, unit) = magnified(x);
     let series = Sorted::new(&x);
     options.monitor.check()?;
-    let (method, notes) = choose_method(&series, options.method);
+    let (mut method, notes) = choose_method(&x, &series, options.method);
     let mut test = ShiftTest {
         statistic: 0.0,
         p_value: 1.0,
@@ -200,6 +202,10 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
         Differences { before: &before, after: &after }.median(None).value
     };
     (test.index, test.shift) = (Some(index), shift * unit);
+    if options.method == ShiftMethod::Auto && dwarfs_the_ties(&series, index, shift) {
+        (method, test.method, test.notes) =
+            (ShiftMethod::HodgesLehmann, ShiftMethod::HodgesLehmann, Vec::new());
+    }
 
     let peak = if method == ShiftMethod::HodgesLehmann {
         let edge = EDGE.min(n / 4);
@@ -222,7 +228,8 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
     test.peak = peak.split;
     test.sigma = scale.sigma * if is_cusum { score_unit * unit } else { 1.0 };
     (test.block_length, test.ar_order) = (scale.block_length, scale.ar_order);
-    let mut divisor = scale.divisor;
+    let mut divisor =
+        scale.divisor * if is_auto { season::lost_noise(n, options.period) } else { 1.0 };
     if is_auto && peak.split.is_some() && is_constant(&x[..index]) && is_constant(&x[index..]) {
         test.p_value = chance_of_perfect_step(n, index, alternative);
         test.statistic = bridge_critical(test.p_value, alternative);
@@ -263,12 +270,22 @@ fn magnified(x: &[f64]) -> (Cow<'_, [f64]>, f64) {
     }
 }
 
-fn choose_method(series: &Sorted, asked: ShiftMethod) -> (ShiftMethod, Vec<Note>) {
+/// Whether a few values have shifted so far that ties cannot matter. Their ranks alone, which do
+/// not see how far, would be weak evidence.
+fn dwarfs_the_ties(series: &Sorted, index: usize, shift: f64) -> bool {
+    (3..=2 * EDGE).contains(&index.min(series.len() - index)) && {
+        let level = series.without_shift(index, shift).values;
+        let range = sorted_quantile(&level, 0.9) - sorted_quantile(&level, 0.1);
+        range > 0.0 && shift.abs() > 2.0 * range
+    }
+}
+
+fn choose_method(x: &[f64], series: &Sorted, asked: ShiftMethod) -> (ShiftMethod, Vec<Note>) {
     if matches!(asked, ShiftMethod::Wilcoxon | ShiftMethod::Cusum) {
         return (asked, Vec::new());
     }
     let tolerated = if asked == ShiftMethod::Auto { TIE_JUMPS.0 } else { TIE_JUMPS.1 };
-    if tie_jump(&series.values) <= tolerated {
+    if tie_jump(x, &series.values) <= tolerated {
         return (ShiftMethod::HodgesLehmann, Vec::new());
     }
     if asked == ShiftMethod::Auto {

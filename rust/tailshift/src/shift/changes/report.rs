@@ -117,23 +117,25 @@ fn keep_strongest(changes: &mut Vec<(Change, f64)>, options: &ChangeOptions) {
     changes.sort_by_key(|(change, _)| change.index);
 }
 
-/// The steps of a series that consists of constant stretches of at least `min_size` values.
+/// The steps of a series that consists of constant stretches, but for very few stray values.
 fn noise_free(x: &[f64], options: &ChangeOptions) -> Option<Vec<Change>> {
-    let mut index = 0;
-    let mut changes = Vec::new();
+    let (mut index, mut strays, mut changes) = (0, 0, Vec::new());
+    // The last long stretch's value, and the row after it.
+    let mut last: Option<(f64, usize)> = None;
     for run in x.chunk_by(|a, b| a == b) {
         if run.len() < options.min_size {
-            return None;
+            strays += run.len();
+            (strays <= 2 + x.len() / 100).then_some(())?;
+        } else if let Some((level, end)) = last.replace((run[0], index + run.len())) {
+            let shift = run[0] - level;
+            changes.extend(
+                (shift != 0.0).then(|| (change([index, end, index], [shift; 3], 0.0), shift.abs())),
+            );
         }
         index += run.len();
-        if let Some(next) = x.get(index) {
-            let shift = next - run[0];
-            let (index_low, index_high, shift_low, shift_high) = (index, index, shift, shift);
-            let change =
-                Change { index, index_low, index_high, shift, shift_low, shift_high, p_value: 0.0 };
-            changes.push((change, shift.abs()));
-        }
     }
+    // Stray values on one level are rare events, whose rate may yet change.
+    (!changes.is_empty()).then_some(())?;
     keep_strongest(&mut changes, options);
     Some(changes.into_iter().map(|(change, _)| change).collect())
 }

@@ -2,10 +2,10 @@
 
 use crate::summary::median;
 
-pub(super) const DAY: f64 = 86_400.0;
+pub(crate) const DAY: f64 = 86_400.0;
 
 /// The usual step from one time to the next, if most steps are near it. Months count as regular.
-pub(super) fn regular_step(times: &[f64]) -> Option<f64> {
+pub(crate) fn regular_step(times: &[f64]) -> Option<f64> {
     let steps = || times.windows(2).map(|pair| pair[1] - pair[0]);
     let usual = (times.len() > 2).then(|| median(steps()))?;
     let near = steps().filter(|step| (step - usual).abs() < 0.15 * usual).count();
@@ -13,10 +13,14 @@ pub(super) fn regular_step(times: &[f64]) -> Option<f64> {
 }
 
 /// The rows that follow a gap.
-pub(super) fn gaps(times: &[f64], in_seconds: bool) -> Vec<usize> {
+pub(crate) fn gaps(times: &[f64], in_seconds: bool) -> Vec<usize> {
     let Some(step) = regular_step(times) else { return Vec::new() };
     // Trading days follow one another across a weekend with a holiday.
-    let longest = if in_seconds && (step / DAY - 1.0).abs() < 0.1 && skips_weekends(times) { 5.5 * DAY } else { 1.5 * step };
+    let longest = if in_seconds && (step / DAY - 1.0).abs() < 0.1 && skips_weekends(times) {
+        5.5 * DAY
+    } else {
+        1.5 * step
+    };
     (1..times.len()).filter(|&row| times[row] - times[row - 1] > longest).collect()
 }
 

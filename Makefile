@@ -1,0 +1,68 @@
+# Everything is installed into .venv. Only Python 3.10+ and Rust are needed beforehand.
+PYTHON ?= python3
+VENV := $(CURDIR)/.venv
+export VIRTUAL_ENV := $(VENV)
+export PATH := $(VENV)/bin:$(PATH)
+RUN := $(VENV)/bin/python
+
+.PHONY: demo test build lint format dist check-dist test-oldest bench bench-kernels validate clean
+.SECONDARY:
+
+demo: build
+	$(RUN) examples/demo.py
+
+test: build .venv/with-test
+	cargo test --locked -p tailshift
+	$(RUN) -m pytest -q
+
+build: .venv/with-run
+	$(RUN) -m maturin develop --release --locked
+
+lint: .venv/with-test .venv/with-lint
+	cargo fmt --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p tailshift
+	$(RUN) -m ruff check
+	$(RUN) -m ruff format --check
+	$(RUN) -m mypy
+
+format: .venv/with-lint
+	cargo fmt
+	$(RUN) -m ruff check --fix
+	$(RUN) -m ruff format
+
+# Zig links against an old glibc, so the wheel runs on any Linux since 2014.
+PORTABLE := $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
+dist: .venv/with-run .venv/with-dist
+	rm -rf dist
+	$(RUN) -m maturin build --release --locked $(PORTABLE) --out dist
+	$(RUN) -m maturin sdist --out dist
+
+PACKAGES ?= wheel sdist git crate
+check-dist: dist
+	$(RUN) .ci/check_packages.py $(PACKAGES)
+
+test-oldest: build .venv/with-test
+	$(RUN) -m pip install -q --upgrade --target target/oldest polars==1.36.1
+	PYTHONPATH=target/oldest $(RUN) -m pytest -q tests/input tests/test_fronts.py tests/test_results.py
+
+bench: build .venv/with-peers
+	$(RUN) -m benches.pages benchmarks
+
+bench-kernels:
+	cargo bench --locked -p tailshift
+
+validate: build .venv/with-peers
+	$(RUN) -m benches.pages validation
+
+clean:
+	rm -rf .venv dist out target python/tailshift/_core*.so
+
+.venv/with-pip:
+	$(PYTHON) -m venv .venv
+	$(RUN) -m pip install -q --upgrade "pip>=25.1"
+	touch $@
+
+.venv/with-%: .venv/with-pip pyproject.toml
+	$(RUN) -m pip install -q --group $*
+	touch $@

@@ -1,0 +1,94 @@
+"""What `by=`, expressions and Dask cost beside the analysis itself."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+
+import dask.dataframe as dd
+import numpy as np
+import polars as pl
+from distributed import Client, LocalCluster
+
+import tailshift as ts
+
+from .tools import SEED, duration, paragraph, seconds, section, table, target
+
+COUNT, LENGTH = 10_000, 200
+IMPORT_PROBE = """
+import time, numpy, polars
+start = time.perf_counter()
+import tailshift
+print(time.perf_counter() - start)
+"""
+rng = np.random.default_rng(SEED)
+
+
+def long_table(count: int, length: int) -> pl.DataFrame:
+    row = pl.int_range(pl.len())
+    return pl.DataFrame({"x": rng.normal(size=count * length)}).with_columns(
+        id=pl.format("station {}", row // length), t=(row % length).cast(pl.Date)
+    )
+
+
+def outside_the_extension(call: partial[object]) -> float:
+    """The time that `call` spends in Python and polars, outside the analysis itself."""
+    analyse, spent = ts._core.shift_test, []
+
+    def timed(*arguments: object) -> object:
+        outcome = []
+        spent.append(seconds(lambda: outcome.append(analyse(*arguments)), runs=1))
+        return outcome[0]
+
+    ts._core.shift_test = timed
+    totals = [seconds(call, runs=1) for _ in range(4)]
+    ts._core.shift_test = analyse
+    return min(np.subtract(totals, spent))
+
+
+def grouping() -> None:
+    section("Many series", "`shift_test` on 10,000 series of 200 values, with text keys and `time=`.")
+    data = long_table(COUNT, LENGTH)
+    by = partial(ts.shift_test, data, "x", time="t", by="id")
+    ts.set_threads(1)
+    alone = seconds(by, 6)
+    ts.set_threads(2)
+    both = seconds(by, 6)
+    expression = seconds(lambda: data.group_by("id").agg(ts.expr.shift_test("x", time="t")), 6)
+    overhead = 1e6 * outside_the_extension(by) / COUNT
+    table(["`by=`, one thread", "`by=`, two threads", "expression"], [map(duration, (alone, both, expression))])
+    target("two threads 1.6 times as fast", f"{alone / both:.2f}", alone / both >= 1.6)
+    target("grouping and results at most 15 µs a series", f"{overhead:.1f} µs", overhead <= 15)
+    target("the expression within 1.3 times", f"{expression / both:.2f}", expression / both <= 1.3)
+
+
+def costs() -> None:
+    paragraph(
+        """Core-seconds for a million rows, in series of 1,000, with default options. The Dask row is
+        all that two worker processes take for `extremal_index` on 2e7 rows of Parquet, where every
+        series is spread over all 20 partitions; it is nearly all reading and shuffling."""
+    )
+    data = long_table(1000, 1000)
+    rows = [
+        [f"`{call.__name__}`", f"{2 * seconds(partial(call, data, 'x', time='t', by='id')):.2g}"]
+        for call in (ts.shift_test, ts.change_points, ts.extremal_index, ts.decluster, ts.bootstrap)
+    ]
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with tempfile.TemporaryDirectory() as folder, LocalCluster(n_workers=2, **options) as cluster, Client(cluster):
+        big = long_table(20_000, 1000).with_columns(pl.col("t").cast(pl.Datetime)).sort("t")
+        for number, part in enumerate(big.iter_slices(10**6)):
+            part.write_parquet(f"{folder}/{number}.parquet")
+        lazy = ts.extremal_index(dd.read_parquet(folder), "x", time="t", by="id")
+        rows.append(["Dask", f"{2 * seconds(lazy.compute) / 20:.2g}"])
+    table(["work", "core-seconds"], rows)
+
+
+def importing() -> None:
+    added = min(float(subprocess.check_output([sys.executable, "-c", IMPORT_PROBE])) for _ in range(7))
+    target("`import tailshift` adds under 50 ms to numpy and polars", duration(added), added < 0.05)
+
+
+if __name__ == "__main__":
+    grouping()
+    costs()
+    importing()
