@@ -3,9 +3,8 @@
 from functools import partial
 
 import numpy as np
-from skchange.detectors import SeededBinarySegmentation
-
 import tailshift as ts
+from skchange.detectors import SeededBinarySegmentation
 
 from .tools import SEED, duration, seconds, section, table, target
 
@@ -20,6 +19,7 @@ def main() -> None:
         """The full result on 9 changes, against skchange's `SeededBinarySegmentation` with its
         defaults, after it has been compiled.""",
     )
+    SeededBinarySegmentation().fit_predict(nine_changes(1000, 0, 3)[:, None])
     rows, gains, growths = [], [], []
     for name, noise in {"normal": (0, np.inf), "AR(1) 0.4, t₃": (0.4, 3)}.items():
         x = nine_changes(10**5, *noise)

@@ -3,9 +3,8 @@
 from functools import partial
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-
 import tailshift as ts
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .tools import SEED, duration, paragraph, seconds, section, table, target
 
@@ -27,10 +26,20 @@ def estimators() -> None:
     ]:
         x = ts.simulate.model_a(n, 0.5, seed=SEED)
         other = ts.simulate.model_a(n // 10 if n == 10**6 else n + 9 * 10**5, 0.5, seed=SEED)
-        own, scaled = (seconds(partial(ts.extremal_index, values, **options)) for values in (x, other))
+        own, scaled = (
+            seconds(partial(ts.extremal_index, values, **options)) for values in (x, other)
+        )
         growths.append(max(own / scaled, scaled / own))
-        rows.append([name, n, duration(own), own / seconds(partial(np.argsort, x, kind="stable")), allowed])
-    table(["method", "n", "time", "in sorts", "growth from 1e5 to 1e6"], [[*row[:3], f"{row[3]:.2f}", f"{growth:.1f}"] for row, growth in zip(rows, growths, strict=True)])
+        rows.append(
+            [name, n, duration(own), own / seconds(partial(np.argsort, x, kind="stable")), allowed]
+        )
+    table(
+        ["method", "n", "time", "in sorts", "growth from 1e5 to 1e6"],
+        [
+            [*row[:3], f"{row[3]:.2f}", f"{growth:.1f}"]
+            for row, growth in zip(rows, growths, strict=True)
+        ],
+    )
     for name, n, _, cost, allowed in rows:
         target(f"{name} at n = {n} in at most {allowed} sort(s)", f"{cost:.2f}", cost <= allowed)
     target("growth at most 15", f"{max(growths):.1f}", max(growths) <= 15)
@@ -45,14 +54,19 @@ def bootstrap_estimates(windows: np.ndarray, lengths: range, resamples: int | No
     estimates = []
     for length in lengths:
         blocks, starts = n // length, n - length + 1
-        exceeding, rising = counts[:, length:] - counts[:, :starts], rises[:, length - 1 :] - rises[:, :starts]
+        exceeding, rising = (
+            counts[:, length:] - counts[:, :starts],
+            rises[:, length - 1 :] - rises[:, :starts],
+        )
         opens, closes = above[:, :starts], ~above[:, length - 1 :]
         if resamples is None:
             crossings = blocks * rising.mean(1) + (blocks - 1) * opens.mean(1) * closes.mean(1)
             estimates.append(crossings / (blocks * exceeding.mean(1)))
         else:
             drawn = rng.integers(starts, size=(blocks, resamples))
-            crossings = rising[:, drawn].sum(1) + (closes[:, drawn[:-1]] & opens[:, drawn[1:]]).sum(1)
+            crossings = rising[:, drawn].sum(1) + (closes[:, drawn[:-1]] & opens[:, drawn[1:]]).sum(
+                1
+            )
             estimates.append(crossings.sum(1) / exceeding[:, drawn].sum((1, 2)))
     return np.array(estimates)
 
@@ -90,9 +104,14 @@ def procedure() -> None:
         does; the second uses the same closed form for that step as tailshift."""
     )
     x = ts.simulate.model_a(1000, 0.5, seed=SEED)
-    fast = seconds(partial(ts.select_threshold, x, method="iterated", subsample_size=200, seed=SEED))
+    fast = seconds(
+        partial(ts.select_threshold, x, method="iterated", subsample_size=200, seed=SEED)
+    )
     slow = [seconds(partial(procedure_in_numpy, x, resamples)) for resamples in (500, None)]
-    table(["tailshift", "numpy, as published", "numpy, closed form"], [[duration(fast), *(f"{duration(time)} ({time / fast:.0f} times)" for time in slow)]])
+    table(
+        ["tailshift", "numpy, as published", "numpy, closed form"],
+        [[duration(fast), *(f"{duration(time)} ({time / fast:.0f} times)" for time in slow)]],
+    )
     target("20 times numpy, as published", f"{slow[0] / fast:.0f}", slow[0] / fast >= 20)
 
 

@@ -8,9 +8,8 @@ from functools import partial
 import dask.dataframe as dd
 import numpy as np
 import polars as pl
-from distributed import Client, LocalCluster
-
 import tailshift as ts
+from distributed import Client, LocalCluster
 
 from .tools import SEED, duration, paragraph, seconds, section, table, target
 
@@ -47,7 +46,9 @@ def outside_the_extension(call: partial[object]) -> float:
 
 
 def grouping() -> None:
-    section("Many series", "`shift_test` on 10,000 series of 200 values, with text keys and `time=`.")
+    section(
+        "Many series", "`shift_test` on 10,000 series of 200 values, with text keys and `time=`."
+    )
     data = long_table(COUNT, LENGTH)
     by = partial(ts.shift_test, data, "x", time="t", by="id")
     ts.set_threads(1)
@@ -56,7 +57,10 @@ def grouping() -> None:
     both = seconds(by, 6)
     expression = seconds(lambda: data.group_by("id").agg(ts.expr.shift_test("x", time="t")), 6)
     overhead = 1e6 * outside_the_extension(by) / COUNT
-    table(["`by=`, one thread", "`by=`, two threads", "expression"], [map(duration, (alone, both, expression))])
+    table(
+        ["`by=`, one thread", "`by=`, two threads", "expression"],
+        [map(duration, (alone, both, expression))],
+    )
     target("two threads 1.6 times as fast", f"{alone / both:.2f}", alone / both >= 1.6)
     target("grouping and results at most 15 µs a series", f"{overhead:.1f} µs", overhead <= 15)
     target("the expression within 1.3 times", f"{expression / both:.2f}", expression / both <= 1.3)
@@ -64,9 +68,9 @@ def grouping() -> None:
 
 def costs() -> None:
     paragraph(
-        """Core-seconds for a million rows, in series of 1,000, with default options. The Dask row is
-        all that two worker processes take for `extremal_index` on 2e7 rows of Parquet, where every
-        series is spread over all 20 partitions; it is nearly all reading and shuffling."""
+        """Core-seconds for a million rows, in series of 1,000, with default options. The Dask row
+        is all that two worker processes take for `extremal_index` on 2e7 rows of Parquet, where
+        every series is spread over all 20 partitions. Most of it is reading and shuffling."""
     )
     data = long_table(1000, 1000)
     rows = [
@@ -74,7 +78,11 @@ def costs() -> None:
         for call in (ts.shift_test, ts.change_points, ts.extremal_index, ts.decluster, ts.bootstrap)
     ]
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with tempfile.TemporaryDirectory() as folder, LocalCluster(n_workers=2, **options) as cluster, Client(cluster):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        LocalCluster(n_workers=2, **options) as cluster,
+        Client(cluster),
+    ):
         big = long_table(20_000, 1000).with_columns(pl.col("t").cast(pl.Datetime)).sort("t")
         for number, part in enumerate(big.iter_slices(10**6)):
             part.write_parquet(f"{folder}/{number}.parquet")
@@ -84,7 +92,9 @@ def costs() -> None:
 
 
 def importing() -> None:
-    added = min(float(subprocess.check_output([sys.executable, "-c", IMPORT_PROBE])) for _ in range(7))
+    added = min(
+        float(subprocess.check_output([sys.executable, "-c", IMPORT_PROBE])) for _ in range(7)
+    )
     target("`import tailshift` adds under 50 ms to numpy and polars", duration(added), added < 0.05)
 
 

@@ -3,11 +3,10 @@
 from functools import partial
 
 import numpy as np
+import tailshift as ts
 from arch.bootstrap import MovingBlockBootstrap, StationaryBootstrap
 from foostrap import foostrap
 from scipy import stats
-
-import tailshift as ts
 
 from .tools import SEED, duration, extra_memory, paragraph, seconds, section, table, target
 
@@ -23,15 +22,25 @@ def independent() -> None:
         have no parallel mode.""",
     )
     rows = []
-    for statistic, n, wanted in ("mean", 10**3, 8), ("mean", 10**5, 8), ("median", 10**3, 50), ("median", 10**5, 1000):
+    for statistic, n, wanted in (
+        ("mean", 10**3, 8),
+        ("mean", 10**5, 8),
+        ("median", 10**3, 50),
+        ("median", 10**5, 1000),
+    ):
         x = rng.normal(size=n)
         name = {"mean": "mean", "median": "quantile"}[statistic]
         foostrap(x[:99], statistic=name, ci_method="percentile")  # Compiles it.
         peer = partial(foostrap, x, statistic=name, boot_samples=RESAMPLES, ci_method="percentile")
-        scipy = partial(stats.bootstrap, (x,), getattr(np, statistic), method="percentile", batch=10**6 // n)
+        scipy = partial(
+            stats.bootstrap, (x,), getattr(np, statistic), method="percentile", batch=10**6 // n
+        )
         times = [seconds(call) for call in (partial(ours, x, statistic=statistic), peer, scipy)]
         rows.append([statistic, n, *map(duration, times), times[1] / times[0], wanted])
-    table(["statistic", "n", "tailshift", "foostrap", "scipy", "ratio to foostrap"], [[*row[:5], f"{row[5]:.1f}"] for row in rows])
+    table(
+        ["statistic", "n", "tailshift", "foostrap", "scipy", "ratio to foostrap"],
+        [[*row[:5], f"{row[5]:.1f}"] for row in rows],
+    )
     for statistic, n, *_, gain, wanted in rows:
         target(f"the {statistic} of {n} at {wanted} times foostrap", f"{gain:.1f}", gain >= wanted)
 
@@ -39,7 +48,10 @@ def independent() -> None:
 def blocks() -> None:
     paragraph("The mean of 1e5 values in blocks of 46:")
     x, rows = ts.simulate.ar1(10**5, 0.5, seed=SEED), []
-    for scheme, peer, wanted in ("moving", MovingBlockBootstrap, 100), ("stationary", StationaryBootstrap, 30):
+    for scheme, peer, wanted in (
+        ("moving", MovingBlockBootstrap, 100),
+        ("stationary", StationaryBootstrap, 30),
+    ):
         fast = seconds(partial(ours, x, scheme=scheme, block_length=46))
         slow = seconds(partial(peer(46, x, seed=SEED).conf_int, np.mean, RESAMPLES, "percentile"))
         rows.append([scheme, duration(fast), duration(slow), round(slow / fast), wanted])
@@ -51,12 +63,26 @@ def blocks() -> None:
 def bca() -> None:
     x, rows = rng.normal(size=10**5), []
     for statistic in "mean", "median":
-        plain, corrected = (seconds(partial(ours, x, statistic=statistic, interval=kind), 4) for kind in ("percentile", "bca"))
-        memory = extra_memory(f"ts.bootstrap(x, statistic='{statistic}', interval='bca')", 10**5) / 1e6
-        rows.append([statistic, duration(plain), duration(corrected), corrected / plain - 1, memory])
-    table(["statistic, n = 1e5", "percentile", "BCa", "added", "extra memory"], [[*row[:3], f"{row[3]:.0%}", f"{row[4]:.0f} MB"] for row in rows])
+        plain, corrected = (
+            seconds(partial(ours, x, statistic=statistic, interval=kind), 4)
+            for kind in ("percentile", "bca")
+        )
+        memory = (
+            extra_memory(f"ts.bootstrap(x, statistic='{statistic}', interval='bca')", 10**5) / 1e6
+        )
+        rows.append(
+            [statistic, duration(plain), duration(corrected), corrected / plain - 1, memory]
+        )
+    table(
+        ["statistic, n = 1e5", "percentile", "BCa", "added", "extra memory"],
+        [[*row[:3], f"{row[3]:.0%}", f"{row[4]:.0f} MB"] for row in rows],
+    )
     added, memory = (max(row[place] for row in rows) for place in (3, 4))
-    target("BCa adds at most 20%, in under 50 MB", f"{added:.0%}, {memory:.0f} MB", added <= 0.2 and memory < 50)
+    target(
+        "BCa adds at most 20%, in under 50 MB",
+        f"{added:.0%}, {memory:.0f} MB",
+        added <= 0.2 and memory < 50,
+    )
 
 
 def g(means: np.ndarray) -> np.ndarray:
@@ -77,18 +103,37 @@ def iterated_in_numpy(x: np.ndarray, size: int, inner_size: int) -> float:
     estimate, outer = g(x.mean(axis=0)), rng.integers(len(x), size=(1000, size))
     shares, (values, roots) = [], root(outer, estimate)
     for rows, value, own in zip(outer, values, roots, strict=True):
-        shares.append(np.mean(root(rows[rng.integers(size, size=(1000, inner_size))], value)[1] <= own))
+        shares.append(
+            np.mean(root(rows[rng.integers(size, size=(1000, inner_size))], value)[1] <= own)
+        )
     return float(estimate - np.quantile(roots, np.quantile(shares, 0.05)) / len(x))
 
 
 def iterated() -> None:
-    paragraph("The iterated sufficient bootstrap of exp(‖μ‖²) at n = 20,000, with 1,000 by 1,000 resamples:")
+    paragraph(
+        "The iterated sufficient bootstrap of exp(‖μ‖²): n = 20,000, 1,000 by 1,000 resamples."
+    )
     x, rows = rng.normal(size=(20_000, 2)), []
-    options = {"scheme": "sufficient", "interval": "iterated", "rate": 1, "n_resamples": 1000, "n_inner": 1000}
+    options = {
+        "scheme": "sufficient",
+        "interval": "iterated",
+        "rate": 1,
+        "n_resamples": 1000,
+        "n_inner": 1000,
+    }
     for name, size, inner_size in ("the paper's", 141, 2), ("the default", 1682, 283):
-        fast = seconds(partial(ours, x, statistic=ts.of_means(g), size=size, inner_size=inner_size, **options))
+        fast = seconds(
+            partial(ours, x, statistic=ts.of_means(g), size=size, inner_size=inner_size, **options)
+        )
         slow = seconds(partial(iterated_in_numpy, x, size, inner_size))
-        rows.append([f"{name}: m = {size}, l = {inner_size}", duration(fast), duration(slow), round(slow / fast, 1)])
+        rows.append(
+            [
+                f"{name}: m = {size}, l = {inner_size}",
+                duration(fast),
+                duration(slow),
+                round(slow / fast, 1),
+            ]
+        )
     table(["sizes", "tailshift", "numpy", "ratio"], rows)
     target("10 times numpy at the paper's sizes", str(rows[0][3]), rows[0][3] >= 10)
 

@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-
 import tailshift as ts
 
 from .tools import SEED, duration, extra_memory, seconds, section, table, target

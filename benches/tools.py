@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-
 import tailshift as ts
 
 ROOT = Path(__file__).parent.parent

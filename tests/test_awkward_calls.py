@@ -9,7 +9,6 @@ import typing
 import numpy as np
 import polars as pl
 import pytest
-
 import tailshift as ts
 
 pytestmark = pytest.mark.filterwarnings("ignore::tailshift.TailshiftWarning")
@@ -26,9 +25,29 @@ ANALYSES = [
     ts.block_length,
 ]
 HELPERS = [ts.hodges_lehmann, ts.u_quantile, ts.u_quantile_process]
-MAKERS = [getattr(module, name) for module in (ts.simulate, ts.statistics) for name in module.__all__ if name.islower()]
+MAKERS = [
+    getattr(module, name)
+    for module in (ts.simulate, ts.statistics)
+    for name in module.__all__
+    if name.islower()
+]
 NUMBERS = [0, 1, 2, 3, 5, 12, 0.5, 0.05, 0.95, 1e-300, 1 - 1e-16, 2.5]
-NONSENSE = [-1, 10**12, 10**30, math.nan, math.inf, "", "x", True, None, [], [1, 2], {}, 1j, dt.timedelta(0)]
+NONSENSE = [
+    -1,
+    10**12,
+    10**30,
+    math.nan,
+    math.inf,
+    "",
+    "x",
+    True,
+    None,
+    [],
+    [1, 2],
+    {},
+    1j,
+    dt.timedelta(0),
+]
 STATISTICS = [*ts.statistics._NAMED, "median_difference", ts.statistics.quantile(0.9), np.sum]
 CASES = 400
 
@@ -37,14 +56,33 @@ def awkward_array(pick):
     n = pick.choice([0, 1, 2, 3, 4, 8, 9, 10, 11, 16, 20, 50, 51, 64, 150])
     rng, rows = np.random.default_rng(pick.getrandbits(32)), np.arange(n)
     noise = rng.normal(size=n)
-    shapes = [noise, noise, 0 * noise, noise.round(), noise > 1, rows, -rows, rows % 2, rows >= n // 3]
+    shapes = [
+        noise,
+        noise,
+        0 * noise,
+        noise.round(),
+        noise > 1,
+        rows,
+        -rows,
+        rows % 2,
+        rows >= n // 3,
+    ]
     shapes += [rows == n // 2, rows == 0, noise**9, noise.cumsum(), noise + 1e6 * (rows > n // 2)]
     x = np.array(pick.choice(shapes), dtype=float)
     with np.errstate(over="ignore"):
         x *= pick.choice([1, 1, 1, -1, 5e-324, 1e-310, 1e-160, 1e160, 1e300, 3e306])
     if pick.random() < 0.3:
-        x[rng.random(n) < pick.choice([0.05, 0.5])] = pick.choice([np.nan, np.nan, 1e300, -999, np.inf])
-    layouts = [x, x.astype(">f8"), np.repeat(x, 2)[::2], np.frombuffer(x.tobytes()), x.tolist(), pl.Series(x)]
+        x[rng.random(n) < pick.choice([0.05, 0.5])] = pick.choice(
+            [np.nan, np.nan, 1e300, -999, np.inf]
+        )
+    layouts = [
+        x,
+        x.astype(">f8"),
+        np.repeat(x, 2)[::2],
+        np.frombuffer(x.tobytes()),
+        x.tolist(),
+        pl.Series(x),
+    ]
     return pick.choice(layouts)
 
 
@@ -81,7 +119,9 @@ def has_nan(value):
     return isinstance(value, float | np.ndarray) and bool(np.isnan(value).any())
 
 
-@pytest.mark.parametrize("function", ANALYSES + HELPERS + MAKERS, ids=lambda function: function.__name__)
+@pytest.mark.parametrize(
+    "function", ANALYSES + HELPERS + MAKERS, ids=lambda function: function.__name__
+)
 def test_only_a_result_or_a_clear_error(function):
     answered = 0
     for case in range(CASES):

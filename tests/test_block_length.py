@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from pytest import approx
-
 import tailshift as ts
+from pytest import approx
 
 
 @pytest.mark.parametrize("name", ["nile", "sunspots", "lake_huron"])
@@ -36,7 +35,9 @@ def test_a_variance_sees_volatility_that_a_mean_does_not(rng):
 def test_hall_horowitz_jing_is_near_the_best_length():
     """For moving blocks and an AR(1), that is (1.5 n)^(1/3) (2φ / (1 - φ²))^(2/3)."""
     options = {"method": "hall_horowitz_jing", "scheme": "moving", "seed": 1}
-    lengths = [ts.block_length(ts.simulate.ar1(2000, 0.6, seed=s), **options).length for s in range(7)]
+    lengths = [
+        ts.block_length(ts.simulate.ar1(2000, 0.6, seed=s), **options).length for s in range(7)
+    ]
     assert np.median(lengths) == approx(21.9, rel=0.4)
 
 
@@ -47,7 +48,13 @@ def test_hall_horowitz_jing_is_near_the_best_length():
 def test_the_best_length_on_subsamples_is_scaled_up(target, exponent):
     x = ts.simulate.ar1(300, 0.6, seed=1)
     chosen = ts.block_length(
-        x, method="hall_horowitz_jing", statistic="std", target=target, subsample_size=60, n_resamples=50, seed=1
+        x,
+        method="hall_horowitz_jing",
+        statistic="std",
+        target=target,
+        subsample_size=60,
+        n_resamples=50,
+        seed=1,
     )
     best = chosen.curve["block_length"][chosen.curve["mse"].arg_min()]
     assert chosen.length == approx(best * 5**exponent)

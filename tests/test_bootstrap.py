@@ -3,10 +3,9 @@ import math
 import numpy as np
 import polars as pl
 import pytest
+import tailshift as ts
 from pytest import approx
 from scipy import stats
-
-import tailshift as ts
 from tailshift import statistics
 
 BLOCKS = ["moving", "circular", "nonoverlapping", "stationary"]
@@ -122,9 +121,15 @@ def test_nested_errors_agree_with_the_formula(rng):
 @pytest.mark.parametrize("interval", ["percentile", "bca"])
 def test_two_samples_against_scipy(interval, rng):
     x, y = rng.exponential(size=30), 2 * rng.exponential(size=55)
-    ours = ts.bootstrap((x, y), statistic="mean_difference", interval=interval, n_resamples=10**5, seed=1)
+    ours = ts.bootstrap(
+        (x, y), statistic="mean_difference", interval=interval, n_resamples=10**5, seed=1
+    )
     theirs = stats.bootstrap(
-        (x, y), lambda x, y, axis: y.mean(axis) - x.mean(axis), method=interval, n_resamples=10**5, rng=rng
+        (x, y),
+        lambda x, y, axis: y.mean(axis) - x.mean(axis),
+        method=interval,
+        n_resamples=10**5,
+        rng=rng,
     )
     assert (ours.estimate, ours.n, ours.n_missing) == (approx(y.mean() - x.mean()), 85, 0)
     assert [ours.low, ours.high] == approx(list(theirs.confidence_interval), abs=0.015)
@@ -142,7 +147,9 @@ def test_one_sided_limits(rng):
 def test_block_intervals_cover_the_mean_of_an_autoregression(scheme, rejection_rate):
     series = np.array([ts.simulate.ar1(500, 0.5, seed=seed) for seed in range(1000)])
     covers = (pl.col("low") <= 0) & (pl.col("high") >= 0)
-    assert rejection_rate(ts.bootstrap, series, covers, scheme=scheme, n_resamples=999, seed=1) >= 0.92
+    assert (
+        rejection_rate(ts.bootstrap, series, covers, scheme=scheme, n_resamples=999, seed=1) >= 0.92
+    )
 
 
 def test_smaller_resamples_cover_a_maximum(rng, rejection_rate):
@@ -211,7 +218,9 @@ def test_refusals_name_the_cause(options, cause, rng):
         ts.bootstrap(rng.normal(size=50), **options)
 
 
-@pytest.mark.parametrize("interval", ["auto", "percentile", "basic", "normal", "bca", "studentized"])
+@pytest.mark.parametrize(
+    "interval", ["auto", "percentile", "basic", "normal", "bca", "studentized"]
+)
 class TestAwkwardInput:
     def test_copies_of_one_value(self, interval):
         result = ts.bootstrap([10000] * 35, interval=interval)
@@ -229,7 +238,9 @@ class TestAwkwardInput:
         assert result.low < result.high
 
     def test_correlation_with_constant_resamples(self, interval):
-        result = ts.bootstrap(([1, 2, 3, 4], [1, 3, 2, 5]), statistic="correlation", interval=interval)
+        result = ts.bootstrap(
+            ([1, 2, 3, 4], [1, 3, 2, 5]), statistic="correlation", interval=interval
+        )
         assert np.isfinite([result.low, result.high, *result.distribution]).all()
         assert result.low < result.estimate < result.high
         assert "undefined or infinite on 4 of 256" in result.notes[0]
@@ -241,7 +252,9 @@ class TestAwkwardInput:
 
 
 def test_ties_do_not_make_an_interval_of_no_width():
-    result = ts.bootstrap([1] * 7 + [2] * 12 + [3] * 7, statistic="median", confidence_level=0.8, seed=1)
+    result = ts.bootstrap(
+        [1] * 7 + [2] * 12 + [3] * 7, statistic="median", confidence_level=0.8, seed=1
+    )
     assert result.low < 2 < result.high
 
 

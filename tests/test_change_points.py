@@ -1,9 +1,8 @@
 import numpy as np
 import polars as pl
 import pytest
-from pytest import approx
-
 import tailshift as ts
+from pytest import approx
 
 ANY_CHANGE = pl.col("indices").list.len() > 0
 ROWS = np.arange(500)
@@ -19,7 +18,10 @@ def test_nile():
     assert (change["index"], change["time"], change["shift"]) == (28, 1899, -260)
     assert change["shift_low"] < -260 < change["shift_high"] < 0
     assert 1893 <= change["time_low"] <= 1899 <= change["time_high"] <= 1905
-    assert found.segments["start", "end", "length", "level"].rows() == [(0, 28, 28, 1130), (28, 100, 72, 842.5)]
+    assert found.segments["start", "end", "length", "level"].rows() == [
+        (0, 28, 28, 1130),
+        (28, 100, 72, 842.5),
+    ]
 
 
 @pytest.mark.parametrize("method", ["auto", "binary_segmentation"])
@@ -29,7 +31,9 @@ def test_units_change_nothing(method, scale, offset):
     plain, other = (ts.change_points(values, method=method) for values in (x, scale * x + offset))
     assert other.indices == plain.indices == approx([200, 400], abs=5)
     assert (other.changes["shift"] / scale).to_list() == approx(plain.changes["shift"].to_list())
-    assert other.changes["p_value"].to_list() == approx(plain.changes["p_value"].to_list(), rel=1e-3)
+    assert other.changes["p_value"].to_list() == approx(
+        plain.changes["p_value"].to_list(), rel=1e-3
+    )
 
 
 def test_one_step_with_one_nan(rng):
@@ -80,7 +84,11 @@ def test_a_straight_trend(slope, rng):
 @pytest.mark.parametrize("drift", ["line", "wave", "walk"])
 def test_a_jump_in_a_drifting_series(drift, rng):
     noise = rng.normal(size=500)
-    x = {"line": noise + 0.03 * ROWS, "wave": noise + 5 * np.sin(ROWS / 50), "walk": noise.cumsum()}[drift]
+    x = {
+        "line": noise + 0.03 * ROWS,
+        "wave": noise + 5 * np.sin(ROWS / 50),
+        "walk": noise.cumsum(),
+    }[drift]
     (change,) = ts.change_points(x - 12 * (ROWS >= 230)).changes.to_dicts()
     assert change["index"] == 230
     assert change["shift"] == approx(-12, abs=2.5)
@@ -112,5 +120,7 @@ def test_false_alarms(phi, df, rejection_rate):
 
 def test_false_alarms_follow_alpha(rng, rejection_rate):
     series = rng.normal(size=(500, 200))
-    rates = [rejection_rate(ts.change_points, series, ANY_CHANGE, alpha=a) for a in (0.01, 0.1, 0.3)]
+    rates = [
+        rejection_rate(ts.change_points, series, ANY_CHANGE, alpha=a) for a in (0.01, 0.1, 0.3)
+    ]
     assert rates[0] <= 0.02 < rates[1] <= 0.1 < rates[2] <= 0.3

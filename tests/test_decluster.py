@@ -3,7 +3,6 @@ import datetime as dt
 import numpy as np
 import polars as pl
 import pytest
-
 import tailshift as ts
 
 X = [0, 5, 7, 0, 6, 0, 0, 0, 9, 0]
@@ -39,7 +38,11 @@ def test_a_duration_on_irregular_times():
 
 def test_a_duration_in_days_passes_a_change_of_the_clocks():
     times = pl.datetime_range(
-        dt.datetime(2024, 10, 24), dt.datetime(2024, 10, 30), "1d", time_zone="Europe/Berlin", eager=True
+        dt.datetime(2024, 10, 24),
+        dt.datetime(2024, 10, 30),
+        "1d",
+        time_zone="Europe/Berlin",
+        eager=True,
     )
     assert len(ts.decluster([9] * 7, time=times, threshold=4, run_length="1d")) == 1
 

@@ -3,9 +3,8 @@ import datetime as dt
 import numpy as np
 import polars as pl
 import pytest
-from pytest import approx
-
 import tailshift as ts
+from pytest import approx
 
 METHODS = [
     "auto",

@@ -5,11 +5,10 @@ import datetime as dt
 import numpy as np
 import polars as pl
 import pytest
+import tailshift as ts
 from polars.testing import assert_frame_equal
 from pytest import approx
 from scipy import stats
-
-import tailshift as ts
 
 CALLS = {
     "shift_test": {},
@@ -36,7 +35,9 @@ def station(name, values):
 @pytest.fixture(scope="module")
 def good():
     def values(seed):
-        return ts.simulate.ar1(300 + seed, 0.2, 3, seed=seed) + seed * (np.arange(300 + seed) > 99) / 2
+        return (
+            ts.simulate.ar1(300 + seed, 0.2, 3, seed=seed) + seed * (np.arange(300 + seed) > 99) / 2
+        )
 
     return pl.concat(station(name, values(seed)) for seed, name in enumerate(["a", "b", "c", None]))
 
@@ -62,7 +63,9 @@ def test_by_equals_single_calls(name, options, good, table):
         single = getattr(ts, name)(series, "x", time="t", **options)
         row = grouped.filter(pl.col("id").eq_missing(key)).drop("id", "error")
         if name == "decluster":
-            assert_frame_equal(row["clusters"][0].struct.unnest(), single.drop("threshold", "run_length"))
+            assert_frame_equal(
+                row["clusters"][0].struct.unnest(), single.drop("threshold", "run_length")
+            )
         else:
             assert_frame_equal(row, single.to_frame(), check_exact=True)
 
@@ -98,16 +101,23 @@ def test_expressions_in_other_contexts(good):
     expected = ts.shift_test(series, "x").p_value
     assert series.select(p_value).item() == expected
     assert series.with_columns(p_value)["p_value"].to_list() == [expected] * len(series)
-    assert good.with_columns(p_value.over("id")).filter(id="b")["p_value"].unique().item() == expected
+    assert (
+        good.with_columns(p_value.over("id")).filter(id="b")["p_value"].unique().item() == expected
+    )
     days = series.group_by_dynamic("t", every="1d").agg(p_value)
     assert days["p_value"][1] == ts.shift_test(series[24:48], "x").p_value
     windows = series.rolling("t", period="50h").agg(p_value)
-    assert windows["p_value"][[0, 99]].to_list() == [None, ts.shift_test(series[50:100], "x").p_value]
+    assert windows["p_value"][[0, 99]].to_list() == [
+        None,
+        ts.shift_test(series[50:100], "x").p_value,
+    ]
 
 
 def test_an_expression_with_empty_groups_and_several_columns(good):
     kept = pl.col("x").filter(pl.col("id") != "b")
-    slope = ts.expr.bootstrap([kept, 2 * kept], statistic=lambda x, y: x @ y / (x @ x), n_resamples=20)
+    slope = ts.expr.bootstrap(
+        [kept, 2 * kept], statistic=lambda x, y: x @ y / (x @ x), n_resamples=20
+    )
     result = good.drop_nulls().group_by("id").agg(slope).sort("id").unnest("x")
     assert result["estimate"].to_list() == [2, None, 2]
     assert "empty" in result["error"][1]
@@ -127,7 +137,9 @@ def test_several_keys(good):
 
 def test_adjusted_p_values(table):
     result = by_id("shift_test", table, {"adjust": "benjamini_hochberg"}).drop_nulls("p_value")
-    assert result["p_adjusted"].to_list() == approx(stats.false_discovery_control(result["p_value"]))
+    assert result["p_adjusted"].to_list() == approx(
+        stats.false_discovery_control(result["p_value"])
+    )
     holm = by_id("shift_test", table, {"adjust": "holm"}).drop_nulls("p_value").sort("p_value")
     steps = holm["p_value"].to_numpy() * np.arange(len(holm), 0, -1)
     assert holm["p_adjusted"].to_list() == approx(np.minimum(np.maximum.accumulate(steps), 1))
@@ -143,7 +155,10 @@ def partitioned(table, tmp_path_factory):
     for number, part in enumerate([table.clear(), *table.iter_slices(400), table.clear()]):
         part.write_parquet(folder / f"{number}.parquet")
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, processes=True, **options) as cluster, distributed.Client(cluster):
+    with (
+        distributed.LocalCluster(n_workers=2, processes=True, **options) as cluster,
+        distributed.Client(cluster),
+    ):
         yield dd.read_parquet(folder)
 
 
@@ -161,4 +176,6 @@ def test_dask_keeps_the_order_of_repeated_text_times(good, partitioned):
 
     daily = good.with_columns(pl.col("t").dt.date().cast(pl.String))
     lazy = by_id("shift_test", dd.from_pandas(daily.to_pandas(), npartitions=7), {})
-    assert_frame_equal(pl.from_pandas(lazy.compute()).sort("id", nulls_last=True), by_id("shift_test", daily, {}))
+    assert_frame_equal(
+        pl.from_pandas(lazy.compute()).sort("id", nulls_last=True), by_id("shift_test", daily, {})
+    )

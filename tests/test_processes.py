@@ -12,7 +12,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-
 import tailshift as ts
 from tailshift import _progress
 
@@ -26,7 +25,11 @@ CALLS = [
     (ts.bootstrap, X, QUICK),
     (ts.bootstrap, X, {"statistic": "median", **QUICK}),
     (ts.bootstrap, X[:3000], {"statistic": np.std, "scheme": "stationary", **QUICK}),
-    (ts.bootstrap, X[:3000], {"scheme": "sufficient", "interval": "iterated", "n_inner": 99, **QUICK}),
+    (
+        ts.bootstrap,
+        X[:3000],
+        {"scheme": "sufficient", "interval": "iterated", "n_inner": 99, **QUICK},
+    ),
     (ts.subsample_test, X[:200], {"size": "calibrate", **QUICK}),
     (ts.block_length, X[:500], {"method": "hall_horowitz_jing", **QUICK}),
 ]
@@ -66,7 +69,9 @@ def test_several_python_threads_at_once(expected):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
-@pytest.mark.parametrize("start", {"fork", "spawn"}.intersection(multiprocessing.get_all_start_methods()))
+@pytest.mark.parametrize(
+    "start", {"fork", "spawn"}.intersection(multiprocessing.get_all_start_methods())
+)
 def test_child_processes(start, expected):
     with multiprocessing.get_context(start).Pool(2) as pool:
         pending = [pool.apply_async(function, (x,), options) for function, x, options in CALLS]
@@ -108,5 +113,7 @@ class Terminal(io.StringIO):
 def test_progress_bar(stream, progress, delay, is_shown, monkeypatch):
     monkeypatch.setattr(sys, "stderr", stream())
     monkeypatch.setattr(_progress, "DELAY_SECONDS", delay)
-    ts.bootstrap(X[:50], statistic=lambda x: time.sleep(0.002) or x.mean(), n_resamples=50, progress=progress)
+    ts.bootstrap(
+        X[:50], statistic=lambda x: time.sleep(0.002) or x.mean(), n_resamples=50, progress=progress
+    )
     assert ("bootstrap" in sys.stderr.getvalue()) == is_shown

@@ -5,7 +5,6 @@ import pickle
 import matplotlib.pyplot as plt
 import polars as pl
 import pytest
-
 import tailshift as ts
 
 WEATHER = ts.datasets.seattle_weather().head(700)

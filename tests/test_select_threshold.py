@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from pytest import approx
-
 import tailshift as ts
+from pytest import approx
 
 
 @pytest.mark.parametrize("scheme", ["moving", "nonoverlapping", "circular"])

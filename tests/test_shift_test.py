@@ -3,10 +3,9 @@ import math
 import numpy as np
 import polars as pl
 import pytest
+import tailshift as ts
 from pytest import approx
 from scipy import stats
-
-import tailshift as ts
 
 REJECTS = pl.col("p_value") < 0.05
 
@@ -26,7 +25,9 @@ def test_against_robcp(name, reference):
     bandwidth = 2 * stats.iqr(x) / len(x) ** (1 / 3)
     gaps = (x[:, None] - x)[np.triu_indices(len(x), 1)] / bandwidth
     density = np.mean(0.75 * np.maximum(1 - gaps**2, 0)) / bandwidth
-    assert test.statistic * test.sigma / density == approx(expected["hodges_lehmann_unscaled"], rel=1e-12)
+    assert test.statistic * test.sigma / density == approx(
+        expected["hodges_lehmann_unscaled"], rel=1e-12
+    )
     assert test.p_value == approx(stats.kstwobign.sf(test.statistic), rel=1e-9)
 
 
@@ -60,7 +61,11 @@ def test_potsdam(shared_file):
 def test_nile():
     test = ts.shift_test(ts.datasets.nile(), "flow", time="year")
     flow = ts.datasets.nile()["flow"]
-    assert (test.index, test.time, test.shift) == (28, 1899, ts.hodges_lehmann(flow[:28], flow[28:]))
+    assert (test.index, test.time, test.shift) == (
+        28,
+        1899,
+        ts.hodges_lehmann(flow[:28], flow[28:]),
+    )
 
 
 def test_a_step_without_noise():
@@ -83,7 +88,12 @@ def test_a_constant_series():
 
 @pytest.mark.parametrize(
     ("x", "cause"),
-    [([], "empty"), ([1, 2, 3], "too short"), ([None] * 20, "missing"), ([1] * 9 + [math.inf], "row 9")],
+    [
+        ([], "empty"),
+        ([1, 2, 3], "too short"),
+        ([None] * 20, "missing"),
+        ([1] * 9 + [math.inf], "row 9"),
+    ],
 )
 def test_unusable_series(x, cause):
     with pytest.raises(ts.TailshiftError, match=cause):
@@ -103,7 +113,9 @@ def test_invariances(method, rule, rng):
 
 def test_one_sided_alternatives(rng):
     x = rng.normal(size=200) + 0.7 * (np.arange(200) >= 100)
-    both, rise, fall = (ts.shift_test(x, alternative=side) for side in ("two-sided", "greater", "less"))
+    both, rise, fall = (
+        ts.shift_test(x, alternative=side) for side in ("two-sided", "greater", "less")
+    )
     assert rise.p_value == approx(math.exp(-2 * both.statistic**2))
     assert fall.p_value > 0.5
     assert ts.shift_test(-x, alternative="less").p_value == approx(rise.p_value)
@@ -130,7 +142,9 @@ def test_an_outlier_at_an_end_is_no_shift(rng):
     assert ts.shift_test(np.r_[rng.normal(size=99), 1e6]).p_value > 0.05
 
 
-@pytest.mark.parametrize(("n", "phi", "df"), [(200, 0, 1), (200, 0.4, 3), (200, 0.8, 2), (30, 0, math.inf)])
+@pytest.mark.parametrize(
+    ("n", "phi", "df"), [(200, 0, 1), (200, 0.4, 3), (200, 0.8, 2), (30, 0, math.inf)]
+)
 def test_size(n, phi, df, rejection_rate):
     series = np.array([ts.simulate.ar1(n, phi, df, seed=seed) for seed in range(2000)])
     assert 0.02 <= rejection_rate(ts.shift_test, series, REJECTS) <= 0.07

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
+import tailshift as ts
 from pytest import approx
 from scipy import stats
-
-import tailshift as ts
 
 
 @pytest.mark.parametrize("df", [2, 3, np.inf])

@@ -4,10 +4,9 @@ import math
 import numpy as np
 import polars as pl
 import pytest
+import tailshift as ts
 from pytest import approx
 from scipy import stats
-
-import tailshift as ts
 
 
 def test_worked_example_of_the_lecture_notes():
@@ -47,7 +46,9 @@ def test_default_is_never_zero(rng):
 @pytest.mark.parametrize("statistic", ["mean", "signed_rank", "kolmogorov_smirnov"])
 def test_size(statistic, rng, rejection_rate):
     options = {"statistic": statistic, "n_resamples": 199, "seed": 1}
-    rate = rejection_rate(ts.subsample_test, rng.normal(size=(2000, 100)), pl.col("p_value") <= 0.05, **options)
+    rate = rejection_rate(
+        ts.subsample_test, rng.normal(size=(2000, 100)), pl.col("p_value") <= 0.05, **options
+    )
     assert 0.03 <= rate <= 0.075
 
 

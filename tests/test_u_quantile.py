@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from pytest import approx
-
 import tailshift as ts
+from pytest import approx
 
 KERNELS = {
     "difference": lambda x, y: y - x,
@@ -31,7 +30,9 @@ def test_long_samples_have_the_median_rank(rng):
 def test_process_at_chosen_splits_with_missing_values(rng):
     x = rng.normal(size=60)
     x[[0, 17]] = np.nan
-    assert list(ts.u_quantile_process(x, splits=[40, 18])) == [ts.hodges_lehmann(x[:k], x[k:]) for k in (40, 18)]
+    assert list(ts.u_quantile_process(x, splits=[40, 18])) == [
+        ts.hodges_lehmann(x[:k], x[k:]) for k in (40, 18)
+    ]
     with pytest.warns(ts.TailshiftWarning, match="only missing"):
         assert np.isnan(ts.u_quantile_process(x)[0])
     with pytest.raises(ts.TailshiftError, match="splits=60"):

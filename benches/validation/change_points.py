@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-
 import tailshift as ts
 
 from ..tools import SEED, for_each_row, paragraph, percent, section, table, target
@@ -91,7 +90,11 @@ def coverage(series: Array, truth: list[int], shifts: Array) -> list[float]:
     changes = pl.concat(item.struct.unnest() for item in lists)
     true = {"index": np.tile(truth, len(lists)), "shift": np.tile(shifts, len(lists))}
     return [
-        float(np.mean((changes[f"{key}_low"].to_numpy() <= at) & (at <= changes[f"{key}_high"].to_numpy())))
+        float(
+            np.mean(
+                (changes[f"{key}_low"].to_numpy() <= at) & (at <= changes[f"{key}_high"].to_numpy())
+            )
+        )
         for key, at in true.items()
     ]
 
@@ -99,14 +102,32 @@ def coverage(series: Array, truth: list[int], shifts: Array) -> list[float]:
 def signals(pool: Pool, scaled: bool) -> None:
     rows = []
     for n, truth, levels in SIGNALS.values():
-        series = arma([0.4], df=3, scaled=scaled)(rng, COUNT, n) + np.repeat(levels, np.diff([0, *truth, n]))
+        series = arma([0.4], df=3, scaled=scaled)(rng, COUNT, n) + np.repeat(
+            levels, np.diff([0, *truth, n])
+        )
         found = [*everyone(series, pool), ours(series, method="binary_segmentation")]
-        rows.append([recovered(each, truth) for each in found] + coverage(series, truth, np.diff(levels)))
-    header = ["tailshift", "ruptures", "skchange", "binary segmentation", "position covered", "shift covered"]
-    table(["signal", *header], [[name, *map(percent, row)] for name, row in zip(SIGNALS, rows, strict=True)])
+        rows.append(
+            [recovered(each, truth) for each in found] + coverage(series, truth, np.diff(levels))
+        )
+    header = [
+        "tailshift",
+        "ruptures",
+        "skchange",
+        "binary segmentation",
+        "position covered",
+        "shift covered",
+    ]
+    table(
+        ["signal", *header],
+        [[name, *map(percent, row)] for name, row in zip(SIGNALS, rows, strict=True)],
+    )
     rates, covered = np.array(rows)[:, 0], np.array(rows)[:, 4:].min()
     reached = f"{percent(rates.min())} and {percent(rates.mean())}"
-    target("each recovered 80% of the time, and 88% on average", reached, rates.min() >= 0.8 and rates.mean() >= 0.88)
+    target(
+        "each recovered 80% of the time, and 88% on average",
+        reached,
+        rates.min() >= 0.8 and rates.mean() >= 0.88,
+    )
     target("95% intervals cover at least 88%", percent(covered), covered >= 0.88)
 
 
@@ -125,7 +146,9 @@ def recovery(pool: Pool) -> None:
     truth = list(range(500, 100_500, 500))
     many = arma([0.4], df=3)(rng, 20, 100_500) + 4 * (np.arange(100_500) // 500 % 2)
     share = recovered(ours(many), truth)
-    target("200 steps of 4 in 1e5 values all found", f"{percent(share, 0)} of 20 series", share >= 0.9)
+    target(
+        "200 steps of 4 in 1e5 values all found", f"{percent(share, 0)} of 20 series", share >= 0.9
+    )
 
 
 def optimism() -> None:
@@ -141,12 +164,21 @@ def optimism() -> None:
         found = for_each_row(ts.change_points, series)["changes"]
         shifts = [item.struct.field("shift")[0] for item in found if len(item) == 1]
         covered = coverage(series, [200], np.array([height]))
-        rows.append([height, percent(len(shifts) / 1000), f"{np.median(shifts):.2f}", *map(percent, covered)])
+        rows.append(
+            [
+                height,
+                percent(len(shifts) / 1000),
+                f"{np.median(shifts):.2f}",
+                *map(percent, covered),
+            ]
+        )
     table(["true shift", "reported", "median shift", "position covered", "shift covered"], rows)
     paragraph("A straight trend in 500 standard normal values, 500 series a row:")
     rows = []
     for rise in 1, 2, 5, 20:
-        results = for_each_row(ts.change_points, arma()(rng, COUNT, 500) + np.linspace(0, rise, 500))
+        results = for_each_row(
+            ts.change_points, arma()(rng, COUNT, 500) + np.linspace(0, rise, 500)
+        )
         noted = pl.col("notes").list.join(" ").str.contains("trend").mean()
         shares = results.select((pl.col("indices").list.len() <= 1).mean(), noted).row(0)
         rows.append([rise, *map(percent, shares)])

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-
 import tailshift as ts
 
 from ..tools import SEED, long_form, paragraph, percent, section, table, target
@@ -12,7 +11,17 @@ from .extreme_processes import DEVELOPMENT, HELD_OUT, SUITE
 from .noise import Array, Noise, arma
 
 COUNTS = {1000: 400, 10_000: 200}
-METHODS = ["auto", "upcrossings", "runs", "intervals", "k_gaps", "d_gaps", "iwls", "northrop", "berghaus_buecher"]
+METHODS = [
+    "auto",
+    "upcrossings",
+    "runs",
+    "intervals",
+    "k_gaps",
+    "d_gaps",
+    "iwls",
+    "northrop",
+    "berghaus_buecher",
+]
 rng = np.random.default_rng(SEED)
 
 
@@ -46,19 +55,26 @@ def compare(processes: dict[str, tuple[Noise, float]], methods: list[str]) -> Ar
         return ["none" if np.isnan(value) else percent(value) for value in pair.T.ravel()]
 
     header = ["RMSE, n = 1,000", "RMSE, n = 10,000", "coverage, n = 1,000", "coverage, n = 10,000"]
-    table(["method", *header, "refused"], [
-        [method, *cells(means[:, place, :2]), percent(means[:, place, 2].mean())] for place, method in enumerate(methods)
-    ])
+    table(
+        ["method", *header, "refused"],
+        [
+            [method, *cells(means[:, place, :2]), percent(means[:, place, 2].mean())]
+            for place, method in enumerate(methods)
+        ],
+    )
     default = np.array(scores)[:, :, 0, :2]
-    table(["the default on", *header], [[name, *cells(default[:, place])] for place, name in enumerate(processes)])
+    table(
+        ["the default on", *header],
+        [[name, *cells(default[:, place])] for place, name in enumerate(processes)],
+    )
     return np.array(scores)
 
 
 if __name__ == "__main__":
     section(
         "Extremal index: the suite",
-        """The mean over the processes of the relative root mean square error, and of the coverage of
-        95% intervals, from 400 series of 1,000 and 200 of 10,000. Every method runs with its
+        """The mean over the processes of the relative root mean square error, and of the coverage
+        of 95% intervals, from 400 series of 1,000 and 200 of 10,000. Every method has its
         defaults; "published" is `select_threshold(method="iterated")`. The default's constants
         were chosen on this suite, which flatters it.""",
     )
@@ -70,13 +86,19 @@ if __name__ == "__main__":
     section("Extremal index: other processes", "These played no part in the design of the default.")
     errors = compare(HELD_OUT, METHODS)[..., 0].mean(axis=1)
     reached = "; ".join(f"{percent(row[0])} against {percent(row[1:].min())}" for row in errors)
-    target("a lower mean RMSE than every other method", reached, bool((errors.argmin(axis=1) == 0).all()))
+    target(
+        "a lower mean RMSE than every other method",
+        reached,
+        bool((errors.argmin(axis=1) == 0).all()),
+    )
 
     paragraph("Two of the default's constants were chosen on the following, GARCH among them.")
     garch = compare(DEVELOPMENT, ["auto", "d_gaps", "northrop"])[:, -1, 2, 0]
-    paragraph(f"On that GARCH process Northrop's errors are {percent(garch[0])} and {percent(garch[1])}.")
+    paragraph(
+        f"On that GARCH process Northrop's errors are {percent(garch[0])} and {percent(garch[1])}."
+    )
     gaussian = estimates(arma([0.8])(rng, 200, 10_000), "auto")["theta"].to_numpy()
     paragraph(
-        f"""A Gaussian AR(1) has θ = 1 in the limit, which no estimator sees at real thresholds: with
-        φ = 0.8 and n = 10,000 the default's median is {np.median(gaussian):.2f}."""
+        f"""A Gaussian AR(1) has θ = 1 in the limit, which no estimator sees at real thresholds:
+        with φ = 0.8 and n = 10,000 the default's median is {np.median(gaussian):.2f}."""
     )

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-
 import tailshift as ts
 
 from ..tools import SEED, for_each_row, long_form, percent, section, table, target
@@ -16,7 +15,9 @@ rng = np.random.default_rng(SEED)
 
 def covered(series: Array, truth: float, **options: Any) -> float:
     results = for_each_row(ts.bootstrap, series, n_resamples=999, seed=SEED, **options)
-    return float(results.select(((pl.col("low") <= truth) & (pl.col("high") >= truth)).mean()).item())
+    return float(
+        results.select(((pl.col("low") <= truth) & (pl.col("high") >= truth)).mean()).item()
+    )
 
 
 def upper_limits(n: int, count: int, **options: Any) -> tuple[list[float], str]:
@@ -38,15 +39,17 @@ def upper_limits(n: int, count: int, **options: Any) -> tuple[list[float], str]:
     wide, narrow = limits(confidence_level=0.9), limits(confidence_level=0.8)
     middle = limits(confidence_level=0.5, alternative="less")
     ends = [wide["low"], narrow["low"], middle["high"], narrow["high"], wide["high"]]
-    sizes = f"m = {wide['size'][0]}" + (f", l = {inner}" if (inner := wide["inner_size"][0]) else "")
+    sizes = f"m = {wide['size'][0]}" + (
+        f", l = {inner}" if (inner := wide["inner_size"][0]) else ""
+    )
     return [float(np.mean(end.to_numpy() >= 1)) for end in ends], sizes
 
 
 def iterated() -> None:
     section(
         "The iterated sufficient bootstrap",
-        """The coverage of upper limits for exp(‖μ‖²) at μ = 0, from 2,000 samples of standard normal
-        pairs, with 499 by 99 resamples. The paper's sizes are m = √n and l = 2; ours are the
+        """The coverage of upper limits for exp(‖μ‖²) at μ = 0, from 2,000 samples of standard
+        normal pairs, with 499 by 99 resamples. The paper's sizes are m = √n and l = 2; ours are the
         defaults.""",
     )
     nested = {"interval": "iterated", "n_inner": 99}
@@ -69,7 +72,10 @@ def iterated() -> None:
 
 
 def maximum() -> None:
-    section("The maximum of a uniform sample", "The coverage of 95% intervals, from 2,000 samples of 1,000.")
+    section(
+        "The maximum of a uniform sample",
+        "The coverage of 95% intervals, from 2,000 samples of 1,000.",
+    )
     series = rng.random((2000, 1000))
     ways = {
         "ordinary bootstrap, percentile": {"interval": "percentile"},
@@ -78,18 +84,27 @@ def maximum() -> None:
         "subsampling, rate 1": {"scheme": "subsample", "rate": 1},
         "m-out-of-n, estimated rate": {"scheme": "m_out_of_n", "rate": "estimate"},
     }
-    table(["method", "coverage"], [[name, percent(covered(series, 1, statistic="max", **way))] for name, way in ways.items()])
+    table(
+        ["method", "coverage"],
+        [[name, percent(covered(series, 1, statistic="max", **way))] for name, way in ways.items()],
+    )
 
 
 def dependence() -> None:
-    section("Intervals under dependence", "The coverage of default 95% intervals, from 2,000 AR(1) series.")
+    section(
+        "Intervals under dependence",
+        "The coverage of default 95% intervals, from 2,000 AR(1) series.",
+    )
     schemes = ["iid", "moving", "circular", "nonoverlapping", "stationary", "subseries"]
     cases = [("mean", 0.5, 500), ("mean", 0.5, 100), ("mean", 0.8, 500), ("median", 0.5, 500)]
     rates = []
     for statistic, phi, n in cases:
         series = arma([phi])(rng, 2000, n)
         rates.append([covered(series, 0, statistic=statistic, scheme=scheme) for scheme in schemes])
-    table(["statistic", "φ", "n", *schemes], [[*case, *map(percent, row)] for case, row in zip(cases, rates, strict=True)])
+    table(
+        ["statistic", "φ", "n", *schemes],
+        [[*case, *map(percent, row)] for case, row in zip(cases, rates, strict=True)],
+    )
     worst = min(rates[0][1:5])
     target("the block schemes at least 92% in the first row", percent(worst), worst >= 0.92)
 

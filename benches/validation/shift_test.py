@@ -5,7 +5,6 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-
 import tailshift as ts
 
 from ..tools import SEED, for_each_row, paragraph, percent, save_figure, section, table, target
@@ -47,7 +46,9 @@ rng = np.random.default_rng(SEED)
 
 
 def rejected(series: Array, **options: Any) -> float:
-    return float(np.mean(for_each_row(ts.shift_test, series, **options)["p_value"].to_numpy() < 0.05))
+    return float(
+        np.mean(for_each_row(ts.shift_test, series, **options)["p_value"].to_numpy() < 0.05)
+    )
 
 
 def step(n: int, at: int) -> Array:
@@ -90,12 +91,23 @@ def power() -> None:
         series = arma([phi], df=df)(rng, COUNT, 200) + height * step(200, 150)
         rows.append([phi, df, height, rejected(series, **PUBLISHED[-1]), rejected(series)])
     published, default = np.mean([row[3:] for row in rows], axis=0)
-    table(["φ", "ν", "shift", "published", "default"], [[*row[:3], *map(percent, row[3:])] for row in rows])
-    target("mean power at least 48%", f"{percent(default)}, against {percent(published)}", default >= 0.48)
+    table(
+        ["φ", "ν", "shift", "published", "default"],
+        [[*row[:3], *map(percent, row[3:])] for row in rows],
+    )
+    target(
+        "mean power at least 48%",
+        f"{percent(default)}, against {percent(published)}",
+        default >= 0.48,
+    )
     noise, heights = arma()(rng, COUNT, 30), [1, 2, 3, 5, 10, 1000]
     found = [rejected(noise + height * step(30, 22)) for height in heights]
     table(["shift at 22 of 30, in σ", *heights], [["power", *map(percent, found)]])
-    target("never falling, and 95% at 10σ", percent(found[4]), found == sorted(found) and found[4] >= 0.95)
+    target(
+        "never falling, and 95% at 10σ",
+        percent(found[4]),
+        found == sorted(found) and found[4] >= 0.95,
+    )
 
 
 def power_curves() -> None:
@@ -108,7 +120,9 @@ def power_curves() -> None:
     for ax, ((phi, top), df, at) in zip(grid.flat, panels, strict=True):
         noise, heights = arma([phi], df=df)(rng, 400, 200), np.linspace(0, top, 11)
         for options in [*PUBLISHED, {}]:
-            colour = {"fixed": "black", "adaptive": "0.6", "": "red"}[options.get("block_length", "")]
+            colour = {"fixed": "black", "adaptive": "0.6", "": "red"}[
+                options.get("block_length", "")
+            ]
             found = [rejected(noise + height * step(200, at), **options) for height in heights]
             ax.plot(heights, found, METHODS.get(options.get("method", ""), "-"), color=colour)
         ax.set(title=f"φ = {phi}, ν = {df}, shift after {at}", xlabel="shift")

@@ -6,11 +6,20 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import tailshift as ts
 from scipy import stats
 
-import tailshift as ts
-
-from ..tools import SEED, for_each_row, long_form, paragraph, percent, save_figure, section, table, target
+from ..tools import (
+    SEED,
+    for_each_row,
+    long_form,
+    paragraph,
+    percent,
+    save_figure,
+    section,
+    table,
+    target,
+)
 from .noise import Array, arma
 
 N = 100
@@ -48,30 +57,55 @@ EXPERIMENTS = {
     "mean": Experiment(
         lambda mean, shape: [rng.normal(mean, 1, shape)],
         lambda x: stats.ttest_1samp(x, 0, axis=1).pvalue,
-        "mean", 1, np.linspace(0, 0.5, 11), (0.2, 0.3),
+        "mean",
+        1,
+        np.linspace(0, 0.5, 11),
+        (0.2, 0.3),
     ),
     "2×2 table": Experiment(
         binary,
         lambda x, y: stats.chi2.sf(N * stats.pearsonr(x, y, axis=1).statistic ** 2, 1),
-        "association", 4, np.linspace(0.5, 0.75, 11), (0.6, 0.65), {"statistic": "chi_square", "rate": 1},
+        "association",
+        4,
+        np.linspace(0.5, 0.75, 11),
+        (0.6, 0.65),
+        {"statistic": "chi_square", "rate": 1},
     ),
     "slope": Experiment(
         regression,
         lambda x, y: stats.pearsonr(x, y, axis=1).pvalue,
-        "slope", 12, np.linspace(0, 0.5, 11), (0.25, 0.4),
+        "slope",
+        12,
+        np.linspace(0, 0.5, 11),
+        (0.25, 0.4),
     ),
     "signed ranks": Experiment(
         lambda median, shape: [median + rng.standard_cauchy(shape)],
         lambda x: stats.wilcoxon(x, axis=1).pvalue,
-        "signed_rank", 6, np.linspace(0, 1, 11), (0.3, 0.6),
+        "signed_rank",
+        6,
+        np.linspace(0, 1, 11),
+        (0.3, 0.6),
     ),
     "Kolmogorov-Smirnov": Experiment(
         mixture,
-        lambda x: stats.kstwo.sf(stats.ks_1samp(x, stats.norm.cdf, axis=1, method="asymp").statistic, N),
-        "kolmogorov_smirnov", 10, np.linspace(0, 3, 13), (1.5, 2.5),
+        lambda x: stats.kstwo.sf(
+            stats.ks_1samp(x, stats.norm.cdf, axis=1, method="asymp").statistic, N
+        ),
+        "kolmogorov_smirnov",
+        10,
+        np.linspace(0, 3, 13),
+        (1.5, 2.5),
     ),
 }
-TESTS = ["classical", "centred b/n", "uncentred b/n", "centred subsampling", "uncentred subsampling", "default"]
+TESTS = [
+    "classical",
+    "centred b/n",
+    "uncentred b/n",
+    "centred subsampling",
+    "uncentred subsampling",
+    "default",
+]
 
 
 def rejections(experiment: Experiment, parameter: float, count: int) -> list[float]:
@@ -81,14 +115,18 @@ def rejections(experiment: Experiment, parameter: float, count: int) -> list[flo
 
     def p_values(**options: Any) -> Array:
         options = {"statistic": experiment.statistic, "n_resamples": 499, "seed": SEED} | options
-        return ts.subsample_test(data, names, by="id", progress=False, **options)["p_value"].to_numpy()
+        return ts.subsample_test(data, names, by="id", progress=False, **options)[
+            "p_value"
+        ].to_numpy()
 
     published = [
         p_values(form=form, scheme=scheme, size=experiment.size, **(experiment.published or {}))
         for scheme in ("m_out_of_n", "subsample")
         for form in ("centered", "uncentered")
     ]
-    return [float(np.mean(p <= 0.05)) for p in [experiment.classical(*columns), *published, p_values()]]
+    return [
+        float(np.mean(p <= 0.05)) for p in [experiment.classical(*columns), *published, p_values()]
+    ]
 
 
 def experiments() -> None:
@@ -101,28 +139,43 @@ def experiments() -> None:
     figure, grid = plt.subplots(1, 5, figsize=(17, 4), sharey=True, layout="constrained")
     rows, sizes = [], []
     for ax, (name, experiment) in zip(grid, EXPERIMENTS.items(), strict=True):
-        rates = np.transpose([rejections(experiment, at, 4000) for at in (experiment.grid[0], *experiment.tabled)])
+        rates = np.transpose(
+            [rejections(experiment, at, 4000) for at in (experiment.grid[0], *experiment.tabled)]
+        )
         sizes.append(rates[-1, 0])
         label = f"{name} (b = {experiment.size}; {experiment.tabled[0]}, {experiment.tabled[1]})"
         rows.append([label, *(f"{size:.3f} / {a:.2f} / {b:.2f}" for size, a, b in rates)])
-        ax.plot(experiment.grid, [rejections(experiment, at, 500) for at in experiment.grid], label=TESTS)
+        ax.plot(
+            experiment.grid,
+            [rejections(experiment, at, 500) for at in experiment.grid],
+            label=TESTS,
+        )
         ax.set(title=name, xlabel="parameter")
     table(["experiment", *TESTS], rows)
     reached = f"{percent(min(sizes))} to {percent(max(sizes))}"
-    target("the default's size from 3% to 7.5%", reached, min(sizes) >= 0.03 and max(sizes) <= 0.075)
+    target(
+        "the default's size from 3% to 7.5%", reached, min(sizes) >= 0.03 and max(sizes) <= 0.075
+    )
     grid[0].legend()
     save_figure(figure, "subsampling_power")
 
 
 def dependence() -> None:
-    paragraph('The size of the default test of a mean with `scheme="subseries"`, on 2,000 AR(1) series:')
+    paragraph(
+        'The size of the default test of a mean with `scheme="subseries"`, on 2,000 AR(1) series:'
+    )
 
     def size(phi: float, n: int) -> str:
-        results = for_each_row(ts.subsample_test, arma([phi])(rng, 2000, n), scheme="subseries", seed=SEED)
+        results = for_each_row(
+            ts.subsample_test, arma([phi])(rng, 2000, n), scheme="subseries", seed=SEED
+        )
         return percent(np.mean(results["p_value"].to_numpy() <= 0.05))
 
     lengths = [100, 500, 2000]
-    table(["φ", *(f"n = {n}" for n in lengths)], [[phi, *(size(phi, n) for n in lengths)] for phi in (0, 0.5, 0.8)])
+    table(
+        ["φ", *(f"n = {n}" for n in lengths)],
+        [[phi, *(size(phi, n) for n in lengths)] for phi in (0, 0.5, 0.8)],
+    )
 
 
 if __name__ == "__main__":

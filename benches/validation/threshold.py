@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-
 import tailshift as ts
 
 from ..tools import SEED, for_each_row, paragraph, section, table
@@ -29,14 +28,18 @@ PRINTED = {
 }
 
 
-def study(model: str, theta: float, scheme: str, printed: tuple[Any, ...]) -> tuple[list[object], bool, float]:
+def study(
+    model: str, theta: float, scheme: str, printed: tuple[Any, ...]
+) -> tuple[list[object], bool, float]:
     """A row of the table, whether the paper's k is in our range, and our block length over its."""
     arguments = () if model == "c" else (theta,)
     draw = getattr(ts.simulate, f"model_{model}")
     series = np.array([draw(1000, *arguments, seed=SEED + number) for number in range(COUNT)])
 
     def choose(**options: int) -> Any:
-        return for_each_row(ts.select_threshold, series, method="iterated", scheme=scheme, seed=SEED, **options)
+        return for_each_row(
+            ts.select_threshold, series, method="iterated", scheme=scheme, seed=SEED, **options
+        )
 
     lengths = [choose(subsample_size=size)["block_length"].median() for size in (200, 400)]
     chosen = choose(block_length=printed[0])
@@ -44,7 +47,11 @@ def study(model: str, theta: float, scheme: str, printed: tuple[Any, ...]) -> tu
     ours = [*(f"{length:.0f}" for length in lengths), f"{k:.0f} [{low:.0f}, {high:.0f}]"]
     ours += [f"{chosen['theta'].median():.3f}", f"{chosen['iterations'].median():.0f}"]
     cells = [f"{a} ({b})" for a, b in zip(ours, printed, strict=True)]
-    return [model.upper(), theta, scheme, *cells], low <= printed[2] <= high, lengths[0] / printed[0]
+    return (
+        [model.upper(), theta, scheme, *cells],
+        low <= printed[2] <= high,
+        lengths[0] / printed[0],
+    )
 
 
 if __name__ == "__main__":
@@ -54,13 +61,32 @@ if __name__ == "__main__":
         series, in brackets. The last three columns use the paper's block length and `k_aux=20`;
         k has its 5% and 95% points.""",
     )
-    rows, inside, ratios = zip(*(study(*key, printed) for key, printed in PRINTED.items()), strict=True)
-    table(["model", "θ", "blocks", "length, s = 200", "length, s = 400", "k", "estimate", "iterations"], rows)
-    outside = ["{} with θ = {}, {}".format(*row) for row, is_inside in zip(rows, inside, strict=True) if not is_inside]
+    rows, inside, ratios = zip(
+        *(study(*key, printed) for key, printed in PRINTED.items()), strict=True
+    )
+    table(
+        [
+            "model",
+            "θ",
+            "blocks",
+            "length, s = 200",
+            "length, s = 400",
+            "k",
+            "estimate",
+            "iterations",
+        ],
+        rows,
+    )
+    outside = [
+        "{} with θ = {}, {}".format(*row)
+        for row, is_inside in zip(rows, inside, strict=True)
+        if not is_inside
+    ]
     paragraph(
         f"""The paper's k lies within our range in {sum(inside)} of {len(inside)} rows; it does not
-        for {"; ".join(outside) or "none"}. The block lengths differ more: ours are {min(ratios):.1f} to
-        {max(ratios):.1f} times the paper's. We iterate the rule until the pilot repeats, and let
+        for {"; ".join(outside) or "none"}. The block lengths differ more: ours are
+        {min(ratios):.1f} to {max(ratios):.1f} times the paper's.
+        We iterate the rule until the pilot repeats, and let
         the top tenth of each subsample exceed; the paper tries six pilots, reports the nearest
         divisor of n, and does not give its subsamples' threshold."""
     )

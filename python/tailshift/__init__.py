@@ -1,18 +1,10 @@
 """Level shifts, clusters of extremes and honest intervals for dependent, heavy-tailed series."""
 
-from . import _core, datasets, expr, simulate, statistics
-from ._block_length import BlockLength, block_length
-from ._bootstrap import Bootstrap, bootstrap
-from ._change_points import ChangePoints, change_points
-from ._decluster import decluster, plot_clusters
+import importlib
+from typing import TYPE_CHECKING
+
+from . import _core
 from ._errors import TailshiftError, TailshiftWarning
-from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
-from ._select_threshold import ThresholdChoice, select_threshold
-from ._shift_test import ShiftTest, shift_test
-from ._subsample_test import SubsampleTest, subsample_test
-from ._threads import set_threads
-from ._u_quantile import hodges_lehmann, u_quantile, u_quantile_process
-from .statistics import of_means
 
 __version__: str = _core.VERSION
 
@@ -46,3 +38,42 @@ __all__ = [
     "u_quantile",
     "u_quantile_process",
 ]
+
+# Each analysis is imported on first use, which keeps `import tailshift` quick.
+if TYPE_CHECKING:
+    from . import datasets, expr, simulate, statistics
+    from ._block_length import BlockLength, block_length
+    from ._bootstrap import Bootstrap, bootstrap
+    from ._change_points import ChangePoints, change_points
+    from ._decluster import decluster, plot_clusters
+    from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
+    from ._select_threshold import ThresholdChoice, select_threshold
+    from ._shift_test import ShiftTest, shift_test
+    from ._subsample_test import SubsampleTest, subsample_test
+    from ._threads import set_threads
+    from ._u_quantile import hodges_lehmann, u_quantile, u_quantile_process
+    from .statistics import of_means
+else:
+    _HOMES = {
+        "_block_length": ["BlockLength", "block_length"],
+        "_bootstrap": ["Bootstrap", "bootstrap"],
+        "_change_points": ["ChangePoints", "change_points"],
+        "_decluster": ["decluster", "plot_clusters"],
+        "_extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
+        "_select_threshold": ["ThresholdChoice", "select_threshold"],
+        "_shift_test": ["ShiftTest", "shift_test"],
+        "_subsample_test": ["SubsampleTest", "subsample_test"],
+        "_threads": ["set_threads"],
+        "_u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],
+        "statistics": ["of_means"],
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        home = next((module for module, names in _HOMES.items() if name in names), None)
+        module = importlib.import_module(f".{home or name}", __name__)
+        return globals().setdefault(name, getattr(module, name) if home else module)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -70,7 +70,7 @@ class Analysis:
                 for name, cell in ("owner", series), ("text", text), ("is_warning", True):
                     notes[name].append(cell)
         # Fields that only echo an option are filled in here.
-        for key in schema(self.result).keys() - columns.keys() - {"time"}:
+        for key in (schema(self.result).keys() & self.options.keys() | {"seed"}) - columns.keys():
             columns[key] = [None if error else self.options.get(key) for error in columns["error"]]
         return columns
 
@@ -105,19 +105,21 @@ class Analysis:
         errors = pl.Series("error", columns["error"], pl.String)
         series = []
         for key, kind in schema(self.result).items():
-            if kind == pl.List(pl.Int64):
-                owners = [owner for owner, cell in enumerate(columns[key]) for _ in cell or ()]
-                items = pl.Series([item for cell in columns[key] for item in cell or ()], dtype=pl.Int64)
-                series.append(_nest(items, owners, errors).alias(key))
-                continue
             if key == "notes":
-                items = pl.Series(columns[key]["text"], dtype=pl.String)
+                items, owners = (
+                    pl.Series(columns[key]["text"], dtype=pl.String),
+                    columns[key]["owner"],
+                )
             elif isinstance(kind, Mapping):
-                items = _table(columns[key], kind, batch).to_struct()
+                items, owners = _table(columns[key], kind, batch).to_struct(), columns[key]["owner"]
+            elif isinstance(kind, pl.List):
+                cells = [cell or () for cell in columns[key]]
+                items = pl.Series([item for cell in cells for item in cell], dtype=kind.inner)
+                owners = [owner for owner, cell in enumerate(cells) for _ in cell]
             else:
                 series.append(_column(columns, key, kind, range(len(errors)), batch))
                 continue
-            series.append(_nest(items, columns[key]["owner"], errors).alias(key))
+            series.append(_nest(items, owners, errors).alias(key))
         return pl.DataFrame([*series, errors])
 
     def frame_types(self, time_type: pl.DataType) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The choice of a block length."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import polars as pl
 
@@ -10,7 +10,7 @@ from . import statistics
 from ._analysis import Analysis
 from ._dispatch import groupable, run
 from ._input import Keys
-from ._result import Result, detail
+from ._result import Detail, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +22,7 @@ class BlockLength(Result):
 
     length: float
     """The block length, not rounded, and at least 1."""
-    curve: pl.DataFrame = detail({"block_length": pl.Int64, "mse": pl.Float64})
+    curve: Annotated[pl.DataFrame, Detail({"block_length": pl.Int64, "mse": pl.Float64})]
     """For Hall, Horowitz and Jing's rule, the `mse` of each `block_length` on the subsamples."""
     method: str
     """The rule."""
@@ -40,7 +40,10 @@ class BlockLength(Result):
     def _summary(self) -> list[tuple[str, str]]:
         rounds = f", subsamples of {self.subsample_size}, {self.iterations} iteration(s)"
         return [
-            ("length", f"{self.length:.4g}, for {self.scheme} blocks and the {self.statistic_name}"),
+            (
+                "length",
+                f"{self.length:.4g}, for {self.scheme} blocks and the {self.statistic_name}",
+            ),
             ("method", self.method + (rounds if self.iterations else "")),
         ]
 
@@ -77,11 +80,12 @@ def block_length(
         column: The column of a table to analyse, or a list for a statistic of several.
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.
-        method: Politis and White's is a formula in the autocorrelations of the series and of a
-            built-in statistic's influence. Hall, Horowitz and Jing's resamples any statistic.
+        method: "politis_white" is a formula in the autocorrelations of the series and of a
+            built-in statistic's influence. "hall_horowitz_jing" resamples any statistic.
         scheme: The block scheme that the length is for.
         statistic: A name, one from `ts.statistics`, or a function of one array for each column.
-        target: For the second method, what the bootstrap is to estimate; by default the variance.
+        target: For the second method, what the bootstrap is to estimate: "variance" (the default),
+            "bias", or a "one-sided" or "two-sided" probability.
         subsample_size: Its subsamples' size; by default the lesser of n/4 and 10√n.
         pilot: Its first length; by default that of the first method.
         n_resamples: Its resamples for each estimate; by default 500.

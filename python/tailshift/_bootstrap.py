@@ -1,7 +1,7 @@
 """Confidence intervals by resampling."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from . import _arguments as check
 from . import statistics
@@ -9,7 +9,7 @@ from ._analysis import Analysis
 from ._dispatch import groupable, run
 from ._input import Keys
 from ._input.numbers import Floats
-from ._result import Result, detail, figure, with_limits
+from ._result import Detail, Result, figure, with_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,7 +42,7 @@ class Bootstrap(Result):
     """The standard deviation of the resampled statistic, scaled to the whole sample."""
     bias: float
     """Its mean less the estimate, scaled likewise."""
-    distribution: Floats = detail()
+    distribution: Annotated[Floats, Detail()]
     """The statistic on each resample where it is defined, not scaled. Frames leave it out."""
     statistic_name: str
     """The statistic."""
@@ -122,14 +122,17 @@ def bootstrap(
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.
         statistic: A name, one from `ts.statistics`, or a function of one array for each column.
-        scheme: "iid" for independent rows; a block scheme or "subseries" for a time series;
-            "m_out_of_n", "sufficient" or "subsample" where the ordinary bootstrap fails.
-        interval: "auto" is the best valid one for the scheme and the statistic.
+        scheme: "iid" for independent rows; for a time series the blocks "stationary", "moving",
+            "circular" or "nonoverlapping", or "subseries"; and "m_out_of_n", "sufficient" or
+            "subsample" where the ordinary bootstrap fails.
+        interval: "percentile", "basic", "normal", "bca", "studentized" or "iterated". "auto" is the
+            best valid one for the scheme and the statistic.
         block_length: By default Politis and White's. For "stationary" it is the mean length.
         size: The size m of smaller resamples. By default n^(3/4) for an iterated interval, else
-            n^(2/3) for "subsample" and √n for the others.
+            n^(2/3) for "subsample" and √n for the others. "bickel_sakov" chooses from the data.
         inner_size: The size l of second-level resamples; by default 2m²/n.
-        rate: The power of n at which the estimate converges, by which smaller resamples are scaled.
+        rate: The power of n at which the estimate converges, by which smaller resamples are
+            scaled; or "estimate".
         n_resamples: If no more than this many resamples exist, all are taken.
         n_inner: The second-level resamples of each: by default 999 to iterate, 100 to studentize.
         confidence_level: The level of the interval.

@@ -50,8 +50,12 @@ class OfValues(Adapter):
         # Sufficient resamples differ in size, and an array holds those of one size.
         for size in np.unique(sizes).tolist():
             alike = np.flatnonzero(sizes == size)
-            rows = slice(None) if len(alike) == len(sizes) else starts[alike, None] + np.arange(size)
-            returned = self.function(*(column[rows].reshape(-1, size) for column in columns), axis=-1)
+            rows = (
+                slice(None) if len(alike) == len(sizes) else starts[alike, None] + np.arange(size)
+            )
+            returned = self.function(
+                *(column[rows].reshape(-1, size) for column in columns), axis=-1
+            )
             values[alike] = self._numbers(returned, len(alike), "one number for each resample")
         return values
 

@@ -1,7 +1,7 @@
 """The search for all changes in level."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import polars as pl
 
@@ -9,7 +9,7 @@ from . import _arguments as check
 from ._analysis import Analysis
 from ._dispatch import groupable, run
 from ._input import Keys
-from ._result import Result, TimeOf, column, p_text, place, with_limits
+from ._result import Result, TimeOf, p_text, place, with_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,11 +41,11 @@ _SHOWN = 10
 class ChangePoints(Result):
     """The result of `change_points`."""
 
-    indices: list[int] = column(pl.List(pl.Int64))
+    indices: Annotated[list[int], pl.List(pl.Int64)]
     """The first row of each new level."""
-    changes: pl.DataFrame = column(_CHANGES)
+    changes: Annotated[pl.DataFrame, _CHANGES]
     """One row a change: `index`, `time` and `shift`, each with its limits, and `p_value`."""
-    segments: pl.DataFrame = column(_SEGMENTS)
+    segments: Annotated[pl.DataFrame, _SEGMENTS]
     """One row for each stretch `x[start:end]`: `length`, median `level`, first and last time."""
     has_trend: bool
     """Whether the level drifts between the changes."""

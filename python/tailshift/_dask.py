@@ -10,6 +10,7 @@ from ._analysis import Analysis
 from ._errors import TailshiftError
 from ._grouped import adjusted, grouped
 from ._input import key_names, read, resolve_name
+from ._input.times import read_times
 
 _ORDER = "__tailshift_row__"
 
@@ -28,13 +29,16 @@ def distributed(
     needed = [*keys, resolve_name("time", time, names)]
     if column is not None:
         wanted = column if isinstance(column, list | tuple) else [column]
-        table = table[list(dict.fromkeys(needed + [resolve_name("column", c, names) for c in wanted]))]
-    call = (analysis, column, time, keys)
-    meta = _analyse(_number_rows(table._meta, {"number": 0}), call, _time_type(table, time))
-    numbered = table.map_partitions(_number_rows, meta=_number_rows(table._meta, {"number": 0}))
-    results = numbered.shuffle(on=keys, ignore_index=True).map_partitions(
-        _analyse, call, _time_type(table, time), meta=meta
+        table = table[
+            list(dict.fromkeys(needed + [resolve_name("column", c, names) for c in wanted]))
+        ]
+    call, no_rows = (
+        (analysis, column, time, keys, _time_type(table, time)),
+        _number_rows(table._meta),
     )
+    together = table.map_partitions(_number_rows, meta=no_rows).shuffle(on=keys, ignore_index=True)
+    meta = _analyse(no_rows, call)
+    results = together.map_partitions(_analyse, call, meta=meta)
     if adjust is None:
         return results
     # The family is all groups, and their results are small enough for one partition.
@@ -48,8 +52,6 @@ def _time_type(table: Any, time: str) -> pl.DataType:
     head = table._meta
     if head[time].dtype.kind in "OU":
         head = table[[time]].dropna().head(1000, npartitions=-1)
-    from ._input.times import read_times
-
     source = read(head[[time]].assign(**{_ORDER: 0.0}), _ORDER, time)
     assert source.times is not None
     return read_times(source.times).labels.dtype
@@ -61,11 +63,13 @@ def _number_rows(partition: Any, partition_info: Any = None) -> Any:
     return partition.assign(**{_ORDER: np.arange(len(partition), dtype=np.int64) + (number << 40)})
 
 
-def _analyse(partition: Any, call: tuple[Any, ...], time_type: pl.DataType) -> Any:
-    analysis, column, time, keys = call
+def _analyse(partition: Any, call: tuple[Any, ...]) -> Any:
+    analysis, column, time, keys, time_type = call
     rows = partition.sort_values(_ORDER).drop(columns=_ORDER)
     frame = grouped(analysis, read(rows, column, time, keys), progress=False, warns=False)
-    results = frame.cast(analysis.frame_types(time_type)).to_pandas(use_pyarrow_extension_array=True)
+    results = frame.cast(analysis.frame_types(time_type)).to_pandas(
+        use_pyarrow_extension_array=True
+    )
     return results.astype({str(key): partition[key].dtype for key in keys})
 
 

@@ -3,7 +3,7 @@
 import datetime
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import polars as pl
@@ -12,7 +12,7 @@ from . import _arguments as check
 from ._analysis import Analysis
 from ._dispatch import run
 from ._input import Keys, build_batch, read
-from ._result import Observed, Result, TimeOf, column
+from ._result import Observed, Result, TimeOf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +23,8 @@ _PART = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(ms|s|min|m|h|d|D|w)")
 
 @dataclass(frozen=True, repr=False, eq=False)
 class _Clusters(Result):
-    clusters: pl.DataFrame = column(
+    clusters: Annotated[
+        pl.DataFrame,
         {
             **dict.fromkeys(["start", "end", "size"], pl.Int64),
             "peak": pl.Float64,
@@ -31,8 +32,8 @@ class _Clusters(Result):
             "start_time": TimeOf("start"),
             "end_time": TimeOf("last"),
             "peak_time": TimeOf("peak_index"),
-        }
-    )
+        },
+    ]
     threshold: float
     run_length: int | None
 
@@ -69,14 +70,16 @@ def decluster(
         k: The same as the number of most extreme values.
         run_length: Exceedances at most this far apart are one event: a number of rows or, with
             `time`, a duration such as "3d" or "12h". By default it is chosen from the gaps.
-        tail: Which extremes are studied.
+        tail: "upper" or "lower".
         missing: Whether null and NaN end a cluster, or are refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
     seconds = _seconds(run_length)
     options = {
         "levels": check.levels(threshold=threshold, quantile=quantile, k=k),
-        "run_length": check.optional(check.count)("run_length", run_length) if seconds is None else None,
+        "run_length": check.optional(check.count)("run_length", run_length)
+        if seconds is None
+        else None,
         "seconds": seconds,
         "tail": check.text("tail", tail),
     }
@@ -84,8 +87,13 @@ def decluster(
     found = run(analysis, data, column, time=time, by=by, missing=missing, progress=progress)
     if isinstance(found, _Clusters):
         count = len(found.clusters)
-        tuning = ("threshold", found.threshold, pl.Float64), ("run_length", found.run_length, pl.Int64)
-        return found.clusters.hstack([pl.Series(name, [cell] * count, kind) for name, cell, kind in tuning])
+        tuning = (
+            ("threshold", found.threshold, pl.Float64),
+            ("run_length", found.run_length, pl.Int64),
+        )
+        return found.clusters.hstack(
+            [pl.Series(name, [cell] * count, kind) for name, cell, kind in tuning]
+        )
     grouped: pl.DataFrame = found
     return grouped
 
@@ -104,7 +112,9 @@ def plot_clusters(
     clusters = decluster(data, column, time=time, by=None, **options)
     source = read(data, column, time)
     batch = build_batch(source.columns, source.times)
-    return draw_clusters(Observed(batch.columns[0], batch.ordered_times(), source.name, {}), clusters, ax)
+    return draw_clusters(
+        Observed(batch.columns[0], batch.ordered_times(), source.name, {}), clusters, ax
+    )
 
 
 def _seconds(run_length: object) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import polars as pl
 
@@ -10,7 +10,7 @@ from . import _arguments as check
 from ._analysis import Analysis
 from ._dispatch import groupable, run
 from ._input import Keys
-from ._result import Result, column, figure
+from ._result import Result, figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,11 +74,13 @@ class ExtremalIndex(Result):
             ("method", f"{self.method}, {self.tail} tail{tuning}"),
         ]
         if self.threshold is not None:
-            lines.append(("threshold", f"{figure(self.threshold)} ({self.n_exceedances} beyond it)"))
+            lines.append(
+                ("threshold", f"{figure(self.threshold)} ({self.n_exceedances} beyond it)")
+            )
         return lines
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the estimate against the threshold or block length, with its band and this result."""
+        """Draw the estimate and its band against the threshold or block length."""
         from ._plots.extremes import plot_extremal_index
 
         return plot_extremal_index(self, ax)
@@ -86,13 +88,14 @@ class ExtremalIndex(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class _Path(Result):
-    path: pl.DataFrame = column(
+    path: Annotated[
+        pl.DataFrame,
         {
             "threshold": pl.Float64,
             **dict.fromkeys(["n_exceedances", "run_length", "block_length"], pl.Int64),
             **dict.fromkeys(["theta", "low", "high", "standard_error", "imt"], pl.Float64),
-        }
-    )
+        },
+    ]
 
     _plots_series = False
 
@@ -124,14 +127,15 @@ def extremal_index(
         column: The column of a table to analyse.
         time: The time column, or the times themselves. No cluster crosses a gap in regular times.
         by: Key column(s). The result is then a frame with one row for each group.
-        method: The estimator. Each works without any of the options below.
+        method: "auto", "upcrossings", "runs", "intervals", "k_gaps", "d_gaps", "iwls", "northrop"
+            or "berghaus_buecher". Each works without any of the options below.
         threshold: The level beyond which a value is extreme.
         quantile: The same as a quantile. For the lower tail, 0.05 and 0.95 both mean the lowest 5%.
         k: The same as the number of most extreme values.
         run_length: For "runs", "k_gaps" and "d_gaps", the longest gap within a cluster.
         block_length: For "northrop" and "berghaus_buecher", the blocks' length; by default √n.
         sliding: Whether those blocks slide, as by default, or are disjoint.
-        tail: Which extremes are studied.
+        tail: "upper" or "lower".
         confidence_level: The level of the interval.
         seed: Repeats the methods that resample. By default a fresh one, if anything is random.
         missing: Whether null and NaN break a run, or are refused.

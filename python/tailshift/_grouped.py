@@ -1,5 +1,8 @@
 """The `by=` front: a long table in, one row for each group out."""
 
+from functools import reduce
+from operator import or_
+
 import numpy as np
 import polars as pl
 
@@ -8,6 +11,7 @@ from . import _core
 from ._analysis import Analysis, Columns
 from ._errors import warn
 from ._input import Source, build_batch
+from ._input.batch import Positions
 
 
 def grouped(
@@ -24,7 +28,7 @@ def grouped(
     if warns:
         _warn_once(columns)
         _warn_of_padded_keys(keys)
-    return keys.hstack(analysis.frame(columns, batch))
+    return keys.hstack(analysis.frame(columns, batch)).sort(names, nulls_last=True)
 
 
 def adjusted(frame: pl.DataFrame, adjust: str | None) -> pl.DataFrame:
@@ -36,17 +40,21 @@ def adjusted(frame: pl.DataFrame, adjust: str | None) -> pl.DataFrame:
     return frame.clone().insert_column(frame.get_column_index("p_value") + 1, column)
 
 
-def _groups(keys: pl.DataFrame) -> tuple[pl.DataFrame, np.ndarray, np.ndarray | None]:
-    """The distinct keys, each one's number of rows, and those rows (None if already in order)."""
+def _groups(keys: pl.DataFrame) -> tuple[pl.DataFrame, Positions, Positions | None]:
+    """The distinct keys, each one's number of rows, and those rows (None if already together)."""
     if any(dtype == pl.Object for dtype in keys.dtypes):
         raise check.refusal("by", keys.columns, "Python objects cannot be keys; cast them first")
+    # Most long tables hold one series after another, which needs no hashing of every row.
+    if len(keys) > 1:
+        changes = reduce(or_, (key[1:].ne_missing(key[:-1]) for key in keys))
+        starts = np.append(0, changes.arg_true().to_numpy() + 1)
+        if 2 * len(starts) <= len(keys) and not keys[starts].is_duplicated().any():
+            return keys[starts], np.diff(starts, append=len(keys)), None
     # `error` is a result's column, so no key has that name.
-    rows = keys.with_row_index("error").group_by(keys.columns).agg("error")
-    rows = rows.sort(keys.columns, nulls_last=True)
-    lengths = rows["error"].list.len().to_numpy().astype(np.intp)
-    order = rows["error"].explode(empty_as_null=False, keep_nulls=False)
-    in_order = order.is_sorted()
-    return rows.drop("error"), lengths, None if in_order else order.to_numpy().astype(np.intp)
+    groups = keys.with_row_index("error").group_by(keys.columns).agg("error")
+    rows = groups["error"].explode(empty_as_null=False, keep_nulls=False).to_numpy()
+    lengths = groups["error"].list.len().to_numpy()
+    return groups.drop("error"), lengths.astype(np.intp), rows.astype(np.intp)
 
 
 def _warn_once(columns: Columns) -> None:
@@ -56,7 +64,7 @@ def _warn_once(columns: Columns) -> None:
     if warned:
         warn(
             f"{len(warned)} of {len(columns['error'])} groups have a warning in their notes. "
-            f"The first: {warned[min(warned)]}"
+            f"One of them: {warned[min(warned)]}"
         )
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args, get_origin
 
 import numpy as np
 import polars as pl
@@ -32,14 +32,11 @@ _TYPES: dict[Any, Any] = {
 }
 
 
-def column(dtype: Any) -> Any:
-    """A field whose type in frames does not follow from its annotation."""
-    return field(metadata={"dtype": dtype})
+@dataclass(frozen=True)
+class Detail:
+    """Marks a bulky field, an array or a table, which only the result of a single series has."""
 
-
-def detail(table: Schema | None = None) -> Any:
-    """A bulky field, an array or a table, which only the result of a single series has."""
-    return field(metadata={"detail": table})
+    table: Schema | None = None
 
 
 @dataclass(frozen=True)
@@ -61,9 +58,9 @@ class Result:
     """The number of values used."""
     n_missing: int
     """The number of missing values skipped."""
-    seed: int | None = column(pl.UInt64)
+    seed: Annotated[int | None, pl.UInt64]
     """The seed that repeats the result; None where nothing is random."""
-    notes: tuple[str, ...] = column(pl.List(pl.String))
+    notes: Annotated[tuple[str, ...], pl.List(pl.String)]
     """What the reader should know, such as a fallback that was taken."""
     _observed: Observed | None = field(default=None, kw_only=True)
 
@@ -121,20 +118,26 @@ class Result:
 
 
 @cache
-def schema(result: type[Result]) -> Schema:
-    """The fields that frames have: the result's own first, then those of every result."""
+def _kinds(result: Any) -> dict[str, Any]:
+    """Each public field's type in frames: from `Annotated`, or else from its plain type."""
     common = {item.name for item in fields(Result)}
-    public = [item for item in fields(result) if not item.name.startswith("_")]
+    own_first = sorted(fields(result), key=lambda item: item.name in common)
     return {
-        item.name: item.metadata["dtype"] if "dtype" in item.metadata else _TYPES[item.type]
-        for item in sorted(public, key=lambda item: item.name in common)
-        if "detail" not in item.metadata
+        item.name: get_args(item.type)[1]
+        if get_origin(item.type) is Annotated
+        else _TYPES[item.type]
+        for item in own_first
+        if not item.name.startswith("_")
     }
 
 
-@cache
-def details(result: type[Result]) -> Mapping[str, Schema | None]:
-    return {f.name: f.metadata["detail"] for f in fields(result) if "detail" in f.metadata}
+def schema(result: Any) -> Schema:
+    """The fields that frames have."""
+    return {name: kind for name, kind in _kinds(result).items() if not isinstance(kind, Detail)}
+
+
+def details(result: Any) -> Mapping[str, Schema | None]:
+    return {name: kind.table for name, kind in _kinds(result).items() if isinstance(kind, Detail)}
 
 
 def frame_types(layout: Schema, time_type: pl.DataType) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The threshold of the up-crossing estimator."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import polars as pl
 
@@ -9,7 +9,7 @@ from . import _arguments as check
 from ._analysis import Analysis
 from ._dispatch import groupable, run
 from ._input import Keys
-from ._result import Result, detail, figure
+from ._result import Detail, Result, figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ class ThresholdChoice(Result):
     """The (k + 1)-th most extreme value."""
     theta: float
     """The up-crossing estimate of the extremal index there."""
-    curve: pl.DataFrame = detail({"k": pl.Int64, "theta": pl.Float64, "mse": pl.Float64})
+    curve: Annotated[pl.DataFrame, Detail({"k": pl.Int64, "theta": pl.Float64, "mse": pl.Float64})]
     """The estimate `theta` and its `mse` at each `k`. Frames leave it out."""
     block_length: int
     """The block length of the resamples."""
@@ -86,14 +86,14 @@ def select_threshold(
         time: The time column, or the times themselves. No cluster crosses a gap in regular times.
         by: Key column(s). The result is then a frame with one row for each group.
         method: "iterated" is the published rule, which drifts to low thresholds.
-        scheme: The kind of blocks.
+        scheme: "moving", "nonoverlapping" or "circular" blocks.
         block_length: By default 2n^(1/3) for one pass, and else Hall, Horowitz and Jing's.
         subsample_size: The size of their subsamples; by default n/5, at most 2,000.
         pilot: Their first length; by default 2n^(1/3).
         k_aux: The k of the first aim; by default min(n/5, 2n^(2/3)) for one pass, and else 20.
         k_max: The largest k considered; by default n/5 for one pass, and else 0.9n.
         n_resamples: By default 200 for one pass, and else 500.
-        tail: Which extremes are studied.
+        tail: "upper" or "lower".
         seed: Repeats a result. By default a fresh one, which the result reports.
         missing: Whether null and NaN break a run, or are refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.

@@ -1,13 +1,13 @@
 """The test for one shift in level."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from . import _arguments as check
 from ._analysis import Analysis
 from ._dispatch import groupable, run
 from ._input import Keys
-from ._result import Result, TimeOf, column, figure, p_text, place
+from ._result import Result, TimeOf, figure, p_text, place
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ class ShiftTest(Result):
     """The chance of so high a statistic in a series without a shift."""
     index: int | None
     """The estimated first row of the new level; None for a constant series."""
-    time: Any = column(TimeOf("index"))
+    time: Annotated[Any, TimeOf("index")]
     """The time of row `index`, if times were given."""
     shift: float
     """The level after minus the level before: Hodges-Lehmann's, or of the means for CUSUM."""
@@ -91,12 +91,13 @@ def shift_test(
         column: The column of a table to analyse.
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.
-        method: "auto" is Hodges-Lehmann, or Wilcoxon where ties would spoil it.
+        method: "hodges_lehmann", "wilcoxon" or "cusum". "auto" is the first, or the second where
+            ties would spoil it.
         block_length: How the long-run variance is estimated. "adaptive", "fixed" and a number
             give the published test; "auto" is more powerful.
         alternative: "greater" looks for a rise, and "less" for a fall.
         period: The length in rows of a cycle, whose phase medians are removed first.
-        adjust: With `by`, adds `p_adjusted` for the number of groups.
+        adjust: With `by`, "benjamini_hochberg" or "holm" adds `p_adjusted`.
         missing: Whether null and NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """

@@ -1,7 +1,7 @@
 """P-values by subsampling."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from . import _arguments as check
 from . import statistics
@@ -9,7 +9,7 @@ from ._analysis import Analysis
 from ._dispatch import groupable, run
 from ._input import Keys
 from ._input.numbers import Floats
-from ._result import Result, detail, figure
+from ._result import Detail, Result, figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ class SubsampleTest(Result):
     """n^rate times its distance from the null, in the direction looked for."""
     p_value: float
     """The share of `distribution` beyond `statistic`."""
-    distribution: Floats = detail()
+    distribution: Annotated[Floats, Detail()]
     """What stands in for the law of `statistic` under the null. Frames leave it out."""
     statistic_name: str
     """The statistic."""
@@ -94,15 +94,15 @@ def subsample_test(
         null: The statistic's value under the null hypothesis.
         form: "centered" and "uncentered" are as published; the first rejects too often and the
             second too seldom.
-        scheme: "subseries" for a time series; the others for independent rows.
+        scheme: "subseries" for a time series; "subsample" or "m_out_of_n" for independent rows.
         size: The size of the resamples: by default n^(2/3), and √n for "subseries". "calibrate"
             picks the size that rejects most nearly 5% of the time under a resampled null.
-        rate: The power of n at which the estimate converges.
-        alternative: The side of the null that is looked for.
+        rate: The power of n at which the estimate converges, or "estimate".
+        alternative: "two-sided", "greater" or "less".
         n_resamples: If no more than this many resamples exist, all are taken.
         vectorized: Whether the function takes many resamples at once, with `axis`.
         seed: Repeats a result. By default a fresh one, which the result reports.
-        adjust: With `by`, adds `p_adjusted` for the number of groups.
+        adjust: With `by`, "benjamini_hochberg" or "holm" adds `p_adjusted`.
         missing: Whether rows with a null or NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """

@@ -40,7 +40,9 @@ Column = str | pl.Expr
 
 def _build(function: Callable[..., Any], column: object, time: object, options: Any) -> pl.Expr:
     for name in options.keys() & {"by", "adjust", "progress"}:
-        raise refusal(name, options[name], f"an expression does not take it; call ts.{function.__name__}")
+        raise refusal(
+            name, options[name], f"an expression does not take it; call ts.{function.__name__}"
+        )
     expression: pl.Expr = function(IN_EXPRESSION, column, time=time, **options)
     return expression
 
@@ -70,16 +72,22 @@ def decluster(column: Column, *, time: Column | None = None, **options: Any) -> 
     return _build(_decluster.decluster, column, time, options)
 
 
-def bootstrap(column: Column | Sequence[Column], *, time: Column | None = None, **options: Any) -> pl.Expr:
+def bootstrap(
+    column: Column | Sequence[Column], *, time: Column | None = None, **options: Any
+) -> pl.Expr:
     """`ts.bootstrap` as an expression."""
     return _build(_bootstrap.bootstrap, column, time, options)
 
 
-def subsample_test(column: Column | Sequence[Column], *, time: Column | None = None, **options: Any) -> pl.Expr:
+def subsample_test(
+    column: Column | Sequence[Column], *, time: Column | None = None, **options: Any
+) -> pl.Expr:
     """`ts.subsample_test` as an expression."""
     return _build(_subsample_test.subsample_test, column, time, options)
 
 
-def block_length(column: Column | Sequence[Column], *, time: Column | None = None, **options: Any) -> pl.Expr:
+def block_length(
+    column: Column | Sequence[Column], *, time: Column | None = None, **options: Any
+) -> pl.Expr:
     """`ts.block_length` as an expression."""
     return _build(_block_length.block_length, column, time, options)

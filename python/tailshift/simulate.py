@@ -24,7 +24,9 @@ def ar1(
 
 def model_a(n: int, theta: float = 0.5, *, seed: int | None = None) -> NDArray[np.float64]:
     """`X[t] = max((1 - theta) X[t-1], Y[t])` with unit Fréchet Y: extremal index `theta`."""
-    return _core.model_a(check.count("n", n), check.number("theta", theta), check.seed("seed", seed))
+    return _core.model_a(
+        check.count("n", n), check.number("theta", theta), check.seed("seed", seed)
+    )
 
 
 def model_b(

@@ -5,7 +5,6 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-
 import tailshift as ts
 
 VALUES = [3, 1, 4, None, 1, 5, 2, 0, 3, 11, 14, 12, 19, 13, 15, 17]
@@ -64,7 +63,9 @@ def test_dates_are_not_numbers():
         ts.shift_test(ts.datasets.seattle_weather(), "date")
 
 
-@pytest.mark.parametrize("analysis", [ts.shift_test, ts.change_points, ts.extremal_index, ts.bootstrap])
+@pytest.mark.parametrize(
+    "analysis", [ts.shift_test, ts.change_points, ts.extremal_index, ts.bootstrap]
+)
 def test_a_code_for_missing_values_gets_a_warning(analysis, rng):
     x = rng.normal(size=500)
     x[[5, 70]] = -999

@@ -3,7 +3,6 @@ import io
 import pandas as pd
 import polars as pl
 import pytest
-
 import tailshift as ts
 
 NILE = ts.datasets.nile()

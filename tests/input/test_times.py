@@ -6,7 +6,6 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-
 import tailshift as ts
 
 X = ts.simulate.ar1(40, seed=1) + 10 * (np.arange(40) >= 25)
@@ -35,7 +34,9 @@ def test_iso_text_is_parsed_and_ordered(layout, expected):
     assert (test.index, test.time, test.p_value) == (25, expected, ts.shift_test(X).p_value)
 
 
-@pytest.mark.parametrize("layout", ["%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y", "%d-%m-%y", "%d.%m", "%d%m%Y"])
+@pytest.mark.parametrize(
+    "layout", ["%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y", "%d-%m-%y", "%d.%m", "%d%m%Y"]
+)
 def test_other_text_is_refused_with_the_way_to_parse_it(layout):
     with pytest.raises(ts.TailshiftError, match="to_date"):
         ts.shift_test(table([day.strftime(layout) for day in DAYS]), "x", time="t")
@@ -63,7 +64,11 @@ def test_negative_fractional_times():
 
 def test_a_pandas_index_is_the_time():
     series = pd.Series(X, pd.DatetimeIndex(DAYS, tz="UTC"), name="x").iloc[SHUFFLE]
-    assert ts.shift_test(series).time == ts.shift_test(series.to_frame(), "x").time == pd.Timestamp(DAYS[25], tz="UTC")
+    assert (
+        ts.shift_test(series).time
+        == ts.shift_test(series.to_frame(), "x").time
+        == pd.Timestamp(DAYS[25], tz="UTC")
+    )
     months = pd.Series(X, pd.period_range("2000-01", periods=40, freq="M"))
     assert ts.shift_test(months).time == dt.datetime(2002, 2, 1)
 
@@ -72,7 +77,7 @@ def test_empty_rows_are_dropped_and_untimed_values_refused():
     clean = table(DAYS)
     padded = pl.concat([clean.clear(2), clean, clean.clear(1)])
     assert ts.shift_test(padded, "x", time="t") == ts.shift_test(clean, "x", time="t")
-    with pytest.raises(ts.TailshiftError, match="3 row.* no time"):
+    with pytest.raises(ts.TailshiftError, match=r"3 row.* no time"):
         ts.shift_test(padded.with_columns(pl.col("x").fill_null(0)), "x", time="t")
 
 

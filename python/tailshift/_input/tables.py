@@ -109,7 +109,11 @@ def _frame_of(data: Mapping[Any, Any]) -> pl.DataFrame:
 def _read_arrays(data: Any) -> list[Floats]:
     """A tuple of sequences holds columns; an array or a long list of lists holds rows."""
     if isinstance(data, tuple | list) and data and _is_sequence(data[0]):
-        if isinstance(data, list) and isinstance(data[0], tuple | list) and len(data) > len(data[0]):
+        if (
+            isinstance(data, list)
+            and isinstance(data[0], tuple | list)
+            and len(data) > len(data[0])
+        ):
             return _read_arrays(as_array(data))
         return [sample(part, "each sample") for part in data]
     array: pl.Series | NDArray[np.generic] = as_array(data)

@@ -131,7 +131,9 @@ def _calendar_seconds(times: Times) -> Floats | None:
     digits = len(str(present[0])) if present.size else 0
     if digits not in (6, 8, 10, 12, 14):
         return None
-    stamps = times.keys if times.missing is None else np.where(times.missing, present[0], times.keys)
+    stamps = (
+        times.keys if times.missing is None else np.where(times.missing, present[0], times.keys)
+    )
     stamps = (stamps * 100 + 1) * 10**6 if digits == 6 else stamps * 10 ** (14 - digits)
     month, day, hour, minute, second = (stamps // 100**place % 100 for place in (4, 3, 2, 1, 0))
     year = stamps // 10**10

@@ -7,7 +7,15 @@ from matplotlib.axes import Axes
 
 from .._extremal_index import ExtremalIndex, extremal_index_path
 from .._result import Observed
-from .common import ESTIMATE, PROCESS, axes, draw_error_curve, draw_series, label_time, use_log_scale
+from .common import (
+    ESTIMATE,
+    PROCESS,
+    axes,
+    draw_error_curve,
+    draw_series,
+    label_time,
+    use_log_scale,
+)
 
 if TYPE_CHECKING:
     from .._select_threshold import ThresholdChoice
@@ -34,7 +42,9 @@ def plot_extremal_index(result: ExtremalIndex, ax: Axes | None) -> Axes:
     else:
         ax.invert_xaxis()
         shown = path.gather_every(max(1, len(path) // 7))
-        ticks = [f"{value:.3g}\n({count})" for value, count in shown["threshold", along].iter_rows()]
+        ticks = [
+            f"{value:.3g}\n({count})" for value, count in shown["threshold", along].iter_rows()
+        ]
         ax.set_xticks(shown[along], ticks)
         ax.set_xlabel(f"threshold of {observed.name} (values beyond it)")
     ax.set(ylim=(0, 1.05), ylabel="extremal index", title=f"Extremal index, method {result.method}")
@@ -60,7 +70,9 @@ def draw_clusters(observed: Observed, clusters: pl.DataFrame, ax: Axes | None) -
     starts, lasts = places[clusters["start"].to_numpy()], places[clusters["end"].to_numpy() - 1]
     threshold = clusters["threshold"][0]
     ax.axhline(threshold, color=PROCESS, linewidth=0.8, linestyle="--", label="threshold")
-    ax.hlines([threshold] * len(starts), starts, lasts, color=PROCESS, linewidth=5, label="clusters")
+    ax.hlines(
+        [threshold] * len(starts), starts, lasts, color=PROCESS, linewidth=5, label="clusters"
+    )
     peaks = places[clusters["peak_index"].to_numpy()]
     ax.plot(peaks, clusters["peak"], "o", color=ESTIMATE, markersize=3, label="peaks")
     ax.legend(fontsize="small")

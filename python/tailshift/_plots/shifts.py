@@ -27,7 +27,9 @@ def plot_shift_test(test: "ShiftTest", ax: Axes | None, alpha: float) -> Axes:
 
     below = add_panel_below(ax)
     below.plot(places[splits], heights, color=PROCESS, label="test process")
-    below.axhline(critical, color=ESTIMATE, linestyle="--", label=f"{100 * alpha:g}% critical value")
+    below.axhline(
+        critical, color=ESTIMATE, linestyle="--", label=f"{100 * alpha:g}% critical value"
+    )
     below.set_ylabel("statistic")
     below.margins(x=0.01)
     below.legend(fontsize="small")

@@ -1,5 +1,7 @@
 //! The `tailshift._core` extension module: arrays in, columns out.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod batch;
 mod columns;
 mod extremes;

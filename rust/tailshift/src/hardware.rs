@@ -21,6 +21,25 @@ pub(crate) fn widened<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// The same with AVX-512, whose masks make counting comparisons several times faster.
+#[inline]
+pub(crate) fn widest<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    {
+        #[target_feature(enable = "avx512f,avx512vl,avx512dq")]
+        fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        use std::is_x86_feature_detected as has;
+        if has!("avx512f") && has!("avx512vl") && has!("avx512dq") {
+            // SAFETY: every feature that `with_avx512` enables was detected just above.
+            #[allow(unsafe_code)]
+            return unsafe { with_avx512(work) };
+        }
+    }
+    widened(work)
+}
+
 /// Runs two tasks over `size` values, in parallel if that is enough to pay for the handover.
 pub(crate) fn both<A: Send, B: Send>(
     size: usize,

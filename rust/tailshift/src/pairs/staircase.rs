@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 
 use rayon::prelude::*;
 
-use crate::hardware::widened;
+use crate::hardware::widest;
 
 const ROWS_PER_TASK: usize = 1 << 12;
 const BLOCK: usize = 8;
@@ -35,9 +35,22 @@ pub(crate) fn area(
     holds: impl Fn(f64, f64) -> bool + Copy + Sync,
 ) -> u64 {
     let count = |rows: &[f64]| {
-        let mut out = vec![0; rows.len()];
-        trace_within(rows, columns, holds, &mut out);
-        total(&out)
+        let (Some(&lowest), Some(&highest)) = (rows.first(), rows.last()) else { return 0 };
+        let first = columns.partition_point(|&column| holds(lowest, column));
+        let last = columns.partition_point(|&column| holds(highest, column));
+        let (whole_rows, other_rows) = rows.as_chunks::<BLOCK>();
+        let (whole_columns, other_columns) = columns[first..last].as_chunks::<BLOCK>();
+        let in_blocks = widest(
+            #[inline(always)]
+            || count_blocks(whole_rows, whole_columns, holds),
+        );
+        let whole_rows = whole_rows.as_flattened();
+        let of_row = |&row: &f64| columns.partition_point(|&column| holds(row, column));
+        let of_column = |&column: &f64| {
+            whole_rows.len() - whole_rows.partition_point(|&row| !holds(row, column))
+        };
+        let beside = other_rows.iter().map(of_row).chain(other_columns.iter().map(of_column));
+        in_blocks + (first * whole_rows.len() + beside.sum::<usize>()) as u64
     };
     if rows.len() < 4 * ROWS_PER_TASK {
         count(rows)
@@ -75,7 +88,7 @@ fn trace(
         return out.fill(skipped as u32);
     }
     if rows.len() >= BLOCK && columns.len() >= BLOCK && columns.len() < SPARSE * rows.len() {
-        let (row, column) = widened(
+        let (row, column) = widest(
             #[inline(always)]
             || merge_blocks(rows, columns, skipped as u32, holds, out),
         );
@@ -93,6 +106,31 @@ fn trace(
     late[0] = (skipped + count) as u32;
     trace(&rows[..middle], &columns[..count], skipped, holds, early);
     trace(&rows[middle + 1..], &columns[count..], skipped + count, holds, &mut late[1..]);
+}
+
+/// The pairs for which the condition holds, by the same walk as in [`merge_blocks`].
+#[inline(always)]
+fn count_blocks(
+    rows: &[[f64; BLOCK]],
+    columns: &[[f64; BLOCK]],
+    holds: impl Fn(f64, f64) -> bool,
+) -> u64 {
+    let (mut row, mut column, mut whole_blocks) = (0, 0, 0);
+    let mut counts = [[0_u64; BLOCK]; 2];
+    while row < rows.len() && column < columns.len() {
+        let (block_rows, block_columns) = (&rows[row], &columns[column]);
+        let goes_right = holds(block_rows[BLOCK - 1], block_columns[BLOCK - 1]);
+        for (place, &value) in block_columns.iter().enumerate() {
+            for lane in 0..BLOCK {
+                counts[place % 2][lane] += u64::from(holds(block_rows[lane], value));
+            }
+        }
+        // A block of columns that is left behind holds for all later rows.
+        whole_blocks += select_unpredictable(goes_right, rows.len() - row - 1, 0);
+        column += usize::from(goes_right);
+        row += usize::from(!goes_right);
+    }
+    counts.as_flattened().iter().sum::<u64>() + (whole_blocks * BLOCK * BLOCK) as u64
 }
 
 /// Follows the boundary through square blocks, which vectorise and need no branch. Returns the row

@@ -32,11 +32,13 @@ impl Indices {
     #[inline(always)]
     pub(crate) fn fold<T>(
         self,
-        rng: &mut Stream,
+        stream: &mut Stream,
         mut count: usize,
         mut state: T,
         mut visit: impl FnMut(T, usize) -> T,
     ) -> T {
+        // A copy of the generator can live in registers.
+        let mut rng = stream.clone();
         while count > 0 {
             let mut word = rng.next_u64();
             if word.wrapping_mul(self.product) < self.least {
@@ -49,6 +51,7 @@ impl Indices {
             }
             count -= taken;
         }
+        *stream = rng;
         state
     }
 

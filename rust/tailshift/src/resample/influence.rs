@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::builtin::Moments;
 use super::design::Sample;
+use super::statistic::Shape;
 use crate::Result;
 use crate::ranks::sorted;
 use crate::summary::{centred, dot, interpolate, mean, quantile_rank, sum_by};
@@ -66,6 +67,11 @@ pub(super) fn of_reflection(x: &[f64], centre: f64) -> Vec<f64> {
 /// BCa's acceleration. Without a closed form, the jackknife leaves out `groups` interleaved sets.
 pub(super) fn acceleration(sample: &Sample<'_>, groups: usize) -> Result<f64> {
     let n = sample.len();
+    if let (Shape::Quantile(p), 10_000..) = (sample.statistic.shape(), n) {
+        // The influence takes two values, so its skewness is known without a pass over the data.
+        let p = p.clamp(1.0 / n as f64, 1.0 - 1.0 / n as f64);
+        return Ok((2.0 * p - 1.0) / (6.0 * (n as f64 * p * (1.0 - p)).sqrt()));
+    }
     let influence = match sample.statistic.influence(&sample.columns()) {
         Some(influence) => influence,
         None => {

@@ -20,6 +20,7 @@ mod scheme;
 mod shortcuts;
 mod statistic;
 mod subsample_test;
+mod summer;
 mod tuning;
 
 pub use block_length::{BlockLength, BlockMethod, BlockOptions, BlockTarget, block_length};

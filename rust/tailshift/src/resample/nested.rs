@@ -58,6 +58,11 @@ impl Sample<'_> {
         plan.custom.clone_from(&self.plan.custom);
         let (mut parent, mut rng, mut left, mut next) =
             (Vec::new(), stream(0, 0), 0, numbers.start);
+        // Draws with replacement are made in bulk, since a word of the generator yields several.
+        let is_bulk = plan.custom.is_none()
+            && matches!(plan.scheme, Scheme::Iid | Scheme::MOutOfN | Scheme::Sufficient);
+        let (mut drawn, mut used) = (Vec::new(), 0);
+        plan.size *= if is_bulk { (512 / size).clamp(1, count) } else { 1 };
         let inner =
             self.evaluate_each(0..numbers.len() * count, |_, marks: &mut Marks, rows| {
                 if left == 0 {
@@ -65,15 +70,21 @@ impl Sample<'_> {
                     self.draw(draws, next, marks, &mut parent);
                     (rng, left, next) =
                         (stream(derive(self.seed, u64::MAX), next as u64), count, next + 1);
-                    plan.n = parent.len();
+                    (plan.n, used) = (parent.len(), drawn.len());
                 }
                 left -= 1;
-                let first = rows.len();
-                plan.draw(&mut rng, marks, rows);
-                // A place beyond the parent, from a faulty custom resampler, becomes a row that is refused.
-                rows[first..]
-                    .iter_mut()
-                    .for_each(|row| *row = parent.get(*row as usize).copied().unwrap_or(u32::MAX));
+                if used == drawn.len() {
+                    drawn.clear();
+                    plan.draw(&mut rng, marks, &mut drawn);
+                    // A place beyond the parent, from a faulty resampler, becomes a row that is refused.
+                    drawn.iter_mut().for_each(|row| {
+                        *row = parent.get(*row as usize).copied().unwrap_or(u32::MAX)
+                    });
+                    used = 0;
+                }
+                let (first, taken) = (rows.len(), if is_bulk { size } else { drawn.len() });
+                rows.extend(drawn[used..used + taken].iter().copied());
+                used += taken;
                 if plan.scheme == Scheme::Sufficient {
                     marks.keep_distinct(rows, first, self.len());
                 }

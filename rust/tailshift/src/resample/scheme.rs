@@ -112,6 +112,7 @@ impl Plan {
     }
 
     /// Appends the rows of one resample, with their repeats even if the scheme is sufficient.
+    #[inline]
     pub(crate) fn draw(&self, rng: &mut Stream, marks: &mut Marks, rows: &mut Vec<u32>) {
         if let Some(custom) = &self.custom {
             return custom.draw(self.n, rng, rows);
@@ -119,7 +120,12 @@ impl Plan {
         let first = rows.len();
         match self.scheme {
             Scheme::Iid | Scheme::MOutOfN | Scheme::Sufficient => {
-                self.starts.for_each(rng, self.size, |row| rows.push(row as u32));
+                rows.resize(first + self.size, 0);
+                let slots = &mut rows[first..];
+                self.starts.fold(rng, self.size, 0, |place, row| {
+                    slots[place] = row as u32;
+                    place + 1
+                });
             }
             Scheme::Subsample => {
                 // Floyd's algorithm.
@@ -194,7 +200,9 @@ pub(crate) struct Marks(Vec<u64>);
 
 impl Marks {
     fn cover(&mut self, n: usize) {
-        self.0.resize(self.0.len().max(n.div_ceil(64)), 0);
+        if self.0.len() < n.div_ceil(64) {
+            self.0.resize(n.div_ceil(64), 0);
+        }
     }
 
     /// Returns whether `row` is new.
@@ -210,15 +218,20 @@ impl Marks {
     }
 
     /// Drops the repeats among `rows[first..]`, which are below `n`.
+    #[inline]
     pub(super) fn keep_distinct(&mut self, rows: &mut Vec<u32>, first: usize, n: usize) {
-        self.cover(n);
-        let mut kept = first;
-        for place in first..rows.len() {
-            rows[kept] = rows[place];
-            kept += usize::from(self.insert(rows[kept]));
+        if let [a, b] = rows[first..] {
+            return rows.truncate(first + 1 + usize::from(a != b));
         }
-        rows.truncate(kept);
-        self.clear(&rows[first..]);
+        self.cover(n);
+        let (drawn, mut kept) = (&mut rows[first..], 0);
+        for place in 0..drawn.len() {
+            let row = drawn[place];
+            drawn[kept] = row;
+            kept += usize::from(self.insert(row));
+        }
+        self.clear(&drawn[..kept]);
+        rows.truncate(first + kept);
     }
 }
 

@@ -1,13 +1,13 @@
 //! Replicates of the mean and of quantiles, with the law of plain resampling and without its cost.
 
-use rand::{Rng, RngExt};
-use rand_distr::{Beta, Distribution, Poisson};
+use rand::RngExt;
+use rand_distr::{Beta, Distribution};
 
 use super::design::Sample;
 use super::engine::{Draws, in_parallel};
-use super::indices::Indices;
 use super::scheme::{Plan, Scheme};
 use super::statistic::Shape;
+use super::summer::Summer;
 use crate::limits::require_feasible;
 use crate::ranks::sorted;
 use crate::rng::stream;
@@ -25,14 +25,19 @@ pub(super) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec
         Shape::Mean if with_replacement => {
             let ((x, unit), size) = (centred(x), plan.size as f64);
             let summer = Summer::new(&x, plan.size);
-            each(sample, draws, plan.size / 8, |rng| {
-                sample.estimate + unit * (summer.sum(rng) / size)
+            in_groups(sample, draws, plan.size / 8, |streams| {
+                summer
+                    .sums(streams)
+                    .into_iter()
+                    .map(|sum| sample.estimate + unit * (sum / size))
+                    .collect()
             })
         }
         Shape::Mean if plan.scheme.has_blocks() || plan.scheme == Scheme::Subseries => {
             let blocks = BlockSums::new(x);
             let steps = plan.size / plan.block_length as usize;
-            each(sample, draws, steps, |rng| sample.estimate + blocks.deviation(plan, rng))
+            let table = blocks.table(plan);
+            each(sample, draws, steps, |rng| sample.estimate + blocks.deviation(plan, &table, rng))
         }
         Shape::Quantile(p) if with_replacement => {
             let sorted = sorted(x);
@@ -54,85 +59,29 @@ pub(super) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec
     })
 }
 
-fn each<T: Send>(
+fn each(
     sample: &Sample<'_>,
     draws: Draws,
     steps: usize,
-    replicate: impl Fn(&mut Stream) -> T + Sync,
-) -> Result<Vec<T>> {
+    replicate: impl Fn(&mut Stream) -> f64 + Sync,
+) -> Result<Vec<f64>> {
+    in_groups(sample, draws, steps, |streams| streams.iter_mut().map(&replicate).collect())
+}
+
+/// Hands the replicates' streams to `replicates`, several at a time unless each takes long.
+fn in_groups(
+    sample: &Sample<'_>,
+    draws: Draws,
+    steps: usize,
+    replicates: impl Fn(&mut [Stream]) -> Vec<f64> + Sync,
+) -> Result<Vec<f64>> {
     require_feasible(draws.count as f64 * steps as f64, "n_resamples", draws.count)?;
-    let parts = in_parallel(draws.count, steps.max(8), &sample.monitor, |numbers| {
-        Ok(numbers
-            .map(|number| replicate(&mut stream(sample.seed, number as u64)))
-            .collect::<Vec<T>>())
+    let parts = in_parallel(draws.count, (steps / 16).max(64), &sample.monitor, |numbers| {
+        Ok(replicates(
+            &mut numbers.map(|number| stream(sample.seed, number as u64)).collect::<Vec<_>>(),
+        ))
     })?;
-    Ok(parts.into_iter().flatten().collect())
-}
-
-/// Sums values drawn with replacement.
-///
-/// Pages of 256 values get Poisson numbers of draws, which given their total are multinomial, and
-/// the few draws that remain go anywhere. Within a page a random byte is an index, and the values
-/// are in the fastest cache.
-struct Summer<'a> {
-    values: &'a [f64],
-    size: usize,
-    anywhere: Indices,
-    /// The law of a page's draws; `None` if pages would get too few to pay.
-    per_page: Option<Poisson<f64>>,
-    /// The same for the values after the last whole page.
-    on_rest: Option<(Poisson<f64>, Indices)>,
-}
-
-impl<'a> Summer<'a> {
-    fn new(values: &'a [f64], size: usize) -> Self {
-        // Two standard deviations short of `size`, so that the total seldom passes it.
-        let per_value = (size as f64 - 2.0 * (size as f64).sqrt()) / values.len() as f64;
-        let per_page = Poisson::new(256.0 * per_value)
-            .ok()
-            .filter(|_| per_value > 0.25 && values.len() >= 512);
-        let rest = values.len() % 256;
-        let on_rest =
-            Poisson::new(rest as f64 * per_value).ok().map(|law| (law, Indices::below(rest)));
-        Self { values, size, anywhere: Indices::below(values.len()), per_page, on_rest }
-    }
-
-    fn sum(&self, rng: &mut Stream) -> f64 {
-        let Some(per_page) = &self.per_page else {
-            return sum_at(self.values, self.anywhere, self.size, rng);
-        };
-        let (pages, rest) = self.values.as_chunks::<256>();
-        let mut counts = Vec::with_capacity(pages.len());
-        let (on_rest, left) = loop {
-            counts.clear();
-            counts.extend(pages.iter().map(|_| per_page.sample(rng) as u32));
-            let on_rest = self.on_rest.map_or(0, |(law, _)| law.sample(rng) as usize);
-            let total = counts.iter().map(|&count| count as usize).sum::<usize>() + on_rest;
-            if let Some(left) = self.size.checked_sub(total) {
-                break (on_rest, left);
-            }
-        };
-        let mut lanes = [0.0; 8];
-        for (page, &count) in pages.iter().zip(&counts) {
-            for _ in 0..count / 8 {
-                let bytes = rng.next_u64().to_le_bytes();
-                lanes = std::array::from_fn(|lane| lanes[lane] + page[usize::from(bytes[lane])]);
-            }
-            let bytes = rng.next_u64().to_le_bytes();
-            let last =
-                |lane: usize| page[usize::from(bytes[lane])] * f64::from((lane as u32) < count % 8);
-            lanes = std::array::from_fn(|lane| lanes[lane] + last(lane));
-        }
-        let on_rest = self.on_rest.map_or(0.0, |(_, indices)| sum_at(rest, indices, on_rest, rng));
-        lanes.iter().sum::<f64>() + on_rest + sum_at(self.values, self.anywhere, left, rng)
-    }
-}
-
-fn sum_at(values: &[f64], indices: Indices, count: usize, rng: &mut Stream) -> f64 {
-    // Two sums in turn, so that an addition need not wait for the one before.
-    let (first, second) =
-        indices.fold(rng, count, (0.0, 0.0), |(a, b), index| (b, a + values[index]));
-    first + second
+    Ok(parts.concat())
 }
 
 /// Prefix sums of the centred series, which make a block cost one subtraction.
@@ -154,9 +103,20 @@ impl BlockSums {
             - self.sums[start]
     }
 
-    fn deviation(&self, plan: &Plan, rng: &mut Stream) -> f64 {
-        let mut total = 0.0;
-        plan.runs(rng, |start, length| total += self.block(start, length));
+    /// The sum of the whole block at each start, where blocks have one length. One look-up misses
+    /// the cache half as often as two.
+    fn table(&self, plan: &Plan) -> Vec<f64> {
+        let starts =
+            if matches!(plan.scheme, Scheme::Moving | Scheme::Circular) { plan.n } else { 0 };
+        (0..starts).map(|start| self.block(start, plan.block_length as usize)).collect()
+    }
+
+    fn deviation(&self, plan: &Plan, table: &[f64], rng: &mut Stream) -> f64 {
+        let (mut total, whole) =
+            (0.0, if table.is_empty() { 0 } else { plan.block_length as usize });
+        plan.runs(rng, |start, length| {
+            total += if length == whole { table[start] } else { self.block(start, length) }
+        });
         self.unit * (total / plan.size as f64)
     }
 

@@ -47,6 +47,9 @@ impl Resamples {
             // Measured from one of its own values, a constant resample has an exact mean.
             let origin = column[rows[0] as usize];
             let offset = |row: u32| column[row as usize] - origin;
+            if let [_, second] = *rows {
+                return origin + 0.5 * offset(second);
+            }
             let (chunks, rest) = rows.as_chunks::<4>();
             let mut lanes = [0.0; 4];
             for chunk in chunks {
