@@ -75,7 +75,7 @@ def test_worked_examples_of_the_lecture_notes():
 def test_built_ins_equal_their_python_twins(statistic, function, rng):
     columns = getattr(getattr(function, "__code__", None), "co_argcount", 1)
     data = tuple(rng.normal(shift, size=41) for shift in [0, 5][:columns])
-    options = {"scheme": "circular", "block_length": 3, "interval": "basic", "n_resamples": 50}
+    options = {"scheme": "circular", "block_length": 3, "interval": "normal", "n_resamples": 50}
     fast = ts.bootstrap(data, statistic=statistic, seed=1, **options)
     twin = ts.bootstrap(data, statistic=function, seed=1, **options)
     assert fast.estimate == approx(twin.estimate)
@@ -273,3 +273,9 @@ def test_any_scale(scheme, scale, rng):
     x = rng.normal(size=100)
     plain, scaled = (ts.bootstrap(x * factor, scheme=scheme, seed=1) for factor in (1, scale))
     assert [scaled.low / scale, scaled.high / scale] == approx([plain.low, plain.high])
+
+
+def test_strongly_biased_resamples_get_a_warning(rng):
+    with pytest.warns(ts.TailshiftWarning, match="biased"):
+        result = ts.bootstrap(rng.normal(size=200), statistic=lambda x: len(set(x)), n_resamples=99)
+    assert result.interval == "percentile"

@@ -67,10 +67,11 @@ def test_a_constant_series():
     assert (found.indices, found.segments["level"].to_list()) == ([], [0.1])
 
 
-@pytest.mark.parametrize(("height", "expected"), [(0, []), (8, [250])])
-def test_a_season(height, expected, rng):
-    x = rng.normal(size=500) + 5 * np.sin(ROWS * 2 * np.pi / 48) + height * (ROWS >= 250)
-    assert ts.change_points(x, period=48).indices == expected
+def test_a_season(rng, rejection_rate):
+    series = rng.normal(size=(200, 500)) + 5 * np.sin(ROWS * 2 * np.pi / 48)
+    assert rejection_rate(ts.change_points, series, ANY_CHANGE, period=48) <= 0.05
+    is_found = pl.col("indices") == [250]
+    assert rejection_rate(ts.change_points, series + 8 * (ROWS >= 250), is_found, period=48) >= 0.95
 
 
 @pytest.mark.parametrize("slope", [0.01, 0.05, 1, 100])
@@ -124,3 +125,25 @@ def test_false_alarms_follow_alpha(rng, rejection_rate):
         rejection_rate(ts.change_points, series, ANY_CHANGE, alpha=a) for a in (0.01, 0.1, 0.3)
     ]
     assert rates[0] <= 0.02 < rates[1] <= 0.1 < rates[2] <= 0.3
+
+
+@pytest.mark.parametrize("at", [730, 900])
+def test_a_step_does_not_pass_into_a_season_of_few_cycles(at, rng, rejection_rate):
+    days = np.arange(1461)
+    series = rng.normal(size=(40, 1461)) + 8 * np.sin(days * 2 * np.pi / 365) + 2 * (days >= at)
+    is_single = pl.col("indices").list.len() == 1
+    assert rejection_rate(ts.change_points, series, is_single, period=365) >= 0.8
+    is_near = (pl.col("shift") - 2).abs() < 0.3
+    assert rejection_rate(ts.shift_test, series, is_near, period=365) >= 0.9
+
+
+def test_a_change_in_a_rate_has_a_size(rng):
+    x = rng.random(600) < np.repeat([0.1, 0.4], 300)
+    (change,) = ts.change_points(x).changes.to_dicts()
+    assert 0 < change["shift_low"] < 0.3 < change["shift_high"]
+    assert ts.shift_test(x).shift == approx(0.3, abs=0.08)
+
+
+def test_a_short_step_without_noise_is_not_certain():
+    assert ts.change_points([0] * 5 + [1] * 5).changes["p_value"][0] == approx(2 / 252)
+    assert ts.change_points([0] * 5 + [1] * 5, alpha=1e-6).indices == []

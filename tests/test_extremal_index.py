@@ -1,22 +1,14 @@
 import datetime as dt
+from typing import get_args
 
 import numpy as np
 import polars as pl
 import pytest
 import tailshift as ts
 from pytest import approx
+from tailshift._extremal_index import Method
 
-METHODS = [
-    "auto",
-    "upcrossings",
-    "runs",
-    "intervals",
-    "k_gaps",
-    "d_gaps",
-    "iwls",
-    "northrop",
-    "berghaus_buecher",
-]
+METHODS = get_args(Method)
 
 
 @pytest.mark.filterwarnings("ignore:Missing values cut off")

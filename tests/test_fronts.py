@@ -128,6 +128,10 @@ def test_an_expression_refuses_bad_options_at_once():
         ts.expr.shift_test("x", method="mean")
 
 
+def test_an_expression_names_a_column_of_the_wrong_type(good):
+    assert "numbers are needed" in good.select(ts.expr.shift_test("t")).unnest("t")["error"][0]
+
+
 def test_several_keys(good):
     halves = good.with_columns(late=pl.col("t") > pl.col("t").median())
     result = ts.shift_test(halves, "x", time="t", by=["id", "late"])

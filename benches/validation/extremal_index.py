@@ -1,27 +1,18 @@
 """The error and the coverage of every estimator of the extremal index."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import polars as pl
 import tailshift as ts
+from tailshift._extremal_index import Method
 
 from ..tools import SEED, long_form, paragraph, percent, section, table, target
 from .extreme_processes import DEVELOPMENT, HELD_OUT, SUITE
 from .noise import Array, Noise, arma
 
 COUNTS = {1000: 400, 10_000: 200}
-METHODS = [
-    "auto",
-    "upcrossings",
-    "runs",
-    "intervals",
-    "k_gaps",
-    "d_gaps",
-    "iwls",
-    "northrop",
-    "berghaus_buecher",
-]
+METHODS = list(get_args(Method))
 rng = np.random.default_rng(SEED)
 
 

@@ -8,7 +8,9 @@ import polars as pl
 
 from . import _arguments as check
 from ._analysis import Analysis
+from ._errors import TailshiftError
 from ._input import build_batch, to_floats
+from ._input.numbers import is_text
 
 IN_EXPRESSION = object()
 """Passed as the data, it makes a public function return its expression."""
@@ -40,6 +42,13 @@ def _as_expression(argument: str, column: Any) -> pl.Expr:
 def _analyse_lists(analysis: Analysis, n_values: int, lists: Any) -> pl.Series:
     flat = [item.explode(empty_as_null=False, keep_nulls=False) for item in lists]
     lengths = lists[0].list.len().fill_null(0).to_numpy().astype(np.intp)
-    columns = [to_floats(item, f"column {item.name!r}") for item in flat[:n_values]]
-    batch = build_batch(columns, flat[n_values] if flat[n_values:] else None, lengths)
+    try:
+        columns = [to_floats(item, f"column {item.name!r}") for item in flat[:n_values]]
+        batch = build_batch(columns, flat[n_values] if flat[n_values:] else None, lengths)
+    except TailshiftError as error:
+        if any(is_text(item.dtype) for item in flat):
+            raise
+        # polars first calls this to learn the result's type, and would hide an exception then.
+        batch = build_batch([np.empty(0)] * n_values, None, 0 * lengths)
+        batch.refusals.update(dict.fromkeys(range(len(lengths)), str(error)))
     return analysis.frame(analysis.compute(batch, progress=False), batch).to_struct(lists[0].name)

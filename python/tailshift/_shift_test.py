@@ -28,7 +28,8 @@ class ShiftTest(Result):
     time: Annotated[Any, TimeOf("index")]
     """The time of row `index`, if times were given."""
     shift: float
-    """The level after minus the level before: Hodges-Lehmann's, or of the means for CUSUM."""
+    """The level after minus the level before: Hodges-Lehmann's; of the means for CUSUM, and where
+    ties make that zero."""
     peak: int | None
     """The split at which the process is highest. It lies nearer the middle than a large shift."""
     sigma: float

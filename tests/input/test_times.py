@@ -95,3 +95,12 @@ def test_newest_first_without_time_warns(convert):
 def test_a_period_over_rows_that_are_absent_warns():
     with pytest.warns(ts.TailshiftWarning, match="gap"):
         ts.shift_test(table(DAYS).filter(pl.col("t") != DAYS[9]), "x", time="t", period=7)
+
+
+def test_other_pandas_indexes_of_times():
+    dates = pd.Index([day.date() for day in DAYS])
+    assert ts.shift_test(pd.Series(X, dates).iloc[::-1]).time == dates[25]
+    levels = pd.Series(X, pd.MultiIndex.from_product([["a"], DAYS], names=["id", "t"]), name="x")
+    assert ts.shift_test(levels.iloc[::-1].to_frame(), by="id")["time"][0] == DAYS[25]
+    with pytest.warns(ts.TailshiftWarning, match="newest to oldest"):
+        ts.shift_test(pd.Series(X, dates.astype(str)).iloc[::-1])

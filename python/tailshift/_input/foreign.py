@@ -39,7 +39,7 @@ def from_pandas(column: Any) -> pl.Series:
         native = np.float64 if values.dtype.kind == "f" else values.dtype.newbyteorder("=")
         return pl.Series(name, values.astype(native, copy=False), nan_to_null=True)
     try:
-        return pl.from_pandas(column).alias(name)  # type: ignore[no-any-return]
+        return pl.Series(name, column)
     except ImportError:
         raise TailshiftError(
             f"column {name!r} of type {column.dtype} needs pyarrow; install the 'pandas' extra"
@@ -64,7 +64,10 @@ def times_from(times: Any) -> pl.Series:
         raise TailshiftError(f"time={times!r:.60}: pass a column's name, or one time for each row")
     if array.dtype.kind in "OS" or isinstance(array, np.ma.MaskedArray):
         return times_from(array.tolist())
-    if array.dtype.kind in "mM" and (unit := np.datetime_data(array.dtype)[0]) not in ("us", "ns"):
+    if array.dtype.kind in "mM" and (unit := np.datetime_data(array.dtype.str)[0]) not in (
+        "us",
+        "ns",
+    ):
         is_date = array.dtype.kind == "M" and unit in "YMWD"
         array = array.astype(f"{array.dtype.kind}8[{'D' if is_date else 'ms'}]")
     return pl.Series("time", array.astype(array.dtype.newbyteorder("="), copy=False))

@@ -29,7 +29,7 @@ _LIKELY_CAUSES = [
         r"[-+]?\d{1,3}([,.'’\s]\d{3})+([.,]\d+)?",
         "That looks like a thousands separator. Remove it, or with pandas pass thousands=.",
     ),
-    (r"\D*\d.*", "Remove any unit or sign around the number, and any row that is not data."),
+    (r"[^#\d]*\d.*", "Remove any unit or sign around the number, and any row that is not data."),
     (
         r".*",
         "If it marks a missing value, read the file with null_values= (pandas: na_values=). "

@@ -18,7 +18,7 @@ from .times import read_times
 
 Keys = str | Sequence[str]
 
-_TIME_INDEXES = ("DatetimeIndex", "PeriodIndex", "TimedeltaIndex")
+_TIME_KINDS = ("datetime64", "datetime", "date", "period", "timedelta64")
 _TIME_NAME = re.compile(r"date|datum|time$|stamp|^(year|jahr|month|day|ds)$", re.IGNORECASE)
 
 
@@ -57,13 +57,18 @@ def resolve_name(argument: str, name: object, names: Sequence[Any]) -> Any:
     folded = {str(known).strip("\ufeff \t\xa0\"'").casefold(): known for known in names}
     wanted = str(name).strip().casefold()
     joined = [known for known in folded if wanted in re.split(r"\s*[;\t|,]\s*|\s+", known)]
-    if wanted not in folded and joined and len(names) <= 2:
+    if any("\0" in known for known in folded):
+        hint = "The file looks like UTF-16: read it with encoding='utf-16'."
+    elif any("\r" in known for known in folded):
+        hint = "The file's lines end in a carriage return: read it with eol_char='\\r'."
+    elif wanted not in folded and joined and len(names) <= 2:
         hint = f"{folded[joined[0]]!r} looks like several names: read the file with its separator."
     elif near := difflib.get_close_matches(wanted, folded, 1):
         hint = f"Did you mean {folded[near[0]]!r}?"
     else:
         listed = ", ".join(repr(known)[:60] for known in names[:20])
         hint = f"The columns are {listed}{', ...' if len(names) > 20 else ''}."
+        hint += " If the file has lines above its header, skip them when reading it."
     raise refusal(argument, name, f"no such column. {hint}")
 
 
@@ -74,8 +79,7 @@ def read(data: Any, column: object, time: Any = None, by: object = None) -> Sour
     if isinstance(data, Mapping):
         data = _frame_of(data)
     if is_from(data, "pandas") and hasattr(data, "index") and hasattr(data, "iloc"):
-        if time is None and type(data.index).__name__ in _TIME_INDEXES:
-            time = data.index
+        time = _time_in_index(data.index) if time is None else time
         if data.ndim == 2:
             return _read_pandas(data, column, time, by)
     elif isinstance(data, pl.DataFrame | pl.LazyFrame):
@@ -97,6 +101,15 @@ def sample(data: Any, argument: str) -> Floats:
     if len(columns) != 1:
         raise TailshiftError(f"{argument} must be one-dimensional, and has {len(columns)} columns")
     return columns[0]
+
+
+def _time_in_index(index: Any) -> Any:
+    """A pandas index of times, or its one level of times; or None."""
+    levels = [index.get_level_values(number) for number in range(index.nlevels)]
+    timely = [level for level in levels if level.inferred_type in _TIME_KINDS]
+    if not timely and index.inferred_type == "string":
+        _warn_if_newest_first([from_pandas(index).alias(str(index.name or "index"))], any_name=True)
+    return timely[0] if len(timely) == 1 else None
 
 
 def _frame_of(data: Mapping[Any, Any]) -> pl.DataFrame:
@@ -188,11 +201,11 @@ def _read_pandas(table: Any, column: object, time: Any, by: object) -> Source:
     )
 
 
-def _warn_if_newest_first(others: list[pl.Series]) -> None:
+def _warn_if_newest_first(others: list[pl.Series], any_name: bool = False) -> None:
     """Without `time=` the rows are taken as they come, which a time column may contradict."""
     for column in others:
         is_date = column.dtype in (pl.Date, pl.Datetime)
-        if not (is_date or _TIME_NAME.search(column.name)):
+        if not (is_date or any_name or _TIME_NAME.search(column.name)):
             continue
         if not (is_date or column.dtype.is_integer() or is_text(column.dtype)):
             continue
@@ -201,8 +214,9 @@ def _warn_if_newest_first(others: list[pl.Series]) -> None:
         except TailshiftError:
             continue
         if keys.size > 2 and keys[0] > keys[-1] and (keys[:-1] >= keys[1:]).all():
+            argument = "time=data.index" if any_name else f"time={column.name!r}"
             warn(
                 f"Column {column.name!r} runs from newest to oldest, and the rows were taken as "
-                f"they come. Pass time={column.name!r} to put them in time order."
+                f"they come. To put them in time order, pass {argument}."
             )
             return

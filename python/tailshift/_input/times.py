@@ -12,7 +12,7 @@ from .numbers import Floats, clean_text, first_failure, is_text
 
 Integers = NDArray[np.int64]
 
-_SECONDS_PER_TICK = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_TICKS_PER_SECOND = {"ms": 1e3, "us": 1e6, "ns": 1e9}
 _DAY = 86_400.0
 _DATE = r"\d{4}-\d{2}-\d{2}"
 _CLOCK = r"[T ]\d{2}:\d{2}(:\d{2}([.,]\d+)?)?"
@@ -33,11 +33,11 @@ class Times:
         """The times as floats, and whether those are seconds."""
         dtype = self.labels.dtype
         if isinstance(dtype, pl.Datetime | pl.Duration):
-            return self.keys / round(1 / _SECONDS_PER_TICK[dtype.time_unit]), True
+            return self.keys.astype(np.float64) / _TICKS_PER_SECOND[dtype.time_unit], True
         if dtype == pl.Time:
-            return self.keys / 1e9, True
+            return self.keys.astype(np.float64) / 1e9, True
         if dtype == pl.Date:
-            return self.keys * _DAY, True
+            return self.keys.astype(np.float64) * _DAY, True
         if dtype.is_integer() and (seconds := _calendar_seconds(self)) is not None:
             return seconds, True
         return self.labels.cast(pl.Float64).to_numpy(), False

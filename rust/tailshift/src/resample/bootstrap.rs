@@ -216,6 +216,14 @@ pub fn bootstrap<'a>(
     let mut resampled =
         Resampled { design: &design, draws, replicates, deviations, law, inner, notes };
     let [low, high] = distances(&mut resampled, &mut interval, options)?;
+    // The normal interval takes only the spread from the resamples.
+    let is_biased = bias.abs() > standard_error.max(resampled.tolerance());
+    if is_biased && interval != Interval::Normal && !options.scheme.is_reduced() {
+        resampled.notes.push(Note::warning(
+            "The resamples are biased by more than their spread, so the interval is doubtful. The \
+             statistic may need smaller resamples (scheme='subsample'), or longer blocks.",
+        ));
+    }
     let (estimate, last) = (design.estimate(), &design.samples[design.samples.len() - 1]);
     Ok(Bootstrap {
         estimate,

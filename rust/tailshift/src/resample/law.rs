@@ -50,7 +50,7 @@ impl Law {
         !self.is_exact && (self.values.len() + 1) as f64 * p.min(1.0 - p) < 1.0 - 1e-9
     }
 
-    /// The level at which BCa reads the law, if any resample lies on each side of the estimate.
+    /// The level at which BCa reads the law, if a tenth of it lies on each side of the estimate.
     /// Values within `tolerance` of the estimate tie with it, and count half.
     pub(super) fn accelerated(&self, p: f64, acceleration: f64, tolerance: f64) -> Option<f64> {
         let below = self
@@ -59,7 +59,7 @@ impl Law {
             .map(|&value| f64::from(value < -tolerance) + f64::from(value <= tolerance));
         let bias = normal_quantile(0.5 * below.sum::<f64>() / self.values.len() as f64);
         let z = bias + normal_quantile(p);
-        (bias.is_finite() && acceleration * z < 1.0)
+        (bias.abs() < 1.3 && acceleration * z < 1.0)
             .then(|| normal_cdf(bias + z / (1.0 - acceleration * z)))
     }
 

@@ -94,6 +94,7 @@ impl Resampled<'_> {
                 levels.iter().map(read).collect()
             }
             Interval::Studentized => {
+                levels.iter().for_each(|&p| self.note_if_beyond(p));
                 let (error, mut pivots) = self.pivots()?;
                 levels.iter().map(|&p| -error * pivots.quantile(1.0 - p)).collect()
             }
@@ -122,15 +123,15 @@ impl Resampled<'_> {
     }
 
     fn quantile(&mut self, p: f64) -> f64 {
-        let note = || {
-            Note::info(
-                "A limit lies at the edge of the resamples; more of them would place it better.",
-            )
-        };
-        if self.law.is_beyond(p) && !self.notes.contains(&note()) {
-            self.notes.push(note());
-        }
+        self.note_if_beyond(p);
         self.law.quantile(p)
+    }
+
+    fn note_if_beyond(&mut self, p: f64) {
+        let text = "A limit lies at the edge of the resamples; more of them would place it better.";
+        if self.law.is_beyond(p) && !self.notes.contains(&Note::info(text)) {
+            self.notes.push(Note::info(text));
+        }
     }
 
     /// Independent samples add their third cumulants.

@@ -1,12 +1,15 @@
 //! Removal of a cycle of known period. Row `i` has the phase `i % period`.
 
+use super::single::{BlockRule, MIN_LENGTH, ShiftOptions};
 use crate::error::require;
 use crate::series::{Present, count_present};
-use crate::summary::median;
+use crate::summary::{median, quantile};
 use crate::{Note, Result, timeline};
 
 /// With fewer values than this in a phase, its median takes up most of their noise.
 const MIN_CYCLES: usize = 3;
+/// With fewer than this, it takes up enough of their noise, and of a shift, to matter.
+const FEW_CYCLES: usize = 10;
 
 pub(super) fn check_period(period: Option<usize>) -> Result<()> {
     period.map_or(Ok(()), |period| {
@@ -54,28 +57,68 @@ fn median_or(values: Vec<f64>, otherwise: f64) -> f64 {
 }
 
 /// A season that averages zero, measured around the level of each cycle. Plain phase medians would
-/// take in part of a trend, or jump between the levels on the two sides of a change.
+/// take in part of a trend, or of a change: the more, the fewer the cycles.
 pub(super) fn around_level(x: &[f64], period: usize) -> Result<Vec<f64>> {
     let mut season = phase_medians(x, period)?;
+    let slope = steady_slope(x, period);
+    let flat: Vec<f64> =
+        x.iter().zip(0..).map(|(value, row)| value - slope * f64::from(row)).collect();
+    let less = |season: &[f64]| -> Vec<f64> {
+        flat.iter().zip(season.iter().cycle()).map(|(x, s)| x - s).collect()
+    };
     let stretch = period * 8_usize.div_ceil(period);
-    let cycles = period..x.len();
-    // What a steady trend adds from one row to the next, which would otherwise tilt the season.
-    let rises: Vec<f64> = cycles.map(|row| (x[row] - x[row - period]) / period as f64).collect();
-    let slope = median_or(present(&rises), 0.0);
     for _ in 0..3 {
-        let mut around: Vec<f64> = Vec::with_capacity(x.len());
-        for cycle in x.chunks(stretch) {
-            let flat = cycle.iter().zip(0..).map(|(value, row)| value - slope * f64::from(row));
-            let rest: Vec<f64> =
-                flat.clone().zip(season.iter().cycle()).map(|(x, s)| x - s).collect();
-            let level = median_or(present(&rest), 0.0);
-            around.extend(flat.map(|value| value - level));
+        let rest = less(&season);
+        let cycles = flat
+            .chunks(stretch)
+            .zip(rest.chunks(stretch).map(|rest| median_or(present(rest), 0.0)));
+        let around: Vec<f64> = cycles
+            .flat_map(|(cycle, level)| cycle.iter().map(move |value| value - level))
+            .collect();
+        // Medians of few values would leave many residuals at zero, which no noise model fits.
+        let steps =
+            around[period..].iter().zip(&around).map(|(later, earlier)| (later - earlier).abs());
+        let reach = 3.0 * median_or(present(&steps.collect::<Vec<_>>()), 0.0);
+        season = by_phase(&around, period, |values| {
+            let centre = median_or(values.clone(), 0.0);
+            let clipped = values.iter().map(|value| (value - centre).clamp(-reach, reach));
+            centre + clipped.sum::<f64>() / values.len().max(1) as f64
+        });
+    }
+    // A cycle with a change in it still pulls the season its way. Among the levels of whole
+    // parts of the cycles, which have little noise, it is an outlier.
+    if period >= 24 {
+        let (part, rest) = (period.div_ceil((period / 8).min(12)), less(&season));
+        let parts = period.div_ceil(part);
+        let mut levels = Vec::new();
+        for cycle in rest.chunks_exact(period) {
+            let own: Vec<f64> =
+                cycle.chunks(part).map(|values| median_or(present(values), f64::NAN)).collect();
+            let level = median_or(present(&own), 0.0);
+            levels.extend(own.iter().map(|own| own - level));
         }
-        season = by_phase(&around, period, |values| median_or(values, f64::NAN));
-        season.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
+        let errors = by_phase(&levels, parts, |values| median_or(values, 0.0));
+        season.iter_mut().enumerate().for_each(|(phase, value)| *value += errors[phase / part]);
     }
     let average = crate::summary::mean(&season);
     Ok(season.into_iter().map(|value| value - average).collect())
+}
+
+/// What a steady trend adds from one row to the next, which would otherwise tilt the season.
+fn steady_slope(x: &[f64], period: usize) -> f64 {
+    let rises: Vec<f64> = x[period..]
+        .iter()
+        .zip(x)
+        .map(|(later, earlier)| (later - earlier) / period as f64)
+        .collect();
+    let overall = median_or(present(&rises), 0.0);
+    if x.len() >= 2 * FEW_CYCLES * period {
+        return overall;
+    }
+    // A change spoils up to two of the few rises from one cycle to the next, and a trend is in all.
+    let halves = rises.chunks_exact(period.div_ceil(2).max(8).min(rises.len()));
+    let each = halves.map(|rises| median_or(present(rises), overall) * overall.signum());
+    overall.signum() * quantile(&mut each.collect::<Vec<_>>(), 0.25).max(0.0)
 }
 
 pub(super) fn subtract(present: &mut Present<'_>, season: &[f64]) {
@@ -86,14 +129,22 @@ pub(super) fn subtract(present: &mut Present<'_>, season: &[f64]) {
     }
 }
 
-/// The present values of `x` less the phase medians, and those medians; none without a period.
-pub(super) fn adjusted(
-    x: &[f64],
-    period: Option<usize>,
-    needed: usize,
-) -> Result<(Present<'_>, Vec<f64>)> {
-    let mut present = Present::new(x, needed)?;
-    let season = period.map_or(Ok(Vec::new()), |period| phase_medians(x, period))?;
+/// The present values of `x` less the season, and the season; none without a period. That is the
+/// paper's phase medians, unless the default rule meets few cycles.
+pub(super) fn adjusted<'a>(
+    x: &'a [f64],
+    options: &ShiftOptions,
+) -> Result<(Present<'a>, Vec<f64>)> {
+    let mut present = Present::new(x, MIN_LENGTH)?;
+    let season = match options.period {
+        None => Vec::new(),
+        Some(period)
+            if options.block_length == BlockRule::Auto && x.len() / FEW_CYCLES < period =>
+        {
+            around_level(x, period)?
+        }
+        Some(period) => phase_medians(x, period)?,
+    };
     subtract(&mut present, &season);
     Ok((present, season))
 }

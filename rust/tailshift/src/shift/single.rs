@@ -31,6 +31,8 @@ use crate::{Alternative, Error, Note, Result};
 
 /// The fewest values that can be tested.
 pub(super) const MIN_LENGTH: usize = 8;
+pub(super) const TIED_SHIFT: &str =
+    "Ties make a Hodges-Lehmann shift zero, so the change in the average is given instead.";
 /// With fewer values than this on one side of a split, a few outliers decide its median.
 const EDGE: usize = 7;
 /// Jumps in the Hodges-Lehmann statistic raise its false alarms measurably above the first size,
@@ -102,7 +104,8 @@ pub struct ShiftTest {
     pub p_value: f64,
     /// The estimated first row of the new level; `None` for a constant series.
     pub index: Option<usize>,
-    /// The level after `index` minus that before: by Hodges-Lehmann, or by means for CUSUM.
+    /// The level after `index` minus that before: by Hodges-Lehmann, or by means for CUSUM and
+    /// where ties make that zero.
     pub shift: f64,
     /// The split at which the process is highest, if it ever points in the direction looked for.
     pub peak: Option<usize>,
@@ -146,7 +149,7 @@ pub struct ShiftTest {
 /// ```
 pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
     options.validate()?;
-    let (present, _) = season::adjusted(x, options.period, MIN_LENGTH)?;
+    let (present, _) = season::adjusted(x, options)?;
     let mut test = test_values(&present.values, options)?;
     test.index = test.index.map(|position| present.row(position));
     test.peak = test.peak.map(|position| present.row(position));
@@ -207,6 +210,10 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
             (ShiftMethod::HodgesLehmann, ShiftMethod::HodgesLehmann, Vec::new());
     }
 
+    if shift == 0.0 && method == ShiftMethod::Wilcoxon {
+        test.shift = (mean(&x[index..]) - mean(&x[..index])) * unit;
+        test.notes.push(Note::info(TIED_SHIFT));
+    }
     let peak = if method == ShiftMethod::HodgesLehmann {
         let edge = EDGE.min(n / 4);
         let margin = if is_auto && options.method == ShiftMethod::Auto { edge } else { 1 };
@@ -255,7 +262,7 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
 }
 
 /// The share of the orders of `index` equal values and `n - index` others that are a single step.
-fn chance_of_perfect_step(n: usize, index: usize, alternative: Alternative) -> f64 {
+pub(super) fn chance_of_perfect_step(n: usize, index: usize, alternative: Alternative) -> f64 {
     let orders = statrs::function::factorial::ln_binomial(n as u64, index as u64);
     (-orders).exp() * if alternative == Alternative::TwoSided { 2.0 } else { 1.0 }
 }

@@ -2,7 +2,7 @@
 
 use super::locate::cusum;
 use super::peak::weight;
-use super::single::{MIN_LENGTH, ShiftMethod, ShiftOptions, shift_test};
+use super::single::{ShiftMethod, ShiftOptions, shift_test};
 use super::{PairKernel, UQuantileOptions, season, u_quantile_process};
 use crate::Result;
 use crate::distributions::bridge_critical;
@@ -34,7 +34,7 @@ pub struct ShiftTrace {
 pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<ShiftTrace> {
     require_probability("alpha", alpha)?;
     let test = shift_test(x, options)?;
-    let (present, season) = season::adjusted(x, options.period, MIN_LENGTH)?;
+    let (present, season) = season::adjusted(x, options)?;
     let (values, n) = (&present.values, test.n);
     let peak = test.peak.map(|row| present.count_before(row));
     let mut splits: Vec<usize> =

@@ -35,8 +35,9 @@ pub(super) fn search(x: &[f64], options: &ChangeOptions) -> Result<Findings> {
     let standard = Standard::new(x);
     let selector = Selector { series: standard.all(), options };
     let fit = Fit::new(selector.series, jumps, false, &mut Workspace::default());
-    let changes = between_levels(x, &standard, &selector, &fit, &p_values, false);
-    Ok(Findings { changes, notes, ..Findings::default() })
+    let mut found = between_levels(x, &standard, &selector, &fit, &p_values, false);
+    found.notes.extend(notes);
+    Ok(found)
 }
 
 fn test(x: &[f64], rows: Range<usize>, options: &ChangeOptions) -> Result<Option<Rejection>> {

@@ -17,6 +17,7 @@ mod model;
 mod noise;
 mod position;
 mod report;
+mod search;
 mod selection;
 mod significance;
 mod standard;
@@ -154,7 +155,7 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
     let values = &present.values[..];
     let mut found = match options.method {
         _ if is_constant(values) => Findings::default(),
-        ChangeMethod::Auto => report::search(values, options)?,
+        ChangeMethod::Auto => search::search(values, options)?,
         ChangeMethod::BinarySegmentation => bisection::search(values, options)?,
     };
     found.notes.extend(missing_code_warning(x));

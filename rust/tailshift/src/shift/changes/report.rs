@@ -1,106 +1,19 @@
-//! The default search from start to finish, and the sizes and intervals of its changes.
+//! The sizes, intervals and p-values of the changes in a fit.
 
 use rayon::prelude::*;
 
-use super::candidates::Candidates;
 use super::model::{Fit, Workspace};
 use super::position::relocate;
 use super::selection::{Selected, Selector};
 use super::standard::Standard;
 use super::{Change, ChangeOptions, Findings, drift, pieces};
+use crate::Note;
 use crate::distributions::student_critical;
-use crate::hardware::both;
 use crate::pairs::{Differences, select};
 use crate::ranks::{Sorted, sorted};
 use crate::shift::long_run::{highest_order, long_run_ratio};
+use crate::shift::single::TIED_SHIFT;
 use crate::summary::{autocorrelations, median};
-use crate::{Note, Result};
-
-pub(super) fn search(x: &[f64], options: &ChangeOptions) -> Result<Findings> {
-    if let Some(changes) = noise_free(x, options) {
-        let notes = vec![Note::info("The series has no noise, so its changes are exact.")];
-        return Ok(Findings { changes, notes, ..Findings::default() });
-    }
-    let standard = Standard::new(x);
-    let selector = Selector { series: standard.all(), options };
-    let candidates = Candidates::new(&standard.values, options.min_size);
-    options.monitor.check()?;
-    let work = &mut Workspace::default();
-    let no_change = || {
-        let work = &mut Workspace::default();
-        let mut none = Fit::started(selector.series, Vec::new(), false, None, work);
-        // Further lags come cheap here, so that long memory is not mistaken for changes.
-        none.noise.lag_penalty *= 0.2;
-        none.converge(selector.series, work);
-        none
-    };
-    let (flat, none) = both(x.len(), || selector.select(&candidates, false), no_change);
-    let mut flat = flat?;
-    if !selector.beats(&flat, &none) {
-        flat = Selected { fit: none.clone(), strengths: Vec::new() };
-    }
-    if none.noise.persistence() > 0.7 && !flat.is_clear() {
-        let abrupt = selector.select_abrupt(&none)?;
-        if selector.score(&abrupt.fit, &none) < selector.score(&flat.fit, &none)
-            && !abrupt.strengths.is_empty()
-        {
-            flat = abrupt;
-        }
-    }
-    let tilted = Fit::started(
-        selector.series,
-        flat.fit.jumps.clone(),
-        true,
-        Some(flat.fit.noise.clone()),
-        work,
-    );
-    let sloped = match drift::is_ruled_out(&flat, &tilted) {
-        true => Selected { fit: tilted, strengths: Vec::new() },
-        false => selector.select(&candidates, true)?,
-    };
-    let advantage = drift::advantage(&selector, &flat.fit, &sloped.fit);
-    let is_drifting = advantage > 0.0 && selector.beats(&sloped, &none);
-
-    let mut notes = Vec::new();
-    if is_drifting {
-        notes.push(Note::info(
-            "The series has a trend. Only jumps that stand out from it are reported as changes, \
-             and each shift is the size of the jump.",
-        ));
-    } else if advantage > -6.0 && sloped.fit.jumps.len() < flat.fit.jumps.len() {
-        notes.push(Note::info(
-            "A gradual trend explains the series nearly as well as the changes do.",
-        ));
-    } else if flat.fit.noise.persistence() > 1.0 - (30.0 / x.len() as f64).min(0.1) {
-        notes.push(Note::info(
-            "The series wanders like a random walk or a smooth trend, and has no steady level. \
-             Only abrupt jumps can be told from that.",
-        ));
-    }
-    let mut found = match is_drifting {
-        true => around_drift(&standard, &selector, &sloped),
-        false => {
-            let limit = options.max_changes.unwrap_or(usize::MAX);
-            notes.extend(limit_note(flat.strengths.len(), options));
-            let flat = selector.limit(flat, limit)?;
-            let p_values = flat
-                .strengths
-                .iter()
-                .map(|&s| selector.significance(&flat.fit).p_value(s, flat.strengths.len()));
-            let changes = between_levels(
-                x,
-                &standard,
-                &selector,
-                &flat.fit,
-                &p_values.collect::<Vec<_>>(),
-                true,
-            );
-            Findings { changes, ..Findings::default() }
-        }
-    };
-    found.notes.splice(0..0, notes);
-    Ok(found)
-}
 
 pub(super) fn limit_note(found: usize, options: &ChangeOptions) -> Option<Note> {
     let limit = options.max_changes.filter(|&limit| limit < found)?;
@@ -111,33 +24,10 @@ pub(super) fn limit_note(found: usize, options: &ChangeOptions) -> Option<Note> 
 }
 
 /// Keeps the changes with the highest `strength`, as many as `max_changes` allows.
-fn keep_strongest(changes: &mut Vec<(Change, f64)>, options: &ChangeOptions) {
+pub(super) fn keep_strongest(changes: &mut Vec<(Change, f64)>, options: &ChangeOptions) {
     changes.sort_by(|a, b| b.1.total_cmp(&a.1));
     changes.truncate(options.max_changes.unwrap_or(usize::MAX));
     changes.sort_by_key(|(change, _)| change.index);
-}
-
-/// The steps of a series that consists of constant stretches, but for very few stray values.
-fn noise_free(x: &[f64], options: &ChangeOptions) -> Option<Vec<Change>> {
-    let (mut index, mut strays, mut changes) = (0, 0, Vec::new());
-    // The last long stretch's value, and the row after it.
-    let mut last: Option<(f64, usize)> = None;
-    for run in x.chunk_by(|a, b| a == b) {
-        if run.len() < options.min_size {
-            strays += run.len();
-            (strays <= 2 + x.len() / 100).then_some(())?;
-        } else if let Some((level, end)) = last.replace((run[0], index + run.len())) {
-            let shift = run[0] - level;
-            changes.extend(
-                (shift != 0.0).then(|| (change([index, end, index], [shift; 3], 0.0), shift.abs())),
-            );
-        }
-        index += run.len();
-    }
-    // Stray values on one level are rare events, whose rate may yet change.
-    (!changes.is_empty()).then_some(())?;
-    keep_strongest(&mut changes, options);
-    Some(changes.into_iter().map(|(change, _)| change).collect())
 }
 
 /// Each jump's position and interval. With `moves`, the position is the median of its likelihood,
@@ -166,7 +56,7 @@ fn fitted_jump(standard: &Standard, selector: &Selector<'_>, fit: &Fit, jump: us
     [size, size - critical * error, size + critical * error].map(|value| value * standard.unit)
 }
 
-fn change(
+pub(super) fn change(
     [index, index_low, index_high]: [usize; 3],
     [shift, shift_low, shift_high]: [f64; 3],
     p_value: f64,
@@ -174,7 +64,11 @@ fn change(
     Change { index, index_low, index_high, shift, shift_low, shift_high, p_value }
 }
 
-fn around_drift(standard: &Standard, selector: &Selector<'_>, sloped: &Selected) -> Findings {
+pub(super) fn around_drift(
+    standard: &Standard,
+    selector: &Selector<'_>,
+    sloped: &Selected,
+) -> Findings {
     let (fit, work) = (&sloped.fit, &mut Workspace::default());
     let breaks = fit.jumps.len();
     let mut changes = Vec::new();
@@ -213,9 +107,9 @@ pub(super) fn between_levels(
     fit: &Fit,
     p_values: &[f64],
     moves: bool,
-) -> Vec<Change> {
+) -> Findings {
     if fit.jumps.is_empty() {
-        return Vec::new();
+        return Findings::default();
     }
     let positions = positions(selector, fit, moves);
     let indices: Vec<usize> = positions.iter().map(|position| position[0]).collect();
@@ -239,9 +133,14 @@ pub(super) fn between_levels(
                 shift_with_limits(&differences, critical * (inflation * inverse_size / 12.0).sqrt())
             }
         };
-        change(positions[jump], shift, p_values[jump])
+        let is_tied = shift[0] == 0.0;
+        let shift = if is_tied { fitted_jump(standard, selector, fit, jump) } else { shift };
+        (change(positions[jump], shift, p_values[jump]), is_tied)
     };
-    (0..positions.len()).into_par_iter().with_min_len(least_per_task).map(describe).collect()
+    let jumps = (0..positions.len()).into_par_iter().with_min_len(least_per_task);
+    let (changes, tied): (Vec<Change>, Vec<bool>) = jumps.map(describe).unzip();
+    let notes = tied.contains(&true).then(|| Note::info(TIED_SHIFT)).into_iter().collect();
+    Findings { changes, notes, ..Findings::default() }
 }
 
 /// The Hodges-Lehmann shift, and the quantiles of the differences at `reach` on either side of it:
