@@ -70,7 +70,7 @@ def test_several_python_threads_at_once(expected):
 
 @pytest.mark.filterwarnings("ignore:.*fork")
 @pytest.mark.parametrize(
-    "start", {"fork", "spawn"}.intersection(multiprocessing.get_all_start_methods())
+    "start", sorted({"fork", "spawn"} & set(multiprocessing.get_all_start_methods()))
 )
 def test_child_processes(start, expected):
     with multiprocessing.get_context(start).Pool(2) as pool:

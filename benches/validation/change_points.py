@@ -14,6 +14,7 @@ from ..tools import SEED, for_each_row, paragraph, percent, section, table, targ
 from .noise import Array, arma, garch, iid
 
 COUNT = 500
+PEERS_ON_LONG_SERIES = 50
 NOISE = {
     **{
         f"AR(1) {phi}, {name}": arma([phi], df=df)
@@ -52,7 +53,8 @@ def ours(series: Array, **options: Any) -> list[list[int]]:
 
 
 def everyone(series: Array, pool: Pool) -> list[Sequence[list[int]]]:
-    return [ours(series), *zip(*pool.map(by_peers, series), strict=True)]
+    shared = series[:PEERS_ON_LONG_SERIES] if series.shape[1] >= 5000 else series
+    return [ours(series), *zip(*pool.map(by_peers, shared), strict=True)]
 
 
 def alarms(found: Sequence[list[int]]) -> float:
@@ -64,7 +66,8 @@ def false_alarms(pool: Pool) -> None:
         "Change points: false alarms",
         """The per cent of 500 series without a change in which any is reported: tailshift at its
         default `alpha` of 0.05 / ruptures (PELT on standardised data, penalty 3 log n) / skchange
-        (`SeededBinarySegmentation`, defaults).""",
+        (`SeededBinarySegmentation`, defaults). At n = 5,000 the two slower peers run on the first
+        50 of the series.""",
     )
     rows, worst = [], 0.0
     for name, draw in NOISE.items():

@@ -7,7 +7,7 @@ import tailshift as ts
 
 from ..tools import SEED, for_each_row, paragraph, section, table
 
-COUNT = 200
+COUNT = 100
 # By model, θ and scheme: the block lengths of Tables 1 to 3 for subsamples of 200 and 400, and
 # from Tables 4 to 8 at k_aux = 20 the chosen k, the estimate and the iterations.
 PRINTED = {
@@ -57,7 +57,7 @@ def study(
 if __name__ == "__main__":
     section(
         "The published choice of threshold",
-        """Medians over 200 series of 1,000 values, with the paper's figure, which comes from one
+        """Medians over 100 series of 1,000 values, with the paper's figure, which comes from one
         series, in brackets. The last three columns use the paper's block length and `k_aux=20`;
         k has its 5% and 95% points.""",
     )
