@@ -6,10 +6,10 @@ from pytest import approx
 
 @pytest.mark.parametrize("scheme", ["moving", "nonoverlapping", "circular"])
 def test_published_rule_drifts_as_in_the_paper(scheme):
-    """Its Table 4 has k near 890 and an estimate near 0.028."""
+    """With its blocks of 20, its Table 4 has k near 890 and an estimate near 0.028."""
     x = ts.simulate.model_a(1000, 0.1, seed=1)
     with pytest.warns(ts.TailshiftWarning, match="not extreme"):
-        choice = ts.select_threshold(x, method="iterated", scheme=scheme, seed=1)
+        choice = ts.select_threshold(x, method="iterated", scheme=scheme, block_length=20, seed=1)
     assert 600 < choice.k <= 900
     assert 0.015 < choice.theta < 0.05
     assert choice.iterations > 1
