@@ -89,7 +89,10 @@ def test_every_scheme_and_interval_agrees_with_theory(scheme, interval, rng):
     inner = {"n_inner": 99} if interval == "iterated" else {}
     inner |= {"block_length": 3} if scheme in BLOCKS else {}
     result = ts.bootstrap(x, scheme=scheme, interval=interval, n_resamples=999, seed=1, **inner)
-    error = stats.sem(x)
+    # Blocks estimate the error from the sums of blocks, which differ by chance from single values.
+    length = inner.get("block_length", 1)
+    sums = np.convolve(x - x.mean(), np.ones(length), "valid")
+    error = math.sqrt(np.mean(sums**2) / (length * len(x)))
     slack = 0.5 if scheme == "subseries" else 0.2
     assert result.interval == interval
     assert result.standard_error == approx(error, rel=slack)
