@@ -7,6 +7,7 @@ mod long_run;
 mod peak;
 mod scale;
 mod season;
+mod sieve;
 mod single;
 mod sweep;
 mod trace;

@@ -3,14 +3,20 @@
 //!
 //! Given a value T that some split reaches, a split is out once its median is shown to be below
 //! T / w. One [sweep](super::sweep) decides that for many splits at once. Its counts also estimate
-//! the medians, which points at the few splits that are worth an exact one.
+//! the medians, which points at the few splits that are worth an exact one. After a
+//! large shift the splits differ too much in T / w to share a sweep, and a [sieve](super::sieve)
+//! goes first.
 
 use super::locate::cusum_peak;
+use super::sieve::Sieve;
 use super::sweep::Window;
 use crate::pairs::Differences;
 use crate::ranks::Sorted;
 use crate::summary::first_max;
 use crate::{Alternative, Monitor, Result};
+
+/// A sieve with fewer ranks to a bin costs more than the sweeps that it saves.
+const FINEST_GRAIN: usize = 16;
 
 /// Where a test process is highest. A process that never passes zero has no split.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -35,7 +41,10 @@ pub(super) fn highest_median(
     let (n, best) = (series.len(), Peak::default());
     let mut search =
         Search { series, alternative, monitor, best, settled: Vec::new(), spacing: 0.0 };
-    let start = cusum_peak(ranks, alternative).split.unwrap_or(n / 2);
+    let by_ranks = cusum_peak(ranks, alternative);
+    // Six standard deviations of the sum of the ranks, were the values independent.
+    let is_large = by_ranks.height.powi(2) > 3.0 * n as f64;
+    let start = by_ranks.split.unwrap_or(n / 2);
     let falls = search.settle(start.clamp(margin, n - margin), None) < 0.0;
     // A median cannot be positive where more differences are negative than positive, which the sums
     // of the ranks tell. They are multiples of 1 / 2n, and are summed as whole numbers.
@@ -52,6 +61,7 @@ pub(super) fn highest_median(
     let mut sides = [(rising, false), (falling, true)];
     sides.rotate_left(usize::from(falls));
     for (alive, negate) in sides {
+        let alive = if is_large { search.sift(alive, negate, ranks)? } else { alive };
         search.narrow(alive, negate)?;
     }
     Ok(search.best)
@@ -92,6 +102,43 @@ impl Search<'_> {
         }
     }
 
+    /// The highest median with which `split` surely stays below the best.
+    fn threshold(&self, split: u32) -> f64 {
+        let weight = weight(split as usize, self.series.len());
+        let mut threshold = self.best.height / weight;
+        while threshold > 0.0 && weight * threshold >= self.best.height {
+            threshold = threshold.next_down();
+        }
+        threshold
+    }
+
+    /// Thins out `alive` by ever finer sieves, for as long as that pays, and climbs to the peak.
+    fn sift(&mut self, mut alive: Vec<u32>, negate: bool, ranks: &[f64]) -> Result<Vec<u32>> {
+        let n = self.series.len();
+        let mut grain = (n / 256).next_power_of_two();
+        while grain >= FINEST_GRAIN && !alive.is_empty() && alive.len() <= 64 * grain * grain {
+            self.monitor.check()?;
+            let sieve = Sieve::new(&self.series.values, ranks, grain);
+            let sifted = sieve.sift(&alive, negate, |split| self.threshold(split));
+            let has_paid = 8 * sifted.alive.len() < 7 * alive.len();
+            alive = sifted.alive;
+            let bound = self.best.height;
+            // The bins alone make a count fall short by about this much.
+            let blur = |split: u32| (grain * n) as f64 * weight(split as usize, n);
+            let furthest =
+                sifted.furthest.map(|(pairs, split)| (pairs as f64 / blur(split), split));
+            if let Some((_, split)) = furthest.filter(|&(shortfall, _)| shortfall > 2.2) {
+                self.settle(split as usize, None);
+                self.drop_settled(&mut alive);
+            }
+            if self.best.height == bound && !has_paid {
+                break;
+            }
+            grain /= if furthest.is_some_and(|(shortfall, _)| shortfall > 4.0) { 2 } else { 4 };
+        }
+        Ok(alive)
+    }
+
     /// Decides every split in `alive`, for rises or, with `negate`, for falls.
     fn narrow(&mut self, mut alive: Vec<u32>, negate: bool) -> Result<()> {
         self.drop_settled(&mut alive);
@@ -107,7 +154,7 @@ impl Search<'_> {
                 let window = Window::new(self.series, negate, first as usize, last as usize);
                 let (mut sweeps, mut stride) = (0, 0);
                 while !alive.is_empty() && sweeps * window.width() < window_cost {
-                    self.sweep(&window, &mut alive, negate, &mut stride, sweeps)?;
+                    self.sweep(&window, &mut alive, negate, &mut stride)?;
                     sweeps += 1;
                 }
                 match alive[..] {
@@ -135,18 +182,12 @@ impl Search<'_> {
         alive: &mut Vec<u32>,
         negate: bool,
         stride: &mut usize,
-        sweeps: usize,
     ) -> Result<()> {
         self.monitor.check()?;
         let n = self.series.len();
-        let innermost = nearest_the_centre(alive, n);
-        let heaviest = weight(alive[innermost] as usize, n);
-        let inner_split = alive[innermost];
+        let inner_split = alive[nearest_the_centre(alive, n)];
         // No split in `alive` can match the best with a median at or below the threshold.
-        let mut threshold = self.best.height / heaviest;
-        while threshold > 0.0 && heaviest * threshold >= self.best.height {
-            threshold = threshold.next_down();
-        }
+        let threshold = self.threshold(inner_split);
         let counts = window.counts(threshold);
         // How many more pairs would have to be at or below the threshold for the median to be.
         let shortfall = |split: u32| {
@@ -156,15 +197,12 @@ impl Search<'_> {
         alive.retain(|&split| shortfall(split) > 0);
 
         let bound = self.best.height;
+        // Shading the estimates spares the medians that an error in `spacing` would call for.
         let estimate = |split: u32| {
-            weight(split as usize, n) * threshold + shortfall(split) as f64 * self.spacing
+            weight(split as usize, n) * threshold + 0.995 * shortfall(split) as f64 * self.spacing
         };
         let promising = first_max(alive.iter().map(|&split| (split, estimate(split))));
-        // Many sweeps in one window hint that the estimates are too low; the middle puts them right.
-        let probe =
-            alive.get(alive.len() / 2).filter(|_| sweeps == 3 && alive.len() > n / 512 + 64);
-        let probe = probe.map(|&split| (split, estimate(split)));
-        if let Some((split, estimate)) = promising.filter(|best| best.1 > bound).or(probe) {
+        if let Some((split, estimate)) = promising.filter(|best| best.1 > bound) {
             let weight = weight(split as usize, n);
             let sign = if negate { -1.0 } else { 1.0 };
             let (centre, noise) = (estimate / weight, self.spacing / weight * n as f64 / 4.0);
@@ -239,10 +277,10 @@ mod tests {
     }
 
     proptest::proptest! {
-        #![proptest_config(seeded(40))]
+        #![proptest_config(seeded(30))]
 
         #[test]
-        fn equals_a_scan_of_long_series(x in awkward_series(1100..2500)) {
+        fn equals_a_scan_of_long_series(x in awkward_series(1500..3200)) {
             let medians = u_quantile_process(&x, None, &PairKernel::Difference, &Default::default());
             assert_finds_the_peak(&x, &medians.unwrap());
         }
