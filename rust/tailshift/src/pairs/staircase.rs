@@ -38,6 +38,10 @@ pub(crate) fn area(
         let (Some(&lowest), Some(&highest)) = (rows.first(), rows.last()) else { return 0 };
         let first = columns.partition_point(|&column| holds(lowest, column));
         let last = columns.partition_point(|&column| holds(highest, column));
+        let of_row = |&row: &f64| columns.partition_point(|&column| holds(row, column));
+        if last - first >= SPARSE * rows.len() {
+            return rows.iter().map(of_row).sum::<usize>() as u64;
+        }
         let (whole_rows, other_rows) = rows.as_chunks::<BLOCK>();
         let (whole_columns, other_columns) = columns[first..last].as_chunks::<BLOCK>();
         let in_blocks = widest(
@@ -45,7 +49,6 @@ pub(crate) fn area(
             || count_blocks(whole_rows, whole_columns, holds),
         );
         let whole_rows = whole_rows.as_flattened();
-        let of_row = |&row: &f64| columns.partition_point(|&column| holds(row, column));
         let of_column = |&column: &f64| {
             whole_rows.len() - whole_rows.partition_point(|&row| !holds(row, column))
         };
