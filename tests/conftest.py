@@ -5,6 +5,7 @@ import matplotlib
 import numpy as np
 import polars as pl
 import pytest
+import tailshift as ts
 
 matplotlib.use("agg")
 
@@ -52,3 +53,9 @@ def rejection_rate():
         return results.select(is_hit.mean()).item()
 
     return rate
+
+
+@pytest.fixture
+def volatile(rng):
+    """Uncorrelated values whose size has a long memory, like daily returns."""
+    return lambda n: rng.normal(size=n) * np.exp(0.1 * ts.simulate.ar1(n, 0.98, seed=1))

@@ -58,3 +58,17 @@ def test_the_best_length_on_subsamples_is_scaled_up(target, exponent):
     )
     best = chosen.curve["block_length"][chosen.curve["mse"].arg_min()]
     assert chosen.length == approx(best * 5**exponent)
+
+
+@pytest.mark.parametrize("n", [900, 5000, 30_000])
+def test_a_function_gets_the_blocks_of_its_built_in_twin(n, volatile):
+    x = volatile(n)
+    built_in = ts.block_length(x, statistic="std").length
+    assert built_in > 4 * ts.block_length(x).length
+    assert 0.5 < ts.block_length(x, statistic=np.std).length / built_in < 2
+    assert ts.block_length(x, statistic=np.mean).length < built_in / 4
+
+
+def test_a_function_is_called_on_whole_series_only(rng):
+    weights = np.linspace(0, 1, 2500)
+    assert ts.block_length(rng.normal(size=2500), statistic=weights.dot).length < 6

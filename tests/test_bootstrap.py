@@ -282,3 +282,32 @@ def test_strongly_biased_resamples_get_a_warning(rng):
     with pytest.warns(ts.TailshiftWarning, match="biased"):
         result = ts.bootstrap(rng.normal(size=200), statistic=lambda x: len(set(x)), n_resamples=99)
     assert result.interval == "percentile"
+
+
+def test_independent_rows_warn_of_dependence_that_only_the_statistic_sees(volatile):
+    x = volatile(5000)
+    assert ts.bootstrap(x, n_resamples=99, interval="normal").notes == ()
+    with pytest.warns(ts.TailshiftWarning, match="contributions to the statistic"):
+        ts.bootstrap(x, statistic="std", n_resamples=99)
+
+
+@pytest.mark.parametrize("p", [0.01, 0.99])
+def test_a_quantile_that_may_lie_beyond_the_data_warns(p, rng):
+    with pytest.warns(ts.TailshiftWarning, match="70% chance"):
+        ts.bootstrap(rng.gumbel(size=35), statistic=ts.statistics.quantile(p), seed=1)
+    ts.bootstrap(rng.gumbel(size=1000), statistic=ts.statistics.quantile(p), seed=1)
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda x: ts.bootstrap(x, np.median), "statistic="),
+        (lambda x: ts.shift_test(x, x), "two samples"),
+        (lambda x: ts.subsample_test((x, x)), "'mean_difference'"),
+        (lambda x: ts.bootstrap(x, block_length=5), "scheme='stationary'"),
+        (lambda x: ts.bootstrap(x, block_length=ts.block_length(x)), "<BlockLength>.*[.]length"),
+    ],
+)
+def test_a_natural_mistake_gets_the_remedy(call, advice, rng):
+    with pytest.raises(ts.TailshiftError, match=advice):
+        call(rng.normal(size=50))

@@ -15,7 +15,10 @@ T = TypeVar("T")
 
 def refusal(name: str, value: object, remedy: str) -> TailshiftError:
     """The error for an argument that cannot be used."""
-    return TailshiftError(f"{name}={reprlib.repr(value)}: {remedy}")
+    shown = reprlib.repr(value)
+    if "\n" in shown or hasattr(value, "to_frame"):
+        shown = f"<{type(value).__name__}>"
+    return TailshiftError(f"{name}={shown}: {remedy}")
 
 
 def count(name: str, value: object) -> int:
@@ -31,7 +34,8 @@ def count(name: str, value: object) -> int:
 
 def number(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real) or isinstance(value, bool):
-        raise refusal(name, value, "it must be a number")
+        hint = "; pass its .length" if hasattr(value, "length") else ""
+        raise refusal(name, value, f"it must be a number{hint}")
     try:
         return float(value)
     except OverflowError:

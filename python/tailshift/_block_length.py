@@ -80,8 +80,8 @@ def block_length(
         column: The column of a table to analyse, or a list for a statistic of several.
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.
-        method: "politis_white" is a formula in the autocorrelations of the series and of a
-            built-in statistic's influence. "hall_horowitz_jing" resamples any statistic.
+        method: "politis_white" is a formula in the autocorrelations of the series and of the
+            rows' influence on the statistic. "hall_horowitz_jing" resamples the statistic.
         scheme: The block scheme that the length is for.
         statistic: A name, one from `ts.statistics`, or a function of one array for each column.
         target: For the second method, what the bootstrap is to estimate: "variance" (the default),

@@ -104,3 +104,8 @@ def test_other_pandas_indexes_of_times():
     assert ts.shift_test(levels.iloc[::-1].to_frame(), by="id")["time"][0] == DAYS[25]
     with pytest.warns(ts.TailshiftWarning, match="newest to oldest"):
         ts.shift_test(pd.Series(X, dates.astype(str)).iloc[::-1])
+
+
+def test_a_pandas_index_of_years_is_the_time():
+    nile = ts.datasets.nile().to_pandas().set_index("year")
+    assert ts.shift_test(nile["flow"][::-1]).time == 1899

@@ -74,6 +74,8 @@ def resolve_name(argument: str, name: object, names: Sequence[Any]) -> Any:
 
 def read(data: Any, column: object, time: Any = None, by: object = None) -> Source:
     """Pick out and convert the columns of a call."""
+    if callable(column):
+        raise refusal("column", column, "it must name a column; pass a function as statistic=")
     if is_from(data, "dask"):
         raise TailshiftError("a Dask DataFrame needs by= and time=; or call .compute() on it first")
     if isinstance(data, Mapping):
@@ -86,6 +88,9 @@ def read(data: Any, column: object, time: Any = None, by: object = None) -> Sour
         return _read_polars(data, column, time, by)
     elif is_from(data, "pyarrow") and hasattr(data, "schema"):
         return _read_polars(pl.DataFrame(data), column, time, by)
+    if column is not None and not isinstance(column, Hashable):
+        remedy = "it must name a column. To compare two samples, pass bootstrap or subsample_test "
+        raise refusal("column", column, remedy + "the tuple (x, y), or use hodges_lehmann(x, y)")
     for argument, value in ("column", column), ("by", by):
         if value is not None and (argument == "by" or value != getattr(data, "name", None)):
             raise refusal(argument, value, "it names a column, and the data are not a table")
@@ -104,11 +109,14 @@ def sample(data: Any, argument: str) -> Floats:
 
 
 def _time_in_index(index: Any) -> Any:
-    """A pandas index of times, or its one level of times; or None."""
+    """A pandas index of times or of years, or its one level of times; or None."""
     levels = [index.get_level_values(number) for number in range(index.nlevels)]
     timely = [level for level in levels if level.inferred_type in _TIME_KINDS]
     if not timely and index.inferred_type == "string":
         _warn_if_newest_first([from_pandas(index).alias(str(index.name or "index"))], any_name=True)
+    is_years = index.inferred_type == "integer" and str(index.name).casefold() == "year"
+    if is_years and index.is_unique:
+        return index
     return timely[0] if len(timely) == 1 else None
 
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::design::{Data, Design, Rate, Size};
+use super::design::{Data, Design, Rate, Sample, Size};
 use super::engine::note_undefined;
 use super::law::Law;
 use super::limits::{Resampled, Studentizer};
@@ -83,7 +83,12 @@ impl BootstrapOptions {
             self.scheme,
             "a resampler replaces it; leave it out",
         )?;
-        refuse_unused("block_length", self.block_length, self.scheme.has_blocks(), &scheme)?;
+        if let Some(length) = self.block_length.filter(|_| !self.scheme.has_blocks()) {
+            let remedy = format!(
+                "{scheme} does not use it; for blocks, pass scheme='stationary' or 'moving'"
+            );
+            return Err(Error::option("block_length", length, remedy));
+        }
         refuse_unused("size", self.size.label(), is_reduced, &scheme)?;
         refuse_unused(
             "rate",
@@ -260,6 +265,7 @@ fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Result<()> {
              not valid. Use scheme='m_out_of_n' with rate=1 for a sharp end, or rate='estimate'.",
         ));
     }
+    design.notes.extend(design.samples.iter().find_map(|sample| too_far_out(sample, options)));
     if scheme.is_reduced() {
         let usual = if scheme == Scheme::Subsample { 2.0 / 3.0 } else { 0.5 };
         let power = if options.interval == Interval::Iterated { 0.75 } else { usual };
@@ -287,6 +293,20 @@ fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// No resample reaches past the data, where the true quantile may well lie.
+fn too_far_out(sample: &Sample<'_>, options: &BootstrapOptions) -> Option<Note> {
+    let Shape::Quantile(p) = sample.statistic.shape() else { return None };
+    let beyond = p.max(1.0 - p).powf(sample.len() as f64);
+    (p > 0.0 && p < 1.0 && beyond > 1.0 - options.confidence_level).then(|| {
+        Note::warning(format!(
+            "With {} values there is a {:.0}% chance that the true quantile lies beyond them all, \
+             so the interval is too narrow. It takes more data, or a model of the tail.",
+            sample.len(),
+            100.0 * beyond
+        ))
+    })
 }
 
 fn resolve(design: &Design<'_>, options: &BootstrapOptions) -> Interval {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::influence::HEAD;
 use super::scheme::{Plan, Scheme};
 use super::statistic::{Resamples, Shape, Statistic};
 use super::tuning;
@@ -159,7 +160,12 @@ impl<'a> Design<'a> {
         let mut design = Self { samples: Vec::new(), n_missing: 0, notes: Vec::new() };
         for (table, number) in tables.iter().zip(0..) {
             let needed = statistic.columns().unwrap_or(table.len().max(1));
-            let remedy = format!("the statistic takes {needed} column(s)");
+            let hint = if table.len() == 2 {
+                "; to compare two samples, use a difference such as 'mean_difference'"
+            } else {
+                ""
+            };
+            let remedy = format!("the statistic takes {needed} column(s){hint}");
             require(table.len() == needed, "column", format!("{} column(s)", table.len()), remedy)?;
             let values = complete_rows(table)?;
             design.n_missing += table[0].len() - values[0].len();
@@ -237,28 +243,36 @@ impl<'a> Design<'a> {
             scheme,
             format!("it destroys the order that the statistic measures; use {remedy}"),
         )?;
-        let dependence = |column: &Cow<'_, [f64]>| {
-            let head = &column[..column.len().min(10_000)];
-            let rho = autocorrelation(&centred(head).0, 1);
-            (rho.abs() > (4.0 / (head.len() as f64).sqrt()).max(0.1)).then_some(rho)
-        };
-        // A sample that is sorted by a column is a table of independent values, not a series.
-        let is_sorted =
-            |column: &Cow<'_, [f64]>| column.is_sorted() || column.is_sorted_by(|a, b| a >= b);
-        let is_table = |sample: &&Sample<'_>| sample.values.iter().any(is_sorted);
-        let mut series = self
-            .samples
-            .iter()
-            .filter(|sample| !is_table(sample))
-            .flat_map(|sample| &sample.values);
-        self.notes.extend(series.find_map(dependence).map(|rho| {
+        self.notes.extend(self.samples.iter().find_map(dependence).map(|(what, rho)| {
             Note::warning(format!(
-                "The data are autocorrelated ({rho:.2} at lag 1), which scheme={scheme} ignores. \
+                "{what} autocorrelated ({rho:.2} at lag 1), which scheme={scheme} ignores. \
                  If the rows are in time order, use {remedy}."
             ))
         }));
         Ok(())
     }
+}
+
+/// What in a sample is clearly autocorrelated, and how much.
+fn dependence(sample: &Sample<'_>) -> Option<(&'static str, f64)> {
+    // A sample that is sorted by a column is a table of independent values, not a series.
+    let columns = sample.columns();
+    if columns.iter().any(|column| column.is_sorted() || column.is_sorted_by(|a, b| a >= b)) {
+        return None;
+    }
+    let heads: Vec<&[f64]> =
+        columns.iter().map(|column| &column[..column.len().min(HEAD)]).collect();
+    let clear = |x: &[f64]| {
+        let rho = autocorrelation(&centred(x).0, 1);
+        (rho.abs() > (4.0 / (x.len() as f64).sqrt()).max(0.1)).then_some(rho)
+    };
+    // Returns can be uncorrelated while their squares, which a variance averages, are not.
+    let in_influence = || {
+        (sample.statistic.shape() == Shape::General).then_some(())?;
+        let rho = clear(&sample.statistic.influence(&heads)?)?;
+        Some(("The rows' contributions to the statistic are", rho))
+    };
+    heads.iter().copied().find_map(clear).map(|rho| ("The data are", rho)).or_else(in_influence)
 }
 
 fn complete_rows<'a>(columns: &[&'a [f64]]) -> Result<Vec<Cow<'a, [f64]>>> {

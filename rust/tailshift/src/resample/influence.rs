@@ -9,6 +9,9 @@ use crate::Result;
 use crate::ranks::sorted;
 use crate::summary::{centred, dot, interpolate, mean, quantile_rank, sum_by};
 
+/// Where a pass over all rows would be dear, dependence is judged on this many at the start.
+pub(super) const HEAD: usize = 10_000;
+
 /// For the standard deviation to the given `power`.
 pub(super) fn of_spread(x: &[f64], power: i32) -> Vec<f64> {
     let ((x, unit), n) = (centred(x), x.len() as f64);
@@ -62,6 +65,23 @@ pub(super) fn of_reflection(x: &[f64], centre: f64) -> Vec<f64> {
             + sorted.partition_point(|&other| other <= mirror)
     };
     x.par_iter().with_min_len(1 << 14).map(|value| -(count(value) as f64)).collect()
+}
+
+/// For a statistic without a formula: the influence of each group of consecutive rows near the
+/// start, and the size of those groups. A group is overwritten and not left out, because a function
+/// of a series may rely on its length.
+pub(super) fn of_stretches(sample: &Sample<'_>) -> Result<(Vec<f64>, usize)> {
+    let n = sample.len();
+    let covered = n.min(HEAD);
+    let size = covered.div_ceil((200_000_000 / n).clamp(100, 1000));
+    let overwritten = sample.evaluate_all(covered / size, n, |group, _, rows| {
+        let first = rows.len() + group * size;
+        rows.extend(0..n as u32);
+        for (row, place) in rows[first..first + size].iter_mut().zip(0..) {
+            *row = ((2 * place + 1) * n / (2 * size)) as u32;
+        }
+    })?;
+    Ok((overwritten.values.iter().map(|value| -value).collect(), size))
 }
 
 /// BCa's acceleration. Without a closed form, the jackknife leaves out `groups` interleaved sets.

@@ -5,9 +5,10 @@
 //! The stationary bootstrap's length is (n G² / g²)^(1/3).
 
 use super::design::Sample;
+use super::influence;
 use super::scheme::Scheme;
 use super::statistic::Shape;
-use crate::summary::{autocorrelations, centred};
+use crate::summary::{autocorrelation, autocorrelations, centred};
 use crate::{Monitor, Result};
 
 /// This many small autocorrelations in a row end the window.
@@ -17,13 +18,12 @@ const QUIET_LAGS: usize = 5;
 /// uncorrelated while their squares, which a variance averages, are not.
 pub(super) fn length(sample: &Sample<'_>, scheme: Scheme) -> Result<f64> {
     let columns = sample.columns();
-    let influence =
-        (sample.statistic.shape() != Shape::Mean).then(|| sample.statistic.influence(&columns));
-    let influence =
-        influence.flatten().filter(|values| values.iter().all(|value| value.is_finite()));
     let mut longest = 0.0_f64;
-    for series in columns.into_iter().chain(influence.as_deref()) {
+    for series in &columns {
         longest = longest.max(stationary_length(series, &sample.monitor)?);
+    }
+    if sample.statistic.shape() != Shape::Mean {
+        longest = longest.max(length_for_influence(sample, &columns)?);
     }
     // The ratios of the schemes' variance constants (Lahiri).
     let factor =
@@ -32,9 +32,29 @@ pub(super) fn length(sample: &Sample<'_>, scheme: Scheme) -> Result<f64> {
     Ok((factor * longest).clamp(1.0, (3.0 * n.sqrt()).min(n / 3.0).ceil()))
 }
 
+fn length_for_influence(sample: &Sample<'_>, columns: &[&[f64]]) -> Result<f64> {
+    let (influence, size) = match sample.statistic.influence(columns) {
+        Some(influence) => (influence, 1),
+        None => influence::of_stretches(sample)?,
+    };
+    // Groups of rows resolve only the dependence that reaches from one to the next.
+    let is_resolved =
+        || size == 1 || autocorrelation(&centred(&influence).0, 1) > negligible(influence.len());
+    if !(influence.iter().all(|value| value.is_finite()) && is_resolved()) {
+        return Ok(0.0);
+    }
+    let growth = (sample.len() as f64 / (size * influence.len()) as f64).cbrt();
+    Ok(stationary_length(&influence, &sample.monitor)? * size as f64 * growth)
+}
+
+/// The size below which an autocorrelation of `n` values counts as zero.
+fn negligible(n: usize) -> f64 {
+    1.96 * ((n as f64).log10() / n as f64).sqrt()
+}
+
 fn stationary_length(x: &[f64], monitor: &Monitor) -> Result<f64> {
     let (x, n) = (centred(x).0, x.len() as f64);
-    let (small, most_lags) = (1.96 * (n.log10() / n).sqrt(), n.sqrt().ceil() as usize + QUIET_LAGS);
+    let (small, most_lags) = (negligible(x.len()), n.sqrt().ceil() as usize + QUIET_LAGS);
     // Most series fall quiet early, so the lags are computed only as far as needed.
     let mut lags = most_lags.min(32);
     let (rho, width) = loop {
