@@ -91,3 +91,17 @@ def test_no_exceedance_gives_an_empty_frame_and_a_warning():
         clusters = ts.decluster(np.ones(50))
     assert clusters.is_empty()
     assert clusters.schema == ts.decluster(X, threshold=4).schema
+
+
+@pytest.mark.parametrize("run_length", [5, "5d"])
+def test_storms_split_by_short_holes_warn(run_length):
+    x, time = np.tile([5, np.nan, 6, *[0] * 17], 4), days(*range(80))
+    with pytest.warns(ts.TailshiftWarning, match="4 of the 8 clusters"):
+        ts.decluster(x, time=time, threshold=4, run_length=run_length)
+    filled = pl.Series(x, nan_to_null=True).interpolate()
+    assert len(ts.decluster(filled, time=time, threshold=4, run_length=run_length)) == 4
+
+
+def test_minutes_meant_as_months_warn():
+    with pytest.warns(ts.TailshiftWarning, match="minutes"):
+        ts.decluster(X, time=days(*range(10)), threshold=4, run_length="1m")

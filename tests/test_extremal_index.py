@@ -144,3 +144,31 @@ def test_path_equals_a_loop():
     ]
     assert ts.extremal_index_path(x)["threshold"].is_sorted(descending=True)
     assert ts.extremal_index_path(x, method="northrop")["block_length"].is_sorted()
+
+
+@pytest.mark.parametrize("method", ["auto", "runs", "upcrossings"])
+def test_few_lone_exceedances_leave_room_for_clusters(method):
+    x = np.zeros(5000)
+    x[100::290] = 1
+    estimate = ts.extremal_index(x, method=method, threshold=0.5)
+    assert (estimate.n_exceedances, estimate.theta) == (17, 1)
+    assert estimate.low == pytest.approx(0.025 ** (1 / 17))
+
+
+def test_coverage_at_a_high_threshold(rejection_rate):
+    series = np.array([ts.simulate.model_a(5000, 0.9, seed=seed) for seed in range(200)])
+    covers = pl.lit(0.9).is_between("low", "high")
+    with pytest.warns(ts.TailshiftWarning, match="handful"):
+        assert rejection_rate(ts.extremal_index, series, covers, k=12) >= 0.93
+
+
+@pytest.mark.parametrize("analysis", [ts.extremal_index, ts.decluster])
+@pytest.mark.parametrize("options", [{"tail": "lower", "threshold": 2}, {"quantile": 0.05}])
+def test_a_threshold_on_the_wrong_side_warns(analysis, options, rng):
+    with pytest.warns(ts.TailshiftWarning, match="not extremes"):
+        analysis(rng.normal(size=2000), **options)
+
+
+def test_k_gaps_sees_long_thin_clusters(volatile):
+    x = volatile(20_000)
+    assert ts.extremal_index(x, method="k_gaps").theta < 1.5 * ts.extremal_index(x).theta

@@ -58,7 +58,8 @@ def decluster(
 
     The frame has one row for each cluster `x[start:end]`: its `size` in exceedances, its `peak`
     and `peak_index`, the times of its first, last and peak exceedance, and the `threshold` and
-    `run_length` that were used. With `by`, each group's rows are in the column `clusters`.
+    `run_length` (in rows; null for a duration) that were used. With `by`, each group's rows are in
+    the column `clusters`.
 
     Args:
         data: A table, series, array or list.

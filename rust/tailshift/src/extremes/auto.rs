@@ -213,10 +213,11 @@ fn combine(
     let reach =
         student_critical(confidence_level, (stretches - 1) as f64) * standard_error + 0.5 * trend;
     let theta = (median(thetas) - slow).min(1.0);
+    let exceedances = central.spells.counts(0).starts as usize;
     let estimate = Estimate {
-        threshold: Some((central.threshold, central.spells.counts(0).starts as usize)),
+        threshold: Some((central.threshold, exceedances)),
         run_length: Some(central.run_length),
         ..Estimate::new(theta, standard_error, [theta - reach - outlasting, theta + reach])
     };
-    (estimate, trend / standard_error)
+    (estimate.allowing_for_unseen(exceedances, confidence_level), trend / standard_error)
 }

@@ -100,6 +100,7 @@ pub fn decluster<'a>(
     let record = record.into();
     let series = Prepared::new(record, options.tail, 1)?;
     let exceedances = series.exceedances(options.threshold)?;
+    let mut is_below_step = false;
     let (run_length, reach) = match options.run_length {
         Separation::Automatic => (Some(automatic_run_length(&exceedances)), 0.0),
         Separation::Rows(rows) => (Some(rows), 0.0),
@@ -110,9 +111,10 @@ pub fn decluster<'a>(
                 time,
                 "a duration needs the times; pass time=",
             )?;
+            let step = record.times.and_then(regular_step);
+            is_below_step = step.is_some_and(|step| time < 0.5 * step);
             // A day on the calendar can be 25 hours long.
-            let is_daily = record.in_seconds
-                && record.times.and_then(regular_step).is_some_and(|step| step >= DAY);
+            let is_daily = record.in_seconds && step.is_some_and(|step| step >= DAY);
             (None, time * (1.0 + 1e-9) + if is_daily { 3600.0 } else { 0.0 })
         }
     };
@@ -131,7 +133,7 @@ pub fn decluster<'a>(
             peak_index: series.row(peak),
         })
     };
-    let clusters = exceedances
+    let clusters: Vec<Cluster> = exceedances
         .by_piece()
         .flat_map(|(_, places)| places.chunk_by(joins))
         .filter_map(describe)
@@ -140,6 +142,27 @@ pub fn decluster<'a>(
     if exceedances.len() == 0 {
         notes.push(Note::warning(format!(
             "No value is beyond the threshold {threshold}, so there are no clusters."
+        )));
+    }
+    notes.extend(exceedances.side_warning());
+    notes.extend(is_below_step.then(|| {
+        Note::warning(
+            "run_length is shorter than the step between the times, so every exceedance is an \
+             event of its own. In a duration, 'm' means minutes.",
+        )
+    }));
+    // A gap in the times takes one place, however long it is, so rows cannot measure across it.
+    let is_measured = |pair: &[usize]| {
+        run_length.is_none() || series.row(pair[1]) - series.row(pair[0]) == pair[1] - pair[0]
+    };
+    let joined =
+        exceedances.places.windows(2).filter(|pair| is_measured(pair) && joins(&pair[0], &pair[1]));
+    let cuts = joined.count() + clusters.len() - exceedances.len();
+    if cuts >= 3 && 20 * cuts >= clusters.len() {
+        notes.push(Note::warning(format!(
+            "{cuts} of the {} clusters start within run_length of the one before, and only missing \
+             values or times part them. To join them, fill the short holes first.",
+            clusters.len()
         )));
     }
     Ok(Clusters {

@@ -67,6 +67,15 @@ impl Estimate {
             ..Self::default()
         }
     }
+
+    /// An error that is measured on the clusters seen vanishes when they are all alike. Yet a share
+    /// of larger ones could have gone unseen among so few, which the lower limit must allow for.
+    pub(super) fn allowing_for_unseen(mut self, exceedances: usize, confidence_level: f64) -> Self {
+        let clusters = self.theta * exceedances as f64;
+        let seen = (0.5 - 0.5 * confidence_level).powf(1.0 / clusters);
+        self.limits[0] = self.limits[0].min(self.theta * seen).max(0.0);
+        self
+    }
 }
 
 /// Estimates how strongly the extremes of a series cluster.
@@ -163,18 +172,25 @@ fn at_threshold(exceedances: &Exceedances<'_>, options: &ExtremalOptions) -> Res
         Some(given) => Ok(given),
         None => Spells::new(exceedances).run_length(&options.monitor).map(|found| found.max(least)),
     };
-    let estimate = match options.method {
+    let mut estimate = match options.method {
         ExtremalMethod::Upcrossings => gap_estimators::upcrossings(exceedances, options)?,
         ExtremalMethod::Runs => gap_estimators::runs(exceedances, run_length(1)?, options)?,
         ExtremalMethod::Intervals => gap_estimators::intervals(exceedances, options)?,
         ExtremalMethod::Iwls => gap_estimators::iwls(exceedances, options)?,
         ExtremalMethod::KGaps => {
-            k_gaps::estimate(exceedances, options.run_length, options.confidence_level)
+            let least = run_length(1)?;
+            k_gaps::estimate(
+                exceedances,
+                least,
+                options.run_length.is_none(),
+                options.confidence_level,
+            )
         }
         ExtremalMethod::DGaps => {
             d_gaps::estimate(exceedances, run_length(2)?, options.confidence_level)
         }
         _ => auto::estimate_at(exceedances, options.confidence_level, &options.monitor)?,
     };
+    estimate.notes.extend(exceedances.side_warning());
     Ok(Estimate { threshold: Some((exceedances.threshold(), exceedances.len())), ..estimate })
 }

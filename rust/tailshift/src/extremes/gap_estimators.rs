@@ -124,7 +124,8 @@ fn with_interval(
     let reach =
         student_critical(options.confidence_level, gaps.len() as f64 / length) * standard_error;
     let theta = theta.min(1.0);
-    Ok(Estimate::new(theta, standard_error, [theta - reach, theta + reach]))
+    let estimate = Estimate::new(theta, standard_error, [theta - reach, theta + reach]);
+    Ok(estimate.allowing_for_unseen(exceedances.len(), options.confidence_level))
 }
 
 fn warned_of_short_pieces(exceedances: &Exceedances<'_>, mut estimate: Estimate) -> Estimate {

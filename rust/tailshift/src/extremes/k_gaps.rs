@@ -9,7 +9,7 @@ use crate::Note;
 use crate::distributions::{bisect, chi_square_tail, normal_critical};
 use crate::summary::{mean, sum_by};
 
-/// The automatic K is the least up to this one that the test does not reject at 5%.
+/// The automatic K grows up to this while the test rejects at 5%.
 const LONGEST: usize = 100;
 
 /// The gaps of one threshold, complete and censored.
@@ -77,9 +77,12 @@ impl Gaps {
     }
 }
 
+/// At K = `least` or, if it `may_grow`, at the first K from there that passes the test. The test
+/// alone has too little power to set K where clusters are long and thin.
 pub(super) fn estimate(
     exceedances: &Exceedances<'_>,
-    run_length: Option<usize>,
+    least: usize,
+    may_grow: bool,
     confidence_level: f64,
 ) -> Estimate {
     let gaps = Gaps::new(exceedances);
@@ -88,7 +91,8 @@ pub(super) fn estimate(
     };
     // Beyond the mean gap, K would join most independent exceedances.
     let longest = LONGEST.min((0.5 / gaps.share).ceil() as usize);
-    let run_length = run_length.or_else(|| (1..=longest).find(fits)).unwrap_or(longest);
+    let run_length =
+        if may_grow { (least..longest).find(fits).unwrap_or(longest.max(least)) } else { least };
     let (theta, [a, w, s]) =
         (gaps.theta(run_length), gaps.sufficient(run_length, run_length as f64));
     let information = times(a, (1.0 - theta).powi(-2)) + times(w, theta.powi(-2));

@@ -124,6 +124,12 @@ impl Prepared {
                 gaps.len()
             )));
         }
+        if pieces.len() > gaps.len() + 1 {
+            notes.push(Note::info(format!(
+                "Missing values cut the series into {} pieces, and no cluster crosses a cut.",
+                pieces.len()
+            )));
+        }
         Ok(Self { values, pieces, inserted, sign, n, n_missing: x.len() - n, notes })
     }
 
@@ -208,6 +214,19 @@ impl Exceedances<'_> {
             Some([places.first()? - piece.start, piece.end - 1 - places.last()?])
         });
         ends.flatten().map(|time| time as f64).collect()
+    }
+
+    /// The warning for a threshold on the wrong side of the data.
+    pub(super) fn side_warning(&self) -> Option<Note> {
+        (self.share() > 0.75 && self.series.n >= 50).then(|| {
+            Note::warning(format!(
+                "{:.0}% of the values lie {} the threshold {}, so they are not extremes. Check \
+                 tail= and the threshold's sign.",
+                100.0 * self.share(),
+                if self.series.sign > 0.0 { "above" } else { "below" },
+                self.threshold()
+            ))
+        })
     }
 
     /// Refuses a threshold that leaves too little to estimate from.
