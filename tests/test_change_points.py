@@ -95,6 +95,42 @@ def test_a_jump_in_a_drifting_series(drift, rng):
     assert change["shift"] == approx(-12, abs=2.5)
 
 
+@pytest.mark.parametrize(("height", "rows"), [(-50, 10), (50, 40), (12, 15)])
+def test_a_transition_over_several_rows_is_one_change(height, rows, rng, rejection_rate):
+    ramp = np.interp(ROWS, [249, 249 + rows], [0, height])
+    change = pl.col("changes").list.first().struct
+    is_right = (
+        (pl.col("indices").list.len() == 1)
+        & ((change["shift"] - height).abs() < 0.5)
+        & ((change["index"] - 250 - rows / 2).abs() < 3)
+        & (change["index_high"] - change["index_low"] > rows / 2)
+    )
+    assert rejection_rate(ts.change_points, ramp + rng.normal(size=(100, 500)), is_right) >= 0.9
+    assert ts.change_points(ramp).changes["shift"].to_list() == [height]
+
+
+def test_two_close_steps_are_no_transition(rng, rejection_rate):
+    series = rng.normal(size=(100, 500)) + 10 * (ROWS >= 250) + 10 * (ROWS >= 260)
+    assert rejection_rate(ts.change_points, series, pl.col("indices") == [250, 260]) >= 0.9
+
+
+def test_a_random_walk_wanders(rng, rejection_rate):
+    walks = rng.normal(size=(200, 500)).cumsum(axis=1)
+    assert rejection_rate(ts.change_points, walks, pl.col("wanders") | pl.col("has_trend")) >= 0.9
+    assert rejection_rate(ts.change_points, walks, ANY_CHANGE) <= 0.1
+    assert not ts.change_points(teeth(500, 100)).wanders
+
+
+@pytest.mark.parametrize("rows", [slice(496, 500), slice(0, 4)])
+def test_a_segment_stretched_to_min_size_keeps_the_true_place_in_its_interval(rows, rng):
+    x = rng.normal(size=500)
+    x[rows] += 50
+    found, place = ts.change_points(x), rows.start or rows.stop
+    assert found.changes["index_low"].item() <= place <= found.changes["index_high"].item()
+    assert "min_size=5" in found.notes[0]
+    assert ts.change_points(x, min_size=3).indices == [place]
+
+
 def test_two_hundred_changes():
     assert ts.change_points(teeth(100_500, 500)).indices == approx(range(500, 100_500, 500), abs=15)
 

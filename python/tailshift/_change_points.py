@@ -48,7 +48,7 @@ class ChangePoints(Result):
     segments: Annotated[pl.DataFrame, _SEGMENTS]
     """One row for each stretch `x[start:end]`: `length`, median `level`, first and last time."""
     has_trend: bool
-    """Whether the level drifts between the changes."""
+    """Whether the level follows sloping lines between the changes. See also `wanders`."""
     method: str
     """The search that was used."""
     alpha: float
@@ -59,6 +59,9 @@ class ChangePoints(Result):
     """The period that was removed."""
     confidence_level: float
     """The level of the intervals."""
+    wanders: bool
+    """Whether the series has no steady level and no line either, like a random walk or a smooth
+    curve. Only abrupt jumps can be found then."""
 
     _title = "Changes in level"
 

@@ -48,15 +48,21 @@ def plot_change_points(found: "ChangePoints", ax: Axes | None) -> Axes:
         for row in (start, min(end, len(places) - 1))
     ]
     rows, levels = zip(*corners, strict=True)
-    label = "trend" if found.has_trend else "levels"
-    ax.plot(places[list(rows)], levels, color=ESTIMATE, linewidth=2, label=label)
+    if not found.wanders:
+        label = "trend" if found.has_trend else "median levels"
+        ax.plot(places[list(rows)], levels, color=ESTIMATE, linewidth=2, label=label)
     label = f"changes, with {100 * found.confidence_level:g}% intervals"
     for index, low, high in found.changes["index", "index_low", "index_high"].iter_rows():
         ax.axvspan(places[low], places[high], color=PROCESS, alpha=0.2, linewidth=0)
         ax.axvline(places[index], color=PROCESS, linewidth=1, label=label)
         label = "_"
     count = len(found.indices)
-    ax.set_title(f"{count or 'No'} change{'' if count == 1 else 's'} in level")
-    ax.legend(fontsize="small")
+    what = f"{count or 'No'} change{'' if count == 1 else 's'} in level"
+    if found.has_trend or found.wanders:
+        what = what.replace("change", "abrupt change")
+        what += ", beside a trend" if found.has_trend else "; the series wanders"
+    ax.set_title(what)
+    if count or not found.wanders:
+        ax.legend(fontsize="small")
     label_time(ax, observed)
     return ax

@@ -119,7 +119,7 @@ pub(crate) fn change_points<'py>(
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;
     fields!(columns;
-        n, n_missing,
+        n, n_missing, wanders,
         indices = |found| found.changes.iter().map(|change| change.index).collect::<Vec<_>>(),
         has_trend = |found| !found.trend.is_empty(),
         _trend = |found| found.trend.as_slice(),

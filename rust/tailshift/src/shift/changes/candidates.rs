@@ -163,7 +163,7 @@ fn uncut(splits: impl Iterator<Item = (usize, Range<usize>)>) -> BTreeSet<usize>
 }
 
 /// The median of the `2 · half + 1` values around each row, or of the nearest such window.
-fn running_median(values: &[f64], half: usize) -> Vec<f64> {
+pub(super) fn running_median(values: &[f64], half: usize) -> Vec<f64> {
     let width = 2 * half + 1;
     let middle = values.windows(width).map(|window| {
         // Counting has no branches, and at this width beats keeping the window sorted.

@@ -7,7 +7,8 @@ use super::selection::{Selected, Selector};
 /// staircase as a trend; this is about what choosing a break's position gains in noise.
 const BREAK_COST: f64 = 6.0;
 
-/// Whether a search with slopes would be wasted: the jumps are clear, and letting the same pieces slope, as in `tilted`, gains only what chance gives.
+/// Whether a search with slopes would be wasted: the jumps are clear, and letting the same pieces
+/// slope, as in `tilted`, gains only what chance gives.
 pub(super) fn is_ruled_out(flat: &Selected, tilted: &Fit) -> bool {
     let slopes = (flat.strengths.len() + 1) as f64;
     flat.is_clear() && flat.fit.deviance - tilted.deviance < 1.2 * slopes + 4.0 * slopes.sqrt()

@@ -8,6 +8,7 @@
 //! 3. It does so once with flat and once with sloping pieces. If slopes explain the series better,
 //!    [`drift`] keeps only the breaks at which the level really jumps.
 //! 4. [`report`] gives each change its size, its intervals and its p-value.
+//! 5. If the level moves over several rows somewhere, [`transition`] repeats all that without them.
 
 mod banded;
 mod bisection;
@@ -21,6 +22,7 @@ mod search;
 mod selection;
 mod significance;
 mod standard;
+mod transition;
 
 use super::season;
 use super::single::MIN_LENGTH;
@@ -114,6 +116,8 @@ pub struct ChangePoints {
     pub segments: Vec<Segment>,
     /// Where the series has a trend, the corners (row, level) of the fitted line; else empty.
     pub trend: Vec<(usize, f64)>,
+    /// Whether the series wanders like a random walk or a smooth curve, and has no steady level.
+    pub wanders: bool,
     /// The season that was removed, by phase; empty without a period.
     pub season: Vec<f64>,
     /// The number of values used.
@@ -129,6 +133,7 @@ pub struct ChangePoints {
 struct Findings {
     changes: Vec<Change>,
     trend: Vec<(usize, f64)>,
+    wanders: bool,
     notes: Vec<Note>,
 }
 
@@ -161,6 +166,7 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
     found.notes.extend(missing_code_warning(x));
 
     let positions: Vec<usize> = found.changes.iter().map(|change| change.index).collect();
+    found.notes.extend(report::stretch_note(&found.changes, values.len(), options.min_size));
     let row = |position| match position {
         0 => 0,
         _ if position == values.len() => x.len(),
@@ -180,6 +186,7 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
         changes: found.changes,
         segments: segments.collect(),
         trend: found.trend.into_iter().map(|(at, level)| (present.row(at), level)).collect(),
+        wanders: found.wanders,
         season,
         n: values.len(),
         n_missing: present.n_missing,

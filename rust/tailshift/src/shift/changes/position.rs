@@ -83,14 +83,14 @@ impl Profile {
     }
 }
 
-/// The profile of each jump between its neighbours and within `reach`, handed to `choose`. The chosen positions stay
-/// `min_size` apart.
+/// The profile of each jump between its neighbours and within `reach`, handed to `choose`. The
+/// chosen positions stay `min_size` apart.
 pub(super) fn relocate(
     fit: &Fit,
     series: Stretch<'_>,
     min_size: usize,
     reach: usize,
-    mut choose: impl FnMut(&Profile) -> usize,
+    choose: impl Fn(&Profile) -> usize,
 ) -> Vec<usize> {
     let mut previous = 0;
     let moved = (0..fit.jumps.len()).map(|jump| {

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::model::{Fit, Workspace};
-use super::position::relocate;
+use super::model::{Fit, Level, Workspace};
+use super::noise::Noise;
+use super::position::{Profile, relocate};
 use super::selection::{Selected, Selector};
-use super::standard::Standard;
-use super::{Change, ChangeOptions, Findings, drift, pieces};
+use super::standard::{Standard, Stretch};
+use super::{Change, ChangeOptions, Findings, drift, pieces, span};
 use crate::Note;
 use crate::distributions::student_critical;
 use crate::pairs::{Differences, select};
@@ -23,6 +24,24 @@ pub(super) fn limit_note(found: usize, options: &ChangeOptions) -> Option<Note> 
     )))
 }
 
+/// The note for a change that sits at the end of its interval, against the bound of `min_size`.
+pub(super) fn stretch_note(changes: &[Change], n: usize, min_size: usize) -> Option<Note> {
+    let indices: Vec<usize> = changes.iter().map(|change| change.index).collect();
+    let is_held = |(jump, change): (usize, &Change)| {
+        let (rows, limits) =
+            (span(&indices, jump, jump + 1, n), change.index_low..change.index_high);
+        !limits.is_empty()
+            && [(rows.start + min_size, limits.end), (rows.end - min_size, limits.start)]
+                .contains(&(change.index, change.index))
+    };
+    changes.iter().enumerate().any(is_held).then(|| {
+        Note::info(format!(
+            "A segment may be shorter than min_size={min_size}, and its change may lie elsewhere \
+             in its interval. Lower min_size to place it."
+        ))
+    })
+}
+
 /// Keeps the changes with the highest `strength`, as many as `max_changes` allows.
 pub(super) fn keep_strongest(changes: &mut Vec<(Change, f64)>, options: &ChangeOptions) {
     changes.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -34,14 +53,19 @@ pub(super) fn keep_strongest(changes: &mut Vec<(Change, f64)>, options: &ChangeO
 /// which errs less than the peak.
 fn positions(selector: &Selector<'_>, fit: &Fit, moves: bool) -> Vec<[usize; 3]> {
     let tail = 0.5 - 0.5 * selector.options.confidence_level;
-    let mut found = Vec::new();
-    relocate(fit, selector.series, selector.options.min_size, usize::MAX, |profile| {
-        let index = if moves { profile.quantile(0.5, 1.0) } else { fit.jumps[found.len()] };
+    let mut indices = fit.jumps.clone();
+    if moves {
+        let median = |profile: &Profile| profile.quantile(0.5, 1.0);
+        indices = relocate(fit, selector.series, selector.options.min_size, usize::MAX, median);
+    }
+    // The interval ignores `min_size`, which may have kept the jump from where it is.
+    let with_limits = |(jump, index): (usize, usize)| {
+        let rows = fit.span(jump, jump + 1);
+        let profile = Profile::new(fit, selector.series, jump, rows.start + 1, rows.end - 1);
         let [low, high] = [tail, 1.0 - tail].map(|p| profile.quantile(p, 1.15));
-        found.push([index, low.min(index), high.max(index)]);
-        index
-    });
-    found
+        [index, low.min(index), high.max(index)]
+    };
+    indices.into_iter().enumerate().map(with_limits).collect()
 }
 
 /// The fitted size of jump number `jump` and its limits, in the series' units.
@@ -84,19 +108,29 @@ pub(super) fn around_drift(
     }
     let notes = limit_note(changes.len(), selector.options).into_iter().collect();
     keep_strongest(&mut changes, selector.options);
-    // Under persistent noise the likelihood fixes the line's shape but hardly its height.
-    fit.level.residuals(&standard.values, &mut work.residuals);
-    let centre = standard.centre + standard.unit * median(work.residuals.iter().copied());
+    let lines = lines_through(selector.series, &fit.jumps, work);
     let corners =
         pieces(&fit.jumps, standard.values.len()).enumerate().flat_map(|(piece, rows)| {
             [rows.start, rows.end - 1]
-                .map(|at| (at, centre + standard.unit * fit.level.at(piece, at)))
+                .map(|at| (at, standard.centre + standard.unit * lines.at(piece, at)))
         });
     Findings {
         changes: changes.into_iter().map(|(change, _)| change).collect(),
         trend: corners.collect(),
         notes,
+        ..Findings::default()
     }
+}
+
+/// The sloping pieces that lie nearest to the values. A fit under persistent noise follows their
+/// steps instead, and can end up far from them.
+fn lines_through(series: Stretch<'_>, breaks: &[usize], work: &mut Workspace) -> Level {
+    let mut lines = Level::with_jumps(breaks, series.len(), true).started(series.values);
+    lines.residuals(series.values, &mut work.residuals);
+    let scale = 1.0 + median(work.residuals.iter().map(|residual| residual.abs()));
+    let independent = Noise { coefficients: vec![0.0], scale, degrees: 5.0, lag_penalty: 0.0 };
+    lines.fit(series, &independent, 4, work);
+    lines
 }
 
 /// The changes of a fit with flat pieces.

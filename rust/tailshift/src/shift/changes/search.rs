@@ -5,17 +5,25 @@ use super::model::{Fit, Workspace};
 use super::report::{around_drift, between_levels, change, keep_strongest, limit_note};
 use super::selection::{Selected, Selector};
 use super::standard::Standard;
-use super::{Change, ChangeOptions, Findings, drift};
+use super::{Change, ChangeOptions, Findings, drift, transition};
 use crate::hardware::both;
 use crate::shift::single::chance_of_perfect_step;
 use crate::{Alternative, Note, Result};
 
 pub(super) fn search(x: &[f64], options: &ChangeOptions) -> Result<Findings> {
+    let standard = Standard::new(x);
+    let found = jumps(x, &standard, options)?;
+    transition::resolve(x, &standard.values, found, options, |x| {
+        jumps(x, &Standard::new(x), options)
+    })
+}
+
+/// The changes that happen from one row to the next.
+fn jumps(x: &[f64], standard: &Standard, options: &ChangeOptions) -> Result<Findings> {
     if let Some(changes) = noise_free(x, options) {
         let notes = vec![Note::info("The series has no noise, so its changes are exact.")];
         return Ok(Findings { changes, notes, ..Findings::default() });
     }
-    let standard = Standard::new(x);
     let selector = Selector { series: standard.all(), options };
     let candidates = Candidates::new(&standard.values, options.min_size);
     options.monitor.check()?;
@@ -55,24 +63,30 @@ pub(super) fn search(x: &[f64], options: &ChangeOptions) -> Result<Findings> {
     let advantage = drift::advantage(&selector, &flat.fit, &sloped.fit);
     let is_drifting = advantage > 0.0 && selector.beats(&sloped, &none);
 
+    let wanders =
+        !is_drifting && flat.fit.noise.persistence() > 1.0 - (30.0 / x.len() as f64).min(0.2);
+    let is_rival = sloped.fit.jumps.len() < flat.fit.jumps.len()
+        && (advantage > -6.0
+            || selector.score(&sloped.fit, &none) < selector.score(&flat.fit, &none));
     let mut notes = Vec::new();
     if is_drifting {
         notes.push(Note::info(
             "The series has a trend. Only jumps that stand out from it are reported as changes, \
              and each shift is the size of the jump.",
         ));
-    } else if advantage > -6.0 && sloped.fit.jumps.len() < flat.fit.jumps.len() {
+    } else if is_rival {
         notes.push(Note::info(
             "A gradual trend explains the series nearly as well as the changes do.",
         ));
-    } else if flat.fit.noise.persistence() > 1.0 - (30.0 / x.len() as f64).min(0.1) {
+    }
+    if wanders {
         notes.push(Note::info(
             "The series wanders like a random walk or a smooth trend, and has no steady level. \
              Only abrupt jumps can be told from that.",
         ));
     }
     let mut found = match is_drifting {
-        true => around_drift(&standard, &selector, &sloped),
+        true => around_drift(standard, &selector, &sloped),
         false => {
             let limit = options.max_changes.unwrap_or(usize::MAX);
             notes.extend(limit_note(flat.strengths.len(), options));
@@ -81,11 +95,11 @@ pub(super) fn search(x: &[f64], options: &ChangeOptions) -> Result<Findings> {
                 .strengths
                 .iter()
                 .map(|&s| selector.significance(&flat.fit).p_value(s, flat.strengths.len()));
-            between_levels(x, &standard, &selector, &flat.fit, &p_values.collect::<Vec<_>>(), true)
+            between_levels(x, standard, &selector, &flat.fit, &p_values.collect::<Vec<_>>(), true)
         }
     };
     found.notes.splice(0..0, notes);
-    Ok(found)
+    Ok(Findings { wanders, ..found })
 }
 
 /// The steps of a series that consists of constant stretches, but for very few stray values.
