@@ -13,7 +13,7 @@ use crate::rng::stream;
 use crate::{Error, Monitor, Note, Result};
 
 /// The rows, over all columns, at which a batch is evaluated. It fits the processor's cache.
-pub(super) const BATCH: usize = 1 << 15;
+const BATCH: usize = 1 << 15;
 
 /// The statistic on each resample, and the number of rows behind it.
 #[derive(Default)]
@@ -53,34 +53,7 @@ impl Sample<'_> {
         Ok(values)
     }
 
-    /// On this thread, the statistic on the resamples that `draw` appends for each of `numbers`.
-    pub(super) fn evaluate_each(
-        &self,
-        numbers: Range<usize>,
-        mut draw: impl FnMut(usize, &mut Marks, &mut Vec<u32>),
-    ) -> Result<Replicates> {
-        let (mut batch, mut marks) = (Resamples::default(), Marks::default());
-        let mut done = Replicates {
-            values: Vec::with_capacity(numbers.len()),
-            sizes: Vec::with_capacity(numbers.len()),
-        };
-        for number in numbers.clone() {
-            let first = batch.rows.len();
-            draw(number, &mut marks, &mut batch.rows);
-            self.check_custom(&batch.rows[first..])?;
-            done.sizes.push((batch.rows.len() - first) as u32);
-            batch.ends.push(batch.rows.len());
-            if batch.rows.len() * self.values.len() >= 2 * BATCH || number + 1 == numbers.end {
-                self.monitor.check()?;
-                done.values.extend(self.evaluate(&batch)?);
-                batch.rows.clear();
-                batch.ends.clear();
-            }
-        }
-        Ok(done)
-    }
-
-    pub(super) fn check_custom(&self, rows: &[u32]) -> Result<()> {
+    fn check_custom(&self, rows: &[u32]) -> Result<()> {
         if self.plan.custom.is_some()
             && (rows.is_empty() || rows.iter().any(|&row| row as usize >= self.len()))
         {
@@ -91,15 +64,20 @@ impl Sample<'_> {
         Ok(())
     }
 
-    /// The same for `count` resamples of about `size` rows, in parallel.
+    /// The statistic on `count` resamples of about `size` rows, which `draw` appends by their number.
     pub(super) fn evaluate_all(
         &self,
         count: usize,
         size: usize,
         draw: impl Fn(usize, &mut Marks, &mut Vec<u32>) + Sync,
     ) -> Result<Replicates> {
-        let parts =
-            in_parallel(count, size, &self.monitor, |numbers| self.evaluate_each(numbers, &draw))?;
+        let parts = in_parallel(count, size, &self.monitor, |numbers| {
+            let (mut queue, mut marks) = (Queue::new(self), Marks::default());
+            for number in numbers {
+                queue.push(|rows| draw(number, &mut marks, rows))?;
+            }
+            queue.finish()
+        })?;
         let values = parts.iter().flat_map(|part| &part.values).copied().collect();
         Ok(Replicates { values, sizes: parts.into_iter().flat_map(|part| part.sizes).collect() })
     }
@@ -155,6 +133,52 @@ impl Sample<'_> {
             .enumerate()
             .map(|(number, value)| (value - centre) * scaling(number))
             .collect()
+    }
+}
+
+/// Collects resamples on one thread, and evaluates them whenever they fill a batch.
+pub(super) struct Queue<'a> {
+    sample: &'a Sample<'a>,
+    batch: Resamples,
+    done: Replicates,
+}
+
+impl<'a> Queue<'a> {
+    pub(super) fn new(sample: &'a Sample<'a>) -> Self {
+        Self { sample, batch: Resamples::default(), done: Replicates::default() }
+    }
+
+    /// Adds the one resample whose rows `draw` appends.
+    pub(super) fn push(&mut self, draw: impl FnOnce(&mut Vec<u32>)) -> Result<()> {
+        let first = self.batch.rows.len();
+        draw(&mut self.batch.rows);
+        self.sample.check_custom(&self.batch.rows[first..])?;
+        self.extend(|batch| batch.ends.push(batch.rows.len()))
+    }
+
+    /// Adds the resamples that `draw` appends, which must be valid.
+    pub(super) fn extend(&mut self, draw: impl FnOnce(&mut Resamples)) -> Result<()> {
+        draw(&mut self.batch);
+        let is_full = self.batch.rows.len() * self.sample.values.len() >= 2 * BATCH;
+        if is_full { self.flush() } else { Ok(()) }
+    }
+
+    pub(super) fn finish(mut self) -> Result<Replicates> {
+        if !self.batch.ends.is_empty() {
+            self.flush()?;
+        }
+        Ok(self.done)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.sample.monitor.check()?;
+        self.done.values.extend(self.sample.evaluate(&self.batch)?);
+        let mut start = 0;
+        let sizes =
+            self.batch.ends.drain(..).map(|end| (end - std::mem::replace(&mut start, end)) as u32);
+        self.done.sizes.extend(sizes);
+        self.batch.rows.clear();
+        Ok(())
     }
 }
 

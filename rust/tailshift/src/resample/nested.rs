@@ -1,7 +1,7 @@
 //! The second level of resampling, for studentized and iterated intervals.
 
 use super::design::{Design, Sample};
-use super::engine::{Draws, Replicates, in_parallel};
+use super::engine::{Draws, Queue, Replicates, in_parallel};
 use super::scheme::{Marks, Plan, Scheme};
 use crate::Result;
 use crate::limits::require_feasible;
@@ -56,39 +56,37 @@ impl Sample<'_> {
     ) -> Result<Vec<f64>> {
         let mut plan = Plan::new(self.plan.scheme, self.plan.size, size, self.plan.block_length);
         plan.custom.clone_from(&self.plan.custom);
-        let (mut parent, mut rng, mut left, mut next) =
-            (Vec::new(), stream(0, 0), 0, numbers.start);
         // Draws with replacement are made in bulk, since a word of the generator yields several.
         let is_bulk = plan.custom.is_none()
             && matches!(plan.scheme, Scheme::Iid | Scheme::MOutOfN | Scheme::Sufficient);
-        let (mut drawn, mut used) = (Vec::new(), 0);
-        plan.size *= if is_bulk { (512 / size).clamp(1, count) } else { 1 };
-        let inner =
-            self.evaluate_each(0..numbers.len() * count, |_, marks: &mut Marks, rows| {
-                if left == 0 {
-                    parent.clear();
-                    self.draw(draws, next, marks, &mut parent);
-                    (rng, left, next) =
-                        (stream(derive(self.seed, u64::MAX), next as u64), count, next + 1);
-                    (plan.n, used) = (parent.len(), drawn.len());
+        let at_once = if is_bulk { (512 / size).clamp(1, count) } else { 1 };
+        plan.size *= at_once;
+        let (mut queue, mut marks) = (Queue::new(self), Marks::default());
+        let (mut parent, mut drawn) = (Vec::new(), Vec::new());
+        for number in numbers.clone() {
+            parent.clear();
+            self.draw(draws, number, &mut marks, &mut parent);
+            plan.n = parent.len();
+            let mut rng = stream(derive(self.seed, u64::MAX), number as u64);
+            for done in (0..count).step_by(at_once) {
+                drawn.clear();
+                plan.draw(&mut rng, &mut marks, &mut drawn);
+                // A place beyond the parent, from a faulty resampler, becomes a row that is refused.
+                drawn
+                    .iter_mut()
+                    .for_each(|row| *row = parent.get(*row as usize).copied().unwrap_or(u32::MAX));
+                if !is_bulk {
+                    queue.push(|rows| rows.extend(&drawn))?;
+                    continue;
                 }
-                left -= 1;
-                if used == drawn.len() {
-                    drawn.clear();
-                    plan.draw(&mut rng, marks, &mut drawn);
-                    // A place beyond the parent, from a faulty resampler, becomes a row that is refused.
-                    drawn.iter_mut().for_each(|row| {
-                        *row = parent.get(*row as usize).copied().unwrap_or(u32::MAX)
-                    });
-                    used = 0;
-                }
-                let (first, taken) = (rows.len(), if is_bulk { size } else { drawn.len() });
-                rows.extend(drawn[used..used + taken].iter().copied());
-                used += taken;
-                if plan.scheme == Scheme::Sufficient {
-                    marks.keep_distinct(rows, first, self.len());
-                }
-            })?;
+                drawn.truncate((count - done) * size);
+                queue.extend(|batch| match plan.scheme {
+                    Scheme::Sufficient => marks.append_distinct(&drawn, size, self.len(), batch),
+                    _ => batch.append_equal(&drawn, size),
+                })?;
+            }
+        }
+        let inner = queue.finish()?;
         let mut last = (0, 0.0);
         let mut scaling = |size: u32| {
             if size != last.0 {

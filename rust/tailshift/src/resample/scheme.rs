@@ -7,6 +7,7 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::indices::Indices;
+use super::statistic::Resamples;
 use crate::Stream;
 use crate::options::choices;
 
@@ -220,9 +221,6 @@ impl Marks {
     /// Drops the repeats among `rows[first..]`, which are below `n`.
     #[inline]
     pub(super) fn keep_distinct(&mut self, rows: &mut Vec<u32>, first: usize, n: usize) {
-        if let [a, b] = rows[first..] {
-            return rows.truncate(first + 1 + usize::from(a != b));
-        }
         self.cover(n);
         let (drawn, mut kept) = (&mut rows[first..], 0);
         for place in 0..drawn.len() {
@@ -232,6 +230,34 @@ impl Marks {
         }
         self.clear(&drawn[..kept]);
         rows.truncate(first + kept);
+    }
+
+    /// Adds to `batch` the distinct rows among each `size` of `drawn`.
+    pub(super) fn append_distinct(
+        &mut self,
+        drawn: &[u32],
+        size: usize,
+        n: usize,
+        batch: &mut Resamples,
+    ) {
+        let Resamples { rows, ends } = batch;
+        if size == 2 {
+            // The published inner size, at which a comparison does for the set.
+            let mut end = rows.len();
+            rows.extend(drawn);
+            ends.extend(drawn.as_chunks::<2>().0.iter().map(|pair| {
+                rows[end..end + 2].copy_from_slice(pair);
+                end += 1 + usize::from(pair[0] != pair[1]);
+                end
+            }));
+            return rows.truncate(end);
+        }
+        for resample in drawn.chunks(size) {
+            let first = rows.len();
+            rows.extend(resample);
+            self.keep_distinct(rows, first, n);
+            ends.push(rows.len());
+        }
     }
 }
 

@@ -30,10 +30,17 @@ impl Resamples {
         Self { rows: (0..n as u32).collect(), ends: vec![n] }
     }
 
+    /// Adds a resample for each `size` of `rows`.
+    pub(super) fn append_equal(&mut self, rows: &[u32], size: usize) {
+        let first = self.rows.len();
+        self.rows.extend(rows);
+        self.ends.extend((1..=rows.len() / size).map(|number| first + number * size));
+    }
+
     /// The rows of each resample.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[u32]> {
-        (0..self.ends.len())
-            .map(|i| &self.rows[i.checked_sub(1).map_or(0, |i| self.ends[i])..self.ends[i]])
+        let mut start = 0;
+        self.ends.iter().map(move |&end| &self.rows[std::mem::replace(&mut start, end)..end])
     }
 
     /// The values of `column` in all resamples, one after another.
