@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::model::{Fit, Workspace};
+use super::level::Workspace;
+use super::model::Fit;
 use super::report::between_levels;
 use super::selection::Selector;
 use super::standard::Standard;

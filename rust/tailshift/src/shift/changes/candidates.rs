@@ -8,6 +8,7 @@ use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use super::noise::Noise;
+use super::smooth::running_median;
 use super::standard::Stretch;
 use crate::summary::{dot, first_max, median, prefix_sums};
 
@@ -160,20 +161,4 @@ fn uncut(splits: impl Iterator<Item = (usize, Range<usize>)>) -> BTreeSet<usize>
         }
     }
     chosen
-}
-
-/// The median of the `2 · half + 1` values around each row, or of the nearest such window.
-pub(super) fn running_median(values: &[f64], half: usize) -> Vec<f64> {
-    let width = 2 * half + 1;
-    let middle = values.windows(width).map(|window| {
-        // Counting has no branches, and at this width beats keeping the window sorted.
-        let is_low = |&value: &f64| {
-            window.iter().map(|&other| usize::from(other < value)).sum::<usize>() <= half
-        };
-        window.iter().fold(f64::NEG_INFINITY, |best, value| {
-            std::hint::select_unpredictable(is_low(value) & (*value > best), *value, best)
-        })
-    });
-    let middle: Vec<f64> = middle.collect();
-    (0..values.len()).map(|at| middle[at.saturating_sub(half).min(middle.len() - 1)]).collect()
 }

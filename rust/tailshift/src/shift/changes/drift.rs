@@ -1,6 +1,7 @@
 //! Telling jumps from drift.
 
-use super::model::{Fit, Level, Workspace};
+use super::level::{Level, Workspace};
+use super::model::Fit;
 use super::selection::{Selected, Selector};
 
 /// What a break costs when steps and slopes are compared. A full penalty would count every

@@ -14,6 +14,7 @@ mod banded;
 mod bisection;
 mod candidates;
 mod drift;
+mod level;
 mod model;
 mod noise;
 mod position;
@@ -21,6 +22,7 @@ mod report;
 mod search;
 mod selection;
 mod significance;
+mod smooth;
 mod standard;
 mod transition;
 

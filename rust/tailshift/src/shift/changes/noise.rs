@@ -1,9 +1,12 @@
 //! Autoregressive noise with Student's t innovations, fitted to residuals.
 
+use std::f64::consts::LN_2;
+
 use statrs::function::gamma::ln_gamma;
 
 use super::banded::Banded;
 use super::standard::Stretch;
+use crate::hardware::widened;
 use crate::summary::{dot, first_max, median, sum_by};
 
 pub(super) const MAX_ORDER: usize = 6;
@@ -52,14 +55,15 @@ impl Noise {
         residual(at) - lagged.sum::<f64>()
     }
 
-    /// Turns residuals into innovations.
-    pub(super) fn whiten(&self, residuals: &[f64], out: &mut Vec<f64>) {
-        let head = self.coefficients.len().min(residuals.len());
-        out.clear();
-        out.extend((0..head).map(|at| self.innovation(at, |at| residuals[at])));
-        out.extend(&residuals[head..]);
-        for (lag, coefficient) in (1..=head).zip(&self.coefficients) {
-            for (out, earlier) in out[head..].iter_mut().zip(&residuals[head - lag..]) {
+    /// Extends `innovations` to as many as there are `residuals`.
+    #[inline(always)]
+    pub(super) fn whiten(&self, residuals: &[f64], innovations: &mut Vec<f64>) {
+        let head = innovations.len()..self.coefficients.len().min(residuals.len());
+        innovations.extend(head.map(|at| self.innovation(at, |at| residuals[at])));
+        let done = innovations.len();
+        innovations.extend(&residuals[done..]);
+        for (lag, coefficient) in (1..=done).zip(&self.coefficients) {
+            for (out, earlier) in innovations[done..].iter_mut().zip(&residuals[done - lag..]) {
                 *out -= coefficient * earlier;
             }
         }
@@ -70,11 +74,12 @@ impl Noise {
     }
 
     /// The weight of an innovation in least squares that maximise the likelihood.
+    #[inline(always)]
     pub(super) fn weight(&self, innovation: f64, precision: f64) -> f64 {
         (self.degrees + 1.0) * precision / (self.spread() + precision * innovation * innovation)
     }
 
-    pub(super) fn weights(&self, innovations: &[f64], precisions: &[f64]) -> Vec<f64> {
+    fn weights(&self, innovations: &[f64], precisions: &[f64]) -> Vec<f64> {
         innovations.iter().zip(precisions).map(|(&r, &p)| self.weight(r, p)).collect()
     }
 
@@ -83,16 +88,15 @@ impl Noise {
         (self.spread() + precision * first * first) / (self.spread() + precision * second * second)
     }
 
-    /// Minus twice the log-likelihood, up to a constant. One logarithm serves eight innovations.
+    /// Minus twice the log-likelihood, up to a constant.
     pub(super) fn total_loss(&self, innovations: &[f64], precisions: &[f64]) -> f64 {
         let inverse = 1.0 / self.spread();
-        let logs =
-            innovations.chunks(8).zip(precisions.chunks(8)).map(|(innovations, precisions)| {
-                let terms =
-                    innovations.iter().zip(precisions).map(|(r, p)| 1.0 + p * r * r * inverse);
-                terms.product::<f64>().ln()
-            });
-        (self.degrees + 1.0) * logs.sum::<f64>()
+        let term = |r: f64, p: f64| 1.0 + p * r * r * inverse;
+        (self.degrees + 1.0)
+            * widened(
+                #[inline(always)]
+                || sum_of_logs(innovations, precisions, term),
+            )
     }
 
     /// What makes the total loss of `n` innovations comparable between different noises: the
@@ -182,6 +186,27 @@ impl Noise {
     }
 }
 
+/// The sum of the logarithms of `term`, which must lie from 1 to 1e37, over two slices of one length.
+/// The terms are multiplied instead, and the products' exponents are taken out before they overflow.
+#[inline(always)]
+fn sum_of_logs(first: &[f64], second: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    const FRACTION: u64 = (1 << 52) - 1;
+    let ((first, first_rest), (second, second_rest)) =
+        (first.as_chunks::<4>(), second.as_chunks::<4>());
+    let (mut products, mut exponents) = ([1.0_f64; 4], [0_u64; 4]);
+    for (first, second) in first.chunks(8).zip(second.chunks(8)) {
+        for (first, second) in first.iter().zip(second) {
+            products = std::array::from_fn(|lane| products[lane] * term(first[lane], second[lane]));
+        }
+        for (product, exponent) in products.iter_mut().zip(&mut exponents) {
+            *exponent += (product.to_bits() >> 52) - 1023;
+            *product = f64::from_bits(product.to_bits() & FRACTION | 1.0_f64.to_bits());
+        }
+    }
+    let rest = first_rest.iter().zip(second_rest).map(|(&first, &second)| term(first, second));
+    rest.chain(products).product::<f64>().ln() + exponents.iter().sum::<u64>() as f64 * LN_2
+}
+
 /// Whether a value stands far from both of its neighbours while those agree. Unlike a large
 /// innovation it does not carry over, and as a predictor it would hide the noise's persistence.
 fn is_spike(values: &[f64], at: usize) -> bool {
@@ -204,4 +229,19 @@ fn best_autoregression(factor: &Banded, mut right: Vec<f64>, penalty: f64) -> Ve
     (0..right.len())
         .map(|j| if j == 0 { step(0) + step(1) } else { step(j + 1) - step(j) })
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    #[test]
+    fn the_sum_of_logs_equals_one_log_for_each_term() {
+        for (n, scale) in [(3, 1.0), (35, 1e18), (1000, 1.0), (1001, 1e17)] {
+            let (x, term) = (noise(n, 1), |a: f64, b: f64| 1.0 + a * b * scale * scale);
+            let plain: f64 = x.iter().map(|&value| term(value, value).ln()).sum();
+            assert!((sum_of_logs(&x, &x, term) / plain - 1.0).abs() < 1e-12);
+        }
+    }
 }

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::model::{Fit, Level, Workspace};
+use super::level::{Level, Workspace};
+use super::model::Fit;
 use super::noise::Noise;
 use super::position::{Profile, relocate};
 use super::selection::{Selected, Selector};

@@ -1,7 +1,8 @@
 //! The default search from start to finish.
 
 use super::candidates::Candidates;
-use super::model::{Fit, Workspace};
+use super::level::Workspace;
+use super::model::Fit;
 use super::report::{around_drift, between_levels, change, keep_strongest, limit_note};
 use super::selection::{Selected, Selector};
 use super::standard::Standard;

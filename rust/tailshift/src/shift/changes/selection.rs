@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::ChangeOptions;
 use super::candidates::{Candidates, abrupt};
-use super::model::{Fit, Workspace};
+use super::level::Workspace;
+use super::model::Fit;
 use super::position::{Profile, relocate};
 use super::significance::Significance;
 use super::standard::Stretch;

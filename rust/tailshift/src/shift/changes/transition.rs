@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::candidates::running_median;
+use super::smooth::running_median;
 use super::{Change, ChangeOptions, Findings, pieces};
 use crate::summary::{median, sum_by};
 use crate::{Note, Result};
