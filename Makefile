@@ -1,27 +1,36 @@
-# Everything is installed into .venv. Only Python 3.10+ and Rust are needed beforehand.
+# Everything is installed into .venv. Only Python 3.10+, Rust and a POSIX shell are needed beforehand.
 PYTHON ?= python3
 VENV := $(CURDIR)/.venv
 export VIRTUAL_ENV := $(VENV)
 export PATH := $(VENV)/bin:$(PATH)
-RUN := $(VENV)/bin/python
+RUN := .venv/bin/python
 
-.PHONY: demo test build lint format dist check-dist test-oldest bench bench-kernels validate clean
+.PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format
+.PHONY: dist check-dist bench bench-kernels validate clean
 .SECONDARY:
 
 demo: build
 	$(RUN) examples/demo.py
 
-test: build .venv/with-test
+test: test-rust test-python
+
+test-rust:
 	cargo test --locked -p tailshift
+
+test-python: build .venv/with-test
 	$(RUN) -m pytest -q
 
 build: .venv/with-run
 	$(RUN) -m maturin develop --release --locked
 
-lint: .venv/with-test .venv/with-lint
+lint: lint-rust lint-python
+
+lint-rust: .venv/with-pip
 	cargo fmt --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p tailshift
+
+lint-python: .venv/with-test .venv/with-lint
 	$(RUN) -m ruff check
 	$(RUN) -m ruff format --check
 	$(RUN) -m mypy
@@ -33,7 +42,7 @@ format: .venv/with-lint
 
 # Zig links against an old glibc, so the wheel runs on any Linux since 2014.
 PORTABLE := $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
-dist: .venv/with-run .venv/with-dist
+dist: .venv/with-run $(if $(PORTABLE),.venv/with-dist)
 	rm -rf dist
 	$(RUN) -m maturin build --release --locked $(PORTABLE) --out dist
 	$(RUN) -m maturin sdist --out dist
@@ -50,7 +59,7 @@ bench: build .venv/with-peers
 	$(RUN) -m benches.pages benchmarks
 
 bench-kernels:
-	cargo bench --locked -p tailshift
+	cargo bench --locked -p tailshift-kernels
 
 validate: build .venv/with-peers
 	$(RUN) -m benches.pages validation

@@ -8,7 +8,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
 import venv
 from pathlib import Path
@@ -55,8 +54,7 @@ def check_crate(folder: Path) -> None:
         ["cargo", "package", "-q", "-p", "tailshift", "--allow-dirty"], check=True, cwd=ROOT
     )
     packaged = max((ROOT / "target/package").glob("tailshift-*.crate"), key=os.path.getmtime)
-    with tarfile.open(packaged) as archive:
-        archive.extractall(folder, filter="data")
+    subprocess.run(["tar", "-xzf", packaged], check=True, cwd=folder)
     program, crate = folder / "program", folder / packaged.stem
     subprocess.run(["cargo", "new", "-q", "--vcs", "none", program], check=True)
     subprocess.run(["cargo", "add", "-q", "--path", crate], check=True, cwd=program)

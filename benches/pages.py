@@ -45,14 +45,14 @@ def machine() -> str:
 def main(page: str, *wanted: str) -> None:
     package, parts, introduction = PAGES[page]
     path = ROOT / f"docs/{page}.md"
-    pieces = re.split(r"<!-- (\w+) -->\n", path.read_text()) if path.exists() else []
+    pieces = re.split(r"<!-- (\w+) -->\n", path.read_text("utf-8")) if path.exists() else []
     texts = dict(zip(pieces[1::2], pieces[2::2], strict=True))
     for part in wanted or parts:
         print(f"running {package}.{part}", flush=True)
         command = [sys.executable, "-m", f"{package}.{part}"]
         texts[part] = subprocess.check_output(command, cwd=ROOT, text=True)
         body = "".join(f"<!-- {name} -->\n{texts[name]}" for name in parts if name in texts)
-        path.write_text(f"# {page.title()}\n\n{introduction}\n\n{machine()}\n\n{body}")
+        path.write_text(f"# {page.title()}\n\n{introduction}\n\n{machine()}\n\n{body}", "utf-8")
 
 
 if __name__ == "__main__":

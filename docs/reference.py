@@ -77,4 +77,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    Path(__file__).with_name("api.md").write_text(page())
+    Path(__file__).with_name("api.md").write_text(page(), "utf-8")

@@ -109,6 +109,29 @@ def test_a_transition_over_several_rows_is_one_change(height, rows, rng, rejecti
     assert ts.change_points(ramp).changes["shift"].to_list() == [height]
 
 
+@pytest.mark.parametrize(
+    "signal",
+    [
+        50 / (1 + np.exp((250 - ROWS) / 4)),
+        50 - 50 * np.exp(np.minimum(250 - ROWS, 0) / 8),
+        np.interp(ROWS, [8, 25], [0, 50]),
+        np.interp(ROWS, [470, 490], [0, 50]),
+    ],
+    ids=["logistic", "relaxing", "early", "late"],
+)
+def test_a_curved_or_outlying_transition_has_its_whole_height(signal, rng, rejection_rate):
+    shift = pl.col("changes").list.first().struct["shift"]
+    is_right = (pl.col("indices").list.len() == 1) & ((shift - 50).abs() < 1.5)
+    assert rejection_rate(ts.change_points, signal + rng.normal(size=(100, 500)), is_right) >= 0.8
+
+
+@pytest.mark.parametrize("df", [1, 2])
+def test_a_shock_that_builds_up_and_fades_is_no_transition(df, rejection_rate):
+    shocks = [ts.simulate.ar1(504, 0.95, df, seed=seed) for seed in range(100)]
+    series = np.array([np.convolve(x, np.ones(5), "valid") for x in shocks])
+    assert rejection_rate(ts.change_points, series, ANY_CHANGE) <= 0.1
+
+
 def test_two_close_steps_are_no_transition(rng, rejection_rate):
     series = rng.normal(size=(100, 500)) + 10 * (ROWS >= 250) + 10 * (ROWS >= 260)
     assert rejection_rate(ts.change_points, series, pl.col("indices") == [250, 260]) >= 0.9
@@ -118,6 +141,8 @@ def test_a_random_walk_wanders(rng, rejection_rate):
     walks = rng.normal(size=(200, 500)).cumsum(axis=1)
     assert rejection_rate(ts.change_points, walks, pl.col("wanders") | pl.col("has_trend")) >= 0.9
     assert rejection_rate(ts.change_points, walks, ANY_CHANGE) <= 0.1
+    is_sized = (pl.col("changes").list.first().struct["shift"] + 12).abs().fill_null(9) < 3
+    assert rejection_rate(ts.change_points, walks - 12 * (ROWS >= 230), is_sized) >= 0.85
     assert not ts.change_points(teeth(500, 100)).wanders
 
 
@@ -178,6 +203,21 @@ def test_a_change_in_a_rate_has_a_size(rng):
     (change,) = ts.change_points(x).changes.to_dicts()
     assert 0 < change["shift_low"] < 0.3 < change["shift_high"]
     assert ts.shift_test(x).shift == approx(0.3, abs=0.08)
+
+
+def test_a_change_in_rainfall_is_that_of_the_mean(rng, rejection_rate):
+    is_wet = rng.random((100, 2000)) < np.repeat([0.15, 0.4], 1000)
+    change = pl.col("changes").list.first().struct
+    covers = pl.lit(2.5).is_between(change["shift_low"], change["shift_high"]).fill_null(False)
+    assert (
+        rejection_rate(ts.change_points, is_wet * rng.exponential(10, (100, 2000)), covers) >= 0.8
+    )
+
+
+def test_max_changes_says_what_it_left_out_of_a_series_without_noise():
+    found = ts.change_points(np.repeat([0, 5, 2, 9], 60), max_changes=1)
+    assert found.indices == [180]
+    assert "left out 2 of the 3" in found.notes[1]
 
 
 def test_a_short_step_without_noise_is_not_certain():

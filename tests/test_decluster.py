@@ -105,3 +105,11 @@ def test_storms_split_by_short_holes_warn(run_length):
 def test_minutes_meant_as_months_warn():
     with pytest.warns(ts.TailshiftWarning, match="minutes"):
         ts.decluster(X, time=days(*range(10)), threshold=4, run_length="1m")
+
+
+def test_evenly_spaced_storms_stay_whole():
+    assert ts.decluster(np.tile([5, 5, *[0] * 98], 10), threshold=1)["size"].to_list() == [2] * 10
+
+
+def test_hours_are_not_rounded_up_to_days():
+    assert len(ts.decluster(X, time=days(*range(10)), threshold=4, run_length="47h")) == 3

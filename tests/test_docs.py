@@ -13,12 +13,12 @@ SAMPLE = re.compile(r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?", re.DOTALL)
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if SAMPLE.search(p.read_text())], ids=lambda p: p.name
+    "page", [p for p in PAGES if SAMPLE.search(p.read_text("utf-8"))], ids=lambda p: p.name
 )
 def test_samples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
-    for code, shown in SAMPLE.findall(page.read_text()):
+    for code, shown in SAMPLE.findall(page.read_text("utf-8")):
         exec(code, names)
         assert capsys.readouterr().out == shown
     plt.close("all")
@@ -26,7 +26,7 @@ def test_samples(page, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
@@ -34,4 +34,6 @@ def test_the_reference_is_current():
     specification = importlib.util.spec_from_file_location("reference", ROOT / "docs/reference.py")
     reference = importlib.util.module_from_spec(specification)
     specification.loader.exec_module(reference)
-    assert (ROOT / "docs/api.md").read_text() == reference.page(), "run python docs/reference.py"
+    assert (ROOT / "docs/api.md").read_text("utf-8") == reference.page(), (
+        "run python docs/reference.py"
+    )

@@ -157,3 +157,15 @@ def test_power_grows_with_the_shift(at, digits, rng, rejection_rate):
     powers = [rejection_rate(ts.shift_test, noise + h * step, REJECTS) for h in (1, 2, 4, 10, 1e6)]
     assert powers == sorted(powers)
     assert powers[3] >= 0.95
+
+
+@pytest.mark.parametrize("method", ["auto", "hodges_lehmann"])
+@pytest.mark.parametrize("shape", ["rise", "fall", "sorted"])
+def test_no_split_of_a_long_series_beats_the_peak(method, shape, rng):
+    n = 40_000
+    noise, is_late = rng.exponential(size=n), np.arange(n) >= 0.8 * n
+    x = {"rise": noise + 9 * is_late, "fall": noise - 4 * is_late, "sorted": np.sort(noise)}[shape]
+    peak = ts.shift_test(x, method=method).peak
+    splits = np.union1d(np.arange(peak - 120, peak + 120), np.arange(7, n - 7, 400))
+    heights = splits * (n - splits) * np.abs(ts.u_quantile_process(x, splits=splits))
+    assert splits[heights.argmax()] == peak

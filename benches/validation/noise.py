@@ -48,13 +48,3 @@ def iid(law: str, *parameters: float) -> Noise:
 
 def rounded(noise: Noise, step: float) -> Noise:
     return lambda rng, count, n: np.round(noise(rng, count, n) / step) * step
-
-
-def spiked(noise: Noise, share: float, size: float) -> Noise:
-    """Additive outliers, which unlike large innovations do not carry over to later values."""
-
-    def draw(rng: np.random.Generator, count: int, n: int) -> Array:
-        spikes = (rng.random((count, n)) < share) * rng.normal(0, size, (count, n))
-        return noise(rng, count, n) + spikes
-
-    return draw

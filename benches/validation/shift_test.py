@@ -126,6 +126,7 @@ def power_curves() -> None:
             found = [rejected(noise + height * step(200, at), **options) for height in heights]
             ax.plot(heights, found, METHODS.get(options.get("method", ""), "-"), color=colour)
         ax.set(title=f"φ = {phi}, ν = {df}, shift after {at}", xlabel="shift")
+        ax.set_ylabel("power" if ax.get_subplotspec().is_first_col() else "")
     save_figure(figure, "shift_power")
 
 

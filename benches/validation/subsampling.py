@@ -151,6 +151,7 @@ def experiments() -> None:
             label=TESTS,
         )
         ax.set(title=name, xlabel="parameter")
+        ax.set_ylabel("power" if ax.get_subplotspec().is_first_col() else "")
     table(["experiment", *TESTS], rows)
     reached = f"{percent(min(sizes))} to {percent(max(sizes))}"
     target(

@@ -24,7 +24,7 @@ def refusal(name: str, value: object, remedy: str) -> TailshiftError:
 def count(name: str, value: object) -> int:
     """A whole number that is not negative. Floats such as 1e4 are accepted."""
     whole = isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
-    if not whole or isinstance(value, bool):
+    if not whole or isinstance(value, bool | np.timedelta64):
         raise refusal(name, value, "it must be a whole number")
     number = int(value)  # type: ignore[call-overload]
     if not 0 <= number < 2**64:

@@ -1,7 +1,13 @@
 //! A cancelled monitor stops every analysis.
 
-use tailshift::extremes::{ExtremalOptions, ThresholdOptions, extremal_index, select_threshold};
-use tailshift::resample::{BootstrapOptions, Builtin, SubsampleOptions, bootstrap, subsample_test};
+use tailshift::extremes::{
+    DeclusterOptions, ExtremalOptions, ThresholdOptions, decluster, extremal_index,
+    select_threshold,
+};
+use tailshift::resample::{
+    BlockOptions, BootstrapOptions, Builtin, SubsampleOptions, block_length, bootstrap,
+    subsample_test,
+};
 use tailshift::shift::{ChangeOptions, ShiftOptions, change_points, shift_test};
 use tailshift::{Error, Monitor};
 
@@ -18,6 +24,8 @@ fn every_analysis_reports_cancellation() {
         change_points(&x, &ChangeOptions::default().monitor(cancelled())).err(),
         extremal_index(&x, &ExtremalOptions::default().monitor(cancelled())).err(),
         select_threshold(&x, &ThresholdOptions::default().monitor(cancelled())).err(),
+        decluster(&x, &DeclusterOptions::default().monitor(cancelled())).err(),
+        block_length(&x, &Builtin::Mean, &BlockOptions::default().monitor(cancelled())).err(),
         bootstrap(&x, &Builtin::Mean, &BootstrapOptions::default().monitor(cancelled())).err(),
         subsample_test(&x, &Builtin::Mean, &SubsampleOptions::default().monitor(cancelled())).err(),
     ] {

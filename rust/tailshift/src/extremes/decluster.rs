@@ -99,6 +99,7 @@ pub fn decluster<'a>(
     options.validate()?;
     let record = record.into();
     let series = Prepared::new(record, options.tail, 1)?;
+    options.monitor.check()?;
     let exceedances = series.exceedances(options.threshold)?;
     let mut is_below_step = false;
     let (run_length, reach) = match options.run_length {
@@ -112,9 +113,10 @@ pub fn decluster<'a>(
                 "a duration needs the times; pass time=",
             )?;
             let step = record.times.and_then(regular_step);
-            is_below_step = step.is_some_and(|step| time < 0.5 * step);
+            is_below_step = step.is_some_and(|step| time < 0.95 * step);
             // A day on the calendar can be 25 hours long.
-            let is_daily = record.in_seconds && step.is_some_and(|step| step >= DAY);
+            let is_daily =
+                record.in_seconds && time % DAY == 0.0 && step.is_some_and(|step| step >= DAY);
             (None, time * (1.0 + 1e-9) + if is_daily { 3600.0 } else { 0.0 })
         }
     };
@@ -186,6 +188,10 @@ fn automatic_run_length(exceedances: &Exceedances<'_>) -> usize {
     let within_pieces = cuts.saturating_sub(exceedances.len() - 1 - gaps.len());
     let run_length =
         gaps.len().checked_sub(within_pieces + 1).map_or(0, |rank| gaps[rank] as usize);
-    // The estimator reads one unbroken spell as θ = 1, which would make an event of each value.
-    run_length.max(usize::from(gaps[gaps.len() - 1] <= 2.0))
+    // The estimator reads one spell, or evenly spaced ones, as θ = 1. That would make an event of
+    // each value, although far more of them are neighbours than chance allows.
+    let neighbours = gaps.partition_point(|&gap| gap <= 1.0) as f64 / gaps.len() as f64;
+    let come_in_spells =
+        gaps[gaps.len() - 1] <= 2.0 || neighbours > 0.2 + 2.0 * exceedances.share();
+    run_length.max(usize::from(come_in_spells))
 }

@@ -121,7 +121,10 @@ pub fn block_length<'a>(
         ));
     };
     let n = sample.len();
-    let (length, notes) = (politis_white::length(sample, options.scheme)?, design.notes.clone());
+    let length = match options.pilot {
+        Some(pilot) if !design.is_constant() => pilot as f64,
+        _ => politis_white::length(sample, options.scheme)?,
+    };
     let mut chosen = BlockLength {
         length,
         subsample_size: None,
@@ -129,7 +132,7 @@ pub fn block_length<'a>(
         curve: Vec::new(),
         n,
         n_missing: design.n_missing,
-        notes,
+        notes: design.notes.clone(),
     };
     if design.is_constant() {
         chosen.notes.push(Note::info("The series is constant, so any block length serves."));
@@ -166,7 +169,7 @@ fn search(n: usize, pilot: f64, options: &BlockOptions) -> Result<BlockSearch> {
         subsample_size,
         subsamples: SUBSAMPLES,
         lengths: lengths.take_while(|&length| length <= subsample_size / 3).collect(),
-        pilot: options.pilot.unwrap_or(pilot.round() as usize),
+        pilot: pilot.round() as usize,
         exponent: match options.target {
             Some(BlockTarget::OneSided) => 1.0 / 4.0,
             Some(BlockTarget::TwoSided) => 1.0 / 5.0,

@@ -148,6 +148,7 @@ impl Statistic for Builtin {
     }
 
     fn influence(&self, columns: &[&[f64]]) -> Option<Vec<f64>> {
+        self.validate().ok()?;
         let x = columns[0];
         match *self {
             Self::Mean => Some(x.to_vec()),

@@ -3,7 +3,7 @@
 use crate::distributions::{normal_cdf, normal_quantile};
 use crate::summary::{interpolate, mean, root_mean_square, select_pair, standard_deviation};
 
-/// The finite values of a resampling distribution.
+/// The defined values of a resampling distribution.
 pub(super) struct Law {
     values: Vec<f64>,
     /// Whether they are all that there are, and not a random sample of them.

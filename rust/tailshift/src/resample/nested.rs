@@ -4,7 +4,6 @@ use super::design::{Design, Sample};
 use super::engine::{Draws, Queue, Replicates, in_parallel};
 use super::scheme::{Marks, Plan, Scheme};
 use crate::Result;
-use crate::limits::require_feasible;
 use crate::rng::{derive, stream};
 
 /// Second-level resamples: how many from each first-level one, and their size for each sample.
@@ -24,7 +23,6 @@ impl Design<'_> {
         summarise: impl Fn(usize, &mut Vec<f64>) -> f64 + Sync,
     ) -> Result<Vec<f64>> {
         let steps = inner.count * inner.sizes.iter().sum::<usize>();
-        require_feasible(draws.count as f64 * steps as f64, "n_inner", inner.count)?;
         let parts = in_parallel(draws.count, steps / 2, &self.samples[0].monitor, |numbers| {
             let samples = self.samples.iter().zip(outer).zip(&inner.sizes);
             let each = samples.map(|((sample, outer), &size)| {

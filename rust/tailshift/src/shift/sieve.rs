@@ -153,24 +153,26 @@ mod tests {
     use super::*;
     use crate::ranks::Sorted;
     use crate::shift::peak::weight;
-    use crate::shift::{PairKernel, u_quantile_process};
     use crate::testing::{awkward_series, seeded};
 
     proptest::proptest! {
         #![proptest_config(seeded(300))]
 
         #[test]
-        fn drops_only_splits_within_their_threshold(x in awkward_series(20..200), power in 0..4, negate: bool) {
+        fn drops_only_what_a_count_of_all_pairs_drops_and_at_grain_one_all_of_it(x in awkward_series(20..100), power in 0..4, negate: bool) {
             let (n, sign) = (x.len(), if negate { -1.0 } else { 1.0 });
-            let medians = u_quantile_process(&x, None, &PairKernel::Difference, &Default::default()).unwrap();
-            let height = medians[n / 3].abs() * weight(n / 3, n);
+            let height = (x[n - 1] - x[0]).abs() / 8.0;
             let threshold = |split: u32| height / weight(split as usize, n);
             let (series, splits) = (Sorted::new(&x), (1..n as u32).collect::<Vec<_>>());
             let ranks = series.centred_ranks();
-            let alive = Sieve::new(&series.values, &ranks, 1 << power).sift(&splits, negate, threshold).alive;
+            let alive = Sieve::new(&series.values, &ranks, 1_usize << power).sift(&splits, negate, threshold).alive;
             assert!(alive.is_sorted());
-            for (split, median) in splits.into_iter().zip(medians) {
-                assert!(alive.contains(&split) || sign * median <= threshold(split));
+            for split in splits {
+                let (before, after) = x.split_at(split as usize);
+                let of_row = |a: &f64| after.iter().filter(|&b| sign * (b - a) <= threshold(split)).count();
+                let is_out = before.iter().map(of_row).sum::<usize>() > before.len() * after.len() / 2;
+                assert!(is_out || alive.contains(&split));
+                assert!(power > 0 || is_out != alive.contains(&split));
             }
         }
     }

@@ -2,7 +2,13 @@
 
 use super::level::{Level, Workspace};
 use super::model::Fit;
+use super::noise::Noise;
+use super::report::{change, positions, strongest};
 use super::selection::{Selected, Selector};
+use super::size::fitted_jump;
+use super::standard::{Standard, Stretch};
+use super::{Findings, pieces};
+use crate::summary::median;
 
 /// What a break costs when steps and slopes are compared. A full penalty would count every
 /// staircase as a trend; this is about what choosing a break's position gains in noise.
@@ -25,7 +31,7 @@ pub(super) fn advantage(selector: &Selector<'_>, flat: &Fit, sloped: &Fit) -> f6
 
 /// The strength of break number `jump` as a jump: against the best of several curves through the
 /// same stretch that bend but do not break.
-pub(super) fn jump_strength(
+fn jump_strength(
     selector: &Selector<'_>,
     Selected { fit, .. }: &Selected,
     jump: usize,
@@ -47,4 +53,43 @@ pub(super) fn jump_strength(
         if bends.len() == 2 { 2.5 * ratio } else { ratio }
     });
     strengths.fold(f64::INFINITY, f64::min)
+}
+
+/// The breaks of a sloping fit at which the level really jumps, and the lines to draw.
+pub(super) fn around_drift(
+    standard: &Standard,
+    selector: &Selector<'_>,
+    sloped: &Selected,
+) -> Findings {
+    let (fit, work) = (&sloped.fit, &mut Workspace::default());
+    let breaks = fit.jumps.len();
+    let mut changes = Vec::new();
+    for (jump, position) in positions(selector, fit, false).into_iter().enumerate() {
+        let strength = jump_strength(selector, sloped, jump, work);
+        let p_value = selector.significance(fit).p_value(strength, breaks);
+        if p_value <= selector.level(breaks) {
+            changes.push((
+                change(position, fitted_jump(standard, selector, fit, jump), p_value),
+                strength,
+            ));
+        }
+    }
+    let lines = lines_through(selector.series, &fit.jumps, work);
+    let corners =
+        pieces(&fit.jumps, standard.values.len()).enumerate().flat_map(|(piece, rows)| {
+            [rows.start, rows.end - 1]
+                .map(|at| (at, standard.centre + standard.unit * lines.at(piece, at)))
+        });
+    Findings { trend: corners.collect(), ..strongest(changes, selector.options) }
+}
+
+/// The sloping pieces that lie nearest to the values. A fit under persistent noise follows their
+/// steps instead, and can end up far from them.
+fn lines_through(series: Stretch<'_>, breaks: &[usize], work: &mut Workspace) -> Level {
+    let mut lines = Level::with_jumps(breaks, series.len(), true).started(series.values);
+    lines.residuals(series.values, &mut work.residuals);
+    let scale = 1.0 + median(work.residuals.iter().map(|residual| residual.abs()));
+    let independent = Noise { coefficients: vec![0.0], scale, degrees: 5.0, lag_penalty: 0.0 };
+    lines.fit(series, &independent, 4, work);
+    lines
 }

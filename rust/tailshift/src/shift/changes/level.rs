@@ -192,7 +192,9 @@ impl Level {
             // The first rows are predicted from earlier pieces, and so involve their unknowns.
             let (lowest, steady) = (reach(piece), piece.rows.end.min(piece.rows.start + order));
             let terms = &mut terms[..piece.unknowns[1] + 1 - lowest];
-            for at in piece.rows.start..steady {
+            for (at, &innovation) in
+                (piece.rows.start..steady).zip(&innovations[piece.rows.start..])
+            {
                 terms.fill(0.0);
                 let mut source = i;
                 for (lag, factor) in
@@ -205,9 +207,9 @@ impl Level {
                     terms[first - lowest] -= factor * (1.0 - share);
                     terms[second - lowest] -= factor * share;
                 }
-                let weight = noise.weight(innovations[at], series.precisions[at]);
+                let weight = noise.weight(innovation, series.precisions[at]);
                 for (row, term) in terms.iter().enumerate() {
-                    right[lowest + row] += weight * term * innovations[at];
+                    right[lowest + row] += weight * term * innovation;
                     for (column, other) in terms[..=row].iter().enumerate() {
                         normal.add(lowest + row, lowest + column, weight * term * other);
                     }

@@ -7,7 +7,7 @@
 //! 2. [`selection`] fits the [`model`] and removes those that the likelihood does not support.
 //! 3. It does so once with flat and once with sloping pieces. If slopes explain the series better,
 //!    [`drift`] keeps only the breaks at which the level really jumps.
-//! 4. [`report`] gives each change its size, its intervals and its p-value.
+//! 4. [`report`] gives each change its [`size`], its intervals and its p-value.
 //! 5. If the level moves over several rows somewhere, [`transition`] repeats all that without them.
 
 mod banded;
@@ -22,6 +22,7 @@ mod report;
 mod search;
 mod selection;
 mod significance;
+mod size;
 mod smooth;
 mod standard;
 mod transition;
@@ -194,6 +195,11 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
         n_missing: present.n_missing,
         notes: found.notes,
     })
+}
+
+/// How many of `count` pieces of `n` rows are worth a parallel task.
+fn least_per_task(count: usize, n: usize) -> usize {
+    20_000 * count / n + 1
 }
 
 /// The stretches into which `positions` cut `0..n`.

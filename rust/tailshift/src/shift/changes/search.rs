@@ -3,10 +3,10 @@
 use super::candidates::Candidates;
 use super::level::Workspace;
 use super::model::Fit;
-use super::report::{around_drift, between_levels, change, keep_strongest, limit_note};
+use super::report::{between_levels, change, limit_note, strongest};
 use super::selection::{Selected, Selector};
 use super::standard::Standard;
-use super::{Change, ChangeOptions, Findings, drift, transition};
+use super::{ChangeOptions, Findings, drift, transition};
 use crate::hardware::both;
 use crate::shift::single::chance_of_perfect_step;
 use crate::{Alternative, Note, Result};
@@ -21,9 +21,9 @@ pub(super) fn search(x: &[f64], options: &ChangeOptions) -> Result<Findings> {
 
 /// The changes that happen from one row to the next.
 fn jumps(x: &[f64], standard: &Standard, options: &ChangeOptions) -> Result<Findings> {
-    if let Some(changes) = noise_free(x, options) {
-        let notes = vec![Note::info("The series has no noise, so its changes are exact.")];
-        return Ok(Findings { changes, notes, ..Findings::default() });
+    if let Some(mut found) = noise_free(x, options) {
+        found.notes.insert(0, Note::info("The series has no noise, so its changes are exact."));
+        return Ok(found);
     }
     let selector = Selector { series: standard.all(), options };
     let candidates = Candidates::new(&standard.values, options.min_size);
@@ -87,7 +87,7 @@ fn jumps(x: &[f64], standard: &Standard, options: &ChangeOptions) -> Result<Find
         ));
     }
     let mut found = match is_drifting {
-        true => around_drift(standard, &selector, &sloped),
+        true => drift::around_drift(standard, &selector, &sloped),
         false => {
             let limit = options.max_changes.unwrap_or(usize::MAX);
             notes.extend(limit_note(flat.strengths.len(), options));
@@ -104,7 +104,7 @@ fn jumps(x: &[f64], standard: &Standard, options: &ChangeOptions) -> Result<Find
 }
 
 /// The steps of a series that consists of constant stretches, but for very few stray values.
-fn noise_free(x: &[f64], options: &ChangeOptions) -> Option<Vec<Change>> {
+fn noise_free(x: &[f64], options: &ChangeOptions) -> Option<Findings> {
     let (mut index, mut strays, mut changes) = (0, 0, Vec::new());
     // The last long stretch, and the row after it.
     let mut last: Option<(&[f64], usize)> = None;
@@ -124,7 +124,5 @@ fn noise_free(x: &[f64], options: &ChangeOptions) -> Option<Vec<Change>> {
         index += run.len();
     }
     // Stray values on one level are rare events, whose rate may yet change.
-    (!changes.is_empty()).then_some(())?;
-    keep_strongest(&mut changes, options);
-    Some(changes.into_iter().map(|(change, _)| change).collect())
+    (!changes.is_empty()).then(|| strongest(changes, options))
 }

@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::ChangeOptions;
 use super::candidates::{Candidates, abrupt};
 use super::level::Workspace;
 use super::model::Fit;
 use super::position::{Profile, relocate};
 use super::significance::Significance;
 use super::standard::Stretch;
+use super::{ChangeOptions, least_per_task};
 use crate::Result;
 
 /// Removing jumps stops once the penalised deviance is this far above the best seen.
@@ -153,7 +153,7 @@ impl Selector<'_> {
         let moved = relocate(&fit, self.series, self.options.min_size, STRIDE, Profile::likeliest);
         fit.move_jumps(moved, self.series.len());
         let strength = |work: &mut Workspace, jump| fit.strength(self.series, jump, jump + 1, work);
-        let least_per_task = 20_000 * fit.jumps.len() / self.series.len() + 1;
+        let least_per_task = least_per_task(fit.jumps.len(), self.series.len());
         let jumps = (0..fit.jumps.len()).into_par_iter().with_min_len(least_per_task);
         Selected { strengths: jumps.map_init(Workspace::default, strength).collect(), fit }
     }

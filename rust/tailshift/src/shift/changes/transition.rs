@@ -8,13 +8,18 @@ use std::ops::Range;
 
 use super::smooth::running_median;
 use super::{Change, ChangeOptions, Findings, pieces};
-use crate::summary::{median, sum_by};
+use crate::summary::{largest_deviation, median, sum_by};
 use crate::{Note, Result};
 
 /// A climb must be this many times the usual movement of the series over as many rows.
 const STEEP: f64 = 6.0;
 /// The fewest rows between the two levels. Shorter climbs pass for jumps.
 const SHORTEST: usize = 3;
+/// Both levels must hold for at least this many rows, unless the series ends. A shock that builds
+/// up and dies away, like a flood, is noise.
+const LASTING: usize = 48;
+/// The fewest rows at a level that the end of the series cuts short.
+const LEAST_FLANK: usize = 5;
 
 struct Transition {
     /// The rows that belong to neither level.
@@ -62,7 +67,7 @@ pub(super) fn resolve(
     again.trend.iter_mut().for_each(|corner| corner.0 = kept[corner.0]);
     again.notes.push(Note::info(format!(
         "{gradual} change(s) took several rows. Each is placed where half of it had happened, and \
-         its interval spans the whole transition."
+         its interval spans the rows that are clearly at neither level."
     )));
     Ok(again)
 }
@@ -77,7 +82,7 @@ fn find(x: &[f64]) -> Vec<Transition> {
         let sample = (0..n - width).step_by((n / 2000) | 1).map(climb);
         let usual = median(sample.clone());
         let spread = (1.4826 * median(sample.map(|climb| (climb - usual).abs()))).max(0.5);
-        let starts = (width..n - 2 * width).step_by(width / 4);
+        let starts = (LEAST_FLANK..n - width - LEAST_FLANK).step_by(width / 4);
         let mut steep: Vec<usize> =
             starts.filter(|&start| (climb(start) - usual).abs() > STEEP * spread).collect();
         steep.sort_by(|&a, &b| climb(b).abs().total_cmp(&climb(a).abs()));
@@ -94,28 +99,36 @@ fn find(x: &[f64]) -> Vec<Transition> {
             }
         }
     }
-    found.retain(|transition| transition.rows.len() >= SHORTEST);
+    found.retain(|transition| transition.is_gradual(&smooth));
     found
 }
 
 impl Transition {
-    /// The transition around `climb`, if as many rows before it and after it are calm.
+    /// The transition that includes `climb`. Its ends move out for as long as they find a tail.
     fn new(x: &[f64], smooth: &[f64], climb: Range<usize>) -> Option<Self> {
-        let around = climb.start - climb.len()..climb.end + climb.len();
-        let flanks = [around.start..climb.start, climb.end..around.end];
-        let height = smooth[climb.end] - smooth[climb.start];
-        let is_calm = |rows: &Range<usize>| {
-            let [low, high] = [f64::min, f64::max]
-                .map(|pick| smooth[rows.clone()].iter().copied().fold(f64::NAN, pick));
-            high - low < 0.4 * height.abs()
+        let wider = |last: &Self| {
+            Self::between(x, smooth, last.rows.clone())
+                .filter(|next| next.rows.len() > last.rows.len())
         };
-        flanks.iter().all(is_calm).then_some(())?;
+        std::iter::successors(Self::between(x, smooth, climb), wider).take(4).last()
+    }
+
+    /// The transition between the stretches on the two sides of `climb`, if those are calm.
+    fn between(x: &[f64], smooth: &[f64], climb: Range<usize>) -> Option<Self> {
+        let reach = climb.len().max(LASTING);
+        let around = climb.start.saturating_sub(reach)..x.len().min(climb.end + reach);
+        let flanks = [around.start..climb.start, climb.end..around.end];
+        flanks.iter().all(|rows| rows.len() >= LEAST_FLANK).then_some(())?;
         let levels = flanks.clone().map(|rows| median(x[rows].iter().copied()));
-        let deviations = flanks
-            .into_iter()
-            .zip(levels)
-            .flat_map(|(rows, level)| x[rows].iter().map(move |value| (value - level).abs()));
-        let margin = (1.5 * median(deviations) / height.abs()).min(0.15);
+        let height = (levels[1] - levels[0]).abs();
+        // How far the smoothed values stray from their level, and how far the values typically do.
+        let (mut furthest, mut deviations) = (0.0_f64, Vec::new());
+        for (rows, level) in flanks.into_iter().zip(levels) {
+            furthest = furthest.max(largest_deviation(&smooth[rows.clone()], level));
+            deviations.extend(x[rows].iter().map(|value| (value - level).abs()));
+        }
+        (furthest < 0.3 * height).then_some(())?;
+        let margin = (1.5 * median(deviations) / height).min(0.15);
         let progress = |row: usize| (smooth[row] - levels[0]) / (levels[1] - levels[0]);
         let middle = (climb.start..=climb.end).find(|&row| progress(row) > 0.5)?;
         let start = (around.start..middle).rfind(|&row| progress(row) <= margin)? + 1;
@@ -123,11 +136,24 @@ impl Transition {
         Some(Self { rows: start..end, middle, around, levels })
     }
 
-    /// Whether a straight climb fits better than the `changes` found around it, in absolute errors
-    /// with a price for each change. The climb counts as one and a half.
+    /// Whether it takes several rows, and no single step does much of the work: that is a jump.
+    fn is_gradual(&self, smooth: &[f64]) -> bool {
+        let height = (self.levels[1] - self.levels[0]).abs();
+        let steps = smooth[self.rows.start - 1..=self.rows.end].windows(2);
+        let largest = steps.map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
+        let allowed = height * (3.0 / self.rows.len() as f64).max(0.2);
+        // Noise alone makes steps of four typical ones.
+        self.rows.len() >= SHORTEST && largest < allowed.max(4.0)
+    }
+
+    /// Whether a climb that is straight before and after its middle fits better than the `changes`
+    /// found around it, in absolute errors with a price for each change. It counts as one and a half.
     fn beats(&self, changes: &[Change], x: &[f64]) -> bool {
-        let Self { rows, around, levels: [from, to], .. } = self;
-        let share = |row: usize| (row as f64 + 1.0 - rows.start as f64) / (rows.len() + 1) as f64;
+        let Self { rows, middle, around, levels: [from, to], .. } = self;
+        let share = |row: usize| {
+            let half = if row < *middle { middle - rows.start } else { rows.end - middle };
+            0.5 + (row as f64 + 0.5 - *middle as f64) / (2 * half + 1) as f64
+        };
         let error = |row: usize| (x[row] - from - (to - from) * share(row).clamp(0.0, 1.0)).abs();
         let of_climb: f64 = around.clone().map(error).sum();
 
