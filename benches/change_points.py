@@ -6,7 +6,7 @@ import numpy as np
 import tailshift as ts
 from skchange.detectors import SeededBinarySegmentation
 
-from .tools import SEED, duration, seconds, section, table, target
+from .tools import SEED, duration, extra_memory, paragraph, seconds, section, table, target
 
 
 def nine_changes(n: int, phi: float, df: float) -> np.ndarray:
@@ -32,6 +32,8 @@ def main() -> None:
     table(["noise", "tailshift, 1e5", "skchange, 1e5", "ratio", "tailshift, 1e6"], rows)
     target("at least 5 times as fast", f"{min(gains):.1f}", min(gains) >= 5)
     target("at most 15 times the time for 1e6", f"{max(growths):.1f}", max(growths) <= 15)
+    memory = extra_memory("x[500_000:] += 2; ts.change_points(x)", 10**6) / 10**6
+    paragraph(f"On 1e6 values with one change it takes {memory:.0f} extra bytes a value.")
 
 
 if __name__ == "__main__":

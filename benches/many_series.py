@@ -1,8 +1,13 @@
-"""What `by=`, expressions and Dask cost beside the analysis itself."""
+"""What `by=`, expressions, Dask, an interrupt and the import cost beside the analysis itself."""
 
+import os
+import signal
 import subprocess
 import sys
 import tempfile
+import threading
+import time
+from collections.abc import Callable
 from functools import partial
 
 import dask.dataframe as dd
@@ -91,6 +96,33 @@ def costs() -> None:
     table(["work", "core-seconds"], rows)
 
 
+def delay_of_interrupt(call: Callable[[], object], after: float = 0.7) -> float:
+    start = time.perf_counter()
+    threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        call()
+    except KeyboardInterrupt:
+        return time.perf_counter() - start - after
+    raise RuntimeError("the call ended before the interrupt")
+
+
+def interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    x, data = rng.normal(size=10**7), long_table(50_000, 200)
+    calls = [
+        partial(ts.shift_test, x),
+        partial(ts.change_points, x),
+        partial(ts.select_threshold, x),
+        partial(ts.u_quantile_process, x),
+        partial(ts.bootstrap, x),
+        partial(ts.bootstrap, x, statistic=np.std),
+        partial(ts.change_points, data, "x", time="t", by="id"),
+    ]
+    slowest = max(map(delay_of_interrupt, calls))
+    text = "Ctrl-C ends each of seven kinds of call on 1e7 rows within half a second"
+    target(text, duration(slowest), slowest < 0.5)
+
+
 def importing() -> None:
     added = min(
         float(subprocess.check_output([sys.executable, "-c", IMPORT_PROBE])) for _ in range(7)
@@ -102,3 +134,4 @@ if __name__ == "__main__":
     grouping()
     costs()
     importing()
+    interrupts()

@@ -83,6 +83,10 @@ def bca() -> None:
         f"{added:.0%}, {memory:.0f} MB",
         added <= 0.2 and memory < 50,
     )
+    each = extra_memory("ts.bootstrap(x, n_resamples=10**7)", 100) / 10**7
+    paragraph(
+        f"With 1e7 resamples, the default interval of a mean takes {each:.0f} bytes for each."
+    )
 
 
 def g(means: np.ndarray) -> np.ndarray:

@@ -23,6 +23,7 @@ def shapes(n: int) -> dict[str, tuple[np.ndarray, float]]:
         "random walk": (np.cumsum(noise), 25),
         "sorted normal": (np.sort(noise), 25),
         "sorted exponential": (np.sort(rng.exponential(size=n)), 25),
+        "sorted Cauchy": (np.sort(rng.standard_cauchy(n)), 25),
     }
 
 

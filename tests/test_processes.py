@@ -85,6 +85,15 @@ def test_a_result_pickles_although_its_function_does_not():
     assert pickle.loads(pickle.dumps(result)) == result
 
 
+@pytest.fixture
+def interruptible():
+    """A process that a shell starts in the background ignores Ctrl-C."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.usefixtures("interruptible")
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("statistic", ["std", np.std])
 def test_an_interrupt_ends_hours_of_work_and_leaves_the_library_usable(statistic, expected):

@@ -33,6 +33,11 @@ jobs:
           manylinux: "2014"
           args: --release --locked --out dist
       - run: python .ci/check_packages.py wheel
+      - name: Test the wheel's numerics on this platform
+        shell: bash
+        run: |
+          python -m pip install dist/*.whl pytest scipy matplotlib
+          python -m pytest -q tests/test_{shift_test,u_quantile,change_points,extremal_index,bootstrap}.py
       - uses: actions/upload-artifact@v4
         with:
           name: wheel-${{ matrix.target }}
