@@ -68,6 +68,7 @@ def awkward_array(pick):
         rows >= n // 3,
     ]
     shapes += [rows == n // 2, rows == 0, noise**9, noise.cumsum(), noise + 1e6 * (rows > n // 2)]
+    shapes += [np.clip(rows - n // 2, 0, 6) * 9 + size * noise for size in (0, 1)]
     x = np.array(pick.choice(shapes), dtype=float)
     with np.errstate(over="ignore"):
         x *= pick.choice([1, 1, 1, -1, 5e-324, 1e-310, 1e-160, 1e160, 1e300, 3e306])

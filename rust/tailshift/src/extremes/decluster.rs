@@ -157,16 +157,9 @@ pub fn decluster<'a>(
     let is_measured = |pair: &[usize]| {
         run_length.is_none() || series.row(pair[1]) - series.row(pair[0]) == pair[1] - pair[0]
     };
-    let joined =
+    let near =
         exceedances.places.windows(2).filter(|pair| is_measured(pair) && joins(&pair[0], &pair[1]));
-    let cuts = joined.count() + clusters.len() - exceedances.len();
-    if cuts >= 3 && 20 * cuts >= clusters.len() {
-        notes.push(Note::warning(format!(
-            "{cuts} of the {} clusters start within run_length of the one before, and only missing \
-             values or times part them. To join them, fill the short holes first.",
-            clusters.len()
-        )));
-    }
+    notes.extend(split_warning(near.count() + clusters.len() - exceedances.len(), clusters.len()));
     Ok(Clusters {
         clusters,
         threshold,
@@ -174,6 +167,16 @@ pub fn decluster<'a>(
         n: series.n,
         n_missing: series.n_missing,
         notes,
+    })
+}
+
+/// The warning if many of the `clusters` are `split` from the one before by a hole alone.
+fn split_warning(split: usize, clusters: usize) -> Option<Note> {
+    (split >= 3 && 20 * split >= clusters).then(|| {
+        Note::warning(format!(
+            "{split} of the {clusters} clusters start within run_length of the one before, and \
+             only missing values or times part them. To join them, fill the short holes first."
+        ))
     })
 }
 
