@@ -19,7 +19,8 @@ PAGES = {
         "benches",
         ["shift_test", "change_points", "resampling", "extremes", "many_series"],
         "`make bench` writes this page. Each time is the best of several runs, and each ratio "
-        "comes from one run. `make bench-kernels` times the crate alone, with Criterion.",
+        "comes from one run. On a shared machine such as this one, ratios vary by a third from run "
+        "to run. `make bench-kernels` times the crate alone, with Criterion.",
     ),
     "validation": (
         "benches.validation",

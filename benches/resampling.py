@@ -8,7 +8,17 @@ from arch.bootstrap import MovingBlockBootstrap, StationaryBootstrap
 from foostrap import foostrap
 from scipy import stats
 
-from .tools import SEED, duration, extra_memory, paragraph, seconds, section, table, target
+from .tools import (
+    SEED,
+    duration,
+    extra_memory,
+    paragraph,
+    seconds,
+    seconds_in_turn,
+    section,
+    table,
+    target,
+)
 
 RESAMPLES = 9999
 rng = np.random.default_rng(SEED)
@@ -35,7 +45,7 @@ def independent() -> None:
         scipy = partial(
             stats.bootstrap, (x,), getattr(np, statistic), method="percentile", batch=10**6 // n
         )
-        times = [seconds(call) for call in (partial(ours, x, statistic=statistic), peer, scipy)]
+        times = [*seconds_in_turn(partial(ours, x, statistic=statistic), peer), seconds(scipy)]
         rows.append([statistic, n, *map(duration, times), times[1] / times[0], wanted])
     table(
         ["statistic", "n", "tailshift", "foostrap", "scipy", "ratio to foostrap"],
@@ -63,9 +73,12 @@ def blocks() -> None:
 def bca() -> None:
     x, rows = rng.normal(size=10**5), []
     for statistic in "mean", "median":
-        plain, corrected = (
-            seconds(partial(ours, x, statistic=statistic, interval=kind), 4)
-            for kind in ("percentile", "bca")
+        plain, corrected = seconds_in_turn(
+            *(
+                partial(ours, x, statistic=statistic, interval=kind)
+                for kind in ("percentile", "bca")
+            ),
+            budget=8,
         )
         memory = (
             extra_memory(f"ts.bootstrap(x, statistic='{statistic}', interval='bca')", 10**5) / 1e6
@@ -126,10 +139,10 @@ def iterated() -> None:
         "n_inner": 1000,
     }
     for name, size, inner_size in ("the paper's", 141, 2), ("the default", 1682, 283):
-        fast = seconds(
-            partial(ours, x, statistic=ts.of_means(g), size=size, inner_size=inner_size, **options)
+        fast, slow = seconds_in_turn(
+            partial(ours, x, statistic=ts.of_means(g), size=size, inner_size=inner_size, **options),
+            partial(iterated_in_numpy, x, size, inner_size),
         )
-        slow = seconds(partial(iterated_in_numpy, x, size, inner_size))
         rows.append(
             [
                 f"{name}: m = {size}, l = {inner_size}",

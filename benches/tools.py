@@ -45,6 +45,14 @@ def seconds(call: Callable[[], object], budget: float = 2.0, runs: int | None = 
     return min(times)
 
 
+def seconds_in_turn(*calls: Callable[[], object], budget: float = 4.0) -> list[float]:
+    """The best time of each call. They take turns, so that a slow spell of the machine hits all."""
+    rounds, end = [], time.perf_counter() + budget
+    while time.perf_counter() < end:
+        rounds.append([seconds(call, 0.2) for call in calls])
+    return list(np.min(rounds, axis=0))
+
+
 def extra_memory(statement: str, n: int) -> int:
     """The bytes by which `statement`, on `n` normal values `x`, raises a new process's peak."""
     probe = f"""

@@ -98,3 +98,25 @@ fn sum_at(values: &[f64], indices: Indices, count: usize, rng: &mut Stream) -> f
         indices.fold(rng, count, (0.0, 0.0), |(a, b), index| (b, a + values[index]));
     first + second
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rng::stream;
+    use crate::summary::mean;
+
+    #[test]
+    fn every_value_is_drawn_equally_often_and_the_draws_add_up() {
+        for n in [512, 513, 600, 641, 767, 1000] {
+            let sums = |values: &[f64]| {
+                let mut streams: Vec<Stream> = (0..4000).map(|number| stream(1, number)).collect();
+                Summer::new(values, n).sums(&mut streams)
+            };
+            assert!(sums(&vec![1.0; n]).iter().all(|&sum| sum == n as f64));
+            for row in [0, 511, n.min(513) - 1, n - 1] {
+                let marked: Vec<f64> = (0..n).map(|at| f64::from(at == row)).collect();
+                assert!((mean(&sums(&marked)) - 1.0).abs() < 0.07, "row {row} of {n}");
+            }
+        }
+    }
+}
