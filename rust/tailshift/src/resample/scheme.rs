@@ -68,7 +68,7 @@ pub(crate) struct Plan {
     /// The block length, or its mean; 1 without blocks.
     pub block_length: f64,
     pub custom: Option<Arc<dyn Resampler>>,
-    starts: Indices,
+    pub(super) starts: Indices,
 }
 
 impl Plan {

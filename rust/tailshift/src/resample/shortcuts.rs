@@ -112,11 +112,19 @@ impl BlockSums {
     }
 
     fn deviation(&self, plan: &Plan, table: &[f64], rng: &mut Stream) -> f64 {
-        let (mut total, whole) =
-            (0.0, if table.is_empty() { 0 } else { plan.block_length as usize });
-        plan.runs(rng, |start, length| {
-            total += if length == whole { table[start] } else { self.block(start, length) }
-        });
+        let mut total = 0.0;
+        if table.is_empty() {
+            plan.runs(rng, |start, length| total += self.block(start, length));
+        } else {
+            // The same draws as `runs` makes, with the last block cut short afterwards.
+            let (length, add) =
+                (plan.block_length as usize, |(a, b, _), at| (b, a + table[at], at));
+            let count = plan.size.div_ceil(length);
+            let (first, second, last): (f64, f64, usize) =
+                plan.starts.fold(rng, count, (0.0, 0.0, 0), add);
+            total =
+                first + second - table[last] + self.block(last, plan.size - (count - 1) * length);
+        }
         self.unit * (total / plan.size as f64)
     }
 
