@@ -15,7 +15,7 @@ demo: build
 test: test-rust test-python
 
 test-rust:
-	cargo test --locked -p tailshift
+	cargo test --locked -p tailshift -p tailshift-api
 
 test-python: build .venv/with-test
 	$(RUN) -m pytest -q
