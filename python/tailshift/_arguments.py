@@ -1,5 +1,6 @@
 """Checks of the arguments' types. Their ranges and combinations are checked by the crate."""
 
+import contextlib
 import numbers
 import os
 import reprlib
@@ -40,6 +41,17 @@ def number(name: str, value: object) -> float:
         return float(value)
     except OverflowError:
         raise refusal(name, value, "it is too large") from None
+
+
+def size_or_share(name: str, value: object) -> tuple[float, bool]:
+    """A number or a percentage such as "5%", and whether it was the latter."""
+    if not isinstance(value, str):
+        return number(name, value), False
+    digits, sign, rest = value.strip().partition("%")
+    with contextlib.suppress(ValueError):
+        if sign and not rest:
+            return float(digits) / 100, True
+    raise refusal(name, value, "pass a number in the data's unit, or a percentage such as '5%'")
 
 
 def text(name: str, value: object) -> str:

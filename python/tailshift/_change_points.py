@@ -9,7 +9,8 @@ from . import _arguments as check
 from ._analysis import Analysis
 from ._dispatch import groupable, run
 from ._input import Keys
-from ._result import Result, TimeOf, p_text, place, with_limits
+from ._input.numbers import Floats
+from ._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +25,16 @@ _CHANGES = {
     "index_high": pl.Int64,
     "time_low": TimeOf("index_low"),
     "time_high": TimeOf("index_high"),
+    "p_value": pl.Float64,
+    "relative_shift": pl.Float64,
+}
+_BENDS = {
+    "index": pl.Int64,
+    "time": TimeOf("index"),
+    "index_low": pl.Int64,
+    "index_high": pl.Int64,
+    "slope_before": pl.Float64,
+    "slope_after": pl.Float64,
     "p_value": pl.Float64,
 }
 _SEGMENTS = {
@@ -44,7 +55,8 @@ class ChangePoints(Result):
     indices: Annotated[list[int], pl.List(pl.Int64)]
     """The first row of each new level."""
     changes: Annotated[pl.DataFrame, _CHANGES]
-    """One row a change: `index`, `time` and `shift`, each with its limits, and `p_value`."""
+    """One row an abrupt change: `index`, `time` and `shift`, each with its limits; `p_value`; and
+    `relative_shift`, the shift over the absolute level before it, or null where that is 0."""
     segments: Annotated[pl.DataFrame, _SEGMENTS]
     """One row for each stretch `x[start:end]`: `length`, median `level`, first and last time."""
     has_trend: bool
@@ -60,8 +72,17 @@ class ChangePoints(Result):
     confidence_level: float
     """The level of the intervals."""
     wanders: bool
-    """Whether the series has no steady level and no line either, like a random walk or a smooth
-    curve. Only abrupt jumps can be found then."""
+    """Whether the series keeps to no level or line, like a random walk or a smooth curve. Only
+    abrupt jumps can be tested then."""
+    bends: Annotated[pl.DataFrame, _BENDS]
+    """One row a change in slope: `index` with its limits, `time`, `slope_before`, `slope_after`,
+    and `p_value`, which is null where the series wanders. A slope is per day where the times are
+    dates, per unit where they are numbers, and else per row."""
+    breaks: Annotated[list[int], pl.List(pl.Int64)]
+    """The rows of the changes and the bends together, in order."""
+    fitted: Annotated[Floats, Detail()]
+    """The level at each row, in time order and less the season. It keeps the changes that
+    `min_shift` and `max_changes` leave out. Frames leave it out."""
 
     _title = "Changes in level"
 
@@ -76,10 +97,17 @@ class ChangePoints(Result):
             lines.append(("change", f"{shift} at {where}, p-value {p_text(change['p_value'])}"))
         if count > _SHOWN:
             lines.append(("", f"and {count - _SHOWN} more in .changes"))
+        for bend in self.bends.head(_SHOWN).to_dicts():
+            before, after = bend["slope_before"], bend["slope_after"]
+            slopes = " to ".join(figure(slope, abs(after - before)) for slope in (before, after))
+            tested = "" if bend["p_value"] is None else f", p-value {p_text(bend['p_value'])}"
+            lines.append(("bend", f"slope {slopes} at {place(bend['index'], bend['time'])}{tested}"))
+        if len(self.bends) > _SHOWN:
+            lines.append(("", f"and {len(self.bends) - _SHOWN} more in .bends"))
         return lines
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the series, its levels or trend, and each change with its interval."""
+        """Draw the series, its fitted level, each change with its interval, and each bend."""
         from ._plots.shifts import plot_change_points
 
         return plot_change_points(self, ax)
@@ -96,26 +124,30 @@ def change_points(
     alpha: float = 0.05,
     min_size: int = 5,
     max_changes: int | None = None,
+    min_shift: float | str | None = None,
     period: int | None = None,
     confidence_level: float = 0.95,
     seed: int | None = None,
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> ChangePoints:
-    """Find every change in the level of a series, with its time and size.
+    """Find every abrupt change in the level of a series, and every bend in its trend.
 
-    The noise may be autocorrelated and heavy-tailed, and the level may drift. Because the changes
-    are chosen first, the p-values and intervals of weak ones are optimistic.
+    The noise may be autocorrelated, heavy-tailed, tied or in several modes, and the level may
+    drift. Because the changes are chosen first, the intervals of weak ones are optimistic.
 
     Args:
         data: A table, series, array or list.
         column: The column of a table to analyse.
-        time: The time column, or the times themselves. Rows are put in time order.
+        time: The time column, or the times themselves. Rows are put in time order, slopes follow
+            the times, and no change falls between rows of one time.
         by: Key column(s). The result is then a frame with one row for each group.
         method: "binary_segmentation" repeats the published test; changes can mask one another.
         alpha: The chance of reporting any change in a series that has none.
         min_size: The fewest values in a segment. Shorter excursions count as outliers.
-        max_changes: Keeps only this many changes, the strongest. By default there is no limit.
+        max_changes: Keeps only this many changes, the strongest. It alters none of them.
+        min_shift: Keeps only the changes of at least this size, up or down: a number in the data's
+            unit, or a share of the level before them, such as "5%". It alters none of them.
         period: The length in rows of a cycle, which is removed first.
         confidence_level: The level of the intervals.
         seed: Echoed in the result. Nothing here is random.
@@ -127,11 +159,12 @@ def change_points(
         alpha=(check.number, alpha),
         min_size=(check.count, min_size),
         max_changes=(check.optional(check.count), max_changes),
+        min_shift=(check.optional(check.size_or_share), min_shift),
         period=(check.optional(check.count), period),
         confidence_level=(check.number, confidence_level),
         seed=(check.optional(check.count), seed),
     )
-    analysis = Analysis("change_points", ChangePoints, options, uses_clock=period is not None)
+    analysis = Analysis("change_points", ChangePoints, options, uses_clock=True)
     result: ChangePoints = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress
     )

@@ -42,27 +42,29 @@ def plot_change_points(found: "ChangePoints", ax: Axes | None) -> Axes:
     assert observed is not None
     ax = axes(ax)
     places = draw_series(ax, observed, observed.extras["_season"])
-    corners = observed.extras["_trend"] or [
-        (row, level)
-        for start, end, level in found.segments["start", "end", "level"].iter_rows()
-        for row in (start, min(end, len(places) - 1))
-    ]
-    rows, levels = zip(*corners, strict=True)
-    if not found.wanders:
-        label = "trend" if found.has_trend else "median levels"
-        ax.plot(places[list(rows)], levels, color=ESTIMATE, linewidth=2, label=label)
+    ax.plot(places, found.fitted, color=ESTIMATE, linewidth=2, label="level")
     label = f"changes, with {100 * found.confidence_level:g}% intervals"
     for index, low, high in found.changes["index", "index_low", "index_high"].iter_rows():
         ax.axvspan(places[low], places[high], color=PROCESS, alpha=0.2, linewidth=0)
         ax.axvline(places[index], color=PROCESS, linewidth=1, label=label)
         label = "_"
-    count = len(found.indices)
-    what = f"{count or 'No'} change{'' if count == 1 else 's'} in level"
-    if found.has_trend or found.wanders:
-        what = what.replace("change", "abrupt change")
-        what += ", beside a trend" if found.has_trend else "; the series wanders"
-    ax.set_title(what)
-    if count or not found.wanders:
-        ax.legend(fontsize="small")
+    if rows := found.bends["index"].to_list():
+        face, label = ("white", "turning points") if found.wanders else (ESTIMATE, "bends")
+        ax.plot(places[rows], found.fitted[rows], "o", color=ESTIMATE, mfc=face, label=label)
+    ax.set_title(_title(found))
+    ax.legend(fontsize="small")
     label_time(ax, observed)
     return ax
+
+
+def _title(found: "ChangePoints") -> str:
+    def counted(count: int, what: str) -> str:
+        return f"{count or 'No'} {what}{'' if count == 1 else 's'}"
+
+    is_steady = not (found.has_trend or found.wanders)
+    title = counted(len(found.indices), "change" if is_steady else "abrupt change") + " in level"
+    if len(found.bends):
+        title += f", {counted(len(found.bends), 'bend')}"
+    if found.wanders:
+        return title + "; the series wanders"
+    return title + (", beside a trend" if found.has_trend and not len(found.bends) else "")

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use tailshift::{Error, Monitor};
+use tailshift::{Error, Monitor, Record};
 
 use crate::job::{Job, guarded};
 use crate::{OrRaise, parse};
@@ -52,6 +52,14 @@ impl<'a> Series<'a> {
 
     pub(crate) fn times(&self) -> Option<&'a [f64]> {
         self.clock.map(|clock| &clock[self.rows.clone()])
+    }
+
+    pub(crate) fn record(&self) -> Record<'a> {
+        match self.times() {
+            Some(seconds) if self.in_seconds => Record::with_seconds(self.values(), seconds),
+            Some(times) => Record::with_times(self.values(), times),
+            None => self.values().into(),
+        }
     }
 
     fn refuse_missing(&self) -> tailshift::Result<()> {

@@ -3,22 +3,13 @@
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::extremes::{
-    self, DeclusterOptions, ExtremalIndex, ExtremalOptions, Record, Separation, Threshold,
-    ThresholdOptions,
+    self, DeclusterOptions, ExtremalIndex, ExtremalOptions, Separation, Threshold, ThresholdOptions,
 };
 
-use crate::batch::{Request, Series};
+use crate::batch::Request;
 use crate::columns::{Columns, fields, keep_if};
 use crate::job::Job;
 use crate::{OrRaise, parse};
-
-fn record<'a>(series: &Series<'a>) -> Record<'a> {
-    match series.times() {
-        Some(seconds) if series.in_seconds => Record::with_seconds(series.values(), seconds),
-        Some(times) => Record::with_times(series.values(), times),
-        None => series.values().into(),
-    }
-}
 
 /// The name of the argument that gave a threshold, and its value.
 fn threshold((argument, value): (String, f64)) -> Threshold {
@@ -75,7 +66,7 @@ pub(crate) fn extremal_index<'py>(
     options.threshold = thresholds.and_then(|given| given.first().copied());
     options.validate().or_raise()?;
     let estimates = request.map(Job::new(), move |series| {
-        extremes::extremal_index(record(&series), &options.clone().monitor(series.monitor.clone()))
+        extremes::extremal_index(series.record(), &options.clone().monitor(series.monitor.clone()))
     })?;
     let columns = Columns::new(py, &estimates, |estimate| &estimate.notes)?;
     add_estimates(&columns)?;
@@ -92,7 +83,7 @@ pub(crate) fn extremal_index_path<'py>(
     options.validate().or_raise()?;
     let paths = request.map(Job::new(), move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        extremes::extremal_index_path(record(&series), thresholds.as_deref(), &options)
+        extremes::extremal_index_path(series.record(), thresholds.as_deref(), &options)
     })?;
     let columns = Columns::new(py, &paths, |_| &[])?;
     fields!(columns;
@@ -139,7 +130,7 @@ pub(crate) fn select_threshold<'py>(
     let detailed = request.detailed;
     let choices = request.map(Job::new(), move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut choice = extremes::select_threshold(record(&series), &options)?;
+        let mut choice = extremes::select_threshold(series.record(), &options)?;
         keep_if(detailed, &mut choice.curve);
         Ok(choice)
     })?;
@@ -180,7 +171,7 @@ pub(crate) fn decluster<'py>(
                 "a duration needs time= with dates or times; otherwise give a number of rows";
             Err(tailshift::Error::option("run_length", format!("{seconds} s"), remedy))
         }
-        _ => extremes::decluster(record(&series), &options),
+        _ => extremes::decluster(series.record(), &options),
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;
     fields!(columns; threshold, run_length, n, n_missing);

@@ -3,12 +3,13 @@
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use tailshift::Note;
 use tailshift::shift::{
-    self, BlockRule, ChangeOptions, PairKernel, ShiftOptions, UQuantileOptions,
+    self, BlockRule, ChangeOptions, MinShift, PairKernel, ShiftOptions, UQuantileOptions,
 };
 
 use crate::batch::{Request, Series, owned};
-use crate::columns::{Columns, fields};
+use crate::columns::{Columns, fields, keep_if};
 use crate::job::Job;
 use crate::{CountOrRule, OrRaise, parse};
 
@@ -41,9 +42,8 @@ impl ShiftArguments {
     }
 }
 
-/// The times come along only if there is a period.
-fn period_warning(series: &Series<'_>) -> Option<tailshift::Note> {
-    shift::period_warning(series.times()?, series.in_seconds)
+fn period_warning(series: &Series<'_>, period: Option<usize>) -> Option<Note> {
+    shift::period_warning(period.and(series.times())?, series.in_seconds)
 }
 
 #[pyfunction]
@@ -56,7 +56,7 @@ pub(crate) fn shift_test<'py>(
     let tests = request.map(Job::new(), move |series| {
         let mut result =
             shift::shift_test(series.values(), &options.clone().monitor(series.monitor.clone()))?;
-        result.notes.extend(period_warning(&series));
+        result.notes.extend(period_warning(&series, options.period));
         Ok(result)
     })?;
     let columns = Columns::new(py, &tests, |test| &test.notes)?;
@@ -91,6 +91,8 @@ pub(crate) struct ChangeArguments {
     alpha: f64,
     min_size: usize,
     max_changes: Option<usize>,
+    /// The size, and whether it is a share of the level.
+    min_shift: Option<(f64, bool)>,
     period: Option<usize>,
     confidence_level: f64,
 }
@@ -108,13 +110,23 @@ pub(crate) fn change_points<'py>(
         .period(arguments.period)
         .confidence_level(arguments.confidence_level);
     options.method = parse(&arguments.method)?;
+    options.min_shift = arguments.min_shift.map(|(size, is_share)| match is_share {
+        true => MinShift::Relative(size),
+        false => MinShift::Absolute(size),
+    });
     options.validate().or_raise()?;
+    let detailed = request.detailed;
     let found = request.map(Job::new(), move |series| {
-        let mut result = shift::change_points(
-            series.values(),
-            &options.clone().monitor(series.monitor.clone()),
-        )?;
-        result.notes.extend(period_warning(&series));
+        // Times can give an order and no distances, as 20230230 does in a calendar of 360 days.
+        let has_clock = series.record().check_times().is_ok();
+        let record = if has_clock { series.record() } else { series.values().into() };
+        let mut result =
+            shift::change_points_of(record, &options.clone().monitor(series.monitor.clone()))?;
+        result.notes.extend((!has_clock).then(|| {
+            Note::info("The times are infinite or not real dates, so slopes are per row.")
+        }));
+        keep_if(detailed, &mut result.fitted);
+        result.notes.extend(period_warning(&series, options.period));
         Ok(result)
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;
@@ -122,11 +134,16 @@ pub(crate) fn change_points<'py>(
         n, n_missing, wanders,
         indices = |found| found.changes.iter().map(|change| change.index).collect::<Vec<_>>(),
         has_trend = |found| !found.trend.is_empty(),
-        _trend = |found| found.trend.as_slice(),
+        breaks = |found| found.breaks(),
         _season = |found| found.season.as_slice(),
     );
+    if detailed {
+        fields!(columns; fitted = |found| columns.array(&found.fitted));
+    }
     let changes = columns.table("changes", |found| &found.changes)?;
-    fields!(changes; index, index_low, index_high, shift, shift_low, shift_high, p_value);
+    fields!(changes; index, index_low, index_high, shift, shift_low, shift_high, p_value, relative_shift);
+    let bends = columns.table("bends", |found| &found.bends)?;
+    fields!(bends; index, index_low, index_high, slope_before, slope_after, p_value);
     let segments = columns.table("segments", |found| &found.segments)?;
     fields!(segments;
         start, end, level,

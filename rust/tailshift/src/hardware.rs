@@ -48,3 +48,8 @@ pub(crate) fn both<A: Send, B: Send>(
 ) -> (A, B) {
     if size >= 1 << 15 { rayon::join(first, second) } else { (first(), second()) }
 }
+
+/// How many of `count` pieces of `n` rows are worth a parallel task.
+pub(crate) fn least_per_task(count: usize, n: usize) -> usize {
+    20_000 * count / n + 1
+}

@@ -22,10 +22,10 @@ mod series;
 mod summary;
 #[cfg(test)]
 mod testing;
-mod timeline;
 
 pub use error::{Error, Result};
 pub use monitor::Monitor;
 pub use note::Note;
 pub use options::{Alternative, Setting};
 pub use rng::Stream;
+pub use series::Record;

@@ -3,6 +3,7 @@
 use crate::hardware::widened;
 
 /// The sum of `term` over `x`, in four lanes so that it vectorises.
+#[inline(always)]
 pub(crate) fn sum_by(x: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (chunks, rest) = x.as_chunks::<4>();
     let mut lanes = [0.0; 4];
@@ -152,6 +153,12 @@ pub(crate) fn quantile(x: &mut [f64], p: f64) -> f64 {
 
 pub(crate) fn median(x: impl IntoIterator<Item = f64>) -> f64 {
     quantile(&mut x.into_iter().collect::<Vec<_>>(), 0.5)
+}
+
+/// The standard deviation of a centred normal law whose absolute values have this median.
+pub(crate) fn median_to_deviation(median: f64) -> f64 {
+    const UPPER_QUARTILE: f64 = 0.674_489_750_196_081_7;
+    median / UPPER_QUARTILE
 }
 
 /// The first item with the largest score, and that score.

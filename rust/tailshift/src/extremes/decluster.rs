@@ -1,12 +1,13 @@
 //! The exceedances of a threshold, grouped into independent events.
 
 use super::gap_estimators::intervals_theta;
-use super::record::{Exceedances, Prepared, Record, Tail, Threshold};
+use super::record::{Exceedances, Prepared, Tail, Threshold};
 use crate::error::require;
 use crate::options::options;
 use crate::ranks::sorted;
+use crate::series::Record;
+use crate::series::timeline::{DAY, regular_step};
 use crate::summary::first_max;
-use crate::timeline::{DAY, regular_step};
 use crate::{Note, Result};
 
 /// What parts two clusters, beside a missing value or a gap in the times.

@@ -1,10 +1,11 @@
 //! The extremal index by any method.
 
 use super::options::{ExtremalMethod, ExtremalOptions};
-use super::record::{Exceedances, Prepared, Record, Threshold};
+use super::record::{Exceedances, Prepared, Threshold};
 use super::spells::Spells;
 use super::threshold::{self, ThresholdOptions};
 use super::{auto, block_maxima, d_gaps, gap_estimators, k_gaps};
+use crate::series::Record;
 use crate::{Error, Note, Result};
 
 pub(super) const MIN_LENGTH: usize = 10;

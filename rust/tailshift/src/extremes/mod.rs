@@ -18,11 +18,12 @@ mod spells;
 mod threshold;
 mod upcrossings;
 
+pub use crate::series::Record;
 pub use decluster::{Cluster, Clusters, DeclusterOptions, Separation, decluster};
 pub use estimate::{ExtremalIndex, extremal_index};
 pub use options::{ExtremalMethod, ExtremalOptions};
 pub use path::extremal_index_path;
-pub use record::{Record, Tail, Threshold};
+pub use record::{Tail, Threshold};
 pub use threshold::{
     ErrorPoint, ThresholdChoice, ThresholdMethod, ThresholdOptions, select_threshold,
 };

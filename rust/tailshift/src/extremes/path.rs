@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use super::estimate::{ExtremalIndex, MIN_LENGTH, of_prepared};
 use super::options::ExtremalOptions;
-use super::record::{Prepared, Record, Threshold};
+use super::record::{Prepared, Threshold};
 use crate::error::require;
+use crate::series::Record;
 use crate::{Error, Result};
 
 const POINTS: usize = 40;

@@ -5,37 +5,9 @@ use std::ops::Range;
 use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::choices;
-use crate::series::{count_present, missing_code_warning};
+use crate::series::{Record, count_present, missing_code_warning, timeline};
 use crate::summary::quantile;
-use crate::timeline;
 use crate::{Error, Note, Result};
-
-/// A series, with its times if gaps in them matter. A slice converts to one without times.
-#[derive(Debug, Clone, Copy)]
-pub struct Record<'a> {
-    pub(super) values: &'a [f64],
-    pub(super) times: Option<&'a [f64]>,
-    pub(super) in_seconds: bool,
-}
-
-impl<'a, T: AsRef<[f64]> + ?Sized> From<&'a T> for Record<'a> {
-    fn from(values: &'a T) -> Self {
-        Self { values: values.as_ref(), times: None, in_seconds: false }
-    }
-}
-
-impl<'a> Record<'a> {
-    /// Values with ascending `times` in any unit. Where most steps are alike, a step more than one
-    /// and a half times as long is a gap.
-    pub fn with_times(values: &'a [f64], times: &'a [f64]) -> Self {
-        Self { values, times: Some(times), in_seconds: false }
-    }
-
-    /// The same with times in seconds, which lets weekends pass in a record of working days.
-    pub fn with_seconds(values: &'a [f64], seconds: &'a [f64]) -> Self {
-        Self { values, times: Some(seconds), in_seconds: true }
-    }
-}
 
 choices! {
     /// Which extremes are studied.
@@ -88,16 +60,7 @@ impl Prepared {
     pub(super) fn new(record: Record<'_>, tail: Tail, needed: usize) -> Result<Self> {
         let x = record.values;
         let n = count_present(x, needed)?;
-        if let Some(times) = record
-            .times
-            .filter(|t| t.len() != x.len() || !t.is_sorted() || !t.iter().all(|t| t.is_finite()))
-        {
-            return Err(Error::option(
-                "time",
-                format!("{} times", times.len()),
-                "there must be one for each value, finite and ascending",
-            ));
-        }
+        record.check_times()?;
         let gaps =
             record.times.map_or(Vec::new(), |times| timeline::gaps(times, record.in_seconds));
         let sign = if tail == Tail::Lower { -1.0 } else { 1.0 };

@@ -13,7 +13,10 @@ mod sweep;
 mod trace;
 mod u_quantile;
 
-pub use changes::{Change, ChangeMethod, ChangeOptions, ChangePoints, Segment, change_points};
+pub use changes::{
+    Bend, Change, ChangeMethod, ChangeOptions, ChangePoints, MinShift, Segment, change_points,
+    change_points_of,
+};
 pub use season::period_warning;
 pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test};
 pub use trace::{ShiftTrace, shift_trace};

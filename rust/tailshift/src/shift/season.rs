@@ -2,9 +2,9 @@
 
 use super::single::{BlockRule, MIN_LENGTH, ShiftOptions};
 use crate::error::require;
-use crate::series::{Present, count_present};
+use crate::series::{Present, count_present, timeline};
 use crate::summary::{median, quantile};
-use crate::{Note, Result, timeline};
+use crate::{Note, Result};
 
 /// With fewer values than this in a phase, its median takes up most of their noise.
 const MIN_CYCLES: usize = 3;

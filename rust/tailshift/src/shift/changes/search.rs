@@ -1,128 +1,124 @@
-//! The default search from start to finish.
+//! The search for the fit with the lowest [criterion](super::criterion), for any [`Model`].
+//!
+//! Breaks and persistent noise explain the same things, so the criterion has a minimum with many
+//! breaks and one with few. The search descends from both sides. In each round the model proposes
+//! the best shape under its present noise, the noise is fitted again, and breaks that are not
+//! significant are removed.
 
-use super::candidates::Candidates;
-use super::level::Workspace;
-use super::model::Fit;
-use super::report::{between_levels, change, limit_note, strongest};
-use super::selection::{Selected, Selector};
-use super::standard::Standard;
-use super::{ChangeOptions, Findings, drift, transition};
-use crate::hardware::both;
-use crate::shift::single::chance_of_perfect_step;
-use crate::{Alternative, Note, Result};
+use super::calibration::{ROUNDS, tuning};
+use super::criterion::Penalties;
+use super::models::{Fitted, Model};
+use super::significance::{self, Simplification};
+use crate::{Monitor, Result};
 
-pub(super) fn search(x: &[f64], options: &ChangeOptions) -> Result<Findings> {
-    let standard = Standard::new(x);
-    let found = jumps(x, &standard, options)?;
-    transition::resolve(x, &standard.values, found, options, |x| {
-        jumps(x, &Standard::new(x), options)
-    })
+/// A fit in which every break is significant.
+#[derive(Clone)]
+pub(super) struct Selected<F> {
+    pub fit: F,
+    /// For each break, the simpler shape that comes nearest to doing as well.
+    pub rivals: Vec<Simplification>,
 }
 
-/// The changes that happen from one row to the next.
-fn jumps(x: &[f64], standard: &Standard, options: &ChangeOptions) -> Result<Findings> {
-    if let Some(mut found) = noise_free(x, options) {
-        found.notes.insert(0, Note::info("The series has no noise, so its changes are exact."));
-        return Ok(found);
-    }
-    let selector = Selector { series: standard.all(), options };
-    let candidates = Candidates::new(&standard.values, options.min_size);
-    options.monitor.check()?;
-    let work = &mut Workspace::default();
-    let no_change = || {
-        let work = &mut Workspace::default();
-        let mut none = Fit::started(selector.series, Vec::new(), false, None, work);
-        // Further lags come cheap here, so that long memory is not mistaken for changes.
-        none.noise.lag_penalty *= 0.2;
-        none.converge(selector.series, work);
-        none
-    };
-    let (flat, none) = both(x.len(), || selector.select(&candidates, false), no_change);
-    let mut flat = flat?;
-    if !selector.beats(&flat, &none) {
-        flat = Selected { fit: none.clone(), strengths: Vec::new() };
-    }
-    if none.noise.persistence() > 0.7 && !flat.is_clear() {
-        let abrupt = selector.select_abrupt(&none)?;
-        if selector.score(&abrupt.fit, &none) < selector.score(&flat.fit, &none)
-            && !abrupt.strengths.is_empty()
-        {
-            flat = abrupt;
-        }
-    }
-    let tilted = Fit::started(
-        selector.series,
-        flat.fit.jumps.clone(),
-        true,
-        Some(flat.fit.noise.clone()),
-        work,
-    );
-    let sloped = match drift::is_ruled_out(&flat, &tilted) {
-        true => Selected { fit: tilted, strengths: Vec::new() },
-        false => selector.select(&candidates, true)?,
-    };
-    let advantage = drift::advantage(&selector, &flat.fit, &sloped.fit);
-    let is_drifting = advantage > 0.0 && selector.beats(&sloped, &none);
-
-    let wanders =
-        !is_drifting && flat.fit.noise.persistence() > 1.0 - (30.0 / x.len() as f64).min(0.2);
-    let is_rival = sloped.fit.jumps.len() < flat.fit.jumps.len()
-        && (advantage > -6.0
-            || selector.score(&sloped.fit, &none) < selector.score(&flat.fit, &none));
-    let mut notes = Vec::new();
-    if is_drifting {
-        notes.push(Note::info(
-            "The series has a trend. Only jumps that stand out from it are reported as changes, \
-             and each shift is the size of the jump.",
-        ));
-    } else if is_rival {
-        notes.push(Note::info(
-            "A gradual trend explains the series nearly as well as the changes do.",
-        ));
-    }
-    if wanders {
-        notes.push(Note::info(
-            "The series wanders like a random walk or a smooth trend, and has no steady level. \
-             Only abrupt jumps can be told from that.",
-        ));
-    }
-    let mut found = match is_drifting {
-        true => drift::around_drift(standard, &selector, &sloped),
-        false => {
-            let limit = options.max_changes.unwrap_or(usize::MAX);
-            notes.extend(limit_note(flat.strengths.len(), options));
-            let flat = selector.limit(flat, limit)?;
-            let p_values = flat
-                .strengths
-                .iter()
-                .map(|&s| selector.significance(&flat.fit).p_value(s, flat.strengths.len()));
-            between_levels(x, standard, &selector, &flat.fit, &p_values.collect::<Vec<_>>(), true)
-        }
-    };
-    found.notes.splice(0..0, notes);
-    Ok(Findings { wanders, ..found })
+/// The result of a search.
+pub(super) struct Outcome<F> {
+    pub best: Selected<F>,
+    pub score: f64,
+    /// By how much it beats the plain fit, whose noise may explain much the same.
+    pub lead: f64,
 }
 
-/// The steps of a series that consists of constant stretches, but for very few stray values.
-fn noise_free(x: &[f64], options: &ChangeOptions) -> Option<Findings> {
-    let (mut index, mut strays, mut changes) = (0, 0, Vec::new());
-    // The last long stretch, and the row after it.
-    let mut last: Option<(&[f64], usize)> = None;
-    for run in x.chunk_by(|a, b| a == b) {
-        if run.len() < options.min_size {
-            strays += run.len();
-            (strays <= 2 + x.len() / 100).then_some(())?;
-        } else if let Some((before, end)) =
-            last.replace((run, index + run.len())).filter(|last| last.0[0] != run[0])
-        {
-            let shift = run[0] - before[0];
-            let p_value =
-                chance_of_perfect_step(before.len() + run.len(), run.len(), Alternative::TwoSided);
-            (p_value <= options.alpha).then_some(())?;
-            changes.push((change([index, end, index], [shift; 3], p_value), shift.abs()));
-        }
-        index += run.len();
+pub(super) struct Search<'a, M> {
+    pub model: &'a M,
+    pub penalties: Penalties,
+    monitor: &'a Monitor,
+}
+
+impl<'a, M: Model> Search<'a, M> {
+    pub(super) fn new(model: &'a M, alpha: f64, monitor: &'a Monitor) -> Self {
+        Self { model, penalties: Penalties::new(model.character(), alpha), monitor }
     }
-    // Stray values on one level are rare events, whose rate may yet change.
-    (!changes.is_empty()).then(|| strongest(changes, options))
+
+    pub(super) fn run(&self) -> Result<Outcome<M::Fit>> {
+        let mut plain = Selected { fit: self.model.plain().clone(), rivals: Vec::new() };
+        let mut best = self.descend(self.model.start_with_many(), false)?;
+        if let Some(start) = self.model.start_with_few(&best.fit) {
+            let mut other = self.descend(start, true)?;
+            if self.lead(&mut other.fit, &mut best.fit) > 0.0 {
+                best = other;
+            }
+        }
+        best = self.simplify(best)?;
+        let lead = self.lead(&mut best.fit, &mut plain.fit);
+        let best = if lead > 0.0 { best } else { plain };
+        Ok(Outcome { score: self.score(&best.fit), best, lead })
+    }
+
+    pub(super) fn score(&self, fit: &M::Fit) -> f64 {
+        fit.deviance() + fit.dispersion() * self.penalties.of(fit.shape())
+    }
+
+    /// How much lower the criterion is for `fit` than for `rival`.
+    fn lead(&self, fit: &mut M::Fit, rival: &mut M::Fit) -> f64 {
+        self.model.try_noise_of(fit, rival);
+        self.model.try_noise_of(rival, fit);
+        let dispersion = fit.dispersion().max(rival.dispersion());
+        (rival.deviance() - fit.deviance()) / dispersion + self.penalties.of(rival.shape())
+            - self.penalties.of(fit.shape())
+    }
+
+    fn descend(&self, start: M::Fit, finely: bool) -> Result<Selected<M::Fit>> {
+        let shape = self.model.propose(&start, &self.penalties, finely, self.monitor)?;
+        let mut best = self.prune(self.model.refit(&start, shape))?;
+        for _ in 1..ROUNDS {
+            // Breaks that do worse than none are about to go, and not worth placing well.
+            let finely = best.fit.shape().len() <= 2
+                || self.score(&best.fit) < self.score(self.model.plain()) + tuning().hopeless;
+            let shape = self.model.propose(&best.fit, &self.penalties, finely, self.monitor)?;
+            if shape == *best.fit.shape() {
+                break;
+            }
+            let mut next = self.prune(self.model.refit(&best.fit, shape))?;
+            let gain = self.lead(&mut next.fit, &mut best.fit);
+            let has_shrunk = next.fit.shape().len() < best.fit.shape().len();
+            if gain > 0.0 || has_shrunk && gain > -self.penalties.first_break {
+                best = next;
+            }
+            if gain < 1.0 {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Removes breaks until all that are left are significant.
+    fn prune(&self, mut fit: M::Fit) -> Result<Selected<M::Fit>> {
+        loop {
+            self.monitor.check()?;
+            let rivals = significance::nearest_rivals(self.model, &fit, &self.penalties);
+            match significance::apply(fit.shape(), &rivals, 0.0) {
+                Some(shape) => fit = self.model.refit(&fit, shape),
+                None => return Ok(Selected { fit, rivals }),
+            }
+        }
+    }
+
+    /// Tries without the weakest breaks. The noise was fitted with them in place, and without them
+    /// it may explain as much.
+    fn simplify(&self, mut best: Selected<M::Fit>) -> Result<Selected<M::Fit>> {
+        let hopeless = tuning().hopeless;
+        let mut last = best.clone();
+        loop {
+            let weakest = last.rivals.iter().map(|rival| rival.margin).fold(f64::MAX, f64::min);
+            let cutoff = (weakest + self.penalties.first_break.max(1.0)).min(hopeless);
+            let Some(shape) = significance::apply(last.fit.shape(), &last.rivals, cutoff) else {
+                return Ok(best);
+            };
+            last = self.prune(self.model.refit(&last.fit, shape))?;
+            match self.lead(&mut last.fit, &mut best.fit) {
+                gain if gain > 0.0 => best = last.clone(),
+                gain if gain < -hopeless => return Ok(best),
+                _ => (),
+            }
+        }
+    }
 }

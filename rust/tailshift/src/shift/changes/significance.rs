@@ -1,48 +1,112 @@
-//! How strong a change must be, when the best of all positions is taken.
-//!
-//! The forms follow the theory of maximally selected statistics. The constants were set by
-//! simulation, so that false alarms stay below the level under many kinds of noise.
+//! Whether each break is significant given the others, against the simpler shapes around it.
 
-use crate::distributions::{bisect, chi_square_tail};
+use std::ops::Range;
 
-#[derive(Clone, Copy)]
-pub(super) struct Significance {
-    pub n: usize,
-    pub min_size: usize,
-    /// See [`Noise::persistence`](super::noise::Noise::persistence).
-    pub persistence: f64,
+use rayon::prelude::*;
+
+use super::calibration::{OVERWHELMING, tuning};
+use super::criterion::Penalties;
+use super::models::{Fitted, Model};
+use super::shape::{Joint, Piece, Shape};
+use crate::hardware::least_per_task;
+
+/// Neighbouring pieces of a shape, with fewer or simpler breaks.
+#[derive(Debug, Clone)]
+pub(super) struct Simplification {
+    old: Range<usize>,
+    new: Vec<Piece>,
+    /// The deviance that the old pieces gain beyond what they must to be significant, a break.
+    pub margin: f64,
 }
 
-impl Significance {
-    /// The chance that noise alone, cut into `pieces`, yields a further jump of this `strength`.
-    pub(super) fn p_value(self, strength: f64, pieces: usize) -> f64 {
-        let (length, persistence) = (self.n as f64 / pieces as f64, self.persistence.max(0.0));
-        // Estimating the noise inflates a likelihood ratio in short series (Bartlett).
-        let strength = strength / (1.0 + 8.0 / self.worth());
-        // Miller and Siegmund's number of effective tries for the largest χ² along a series.
-        let span = (length / self.min_size as f64 - 1.0).max(1.0).ln();
-        // In persistent noise a jump is also judged by its single step: each row is another try.
-        let steps = 0.5 * persistence.powi(2) * length.min(10.0 / (1.0 - persistence).powi(2));
-        let tries = pieces as f64 * (1.0 + 0.8 * strength * span + steps);
-        // The last term only makes the approximation reach 1 for the weakest jumps.
-        -(-tries * chi_square_tail(strength) - 10.0 * (-strength).exp()).exp_m1()
+/// For each break, the simplification with the least margin.
+pub(super) fn nearest_rivals<M: Model>(
+    model: &M,
+    fit: &M::Fit,
+    penalties: &Penalties,
+) -> Vec<Simplification> {
+    let shape = fit.shape();
+    let per_task = least_per_task(shape.len(), shape.end);
+    let breaks = (1..shape.len()).into_par_iter().with_min_len(per_task);
+    let mut rivals: Vec<Simplification> =
+        breaks.map(|number| nearest(model, fit, penalties, number - 1..number + 1)).collect();
+    // Each end of a bump looks strong while the other stands, so they are also tried together.
+    for first in 0..rivals.len().saturating_sub(1) {
+        if rivals[first].margin.min(rivals[first + 1].margin) < 2.0 * tuning().hopeless {
+            let both = nearest(model, fit, penalties, first..first + 3);
+            for rival in &mut rivals[first..first + 2] {
+                if both.margin < rival.margin {
+                    *rival = both.clone();
+                }
+            }
+        }
     }
+    rivals
+}
 
-    /// The strength whose p-value is `alpha`.
-    pub(super) fn threshold(self, alpha: f64, pieces: usize) -> f64 {
-        bisect(0.0, 5000.0, |strength| self.p_value(strength, pieces) <= alpha)
-    }
+/// The best way to do without the breaks between the pieces `old`.
+pub(super) fn nearest<M: Model>(
+    model: &M,
+    fit: &M::Fit,
+    penalties: &Penalties,
+    old: Range<usize>,
+) -> Simplification {
+    let shape = fit.shape();
+    let window = shape.with_tied(old.clone());
+    let around = old.start.saturating_sub(1)..shape.len().min(old.end + 1);
+    let deviance = model.local_deviance(fit, shape.part(window.clone()), f64::INFINITY);
+    let penalty = penalties.to_be_significant(&shape.part(around.clone()));
+    let shortest = old.clone().map(|piece| shape.rows(piece).len()).min().unwrap_or(0);
+    let judge = |new: Vec<Piece>| {
+        let part = shape.edited(window.clone(), &old, &new);
+        let gain = model.local_deviance(fit, part, deviance + OVERWHELMING) - deviance;
+        let simpler = shape.edited(around.clone(), &old, &new);
+        let surplus = studentised(gain / fit.dispersion(), shortest) - penalty
+            + penalties.to_be_significant(&simpler);
+        Simplification { margin: surplus / (old.len() - 1) as f64, old: old.clone(), new }
+    };
+    let judged = simpler_pieces(shape, old.clone()).into_iter().map(judge);
+    judged.min_by(|a, b| a.margin.total_cmp(&b.margin)).expect("pieces can always be merged")
+}
 
-    /// What each further change must add for several to be believed together. It keeps short
-    /// bumps, of which noise offers very many, from raising the false alarms.
-    pub(super) fn further(self) -> f64 {
-        1.0 + 1.4 * (self.n as f64).ln() + 60.0 / self.worth()
+/// One piece in the place of `old`, or a bend in the place of a jump beside a slope.
+fn simpler_pieces(shape: &Shape, old: Range<usize>) -> Vec<Vec<Piece>> {
+    let (first, last) = (shape.pieces[old.start], shape.pieces[old.end - 1]);
+    let longest = old.clone().max_by_key(|&piece| shape.rows(piece).len()).unwrap_or(old.start);
+    let mut options = Vec::new();
+    if first.sloped || last.sloped || shape.pieces[longest].sloped {
+        options.push(vec![Piece { sloped: true, ..first }]);
     }
+    if !shape.pieces[longest].sloped || !(first.sloped || last.sloped) {
+        options.push(vec![Piece { sloped: false, ..first }]);
+    }
+    if old.len() == 2 && last.joint == Joint::Jump && (first.sloped || last.sloped) {
+        options.push(vec![first, Piece { joint: Joint::Bend, ..last }]);
+    }
+    options
+}
 
-    /// The number of independent values that the series is worth. The floor is there because even
-    /// a random walk tells its jumps by their steps, of which it has n.
-    fn worth(self) -> f64 {
-        let n = self.n as f64;
-        (n * (1.0 - self.persistence.max(0.0))).max(0.2 * n.min(200.0))
+/// A gain in deviance, as far as it can be believed. A short piece may be a burst of noise, so its
+/// gain is discounted as if the scale had been estimated from little more than its own `rows`.
+fn studentised(gain: f64, rows: usize) -> f64 {
+    let degrees = tuning().degrees_per_row * rows as f64 + tuning().least_degrees;
+    degrees * (gain.max(0.0) / degrees).ln_1p()
+}
+
+/// `shape` after the simplifications whose margin is below `cutoff`; none if there are none. They
+/// are taken from the weakest up, passing over any that shares a piece with a weaker one.
+pub(super) fn apply(shape: &Shape, rivals: &[Simplification], cutoff: f64) -> Option<Shape> {
+    let mut weak: Vec<&Simplification> = rivals.iter().filter(|r| r.margin < cutoff).collect();
+    weak.sort_by(|a, b| a.margin.total_cmp(&b.margin));
+    let mut kept: Vec<&[Piece]> = shape.pieces.chunks(1).collect();
+    let mut is_taken = vec![false; shape.len()];
+    for Simplification { old, new, .. } in &weak {
+        // Pieces that a bend ties together lean on each other, so they wait for the next round.
+        if !is_taken[shape.with_tied(old.clone())].contains(&true) {
+            is_taken[old.clone()].fill(true);
+            kept[old.clone()].fill(&[]);
+            kept[old.start] = new;
+        }
     }
+    (!weak.is_empty()).then(|| Shape::new(kept.into_iter().flatten().copied(), shape.end))
 }

@@ -1,31 +1,14 @@
-//! The size of a change, with its lower and upper limit.
+//! The size of a change between two flat pieces, with its lower and upper limit.
 
-use super::level::Workspace;
-use super::model::Fit;
-use super::selection::Selector;
-use super::standard::Standard;
-use crate::distributions::student_critical;
 use crate::pairs::{Differences, select};
 use crate::ranks::Sorted;
 use crate::shift::long_run::{highest_order, long_run_ratio};
 use crate::summary::{autocorrelations, mean, standard_deviation};
 
-/// The fitted size of jump number `jump` and its limits, in the series' units.
-pub(super) fn fitted_jump(
-    standard: &Standard,
-    selector: &Selector<'_>,
-    fit: &Fit,
-    jump: usize,
-) -> [f64; 3] {
-    let (work, rows) = (&mut Workspace::default(), fit.span(jump, jump + 1));
-    let (level, _) = fit.apart(selector.series, jump, jump + 1, work);
-    let at = fit.jumps[jump] - rows.start;
-    let size = level.at(1, at) - level.at(0, at);
-    let critical = student_critical(selector.options.confidence_level, rows.len() as f64);
-    let error =
-        level.jump_error(selector.series.part(rows), &fit.noise, work) * fit.dispersion.sqrt();
-    [size, size - critical * error, size + critical * error].map(|value| value * standard.unit)
-}
+/// Uniform ranks over n have this variance.
+pub(super) const RANK_VARIANCE: f64 = 1.0 / 12.0;
+/// A limit is first looked for within this share of its expected distance.
+const SLACK: f64 = 0.05;
 
 /// The change in the mean, with limits at `reach` times its standard error for independent values.
 pub(super) fn change_in_mean(before: &[f64], after: &[f64], reach: f64) -> [f64; 3] {
@@ -41,7 +24,8 @@ pub(super) fn shift_with_limits(differences: &Differences<'_>, reach: f64) -> [f
     let ranks = (reach.min(0.5) * last as f64).ceil() as u64;
     let limit = |rank: u64, sign: f64| {
         let distance = sign * ranks as f64 * shift.spacing;
-        let (near, far) = (shift.value + 0.95 * distance, shift.value + 1.05 * distance);
+        let (near, far) =
+            (shift.value + (1.0 - SLACK) * distance, shift.value + (1.0 + SLACK) * distance);
         select(differences, rank, 0.0, Some((near.min(far), near.max(far)))).value
     };
     [

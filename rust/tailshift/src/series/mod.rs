@@ -1,0 +1,12 @@
+//! What every analysis knows of a series: its values, its missing rows and its clock.
+
+mod checks;
+mod clock;
+mod present;
+mod record;
+pub(crate) mod timeline;
+
+pub(crate) use checks::{count_present, missing_code_warning};
+pub(crate) use clock::{Clock, nearest_tick};
+pub(crate) use present::Present;
+pub use record::Record;

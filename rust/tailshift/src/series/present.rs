@@ -1,0 +1,36 @@
+//! A series without its missing values.
+
+use std::borrow::Cow;
+
+use super::checks::count_present;
+use crate::Result;
+
+/// The values of a series that are not missing, and the rows that they came from.
+pub(crate) struct Present<'a> {
+    pub values: Cow<'a, [f64]>,
+    pub n_missing: usize,
+    /// Empty when nothing is missing.
+    rows: Vec<u32>,
+}
+
+impl<'a> Present<'a> {
+    pub(crate) fn new(x: &'a [f64], needed: usize) -> Result<Self> {
+        let n_missing = x.len() - count_present(x, needed)?;
+        if n_missing == 0 {
+            return Ok(Self { values: Cow::Borrowed(x), n_missing, rows: Vec::new() });
+        }
+        let kept = (0..).zip(x).filter(|(_, value)| !value.is_nan());
+        let (rows, values): (Vec<u32>, Vec<f64>) = kept.unzip();
+        Ok(Self { values: Cow::Owned(values), n_missing, rows })
+    }
+
+    /// The row of the series that holds `values[position]`.
+    pub(crate) fn row(&self, position: usize) -> usize {
+        if self.rows.is_empty() { position } else { self.rows[position] as usize }
+    }
+
+    /// How many present values lie before `row`.
+    pub(crate) fn count_before(&self, row: usize) -> usize {
+        if self.rows.is_empty() { row } else { self.rows.partition_point(|&r| (r as usize) < row) }
+    }
+}

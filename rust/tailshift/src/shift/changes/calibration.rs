@@ -1,0 +1,188 @@
+//! Every number that the search for changes was tuned with, and the reason for it.
+//!
+//! `benches/calibrate/thresholds.py` simulates the tables of [`jump_threshold`].
+//! `benches/calibrate/tuning.py` scores each value of [`Tuning`] against a lower and a higher one.
+
+/// The false-alarm rate at which the thresholds were simulated.
+pub(super) const ALPHA: f64 = 0.05;
+
+/// The lengths at which the thresholds were simulated.
+const LENGTHS: [f64; 8] = [10.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
+/// The deviance that one jump must gain in independent noise.
+const INDEPENDENT: [f64; 8] = [9.0, 10.0, 10.0, 10.0, 10.0, 10.0, 10.5, 11.0];
+/// The same in a random walk, where each step is a try of its own.
+const WANDERING: [f64; 8] = [10.0, 12.0, 13.0, 14.0, 15.0, 16.0, 18.0, 20.0];
+
+/// The deviance that one jump must gain in `n` rows, beyond the penalties for its two pieces.
+pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
+    let place = LENGTHS.partition_point(|&length| length < n).clamp(1, LENGTHS.len() - 1);
+    let share = (n / LENGTHS[place - 1]).ln() / (LENGTHS[place] / LENGTHS[place - 1]).ln();
+    let at = |table: [f64; 8]| {
+        table[place - 1] + share.clamp(0.0, 1.0) * (table[place] - table[place - 1])
+    };
+    let weight = persistence.clamp(0.0, 1.0).powf(tuning().persistence_power);
+    at(INDEPENDENT) + weight * (at(WANDERING) - at(INDEPENDENT))
+}
+
+/// Declares [`Tuning`]. With the feature `calibrate`, the variable `TAILSHIFT_name` sets `name`.
+macro_rules! tuning {
+    ($($(#[$doc:meta])* $name:ident = $value:literal;)*) => {
+        /// The constants whose values are a compromise between kinds of series.
+        pub(super) struct Tuning { $($(#[$doc])* pub $name: f64,)* }
+
+        #[cfg(not(feature = "calibrate"))]
+        pub(super) const fn tuning() -> &'static Tuning {
+            &Tuning { $($name: $value,)* }
+        }
+
+        #[cfg(feature = "calibrate")]
+        pub(super) fn tuning() -> &'static Tuning {
+            fn read(name: &str) -> Option<f64> {
+                std::env::var(format!("TAILSHIFT_{name}")).ok()?.parse().ok()
+            }
+            static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tuning {
+                $($name: read(stringify!($name)).unwrap_or($value),)*
+            });
+            &TUNING
+        }
+    };
+}
+
+tuning! {
+    // The penalties of a shape, in deviance.
+
+    /// The part of a threshold that a shape pays only once. Persistent noise imitates many small
+    /// steps well, and would win against them if each paid in full.
+    first_break = 6.0;
+    /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
+    bend_share = 0.6;
+    /// For a slope, so that flat noise seldom gets one.
+    slope = 2.0;
+    /// The same for each unit of ln n, as in Schwarz's criterion.
+    slope_per_log = 0.7;
+    /// For a jump beside a slope, so that a smooth curve is not drawn as a staircase.
+    beside_slope = 3.0;
+    /// For each unit of ln(n / length) of a piece.
+    short_piece = 1.5;
+    /// For each unit of skewness over √length: the Cornish-Fisher term at a typical threshold.
+    skewness = 30.0;
+    /// How the threshold moves from that of independent noise to that of a random walk.
+    persistence_power = 2.0;
+    /// The degrees of freedom of a break's gain, for each row of its shortest piece.
+    degrees_per_row = 1.5;
+    /// The same, from the rest of the series.
+    least_degrees = 5.0;
+
+    // The penalties and limits of the noise.
+
+    /// For the square of the persistence, so that a step in a short series is not read as a walk.
+    persistence = 3.0;
+    /// For one over the degrees of freedom, so that it is not read as a shock.
+    heavy_tail = 4.0;
+    /// For each lag beyond the first. It is low, so that long memory is not read as changes.
+    lag = 4.0;
+    /// The least scale, in typical kinks.
+    least_scale = 0.4;
+    /// A spike is at least this high, in typical kinks.
+    spike_height = 3.5;
+    /// Its neighbours differ by at most this share of its height.
+    spike_base = 0.3;
+
+    // The local scale, which averages ln(offset + kink).
+
+    /// Keeps ties from counting as infinitely calm.
+    kink_offset = 0.25;
+    /// Keeps one huge jump from counting as a volatile stretch.
+    largest_kink = 30.0;
+    /// The excess of that average which chance gives in steady noise.
+    chance_excess = 0.3;
+    /// Its deficit is cut off here, so that a calm stretch is not trusted too far.
+    most_calm = 0.3;
+    /// The offset flattens the logarithm, so a variance goes with a power above 2.
+    variance_power = 3.0;
+
+    // The scale of ranks.
+
+    /// The penalty for a law that is read off the values.
+    ranks = 8.0;
+    /// The same for each row. The values keep their place unless a t law plainly misfits.
+    ranks_per_row = 0.15;
+    /// The least scale of the innovations, over that of the ranks. Any monotone curve is a perfect
+    /// line in ranks, which must not count as a perfect fit.
+    least_rank_scale = 0.25;
+    /// The narrowest mode that counts, in typical kinks.
+    finest_mode = 0.02;
+    /// The χ² from which a cosine of the ranks helps to place a change.
+    clear_cosine = 10.0;
+
+    // The search. These trade time against the chance of missing the best fit.
+
+    /// The gain, in long-run variances, for which the scan proposes a split or fits a slope.
+    scan_threshold = 5.0;
+    /// The scan clips values this many standard deviations from their running median.
+    scan_clip = 2.5;
+    /// The most autocorrelation that the scan allows for. Changes must explain any more.
+    scan_persistence = 0.8;
+    /// The loss from which a single innovation is tried as a jump.
+    abrupt_loss = 12.0;
+    /// Noise below this persistence hides no jump, and needs no second start.
+    short_memory = 0.4;
+    /// The deviance a piece must gain over the plain fit for that start to be needless too.
+    clear_gain = 50.0;
+    /// A fit this far behind in the criterion is given up.
+    hopeless = 15.0;
+    /// A partial shape is given up this many of the dearest breaks behind.
+    beam_reach = 2.0;
+
+    // The report.
+
+    /// A series wanders if its noise remembers for more than its length over this.
+    wander_cycles = 30.0;
+    /// It must also be this persistent, as any short series would otherwise.
+    wander_persistence = 0.8;
+    /// The share of the series' variance that a tested bend must explain for the eye to see it.
+    visible_bend = 0.001;
+    /// The same for a turning point of a series that wanders, which has them at every scale.
+    visible_turn = 0.012;
+    /// A turning point must also explain this many variances of one innovation.
+    turn_over_noise = 10.0;
+    /// A ramp is one change if its rows are at most those of its two flanks to this power.
+    ramp_power = 0.7;
+    /// It must also be this many times as steep as they are.
+    ramp_steepness = 5.0;
+    /// Rows within this share of its height are still at the level of a flank.
+    ramp_margin = 0.1;
+    /// Flattens the likelihood of a position, whose lines and noise were estimated.
+    position_temperature = 1.15;
+}
+
+// Sizes and tolerances. Results hardly depend on them.
+
+/// The degrees of freedom that are tried, about evenly spaced in their reciprocals' logarithm.
+pub(super) const DEGREES: [f64; 8] = [1.0, 1.5, 2.2, 3.2, 5.0, 8.0, 15.0, 40.0];
+/// The noise stays just stationary, so that every level is determined.
+pub(super) const MOST_PERSISTENT: f64 = 0.9999;
+/// A larger dispersion comes from ties, at which the estimate breaks down.
+pub(super) const MOST_DISPERSION: f64 = 3.0;
+/// A fit ends when a round gains less deviance than this.
+pub(super) const CONVERGED: f64 = 0.2;
+/// A gain in deviance beyond this has a p-value of 0, and need not be known well.
+pub(super) const OVERWHELMING: f64 = 100.0;
+/// A position whose loss is this far above the least has no weight.
+pub(super) const NEGLIGIBLE: f64 = 30.0;
+/// The most rounds of any iteration.
+pub(super) const ROUNDS: usize = 8;
+/// Noise and medians are estimated from about this many rows.
+pub(super) const SAMPLE: usize = 4096;
+/// The local scale is taken over this many rows on each side.
+pub(super) const LOCAL_ROWS: usize = 12;
+/// The entropy comes from order statistics this many apart.
+pub(super) const SPACING: usize = 3;
+/// The cosines of the ranks that may help to place a change: two for each of five modes.
+pub(super) const COSINES: usize = 10;
+/// A piece is tried for new breaks at this many evenly spread rows.
+pub(super) const GRID: usize = 8;
+/// And the whole series at this many of the scan's strongest splits.
+pub(super) const STRONGEST: usize = 16;
+/// The partial shapes that are followed, of each of the four kinds.
+pub(super) const BEAM_WIDTH: usize = 8;

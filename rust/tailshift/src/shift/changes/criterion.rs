@@ -1,0 +1,96 @@
+//! The one criterion that chooses among all fits: the deviance plus a penalty for the shape.
+//!
+//! | Part of the shape | Penalty |
+//! |---|---|
+//! | a jump | `jump`, and more beside a slope, where a curve could stand in for it |
+//! | a bend | `bend` |
+//! | a sloping piece | `slope` |
+//! | a piece of l of the n rows | a multiple of ln(n / l), as short pieces have more places to be found in; and more in skewed noise, whose short averages are far from normal |
+//! | having any break | `first_break`, which rises as 2 ln(1 / α) |
+//!
+//! Only fits compete in which every break is significant given the others: it must pay
+//! `first_break` as if it were the only one. The p-value of a break is the α at which it just does.
+
+use super::calibration::{self, tuning};
+use super::shape::{Joint, Shape};
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Penalties {
+    pub jump: f64,
+    pub bend: f64,
+    pub slope: f64,
+    pub first_break: f64,
+    pub beside_slope: f64,
+    pub short_piece: f64,
+    pub skewness: f64,
+    pub n: f64,
+}
+
+/// What the penalties need to know of a series.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Character {
+    pub n: usize,
+    /// The sum of the autoregressive coefficients of the fit without breaks.
+    pub persistence: f64,
+    /// Of the values whose averages are compared.
+    pub skewness: f64,
+}
+
+impl Penalties {
+    pub(super) fn new(series: Character, alpha: f64) -> Self {
+        let (n, tuning) = (series.n as f64, tuning());
+        let threshold = calibration::jump_threshold(n, series.persistence);
+        Self {
+            jump: threshold - tuning.first_break,
+            bend: tuning.bend_share * threshold - tuning.first_break,
+            slope: tuning.slope + tuning.slope_per_log * n.ln(),
+            first_break: tuning.first_break + 2.0 * (calibration::ALPHA / alpha).ln(),
+            beside_slope: tuning.beside_slope,
+            short_piece: tuning.short_piece,
+            skewness: tuning.skewness * series.skewness.abs(),
+            n,
+        }
+    }
+
+    /// Penalties that allow no jumps, and charge only for bends and slopes.
+    pub(super) fn for_bends(bend: f64, slope: f64) -> Self {
+        let (jump, n) = (f64::INFINITY, 1.0);
+        let [first_break, beside_slope, short_piece, skewness] = [0.0; 4];
+        Self { jump, bend, slope, first_break, beside_slope, short_piece, skewness, n }
+    }
+
+    /// For a piece of this many rows.
+    pub(super) fn length(&self, rows: usize) -> f64 {
+        let rows = rows as f64;
+        self.short_piece * (self.n / rows).ln()
+            + self.skewness * (rows.sqrt().recip() - self.n.sqrt().recip())
+    }
+
+    /// For a significant break between pieces that slope or not, and the slope of the later one.
+    pub(super) fn joint(&self, joint: Joint, [before, after]: [bool; 2]) -> f64 {
+        let own = match joint {
+            Joint::Jump => self.jump + self.beside_slope * f64::from(before || after),
+            Joint::Bend => self.bend,
+        };
+        self.first_break + own + self.slope * f64::from(after)
+    }
+
+    /// What `shape` must gain for each of its breaks to be significant.
+    pub(super) fn to_be_significant(&self, shape: &Shape) -> f64 {
+        let pairs = shape.pieces.windows(2);
+        let joints = pairs.map(|pair| self.joint(pair[1].joint, [pair[0].sloped, pair[1].sloped]));
+        let lengths = (0..shape.len()).map(|piece| self.length(shape.rows(piece).len()));
+        self.slope * f64::from(shape.pieces[0].sloped) + joints.chain(lengths).sum::<f64>()
+    }
+
+    /// The penalty of the criterion.
+    pub(super) fn of(&self, shape: &Shape) -> f64 {
+        let further = shape.len().saturating_sub(2) as f64;
+        self.to_be_significant(shape) - further * self.first_break
+    }
+}
+
+/// The p-value of a break that is significant at `alpha` with `margin` of deviance to spare.
+pub(super) fn p_value(margin: f64, alpha: f64) -> f64 {
+    alpha * (-0.5 * margin.max(0.0)).exp()
+}

@@ -1,0 +1,168 @@
+//! The deviance near a fit, as weighted least squares that are summed once for each stretch.
+
+use std::ops::Range;
+
+use super::line::{CHUNK, Line, chunks};
+use super::noise::{MAX_ORDER, Noise};
+use super::standard::Series;
+use crate::hardware::widened;
+use crate::summary::{dot, sum_by};
+
+/// The quadratic `value - 2 pull·d + d'·curvature·d` in d, the departures of a line's level and
+/// slope from some reference. The curvature is stored as its entries 00, 01 and 11.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Quadratic {
+    pub value: f64,
+    pub pull: [f64; 2],
+    pub curvature: [f64; 3],
+}
+
+impl Quadratic {
+    /// Adds the weighted square of `residual - terms·d`.
+    pub(super) fn add(&mut self, weight: f64, residual: f64, [level, slope]: [f64; 2]) {
+        self.value += weight * residual * residual;
+        self.pull[0] += weight * residual * level;
+        self.pull[1] += weight * residual * slope;
+        self.curvature[0] += weight * level * level;
+        self.curvature[1] += weight * level * slope;
+        self.curvature[2] += weight * slope * slope;
+    }
+
+    /// The same function around the departures `d`.
+    pub(super) fn around(&self, d: [f64; 2]) -> Self {
+        let [level, mixed, slope] = self.curvature;
+        let pull = [
+            self.pull[0] - level * d[0] - mixed * d[1],
+            self.pull[1] - mixed * d[0] - slope * d[1],
+        ];
+        let value = self.value - d[0] * (self.pull[0] + pull[0]) - d[1] * (self.pull[1] + pull[1]);
+        Self { value, pull, curvature: self.curvature }
+    }
+}
+
+/// Rows within one piece of the fit. Their loss is measured from that piece's line.
+pub(super) struct Cell {
+    pub tick: f64,
+    /// The line's level at `tick`, and its slope.
+    pub reference: [f64; 2],
+    pub loss: Quadratic,
+}
+
+/// One of the first rows after a possible break, whose prediction reaches back across it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct JunctionRow {
+    pub weight: f64,
+    /// The pseudo-innovation, were the level the reference after the break, and before it flat at
+    /// the reference's start.
+    pub residual: f64,
+    /// How the level at the break and the slope enter it, for the line before and the line after.
+    pub before: [f64; 2],
+    pub after: [f64; 2],
+}
+
+pub(super) struct Junction {
+    pub tick: f64,
+    pub reference: [f64; 2],
+    pub rows: [JunctionRow; MAX_ORDER],
+}
+
+/// A fit, around which the deviance is approximated.
+#[derive(Clone, Copy)]
+pub(in crate::shift::changes) struct Expansion<'a> {
+    pub line: &'a Line,
+    pub noise: &'a Noise,
+    pub series: Series<'a>,
+}
+
+impl Expansion<'_> {
+    fn reference(&self, row: usize) -> (f64, [f64; 2]) {
+        let (piece, tick) = (self.line.shape.piece_of(row), self.series.ticks[row]);
+        (tick, [self.line.at(piece, tick), self.line.slope(piece)])
+    }
+
+    /// The rows that enter the innovation of `row`, each with its factor.
+    fn sources(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let first = self.line.shape.pieces[0].start;
+        let factors = self.noise.filter().enumerate();
+        factors.map(move |(lag, factor)| (row.saturating_sub(lag).max(first), factor))
+    }
+
+    /// Writes the pseudo-innovations of at most [`CHUNK`] rows.
+    #[inline(always)]
+    fn pseudo_innovations(&self, rows: Range<usize>, out: &mut [f64]) {
+        self.line.innovations(self.series, self.noise, rows.clone(), out);
+        for (value, &precision) in out.iter_mut().zip(&self.series.precisions[rows]) {
+            *value = self.noise.pseudo_innovation(*value, precision);
+        }
+    }
+
+    /// `rows` must lie within one piece.
+    pub(super) fn cell(&self, rows: Range<usize>) -> Cell {
+        let Series { ticks, precisions, .. } = self.series;
+        let (tick, reference) = self.reference(rows.start);
+        let (kept, mut loss) = (1.0 - self.noise.persistence(), Quadratic::default());
+        let piece = self.line.shape.pieces[self.line.shape.piece_of(rows.start)];
+        let (mut values, mut weighted) = ([0.0; CHUNK], [0.0; CHUNK]);
+        widened(
+            #[inline(always)]
+            || {
+                for rows in chunks(rows) {
+                    self.pseudo_innovations(rows.clone(), &mut values);
+                    let body =
+                        (piece.start + self.noise.order()).clamp(rows.start, rows.end)..rows.end;
+                    for (row, mut residual) in (rows.start..body.start).zip(values) {
+                        let mut time = 0.0;
+                        for (source, factor) in self.sources(row) {
+                            let since = ticks[source] - tick;
+                            let level = self.line.at_row(source, ticks);
+                            residual += factor * (level - reference[0] - reference[1] * since);
+                            time += factor * since;
+                        }
+                        loss.add(precisions[row], residual, [kept, time]);
+                    }
+                    let (values, weights) =
+                        (&values[body.start - rows.start..rows.len()], &precisions[body.clone()]);
+                    for ((out, weight), value) in weighted.iter_mut().zip(weights).zip(values) {
+                        *out = weight * value;
+                    }
+                    let [sum, squares, pull] =
+                        self.noise.line_sums(ticks, tick, body, weights, values);
+                    loss.value += dot(&weighted, values);
+                    loss.pull[0] += kept * dot(weights, values);
+                    loss.pull[1] += pull;
+                    loss.curvature[0] += kept * kept * sum_by(weights, |weight| weight);
+                    loss.curvature[1] += kept * sum;
+                    loss.curvature[2] += squares;
+                }
+            },
+        );
+        let weight = self.noise.pseudo_weight();
+        let loss = Quadratic {
+            value: weight * loss.value,
+            pull: loss.pull.map(|pull| weight * pull),
+            curvature: loss.curvature.map(|entry| weight * entry),
+        };
+        Cell { tick, reference, loss }
+    }
+
+    /// For a break at the start of `rows`, of which there are at most [`MAX_ORDER`].
+    pub(super) fn junction(&self, rows: Range<usize>) -> Junction {
+        let Series { ticks, precisions, .. } = self.series;
+        let (tick, reference) = self.reference(rows.start);
+        let mut values = [0.0; MAX_ORDER];
+        self.pseudo_innovations(rows.clone(), &mut values);
+        let mut junction = Junction { tick, reference, rows: Default::default() };
+        for ((row, residual), out) in rows.clone().zip(values).zip(&mut junction.rows) {
+            (out.weight, out.residual) = (self.noise.pseudo_weight() * precisions[row], residual);
+            for (source, factor) in self.sources(row) {
+                let (since, is_after) = (ticks[source] - tick, source >= rows.start);
+                let slope = if is_after { reference[1] } else { 0.0 };
+                out.residual +=
+                    factor * (self.line.at_row(source, ticks) - reference[0] - slope * since);
+                let terms = if is_after { &mut out.after } else { &mut out.before };
+                *terms = [terms[0] + factor, terms[1] + factor * since];
+            }
+        }
+        junction
+    }
+}

@@ -1,0 +1,333 @@
+//! The level along a [`Shape`], fitted by reweighted least squares under a [`Noise`].
+
+use std::ops::Range;
+
+use super::banded::Banded;
+use super::noise::{MAX_ORDER, Noise};
+use super::standard::Series;
+use crate::hardware::widened;
+use crate::shift::changes::calibration::CONVERGED;
+use crate::shift::changes::shape::{Joint, Shape};
+use crate::summary::{dot, median, sum_by};
+
+/// Passes go this many rows at a time, so that each of their steps finds the rows in the cache.
+pub(super) const CHUNK: usize = 128;
+
+/// A piece runs straight from one unknown at its first tick to another at the next piece's.
+#[derive(Debug, Clone, Copy)]
+struct Ends {
+    unknowns: [usize; 2],
+    tick: f64,
+    /// One over its duration; 0 if it is flat.
+    rate: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(in crate::shift::changes) struct Line {
+    pub shape: Shape,
+    ends: Vec<Ends>,
+    unknowns: Vec<f64>,
+}
+
+/// The weighted least squares problem for the next step, and the loss before it.
+struct Step {
+    normal: Banded,
+    right: Vec<f64>,
+    loss: f64,
+}
+
+impl Line {
+    /// Starts each piece at the two values that `ends(piece, its first and last tick)` gives.
+    fn new(
+        shape: Shape,
+        ticks: &[f64],
+        start: impl Fn(&Shape, usize, [f64; 2]) -> [f64; 2],
+    ) -> Self {
+        let (mut ends, mut unknowns) = (Vec::with_capacity(shape.len()), Vec::<f64>::new());
+        for (number, piece) in shape.pieces.iter().enumerate() {
+            let span =
+                [piece.start, shape.rows(number).end.min(ticks.len() - 1)].map(|at| ticks[at]);
+            let [first, second] = start(&shape, number, span);
+            match (piece.joint, unknowns.last_mut()) {
+                (Joint::Bend, Some(shared)) if !piece.sloped => *shared = first,
+                (Joint::Bend, _) => (),
+                (Joint::Jump, _) => unknowns.push(first),
+            }
+            let own = unknowns.len() - 1;
+            unknowns.extend(piece.sloped.then_some(second));
+            let has_slope = piece.sloped && span[1] > span[0];
+            let rate = if has_slope { (span[1] - span[0]).recip() } else { 0.0 };
+            ends.push(Ends { unknowns: [own, unknowns.len() - 1], tick: span[0], rate });
+        }
+        Self { shape, ends, unknowns }
+    }
+
+    /// Starts each piece at the medians of its values, which outliers do not move.
+    pub(in crate::shift::changes) fn through_medians(shape: Shape, series: Series<'_>) -> Self {
+        let centre = |part: &[f64], slope: f64, ticks: &[f64]| {
+            let rows = part.iter().zip(ticks).step_by((part.len() / 64) | 1);
+            median(rows.map(|(value, tick)| value - slope * (tick - ticks[0])))
+        };
+        Self::new(shape, series.ticks, |shape, number, [first, last]| {
+            let rows = shape.rows(number);
+            let (values, ticks) = (&series.values[rows.clone()], &series.ticks[rows.clone()]);
+            let lag = rows.len().div_ceil(3);
+            let slope = if shape.pieces[number].sloped { series.slope(rows, lag) } else { 0.0 };
+            let start = centre(values, slope, ticks);
+            [start, start + slope * (last - first)]
+        })
+    }
+
+    /// Starts each piece on `self`, which must cover its rows.
+    pub(in crate::shift::changes) fn reshaped(&self, shape: Shape, ticks: &[f64]) -> Self {
+        Self::new(shape, ticks, |shape, number, [first, last]| {
+            let rows = shape.rows(number);
+            let on = |row: usize, tick: f64| self.at(self.shape.piece_of(row), tick);
+            // A piece that lies mostly within an old one takes its line, wherever its ends are.
+            let inner = [rows.start + rows.len() / 4, rows.end - 1 - rows.len() / 4];
+            let is_within = self.shape.piece_of(inner[0]) == self.shape.piece_of(inner[1]);
+            match shape.pieces[number].sloped {
+                true if is_within => [on(inner[0], first), on(inner[1], last)],
+                true => [on(rows.start, first), on(rows.end - 1, last)],
+                false if is_within => [on(inner[0], first.midpoint(last)); 2],
+                false => {
+                    let sample = rows.clone().step_by((rows.len() / 16) | 1);
+                    [median(sample.map(|row| on(row, ticks[row]))); 2]
+                }
+            }
+        })
+    }
+
+    /// The same pieces on the same lines, with other starts.
+    pub(in crate::shift::changes) fn moved(&self, shape: Shape, ticks: &[f64]) -> Self {
+        Self::new(shape, ticks, |_, number, span| span.map(|tick| self.at(number, tick)))
+    }
+
+    /// Shifts flat pieces so that each jump equals the step of the values there: the better start
+    /// where the noise wanders, and the pieces' medians lie anywhere.
+    pub(super) fn align(&mut self, values: &[f64]) {
+        for (number, piece) in self.shape.pieces.iter().enumerate().skip(1) {
+            let step = values[piece.start] - values[piece.start - 1];
+            self.unknowns[number] = self.unknowns[number - 1] + step;
+        }
+    }
+
+    /// The line of `piece` at `tick`, which may lie outside it.
+    pub(in crate::shift::changes) fn at(&self, piece: usize, tick: f64) -> f64 {
+        let ends = &self.ends[piece];
+        self.unknowns[ends.unknowns[0]] + self.slope(piece) * (tick - ends.tick)
+    }
+
+    pub(in crate::shift::changes) fn slope(&self, piece: usize) -> f64 {
+        let Ends { unknowns: [first, second], rate, .. } = self.ends[piece];
+        (self.unknowns[second] - self.unknowns[first]) * rate
+    }
+
+    /// The size of break `number`; 0 for a bend.
+    pub(in crate::shift::changes) fn jump(&self, number: usize) -> f64 {
+        let (before, after) = (&self.ends[number - 1], &self.ends[number]);
+        self.unknowns[after.unknowns[0]] - self.at(number - 1, after.tick.max(before.tick))
+    }
+
+    /// The level at `row`. Before the first row it stands still.
+    pub(super) fn at_row(&self, row: usize, ticks: &[f64]) -> f64 {
+        let row = row.max(self.shape.pieces[0].start);
+        self.at(self.shape.piece_of(row), ticks[row])
+    }
+
+    /// Writes the residuals of `rows`.
+    #[inline(always)]
+    pub(in crate::shift::changes) fn residuals(
+        &self,
+        series: Series<'_>,
+        rows: Range<usize>,
+        out: &mut [f64],
+    ) {
+        let (mut piece, mut from) = (self.shape.piece_of(rows.start), rows.start);
+        while from < rows.end {
+            let to = rows.end.min(self.shape.rows(piece).end);
+            let (origin, slope) = (self.ends[piece].tick, self.slope(piece));
+            let start = self.at(piece, origin);
+            let points = series.values[from..to].iter().zip(&series.ticks[from..to]);
+            for (out, (value, tick)) in out[from - rows.start..].iter_mut().zip(points) {
+                *out = value - start - slope * (tick - origin);
+            }
+            (piece, from) = (piece + 1, to);
+        }
+    }
+
+    /// Writes the innovations of at most [`CHUNK`] `rows`. Before its first row, the noise is taken
+    /// to stand at its first value.
+    #[inline(always)]
+    pub(super) fn innovations(
+        &self,
+        series: Series<'_>,
+        noise: &Noise,
+        rows: Range<usize>,
+        out: &mut [f64],
+    ) {
+        let mut residuals = [0.0; MAX_ORDER + CHUNK];
+        let known = noise.order().min(rows.start - self.shape.pieces[0].start);
+        let absent = noise.order() - known;
+        self.residuals(series, rows.start - known..rows.end, &mut residuals[absent..]);
+        let first = residuals[absent];
+        residuals[..absent].fill(first);
+        noise.whiten(&residuals, &mut out[..rows.len()]);
+    }
+
+    /// Improves the fit until it gains little or is sure to stay above `enough`, in at most
+    /// `rounds` steps, and returns its loss.
+    pub(in crate::shift::changes) fn fit(
+        &mut self,
+        series: Series<'_>,
+        noise: &Noise,
+        rounds: usize,
+        enough: f64,
+    ) -> f64 {
+        let mut loss = f64::INFINITY;
+        for _ in 0..rounds {
+            let Step { normal, right: mut step, loss: before } = self.step(series, noise);
+            normal.forward(&mut step);
+            let gain = dot(&step, &step);
+            normal.backward(&mut step);
+            self.unknowns.iter_mut().zip(step).for_each(|(unknown, step)| *unknown += step);
+            // The weighted squares lie above the loss, so a step gains at least what they promise.
+            loss = before - gain;
+            if gain < CONVERGED || loss - gain * rounds as f64 > enough {
+                break;
+            }
+        }
+        loss + self.size_penalty(noise)
+    }
+
+    /// The cost of stating each jump's size to within the noise. Without it, the largest of many
+    /// heavy-tailed shocks to a random walk would always pass for a jump.
+    fn size_penalty(&self, noise: &Noise) -> f64 {
+        (1..self.shape.len())
+            .map(|number| (self.jump(number).powi(2) / noise.spread()).ln_1p())
+            .sum()
+    }
+
+    /// The standard error of the start of piece `after` less the end of piece `before`.
+    pub(in crate::shift::changes) fn rise_error(
+        &self,
+        series: Series<'_>,
+        noise: &Noise,
+        before: usize,
+        after: usize,
+    ) -> f64 {
+        let mut contrast = vec![0.0; self.unknowns.len()];
+        contrast[self.ends[before].unknowns[1]] -= 1.0;
+        contrast[self.ends[after].unknowns[0]] += 1.0;
+        self.step(series, noise).normal.forward(&mut contrast);
+        (dot(&contrast, &contrast) / noise.efficiency()).sqrt()
+    }
+
+    fn step(&self, series: Series<'_>, noise: &Noise) -> Step {
+        let reach = |piece: usize| {
+            let earliest = self.shape.pieces[piece].start.saturating_sub(noise.order());
+            self.ends[self.shape.piece_of(earliest)].unknowns[0]
+        };
+        let widths =
+            (0..self.shape.len()).map(|piece| self.ends[piece].unknowns[1] + 1 - reach(piece));
+        let (size, width) = (self.unknowns.len(), widths.max().unwrap_or(1));
+        let mut step =
+            Step { normal: Banded::zeros(size, width), right: vec![0.0; size], loss: 0.0 };
+        let (mut product, mut terms) = (noise.product(), vec![0.0; width]);
+        let (mut innovations, mut weights) = ([0.0; CHUNK], [0.0; CHUNK]);
+        widened(
+            #[inline(always)]
+            || {
+                for piece in 0..self.shape.len() {
+                    let mut head = noise.order();
+                    for rows in chunks(self.shape.rows(piece)) {
+                        let (count, precisions) = (rows.len(), &series.precisions[rows.clone()]);
+                        self.innovations(series, noise, rows.clone(), &mut innovations);
+                        product.add(&innovations[..count], precisions);
+                        for ((weight, &r), &p) in
+                            weights.iter_mut().zip(&innovations).zip(precisions)
+                        {
+                            *weight = noise.weight(r, p);
+                        }
+                        head = head.min(count);
+                        for row in 0..head {
+                            let terms =
+                                &mut terms[..self.ends[piece].unknowns[1] + 1 - reach(piece)];
+                            self.terms(series.ticks, noise, piece, rows.start + row, terms);
+                            step.add_row(reach(piece), terms, weights[row], innovations[row]);
+                        }
+                        let (weights, innovations) =
+                            (&weights[head..count], &innovations[head..count]);
+                        let body = rows.start + std::mem::take(&mut head)..rows.end;
+                        self.add_body(
+                            &mut step,
+                            series.ticks,
+                            noise,
+                            piece,
+                            body,
+                            [weights, innovations],
+                        );
+                    }
+                }
+            },
+        );
+        Step { normal: step.normal.factor(), loss: product.loss(), ..step }
+    }
+
+    /// How the last unknowns up to those of `piece` enter the innovation of one of its first rows,
+    /// which are predicted from earlier pieces.
+    fn terms(&self, ticks: &[f64], noise: &Noise, piece: usize, row: usize, terms: &mut [f64]) {
+        let (lowest, mut source) = (self.ends[piece].unknowns[1] + 1 - terms.len(), piece);
+        terms.fill(0.0);
+        for (lag, factor) in noise.filter().enumerate() {
+            let row = row.saturating_sub(lag).max(self.shape.pieces[0].start);
+            source -= usize::from(row < self.shape.pieces[source].start);
+            let Ends { unknowns: [first, second], tick, rate } = self.ends[source];
+            let share = (ticks[row] - tick) * rate;
+            terms[first - lowest] += factor * (1.0 - share);
+            terms[second - lowest] += factor * share;
+        }
+    }
+
+    /// Adds `rows` that are predicted from their own piece, so that only its unknowns enter.
+    #[inline(always)]
+    fn add_body(
+        &self,
+        step: &mut Step,
+        ticks: &[f64],
+        noise: &Noise,
+        piece: usize,
+        rows: Range<usize>,
+        [weights, innovations]: [&[f64]; 2],
+    ) {
+        let Ends { unknowns: [first, second], tick, rate } = self.ends[piece];
+        let kept = 1.0 - noise.persistence();
+        step.normal.add(first, first, kept * kept * sum_by(weights, |weight| weight));
+        step.right[first] += kept * dot(weights, innovations);
+        if rate > 0.0 && !rows.is_empty() {
+            let [sum, squares, pull] = noise.line_sums(ticks, tick, rows, weights, innovations);
+            let (mixed, late) = (kept * rate * sum, rate * rate * squares);
+            step.normal.add(first, first, late - 2.0 * mixed);
+            step.normal.add(second, first, mixed - late);
+            step.normal.add(second, second, late);
+            step.right[first] -= rate * pull;
+            step.right[second] += rate * pull;
+        }
+    }
+}
+
+impl Step {
+    fn add_row(&mut self, lowest: usize, terms: &[f64], weight: f64, innovation: f64) {
+        for (row, term) in terms.iter().enumerate() {
+            self.right[lowest + row] += weight * term * innovation;
+            for (column, other) in terms[..=row].iter().enumerate() {
+                self.normal.add(lowest + row, lowest + column, weight * term * other);
+            }
+        }
+    }
+}
+
+/// `rows` in parts of at most [`CHUNK`].
+pub(super) fn chunks(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    rows.clone().step_by(CHUNK).map(move |start| start..rows.end.min(start + CHUNK))
+}

@@ -1,0 +1,330 @@
+//! Autoregressive noise with Student's t innovations.
+
+use std::f64::consts::{LN_2, PI};
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use statrs::function::gamma::ln_gamma;
+
+use super::autoregression::{self, is_spike};
+use crate::hardware::widened;
+use crate::shift::changes::calibration::{DEGREES, MOST_DISPERSION, MOST_PERSISTENT, tuning};
+use crate::summary::{dot, first_max, median, median_to_deviation, sum_by};
+
+pub(super) const MAX_ORDER: usize = 6;
+
+/// Minus twice the logarithm of the density's constant at spread 1, for each of [`DEGREES`].
+static CONSTANTS: LazyLock<[f64; DEGREES.len()]> = LazyLock::new(|| {
+    DEGREES.map(|degrees| PI.ln() + 2.0 * (ln_gamma(0.5 * degrees) - ln_gamma(0.5 * degrees + 0.5)))
+});
+
+/// What a scale of measurement allows of the innovations' law.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::shift::changes) struct Limits {
+    /// Without it, ties would make the likelihood unbounded.
+    pub least_scale: f64,
+    pub has_tails: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(in crate::shift::changes) struct Noise {
+    coefficients: Vec<f64>,
+    pub scale: f64,
+    /// The place of the degrees of freedom in [`DEGREES`].
+    tail: usize,
+    /// How much larger likelihood ratios are than χ² when the innovations are not truly t, as with
+    /// skewed noise; at least 1.
+    pub dispersion: f64,
+    /// The same for least squares on the [`Noise::pseudo_innovation`]s.
+    pseudo_dispersion: f64,
+}
+
+/// Residuals on which the noise is fitted: stretches laid end to end, each led by the
+/// [`MAX_ORDER`] values before it.
+pub(super) struct Sample {
+    pub residuals: Vec<f64>,
+    /// For the residuals from number [`MAX_ORDER`] on; 0 for those that only lead a stretch.
+    pub precisions: Vec<f64>,
+    /// The rows of the whole series.
+    pub n: usize,
+}
+
+impl Noise {
+    /// Independent noise with the lightest tail that has at most these degrees of freedom.
+    pub(in crate::shift::changes) fn white(scale: f64, degrees: f64) -> Self {
+        let tail = DEGREES.partition_point(|&known| known <= degrees).max(1) - 1;
+        Self { coefficients: vec![0.0], scale, tail, dispersion: 1.0, pseudo_dispersion: 1.0 }
+    }
+
+    /// A start that a few outliers cannot spoil: AR(1), from the spreads of sums and differences.
+    pub(super) fn rough(sample: &Sample, limits: Limits) -> Self {
+        let pairs = sample.residuals[MAX_ORDER - 1..].windows(2).zip(&sample.precisions);
+        let pairs = pairs.filter(|&(_, &precision)| precision > 0.0).map(|(pair, _)| pair);
+        let pairs = pairs.step_by((sample.precisions.len() / 1000) | 1);
+        let spread = |phi: f64| median(pairs.clone().map(|pair| (pair[1] - phi * pair[0]).abs()));
+        let [sums, differences] =
+            [-1.0, 1.0].map(|phi| spread(phi).max(limits.least_scale).powi(2));
+        let phi = ((sums - differences) / (sums + differences)).clamp(-0.5, MOST_PERSISTENT);
+        let scale = median_to_deviation(spread(phi)).max(limits.least_scale);
+        let degrees = if limits.has_tails { DEGREES[DEGREES.len() / 2] } else { f64::INFINITY };
+        Self { coefficients: vec![phi], ..Self::white(scale, degrees) }
+    }
+
+    pub(super) fn order(&self) -> usize {
+        self.coefficients.len()
+    }
+
+    pub(super) fn degrees(&self) -> f64 {
+        DEGREES[self.tail]
+    }
+
+    /// The sum of the coefficients: the share of a lasting shift that the noise would predict.
+    pub(in crate::shift::changes) fn persistence(&self) -> f64 {
+        self.coefficients.iter().sum()
+    }
+
+    /// The factors with which a value and those before it enter its innovation.
+    pub(super) fn filter(&self) -> impl Iterator<Item = f64> {
+        std::iter::once(1.0).chain(self.coefficients.iter().map(|coefficient| -coefficient))
+    }
+
+    /// Fills `innovations` from `residuals`, which start [`Noise::order`] rows earlier.
+    #[inline(always)]
+    pub(super) fn whiten(&self, residuals: &[f64], innovations: &mut [f64]) {
+        let order = self.order();
+        innovations.copy_from_slice(&residuals[order..order + innovations.len()]);
+        for (lag, coefficient) in (1..).zip(&self.coefficients) {
+            for (out, earlier) in innovations.iter_mut().zip(&residuals[order - lag..]) {
+                *out -= coefficient * earlier;
+            }
+        }
+    }
+
+    /// The weighted sums of z, z² and z times `values`, where z is the whitened time since `origin`.
+    #[inline(always)]
+    pub(super) fn line_sums(
+        &self,
+        ticks: &[f64],
+        origin: f64,
+        rows: Range<usize>,
+        weights: &[f64],
+        values: &[f64],
+    ) -> [f64; 3] {
+        const PART: usize = 64;
+        let (mut sums, mut times, mut weighted) = ([0.0; 3], [0.0; PART], [0.0; PART]);
+        for ((start, weights), values) in
+            rows.step_by(PART).zip(weights.chunks(PART)).zip(values.chunks(PART))
+        {
+            let times = &mut times[..weights.len()];
+            times.fill(0.0);
+            for (lag, factor) in self.filter().enumerate() {
+                for (time, tick) in times.iter_mut().zip(&ticks[start - lag..]) {
+                    *time += factor * (tick - origin);
+                }
+            }
+            for ((out, weight), time) in weighted.iter_mut().zip(weights).zip(&*times) {
+                *out = weight * time;
+            }
+            let parts = [dot(weights, times), dot(&weighted, times), dot(&weighted, values)];
+            sums = std::array::from_fn(|place| sums[place] + parts[place]);
+        }
+        sums
+    }
+
+    /// The square of the innovation that has the most influence.
+    pub(super) fn spread(&self) -> f64 {
+        self.degrees() * self.scale * self.scale
+    }
+
+    /// The weight of an innovation in least squares that maximise the likelihood.
+    #[inline(always)]
+    pub(super) fn weight(&self, innovation: f64, precision: f64) -> f64 {
+        (self.degrees() + 1.0) * precision / (self.spread() + precision * innovation * innovation)
+    }
+
+    /// Fisher's information in one innovation, over its mean weight.
+    pub(super) fn efficiency(&self) -> f64 {
+        (self.degrees() + 1.0) / (self.degrees() + 1.0 + 2.0)
+    }
+
+    /// The weight of every pseudo-innovation of precision 1.
+    pub(super) fn pseudo_weight(&self) -> f64 {
+        self.efficiency() / (self.scale * self.scale * self.pseudo_dispersion)
+    }
+
+    /// The score of an innovation over its information, as in Fisher's scoring. It is held at its
+    /// peak beyond that, so that a stretch which the level misses by far still pulls on it.
+    #[inline(always)]
+    pub(super) fn pseudo_innovation(&self, innovation: f64, precision: f64) -> f64 {
+        let peak = (self.spread() / precision).sqrt();
+        let held = if innovation > peak { peak } else { innovation };
+        let held = if held < -peak { -peak } else { held };
+        let factor = (self.degrees() + 1.0) / self.efficiency() * self.scale * self.scale;
+        held * factor / (self.spread() + precision * held * held)
+    }
+
+    /// The ratio whose logarithm, times `degrees + 1`, is the loss of `first` less that of `second`.
+    pub(super) fn odds(&self, first: f64, second: f64, precision: f64) -> f64 {
+        (self.spread() + precision * first * first) / (self.spread() + precision * second * second)
+    }
+
+    /// An empty sum of losses.
+    pub(super) fn product(&self) -> Product {
+        let (inverse, factor) = (self.spread().recip(), self.degrees() + 1.0);
+        Product { lanes: [1.0; 4], exponent: 0, inverse, factor }
+    }
+
+    /// What turns the loss of `n` innovations into minus twice their log-likelihood.
+    pub(super) fn constant(&self, n: f64) -> f64 {
+        n * (self.spread().ln() + CONSTANTS[self.tail])
+    }
+
+    /// Persistence and heavy tails together can explain any step as one shock, so they must earn
+    /// their place. The logarithm is what a stationary start would cost.
+    pub(super) fn penalty(&self, n: usize) -> f64 {
+        let square = self.persistence().clamp(-1.0, 1.0).powi(2);
+        tuning().persistence * square - (1.0 - square).max((n as f64).recip()).ln()
+            + tuning().lag * (self.order() - 1) as f64
+            + tuning().heavy_tail / self.degrees()
+    }
+
+    pub(super) fn innovations(&self, sample: &Sample) -> Vec<f64> {
+        let mut innovations = vec![0.0; sample.precisions.len()];
+        self.whiten(&sample.residuals[MAX_ORDER - self.order()..], &mut innovations);
+        innovations
+    }
+
+    /// One round of improvement of all parameters. Returns the sample's penalised deviance.
+    pub(super) fn refit(&mut self, sample: &Sample, limits: Limits) -> f64 {
+        let Sample { residuals, precisions, n } = sample;
+        let lags = (n / 25).clamp(1, MAX_ORDER);
+        let mut weights = self.innovations(sample);
+        weights.iter_mut().zip(precisions).for_each(|(r, &p)| *r = self.weight(*r, p));
+        weights[0] = 0.0;
+        for (place, three) in residuals[MAX_ORDER - 1..].windows(3).enumerate() {
+            if limits.has_tails && is_spike([three[0], three[1], three[2]]) {
+                weights[place + 1..].iter_mut().take(lags).for_each(|weight| *weight = 0.0);
+            }
+        }
+        let lagged: Vec<&[f64]> = (0..=lags).map(|lag| &residuals[MAX_ORDER - lag..]).collect();
+        self.coefficients = autoregression::fit(&lagged, &weights);
+        let sizes = self.standardised(sample);
+        widened(
+            #[inline(always)]
+            || self.refit_law(&sizes, *n, limits),
+        )
+    }
+
+    /// The sample's innovations, each times the root of its precision.
+    pub(super) fn standardised(&self, sample: &Sample) -> Vec<f64> {
+        let mut sizes = self.innovations(sample);
+        sizes.iter_mut().zip(&sample.precisions).for_each(|(r, p)| *r *= p.sqrt());
+        if sizes.len() > sample.n || sample.precisions.contains(&0.0) {
+            let mut is_used = sample.precisions.iter().map(|&precision| precision > 0.0);
+            sizes.retain(|_| is_used.next() == Some(true));
+        }
+        sizes
+    }
+
+    /// Minus twice the log-likelihood of `standardised` innovations.
+    #[inline(always)]
+    pub(super) fn deviance(&self, standardised: &[f64]) -> f64 {
+        const ONES: [f64; 64] = [1.0; 64];
+        let mut product = self.product();
+        standardised.chunks(ONES.len()).for_each(|part| product.add(part, &ONES[..part.len()]));
+        product.loss() + self.constant(standardised.len() as f64)
+    }
+
+    /// Tries the present degrees of freedom and their two neighbours, each with a better scale.
+    #[inline(always)]
+    fn refit_law(&mut self, sizes: &[f64], n: usize, limits: Limits) -> f64 {
+        let (count, reach) = (sizes.len() as f64, usize::from(limits.has_tails));
+        let start = self.scale;
+        let near = self.tail.saturating_sub(reach)..DEGREES.len().min(self.tail + reach + 1);
+        let laws = near.map(|tail| {
+            (self.tail, self.scale) = (tail, start);
+            for _ in 0..2 {
+                // The EM step of Kent, Tyler and Vardi (1994), which converges faster.
+                let spread = self.spread();
+                let weights = sum_by(sizes, |size| (spread + size * size).recip());
+                self.scale = (count / weights - spread).max(0.0).sqrt().max(limits.least_scale);
+            }
+            ((tail, self.scale), -self.deviance(sizes) - self.penalty(n))
+        });
+        let ((tail, scale), gain) = first_max(laws).expect("the present law is among them");
+        (self.tail, self.scale) = (tail, scale);
+        -gain
+    }
+
+    pub(super) fn measure_dispersion(&mut self, sample: &Sample) {
+        let sizes = self.standardised(sample);
+        let squares = sum_by(&sizes, |size| (self.weight(size, 1.0) * size).powi(2));
+        let weights = sum_by(&sizes, |size| self.weight(size, 1.0));
+        let slopes = weights - 2.0 * squares / (self.degrees() + 1.0);
+        self.dispersion = (squares / slopes.max(f64::MIN_POSITIVE)).clamp(1.0, MOST_DISPERSION);
+        self.pseudo_dispersion = 1.0;
+        let held = sum_by(&sizes, |size| self.pseudo_innovation(size, 1.0).powi(2));
+        self.pseudo_dispersion = (held * self.pseudo_weight() / sizes.len() as f64).max(1.0);
+    }
+}
+
+/// A sum of losses. It keeps the product of their exponentials, which spares the logarithms, and
+/// takes out its binary exponent before it overflows. A term may be as large as 1e37.
+pub(super) struct Product {
+    lanes: [f64; 4],
+    exponent: u64,
+    inverse: f64,
+    factor: f64,
+}
+
+impl Product {
+    #[inline(always)]
+    pub(super) fn add(&mut self, innovations: &[f64], precisions: &[f64]) {
+        let (inverse, mut lanes) = (self.inverse, self.lanes);
+        let term = |r: f64, p: f64| 1.0 + p * r * r * inverse;
+        let ((whole, rest), (whole_precisions, rest_precisions)) =
+            (innovations.as_chunks::<4>(), precisions.as_chunks::<4>());
+        for (rows, precisions) in whole.chunks(4).zip(whole_precisions.chunks(4)) {
+            for (r, p) in rows.iter().zip(precisions) {
+                lanes = std::array::from_fn(|lane| lanes[lane] * term(r[lane], p[lane]));
+            }
+            self.reduce(&mut lanes);
+        }
+        for ((lane, &r), &p) in lanes.iter_mut().zip(rest).zip(rest_precisions) {
+            *lane *= term(r, p);
+        }
+        self.reduce(&mut lanes);
+        self.lanes = lanes;
+    }
+
+    #[inline(always)]
+    fn reduce(&mut self, lanes: &mut [f64; 4]) {
+        const FRACTION: u64 = (1 << 52) - 1;
+        self.exponent +=
+            lanes.map(|lane| (lane.to_bits() >> 52).wrapping_sub(1023)).iter().sum::<u64>();
+        *lanes = lanes.map(|lane| f64::from_bits(lane.to_bits() & FRACTION | 1.0_f64.to_bits()));
+    }
+
+    /// Minus twice the log-likelihood, less [`Noise::constant`].
+    pub(super) fn loss(&self) -> f64 {
+        self.factor * (self.lanes.iter().product::<f64>().ln() + self.exponent as f64 * LN_2)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use statrs::distribution::{Continuous, StudentsT};
+
+    use super::*;
+    use crate::testing::noise;
+
+    #[test]
+    fn the_deviance_is_that_of_students_law() {
+        for (n, size, degrees) in [(3, 1.0, 1.0), (35, 1e17, 5.0), (1001, 3.0, 40.0)] {
+            let x: Vec<f64> = noise(n, 1).iter().map(|value| size * value).collect();
+            let law = StudentsT::new(0.0, 2.0, degrees).unwrap();
+            let plain: f64 = x.iter().map(|&value| -2.0 * law.ln_pdf(value)).sum();
+            assert!((Noise::white(2.0, degrees).deviance(&x) / plain - 1.0).abs() < 1e-12);
+        }
+    }
+}

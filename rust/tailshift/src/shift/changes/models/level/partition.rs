@@ -1,0 +1,266 @@
+//! The best shape with breaks among given rows, under least squares and [`Penalties`].
+//!
+//! This is optimal partitioning (Jackson et al. 2005). Bends and autoregression tie a piece to the
+//! one before it, so each partial shape keeps its loss as a quadratic in its last line, as in
+//! Fearnhead, Maidstone and Letchford (2019). Only the best of each kind are followed, which makes
+//! the time linear in the number of rows tried.
+
+use super::cells::{Cell, Expansion, Junction, JunctionRow, Quadratic};
+use super::line::Line;
+use crate::series::nearest_tick;
+use crate::shift::changes::calibration::{BEAM_WIDTH, tuning};
+use crate::shift::changes::criterion::Penalties;
+use crate::shift::changes::shape::{Joint, Piece, Shape};
+use crate::{Monitor, Result};
+
+/// Keeps a line that the rows do not determine yet from being divided by zero.
+const RIDGE: f64 = 1e-12;
+
+/// A shape up to the present row, whose last piece is still open.
+#[derive(Clone, Copy)]
+struct Path {
+    last: Piece,
+    /// The place of the piece before it in the history.
+    parent: Option<usize>,
+    /// The least loss so far, with the penalties of all but the last piece's length.
+    cost: f64,
+    tick: f64,
+    /// The best level at `tick` and slope, and the curvature of the loss around them.
+    line: [f64; 2],
+    curvature: [f64; 3],
+    /// The rows before this one are in `cost`.
+    done: usize,
+}
+
+impl Path {
+    fn new(last: Piece, cost: f64, tick: f64, [level, slope]: [f64; 2]) -> Self {
+        let line = [level, if last.sloped { slope } else { 0.0 }];
+        Self {
+            last,
+            parent: None,
+            cost,
+            tick,
+            line,
+            curvature: [RIDGE, 0.0, RIDGE],
+            done: last.start,
+        }
+    }
+
+    /// Adds a loss in the departures from `self.line`, and moves that to the new minimum.
+    fn absorb(&mut self, loss: Quadratic) {
+        self.curvature = std::array::from_fn(|place| self.curvature[place] + loss.curvature[place]);
+        let ([level, mixed, slope], pull) = (self.curvature, loss.pull);
+        let step = if self.last.sloped {
+            let inverse = (level * slope - mixed * mixed).max(RIDGE * level * slope).recip();
+            [
+                (slope * pull[0] - mixed * pull[1]) * inverse,
+                (level * pull[1] - mixed * pull[0]) * inverse,
+            ]
+        } else {
+            [pull[0] / level, 0.0]
+        };
+        self.cost += (loss.value - step[0] * pull[0] - step[1] * pull[1]).max(0.0);
+        self.line = [self.line[0] + step[0], self.line[1] + step[1]];
+    }
+
+    fn extend(&mut self, cell: &Cell) {
+        let since = cell.tick - self.tick;
+        let level = self.line[0] + self.line[1] * since;
+        let mut loss =
+            cell.loss.around([level - cell.reference[0], self.line[1] - cell.reference[1]]);
+        let [own, mixed, slope] = loss.curvature;
+        loss.pull[1] += since * loss.pull[0];
+        loss.curvature = [own, mixed + since * own, slope + since * (2.0 * mixed + since * own)];
+        self.absorb(loss);
+    }
+
+    /// Where the line is at `tick`, and the curvature of the loss in that alone.
+    fn reaches(&self, tick: f64) -> (f64, f64) {
+        let ([level, mixed, slope], since) = (self.curvature, tick - self.tick);
+        let determinant = (level * slope - mixed * mixed).max(RIDGE * level * slope);
+        let spread = (slope + since * (since * level - 2.0 * mixed)).max(RIDGE * slope);
+        let curvature = if self.last.sloped { determinant / spread } else { level };
+        (self.line[0] + self.line[1] * since, curvature)
+    }
+
+    /// This path with `piece` after it, over the `rows` of the junction. The old slope is held fixed.
+    fn followed_by(
+        &self,
+        piece: Piece,
+        cost: f64,
+        junction: &Junction,
+        rows: &[JunctionRow],
+    ) -> Self {
+        let mut next = Self::new(piece, cost, junction.tick, junction.reference);
+        let (level, firmness) = self.reaches(junction.tick);
+        let (offset, tilt) = (level - junction.reference[0], next.line[1] - junction.reference[1]);
+        let residual =
+            |row: &JunctionRow| row.residual - self.line[1] * row.before[1] - tilt * row.after[1];
+        let mut loss = Quadratic::default();
+        if piece.joint == Joint::Bend {
+            loss.add(firmness, offset, [1.0, 0.0]);
+            for row in rows {
+                loss.add(row.weight, residual(row), [row.before[0] + row.after[0], row.after[1]]);
+            }
+        } else {
+            // The old line's end is a third unknown, which is eliminated.
+            let (mut own, mut pull, mut mixed) = (firmness, 0.0, [0.0; 2]);
+            for row in rows {
+                let (residual, term) =
+                    (residual(row) - offset * row.before[0], row.weight * row.before[0]);
+                loss.add(row.weight, residual, row.after);
+                (own, pull) = (own + term * row.before[0], pull + term * residual);
+                mixed = [mixed[0] + term * row.after[0], mixed[1] + term * row.after[1]];
+            }
+            loss.add(-own.recip(), pull, mixed);
+        }
+        next.absorb(loss);
+        next.done += rows.len();
+        next
+    }
+}
+
+/// The paths that are followed, apart for each joint and for flat and sloping last pieces.
+struct Beam<'a> {
+    paths: [Vec<Path>; 4],
+    /// Each closed piece, with the place of the one before it.
+    history: Vec<(Piece, Option<usize>)>,
+    penalties: &'a Penalties,
+    min_size: usize,
+}
+
+impl Beam<'_> {
+    fn push(&mut self, path: Path) {
+        let kind = 2 * usize::from(path.last.sloped) + usize::from(path.last.joint == Joint::Bend);
+        self.paths[kind].push(path);
+    }
+
+    /// The best path whose last piece is sloped or not and may end before `row`, with its cost then.
+    fn best(&self, row: usize, sloped: bool) -> Option<(Path, f64)> {
+        let (paths, mut best) = (&self.paths[2 * usize::from(sloped)..][..2], None::<(&Path, f64)>);
+        for path in paths.iter().flatten().filter(|path| row - path.last.start >= self.min_size) {
+            let least = best.map_or(f64::INFINITY, |(_, cost)| cost);
+            if path.cost < least {
+                let cost = path.cost + self.penalties.length(row - path.last.start);
+                best = if cost < least { Some((path, cost)) } else { best };
+            }
+        }
+        best.map(|(path, cost)| (*path, cost))
+    }
+
+    /// Starts a piece of each kind at `start`, and drops the paths that have fallen far behind.
+    fn branch(&mut self, start: usize, junction: &Junction, rows: &[JunctionRow]) {
+        let parents = [false, true].map(|sloped| self.best(start, sloped));
+        let least = parents.iter().flatten().map(|&(_, cost)| cost).fold(f64::INFINITY, f64::min);
+        let dearest = if self.penalties.jump.is_finite() { Joint::Jump } else { Joint::Bend };
+        let limit = least + tuning().beam_reach * self.penalties.joint(dearest, [true; 2]).max(1.0);
+        for paths in &mut self.paths {
+            paths.retain(|path| path.cost <= limit);
+            if paths.len() > BEAM_WIDTH {
+                paths.select_nth_unstable_by(BEAM_WIDTH, |a, b| a.cost.total_cmp(&b.cost));
+                paths.truncate(BEAM_WIDTH);
+            }
+        }
+        for (parent, cost) in parents.into_iter().flatten() {
+            let place = self.history.len();
+            self.history.push((parent.last, parent.parent));
+            for (joint, sloped) in
+                [Joint::Jump, Joint::Bend].into_iter().flat_map(|j| [(j, false), (j, true)])
+            {
+                let cost = cost + self.penalties.joint(joint, [parent.last.sloped, sloped]);
+                if cost <= limit && (joint == Joint::Jump || parent.last.sloped || sloped) {
+                    let next =
+                        parent.followed_by(Piece { start, joint, sloped }, cost, junction, rows);
+                    self.push(Path { parent: Some(place), ..next });
+                }
+            }
+        }
+    }
+}
+
+/// The best shape over the rows of `fit`, with pieces of at least `min_size` rows that start at
+/// some of `starts`.
+pub(in crate::shift::changes) fn best_shape(
+    fit: Expansion<'_>,
+    starts: &[usize],
+    penalties: &Penalties,
+    min_size: usize,
+    monitor: &Monitor,
+) -> Result<Shape> {
+    let (present, ticks) = (&fit.line.shape, fit.series.ticks);
+    let (rows, reach) = (present.span(0..present.len()), fit.noise.order().min(min_size));
+    let is_allowed = |&at: &usize| {
+        at >= rows.start + min_size && at + min_size <= rows.end && ticks[at - 1] < ticks[at]
+    };
+    // The ends of the cells, and whether a piece may start there.
+    let starts = starts.iter().copied().filter(is_allowed);
+    let mut ends: Vec<(usize, bool)> =
+        starts.flat_map(|at| [(at, true), (at + reach, false)]).collect();
+    ends.extend((0..present.len()).map(|piece| (present.rows(piece).end, false)));
+    ends.sort_unstable_by_key(|&(at, may_start)| (at, !may_start));
+    ends.dedup_by_key(|&mut (at, _)| at);
+
+    let mut beam = Beam { paths: Default::default(), history: Vec::new(), penalties, min_size };
+    let mut start = rows.start;
+    for (end, may_start) in ends {
+        monitor.check()?;
+        let cell = fit.cell(start..end);
+        for sloped in [false, true].into_iter().filter(|_| start == rows.start) {
+            let first = Piece { start, joint: Joint::Jump, sloped };
+            beam.push(Path::new(
+                first,
+                penalties.slope * f64::from(sloped),
+                cell.tick,
+                cell.reference,
+            ));
+        }
+        for path in beam.paths.iter_mut().flatten().filter(|path| path.done <= start) {
+            path.extend(&cell);
+        }
+        if may_start {
+            let junction = fit.junction(end..end + reach);
+            beam.branch(end, &junction, &junction.rows[..reach]);
+        }
+        start = end;
+    }
+    let finished = [false, true].into_iter().filter_map(|sloped| beam.best(rows.end, sloped));
+    let Some((best, _)) = finished.min_by(|a, b| a.1.total_cmp(&b.1)) else {
+        return Ok(Shape::with_jumps(rows, &[], present.has_slope()));
+    };
+    let earlier = |&(_, parent): &(Piece, Option<usize>)| parent.map(|place| beam.history[place]);
+    let mut pieces: Vec<_> =
+        std::iter::successors(Some((best.last, best.parent)), earlier).collect();
+    pieces.reverse();
+    Ok(Shape::new(pieces.into_iter().map(|(piece, _)| piece), rows.end))
+}
+
+/// Rows at which a better shape than that of `line` may break: its own breaks, and where the lines
+/// on their two sides cross. With `finely` also rows around those, and `grid` more in each piece.
+pub(in crate::shift::changes) fn rows_near(
+    line: &Line,
+    ticks: &[f64],
+    finely: bool,
+    grid: usize,
+) -> Vec<usize> {
+    let (shape, mut rows) = (&line.shape, Vec::new());
+    for number in 1..shape.len() {
+        let (at, around) = (shape.pieces[number].start, shape.span(number - 1..number + 1));
+        let crossing =
+            ticks[at] + line.jump(number) / (line.slope(number - 1) - line.slope(number));
+        rows.extend([
+            at,
+            around.start + ticks[around.clone()].partition_point(|&tick| tick < crossing),
+        ]);
+        let offsets = std::iter::successors(Some(1_usize), |offset| Some(offset * 2 + offset / 2));
+        for offset in offsets.take_while(|offset| finely && offset * grid < around.len() + 2 * grid)
+        {
+            rows.extend([at.saturating_sub(offset), at + offset]);
+        }
+    }
+    for piece in (0..shape.len()).map(|piece| shape.rows(piece)).filter(|_| finely) {
+        let count = grid.min(piece.len() / 2);
+        rows.extend((1..count).map(|place| piece.start + place * piece.len() / count));
+    }
+    rows.retain(|&at| at < shape.end);
+    rows.into_iter().filter_map(|at| nearest_tick(ticks, at)).collect()
+}

@@ -1,0 +1,103 @@
+//! Where a jump lies: the likelihood over its position, with the lines on both sides held fixed.
+
+use std::ops::Range;
+
+use super::cells::Expansion;
+use super::noise::MAX_ORDER;
+use crate::shift::changes::calibration::NEGLIGIBLE;
+use crate::summary::prefix_sums;
+
+/// The loss at consecutive positions from `first` on, up to a constant. It is infinite between
+/// rows of one time.
+pub(in crate::shift::changes) struct Profile {
+    first: usize,
+    losses: Vec<f64>,
+}
+
+impl Profile {
+    /// For the jump that is break `number` of `fit`, among the positions `within`.
+    pub(super) fn of_jump(fit: Expansion<'_>, number: usize, within: Range<usize>) -> Self {
+        let Expansion { line, noise, series } = fit;
+        let (rows, order) = (line.shape.span(number - 1..number + 1), noise.order());
+        let residual = |at: usize, position: usize| {
+            let at = at.max(rows.start);
+            series.values[at] - line.at(number - usize::from(at < position), series.ticks[at])
+        };
+        let rise = |position: usize| {
+            // Entry `order` is the row that changes sides, which enters that many later innovations.
+            let mut near = [0.0; 2 * MAX_ORDER + 1];
+            let count = (order + 1).min(rows.end - position);
+            for (place, value) in near[..order + count].iter_mut().enumerate() {
+                *value = residual((position + place).saturating_sub(order), position);
+            }
+            let moved = residual(position, position + 1) - near[order];
+            let odds = noise.filter().take(count).enumerate().map(|(later, factor)| {
+                let terms = noise.filter().zip(near[..=order + later].iter().rev());
+                let before: f64 = terms.map(|(factor, value)| factor * value).sum();
+                noise.odds(before + factor * moved, before, series.precisions[position + later])
+            });
+            (noise.degrees() + 1.0) * odds.map(f64::ln).sum::<f64>() / noise.dispersion
+        };
+        Self::new(line.shape.pieces[number].start, within, series.ticks, rise)
+    }
+
+    /// Scans outwards from `start`, which must be `within`. `rise` is what the loss rises by when
+    /// the jump moves from a position to the next.
+    pub(super) fn new(
+        start: usize,
+        within: Range<usize>,
+        ticks: &[f64],
+        rise: impl Fn(usize) -> f64,
+    ) -> Self {
+        let scan = |steps: &mut dyn Iterator<Item = f64>| {
+            let (mut loss, mut least) = (0.0, 0.0_f64);
+            let losses = steps.map_while(|step| {
+                let is_alive = loss < least + NEGLIGIBLE;
+                least = least.min(loss);
+                loss += step;
+                is_alive.then_some(loss)
+            });
+            losses.collect::<Vec<f64>>()
+        };
+        let mut losses = scan(&mut (within.start..start).rev().map(|position| -rise(position)));
+        let first = start - losses.len();
+        losses.reverse();
+        losses.push(0.0);
+        losses.extend(scan(&mut (start..within.end - 1).map(rise)));
+        for (at, loss) in (first..).zip(&mut losses) {
+            if ticks[at - 1] == ticks[at] && at != start {
+                *loss = f64::INFINITY;
+            }
+        }
+        Self { first, losses }
+    }
+
+    /// The positions `within` that were scanned, with their losses.
+    fn part(&self, within: &Range<usize>) -> (usize, &[f64], f64) {
+        let first = within.start.max(self.first);
+        let losses =
+            &self.losses[first - self.first..self.losses.len().min(within.end - self.first)];
+        (first, losses, losses.iter().copied().fold(f64::INFINITY, f64::min))
+    }
+
+    pub(super) fn likeliest(&self) -> usize {
+        let (first, losses, least) = self.part(&(0..usize::MAX));
+        first + losses.iter().position(|&loss| loss == least).unwrap_or(0)
+    }
+
+    /// The `p`-quantile of the position under a flat prior `within`, which must hold the start. A
+    /// `temperature` above 1 flattens the likelihood, to allow for the lines and the noise having
+    /// been estimated.
+    pub(in crate::shift::changes) fn quantile(
+        &self,
+        p: f64,
+        within: &Range<usize>,
+        temperature: f64,
+    ) -> usize {
+        let (first, losses, least) = self.part(within);
+        let sums =
+            prefix_sums(losses.iter().map(|loss| (0.5 * (least - loss) / temperature).exp()));
+        let wanted = (p * sums[losses.len()]).max(f64::MIN_POSITIVE);
+        first + sums[1..].partition_point(|&sum| sum < wanted).min(losses.len() - 1)
+    }
+}

@@ -1,0 +1,145 @@
+//! A series in the units that the model works in, with the precision of each row.
+
+use std::ops::Range;
+
+use crate::shift::changes::calibration::{LOCAL_ROWS, SAMPLE, tuning};
+use crate::summary::{dot, largest_deviation, mean, median, prefix_sums};
+
+/// Standardised values are cut off here, so that products of several squares stay finite.
+const LARGEST: f64 = 1e15;
+/// Differences below this share of the values are rounding errors, and count as ties.
+const ROUNDING: f64 = 2e-15;
+/// The unit of a straight line without noise, as a share of its range.
+const EXACT: f64 = 1e-6;
+
+/// A series with median 0, in which the typical [`kinks`] is 1.
+pub(in crate::shift::changes) struct Standard {
+    pub values: Vec<f64>,
+    /// Inverse local variances: near 1, and less where the series is more volatile than usual or
+    /// has just had a gap.
+    pub precisions: Vec<f64>,
+    pub centre: f64,
+    pub unit: f64,
+}
+
+/// What the model sees of a series.
+#[derive(Clone, Copy)]
+pub(in crate::shift::changes) struct Series<'a> {
+    pub values: &'a [f64],
+    pub precisions: &'a [f64],
+    pub ticks: &'a [f64],
+}
+
+impl Standard {
+    /// `x` must not be constant.
+    pub(super) fn new(x: &[f64], ticks: &[f64]) -> Self {
+        let stride = (x.len() / SAMPLE) | 1;
+        let centre = median(x.iter().copied().step_by(stride));
+        let size = median(x.iter().step_by(stride).map(|value| value.abs()));
+        let mut kinks = kinks(x, ticks);
+        for (kink, value) in kinks.iter_mut().zip(&x[1..]) {
+            *kink *= f64::from(*kink > ROUNDING * value.abs().max(size));
+        }
+        let real = kinks.iter().copied().filter(|&kink| kink > 0.0);
+        let unit = match real.clone().count() {
+            0 => (EXACT * largest_deviation(x, centre)).max(ROUNDING * size).max(f64::MIN_POSITIVE),
+            count => median(real.step_by((count / SAMPLE) | 1)),
+        };
+        let values = x.iter().map(|value| ((value - centre) / unit).clamp(-LARGEST, LARGEST));
+        let values: Vec<f64> = values.collect();
+        kinks.iter_mut().for_each(|kink| *kink /= unit);
+        let mut precisions = local_precisions(kinks);
+        allow_for_gaps(&values, ticks, &mut precisions);
+        Self { values, precisions, centre, unit }
+    }
+
+    pub(in crate::shift::changes) fn on<'a>(&'a self, ticks: &'a [f64]) -> Series<'a> {
+        Series { values: &self.values, precisions: &self.precisions, ticks }
+    }
+
+    /// What turns the deviance of the standardised values into that of the original ones.
+    pub(super) fn jacobian(&self) -> f64 {
+        let logs = self.precisions.chunks(8).map(|part| part.iter().product::<f64>().ln());
+        2.0 * self.values.len() as f64 * self.unit.ln() - logs.sum::<f64>()
+    }
+}
+
+impl Series<'_> {
+    pub(super) fn len(self) -> usize {
+        self.values.len()
+    }
+
+    /// The median slope between those of `rows` that lie `lag` apart.
+    pub(super) fn slope(self, rows: Range<usize>, lag: usize) -> f64 {
+        let later = (rows.start + lag..rows.end).step_by((rows.len() / 256) | 1);
+        let slopes: Vec<f64> = later
+            .filter(|&at| self.ticks[at] > self.ticks[at - lag])
+            .map(|at| {
+                (self.values[at] - self.values[at - lag]) / (self.ticks[at] - self.ticks[at - lag])
+            })
+            .collect();
+        if slopes.is_empty() { 0.0 } else { median(slopes).clamp(-LARGEST, LARGEST) }
+    }
+}
+
+/// How far each inner value lies from the line between its neighbours, scaled to be as large as a
+/// step of independent noise. No trend and hardly any change affects these, so every shape is
+/// measured on the same scale.
+fn kinks(x: &[f64], ticks: &[f64]) -> Vec<f64> {
+    let kink = |(x, ticks): (&[f64], &[f64])| {
+        let span = ticks[2] - ticks[0];
+        let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
+        let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
+        distance.abs() / (1.0 - share + share * share).sqrt()
+    };
+    x.windows(3).zip(ticks.windows(3)).map(kink).collect()
+}
+
+/// The inverse of the local variance. Logarithms keep single outliers from mattering.
+fn local_precisions(mut logs: Vec<f64>) -> Vec<f64> {
+    let tuning = tuning();
+    logs.iter_mut()
+        .for_each(|kink| *kink = (tuning.kink_offset + kink.min(tuning.largest_kink)).ln());
+    let average = mean(&logs);
+    logs.iter_mut().for_each(|log| *log -= average);
+    // Neighbouring kinks share values. Any spread beyond what that explains is real.
+    let shared: f64 = (1..3).map(|lag| dot(&logs, &logs[lag..])).sum();
+    let chance = (dot(&logs, &logs) + 2.0 * shared).max(0.0) / (2 * LOCAL_ROWS) as f64;
+    let (count, sums) = (logs.len(), prefix_sums(logs));
+    let local = |at: usize| {
+        let (start, end) = (at.saturating_sub(LOCAL_ROWS + 1), (at + LOCAL_ROWS).min(count));
+        (sums[end] - sums[start]) / (end - start) as f64
+    };
+    let mut local: Vec<f64> = (0..count + 2).map(local).collect();
+    let reliability = (1.0 - chance / dot(&local, &local).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    for log in &mut local {
+        // An excess that chance cannot explain counts even if the rest of the series is steady.
+        let excess = (reliability * *log).max(*log - tuning.chance_excess).max(-tuning.most_calm);
+        *log = (-tuning.variance_power * excess).exp();
+    }
+    local
+}
+
+/// Persistent noise moves further across a gap than in one step. The row after a gap is trusted
+/// less by as much as the series itself moves further over so many rows.
+fn allow_for_gaps(values: &[f64], ticks: &[f64], precisions: &mut [f64]) {
+    let n = values.len();
+    let variogram = |lag: usize| {
+        let pairs = (lag..n).step_by((n / 500) | 1);
+        let pairs = pairs.map(|at| (values[at] - values[at - lag], ticks[at] - ticks[at - lag]));
+        let slope = Series { values, precisions: &[], ticks }.slope(0..n, lag);
+        median(pairs.map(|(rise, time)| (rise - slope * time).abs())).max(0.5).powi(2)
+    };
+    // Long lags have too few pairs, so the growth up to there is carried on as a power law.
+    let (longest, mut powers) = ((n / 8).max(2).ilog2(), [None; usize::BITS as usize]);
+    for at in 1..n {
+        let gap = ticks[at] - ticks[at - 1];
+        if gap >= 2.0 {
+            let doublings = (gap as usize).ilog2().clamp(1, longest);
+            let power = *powers[doublings as usize].get_or_insert_with(|| {
+                (variogram(1 << doublings) / variogram(1)).log2() / f64::from(doublings)
+            });
+            precisions[at] /= gap.min(n as f64).powf(power.clamp(0.0, 2.0));
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The options of the search for changes.
+
+use std::fmt::{Display, Formatter};
+
+use super::result::Change;
+use crate::Result;
+use crate::error::{require, require_between, require_probability};
+use crate::limits::MAX_LENGTH;
+use crate::options::{choices, options};
+use crate::shift::season;
+
+choices! {
+    /// How the changes are searched for.
+    ChangeMethod for "method" {
+        /// A robust likelihood with autoregressive noise, in which jumps, slopes and bends compete.
+        Auto = "auto",
+        /// As in Dehling, Fried and Wendler (2015): their test with adaptive blocks, applied again
+        /// on both sides of each shift that it finds. Changes can mask one another.
+        BinarySegmentation = "binary_segmentation",
+    }
+}
+
+/// The least size of the changes that are reported.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum MinShift {
+    /// In the units of the data.
+    Absolute(f64),
+    /// As a share of the level before the change: 0.05 for 5%. Any change from 0 passes.
+    Relative(f64),
+}
+
+impl MinShift {
+    pub(super) fn admits(self, change: &Change) -> bool {
+        match self {
+            Self::Absolute(least) => change.shift.abs() >= least,
+            Self::Relative(least) => change.relative_shift.is_none_or(|share| share.abs() >= least),
+        }
+    }
+}
+
+impl Display for MinShift {
+    fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Absolute(least) => write!(f, "{least}"),
+            Self::Relative(least) => write!(f, "'{}%'", (100.0 * least) as f32),
+        }
+    }
+}
+
+options! {
+    /// Options of [`change_points`](super::change_points).
+    ChangeOptions {
+        /// The search.
+        method: ChangeMethod = ChangeMethod::Auto,
+        /// The chance α of reporting any change in a series that has none.
+        alpha: f64 = 0.05,
+        /// The fewest values in a segment. Shorter excursions count as outliers.
+        min_size: usize = 5,
+        /// Keeps only this many changes, the strongest. It alters none of them.
+        max_changes: Option<usize> = None,
+        /// Keeps only the changes of at least this size, before `max_changes` counts them.
+        min_shift: Option<MinShift> = None,
+        /// The length in rows of a cycle, which is removed first.
+        period: Option<usize> = None,
+        /// The level of the intervals.
+        confidence_level: f64 = 0.95,
+    }
+}
+
+impl ChangeOptions {
+    /// Refuses options that suit no series.
+    pub fn validate(&self) -> Result<()> {
+        let remedy = "it must lie above 0 and be at most 0.5";
+        require(self.alpha > 0.0 && self.alpha <= 0.5, "alpha", self.alpha, remedy)?;
+        require_probability("confidence_level", self.confidence_level)?;
+        require_between("min_size", self.min_size, 2, MAX_LENGTH)?;
+        if let Some(shift @ (MinShift::Absolute(least) | MinShift::Relative(least))) =
+            self.min_shift
+        {
+            let remedy = "it must be finite and not negative, and holds for rises and falls alike";
+            require(least.is_finite() && least >= 0.0, "min_shift", shift, remedy)?;
+        }
+        season::check_period(self.period)
+    }
+}

@@ -1,0 +1,177 @@
+//! What a method has found among the present values, and its translation into rows of the record.
+
+use crate::Note;
+use crate::series::{Clock, Present};
+use crate::shift::changes::options::ChangeOptions;
+use crate::shift::changes::result::{Bend, Change, ChangePoints, Segment};
+use crate::shift::changes::shape::Shape;
+use crate::summary::median;
+
+/// A p-value, and the strength by which `max_changes` ranks a change.
+pub(in crate::shift::changes) type Evidence = (f64, f64);
+
+pub(in crate::shift::changes) struct Found {
+    pub change: Change,
+    pub strength: f64,
+    /// Where the old level ends: before `change.index` if the change is a ramp.
+    pub start: usize,
+}
+
+impl Found {
+    pub(in crate::shift::changes) fn new(
+        [index, index_low, index_high]: [usize; 3],
+        [shift, shift_low, shift_high]: [f64; 3],
+        (p_value, strength): Evidence,
+    ) -> Self {
+        let change = Change {
+            index,
+            index_low,
+            index_high,
+            shift,
+            shift_low,
+            shift_high,
+            p_value,
+            relative_shift: None,
+        };
+        Self { change, strength, start: index }
+    }
+}
+
+/// One straight piece of the drawn level, in the units of the data.
+pub(in crate::shift::changes) struct Stroke {
+    pub start: usize,
+    /// At the tick of `start`.
+    pub level: f64,
+    pub slope: f64,
+}
+
+#[derive(Default)]
+pub(in crate::shift::changes) struct Findings {
+    pub changes: Vec<Found>,
+    /// With slopes per tick.
+    pub bends: Vec<Bend>,
+    pub strokes: Vec<Stroke>,
+    pub has_trend: bool,
+    pub wanders: bool,
+    pub notes: Vec<Note>,
+}
+
+impl Findings {
+    /// The medians between `jumps` as the level, and nothing else.
+    pub(in crate::shift::changes) fn flat(x: &[f64], jumps: &[usize]) -> Self {
+        let shape = Shape::with_jumps(0..x.len(), jumps, false);
+        let stroke = |rows: std::ops::Range<usize>| Stroke {
+            start: rows.start,
+            level: median(x[rows].iter().copied()),
+            slope: 0.0,
+        };
+        Self {
+            strokes: (0..shape.len()).map(|piece| stroke(shape.rows(piece))).collect(),
+            ..Self::default()
+        }
+    }
+
+    /// The result, without a season.
+    pub(in crate::shift::changes) fn in_rows(
+        mut self,
+        present: &Present<'_>,
+        clock: &Clock<'_>,
+        options: &ChangeOptions,
+    ) -> ChangePoints {
+        let (values, n) = (&present.values[..], present.values.len());
+        let level = |stroke: &Stroke, tick: f64| {
+            stroke.level + stroke.slope * (tick - clock.ticks[stroke.start])
+        };
+        for Found { change, start, .. } in &mut self.changes {
+            let before =
+                &self.strokes[self.strokes.partition_point(|stroke| stroke.start < *start) - 1];
+            let share = change.shift / level(before, clock.ticks[*start]).abs();
+            change.relative_shift = share.is_finite().then_some(share);
+        }
+        let mut changes = choose(self.changes, options, &mut self.notes);
+        let jumps: Vec<usize> = changes.iter().map(|change| change.index).collect();
+        let shape = Shape::with_jumps(0..n, &jumps, false);
+        self.notes.extend(stretch_note(&changes, &shape, options.min_size));
+
+        let row = |position: usize| match position {
+            0 => 0,
+            _ if position == n => n + present.n_missing,
+            _ => clock.first_of_its_time(present.row(position)),
+        };
+        let segments = (0..shape.len()).map(|piece| shape.rows(piece)).map(|rows| Segment {
+            start: row(rows.start),
+            end: row(rows.end),
+            level: median(values[rows].iter().copied()),
+        });
+        for change in &mut changes {
+            (change.index, change.index_high) = (row(change.index), row(change.index_high));
+            // The change may lie anywhere among the missing rows just before its first value.
+            change.index_low = (present.row(change.index_low - 1) + 1).min(change.index);
+        }
+        let bends = self.bends.into_iter().map(|bend| Bend {
+            index: row(bend.index),
+            index_low: row(bend.index_low),
+            index_high: row(bend.index_high),
+            slope_before: clock.rate(bend.slope_before),
+            slope_after: clock.rate(bend.slope_after),
+            ..bend
+        });
+        let (mut fitted, mut trend) = (Vec::with_capacity(row(n)), Vec::new());
+        for (number, stroke) in self.strokes.iter().enumerate() {
+            let rows =
+                row(stroke.start)..row(self.strokes.get(number + 1).map_or(n, |next| next.start));
+            fitted.extend(rows.clone().map(|row| level(stroke, clock.tick_of(row))));
+            if self.has_trend {
+                trend.extend([rows.start, rows.end - 1].map(|row| (row, fitted[row])));
+            }
+        }
+        ChangePoints {
+            segments: segments.collect(),
+            changes,
+            bends: bends.collect(),
+            fitted,
+            trend,
+            wanders: self.wanders,
+            season: Vec::new(),
+            n,
+            n_missing: present.n_missing,
+            notes: self.notes,
+        }
+    }
+}
+
+/// The changes that `min_shift` and `max_changes` keep, with a note on those that they do not.
+fn choose(mut found: Vec<Found>, options: &ChangeOptions, notes: &mut Vec<Note>) -> Vec<Change> {
+    let mut left_out = |option: String, before: usize, after: usize| {
+        let text = format!("{option} left out {} of the {before} changes found.", before - after);
+        notes.extend((after < before).then(|| Note::info(text)));
+    };
+    if let Some(least) = options.min_shift {
+        let before = found.len();
+        found.retain(|found| least.admits(&found.change));
+        left_out(format!("min_shift={least}"), before, found.len());
+    }
+    if let Some(limit) = options.max_changes.filter(|&limit| limit < found.len()) {
+        left_out(format!("max_changes={limit}"), found.len(), limit);
+        found.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        found.truncate(limit);
+        found.sort_by_key(|found| found.change.index);
+    }
+    found.into_iter().map(|found| found.change).collect()
+}
+
+/// The note for a change that sits at the end of its interval, against the bound of `min_size`.
+fn stretch_note(changes: &[Change], shape: &Shape, min_size: usize) -> Option<Note> {
+    let is_held = |(before, change): (usize, &Change)| {
+        let (rows, limits) = (shape.span(before..before + 2), change.index_low..change.index_high);
+        !limits.is_empty()
+            && [(rows.start + min_size, limits.end), (rows.end - min_size, limits.start)]
+                .contains(&(change.index, change.index))
+    };
+    changes.iter().enumerate().any(is_held).then(|| {
+        Note::info(format!(
+            "A segment may be shorter than min_size={min_size}, and its change may lie elsewhere \
+             in its interval. Lower min_size to place it."
+        ))
+    })
+}
