@@ -102,12 +102,16 @@ def coverage(series: Array, truth: list[int], shifts: Array) -> list[float]:
     ]
 
 
+def signal(name: str, rng: np.random.Generator, count: int, scaled: bool = True) -> Array:
+    n, truth, levels = SIGNALS[name]
+    level = np.repeat(levels, np.diff([0, *truth, n]))
+    return arma([0.4], df=3, scaled=scaled)(rng, count, n) + level
+
+
 def signals(pool: Pool, scaled: bool) -> None:
     rows = []
-    for n, truth, levels in SIGNALS.values():
-        series = arma([0.4], df=3, scaled=scaled)(rng, COUNT, n) + np.repeat(
-            levels, np.diff([0, *truth, n])
-        )
+    for name, (_, truth, levels) in SIGNALS.items():
+        series = signal(name, rng, COUNT, scaled)
         found = [*everyone(series, pool), ours(series, method="binary_segmentation")]
         rows.append(
             [recovered(each, truth) for each in found] + coverage(series, truth, np.diff(levels))

@@ -55,18 +55,22 @@ impl Sorted {
 
     /// The mid-ranks over n, less their mean, in time order.
     pub(crate) fn centred_ranks(&self) -> Vec<f64> {
-        let n = self.len();
-        let mut ranks = vec![0.0; n];
-        let mut start = 0;
-        for tied in self.values.chunk_by(|a, b| a == b) {
+        let mut ranks = vec![0.0; self.len()];
+        self.rank_within(0..self.len(), &mut ranks);
+        ranks
+    }
+
+    /// Writes the centred ranks of the values at the sorted `places` among themselves.
+    pub(crate) fn rank_within(&self, places: std::ops::Range<usize>, ranks: &mut [f64]) {
+        let (n, positions, mut start) = (places.len(), &self.positions[places.clone()], 0);
+        for tied in self.values[places].chunk_by(|a, b| a == b) {
             let end = start + tied.len();
             let rank = ((start + end) as f64 - n as f64) / (2 * n) as f64;
-            for &position in &self.positions[start..end] {
+            for &position in &positions[start..end] {
                 ranks[position as usize] = rank;
             }
             start = end;
         }
-        ranks
     }
 }
 

@@ -3,8 +3,8 @@
 use super::calibration::tuning;
 use super::criterion::p_value;
 use super::exact::steps_without_noise;
+use super::models::Fitted;
 use super::models::level::{LevelModel, Scaled};
-use super::models::{Fitted, Model};
 use super::options::ChangeOptions;
 use super::report::{Findings, Report};
 use super::search::{Outcome, Search};
@@ -19,19 +19,20 @@ pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Resul
     let scaled = Scaled::values(x, ticks);
     options.monitor.check()?;
     let values = LevelModel::new(scaled, options.min_size);
-    let mut search = Search::new(&values, options.alpha, &options.monitor);
-    let mut outcome = search.run()?;
-    let (ranks, mut is_tilted) = (values.scaled.ranks(&outcome.best.fit, outcome.score), false);
-    let ranks = ranks.map(|(scaled, tilted)| (LevelModel::new(scaled, options.min_size), tilted));
-    if let Some((model, tilted)) = &ranks {
-        let other = Search::new(model, options.alpha, &options.monitor);
-        let rival = other.run()?;
+    let run = |model: &LevelModel<'_>| Search::new(model, options.alpha, &options.monitor).run();
+    let (mut outcome, mut ranks) = (run(&values)?, None);
+    let (fit, score) = (outcome.best.fit.clone(), outcome.score);
+    for scaled in values.scaled.rivals(&fit, score) {
+        let model = LevelModel::new(scaled, options.min_size);
+        let rival = run(&model)?;
         if rival.score < outcome.score {
-            (search, outcome, is_tilted) = (other, rival, *tilted);
+            (outcome, ranks) = (rival, Some(model));
         }
     }
+    let search = Search::new(ranks.as_ref().unwrap_or(&values), options.alpha, &options.monitor);
+    let is_tilted = search.model.scaled.is_tilted;
 
-    let Outcome { best, lead, score } = &outcome;
+    let Outcome { best, lead, line_lead, .. } = &outcome;
     let (fit, n) = (&best.fit, x.len());
     // No break is more certain than that there is any.
     let evidence = |pieces: std::ops::Range<usize>| {
@@ -42,7 +43,7 @@ pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Resul
         (p_value(margin.min(*lead), options.alpha), margin)
     };
     let refitted;
-    let on_values = if std::ptr::eq(search.model, &values) {
+    let on_values = if ranks.is_none() {
         fit
     } else {
         let tilt = |piece: &Piece| Piece { sloped: piece.sloped || is_tilted, ..*piece };
@@ -56,14 +57,9 @@ pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Resul
         options,
     };
     let mut found = report.findings(evidence, true)?;
-    let is_doubtful = best.rivals.iter().all(|rival| rival.margin < 2.0 * tuning().clear_gain);
-    if !best.rivals.is_empty() && !fit.shape().has_slope() && !is_tilted && is_doubtful {
-        let line = search.model.refit(fit, Shape::with_jumps(0..n, &[], true));
-        if search.score(&line) < score + search.penalties.first_break {
-            found.notes.push(Note::info(
-                "A gradual trend explains the series nearly as well as the changes do.",
-            ));
-        }
+    if !found.changes.is_empty() && !found.has_trend && *line_lead > -tuning().near {
+        let text = "A gradual trend explains the series nearly as well as the changes do.";
+        found.notes.push(Note::info(text));
     }
     Ok(found)
 }

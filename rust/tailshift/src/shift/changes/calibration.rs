@@ -20,8 +20,22 @@ pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
     let at = |table: [f64; 8]| {
         table[place - 1] + share.clamp(0.0, 1.0) * (table[place] - table[place - 1])
     };
-    let weight = persistence.clamp(0.0, 1.0).powf(tuning().persistence_power);
-    at(INDEPENDENT) + weight * (at(WANDERING) - at(INDEPENDENT))
+    let [independent, wandering] = [at(INDEPENDENT), at(WANDERING)];
+    #[cfg(feature = "calibrate")]
+    let [independent, wandering] = tried().unwrap_or([independent, wandering]);
+    independent
+        + persistence.clamp(0.0, 1.0).powf(tuning().persistence_power) * (wandering - independent)
+}
+
+#[cfg(feature = "calibrate")]
+fn read(name: &str) -> Option<f64> {
+    std::env::var(format!("TAILSHIFT_{name}")).ok()?.parse().ok()
+}
+
+/// The two thresholds that the script is trying.
+#[cfg(feature = "calibrate")]
+fn tried() -> Option<[f64; 2]> {
+    Some([read("independent")?, read("wandering")?])
 }
 
 /// Declares [`Tuning`]. With the feature `calibrate`, the variable `TAILSHIFT_name` sets `name`.
@@ -37,9 +51,6 @@ macro_rules! tuning {
 
         #[cfg(feature = "calibrate")]
         pub(super) fn tuning() -> &'static Tuning {
-            fn read(name: &str) -> Option<f64> {
-                std::env::var(format!("TAILSHIFT_{name}")).ok()?.parse().ok()
-            }
             static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tuning {
                 $($name: read(stringify!($name)).unwrap_or($value),)*
             });
@@ -51,19 +62,20 @@ macro_rules! tuning {
 tuning! {
     // The penalties of a shape, in deviance.
 
-    /// The part of a threshold that a shape pays only once. Persistent noise imitates many small
-    /// steps well, and would win against them if each paid in full.
-    first_break = 6.0;
+    /// The share of its threshold that each further step between flat pieces pays.
+    further_step = 0.3;
+    /// The same for each further bend.
+    further_bend = 0.5;
     /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
-    bend_share = 0.6;
+    bend_share = 0.5;
     /// For a slope, so that flat noise seldom gets one.
     slope = 2.0;
     /// The same for each unit of ln n, as in Schwarz's criterion.
     slope_per_log = 0.7;
     /// For a jump beside a slope, so that a smooth curve is not drawn as a staircase.
-    beside_slope = 3.0;
+    beside_slope = 9.0;
     /// For each unit of ln(n / length) of a piece.
-    short_piece = 1.5;
+    short_piece = 2.0;
     /// For each unit of skewness over √length: the Cornish-Fisher term at a typical threshold.
     skewness = 30.0;
     /// How the threshold moves from that of independent noise to that of a random walk.
@@ -112,6 +124,8 @@ tuning! {
     least_rank_scale = 0.25;
     /// The narrowest mode that counts, in typical kinks.
     finest_mode = 0.02;
+    /// The standard errors by which ranks within modes must show more autocorrelation to be used.
+    clear_modes = 1.5;
     /// The χ² from which a cosine of the ranks helps to place a change.
     clear_cosine = 10.0;
 
@@ -131,6 +145,8 @@ tuning! {
     clear_gain = 50.0;
     /// A fit this far behind in the criterion is given up.
     hopeless = 15.0;
+    /// Fits this close in the criterion do about as well as each other.
+    near = 6.0;
     /// A partial shape is given up this many of the dearest breaks behind.
     beam_reach = 2.0;
 
@@ -143,7 +159,7 @@ tuning! {
     /// The share of the series' variance that a tested bend must explain for the eye to see it.
     visible_bend = 0.001;
     /// The same for a turning point of a series that wanders, which has them at every scale.
-    visible_turn = 0.012;
+    visible_turn = 0.007;
     /// A turning point must also explain this many variances of one innovation.
     turn_over_noise = 10.0;
     /// A ramp is one change if its rows are at most those of its two flanks to this power.
@@ -186,3 +202,9 @@ pub(super) const GRID: usize = 8;
 pub(super) const STRONGEST: usize = 16;
 /// The partial shapes that are followed, of each of the four kinds.
 pub(super) const BEAM_WIDTH: usize = 8;
+/// A bend may follow this many of them.
+pub(super) const PARENTS: usize = 4;
+/// The most modes that are ranked apart.
+pub(super) const MOST_MODES: usize = 4;
+/// Whether they are is judged by the autocorrelations up to this lag.
+pub(super) const MODE_LAGS: usize = 4;

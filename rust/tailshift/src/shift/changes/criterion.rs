@@ -6,24 +6,27 @@
 //! | a bend | `bend` |
 //! | a sloping piece | `slope` |
 //! | a piece of l of the n rows | a multiple of ln(n / l), as short pieces have more places to be found in; and more in skewed noise, whose short averages are far from normal |
-//! | having any break | `first_break`, which rises as 2 ln(1 / α) |
+//! | having any break | 2 ln(0.05 / α) |
 //!
-//! Only fits compete in which every break is significant given the others: it must pay
-//! `first_break` as if it were the only one. The p-value of a break is the α at which it just does.
+//! Each jump between flat pieces after the first pays only a share, and so does each further bend.
+//! Persistent noise imitates many small steps well, and would otherwise win against them. A single
+//! line pays nothing, so that a weak trend is not taken for a step. In return
+//! only fits compete in which every break is significant given the others: it must gain as much as
+//! if it were the first. The p-value of a break is the α at which it just does.
 
 use super::calibration::{self, tuning};
-use super::shape::{Joint, Shape};
+use super::shape::{Joint, Piece, Shape};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Penalties {
     pub jump: f64,
     pub bend: f64,
     pub slope: f64,
-    pub first_break: f64,
-    pub beside_slope: f64,
-    pub short_piece: f64,
-    pub skewness: f64,
-    pub n: f64,
+    any_break: f64,
+    beside_slope: f64,
+    short_piece: f64,
+    skewness: f64,
+    n: f64,
 }
 
 /// What the penalties need to know of a series.
@@ -41,10 +44,10 @@ impl Penalties {
         let (n, tuning) = (series.n as f64, tuning());
         let threshold = calibration::jump_threshold(n, series.persistence);
         Self {
-            jump: threshold - tuning.first_break,
-            bend: tuning.bend_share * threshold - tuning.first_break,
+            jump: threshold,
+            bend: tuning.bend_share * threshold,
             slope: tuning.slope + tuning.slope_per_log * n.ln(),
-            first_break: tuning.first_break + 2.0 * (calibration::ALPHA / alpha).ln(),
+            any_break: 2.0 * (calibration::ALPHA / alpha).ln(),
             beside_slope: tuning.beside_slope,
             short_piece: tuning.short_piece,
             skewness: tuning.skewness * series.skewness.abs(),
@@ -55,8 +58,23 @@ impl Penalties {
     /// Penalties that allow no jumps, and charge only for bends and slopes.
     pub(super) fn for_bends(bend: f64, slope: f64) -> Self {
         let (jump, n) = (f64::INFINITY, 1.0);
-        let [first_break, beside_slope, short_piece, skewness] = [0.0; 4];
-        Self { jump, bend, slope, first_break, beside_slope, short_piece, skewness, n }
+        let [any_break, beside_slope, short_piece, skewness] = [0.0; 4];
+        Self { jump, bend, slope, any_break, beside_slope, short_piece, skewness, n }
+    }
+
+    /// The same penalties with slopes ruled out.
+    pub(super) fn for_steps(self) -> Self {
+        Self { slope: f64::INFINITY, ..self }
+    }
+
+    pub(super) fn of_slope(&self, sloped: bool) -> f64 {
+        if sloped { self.slope } else { 0.0 }
+    }
+
+    /// The most that one break can cost, of those that are allowed.
+    pub(super) fn dearest_break(&self) -> f64 {
+        let joint = if self.jump.is_finite() { Joint::Jump } else { Joint::Bend };
+        self.joint(joint, [self.slope.is_finite(); 2])
     }
 
     /// For a piece of this many rows.
@@ -72,7 +90,7 @@ impl Penalties {
             Joint::Jump => self.jump + self.beside_slope * f64::from(before || after),
             Joint::Bend => self.bend,
         };
-        self.first_break + own + self.slope * f64::from(after)
+        self.any_break + own + self.of_slope(after)
     }
 
     /// What `shape` must gain for each of its breaks to be significant.
@@ -80,13 +98,21 @@ impl Penalties {
         let pairs = shape.pieces.windows(2);
         let joints = pairs.map(|pair| self.joint(pair[1].joint, [pair[0].sloped, pair[1].sloped]));
         let lengths = (0..shape.len()).map(|piece| self.length(shape.rows(piece).len()));
-        self.slope * f64::from(shape.pieces[0].sloped) + joints.chain(lengths).sum::<f64>()
+        self.of_slope(shape.pieces[0].sloped) + joints.chain(lengths).sum::<f64>()
     }
 
     /// The penalty of the criterion.
     pub(super) fn of(&self, shape: &Shape) -> f64 {
-        let further = shape.len().saturating_sub(2) as f64;
-        self.to_be_significant(shape) - further * self.first_break
+        let further = |is_of_kind: fn(&[Piece]) -> bool| {
+            shape.pieces.windows(2).filter(|pair| is_of_kind(pair)).count().saturating_sub(1) as f64
+        };
+        let steps = further(|pair| !pair[0].sloped && !pair[1].sloped);
+        let bends = further(|pair| pair[1].joint == Joint::Bend);
+        self.to_be_significant(shape)
+            - further(|_| true) * self.any_break
+            - steps * (1.0 - tuning().further_step) * self.jump
+            - bends * (1.0 - tuning().further_bend) * self.bend
+            - self.of_slope(shape.len() == 1 && shape.has_slope())
     }
 }
 

@@ -5,9 +5,10 @@
 //! the best shape under its present noise, the noise is fitted again, and breaks that are not
 //! significant are removed.
 
-use super::calibration::{ROUNDS, tuning};
+use super::calibration::{OVERWHELMING, ROUNDS, tuning};
 use super::criterion::Penalties;
 use super::models::{Fitted, Model};
+use super::shape::Shape;
 use super::significance::{self, Simplification};
 use crate::{Monitor, Result};
 
@@ -25,6 +26,8 @@ pub(super) struct Outcome<F> {
     pub score: f64,
     /// By how much it beats the plain fit, whose noise may explain much the same.
     pub lead: f64,
+    /// By how much a single line beats the best fit with breaks, where one has a chance.
+    pub line_lead: f64,
 }
 
 pub(super) struct Search<'a, M> {
@@ -40,20 +43,35 @@ impl<'a, M: Model> Search<'a, M> {
 
     pub(super) fn run(&self) -> Result<Outcome<M::Fit>> {
         let mut plain = Selected { fit: self.model.plain().clone(), rivals: Vec::new() };
-        let mut best = self.descend(self.model.start_with_many(), false)?;
-        if let Some(start) = self.model.start_with_few(&best.fit) {
-            let mut other = self.descend(start, true)?;
-            if self.lead(&mut other.fit, &mut best.fit) > 0.0 {
-                best = other;
-            }
+        let many = self.model.start_with_many();
+        let mut best = self.descend(&many, &self.penalties, false, &plain.fit)?;
+        if let Some(few) = self.model.start_with_few(&best.fit) {
+            best = self.better(self.descend(&few, &self.penalties, true, &plain.fit)?, best);
+        }
+        // Proposals charge each step in full, so they would take a staircase for a slope.
+        if best.fit.shape().has_slope() {
+            let steps = self.descend(&many, &self.penalties.for_steps(), true, &best.fit)?;
+            best = self.better(steps, best);
         }
         best = self.simplify(best)?;
+        let (mut line_lead, is_weak) =
+            (f64::NEG_INFINITY, |rival: &Simplification| rival.margin < OVERWHELMING);
+        if !best.rivals.is_empty() && best.rivals.iter().all(is_weak) {
+            let mut line =
+                self.model.refit(&best.fit, Shape::with_jumps(0..best.fit.shape().end, &[], true));
+            if self.lead(&mut line, &mut plain.fit) > self.penalties.slope {
+                line_lead = self.lead(&mut line, &mut best.fit);
+            }
+            if line_lead > 0.0 {
+                best = Selected { fit: line, rivals: Vec::new() };
+            }
+        }
         let lead = self.lead(&mut best.fit, &mut plain.fit);
         let best = if lead > 0.0 { best } else { plain };
-        Ok(Outcome { score: self.score(&best.fit), best, lead })
+        Ok(Outcome { score: self.score(&best.fit), best, lead, line_lead })
     }
 
-    pub(super) fn score(&self, fit: &M::Fit) -> f64 {
+    fn score(&self, fit: &M::Fit) -> f64 {
         fit.deviance() + fit.dispersion() * self.penalties.of(fit.shape())
     }
 
@@ -66,21 +84,31 @@ impl<'a, M: Model> Search<'a, M> {
             - self.penalties.of(fit.shape())
     }
 
-    fn descend(&self, start: M::Fit, finely: bool) -> Result<Selected<M::Fit>> {
-        let shape = self.model.propose(&start, &self.penalties, finely, self.monitor)?;
-        let mut best = self.prune(self.model.refit(&start, shape))?;
+    fn better(&self, mut one: Selected<M::Fit>, mut other: Selected<M::Fit>) -> Selected<M::Fit> {
+        if self.lead(&mut one.fit, &mut other.fit) > 0.0 { one } else { other }
+    }
+
+    /// Follows the proposals from `start` on. A fit that stays far behind `rival` is not worth
+    /// placing its breaks well.
+    fn descend(
+        &self,
+        start: &M::Fit,
+        penalties: &Penalties,
+        finely: bool,
+        rival: &M::Fit,
+    ) -> Result<Selected<M::Fit>> {
+        let shape = self.model.propose(start, penalties, finely, self.monitor)?;
+        let mut best = self.prune(self.model.refit(start, shape))?;
         for _ in 1..ROUNDS {
-            // Breaks that do worse than none are about to go, and not worth placing well.
-            let finely = best.fit.shape().len() <= 2
-                || self.score(&best.fit) < self.score(self.model.plain()) + tuning().hopeless;
-            let shape = self.model.propose(&best.fit, &self.penalties, finely, self.monitor)?;
+            let behind = self.score(&best.fit) - self.score(rival);
+            let finely = best.fit.shape().len() <= 2 || behind < tuning().hopeless;
+            let shape = self.model.propose(&best.fit, penalties, finely, self.monitor)?;
             if shape == *best.fit.shape() {
                 break;
             }
             let mut next = self.prune(self.model.refit(&best.fit, shape))?;
             let gain = self.lead(&mut next.fit, &mut best.fit);
-            let has_shrunk = next.fit.shape().len() < best.fit.shape().len();
-            if gain > 0.0 || has_shrunk && gain > -self.penalties.first_break {
+            if gain > 0.0 {
                 best = next;
             }
             if gain < 1.0 {
@@ -109,7 +137,7 @@ impl<'a, M: Model> Search<'a, M> {
         let mut last = best.clone();
         loop {
             let weakest = last.rivals.iter().map(|rival| rival.margin).fold(f64::MAX, f64::min);
-            let cutoff = (weakest + self.penalties.first_break.max(1.0)).min(hopeless);
+            let cutoff = (weakest + tuning().near).min(hopeless);
             let Some(shape) = significance::apply(last.fit.shape(), &last.rivals, cutoff) else {
                 return Ok(best);
             };

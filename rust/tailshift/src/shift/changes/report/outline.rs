@@ -6,18 +6,21 @@
 
 use std::ops::Range;
 
+use crate::distributions::normal_critical;
 use crate::shift::changes::calibration::{GRID, ROUNDS, SAMPLE, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::models::level::{Expansion, Line, Noise, Series, best_shape, rows_near};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::shape::{Piece, Shape};
-use crate::summary::{median, median_to_deviation, sorted_quantile, standard_deviation};
+use crate::summary::{first_max, quantile, sorted_quantile, standard_deviation};
 use crate::{Result, ranks};
 
 /// The degrees of freedom of the law that the line is drawn under: nearly least squares.
 const DEGREES: f64 = 8.0;
 /// The eye passes over this share of the values at each end of their range.
 const OUTLYING: f64 = 0.01;
+/// The scale of the residuals is that of this share of them, which even half of two modes holds.
+const NEAREST: f64 = 0.4;
 /// A series that wanders is first tried for turns at this many rows.
 const TURNS: usize = 64;
 
@@ -64,13 +67,19 @@ impl<'a> Outline<'a> {
             pieces.extend(&shape.pieces[change.start + 1..change.end - 1]);
             first = change.end - 1;
         }
-        let mut line = self.fit(Shape::new(pieces, shape.end));
-        let mut residuals = vec![0.0; shape.end];
-        line.residuals(self.series, 0..shape.end, &mut residuals);
-        let sizes =
-            residuals.iter().step_by((shape.end / SAMPLE) | 1).map(|residual| residual.abs());
-        let scale = median_to_deviation(median(sizes)).max(tuning().least_scale);
-        line.fit(self.series, &Noise::white(scale, 0.5 * DEGREES), ROUNDS, f64::INFINITY);
+        // Noise with several modes needs a start within one, and a curve needs least squares.
+        let shape = Shape::new(pieces, shape.end);
+        let starts = [Line::through_medians(shape.clone(), self.series), self.fit(shape)];
+        let (mut line, closeness) = first_max(starts.map(|line| {
+            let rows = (0..line.shape.end).step_by((line.shape.end / SAMPLE) | 1);
+            let sizes = rows
+                .map(|row| (self.series.values[row] - line.at_row(row, self.series.ticks)).abs());
+            let near = quantile(&mut sizes.collect::<Vec<_>>(), NEAREST);
+            (line, -near)
+        }))
+        .expect("there are two starts");
+        let scale = (-closeness / normal_critical(NEAREST)).max(tuning().least_scale);
+        line.fit(self.series, &Noise::white(2.0 * scale, 0.5 * DEGREES), ROUNDS, f64::INFINITY);
         Ok(line)
     }
 

@@ -149,11 +149,18 @@ pub(super) fn abrupt(
 ) -> Vec<usize> {
     // The innovation whose loss is well short of significance.
     let least = noise.spread() * (tuning().abrupt_loss / (noise.degrees() + 1.0)).exp_m1();
+    // A spike is a step too, and its way back another.
+    let lasts = |at: usize| {
+        let (x, rows) = (series.values, min_size.min(5));
+        let [before, after] =
+            [at - rows, at].map(|from| median(x[from..from + rows].iter().copied()));
+        (after - before) / (x[at] - x[at - 1]) > 0.5
+    };
     let (mut found, mut innovations) = (Vec::new(), [0.0; CHUNK]);
     for rows in chunks(min_size..series.len() + 1 - min_size) {
         line.innovations(series, noise, rows.clone(), &mut innovations);
         let squares = rows.zip(innovations).map(|(at, r)| (r * r * series.precisions[at], at));
-        let large = squares.filter(|&(square, _)| square > least);
+        let large = squares.filter(|&(square, at)| square > least && lasts(at));
         found.extend(large.map(|(square, at)| (square, at, at - min_size..at + min_size)));
     }
     let mut chosen = uncut(found, series.ticks, min_size);

@@ -130,7 +130,7 @@ impl Line {
     }
 
     /// The level at `row`. Before the first row it stands still.
-    pub(super) fn at_row(&self, row: usize, ticks: &[f64]) -> f64 {
+    pub(in crate::shift::changes) fn at_row(&self, row: usize, ticks: &[f64]) -> f64 {
         let row = row.max(self.shape.pieces[0].start);
         self.at(self.shape.piece_of(row), ticks[row])
     }

@@ -61,7 +61,10 @@ impl Fitted for Fit {
 pub(in crate::shift::changes) struct Scaled<'a> {
     pub standard: Standard,
     pub ticks: &'a [f64],
+    /// Whether a slope was taken out first.
+    pub is_tilted: bool,
     limits: Limits,
+
     /// What makes deviances comparable between scales.
     offset: f64,
     skewness: f64,
@@ -72,32 +75,40 @@ impl<'a> Scaled<'a> {
     pub(in crate::shift::changes) fn values(x: &[f64], ticks: &'a [f64]) -> Self {
         let standard = Standard::new(x, ticks);
         let limits = Limits { least_scale: tuning().least_scale, has_tails: true };
-        let offset = standard.jacobian() - 2.0 * x.len() as f64 * standard.unit.ln();
-        Self { standard, ticks, limits, offset, skewness: 0.0 }
+        let offset = standard.deviance_of_precisions();
+        Self { standard, ticks, is_tilted: false, limits, offset, skewness: 0.0 }
     }
 
-    /// The ranks of these values and whether a slope was taken out first, unless their best `fit`,
-    /// whose criterion is `score`, leaves the ranks no chance.
-    pub(in crate::shift::changes) fn ranks(&self, fit: &Fit, score: f64) -> Option<(Self, bool)> {
-        let (n, baseline) = (self.series().len() as f64, Baseline::new(self.series()));
-        let innovations = fit.noise.standardised(&self.sample(&fit.line));
-        let misfit = fit.noise.deviance(&innovations) / innovations.len() as f64
-            - ranked::deviance_per_value(&innovations);
-        if baseline.deviance > score && n * misfit < tuning().ranks + n * tuning().ranks_per_row {
-            return None;
-        }
+    /// The scales of ranks that have a chance against `fit`, the best on these values, whose
+    /// criterion is `score`.
+    pub(in crate::shift::changes) fn rivals(
+        &self,
+        fit: &Fit,
+        score: f64,
+    ) -> impl Iterator<Item = Self> {
+        let mut innovations = fit.noise.standardised(&self.sample(&fit.line));
+        let deviance = fit.noise.deviance(&innovations) / innovations.len() as f64;
+        ranked::spread_ties(&mut innovations);
+        let misfit = deviance - ranked::deviance_per_value(&innovations);
+        let is_misfit = misfit > tuning().ranks_per_row + tuning().ranks / self.ticks.len() as f64;
+        let baselines = Baseline::worth_trying(self.series()).into_iter();
+        baselines
+            .filter(move |baseline| is_misfit || baseline.deviance < score)
+            .filter_map(|baseline| self.ranked(&baseline))
+    }
+
+    fn ranked(&self, baseline: &Baseline) -> Option<Self> {
         let ranks = Some(baseline.ranks(self.series())).filter(|ranks| !is_constant(ranks))?;
+        let n = ranks.len() as f64;
         let spread = root_mean_square(&ranks, 0.0);
         let skewness = sum_by(&ranks, |rank| (rank / spread).powi(3)) / n;
         let standard = Standard::new(&ranks, self.ticks);
         let least_scale = tuning().least_rank_scale * spread / standard.unit;
-        let independent = n * (TAU * E * spread * spread).ln();
-        let offset = standard.jacobian() - independent + baseline.deviance;
+        let independent = n * (TAU * E * (spread / standard.unit).powi(2)).ln();
+        let offset = standard.deviance_of_precisions() - independent + baseline.deviance;
         let limits = Limits { least_scale, has_tails: false };
-        Some((
-            Self { standard, ticks: self.ticks, limits, offset, skewness },
-            baseline.slope != 0.0,
-        ))
+        let is_tilted = baseline.slope != 0.0;
+        Some(Self { standard, ticks: self.ticks, is_tilted, limits, offset, skewness })
     }
 
     pub(in crate::shift::changes) fn series(&self) -> Series<'_> {

@@ -8,7 +8,7 @@
 use super::cells::{Cell, Expansion, Junction, JunctionRow, Quadratic};
 use super::line::Line;
 use crate::series::nearest_tick;
-use crate::shift::changes::calibration::{BEAM_WIDTH, tuning};
+use crate::shift::changes::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::shape::{Joint, Piece, Shape};
 use crate::{Monitor, Result};
@@ -127,6 +127,8 @@ struct Beam<'a> {
     history: Vec<(Piece, Option<usize>)>,
     penalties: &'a Penalties,
     min_size: usize,
+    /// The most paths of each kind.
+    width: usize,
 }
 
 impl Beam<'_> {
@@ -135,37 +137,48 @@ impl Beam<'_> {
         self.paths[kind].push(path);
     }
 
-    /// The best path whose last piece is sloped or not and may end before `row`, with its cost then.
-    fn best(&self, row: usize, sloped: bool) -> Option<(Path, f64)> {
-        let (paths, mut best) = (&self.paths[2 * usize::from(sloped)..][..2], None::<(&Path, f64)>);
+    /// The [`PARENTS`] best paths whose last piece is sloped or not and may end before `row`, with
+    /// their costs then, from the best down.
+    fn best(&self, row: usize, sloped: bool) -> [Option<(Path, f64)>; PARENTS] {
+        let (paths, mut best) = (&self.paths[2 * usize::from(sloped)..][..2], [None; PARENTS]);
+        let cost_of = |entry: &Option<(&Path, f64)>| entry.map_or(f64::INFINITY, |(_, cost)| cost);
         for path in paths.iter().flatten().filter(|path| row - path.last.start >= self.min_size) {
-            let least = best.map_or(f64::INFINITY, |(_, cost)| cost);
-            if path.cost < least {
+            if path.cost < cost_of(&best[PARENTS - 1]) {
                 let cost = path.cost + self.penalties.length(row - path.last.start);
-                best = if cost < least { Some((path, cost)) } else { best };
+                if let Some(place) = best.iter().position(|entry| cost < cost_of(entry)) {
+                    best[place..].rotate_right(1);
+                    best[place] = Some((path, cost));
+                }
             }
         }
-        best.map(|(path, cost)| (*path, cost))
+        best.map(|entry| entry.map(|(path, cost)| (*path, cost)))
     }
 
     /// Starts a piece of each kind at `start`, and drops the paths that have fallen far behind.
     fn branch(&mut self, start: usize, junction: &Junction, rows: &[JunctionRow]) {
         let parents = [false, true].map(|sloped| self.best(start, sloped));
-        let least = parents.iter().flatten().map(|&(_, cost)| cost).fold(f64::INFINITY, f64::min);
-        let dearest = if self.penalties.jump.is_finite() { Joint::Jump } else { Joint::Bend };
-        let limit = least + tuning().beam_reach * self.penalties.joint(dearest, [true; 2]).max(1.0);
+        let least =
+            parents.iter().flat_map(|best| best[0]).map(|(_, cost)| cost).fold(f64::MAX, f64::min);
+        let limit = least + tuning().beam_reach * self.penalties.dearest_break().max(1.0);
         for paths in &mut self.paths {
             paths.retain(|path| path.cost <= limit);
-            if paths.len() > BEAM_WIDTH {
-                paths.select_nth_unstable_by(BEAM_WIDTH, |a, b| a.cost.total_cmp(&b.cost));
-                paths.truncate(BEAM_WIDTH);
+            if paths.len() > self.width {
+                paths.select_nth_unstable_by(self.width, |a, b| a.cost.total_cmp(&b.cost));
+                paths.truncate(self.width);
             }
         }
-        for (parent, cost) in parents.into_iter().flatten() {
+        let ranked = parents.iter().flat_map(|best| best.iter().flatten().enumerate());
+        for (rank, (parent, cost)) in ranked {
             let place = self.history.len();
             self.history.push((parent.last, parent.parent));
-            for (joint, sloped) in
-                [Joint::Jump, Joint::Bend].into_iter().flat_map(|j| [(j, false), (j, true)])
+            // After a jump only the cost so far matters. Where a bend is the only way on, it also
+            // matters where the line ends.
+            let joints = match (rank, self.penalties.jump.is_finite()) {
+                (0, true) => &[Joint::Jump, Joint::Bend][..],
+                (_, false) => &[Joint::Bend],
+                _ => &[],
+            };
+            for (joint, sloped) in joints.iter().flat_map(|&joint| [(joint, false), (joint, true)])
             {
                 let cost = cost + self.penalties.joint(joint, [parent.last.sloped, sloped]);
                 if cost <= limit && (joint == Joint::Jump || parent.last.sloped || sloped) {
@@ -200,19 +213,17 @@ pub(in crate::shift::changes) fn best_shape(
     ends.sort_unstable_by_key(|&(at, may_start)| (at, !may_start));
     ends.dedup_by_key(|&mut (at, _)| at);
 
-    let mut beam = Beam { paths: Default::default(), history: Vec::new(), penalties, min_size };
+    // Without jumps, a path that went wrong cannot start afresh, and more must be followed.
+    let width = if penalties.jump.is_finite() { BEAM_WIDTH } else { BEAM_WIDTH * BEAM_WIDTH };
+    let mut beam =
+        Beam { paths: Default::default(), history: Vec::new(), penalties, min_size, width };
     let mut start = rows.start;
     for (end, may_start) in ends {
         monitor.check()?;
         let cell = fit.cell(start..end);
         for sloped in [false, true].into_iter().filter(|_| start == rows.start) {
             let first = Piece { start, joint: Joint::Jump, sloped };
-            beam.push(Path::new(
-                first,
-                penalties.slope * f64::from(sloped),
-                cell.tick,
-                cell.reference,
-            ));
+            beam.push(Path::new(first, penalties.of_slope(sloped), cell.tick, cell.reference));
         }
         for path in beam.paths.iter_mut().flatten().filter(|path| path.done <= start) {
             path.extend(&cell);
@@ -223,7 +234,7 @@ pub(in crate::shift::changes) fn best_shape(
         }
         start = end;
     }
-    let finished = [false, true].into_iter().filter_map(|sloped| beam.best(rows.end, sloped));
+    let finished = [false, true].into_iter().filter_map(|sloped| beam.best(rows.end, sloped)[0]);
     let Some((best, _)) = finished.min_by(|a, b| a.1.total_cmp(&b.1)) else {
         return Ok(Shape::with_jumps(rows, &[], present.has_slope()));
     };

@@ -6,33 +6,41 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use rand::RngExt;
 use statrs::function::gamma::digamma;
 
 use super::position::Profile;
 use super::standard::Series;
 use crate::ranks::{Sorted, sorted};
-use crate::shift::changes::calibration::{COSINES, SAMPLE, SPACING, tuning};
+use crate::rng::stream;
+use crate::shift::changes::calibration::{COSINES, MODE_LAGS, MOST_MODES, SAMPLE, SPACING, tuning};
 use crate::shift::long_run::long_run_ratio;
 use crate::summary::{autocorrelations, dot, mean};
 
-/// Twice the entropy of the law behind `x`, from the spacings of its order statistics (Vasicek
-/// 1976). Tied values are spread evenly over the step to their nearest neighbour.
-pub(super) fn deviance_per_value(x: &[f64]) -> f64 {
-    let mut x = sorted(x);
-    let (n, mut start, mut below) = (x.len(), 0, f64::NEG_INFINITY);
-    while start < n {
-        let value = x[start];
-        let end = start + x[start..].iter().take_while(|&&other| other == value).count();
-        if end - start > 1 {
-            let step = (value - below).min(x.get(end).map_or(f64::INFINITY, |above| above - value));
-            let width = step.clamp(tuning().least_scale, 2.0) / (end - start) as f64;
-            (0..)
-                .zip(&mut x[start..end])
-                .for_each(|(place, tied)| *tied += width * f64::from(place));
+/// Spreads tied values at random, though always alike, over the step to their nearest neighbour.
+pub(super) fn spread_ties(x: &mut [f64]) {
+    let (order, mut start, mut rng) = (Sorted::new(x), 0, stream(0, 0));
+    for tied in order.values.chunk_by(|a, b| a == b) {
+        let rows = start..start + tied.len();
+        start = rows.end;
+        if tied.len() > 1 {
+            let neighbours = [rows.start.wrapping_sub(1), rows.end].map(|at| order.values.get(at));
+            let step = neighbours
+                .iter()
+                .flatten()
+                .map(|other| (*other - tied[0]).abs())
+                .fold(2.0, f64::min);
+            for &position in &order.positions[rows] {
+                x[position as usize] +=
+                    step.max(tuning().least_scale) * (rng.random::<f64>() - 0.5);
+            }
         }
-        (start, below) = (end, value);
     }
-    x.sort_by(f64::total_cmp);
+}
+
+/// Twice the entropy of the law behind `x`, from the spacings of its order statistics (Vasicek 1976).
+pub(super) fn deviance_per_value(x: &[f64]) -> f64 {
+    let (x, n) = (sorted(x), x.len());
     // Values closer than this are as good as tied.
     let least = tuning().finest_mode * SPACING as f64 / n as f64;
     let logs = x.windows(SPACING + 1).map(|window| (window[SPACING] - window[0]).max(least).ln());
@@ -40,8 +48,8 @@ pub(super) fn deviance_per_value(x: &[f64]) -> f64 {
         - digamma(SPACING as f64))
 }
 
-/// What is ranked: the values, or their distances from a line if those are far more concentrated.
-/// Ranks alone would lose a trend's modes in its range.
+/// What is ranked: the values, or their distances from a line. Ranks alone would lose a trend's
+/// modes in its range.
 pub(super) struct Baseline {
     pub slope: f64,
     /// Of independent draws around it, with the penalty for estimating their law.
@@ -49,25 +57,67 @@ pub(super) struct Baseline {
 }
 
 impl Baseline {
-    pub(super) fn new(series: Series<'_>) -> Self {
+    /// No line, and a line if the values are far more concentrated around one.
+    pub(super) fn worth_trying(series: Series<'_>) -> Vec<Self> {
         let (n, tuning) = (series.len(), tuning());
+        let rows = (0..n).step_by((n / SAMPLE) | 1);
+        let mut values: Vec<f64> = rows.clone().map(|at| series.values[at]).collect();
+        spread_ties(&mut values);
         let around = |slope: f64, laws: f64| {
-            let rows = (0..n).step_by((n / SAMPLE) | 1);
+            let points = values.iter().zip(rows.clone());
             let sample: Vec<f64> =
-                rows.map(|at| series.values[at] - slope * series.ticks[at]).collect();
+                points.map(|(value, at)| value - slope * series.ticks[at]).collect();
             let penalty = laws * (tuning.ranks + tuning.ranks_per_row * n as f64);
             Self { slope, deviance: n as f64 * deviance_per_value(&sample) + penalty }
         };
-        let (level, sloped) = (around(0.0, 1.0), around(series.slope(0..n, n.div_ceil(8)), 2.0));
-        if sloped.deviance < level.deviance { sloped } else { level }
+        // Over a short lag a jump hardly biases the slope, and over a long one it is more exact.
+        let (level, rough) = (around(0.0, 1.0), around(series.slope(0..n, n.div_ceil(8)), 2.0));
+        if rough.deviance > level.deviance {
+            return vec![level];
+        }
+        let exact = around(series.slope(0..n, n / 2), 2.0);
+        vec![level, if exact.deviance < rough.deviance { exact } else { rough }]
     }
 
-    /// The centred ranks over n.
+    /// The centred ranks over n: within each mode, if those show clearly more of the level's moves.
     pub(super) fn ranks(&self, series: Series<'_>) -> Vec<f64> {
         let points = series.values.iter().zip(series.ticks);
-        Sorted::new(&points.map(|(value, tick)| value - self.slope * tick).collect::<Vec<_>>())
-            .centred_ranks()
+        let order =
+            Sorted::new(&points.map(|(value, tick)| value - self.slope * tick).collect::<Vec<_>>());
+        let (n, gaps) = (order.len(), widest_gaps(&order.values));
+        let memory = |ranks: &[f64]| autocorrelations(ranks, MODE_LAGS)[1..].iter().sum::<f64>();
+        let mut best = order.centred_ranks();
+        let mut most = memory(&best) + tuning().clear_modes * (MODE_LAGS as f64 / n as f64).sqrt();
+        for count in 1..=gaps.len() {
+            let mut ends = [&[0, n], &gaps[..count]].concat();
+            ends.sort_unstable();
+            let mut ranks = vec![0.0; n];
+            ends.windows(2).for_each(|mode| order.rank_within(mode[0]..mode[1], &mut ranks));
+            if memory(&ranks) > most {
+                (most, best) = (memory(&ranks), ranks);
+            }
+        }
+        best
     }
+}
+
+/// The places of the gaps that may part the modes of `sorted` values, from the widest down. They
+/// leave several values on each side, and are much wider than the spacings around them.
+fn widest_gaps(sorted: &[f64]) -> Vec<usize> {
+    let (n, least) = (sorted.len(), (sorted.len() / 20).max(2 * SPACING));
+    let is_clear = |&at: &usize| {
+        let sides = [sorted[at - 1] - sorted[at - least], sorted[at + least - 1] - sorted[at]];
+        sorted[at] - sorted[at - 1] > sides[0].min(sides[1]) && sides[0].max(sides[1]) > 0.0
+    };
+    let mut gaps: Vec<usize> = (least..(n + 1).saturating_sub(least)).filter(is_clear).collect();
+    gaps.sort_by(|&a, &b| (sorted[b] - sorted[b - 1]).total_cmp(&(sorted[a] - sorted[a - 1])));
+    let mut kept: Vec<usize> = Vec::new();
+    for gap in gaps {
+        if kept.len() + 1 < MOST_MODES && kept.iter().all(|other| other.abs_diff(gap) >= least) {
+            kept.push(gap);
+        }
+    }
+    kept
 }
 
 /// The profile of a jump at `at` between two flat pieces over `rows`.

@@ -57,10 +57,9 @@ impl Standard {
         Series { values: &self.values, precisions: &self.precisions, ticks }
     }
 
-    /// What turns the deviance of the standardised values into that of the original ones.
-    pub(super) fn jacobian(&self) -> f64 {
-        let logs = self.precisions.chunks(8).map(|part| part.iter().product::<f64>().ln());
-        2.0 * self.values.len() as f64 * self.unit.ln() - logs.sum::<f64>()
+    /// What the rows' own scales add to every deviance.
+    pub(super) fn deviance_of_precisions(&self) -> f64 {
+        -self.precisions.chunks(4).map(|part| part.iter().product::<f64>().ln()).sum::<f64>()
     }
 }
 
