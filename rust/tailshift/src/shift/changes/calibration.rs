@@ -64,6 +64,8 @@ tuning! {
 
     /// The share of its threshold that each further step between flat pieces pays.
     further_step = 0.3;
+    /// The same for the slope of a single line.
+    single_line = 0.3;
     /// The same for each further bend.
     further_bend = 0.5;
     /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
@@ -140,11 +142,13 @@ tuning! {
     /// The loss from which a single innovation is tried as a jump.
     abrupt_loss = 12.0;
     /// Noise below this persistence hides no jump, and needs no second start.
-    short_memory = 0.4;
+    short_memory = 0.35;
     /// The deviance a piece must gain over the plain fit for that start to be needless too.
     clear_gain = 50.0;
     /// A fit this far behind in the criterion is given up.
     hopeless = 15.0;
+    /// And this much more for each piece of a first proposal, whose false breaks cost it some.
+    hopeless_per_piece = 2.0;
     /// Fits this close in the criterion do about as well as each other.
     near = 6.0;
     /// A partial shape is given up this many of the dearest breaks behind.
@@ -203,8 +207,10 @@ pub(super) const STRONGEST: usize = 16;
 /// The partial shapes that are followed, of each of the four kinds.
 pub(super) const BEAM_WIDTH: usize = 8;
 /// A bend may follow this many of them.
-pub(super) const PARENTS: usize = 4;
+pub(super) const PARENTS: usize = 3;
 /// The most modes that are ranked apart.
 pub(super) const MOST_MODES: usize = 4;
 /// Whether they are is judged by the autocorrelations up to this lag.
 pub(super) const MODE_LAGS: usize = 4;
+/// A first proposal with no more pieces than this is always followed up.
+pub(super) const FEW_PIECES: usize = 4;

@@ -9,8 +9,8 @@
 //! | having any break | 2 ln(0.05 / α) |
 //!
 //! Each jump between flat pieces after the first pays only a share, and so does each further bend.
-//! Persistent noise imitates many small steps well, and would otherwise win against them. A single
-//! line pays nothing, so that a weak trend is not taken for a step. In return
+//! Persistent noise imitates many small steps well, and would otherwise win against them. So does
+//! a single line, so that a weak trend is not taken for a step. In return
 //! only fits compete in which every break is significant given the others: it must gain as much as
 //! if it were the first. The p-value of a break is the α at which it just does.
 
@@ -112,7 +112,7 @@ impl Penalties {
             - further(|_| true) * self.any_break
             - steps * (1.0 - tuning().further_step) * self.jump
             - bends * (1.0 - tuning().further_bend) * self.bend
-            - self.of_slope(shape.len() == 1 && shape.has_slope())
+            - (1.0 - tuning().single_line) * self.of_slope(shape.len() == 1 && shape.has_slope())
     }
 }
 

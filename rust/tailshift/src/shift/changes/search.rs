@@ -5,7 +5,7 @@
 //! the best shape under its present noise, the noise is fitted again, and breaks that are not
 //! significant are removed.
 
-use super::calibration::{OVERWHELMING, ROUNDS, tuning};
+use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, tuning};
 use super::criterion::Penalties;
 use super::models::{Fitted, Model};
 use super::shape::Shape;
@@ -44,7 +44,8 @@ impl<'a, M: Model> Search<'a, M> {
     pub(super) fn run(&self) -> Result<Outcome<M::Fit>> {
         let mut plain = Selected { fit: self.model.plain().clone(), rivals: Vec::new() };
         let many = self.model.start_with_many();
-        let mut best = self.descend(&many, &self.penalties, false, &plain.fit)?;
+        let first = self.descend(&many, &self.penalties, false, &plain.fit)?;
+        let mut best = first.unwrap_or_else(|| plain.clone());
         if let Some(few) = self.model.start_with_few(&best.fit) {
             best = self.better(self.descend(&few, &self.penalties, true, &plain.fit)?, best);
         }
@@ -84,29 +85,46 @@ impl<'a, M: Model> Search<'a, M> {
             - self.penalties.of(fit.shape())
     }
 
-    fn better(&self, mut one: Selected<M::Fit>, mut other: Selected<M::Fit>) -> Selected<M::Fit> {
-        if self.lead(&mut one.fit, &mut other.fit) > 0.0 { one } else { other }
+    fn better(&self, new: Option<Selected<M::Fit>>, mut old: Selected<M::Fit>) -> Selected<M::Fit> {
+        let ahead = |mut new: Selected<M::Fit>| {
+            (self.lead(&mut new.fit, &mut old.fit) > 0.0).then_some(new)
+        };
+        new.and_then(ahead).unwrap_or(old)
     }
 
-    /// Follows the proposals from `start` on. A fit that stays far behind `rival` is not worth
-    /// placing its breaks well.
+    /// Follows the proposals from `start` on, unless they stay far behind `rival`.
     fn descend(
         &self,
         start: &M::Fit,
         penalties: &Penalties,
         finely: bool,
         rival: &M::Fit,
-    ) -> Result<Selected<M::Fit>> {
+    ) -> Result<Option<Selected<M::Fit>>> {
         let shape = self.model.propose(start, penalties, finely, self.monitor)?;
-        let mut best = self.prune(self.model.refit(start, shape))?;
+        let mut fit = self.model.refit(start, shape);
+        // While the noise is still far off, a new proposal sheds breaks faster than their tests do.
+        while fit.shape().len() > FEW_PIECES {
+            let slack = tuning().hopeless + tuning().hopeless_per_piece * fit.shape().len() as f64;
+            if self.score(&fit) > self.score(rival) + slack {
+                return Ok(None);
+            }
+            let shape = self.model.propose(&fit, penalties, false, self.monitor)?;
+            if shape.len() >= fit.shape().len() {
+                break;
+            }
+            fit = self.model.refit(&fit, shape);
+        }
+        let mut best = self.prune(fit)?;
         for _ in 1..ROUNDS {
-            let behind = self.score(&best.fit) - self.score(rival);
-            let finely = best.fit.shape().len() <= 2 || behind < tuning().hopeless;
-            let shape = self.model.propose(&best.fit, penalties, finely, self.monitor)?;
+            let shape = self.model.propose(&best.fit, penalties, true, self.monitor)?;
             if shape == *best.fit.shape() {
                 break;
             }
-            let mut next = self.prune(self.model.refit(&best.fit, shape))?;
+            let fit = self.model.refit(&best.fit, shape);
+            if fit.shape() == best.fit.shape() {
+                break;
+            }
+            let mut next = self.prune(fit)?;
             let gain = self.lead(&mut next.fit, &mut best.fit);
             if gain > 0.0 {
                 best = next;
@@ -115,7 +133,7 @@ impl<'a, M: Model> Search<'a, M> {
                 break;
             }
         }
-        Ok(best)
+        Ok(Some(best))
     }
 
     /// Removes breaks until all that are left are significant.

@@ -21,8 +21,8 @@ const DEGREES: f64 = 8.0;
 const OUTLYING: f64 = 0.01;
 /// The scale of the residuals is that of this share of them, which even half of two modes holds.
 const NEAREST: f64 = 0.4;
-/// A series that wanders is first tried for turns at this many rows.
-const TURNS: usize = 64;
+/// A series that wanders is tried for turns at this many rows of each piece, round by round.
+const TURNS: [usize; 3] = [48, 4, 4];
 
 pub(super) struct Outline<'a> {
     /// With equal precisions.
@@ -109,8 +109,7 @@ impl<'a> Outline<'a> {
         }
         let ticks = self.series.ticks;
         let mut shape = Shape::with_jumps(tested.span(0..tested.len()), &[], true);
-        for round in 0..ROUNDS / 2 {
-            let grid = if round == 0 { TURNS } else { GRID };
+        for grid in TURNS {
             let next = improve(&shape, &|line| rows_near(line, ticks, true, grid))?;
             if std::mem::replace(&mut shape, next) == shape {
                 break;

@@ -5,6 +5,7 @@ use crate::shift::changes::calibration::{MOST_PERSISTENT, tuning};
 use crate::summary::{dot, first_max};
 
 /// `lagged[j]` holds the values `j` rows before those of `lagged[0]`.
+#[inline(always)]
 pub(super) fn fit(lagged: &[&[f64]], weights: &[f64]) -> Vec<f64> {
     let (lags, n) = (lagged.len() - 1, weights.len());
     // Earlier values enter as the last one and its steps, which stay well conditioned when the

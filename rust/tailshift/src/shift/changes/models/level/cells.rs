@@ -91,8 +91,9 @@ impl Expansion<'_> {
     #[inline(always)]
     fn pseudo_innovations(&self, rows: Range<usize>, out: &mut [f64]) {
         self.line.innovations(self.series, self.noise, rows.clone(), out);
+        let pseudo = self.noise.pseudo_innovation();
         for (value, &precision) in out.iter_mut().zip(&self.series.precisions[rows]) {
-            *value = self.noise.pseudo_innovation(*value, precision);
+            *value = pseudo(*value, precision);
         }
     }
 

@@ -11,7 +11,7 @@ use crate::shift::changes::shape::{Joint, Shape};
 use crate::summary::{dot, median, sum_by};
 
 /// Passes go this many rows at a time, so that each of their steps finds the rows in the cache.
-pub(super) const CHUNK: usize = 128;
+pub(super) const CHUNK: usize = 256;
 
 /// A piece runs straight from one unknown at its first tick to another at the next piece's.
 #[derive(Debug, Clone, Copy)]
@@ -148,9 +148,13 @@ impl Line {
             let to = rows.end.min(self.shape.rows(piece).end);
             let (origin, slope) = (self.ends[piece].tick, self.slope(piece));
             let start = self.at(piece, origin);
-            let points = series.values[from..to].iter().zip(&series.ticks[from..to]);
-            for (out, (value, tick)) in out[from - rows.start..].iter_mut().zip(points) {
-                *out = value - start - slope * (tick - origin);
+            let points = out[from - rows.start..].iter_mut().zip(&series.values[from..to]);
+            if slope == 0.0 {
+                points.for_each(|(out, value)| *out = value - start);
+            } else {
+                for ((out, value), tick) in points.zip(&series.ticks[from..to]) {
+                    *out = value - start - slope * (tick - origin);
+                }
             }
             (piece, from) = (piece + 1, to);
         }
@@ -239,7 +243,7 @@ impl Line {
             #[inline(always)]
             || {
                 for piece in 0..self.shape.len() {
-                    let mut head = noise.order();
+                    let (mut head, weigh) = (noise.order(), noise.weigher());
                     for rows in chunks(self.shape.rows(piece)) {
                         let (count, precisions) = (rows.len(), &series.precisions[rows.clone()]);
                         self.innovations(series, noise, rows.clone(), &mut innovations);
@@ -247,7 +251,7 @@ impl Line {
                         for ((weight, &r), &p) in
                             weights.iter_mut().zip(&innovations).zip(precisions)
                         {
-                            *weight = noise.weight(r, p);
+                            *weight = weigh(r, p);
                         }
                         head = head.min(count);
                         for row in 0..head {

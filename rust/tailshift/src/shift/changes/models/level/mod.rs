@@ -87,6 +87,8 @@ impl<'a> Scaled<'a> {
         score: f64,
     ) -> impl Iterator<Item = Self> {
         let mut innovations = fit.noise.standardised(&self.sample(&fit.line));
+        innovations =
+            innovations.iter().copied().step_by((innovations.len() / SAMPLE) | 1).collect();
         let deviance = fit.noise.deviance(&innovations) / innovations.len() as f64;
         ranked::spread_ties(&mut innovations);
         let misfit = deviance - ranked::deviance_per_value(&innovations);
@@ -122,7 +124,8 @@ impl<'a> Scaled<'a> {
     /// The residuals of all rows or, in a long series, of evenly spread stretches.
     fn sample(&self, line: &Line) -> Sample {
         let (series, n) = (self.series(), self.series().len());
-        let (length, count) = if n <= SAMPLE { (n, 1) } else { (STRETCH, SAMPLE / STRETCH) };
+        let (length, count) =
+            if n <= SAMPLE { (n, 1) } else { (STRETCH, SAMPLE.max(n / STRETCH) / STRETCH) };
         let mut residuals = vec![0.0; count * (MAX_ORDER + length)];
         let mut precisions = residuals.clone();
         let parts =
@@ -160,7 +163,7 @@ impl<'a> Scaled<'a> {
     fn converge(&self, mut line: Line, mut noise: Noise) -> Fit {
         let mut last = f64::INFINITY;
         for round in 1..=ROUNDS {
-            line.fit(self.series(), &noise, 2, f64::INFINITY);
+            line.fit(self.series(), &noise, 1, f64::INFINITY);
             let sample = self.sample(&line);
             noise.refit(&sample, self.limits);
             let deviance = noise.refit(&sample, self.limits);
@@ -255,11 +258,10 @@ impl Model for LevelModel<'_> {
 
     fn start_with_few(&self, best: &Fit) -> Option<Fit> {
         let (Fit { line, noise, .. }, series) = (&self.plain, self.scaled.series());
-        let is_persistent = |noise: &Noise| noise.persistence() > tuning().short_memory;
-        let is_clear = !is_persistent(&best.noise)
+        let is_clear = best.noise.persistence() < 2.0 * tuning().short_memory
             && best.deviance + tuning().clear_gain * best.shape().len() as f64
                 <= self.plain.deviance;
-        (is_persistent(noise) && !is_clear).then(|| {
+        (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
             let jumps = candidates::abrupt(series, line, noise, self.min_size);
             let mut line =
                 line.reshaped(Shape::with_jumps(0..series.len(), &jumps, false), series.ticks);
@@ -282,14 +284,11 @@ impl Model for LevelModel<'_> {
     }
 
     fn refit(&self, near: &Fit, shape: Shape) -> Fit {
-        if shape == *self.plain.shape()
-            && near.noise.persistence() < tuning().short_memory
-            && self.plain.noise.persistence() < tuning().short_memory
-        {
+        if shape == *self.plain.shape() {
             return self.plain.clone();
         }
         let mut line = near.line.reshaped(shape, self.scaled.ticks);
-        line.fit(self.scaled.series(), &near.noise, 2, f64::INFINITY);
+        line.fit(self.scaled.series(), &near.noise, 1, f64::INFINITY);
         self.scaled.converge(self.relocated(line, &near.noise), near.noise.clone())
     }
 

@@ -136,10 +136,13 @@ impl Noise {
         self.degrees() * self.scale * self.scale
     }
 
-    /// The weight of an innovation in least squares that maximise the likelihood.
+    /// The weight of an innovation of some precision, in least squares that maximise the likelihood.
     #[inline(always)]
-    pub(super) fn weight(&self, innovation: f64, precision: f64) -> f64 {
-        (self.degrees() + 1.0) * precision / (self.spread() + precision * innovation * innovation)
+    pub(super) fn weigher(&self) -> impl Fn(f64, f64) -> f64 + use<> {
+        let (factor, spread) = (self.degrees() + 1.0, self.spread());
+        move |innovation, precision| {
+            factor * precision / (spread + precision * innovation * innovation)
+        }
     }
 
     /// Fisher's information in one innovation, over its mean weight.
@@ -155,12 +158,15 @@ impl Noise {
     /// The score of an innovation over its information, as in Fisher's scoring. It is held at its
     /// peak beyond that, so that a stretch which the level misses by far still pulls on it.
     #[inline(always)]
-    pub(super) fn pseudo_innovation(&self, innovation: f64, precision: f64) -> f64 {
-        let peak = (self.spread() / precision).sqrt();
-        let held = if innovation > peak { peak } else { innovation };
-        let held = if held < -peak { -peak } else { held };
-        let factor = (self.degrees() + 1.0) / self.efficiency() * self.scale * self.scale;
-        held * factor / (self.spread() + precision * held * held)
+    pub(super) fn pseudo_innovation(&self) -> impl Fn(f64, f64) -> f64 + use<> {
+        let (factor, spread) =
+            ((self.degrees() + 1.0) / self.efficiency() * self.scale.powi(2), self.spread());
+        move |innovation, precision| {
+            let peak = (spread / precision).sqrt();
+            let held = if innovation > peak { peak } else { innovation };
+            let held = if held < -peak { -peak } else { held };
+            held * factor / (spread + precision * held * held)
+        }
     }
 
     /// The ratio whose logarithm, times `degrees + 1`, is the loss of `first` less that of `second`.
@@ -188,7 +194,8 @@ impl Noise {
             + tuning().heavy_tail / self.degrees()
     }
 
-    pub(super) fn innovations(&self, sample: &Sample) -> Vec<f64> {
+    #[inline(always)]
+    fn innovations(&self, sample: &Sample) -> Vec<f64> {
         let mut innovations = vec![0.0; sample.precisions.len()];
         self.whiten(&sample.residuals[MAX_ORDER - self.order()..], &mut innovations);
         innovations
@@ -196,10 +203,22 @@ impl Noise {
 
     /// One round of improvement of all parameters. Returns the sample's penalised deviance.
     pub(super) fn refit(&mut self, sample: &Sample, limits: Limits) -> f64 {
+        widened(
+            #[inline(always)]
+            || {
+                self.refit_coefficients(sample, limits);
+                self.refit_law(&self.standardised(sample), sample.n, limits)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn refit_coefficients(&mut self, sample: &Sample, limits: Limits) {
         let Sample { residuals, precisions, n } = sample;
         let lags = (n / 25).clamp(1, MAX_ORDER);
         let mut weights = self.innovations(sample);
-        weights.iter_mut().zip(precisions).for_each(|(r, &p)| *r = self.weight(*r, p));
+        let weight = self.weigher();
+        weights.iter_mut().zip(precisions).for_each(|(r, &p)| *r = weight(*r, p));
         weights[0] = 0.0;
         for (place, three) in residuals[MAX_ORDER - 1..].windows(3).enumerate() {
             if limits.has_tails && is_spike([three[0], three[1], three[2]]) {
@@ -208,14 +227,10 @@ impl Noise {
         }
         let lagged: Vec<&[f64]> = (0..=lags).map(|lag| &residuals[MAX_ORDER - lag..]).collect();
         self.coefficients = autoregression::fit(&lagged, &weights);
-        let sizes = self.standardised(sample);
-        widened(
-            #[inline(always)]
-            || self.refit_law(&sizes, *n, limits),
-        )
     }
 
     /// The sample's innovations, each times the root of its precision.
+    #[inline(always)]
     pub(super) fn standardised(&self, sample: &Sample) -> Vec<f64> {
         let mut sizes = self.innovations(sample);
         sizes.iter_mut().zip(&sample.precisions).for_each(|(r, p)| *r *= p.sqrt());
@@ -258,12 +273,13 @@ impl Noise {
 
     pub(super) fn measure_dispersion(&mut self, sample: &Sample) {
         let sizes = self.standardised(sample);
-        let squares = sum_by(&sizes, |size| (self.weight(size, 1.0) * size).powi(2));
-        let weights = sum_by(&sizes, |size| self.weight(size, 1.0));
+        let (weight, pseudo) = (self.weigher(), self.pseudo_innovation());
+        let squares = sum_by(&sizes, |size| (weight(size, 1.0) * size).powi(2));
+        let weights = sum_by(&sizes, |size| weight(size, 1.0));
         let slopes = weights - 2.0 * squares / (self.degrees() + 1.0);
         self.dispersion = (squares / slopes.max(f64::MIN_POSITIVE)).clamp(1.0, MOST_DISPERSION);
         self.pseudo_dispersion = 1.0;
-        let held = sum_by(&sizes, |size| self.pseudo_innovation(size, 1.0).powi(2));
+        let held = sum_by(&sizes, |size| pseudo(size, 1.0).powi(2));
         self.pseudo_dispersion = (held * self.pseudo_weight() / sizes.len() as f64).max(1.0);
     }
 }

@@ -214,7 +214,7 @@ pub(in crate::shift::changes) fn best_shape(
     ends.dedup_by_key(|&mut (at, _)| at);
 
     // Without jumps, a path that went wrong cannot start afresh, and more must be followed.
-    let width = if penalties.jump.is_finite() { BEAM_WIDTH } else { BEAM_WIDTH * BEAM_WIDTH };
+    let width = if penalties.jump.is_finite() { BEAM_WIDTH } else { 2 * BEAM_WIDTH };
     let mut beam =
         Beam { paths: Default::default(), history: Vec::new(), penalties, min_size, width };
     let mut start = rows.start;

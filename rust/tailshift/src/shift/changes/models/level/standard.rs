@@ -1,5 +1,6 @@
 //! A series in the units that the model works in, with the precision of each row.
 
+use std::f64::consts::LN_2;
 use std::ops::Range;
 
 use crate::shift::changes::calibration::{LOCAL_ROWS, SAMPLE, tuning};
@@ -59,7 +60,7 @@ impl Standard {
 
     /// What the rows' own scales add to every deviance.
     pub(super) fn deviance_of_precisions(&self) -> f64 {
-        -self.precisions.chunks(4).map(|part| part.iter().product::<f64>().ln()).sum::<f64>()
+        -self.precisions.chunks(8).map(|part| part.iter().product::<f64>().ln()).sum::<f64>()
     }
 }
 
@@ -98,7 +99,7 @@ fn kinks(x: &[f64], ticks: &[f64]) -> Vec<f64> {
 fn local_precisions(mut logs: Vec<f64>) -> Vec<f64> {
     let tuning = tuning();
     logs.iter_mut()
-        .for_each(|kink| *kink = (tuning.kink_offset + kink.min(tuning.largest_kink)).ln());
+        .for_each(|kink| *kink = rough_ln(tuning.kink_offset + kink.min(tuning.largest_kink)));
     let average = mean(&logs);
     logs.iter_mut().for_each(|log| *log -= average);
     // Neighbouring kinks share values. Any spread beyond what that explains is real.
@@ -114,9 +115,22 @@ fn local_precisions(mut logs: Vec<f64>) -> Vec<f64> {
     for log in &mut local {
         // An excess that chance cannot explain counts even if the rest of the series is steady.
         let excess = (reliability * *log).max(*log - tuning.chance_excess).max(-tuning.most_calm);
-        *log = (-tuning.variance_power * excess).exp();
+        *log = rough_exp(-tuning.variance_power * excess);
     }
     local
+}
+
+/// What the bits of an `f32` gain when it doubles.
+const DOUBLING: f64 = (1 << 23) as f64;
+
+/// The logarithm, interpolated linearly between powers of two, as the bits of a float are.
+fn rough_ln(value: f64) -> f64 {
+    f64::from((value as f32).to_bits() as i32 - 1.0_f32.to_bits() as i32) * (LN_2 / DOUBLING)
+}
+
+/// The inverse of [`rough_ln`].
+fn rough_exp(log: f64) -> f64 {
+    f32::from_bits((1.0_f32.to_bits() as i32 + (log * (DOUBLING / LN_2)) as i32) as u32).into()
 }
 
 /// Persistent noise moves further across a gap than in one step. The row after a gap is trusted

@@ -1,0 +1,59 @@
+"""Simulates the tables INDEPENDENT and WANDERING of the crate's `calibration.rs`.
+
+Usage: make calibration-build, and then python -m benches.calibrate.thresholds
+
+At each length, each threshold is moved until the worst of its kinds of noise gives false alarms
+at the rate AIM. That is below `alpha`, to leave room for noise that is not on the list.
+"""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+
+from ..tools import ROOT, SEED
+from ..validation.change_points import alarms, ours
+from ..validation.noise import Noise, arma, garch, iid
+
+AIM = 0.035
+LENGTHS = [10, 20, 40, 100, 300, 1000, 5000, 30_000]
+ROUNDS = 5
+
+
+def two_modes(rng: np.random.Generator, count: int, n: int) -> np.ndarray:
+    return rng.normal(size=(count, n)) + 30 * (rng.random((count, n)) < 0.4)
+
+
+def walk(rng: np.random.Generator, count: int, n: int) -> np.ndarray:
+    return rng.normal(size=(count, n)).cumsum(axis=1)
+
+
+KINDS: dict[str, list[Noise]] = {
+    "independent": [arma(), arma(df=2), iid("exponential"), iid("poisson", 3), two_modes],
+    "wandering": [arma([0.5]), arma([0.8]), arma([0.8], df=2), garch(0.25, 0.7), walk],
+}
+
+
+def measure(n: int) -> None:
+    """Prints the worst rate of each kind, under the thresholds that the environment sets."""
+    rng, count = np.random.default_rng(SEED), int(np.clip(2e6 / n, 400, 4000))
+    print(*(max(alarms(ours(draw(rng, count, n))) for draw in kind) for kind in KINDS.values()))
+
+
+def calibrate(n: int) -> np.ndarray:
+    thresholds = np.array([8.0, 10.0])
+    for _ in range(ROUNDS):
+        settings = {f"TAILSHIFT_{k}": str(v) for k, v in zip(KINDS, thresholds, strict=True)}
+        command = [sys.executable, "-c", f"from {__spec__.name} import measure; measure({n})"]
+        output = subprocess.check_output(command, env=os.environ | settings, cwd=ROOT)
+        # A χ² tail falls by the factor e with each 2 of deviance.
+        thresholds += 2 * np.log(np.maximum(np.array(output.split(), float), AIM / 10) / AIM)
+        thresholds[1] = thresholds.max()
+    return thresholds
+
+
+if __name__ == "__main__":
+    tables = np.transpose([calibrate(n) for n in LENGTHS]).round(1)
+    for name, values in zip(KINDS, tables, strict=True):
+        print(f"const {name.upper()}: [f64; {len(LENGTHS)}] = {values.tolist()};")
