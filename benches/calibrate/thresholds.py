@@ -16,9 +16,9 @@ from ..tools import ROOT, SEED
 from ..validation.change_points import alarms, ours
 from ..validation.noise import Noise, arma, garch, iid
 
-AIM = 0.035
-LENGTHS = [10, 20, 40, 100, 300, 1000, 5000, 30_000]
-ROUNDS = 5
+AIM = 0.03
+LENGTHS = [12, 20, 40, 100, 300, 1000, 5000, 30_000]
+ROUNDS = 4
 
 
 def two_modes(rng: np.random.Generator, count: int, n: int) -> np.ndarray:
@@ -35,14 +35,19 @@ KINDS: dict[str, list[Noise]] = {
 }
 
 
+LONG_MEMORY = arma([0.7], [-0.3])
+"""Counts from 100 rows on. In fewer it cannot be told from a step, and would cost too many."""
+
+
 def measure(n: int) -> None:
     """Prints the worst rate of each kind, under the thresholds that the environment sets."""
     rng, count = np.random.default_rng(SEED), int(np.clip(2e6 / n, 400, 4000))
-    print(*(max(alarms(ours(draw(rng, count, n))) for draw in kind) for kind in KINDS.values()))
+    kinds = [KINDS["independent"], KINDS["wandering"] + [LONG_MEMORY] * (n >= 100)]
+    print(*(max(alarms(ours(draw(rng, count, n))) for draw in kind) for kind in kinds))
 
 
 def calibrate(n: int) -> np.ndarray:
-    thresholds = np.array([8.0, 10.0])
+    thresholds = np.array([min(7, n / 3), 8 + np.log(n)])
     for _ in range(ROUNDS):
         settings = {f"TAILSHIFT_{k}": str(v) for k, v in zip(KINDS, thresholds, strict=True)}
         command = [sys.executable, "-c", f"from {__spec__.name} import measure; measure({n})"]

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from .. import _core
@@ -42,7 +43,11 @@ def plot_change_points(found: "ChangePoints", ax: Axes | None) -> Axes:
     assert observed is not None
     ax = axes(ax)
     places = draw_series(ax, observed, observed.extras["_season"])
-    ax.plot(places, found.fitted, color=ESTIMATE, linewidth=2, label="level")
+    # The old level holds up to the time of a jump, however long the step before it.
+    jumps = np.array(found.indices, dtype=np.intp)
+    levels = np.insert(found.fitted, jumps, found.fitted[jumps - 1])
+    times = np.insert(places, jumps, places[jumps])
+    ax.plot(times, levels, color=ESTIMATE, linewidth=2, label="level")
     label = f"changes, with {100 * found.confidence_level:g}% intervals"
     for index, low, high in found.changes["index", "index_low", "index_high"].iter_rows():
         ax.axvspan(places[low], places[high], color=PROCESS, alpha=0.2, linewidth=0)

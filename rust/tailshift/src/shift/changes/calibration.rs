@@ -7,11 +7,11 @@
 pub(super) const ALPHA: f64 = 0.05;
 
 /// The lengths at which the thresholds were simulated.
-const LENGTHS: [f64; 8] = [10.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
+const LENGTHS: [f64; 8] = [12.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
 /// The deviance that one jump must gain in independent noise.
-const INDEPENDENT: [f64; 8] = [9.0, 10.0, 10.0, 10.0, 10.0, 10.0, 10.5, 11.0];
+const INDEPENDENT: [f64; 8] = [3.5, 5.5, 6.5, 7.0, 7.0, 7.2, 8.2, 8.2];
 /// The same in a random walk, where each step is a try of its own.
-const WANDERING: [f64; 8] = [10.0, 12.0, 13.0, 14.0, 15.0, 16.0, 18.0, 20.0];
+const WANDERING: [f64; 8] = [4.0, 12.1, 12.1, 12.1, 12.1, 12.7, 13.5, 15.6];
 
 /// The deviance that one jump must gain in `n` rows, beyond the penalties for its two pieces.
 pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
@@ -63,7 +63,7 @@ tuning! {
     // The penalties of a shape, in deviance.
 
     /// The share of its threshold that each further step between flat pieces pays.
-    further_step = 0.3;
+    further_step = 0.35;
     /// The same for the slope of a single line.
     single_line = 0.3;
     /// The same for each further bend.
@@ -74,14 +74,18 @@ tuning! {
     slope = 2.0;
     /// The same for each unit of ln n, as in Schwarz's criterion.
     slope_per_log = 0.7;
+    /// The share of that which a slope pays if it bends from another, so that curves are followed.
+    bent_slope = 0.4;
     /// For a jump beside a slope, so that a smooth curve is not drawn as a staircase.
-    beside_slope = 9.0;
+    beside_slope = 10.0;
+    /// For each unit of the logarithm of a jump's squared size, in heavy-tailed noise.
+    jump_size = 1.25;
     /// For each unit of ln(n / length) of a piece.
     short_piece = 2.0;
     /// For each unit of skewness over √length: the Cornish-Fisher term at a typical threshold.
     skewness = 30.0;
     /// How the threshold moves from that of independent noise to that of a random walk.
-    persistence_power = 2.0;
+    persistence_power = 1.0;
     /// The degrees of freedom of a break's gain, for each row of its shortest piece.
     degrees_per_row = 1.5;
     /// The same, from the rest of the series.
@@ -156,8 +160,8 @@ tuning! {
 
     // The report.
 
-    /// A series wanders if its noise remembers for more than its length over this.
-    wander_cycles = 30.0;
+    /// A series wanders if it is worth fewer independent values than this.
+    wander_worth = 15.0;
     /// It must also be this persistent, as any short series would otherwise.
     wander_persistence = 0.8;
     /// The share of the series' variance that a tested bend must explain for the eye to see it.
@@ -207,7 +211,7 @@ pub(super) const STRONGEST: usize = 16;
 /// The partial shapes that are followed, of each of the four kinds.
 pub(super) const BEAM_WIDTH: usize = 8;
 /// A bend may follow this many of them.
-pub(super) const PARENTS: usize = 3;
+pub(super) const PARENTS: usize = 2;
 /// The most modes that are ranked apart.
 pub(super) const MOST_MODES: usize = 4;
 /// Whether they are is judged by the autocorrelations up to this lag.

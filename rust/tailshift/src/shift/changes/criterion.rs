@@ -90,7 +90,9 @@ impl Penalties {
             Joint::Jump => self.jump + self.beside_slope * f64::from(before || after),
             Joint::Bend => self.bend,
         };
-        self.any_break + own + self.of_slope(after)
+        // A slope that only bends was already there.
+        let share = if joint == Joint::Bend && before { tuning().bent_slope } else { 1.0 };
+        self.any_break + own + share * self.of_slope(after)
     }
 
     /// What `shape` must gain for each of its breaks to be significant.

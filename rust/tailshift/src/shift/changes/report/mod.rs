@@ -56,8 +56,10 @@ impl Report<'_> {
                 ..Found::new(position, size, evidence(pieces.clone()))
             });
 
-        let least = tuning().wander_persistence.max(1.0 - tuning().wander_cycles / n as f64);
-        let wanders = is_searched && self.chosen.1.noise.persistence() > least;
+        // Any monotone curve is a line in ranks, and only its values show that it keeps to none.
+        let is_curve =
+            fit.shape().has_slope() && !std::ptr::eq(fit, self.chosen.1) && scaled.wanders(fit);
+        let wanders = is_searched && (is_curve || self.chosen.0.wanders(self.chosen.1));
         let mut in_ramp = vec![false; shape.len()];
         changes.iter().for_each(|pieces| in_ramp[pieces.start + 1..pieces.end - 1].fill(true));
         let has_trend = shape.pieces.iter().zip(in_ramp).any(|(piece, ramp)| piece.sloped && !ramp);

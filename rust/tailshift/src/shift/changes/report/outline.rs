@@ -21,6 +21,8 @@ const DEGREES: f64 = 8.0;
 const OUTLYING: f64 = 0.01;
 /// The scale of the residuals is that of this share of them, which even half of two modes holds.
 const NEAREST: f64 = 0.4;
+/// A residual below this is a tie.
+const EXACT: f64 = 1e-6;
 /// A series that wanders is tried for turns at this many rows of each piece, round by round.
 const TURNS: [usize; 3] = [48, 4, 4];
 
@@ -67,8 +69,11 @@ impl<'a> Outline<'a> {
             pieces.extend(&shape.pieces[change.start + 1..change.end - 1]);
             first = change.end - 1;
         }
-        // Noise with several modes needs a start within one, and a curve needs least squares.
         let shape = Shape::new(pieces, shape.end);
+        if self.wanders {
+            return Ok(self.fit(shape));
+        }
+        // Noise with several modes needs a start within one, and a curve needs least squares.
         let starts = [Line::through_medians(shape.clone(), self.series), self.fit(shape)];
         let (mut line, closeness) = first_max(starts.map(|line| {
             let rows = (0..line.shape.end).step_by((line.shape.end / SAMPLE) | 1);
@@ -78,7 +83,10 @@ impl<'a> Outline<'a> {
             (line, -near)
         }))
         .expect("there are two starts");
-        let scale = (-closeness / normal_critical(NEAREST)).max(tuning().least_scale);
+        // A line that runs through tied values fits them exactly, and would never leave them.
+        let is_tied = -closeness < EXACT;
+        let scale =
+            if is_tied { tuning().least_scale } else { -closeness / normal_critical(NEAREST) };
         line.fit(self.series, &Noise::white(2.0 * scale, 0.5 * DEGREES), ROUNDS, f64::INFINITY);
         Ok(line)
     }

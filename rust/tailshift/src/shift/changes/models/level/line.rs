@@ -6,7 +6,7 @@ use super::banded::Banded;
 use super::noise::{MAX_ORDER, Noise};
 use super::standard::Series;
 use crate::hardware::widened;
-use crate::shift::changes::calibration::CONVERGED;
+use crate::shift::changes::calibration::{CONVERGED, tuning};
 use crate::shift::changes::shape::{Joint, Shape};
 use crate::summary::{dot, median, sum_by};
 
@@ -207,9 +207,8 @@ impl Line {
     /// The cost of stating each jump's size to within the noise. Without it, the largest of many
     /// heavy-tailed shocks to a random walk would always pass for a jump.
     fn size_penalty(&self, noise: &Noise) -> f64 {
-        (1..self.shape.len())
-            .map(|number| (self.jump(number).powi(2) / noise.spread()).ln_1p())
-            .sum()
+        let sizes = (1..self.shape.len()).map(|number| self.jump(number).powi(2) / noise.spread());
+        tuning().jump_size * sizes.map(f64::ln_1p).sum::<f64>()
     }
 
     /// The standard error of the start of piece `after` less the end of piece `before`.

@@ -30,7 +30,7 @@ use crate::hardware::both;
 use crate::shift::changes::calibration::{CONVERGED, GRID, ROUNDS, SAMPLE, STRONGEST, tuning};
 use crate::shift::changes::criterion::{Character, Penalties};
 use crate::shift::changes::shape::{Joint, Shape};
-use crate::summary::{is_constant, root_mean_square, sum_by};
+use crate::summary::{is_constant, median, root_mean_square, sum_by};
 use crate::{Monitor, Result};
 
 /// A long series' noise is fitted on stretches of this many rows.
@@ -180,6 +180,22 @@ impl<'a> Scaled<'a> {
         let n = self.series().len();
         let loss = line.fit(self.series(), noise, ROUNDS, f64::INFINITY);
         loss + noise.constant(n as f64) + noise.penalty(n) + self.offset
+    }
+
+    /// Whether the noise of `fit` remembers for so long that the series shows no steady level.
+    pub(in crate::shift::changes) fn wanders(&self, fit: &Fit) -> bool {
+        let persistence = fit.noise.persistence();
+        persistence > tuning().wander_persistence && {
+            let sample = self.sample(&fit.line);
+            let innovation = median(fit.noise.standardised(&sample).iter().map(|r| r.abs()));
+            let centre = median(sample.residuals.iter().copied());
+            let spread = median(sample.residuals.iter().map(|r| (r - centre).abs()));
+            // The number of independent values that a row is worth: the variance over the long-run
+            // variance. Noise on top of a slow drift lowers it below that of an AR(1).
+            let kept = 1.0 - persistence;
+            let worth = (kept * spread / innovation).powi(2).min(kept / (1.0 + persistence));
+            sample.n as f64 * worth < tuning().wander_worth
+        }
     }
 
     /// The likelihood of the jump that is break `number` of `fit`, at the positions `within`.

@@ -22,6 +22,9 @@ struct Path {
     last: Piece,
     /// The place of the piece before it in the history.
     parent: Option<usize>,
+    /// The number of pieces before it.
+    count: usize,
+
     /// The least loss so far, with the penalties of all but the last piece's length.
     cost: f64,
     tick: f64,
@@ -38,6 +41,7 @@ impl Path {
         Self {
             last,
             parent: None,
+            count: 0,
             cost,
             tick,
             line,
@@ -138,15 +142,20 @@ impl Beam<'_> {
     }
 
     /// The [`PARENTS`] best paths whose last piece is sloped or not and may end before `row`, with
-    /// their costs then, from the best down.
+    /// their costs then, from the best down. No two have as many pieces, as those are mostly alike.
     fn best(&self, row: usize, sloped: bool) -> [Option<(Path, f64)>; PARENTS] {
         let (paths, mut best) = (&self.paths[2 * usize::from(sloped)..][..2], [None; PARENTS]);
         let cost_of = |entry: &Option<(&Path, f64)>| entry.map_or(f64::INFINITY, |(_, cost)| cost);
         for path in paths.iter().flatten().filter(|path| row - path.last.start >= self.min_size) {
             if path.cost < cost_of(&best[PARENTS - 1]) {
                 let cost = path.cost + self.penalties.length(row - path.last.start);
-                if let Some(place) = best.iter().position(|entry| cost < cost_of(entry)) {
-                    best[place..].rotate_right(1);
+                let is_alike = |entry: &Option<(&Path, f64)>| {
+                    entry.is_some_and(|(other, _)| other.count == path.count)
+                };
+                let ousted = best.iter().position(is_alike).unwrap_or(PARENTS - 1);
+                if let Some(place) = best[..=ousted].iter().position(|entry| cost < cost_of(entry))
+                {
+                    best[place..=ousted].rotate_right(1);
                     best[place] = Some((path, cost));
                 }
             }
@@ -171,20 +180,15 @@ impl Beam<'_> {
         for (rank, (parent, cost)) in ranked {
             let place = self.history.len();
             self.history.push((parent.last, parent.parent));
-            // After a jump only the cost so far matters. Where a bend is the only way on, it also
-            // matters where the line ends.
-            let joints = match (rank, self.penalties.jump.is_finite()) {
-                (0, true) => &[Joint::Jump, Joint::Bend][..],
-                (_, false) => &[Joint::Bend],
-                _ => &[],
-            };
+            // After a jump only the cost so far matters, and after a bend also where the line ends.
+            let joints = if rank == 0 { &[Joint::Jump, Joint::Bend][..] } else { &[Joint::Bend] };
             for (joint, sloped) in joints.iter().flat_map(|&joint| [(joint, false), (joint, true)])
             {
                 let cost = cost + self.penalties.joint(joint, [parent.last.sloped, sloped]);
                 if cost <= limit && (joint == Joint::Jump || parent.last.sloped || sloped) {
                     let next =
                         parent.followed_by(Piece { start, joint, sloped }, cost, junction, rows);
-                    self.push(Path { parent: Some(place), ..next });
+                    self.push(Path { parent: Some(place), count: parent.count + 1, ..next });
                 }
             }
         }

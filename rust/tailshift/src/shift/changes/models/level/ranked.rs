@@ -18,6 +18,7 @@ use crate::shift::long_run::long_run_ratio;
 use crate::summary::{autocorrelations, dot, mean};
 
 /// Spreads tied values at random, though always alike, over the step to their nearest neighbour.
+/// That is at most one typical kink, about as narrow as the t law may get on them.
 pub(super) fn spread_ties(x: &mut [f64]) {
     let (order, mut start, mut rng) = (Sorted::new(x), 0, stream(0, 0));
     for tied in order.values.chunk_by(|a, b| a == b) {
@@ -29,7 +30,7 @@ pub(super) fn spread_ties(x: &mut [f64]) {
                 .iter()
                 .flatten()
                 .map(|other| (*other - tied[0]).abs())
-                .fold(2.0, f64::min);
+                .fold(1.0, f64::min);
             for &position in &order.positions[rows] {
                 x[position as usize] +=
                     step.max(tuning().least_scale) * (rng.random::<f64>() - 0.5);
