@@ -9,9 +9,9 @@ pub(super) const ALPHA: f64 = 0.05;
 /// The lengths at which the thresholds were simulated.
 const LENGTHS: [f64; 8] = [12.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
 /// The deviance that one jump must gain in independent noise.
-const INDEPENDENT: [f64; 8] = [3.5, 5.5, 6.5, 7.0, 7.0, 7.2, 8.2, 8.2];
+const INDEPENDENT: [f64; 8] = [4.7, 7.0, 8.2, 9.0, 9.2, 9.5, 10.5, 10.5];
 /// The same in a random walk, where each step is a try of its own.
-const WANDERING: [f64; 8] = [4.0, 12.1, 12.1, 12.1, 12.1, 12.7, 13.5, 15.6];
+const WANDERING: [f64; 8] = [8.0, 13.0, 13.5, 14.0, 14.0, 14.5, 15.5, 17.0];
 
 /// The deviance that one jump must gain in `n` rows, beyond the penalties for its two pieces.
 pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
@@ -63,13 +63,13 @@ tuning! {
     // The penalties of a shape, in deviance.
 
     /// The share of its threshold that each further step between flat pieces pays.
-    further_step = 0.35;
+    further_step = 0.25;
     /// The same for the slope of a single line.
-    single_line = 0.3;
+    single_line = 0.4;
     /// The same for each further bend.
     further_bend = 0.5;
     /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
-    bend_share = 0.5;
+    bend_share = 0.45;
     /// For a slope, so that flat noise seldom gets one.
     slope = 2.0;
     /// The same for each unit of ln n, as in Schwarz's criterion.
@@ -82,6 +82,11 @@ tuning! {
     jump_size = 1.25;
     /// For each unit of ln(n / length) of a piece.
     short_piece = 2.0;
+    /// The share of that for the first and the last piece, which helps to find a recent change.
+    outer_piece = 0.5;
+    /// What a break must gain in addition where there are others. Once a series is known to have
+    /// changes, a stricter test costs little power and keeps false ones from joining them.
+    among_others = 2.0;
     /// For each unit of skewness over √length: the Cornish-Fisher term at a typical threshold.
     skewness = 30.0;
     /// How the threshold moves from that of independent noise to that of a random walk.

@@ -14,6 +14,8 @@
 //! only fits compete in which every break is significant given the others: it must gain as much as
 //! if it were the first. The p-value of a break is the α at which it just does.
 
+use std::ops::Range;
+
 use super::calibration::{self, tuning};
 use super::shape::{Joint, Piece, Shape};
 
@@ -77,11 +79,12 @@ impl Penalties {
         self.joint(joint, [self.slope.is_finite(); 2])
     }
 
-    /// For a piece of this many rows.
-    pub(super) fn length(&self, rows: usize) -> f64 {
-        let rows = rows as f64;
-        self.short_piece * (self.n / rows).ln()
-            + self.skewness * (rows.sqrt().recip() - self.n.sqrt().recip())
+    /// For the length of a piece. One at an end of the series has fewer places to be found in.
+    pub(super) fn length(&self, rows: Range<usize>) -> f64 {
+        let (length, is_outer) = (rows.len() as f64, rows.start == 0 || rows.end as f64 == self.n);
+        let share = if is_outer { tuning().outer_piece } else { 1.0 };
+        share * self.short_piece * (self.n / length).ln()
+            + self.skewness * (length.sqrt().recip() - self.n.sqrt().recip())
     }
 
     /// For a significant break between pieces that slope or not, and the slope of the later one.
@@ -99,7 +102,7 @@ impl Penalties {
     pub(super) fn to_be_significant(&self, shape: &Shape) -> f64 {
         let pairs = shape.pieces.windows(2);
         let joints = pairs.map(|pair| self.joint(pair[1].joint, [pair[0].sloped, pair[1].sloped]));
-        let lengths = (0..shape.len()).map(|piece| self.length(shape.rows(piece).len()));
+        let lengths = (0..shape.len()).map(|piece| self.length(shape.rows(piece)));
         self.of_slope(shape.pieces[0].sloped) + joints.chain(lengths).sum::<f64>()
     }
 

@@ -57,13 +57,15 @@ pub(super) fn nearest<M: Model>(
     let deviance = model.local_deviance(fit, shape.part(window.clone()), f64::INFINITY);
     let penalty = penalties.to_be_significant(&shape.part(around.clone()));
     let shortest = old.clone().map(|piece| shape.rows(piece).len()).min().unwrap_or(0);
+    let among_others = tuning().among_others * f64::from(old.len() < shape.len());
     let judge = |new: Vec<Piece>| {
         let part = shape.edited(window.clone(), &old, &new);
         let gain = model.local_deviance(fit, part, deviance + OVERWHELMING) - deviance;
         let simpler = shape.edited(around.clone(), &old, &new);
-        let surplus = studentised(gain / fit.dispersion(), shortest) - penalty
-            + penalties.to_be_significant(&simpler);
-        Simplification { margin: surplus / (old.len() - 1) as f64, old: old.clone(), new }
+        let breaks = (old.len() - 1) as f64;
+        let saved = penalty - penalties.to_be_significant(&simpler);
+        let surplus = studentised(gain / fit.dispersion() / breaks, shortest) - saved / breaks;
+        Simplification { margin: surplus - among_others, old: old.clone(), new }
     };
     let judged = simpler_pieces(shape, old.clone()).into_iter().map(judge);
     judged.min_by(|a, b| a.margin.total_cmp(&b.margin)).expect("pieces can always be merged")

@@ -80,7 +80,7 @@ impl Scan {
         let phi = (spread(2) / one - 1.0 - (n as f64).sqrt().recip()).clamp(-most, most);
         let variance = 0.5 * one * (1.0 + phi) / (1.0 - phi).powi(2);
         let reach = tuning.scan_clip * (0.5 * one / (1.0 - phi.max(0.0))).sqrt().max(0.5);
-        let local = running_median(&values, min_size.min(5) - 1);
+        let local = running_median(&values, min_size.clamp(3, 5) - 2);
         for (value, local) in values.iter_mut().zip(local) {
             *value = value.clamp(local - reach, local + reach);
         }

@@ -92,7 +92,10 @@ impl<'a> Scaled<'a> {
         let deviance = fit.noise.deviance(&innovations) / innovations.len() as f64;
         ranked::spread_ties(&mut innovations);
         let misfit = deviance - ranked::deviance_per_value(&innovations);
-        let is_misfit = misfit > tuning().ranks_per_row + tuning().ranks / self.ticks.len() as f64;
+        let (n, tuning) = (self.ticks.len() as f64, tuning());
+        let penalty = tuning.ranks + n * tuning.ranks_per_row;
+        // A fit to within rounding has a deviance near 0, and no scale can truly do better.
+        let is_misfit = n * misfit > penalty && score > penalty;
         let baselines = Baseline::worth_trying(self.series()).into_iter();
         baselines
             .filter(move |baseline| is_misfit || baseline.deviance < score)

@@ -254,7 +254,8 @@ impl Noise {
     #[inline(always)]
     fn refit_law(&mut self, sizes: &[f64], n: usize, limits: Limits) -> f64 {
         let (count, reach) = (sizes.len() as f64, usize::from(limits.has_tails));
-        let start = self.scale;
+        // The least scale stands for rounding, which is added to the values and then filtered.
+        let (start, gain) = (self.scale, self.filter().map(|factor| factor * factor).sum::<f64>());
         let near = self.tail.saturating_sub(reach)..DEGREES.len().min(self.tail + reach + 1);
         let laws = near.map(|tail| {
             (self.tail, self.scale) = (tail, start);
@@ -262,7 +263,10 @@ impl Noise {
                 // The EM step of Kent, Tyler and Vardi (1994), which converges faster.
                 let spread = self.spread();
                 let weights = sum_by(sizes, |size| (spread + size * size).recip());
-                self.scale = (count / weights - spread).max(0.0).sqrt().max(limits.least_scale);
+                self.scale = (count / weights - spread)
+                    .max(0.0)
+                    .sqrt()
+                    .max(limits.least_scale * gain.sqrt());
             }
             ((tail, self.scale), -self.deviance(sizes) - self.penalty(n))
         });

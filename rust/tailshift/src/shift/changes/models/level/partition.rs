@@ -148,7 +148,7 @@ impl Beam<'_> {
         let cost_of = |entry: &Option<(&Path, f64)>| entry.map_or(f64::INFINITY, |(_, cost)| cost);
         for path in paths.iter().flatten().filter(|path| row - path.last.start >= self.min_size) {
             if path.cost < cost_of(&best[PARENTS - 1]) {
-                let cost = path.cost + self.penalties.length(row - path.last.start);
+                let cost = path.cost + self.penalties.length(path.last.start..row);
                 let is_alike = |entry: &Option<(&Path, f64)>| {
                     entry.is_some_and(|(other, _)| other.count == path.count)
                 };

@@ -17,6 +17,9 @@ use crate::shift::changes::calibration::{COSINES, MODE_LAGS, MOST_MODES, SAMPLE,
 use crate::shift::long_run::long_run_ratio;
 use crate::summary::{autocorrelations, dot, mean};
 
+/// The share of a line's rise below which distances from it count as equal.
+const ROUNDING: f64 = 1e-9;
+
 /// Spreads tied values at random, though always alike, over the step to their nearest neighbour.
 /// That is at most one typical kink, about as narrow as the t law may get on them.
 pub(super) fn spread_ties(x: &mut [f64]) {
@@ -82,9 +85,14 @@ impl Baseline {
 
     /// The centred ranks over n: within each mode, if those show clearly more of the level's moves.
     pub(super) fn ranks(&self, series: Series<'_>) -> Vec<f64> {
+        // Taking out a slope leaves rounding errors, whose order means nothing.
+        let grain = ROUNDING * (self.slope * series.ticks[series.len() - 1]).abs();
         let points = series.values.iter().zip(series.ticks);
-        let order =
-            Sorted::new(&points.map(|(value, tick)| value - self.slope * tick).collect::<Vec<_>>());
+        let distances = points.map(|(&value, tick)| match grain > 0.0 {
+            true => ((value - self.slope * tick) / grain).round(),
+            false => value,
+        });
+        let order = Sorted::new(&distances.collect::<Vec<_>>());
         let (n, gaps) = (order.len(), widest_gaps(&order.values));
         let memory = |ranks: &[f64]| autocorrelations(ranks, MODE_LAGS)[1..].iter().sum::<f64>();
         let mut best = order.centred_ranks();

@@ -13,6 +13,9 @@ const ROUNDING: f64 = 2e-15;
 /// The unit of a straight line without noise, as a share of its range.
 const EXACT: f64 = 1e-6;
 
+/// Kinks are very few below this share of the rows.
+const RARE: f64 = 0.05;
+
 /// A series with median 0, in which the typical [`kinks`] is 1.
 pub(in crate::shift::changes) struct Standard {
     pub values: Vec<f64>,
@@ -44,7 +47,11 @@ impl Standard {
         let real = kinks.iter().copied().filter(|&kink| kink > 0.0);
         let unit = match real.clone().count() {
             0 => (EXACT * largest_deviation(x, centre)).max(ROUNDING * size).max(f64::MIN_POSITIVE),
-            count => median(real.step_by((count / SAMPLE) | 1)),
+            // Very few kinks are the corners of a line without noise, and no measure of noise.
+            count => {
+                let commonness = (count as f64 / x.len() as f64 / RARE).min(1.0);
+                median(real.step_by((count / SAMPLE) | 1)) * commonness.powi(4).max(EXACT)
+            }
         };
         let values = x.iter().map(|value| ((value - centre) / unit).clamp(-LARGEST, LARGEST));
         let values: Vec<f64> = values.collect();
