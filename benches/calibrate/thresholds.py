@@ -16,7 +16,7 @@ from ..tools import ROOT, SEED
 from ..validation.change_points import alarms, ours
 from ..validation.noise import Noise, arma, garch, iid
 
-AIM = 0.03
+AIM = 0.035
 LENGTHS = [12, 20, 40, 100, 300, 1000, 5000, 30_000]
 ROUNDS = 4
 
@@ -47,7 +47,7 @@ def measure(n: int) -> None:
 
 
 def calibrate(n: int) -> np.ndarray:
-    thresholds = np.array([min(7, n / 3), 8 + np.log(n)])
+    thresholds = np.array([min(9, n / 3), min(9 + np.log(n), n / 2)])
     for _ in range(ROUNDS):
         settings = {f"TAILSHIFT_{k}": str(v) for k, v in zip(KINDS, thresholds, strict=True)}
         command = [sys.executable, "-c", f"from {__spec__.name} import measure; measure({n})"]

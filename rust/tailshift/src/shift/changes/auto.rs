@@ -1,7 +1,7 @@
 //! The default method: the search on the values and, where they may do better, on their ranks.
 
 use super::calibration::tuning;
-use super::criterion::p_value;
+
 use super::exact::steps_without_noise;
 use super::models::Fitted;
 use super::models::level::{LevelModel, Scaled};
@@ -40,7 +40,7 @@ pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Resul
             2 => best.rivals[pieces.start].margin,
             _ => significance::nearest(search.model, fit, &search.penalties, pieces).margin,
         };
-        (p_value(margin.min(*lead), options.alpha), margin)
+        (search.penalties.p_value(margin.min(*lead)).min(options.alpha), margin)
     };
     let refitted;
     let on_values = if ranks.is_none() {

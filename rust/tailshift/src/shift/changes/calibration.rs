@@ -91,6 +91,8 @@ tuning! {
     skewness = 30.0;
     /// How the threshold moves from that of independent noise to that of a random walk.
     persistence_power = 1.0;
+    /// The degrees of freedom of a small p-value, for each row of the series.
+    tail_degrees = 2.0;
     /// The degrees of freedom of a break's gain, for each row of its shortest piece.
     degrees_per_row = 1.5;
     /// The same, from the rest of the series.

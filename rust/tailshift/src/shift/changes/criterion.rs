@@ -6,7 +6,7 @@
 //! | a bend | `bend` |
 //! | a sloping piece | `slope` |
 //! | a piece of l of the n rows | a multiple of ln(n / l), as short pieces have more places to be found in; and more in skewed noise, whose short averages are far from normal |
-//! | having any break | 2 ln(0.05 / α) |
+//! | having any break | 2 ln(0.05 / α), and more for a small α in a short series, as in Student's t |
 //!
 //! Each jump between flat pieces after the first pays only a share, and so does each further bend.
 //! Persistent noise imitates many small steps well, and would otherwise win against them. So does
@@ -49,7 +49,9 @@ impl Penalties {
             jump: threshold,
             bend: tuning.bend_share * threshold,
             slope: tuning.slope + tuning.slope_per_log * n.ln(),
-            any_break: 2.0 * (calibration::ALPHA / alpha).ln(),
+            any_break: tuning.tail_degrees
+                * n
+                * (2.0 * (calibration::ALPHA / alpha).ln() / (tuning.tail_degrees * n)).exp_m1(),
             beside_slope: tuning.beside_slope,
             short_piece: tuning.short_piece,
             skewness: tuning.skewness * series.skewness.abs(),
@@ -119,9 +121,11 @@ impl Penalties {
             - bends * (1.0 - tuning().further_bend) * self.bend
             - (1.0 - tuning().single_line) * self.of_slope(shape.len() == 1 && shape.has_slope())
     }
-}
 
-/// The p-value of a break that is significant at `alpha` with `margin` of deviance to spare.
-pub(super) fn p_value(margin: f64, alpha: f64) -> f64 {
-    alpha * (-0.5 * margin.max(0.0)).exp()
+    /// The α at which a break with `margin` of deviance to spare would just be significant.
+    pub(super) fn p_value(&self, margin: f64) -> f64 {
+        let degrees = tuning().tail_degrees * self.n;
+        let deviance = self.any_break + margin.max(0.0);
+        calibration::ALPHA * (-0.5 * degrees * (deviance / degrees).ln_1p()).exp()
+    }
 }

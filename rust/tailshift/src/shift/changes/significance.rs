@@ -44,7 +44,8 @@ pub(super) fn nearest_rivals<M: Model>(
     rivals
 }
 
-/// The best way to do without the breaks between the pieces `old`.
+/// The best way to do without the breaks between the pieces `old`. If that is better than they
+/// are, the fault may lie with a needless slope, which then goes first.
 pub(super) fn nearest<M: Model>(
     model: &M,
     fit: &M::Fit,
@@ -57,18 +58,32 @@ pub(super) fn nearest<M: Model>(
     let deviance = model.local_deviance(fit, shape.part(window.clone()), f64::INFINITY);
     let penalty = penalties.to_be_significant(&shape.part(around.clone()));
     let shortest = old.clone().map(|piece| shape.rows(piece).len()).min().unwrap_or(0);
+    let breaks = (old.len() - 1) as f64;
     let among_others = tuning().among_others * f64::from(old.len() < shape.len());
     let judge = |new: Vec<Piece>| {
         let part = shape.edited(window.clone(), &old, &new);
-        let gain = model.local_deviance(fit, part, deviance + OVERWHELMING) - deviance;
-        let simpler = shape.edited(around.clone(), &old, &new);
-        let breaks = (old.len() - 1) as f64;
-        let saved = penalty - penalties.to_be_significant(&simpler);
+        let gain = model.local_deviance(fit, part, deviance + OVERWHELMING * breaks) - deviance;
+        let saved =
+            penalty - penalties.to_be_significant(&shape.edited(around.clone(), &old, &new));
         let surplus = studentised(gain / fit.dispersion() / breaks, shortest) - saved / breaks;
         Simplification { margin: surplus - among_others, old: old.clone(), new }
     };
-    let judged = simpler_pieces(shape, old.clone()).into_iter().map(judge);
-    judged.min_by(|a, b| a.margin.total_cmp(&b.margin)).expect("pieces can always be merged")
+    let weakest = |options: Vec<Vec<Piece>>| {
+        options.into_iter().map(judge).min_by(|a, b| a.margin.total_cmp(&b.margin))
+    };
+    let fewer = weakest(simpler_pieces(shape, old.clone())).expect("pieces can always be merged");
+    let flatter = (fewer.margin < 0.0).then(|| weakest(flatter_pieces(&shape.pieces[old.clone()])));
+    flatter.flatten().filter(|flatter| flatter.margin < 0.0).unwrap_or(fewer)
+}
+
+/// `pieces` with one slope fewer, in each way.
+fn flatter_pieces(pieces: &[Piece]) -> Vec<Vec<Piece>> {
+    let flattened = |place: usize| {
+        let mut pieces = pieces.to_vec();
+        pieces[place].sloped = false;
+        pieces
+    };
+    (0..pieces.len()).filter(|&place| pieces[place].sloped).map(flattened).collect()
 }
 
 /// One piece in the place of `old`, or a bend in the place of a jump beside a slope.

@@ -90,15 +90,15 @@ impl<'a> Scaled<'a> {
         innovations =
             innovations.iter().copied().step_by((innovations.len() / SAMPLE) | 1).collect();
         let deviance = fit.noise.deviance(&innovations) / innovations.len() as f64;
+        // No scale can truly do better than a fit to within rounding.
+        let is_exact =
+            innovations.iter().all(|innovation| innovation.abs() < self.limits.least_scale);
         ranked::spread_ties(&mut innovations);
         let misfit = deviance - ranked::deviance_per_value(&innovations);
-        let (n, tuning) = (self.ticks.len() as f64, tuning());
-        let penalty = tuning.ranks + n * tuning.ranks_per_row;
-        // A fit to within rounding has a deviance near 0, and no scale can truly do better.
-        let is_misfit = n * misfit > penalty && score > penalty;
+        let is_misfit = misfit > tuning().ranks_per_row + tuning().ranks / self.ticks.len() as f64;
         let baselines = Baseline::worth_trying(self.series()).into_iter();
         baselines
-            .filter(move |baseline| is_misfit || baseline.deviance < score)
+            .filter(move |baseline| !is_exact && (is_misfit || baseline.deviance < score))
             .filter_map(|baseline| self.ranked(&baseline))
     }
 
