@@ -108,7 +108,7 @@ def shift_test(
         alternative=(check.text, alternative),
         period=(check.optional(check.count), period),
     )
-    analysis = Analysis("shift_test", ShiftTest, options, uses_clock=period is not None)
+    analysis = Analysis("shift_test", ShiftTest, options, uses_clock=True)
     result: ShiftTest = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress, adjust=adjust
     )

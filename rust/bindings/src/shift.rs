@@ -3,10 +3,10 @@
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tailshift::Note;
 use tailshift::shift::{
     self, BlockRule, ChangeOptions, MinShift, PairKernel, ShiftOptions, UQuantileOptions,
 };
+use tailshift::{Note, Record};
 
 use crate::batch::{Request, Series, owned};
 use crate::columns::{Columns, fields, keep_if};
@@ -42,8 +42,15 @@ impl ShiftArguments {
     }
 }
 
-fn period_warning(series: &Series<'_>, period: Option<usize>) -> Option<Note> {
-    shift::period_warning(period.and(series.times())?, series.in_seconds)
+/// The record to analyse, and what the reader should know of its times.
+fn timed<'a>(series: &Series<'a>, period: Option<usize>) -> (Record<'a>, Option<Note>) {
+    // Times can give an order and no distances, as 20230230 does in a calendar of 360 days.
+    if series.record().check_times().is_err() {
+        let text = "The times are infinite or not real dates, so only their order was used.";
+        return (series.values().into(), Some(Note::info(text)));
+    }
+    let times = period.and(series.times());
+    (series.record(), times.and_then(|times| shift::period_warning(times, series.in_seconds)))
 }
 
 #[pyfunction]
@@ -54,9 +61,9 @@ pub(crate) fn shift_test<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let options = arguments.options()?;
     let tests = request.map(Job::new(), move |series| {
-        let mut result =
-            shift::shift_test(series.values(), &options.clone().monitor(series.monitor.clone()))?;
-        result.notes.extend(period_warning(&series, options.period));
+        let (record, note) = timed(&series, options.period);
+        let mut result = shift::shift_test_of(record, &options.clone().monitor(series.monitor))?;
+        result.notes.extend(note);
         Ok(result)
     })?;
     let columns = Columns::new(py, &tests, |test| &test.notes)?;
@@ -117,16 +124,10 @@ pub(crate) fn change_points<'py>(
     options.validate().or_raise()?;
     let detailed = request.detailed;
     let found = request.map(Job::new(), move |series| {
-        // Times can give an order and no distances, as 20230230 does in a calendar of 360 days.
-        let has_clock = series.record().check_times().is_ok();
-        let record = if has_clock { series.record() } else { series.values().into() };
-        let mut result =
-            shift::change_points_of(record, &options.clone().monitor(series.monitor.clone()))?;
-        result.notes.extend((!has_clock).then(|| {
-            Note::info("The times are infinite or not real dates, so slopes are per row.")
-        }));
+        let (record, note) = timed(&series, options.period);
+        let mut result = shift::change_points_of(record, &options.clone().monitor(series.monitor))?;
+        result.notes.extend(note);
         keep_if(detailed, &mut result.fitted);
-        result.notes.extend(period_warning(&series, options.period));
         Ok(result)
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;

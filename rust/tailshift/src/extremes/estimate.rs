@@ -5,7 +5,7 @@ use super::record::{Exceedances, Prepared, Threshold};
 use super::spells::Spells;
 use super::threshold::{self, ThresholdOptions};
 use super::{auto, block_maxima, d_gaps, gap_estimators, k_gaps};
-use crate::series::Record;
+use crate::series::{Record, cycle_note};
 use crate::{Error, Note, Result};
 
 pub(super) const MIN_LENGTH: usize = 10;
@@ -94,7 +94,12 @@ pub fn extremal_index<'a>(
     options: &ExtremalOptions,
 ) -> Result<ExtremalIndex> {
     options.validate()?;
-    of_prepared(&Prepared::new(record.into(), options.tail, MIN_LENGTH)?, options)
+    let record = record.into();
+    let mut estimate = of_prepared(&Prepared::new(record, options.tail, MIN_LENGTH)?, options)?;
+    let advice =
+        "whose peaks count as clusters of extremes. Remove it first, or keep one part of it.";
+    estimate.notes.extend(cycle_note(record, |_| advice.into()));
+    Ok(estimate)
 }
 
 pub(super) fn of_prepared(series: &Prepared, options: &ExtremalOptions) -> Result<ExtremalIndex> {

@@ -18,7 +18,7 @@ pub use changes::{
     change_points_of,
 };
 pub use season::period_warning;
-pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test};
+pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test, shift_test_of};
 pub use trace::{ShiftTrace, shift_trace};
 pub use u_quantile::{
     Interpolation, Kernel, PairKernel, UQuantileOptions, hodges_lehmann, u_quantile,

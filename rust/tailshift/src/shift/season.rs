@@ -2,7 +2,7 @@
 
 use super::single::{BlockRule, MIN_LENGTH, ShiftOptions};
 use crate::error::require;
-use crate::series::{Present, count_present, timeline};
+use crate::series::{Present, Record, count_present, cycle_note, timeline};
 use crate::summary::{median, quantile};
 use crate::{Note, Result};
 
@@ -28,6 +28,17 @@ pub fn period_warning(times: &[f64], in_seconds: bool) -> Option<Note> {
             gaps.len()
         ))
     })
+}
+
+/// A note on a clear cycle in `record`, unless a `period` is removed.
+pub(super) fn unremoved_note(record: Record<'_>, period: Option<usize>) -> Option<Note> {
+    let advice = |rows: Option<usize>| {
+        let period = rows.map_or("period=, its length in evenly spaced rows,".into(), |rows| {
+            format!("period={rows}")
+        });
+        format!("which can hide changes or pass for them. Pass {period} to remove it.")
+    };
+    period.is_none().then(|| cycle_note(record, advice))?
 }
 
 /// The median of each phase, or 0 for a phase that is always missing.

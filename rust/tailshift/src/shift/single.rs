@@ -22,8 +22,8 @@ use crate::error::{require, require_between};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
 use crate::pairs::Differences;
-use crate::ranks::Sorted;
-use crate::series::missing_code_warning;
+use crate::ranks::{Sorted, sorted};
+use crate::series::{Clock, Record, missing_code_warning, nearest_tick};
 use crate::summary::{
     centred, is_constant, largest_deviation, mean, power_of_two_near, sorted_quantile,
 };
@@ -40,6 +40,12 @@ const EDGE: usize = 7;
 const TIE_JUMPS: (f64, f64) = (0.25, 0.6);
 /// How far the maximum of a random walk of n steps stays below its limit's, times √n (Siegmund).
 const OVERSHOOT: f64 = 0.5826;
+
+/// The height that a Brownian bridge passes, up or down, 5% of the time.
+const CRITICAL: f64 = 1.358_1;
+/// The rows for each degree of freedom of the default's tail. Skewed noise needs the most; see
+/// `benches/calibrate/small_p_values.py`.
+const ROWS_PER_DEGREE: f64 = 10.0;
 
 choices! {
     /// The test statistic.
@@ -129,10 +135,27 @@ pub struct ShiftTest {
     pub notes: Vec<Note>,
     /// The part of `statistic` that corrects for the finite number of splits.
     pub(super) overshoot: f64,
+    /// Those of the allowance for the error of `divisor`, if one is made.
+    pub(super) degrees: Option<f64>,
     /// What the raw process was divided by.
     pub(super) divisor: f64,
     /// The fewest values on one side of a split that was searched.
     pub(super) margin: usize,
+}
+
+impl ShiftTest {
+    /// A height of the divided process on the scale of the Brownian bridge.
+    ///
+    /// The divisor is an estimate, and the highest statistics come from its lowest values. As in
+    /// Student's t, the tail then falls like a power. The default σ is set to hold at the 5% level,
+    /// so only what lies beyond is drawn in.
+    pub(super) fn standardise(&self, height: f64) -> f64 {
+        let height = height + self.overshoot;
+        self.degrees.filter(|_| height > CRITICAL).map_or(height, |degrees| {
+            let excess = (2.0 * (height * height - CRITICAL * CRITICAL)).min(f64::MAX);
+            (CRITICAL * CRITICAL + 0.5 * degrees * (excess / degrees).min(f64::MAX).ln_1p()).sqrt()
+        })
+    }
 }
 
 /// Tests whether the level of `x` shifted once, and estimates where and by how much. NaN is skipped.
@@ -148,10 +171,29 @@ pub struct ShiftTest {
 /// # Ok::<(), tailshift::Error>(())
 /// ```
 pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
+    shift_test_of(x.into(), options)
+}
+
+/// [`shift_test`] for a record with times. The shift is not placed between rows of one time.
+pub fn shift_test_of(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
     options.validate()?;
+    let x = record.values;
     let (present, _) = season::adjusted(x, options)?;
+    record.check_times()?;
     let mut test = test_values(&present.values, options)?;
-    test.index = test.index.map(|position| present.row(position));
+    if let (Some(index), Some(_)) = (test.index, record.times) {
+        let clock = Clock::new(record, &present);
+        let place = nearest_tick(&clock.ticks, index);
+        if let Some(place) = place.filter(|&place| place != index) {
+            test.shift = shift_at(&present.values, place, test.method);
+        }
+        test.index = Some(
+            place.map_or(present.row(index), |place| clock.first_of_its_time(present.row(place))),
+        );
+    } else {
+        test.index = test.index.map(|position| present.row(position));
+    }
+    test.notes.extend(season::unremoved_note(record, options.period));
     test.peak = test.peak.map(|position| present.row(position));
     test.n_missing = present.n_missing;
     test.notes.extend(missing_code_warning(x));
@@ -185,6 +227,7 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
         n_missing: 0,
         notes,
         overshoot: 0.0,
+        degrees: None,
         divisor: 0.0,
         margin: 1,
     };
@@ -247,7 +290,8 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
         ));
     } else if peak.split.is_some() {
         test.overshoot = if is_auto { OVERSHOOT / (n as f64).sqrt() } else { 0.0 };
-        test.statistic = (peak.height / divisor + test.overshoot).min(f64::MAX);
+        test.degrees = is_auto.then(|| n as f64 / ROWS_PER_DEGREE);
+        test.statistic = test.standardise(peak.height / divisor).min(f64::MAX);
         test.p_value = bridge_tail(test.statistic, alternative);
         if divisor == 0.0 {
             return Err(Error::Unsuitable(format!(
@@ -259,6 +303,14 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
     }
     test.divisor = divisor * if method == ShiftMethod::HodgesLehmann { unit } else { 1.0 };
     Ok(test)
+}
+
+/// [`ShiftTest::shift`] at another `index`.
+fn shift_at(x: &[f64], index: usize, method: ShiftMethod) -> f64 {
+    let (before, after) = x.split_at(index);
+    let median = Differences { before: &sorted(before), after: &sorted(after) }.median(None).value;
+    let by_means = method == ShiftMethod::Cusum || method == ShiftMethod::Wilcoxon && median == 0.0;
+    if by_means { mean(after) - mean(before) } else { median }
 }
 
 /// The share of the orders of `index` equal values and `n - index` others that are a single step.
@@ -295,11 +347,19 @@ fn choose_method(x: &[f64], series: &Sorted, asked: ShiftMethod) -> (ShiftMethod
     if tie_jump(x, &series.values) <= tolerated {
         return (ShiftMethod::HodgesLehmann, Vec::new());
     }
+    // Distinct values in narrow modes act as ties do.
+    let has_ties =
+        series.values.windows(2).filter(|pair| pair[0] == pair[1]).count() > x.len() / 20;
+    let cause = if has_ties { "Ties" } else { "Tight clusters of values" };
     if asked == ShiftMethod::Auto {
-        let text = "Ties would distort the Hodges-Lehmann statistic, so Wilcoxon's was used.";
+        let text =
+            format!("{cause} would distort the Hodges-Lehmann statistic, so Wilcoxon's was used.");
         return (ShiftMethod::Wilcoxon, vec![Note::info(text)]);
     }
-    let text = "The series has so many ties that the Hodges-Lehmann p-value is unreliable. \
-                Use method='auto' or 'wilcoxon'.";
+    let cause = cause.to_lowercase();
+    let text = format!(
+        "The series has so many {cause} that the Hodges-Lehmann p-value is unreliable. \
+         Use method='auto' or 'wilcoxon'."
+    );
     (asked, vec![Note::warning(text)])
 }

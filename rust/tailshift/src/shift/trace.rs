@@ -57,7 +57,7 @@ pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<Shif
         }
     };
     let standardise = |&value: &f64| {
-        let height = options.alternative.orient(value) / test.divisor + test.overshoot;
+        let height = test.standardise(options.alternative.orient(value) / test.divisor);
         if height.is_finite() { height } else { 0.0 }
     };
     let before = &values[..test.index.map_or(n, |row| present.count_before(row))];

@@ -92,5 +92,6 @@ pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<C
         found.strokes.iter_mut().for_each(|stroke| stroke.level += level);
     }
     found.notes.extend(missing_code_warning(x));
+    found.notes.extend(season::unremoved_note(record, options.period));
     Ok(ChangePoints { season, ..found.in_rows(&present, &clock, options) })
 }
