@@ -14,7 +14,7 @@ import numpy as np
 
 from ..tools import ROOT, SEED
 from ..validation.change_points import alarms, ours
-from ..validation.noise import Noise, arma, garch, iid
+from ..validation.noise import Noise, arma, iid
 
 AIM = 0.035
 LENGTHS = [12, 20, 40, 100, 300, 1000, 5000, 30_000]
@@ -31,7 +31,7 @@ def walk(rng: np.random.Generator, count: int, n: int) -> np.ndarray:
 
 KINDS: dict[str, list[Noise]] = {
     "independent": [arma(), arma(df=2), iid("exponential"), iid("poisson", 3), two_modes],
-    "wandering": [arma([0.5]), arma([0.8]), arma([0.8], df=2), garch(0.25, 0.7), walk],
+    "wandering": [arma([0.5]), arma([0.8]), arma([0.8], df=2), walk],
 }
 
 

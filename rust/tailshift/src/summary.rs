@@ -2,6 +2,9 @@
 
 use crate::hardware::widened;
 
+/// The variance of the uniform law from 0 to 1, and so of ranks over n.
+pub(crate) const UNIFORM_VARIANCE: f64 = 1.0 / 12.0;
+
 /// The sum of `term` over `x`, in four lanes so that it vectorises.
 #[inline(always)]
 pub(crate) fn sum_by(x: &[f64], term: impl Fn(f64) -> f64) -> f64 {

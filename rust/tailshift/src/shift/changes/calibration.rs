@@ -9,7 +9,7 @@ pub(super) const ALPHA: f64 = 0.05;
 /// The lengths at which the thresholds were simulated.
 const LENGTHS: [f64; 8] = [12.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
 /// The deviance that one jump must gain in independent noise.
-const INDEPENDENT: [f64; 8] = [4.7, 7.0, 8.2, 9.0, 9.2, 9.5, 10.5, 10.5];
+const INDEPENDENT: [f64; 8] = [4.1, 6.1, 7.6, 8.0, 8.1, 8.5, 9.6, 9.3];
 /// The same in a random walk, where each step is a try of its own.
 const WANDERING: [f64; 8] = [8.0, 13.0, 13.5, 14.0, 14.0, 14.5, 15.5, 17.0];
 
@@ -123,6 +123,10 @@ tuning! {
     chance_excess = 0.3;
     /// Its deficit is cut off here, so that a calm stretch is not trusted too far.
     most_calm = 0.3;
+    /// A gap of this many typical steps is a hole, which no curve can be followed across.
+    hole = 5.0;
+    /// A series is a smooth curve if its squared steps are this many times its squared kinks.
+    smooth_step = 4.0;
     /// The offset flattens the logarithm, so a variance goes with a power above 2.
     variance_power = 3.0;
 
@@ -179,8 +183,8 @@ tuning! {
     turn_over_noise = 10.0;
     /// A ramp is one change if its rows are at most those of its two flanks to this power.
     ramp_power = 0.7;
-    /// It must also be this many times as steep as they are.
-    ramp_steepness = 5.0;
+    /// Its slope must also exceed theirs by this many times their difference.
+    ramp_steepness = 3.0;
     /// Rows within this share of its height are still at the level of a flank.
     ramp_margin = 0.1;
     /// Flattens the likelihood of a position, whose lines and noise were estimated.

@@ -20,7 +20,7 @@ use super::calibration::{self, tuning};
 use super::shape::{Joint, Piece, Shape};
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Penalties {
+pub(crate) struct Penalties {
     pub jump: f64,
     pub bend: f64,
     pub slope: f64,
@@ -33,7 +33,7 @@ pub(super) struct Penalties {
 
 /// What the penalties need to know of a series.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Character {
+pub(crate) struct Character {
     pub n: usize,
     /// The sum of the autoregressive coefficients of the fit without breaks.
     pub persistence: f64,
@@ -42,7 +42,7 @@ pub(super) struct Character {
 }
 
 impl Penalties {
-    pub(super) fn new(series: Character, alpha: f64) -> Self {
+    pub(crate) fn new(series: Character, alpha: f64) -> Self {
         let (n, tuning) = (series.n as f64, tuning());
         let threshold = calibration::jump_threshold(n, series.persistence);
         Self {
@@ -60,29 +60,29 @@ impl Penalties {
     }
 
     /// Penalties that allow no jumps, and charge only for bends and slopes.
-    pub(super) fn for_bends(bend: f64, slope: f64) -> Self {
+    pub(crate) fn for_bends(bend: f64, slope: f64) -> Self {
         let (jump, n) = (f64::INFINITY, 1.0);
         let [any_break, beside_slope, short_piece, skewness] = [0.0; 4];
         Self { jump, bend, slope, any_break, beside_slope, short_piece, skewness, n }
     }
 
     /// The same penalties with slopes ruled out.
-    pub(super) fn for_steps(self) -> Self {
+    pub(crate) fn for_steps(self) -> Self {
         Self { slope: f64::INFINITY, ..self }
     }
 
-    pub(super) fn of_slope(&self, sloped: bool) -> f64 {
+    pub(crate) fn of_slope(&self, sloped: bool) -> f64 {
         if sloped { self.slope } else { 0.0 }
     }
 
     /// The most that one break can cost, of those that are allowed.
-    pub(super) fn dearest_break(&self) -> f64 {
+    pub(crate) fn dearest_break(&self) -> f64 {
         let joint = if self.jump.is_finite() { Joint::Jump } else { Joint::Bend };
         self.joint(joint, [self.slope.is_finite(); 2])
     }
 
     /// For the length of a piece. One at an end of the series has fewer places to be found in.
-    pub(super) fn length(&self, rows: Range<usize>) -> f64 {
+    pub(crate) fn length(&self, rows: Range<usize>) -> f64 {
         let (length, is_outer) = (rows.len() as f64, rows.start == 0 || rows.end as f64 == self.n);
         let share = if is_outer { tuning().outer_piece } else { 1.0 };
         share * self.short_piece * (self.n / length).ln()
@@ -90,7 +90,7 @@ impl Penalties {
     }
 
     /// For a significant break between pieces that slope or not, and the slope of the later one.
-    pub(super) fn joint(&self, joint: Joint, [before, after]: [bool; 2]) -> f64 {
+    pub(crate) fn joint(&self, joint: Joint, [before, after]: [bool; 2]) -> f64 {
         let own = match joint {
             Joint::Jump => self.jump + self.beside_slope * f64::from(before || after),
             Joint::Bend => self.bend,
@@ -101,7 +101,7 @@ impl Penalties {
     }
 
     /// What `shape` must gain for each of its breaks to be significant.
-    pub(super) fn to_be_significant(&self, shape: &Shape) -> f64 {
+    pub(crate) fn to_be_significant(&self, shape: &Shape) -> f64 {
         let pairs = shape.pieces.windows(2);
         let joints = pairs.map(|pair| self.joint(pair[1].joint, [pair[0].sloped, pair[1].sloped]));
         let lengths = (0..shape.len()).map(|piece| self.length(shape.rows(piece)));
@@ -109,7 +109,7 @@ impl Penalties {
     }
 
     /// The penalty of the criterion.
-    pub(super) fn of(&self, shape: &Shape) -> f64 {
+    pub(crate) fn of(&self, shape: &Shape) -> f64 {
         let further = |is_of_kind: fn(&[Piece]) -> bool| {
             shape.pieces.windows(2).filter(|pair| is_of_kind(pair)).count().saturating_sub(1) as f64
         };
@@ -123,7 +123,7 @@ impl Penalties {
     }
 
     /// The α at which a break with `margin` of deviance to spare would just be significant.
-    pub(super) fn p_value(&self, margin: f64) -> f64 {
+    pub(crate) fn p_value(&self, margin: f64) -> f64 {
         let degrees = tuning().tail_degrees * self.n;
         let deviance = self.any_break + margin.max(0.0);
         calibration::ALPHA * (-0.5 * degrees * (deviance / degrees).ln_1p()).exp()

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// How a piece meets the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Joint {
+pub(crate) enum Joint {
     /// It starts at a level of its own. So does the first piece.
     Jump,
     /// It starts where the other ends. At least one of the two slopes.
@@ -12,7 +12,7 @@ pub(super) enum Joint {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     pub start: usize,
     pub joint: Joint,
     pub sloped: bool,
@@ -21,65 +21,65 @@ pub(super) struct Piece {
 /// Pieces that cover the rows from the first one's start to `end`. Rows here are positions among
 /// the present values. Break number `k`, from 1 on, is the start of piece `k`.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub pieces: Vec<Piece>,
     pub end: usize,
 }
 
 impl Shape {
     /// Pieces over `rows` that start anew at each of `jumps`.
-    pub(super) fn with_jumps(rows: Range<usize>, jumps: &[usize], sloped: bool) -> Self {
+    pub(crate) fn with_jumps(rows: Range<usize>, jumps: &[usize], sloped: bool) -> Self {
         let starts = [rows.start].into_iter().chain(jumps.iter().copied());
         Self::new(starts.map(|start| Piece { start, joint: Joint::Jump, sloped }), rows.end)
     }
 
     /// A bend between two flat pieces is no break, and is left out.
-    pub(super) fn new(pieces: impl IntoIterator<Item = Piece>, end: usize) -> Self {
+    pub(crate) fn new(pieces: impl IntoIterator<Item = Piece>, end: usize) -> Self {
         let mut pieces: Vec<Piece> = pieces.into_iter().collect();
         pieces.dedup_by(|next, last| next.joint == Joint::Bend && !next.sloped && !last.sloped);
         pieces[0].joint = Joint::Jump;
         Self { pieces, end }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.pieces.len()
     }
 
-    pub(super) fn rows(&self, piece: usize) -> Range<usize> {
+    pub(crate) fn rows(&self, piece: usize) -> Range<usize> {
         self.span(piece..piece + 1)
     }
 
-    pub(super) fn span(&self, pieces: Range<usize>) -> Range<usize> {
+    pub(crate) fn span(&self, pieces: Range<usize>) -> Range<usize> {
         let end = self.pieces.get(pieces.end).map_or(self.end, |next| next.start);
         self.pieces[pieces.start].start..end
     }
 
     /// The piece that holds `row`, or the nearest.
-    pub(super) fn piece_of(&self, row: usize) -> usize {
+    pub(crate) fn piece_of(&self, row: usize) -> usize {
         self.pieces.partition_point(|piece| piece.start <= row).saturating_sub(1)
     }
 
-    pub(super) fn has_slope(&self) -> bool {
+    pub(crate) fn has_slope(&self) -> bool {
         self.pieces.iter().any(|piece| piece.sloped)
     }
 
-    pub(super) fn is_bend(&self, number: usize) -> bool {
+    pub(crate) fn is_bend(&self, number: usize) -> bool {
         self.pieces.get(number).is_some_and(|piece| piece.joint == Joint::Bend)
     }
 
     /// `pieces`, and on each side the neighbour that a bend ties them to.
-    pub(super) fn with_tied(&self, pieces: Range<usize>) -> Range<usize> {
+    pub(crate) fn with_tied(&self, pieces: Range<usize>) -> Range<usize> {
         let tied = |number| usize::from(self.is_bend(number));
         pieces.start - tied(pieces.start)..pieces.end + tied(pieces.end)
     }
 
     /// The pieces `window` alone.
-    pub(super) fn part(&self, window: Range<usize>) -> Self {
+    pub(crate) fn part(&self, window: Range<usize>) -> Self {
         Self::new(self.pieces[window.clone()].iter().copied(), self.span(window).end)
     }
 
     /// The pieces `window`, with `new` in the place of those numbered `old`.
-    pub(super) fn edited(&self, window: Range<usize>, old: &Range<usize>, new: &[Piece]) -> Self {
+    pub(crate) fn edited(&self, window: Range<usize>, old: &Range<usize>, new: &[Piece]) -> Self {
         let parts = [&self.pieces[window.start..old.start], new, &self.pieces[old.end..window.end]];
         Self::new(parts.into_iter().flatten().copied(), self.span(window).end)
     }

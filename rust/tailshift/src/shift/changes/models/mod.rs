@@ -1,13 +1,13 @@
 //! What the search needs of a model, and the models themselves.
 
-pub(super) mod level;
+pub(crate) mod level;
 
 use super::criterion::{Character, Penalties};
 use super::shape::Shape;
 use crate::{Monitor, Result};
 
 /// A shape with all parameters fitted.
-pub(super) trait Fitted: Clone + Send + Sync {
+pub(crate) trait Fitted: Clone + Send + Sync {
     fn shape(&self) -> &Shape;
 
     /// Minus twice the log-likelihood, with the penalty for the noise's parameters.
@@ -18,7 +18,7 @@ pub(super) trait Fitted: Clone + Send + Sync {
 }
 
 /// A likelihood for one series.
-pub(super) trait Model: Sync {
+pub(crate) trait Model: Sync {
     type Fit: Fitted;
 
     /// The fit without slopes or breaks.

@@ -1,5 +1,7 @@
 //! What a method has found among the present values, and its translation into rows of the record.
 
+use std::ops::Range;
+
 use crate::Note;
 use crate::series::{Clock, Present};
 use crate::shift::changes::options::ChangeOptions;
@@ -8,9 +10,9 @@ use crate::shift::changes::shape::Shape;
 use crate::summary::median;
 
 /// A p-value, and the strength by which `max_changes` ranks a change.
-pub(in crate::shift::changes) type Evidence = (f64, f64);
+pub(crate) type Evidence = (f64, f64);
 
-pub(in crate::shift::changes) struct Found {
+pub(crate) struct Found {
     pub change: Change,
     pub strength: f64,
     /// Where the old level ends: before `change.index` if the change is a ramp.
@@ -18,7 +20,7 @@ pub(in crate::shift::changes) struct Found {
 }
 
 impl Found {
-    pub(in crate::shift::changes) fn new(
+    pub(crate) fn new(
         [index, index_low, index_high]: [usize; 3],
         [shift, shift_low, shift_high]: [f64; 3],
         (p_value, strength): Evidence,
@@ -38,15 +40,23 @@ impl Found {
 }
 
 /// One straight piece of the drawn level, in the units of the data.
-pub(in crate::shift::changes) struct Stroke {
+pub(crate) struct Stroke {
     pub start: usize,
     /// At the tick of `start`.
     pub level: f64,
     pub slope: f64,
+    /// The tick from which it holds, if it bends from the stroke before it between two values.
+    pub corner: Option<f64>,
+}
+
+impl Stroke {
+    pub(crate) fn flat(start: usize, level: f64) -> Self {
+        Self { start, level, slope: 0.0, corner: None }
+    }
 }
 
 #[derive(Default)]
-pub(in crate::shift::changes) struct Findings {
+pub(crate) struct Findings {
     pub changes: Vec<Found>,
     /// With slopes per tick.
     pub bends: Vec<Bend>,
@@ -58,13 +68,9 @@ pub(in crate::shift::changes) struct Findings {
 
 impl Findings {
     /// The medians between `jumps` as the level, and nothing else.
-    pub(in crate::shift::changes) fn flat(x: &[f64], jumps: &[usize]) -> Self {
+    pub(crate) fn flat(x: &[f64], jumps: &[usize]) -> Self {
         let shape = Shape::with_jumps(0..x.len(), jumps, false);
-        let stroke = |rows: std::ops::Range<usize>| Stroke {
-            start: rows.start,
-            level: median(x[rows].iter().copied()),
-            slope: 0.0,
-        };
+        let stroke = |rows: Range<usize>| Stroke::flat(rows.start, median(x[rows].iter().copied()));
         Self {
             strokes: (0..shape.len()).map(|piece| stroke(shape.rows(piece))).collect(),
             ..Self::default()
@@ -72,7 +78,7 @@ impl Findings {
     }
 
     /// The result, without a season.
-    pub(in crate::shift::changes) fn in_rows(
+    pub(crate) fn in_rows(
         mut self,
         present: &Present<'_>,
         clock: &Clock<'_>,
@@ -108,9 +114,21 @@ impl Findings {
             // The change may lie anywhere among the missing rows just before its first value.
             change.index_low = (present.row(change.index_low - 1) + 1).min(change.index);
         }
+        let first_row = |stroke: &Stroke| {
+            let in_hole = |corner| {
+                (present.row(stroke.start - 1) + 1..row(stroke.start))
+                    .find(|&row| clock.tick_of(row) >= corner)
+            };
+            stroke.corner.and_then(in_hole).unwrap_or(row(stroke.start))
+        };
+        let bend_row = |bend: &Bend| {
+            first_row(
+                &self.strokes[self.strokes.partition_point(|stroke| stroke.start < bend.index)],
+            )
+        };
         let bends = self.bends.into_iter().map(|bend| Bend {
-            index: row(bend.index),
-            index_low: row(bend.index_low),
+            index: bend_row(&bend),
+            index_low: row(bend.index_low).min(bend_row(&bend)),
             index_high: row(bend.index_high),
             slope_before: clock.rate(bend.slope_before),
             slope_after: clock.rate(bend.slope_after),
@@ -118,8 +136,7 @@ impl Findings {
         });
         let (mut fitted, mut trend) = (Vec::with_capacity(row(n)), Vec::new());
         for (number, stroke) in self.strokes.iter().enumerate() {
-            let rows =
-                row(stroke.start)..row(self.strokes.get(number + 1).map_or(n, |next| next.start));
+            let rows = first_row(stroke)..self.strokes.get(number + 1).map_or(row(n), first_row);
             fitted.extend(rows.clone().map(|row| level(stroke, clock.tick_of(row))));
             if self.has_trend {
                 trend.extend([rows.start, rows.end - 1].map(|row| (row, fitted[row])));

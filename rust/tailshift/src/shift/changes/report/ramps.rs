@@ -24,46 +24,75 @@ pub(super) fn changes(line: &Line, ticks: &[f64]) -> Vec<Range<usize>> {
     found
 }
 
-/// The rows between the flanks of `pieces`, and the flanks' levels where they meet those rows.
-pub(super) fn between(
-    line: &Line,
-    ticks: &[f64],
-    pieces: &Range<usize>,
-) -> (Range<usize>, [f64; 2]) {
-    let (first, last) = (pieces.start, pieces.end - 1);
-    let rows = line.shape.rows(first).end..line.shape.rows(last).start;
-    (rows.clone(), [line.at(first, ticks[rows.start]), line.at(last, ticks[rows.end])])
+/// The rows between the flanks of a change, with the level measured against the flanks' own trend.
+pub(super) struct Passage<'a> {
+    line: &'a Line,
+    ticks: &'a [f64],
+    rows: Range<usize>,
+    from: f64,
+    /// The mean slope of the flanks.
+    trend: f64,
+    /// What the level rises by beyond that.
+    pub rise: f64,
+}
+
+impl<'a> Passage<'a> {
+    pub(super) fn new(line: &'a Line, ticks: &'a [f64], pieces: &Range<usize>) -> Self {
+        let (first, last) = (pieces.start, pieces.end - 1);
+        let rows = line.shape.rows(first).end..line.shape.rows(last).start;
+        let (start, end) = (ticks[rows.start], ticks[rows.end]);
+        let (from, trend) = (line.at(first, start), line.slope(first).midpoint(line.slope(last)));
+        Self {
+            line,
+            ticks,
+            rows,
+            from,
+            trend,
+            rise: line.at(last, end) - from - trend * (end - start),
+        }
+    }
+
+    /// How much of the rise the line of `piece` has made at `row`.
+    fn share(&self, piece: usize, row: usize) -> f64 {
+        let drift = self.trend * (self.ticks[row] - self.ticks[self.rows.start]);
+        (self.line.at(piece, self.ticks[row]) - self.from - drift) / self.rise
+    }
+
+    /// The first row past half of the way, and the rows at which the level has clearly left the old
+    /// flank and reached the new one.
+    pub(super) fn position(&self) -> [usize; 3] {
+        let first_past = |share: f64| {
+            let is_past = |&row: &usize| {
+                self.share(self.line.shape.piece_of(row), row) > share
+                    && self.ticks[row - 1] < self.ticks[row]
+            };
+            self.rows.clone().find(is_past).unwrap_or(self.rows.end)
+        };
+        [0.5, tuning().ramp_margin, 1.0 - tuning().ramp_margin].map(first_past)
+    }
 }
 
 fn is_ramp(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> bool {
-    let (shape, tuning) = (&line.shape, tuning());
-    let (rows, [from, to]) = between(line, ticks, pieces);
-    let flanks = shape.span(pieces.clone()).len() - rows.len();
-    let is_calm = |flank: usize| {
-        let drift = line.slope(flank) * (ticks[rows.end] - ticks[rows.start]);
-        tuning.ramp_steepness * drift.abs() < (to - from).abs()
-    };
+    let (shape, tuning, passage) = (&line.shape, tuning(), Passage::new(line, ticks, pieces));
+    let (rows, flanks) = (&passage.rows, shape.span(pieces.clone()).len() - passage.rows.len());
+    // If the flanks' slopes differ, it is unclear how much of the rise is theirs.
+    let doubt = (line.slope(pieces.start) - line.slope(pieces.end - 1))
+        * (ticks[rows.end] - ticks[rows.start]);
     let climbs = |piece: usize| {
         let Range { start, end } = shape.rows(piece);
-        let shares = [start, end].map(|row| (line.at(piece, ticks[row]) - from) / (to - from));
+        let shares = [start, end].map(|row| passage.share(piece, row));
         let stays_between = |share: &f64| (share - 0.5).abs() <= 0.5 + tuning.ramp_margin;
-        shares[1] > shares[0] && shares.iter().all(stays_between)
+        shape.pieces[piece].sloped && shares[1] > shares[0] && shares.iter().all(stays_between)
     };
     rows.len() as f64 <= (flanks as f64).powf(tuning.ramp_power)
-        && is_calm(pieces.start)
-        && is_calm(pieces.end - 1)
+        && tuning.ramp_steepness * doubt.abs() < passage.rise.abs()
         && (pieces.start + 1..pieces.end - 1).all(climbs)
 }
 
-/// The first row of a ramp past half of the way, and the rows at which it has clearly left the old
-/// level and reached the new one.
-pub(super) fn position(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> [usize; 3] {
-    let (rows, [from, to]) = between(line, ticks, pieces);
-    let first_past = |share: f64| {
-        let level = |row: usize| line.at(line.shape.piece_of(row), ticks[row]);
-        let is_past =
-            |&row: &usize| (level(row) - from) / (to - from) > share && ticks[row - 1] < ticks[row];
-        rows.clone().find(is_past).unwrap_or(rows.end)
-    };
-    [0.5, tuning().ramp_margin, 1.0 - tuning().ramp_margin].map(first_past)
+/// The tick at which the two lines of a jump cross, if that is within a row of it. It is then no
+/// jump, but a bend that falls between rows or into a hole.
+pub(super) fn corner(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> Option<f64> {
+    let at = line.shape.rows(pieces.start).end;
+    let crossing = line.crossing(pieces.start + 1);
+    (pieces.len() == 2 && (ticks[at - 2]..=ticks[at + 1]).contains(&crossing)).then_some(crossing)
 }

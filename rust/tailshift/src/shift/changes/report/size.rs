@@ -1,17 +1,109 @@
-//! The size of a change between two flat pieces, with its lower and upper limit.
+//! The size of each change, with its lower and upper limit.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::ramps::Passage;
+use crate::distributions::student_critical;
+use crate::hardware::least_per_task;
 use crate::pairs::{Differences, select};
-use crate::ranks::Sorted;
+use crate::ranks::{Sorted, sorted};
+use crate::shift::changes::calibration::tuning;
+use crate::shift::changes::models::level::{Fit, Scaled};
+use crate::shift::changes::shape::Shape;
 use crate::shift::long_run::{highest_order, long_run_ratio};
-use crate::summary::{autocorrelations, mean, standard_deviation};
+use crate::summary::{
+    UNIFORM_VARIANCE, autocorrelations, mean, median, sorted_quantile, standard_deviation,
+};
 
-/// Uniform ranks over n have this variance.
-pub(super) const RANK_VARIANCE: f64 = 1.0 / 12.0;
 /// A limit is first looked for within this share of its expected distance.
 const SLACK: f64 = 0.05;
+/// An interval has at least these degrees of freedom, however dependent the series.
+const FEWEST_DEGREES: f64 = 3.0;
+
+pub(super) struct Sizes<'a> {
+    pub x: &'a [f64],
+    /// The breaks, fitted to the values.
+    pub values: (&'a Scaled<'a>, &'a Fit),
+    /// Of the noise that the changes were found in.
+    pub persistence: f64,
+    pub confidence_level: f64,
+}
+
+impl Sizes<'_> {
+    /// Each change's size with its limits, the level of each flat piece, and whether ties made any
+    /// size that of the mean.
+    pub(super) fn of(
+        &self,
+        shape: &Shape,
+        changes: &[Range<usize>],
+    ) -> (Vec<[f64; 3]>, Vec<Option<f64>>, bool) {
+        let (x, per_task) = (self.x, least_per_task(shape.len(), shape.end));
+        let values = |piece: usize| &x[shape.rows(piece)];
+        let is_flat = |&piece: &usize| !shape.pieces[piece].sloped;
+        if changes.is_empty() {
+            let level = |piece| is_flat(&piece).then(|| median(values(piece).iter().copied()));
+            return (Vec::new(), (0..shape.len()).map(level).collect(), false);
+        }
+        let pieces = (0..shape.len()).into_par_iter().with_min_len(per_task);
+        let ordered: Vec<Option<Vec<f64>>> =
+            pieces.map(|piece| is_flat(&piece).then(|| sorted(values(piece)))).collect();
+        let flat: Vec<&[f64]> = (0..shape.len()).filter(is_flat).map(values).collect();
+        let inflation = if flat.is_empty() { 1.0 } else { rank_inflation(&flat) };
+        let degrees = (0.5 * x.len() as f64 / inflation.max(1.0)).max(FEWEST_DEGREES);
+        let reach = student_critical(self.confidence_level, degrees) * inflation.sqrt();
+        let persistence = self.persistence;
+        let size = |pieces: &Range<usize>| {
+            let (first, last) = (pieces.start, pieces.end - 1);
+            let (Some(before), Some(after)) = (&ordered[first], &ordered[last]) else {
+                return (self.fitted_size(pieces), false);
+            };
+            let inverse_size = (before.len() as f64).recip() + (after.len() as f64).recip();
+            // Where the noise wanders, the step says more about a jump than the two levels do.
+            if persistence > tuning().wander_persistence
+                && 1.0 - persistence < 0.5 * inverse_size.sqrt()
+            {
+                return (self.fitted_size(pieces), false);
+            }
+            match shift_with_limits(
+                &Differences { before, after },
+                reach * (inverse_size * UNIFORM_VARIANCE).sqrt(),
+            ) {
+                [0.0, ..] => (change_in_mean(values(first), values(last), reach), true),
+                shift => (shift, false),
+            }
+        };
+        let (sizes, tied): (Vec<_>, Vec<bool>) =
+            changes.par_iter().with_min_len(per_task).map(size).unzip();
+        // Ties can give both sides of a change one median, and the level must show the change.
+        let medians: Vec<Option<f64>> =
+            ordered.iter().map(|values| Some(sorted_quantile(values.as_ref()?, 0.5))).collect();
+        let is_hidden = changes.iter().any(|pieces| {
+            medians[pieces.start].is_some() && medians[pieces.start] == medians[pieces.end - 1]
+        });
+        let is_tied = tied.contains(&true);
+        let means =
+            || (0..shape.len()).map(|piece| is_flat(&piece).then(|| mean(values(piece)))).collect();
+        (sizes, if is_tied || is_hidden { means() } else { medians }, is_tied)
+    }
+
+    /// The rise of the fitted line across a change.
+    fn fitted_size(&self, pieces: &Range<usize>) -> [f64; 3] {
+        let (scaled, Fit { line, noise, .. }) = self.values;
+        let window = line.shape.with_tied(pieces.clone());
+        let part = line.reshaped(line.shape.part(window.clone()), scaled.ticks);
+        let (first, last) = (pieces.start - window.start, pieces.end - 1 - window.start);
+        let error = part.rise_error(scaled.series(), noise, first, last) * noise.dispersion.sqrt();
+        let degrees = (line.shape.span(window).len() - 2) as f64;
+        let distance = student_critical(self.confidence_level, degrees) * error;
+        let rise = Passage::new(line, scaled.ticks, pieces).rise;
+        [0.0, -distance, distance].map(|distance| (rise + distance) * scaled.standard.unit)
+    }
+}
 
 /// The change in the mean, with limits at `reach` times its standard error for independent values.
-pub(super) fn change_in_mean(before: &[f64], after: &[f64], reach: f64) -> [f64; 3] {
+fn change_in_mean(before: &[f64], after: &[f64], reach: f64) -> [f64; 3] {
     let error = |x: &[f64]| standard_deviation(x) / (x.len() as f64).sqrt();
     let (shift, distance) = (mean(after) - mean(before), reach * error(before).hypot(error(after)));
     [shift, shift - distance, shift + distance]
@@ -19,7 +111,7 @@ pub(super) fn change_in_mean(before: &[f64], after: &[f64], reach: f64) -> [f64;
 
 /// The Hodges-Lehmann shift, and the quantiles of the differences at `reach` on either side of it:
 /// Moses' interval, which needs no density.
-pub(super) fn shift_with_limits(differences: &Differences<'_>, reach: f64) -> [f64; 3] {
+fn shift_with_limits(differences: &Differences<'_>, reach: f64) -> [f64; 3] {
     let (shift, last) = (differences.median(None), differences.count() - 1);
     let ranks = (reach.min(0.5) * last as f64).ceil() as u64;
     let limit = |rank: u64, sign: f64| {
@@ -37,7 +129,7 @@ pub(super) fn shift_with_limits(differences: &Differences<'_>, reach: f64) -> [f
 
 /// The long-run variance of the residuals' ranks over their variance, from the first 20,000 values
 /// spread over the segments.
-pub(super) fn rank_inflation(segments: &[&[f64]]) -> f64 {
+fn rank_inflation(segments: &[&[f64]]) -> f64 {
     let total: usize = segments.iter().map(|values| values.len()).sum();
     let ranks: Vec<f64> = segments
         .iter()

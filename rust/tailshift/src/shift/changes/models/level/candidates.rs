@@ -13,7 +13,7 @@ use super::smooth::running_median;
 use super::standard::Series;
 use crate::series::nearest_tick;
 use crate::shift::changes::calibration::{SAMPLE, tuning};
-use crate::summary::{first_max, median, median_to_deviation, prefix_sums};
+use crate::summary::{UNIFORM_VARIANCE, first_max, median, median_to_deviation, prefix_sums};
 
 /// Each interval is first tried at this many splits, and then more finely near the best.
 const GRID: usize = 12;
@@ -133,7 +133,7 @@ impl Scan {
         let (length, sum) = (f64::from((end - start) as i32), self.sums[end] - self.sums[start]);
         let middle = 0.5 * f64::from((start + end - 1) as i32);
         let tilt = self.moments[end] - self.moments[start] - middle * sum;
-        let spread = (length * length - 1.0) * f64::from(12).recip();
+        let spread = (length * length - 1.0) * UNIFORM_VARIANCE;
         let inverse = (length * spread).recip();
         [sum * sum * spread * inverse, tilt * tilt * inverse]
     }

@@ -68,7 +68,7 @@ pub(super) struct Junction {
 
 /// A fit, around which the deviance is approximated.
 #[derive(Clone, Copy)]
-pub(in crate::shift::changes) struct Expansion<'a> {
+pub(crate) struct Expansion<'a> {
     pub line: &'a Line,
     pub noise: &'a Noise,
     pub series: Series<'a>,

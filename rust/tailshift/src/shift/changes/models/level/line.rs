@@ -23,7 +23,7 @@ struct Ends {
 }
 
 #[derive(Debug, Clone)]
-pub(in crate::shift::changes) struct Line {
+pub(crate) struct Line {
     pub shape: Shape,
     ends: Vec<Ends>,
     unknowns: Vec<f64>,
@@ -63,7 +63,7 @@ impl Line {
     }
 
     /// Starts each piece at the medians of its values, which outliers do not move.
-    pub(in crate::shift::changes) fn through_medians(shape: Shape, series: Series<'_>) -> Self {
+    pub(crate) fn through_medians(shape: Shape, series: Series<'_>) -> Self {
         let centre = |part: &[f64], slope: f64, ticks: &[f64]| {
             let rows = part.iter().zip(ticks).step_by((part.len() / 64) | 1);
             median(rows.map(|(value, tick)| value - slope * (tick - ticks[0])))
@@ -79,7 +79,7 @@ impl Line {
     }
 
     /// Starts each piece on `self`, which must cover its rows.
-    pub(in crate::shift::changes) fn reshaped(&self, shape: Shape, ticks: &[f64]) -> Self {
+    pub(crate) fn reshaped(&self, shape: Shape, ticks: &[f64]) -> Self {
         Self::new(shape, ticks, |shape, number, [first, last]| {
             let rows = shape.rows(number);
             let on = |row: usize, tick: f64| self.at(self.shape.piece_of(row), tick);
@@ -99,7 +99,7 @@ impl Line {
     }
 
     /// The same pieces on the same lines, with other starts.
-    pub(in crate::shift::changes) fn moved(&self, shape: Shape, ticks: &[f64]) -> Self {
+    pub(crate) fn moved(&self, shape: Shape, ticks: &[f64]) -> Self {
         Self::new(shape, ticks, |_, number, span| span.map(|tick| self.at(number, tick)))
     }
 
@@ -113,36 +113,36 @@ impl Line {
     }
 
     /// The line of `piece` at `tick`, which may lie outside it.
-    pub(in crate::shift::changes) fn at(&self, piece: usize, tick: f64) -> f64 {
+    pub(crate) fn at(&self, piece: usize, tick: f64) -> f64 {
         let ends = &self.ends[piece];
         self.unknowns[ends.unknowns[0]] + self.slope(piece) * (tick - ends.tick)
     }
 
-    pub(in crate::shift::changes) fn slope(&self, piece: usize) -> f64 {
+    pub(crate) fn slope(&self, piece: usize) -> f64 {
         let Ends { unknowns: [first, second], rate, .. } = self.ends[piece];
         (self.unknowns[second] - self.unknowns[first]) * rate
     }
 
     /// The size of break `number`; 0 for a bend.
-    pub(in crate::shift::changes) fn jump(&self, number: usize) -> f64 {
-        let (before, after) = (&self.ends[number - 1], &self.ends[number]);
-        self.unknowns[after.unknowns[0]] - self.at(number - 1, after.tick.max(before.tick))
+    pub(crate) fn jump(&self, number: usize) -> f64 {
+        let after = &self.ends[number];
+        self.unknowns[after.unknowns[0]] - self.at(number - 1, after.tick)
+    }
+
+    /// The tick at which the lines on the two sides of break `number` cross; not finite if parallel.
+    pub(crate) fn crossing(&self, number: usize) -> f64 {
+        self.ends[number].tick + self.jump(number) / (self.slope(number - 1) - self.slope(number))
     }
 
     /// The level at `row`. Before the first row it stands still.
-    pub(in crate::shift::changes) fn at_row(&self, row: usize, ticks: &[f64]) -> f64 {
+    pub(crate) fn at_row(&self, row: usize, ticks: &[f64]) -> f64 {
         let row = row.max(self.shape.pieces[0].start);
         self.at(self.shape.piece_of(row), ticks[row])
     }
 
     /// Writes the residuals of `rows`.
     #[inline(always)]
-    pub(in crate::shift::changes) fn residuals(
-        &self,
-        series: Series<'_>,
-        rows: Range<usize>,
-        out: &mut [f64],
-    ) {
+    pub(crate) fn residuals(&self, series: Series<'_>, rows: Range<usize>, out: &mut [f64]) {
         let (mut piece, mut from) = (self.shape.piece_of(rows.start), rows.start);
         while from < rows.end {
             let to = rows.end.min(self.shape.rows(piece).end);
@@ -181,7 +181,7 @@ impl Line {
 
     /// Improves the fit until it gains little or is sure to stay above `enough`, in at most
     /// `rounds` steps, and returns its loss.
-    pub(in crate::shift::changes) fn fit(
+    pub(crate) fn fit(
         &mut self,
         series: Series<'_>,
         noise: &Noise,
@@ -212,7 +212,7 @@ impl Line {
     }
 
     /// The standard error of the start of piece `after` less the end of piece `before`.
-    pub(in crate::shift::changes) fn rise_error(
+    pub(crate) fn rise_error(
         &self,
         series: Series<'_>,
         noise: &Noise,

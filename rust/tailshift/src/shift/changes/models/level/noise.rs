@@ -20,14 +20,14 @@ static CONSTANTS: LazyLock<[f64; DEGREES.len()]> = LazyLock::new(|| {
 
 /// What a scale of measurement allows of the innovations' law.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::shift::changes) struct Limits {
+pub(crate) struct Limits {
     /// Without it, ties would make the likelihood unbounded.
     pub least_scale: f64,
     pub has_tails: bool,
 }
 
 #[derive(Debug, Clone)]
-pub(in crate::shift::changes) struct Noise {
+pub(crate) struct Noise {
     coefficients: Vec<f64>,
     pub scale: f64,
     /// The place of the degrees of freedom in [`DEGREES`].
@@ -51,7 +51,7 @@ pub(super) struct Sample {
 
 impl Noise {
     /// Independent noise with the lightest tail that has at most these degrees of freedom.
-    pub(in crate::shift::changes) fn white(scale: f64, degrees: f64) -> Self {
+    pub(crate) fn white(scale: f64, degrees: f64) -> Self {
         let tail = DEGREES.partition_point(|&known| known <= degrees).max(1) - 1;
         Self { coefficients: vec![0.0], scale, tail, dispersion: 1.0, pseudo_dispersion: 1.0 }
     }
@@ -70,6 +70,13 @@ impl Noise {
         Self { coefficients: vec![phi], ..Self::white(scale, degrees) }
     }
 
+    /// Noise of scale 1, whose pseudo-innovations weigh as if they had the standard deviation `size`.
+    #[cfg(test)]
+    pub(super) fn autoregressive(coefficients: &[f64], size: f64) -> Self {
+        let (coefficients, pseudo_dispersion) = (coefficients.to_vec(), size * size);
+        Self { coefficients, pseudo_dispersion, ..Self::white(1.0, f64::INFINITY) }
+    }
+
     pub(super) fn order(&self) -> usize {
         self.coefficients.len()
     }
@@ -79,7 +86,7 @@ impl Noise {
     }
 
     /// The sum of the coefficients: the share of a lasting shift that the noise would predict.
-    pub(in crate::shift::changes) fn persistence(&self) -> f64 {
+    pub(crate) fn persistence(&self) -> f64 {
         self.coefficients.iter().sum()
     }
 
@@ -147,7 +154,7 @@ impl Noise {
 
     /// Fisher's information in one innovation, over its mean weight.
     pub(super) fn efficiency(&self) -> f64 {
-        (self.degrees() + 1.0) / (self.degrees() + 1.0 + 2.0)
+        (self.degrees() + 1.0) / (self.degrees() + 3.0)
     }
 
     /// The weight of every pseudo-innovation of precision 1.

@@ -5,124 +5,14 @@
 //! Fearnhead, Maidstone and Letchford (2019). Only the best of each kind are followed, which makes
 //! the time linear in the number of rows tried.
 
-use super::cells::{Cell, Expansion, Junction, JunctionRow, Quadratic};
+use super::cells::{Expansion, Junction, JunctionRow};
 use super::line::Line;
+use super::path::Path;
 use crate::series::nearest_tick;
 use crate::shift::changes::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::shape::{Joint, Piece, Shape};
 use crate::{Monitor, Result};
-
-/// Keeps a line that the rows do not determine yet from being divided by zero.
-const RIDGE: f64 = 1e-12;
-
-/// A shape up to the present row, whose last piece is still open.
-#[derive(Clone, Copy)]
-struct Path {
-    last: Piece,
-    /// The place of the piece before it in the history.
-    parent: Option<usize>,
-    /// The number of pieces before it.
-    count: usize,
-
-    /// The least loss so far, with the penalties of all but the last piece's length.
-    cost: f64,
-    tick: f64,
-    /// The best level at `tick` and slope, and the curvature of the loss around them.
-    line: [f64; 2],
-    curvature: [f64; 3],
-    /// The rows before this one are in `cost`.
-    done: usize,
-}
-
-impl Path {
-    fn new(last: Piece, cost: f64, tick: f64, [level, slope]: [f64; 2]) -> Self {
-        let line = [level, if last.sloped { slope } else { 0.0 }];
-        Self {
-            last,
-            parent: None,
-            count: 0,
-            cost,
-            tick,
-            line,
-            curvature: [RIDGE, 0.0, RIDGE],
-            done: last.start,
-        }
-    }
-
-    /// Adds a loss in the departures from `self.line`, and moves that to the new minimum.
-    fn absorb(&mut self, loss: Quadratic) {
-        self.curvature = std::array::from_fn(|place| self.curvature[place] + loss.curvature[place]);
-        let ([level, mixed, slope], pull) = (self.curvature, loss.pull);
-        let step = if self.last.sloped {
-            let inverse = (level * slope - mixed * mixed).max(RIDGE * level * slope).recip();
-            [
-                (slope * pull[0] - mixed * pull[1]) * inverse,
-                (level * pull[1] - mixed * pull[0]) * inverse,
-            ]
-        } else {
-            [pull[0] / level, 0.0]
-        };
-        self.cost += (loss.value - step[0] * pull[0] - step[1] * pull[1]).max(0.0);
-        self.line = [self.line[0] + step[0], self.line[1] + step[1]];
-    }
-
-    fn extend(&mut self, cell: &Cell) {
-        let since = cell.tick - self.tick;
-        let level = self.line[0] + self.line[1] * since;
-        let mut loss =
-            cell.loss.around([level - cell.reference[0], self.line[1] - cell.reference[1]]);
-        let [own, mixed, slope] = loss.curvature;
-        loss.pull[1] += since * loss.pull[0];
-        loss.curvature = [own, mixed + since * own, slope + since * (2.0 * mixed + since * own)];
-        self.absorb(loss);
-    }
-
-    /// Where the line is at `tick`, and the curvature of the loss in that alone.
-    fn reaches(&self, tick: f64) -> (f64, f64) {
-        let ([level, mixed, slope], since) = (self.curvature, tick - self.tick);
-        let determinant = (level * slope - mixed * mixed).max(RIDGE * level * slope);
-        let spread = (slope + since * (since * level - 2.0 * mixed)).max(RIDGE * slope);
-        let curvature = if self.last.sloped { determinant / spread } else { level };
-        (self.line[0] + self.line[1] * since, curvature)
-    }
-
-    /// This path with `piece` after it, over the `rows` of the junction. The old slope is held fixed.
-    fn followed_by(
-        &self,
-        piece: Piece,
-        cost: f64,
-        junction: &Junction,
-        rows: &[JunctionRow],
-    ) -> Self {
-        let mut next = Self::new(piece, cost, junction.tick, junction.reference);
-        let (level, firmness) = self.reaches(junction.tick);
-        let (offset, tilt) = (level - junction.reference[0], next.line[1] - junction.reference[1]);
-        let residual =
-            |row: &JunctionRow| row.residual - self.line[1] * row.before[1] - tilt * row.after[1];
-        let mut loss = Quadratic::default();
-        if piece.joint == Joint::Bend {
-            loss.add(firmness, offset, [1.0, 0.0]);
-            for row in rows {
-                loss.add(row.weight, residual(row), [row.before[0] + row.after[0], row.after[1]]);
-            }
-        } else {
-            // The old line's end is a third unknown, which is eliminated.
-            let (mut own, mut pull, mut mixed) = (firmness, 0.0, [0.0; 2]);
-            for row in rows {
-                let (residual, term) =
-                    (residual(row) - offset * row.before[0], row.weight * row.before[0]);
-                loss.add(row.weight, residual, row.after);
-                (own, pull) = (own + term * row.before[0], pull + term * residual);
-                mixed = [mixed[0] + term * row.after[0], mixed[1] + term * row.after[1]];
-            }
-            loss.add(-own.recip(), pull, mixed);
-        }
-        next.absorb(loss);
-        next.done += rows.len();
-        next
-    }
-}
 
 /// The paths that are followed, apart for each joint and for flat and sloping last pieces.
 struct Beam<'a> {
@@ -186,9 +76,10 @@ impl Beam<'_> {
             {
                 let cost = cost + self.penalties.joint(joint, [parent.last.sloped, sloped]);
                 if cost <= limit && (joint == Joint::Jump || parent.last.sloped || sloped) {
-                    let next =
+                    let mut next =
                         parent.followed_by(Piece { start, joint, sloped }, cost, junction, rows);
-                    self.push(Path { parent: Some(place), count: parent.count + 1, ..next });
+                    (next.parent, next.count) = (Some(place), parent.count + 1);
+                    self.push(next);
                 }
             }
         }
@@ -197,7 +88,7 @@ impl Beam<'_> {
 
 /// The best shape over the rows of `fit`, with pieces of at least `min_size` rows that start at
 /// some of `starts`.
-pub(in crate::shift::changes) fn best_shape(
+pub(crate) fn best_shape(
     fit: Expansion<'_>,
     starts: &[usize],
     penalties: &Penalties,
@@ -251,17 +142,11 @@ pub(in crate::shift::changes) fn best_shape(
 
 /// Rows at which a better shape than that of `line` may break: its own breaks, and where the lines
 /// on their two sides cross. With `finely` also rows around those, and `grid` more in each piece.
-pub(in crate::shift::changes) fn rows_near(
-    line: &Line,
-    ticks: &[f64],
-    finely: bool,
-    grid: usize,
-) -> Vec<usize> {
+pub(crate) fn rows_near(line: &Line, ticks: &[f64], finely: bool, grid: usize) -> Vec<usize> {
     let (shape, mut rows) = (&line.shape, Vec::new());
     for number in 1..shape.len() {
         let (at, around) = (shape.pieces[number].start, shape.span(number - 1..number + 1));
-        let crossing =
-            ticks[at] + line.jump(number) / (line.slope(number - 1) - line.slope(number));
+        let crossing = line.crossing(number);
         rows.extend([
             at,
             around.start + ticks[around.clone()].partition_point(|&tick| tick < crossing),

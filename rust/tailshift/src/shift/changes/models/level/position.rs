@@ -9,7 +9,7 @@ use crate::summary::prefix_sums;
 
 /// The loss at consecutive positions from `first` on, up to a constant. It is infinite between
 /// rows of one time.
-pub(in crate::shift::changes) struct Profile {
+pub(crate) struct Profile {
     first: usize,
     losses: Vec<f64>,
 }
@@ -88,12 +88,7 @@ impl Profile {
     /// The `p`-quantile of the position under a flat prior `within`, which must hold the start. A
     /// `temperature` above 1 flattens the likelihood, to allow for the lines and the noise having
     /// been estimated.
-    pub(in crate::shift::changes) fn quantile(
-        &self,
-        p: f64,
-        within: &Range<usize>,
-        temperature: f64,
-    ) -> usize {
+    pub(crate) fn quantile(&self, p: f64, within: &Range<usize>, temperature: f64) -> usize {
         let (first, losses, least) = self.part(within);
         let sums =
             prefix_sums(losses.iter().map(|loss| (0.5 * (least - loss) / temperature).exp()));

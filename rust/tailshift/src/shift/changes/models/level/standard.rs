@@ -3,6 +3,7 @@
 use std::f64::consts::LN_2;
 use std::ops::Range;
 
+use super::noise::MAX_ORDER;
 use crate::shift::changes::calibration::{LOCAL_ROWS, SAMPLE, tuning};
 use crate::summary::{dot, largest_deviation, mean, median, prefix_sums};
 
@@ -17,7 +18,7 @@ const EXACT: f64 = 1e-6;
 const RARE: f64 = 0.05;
 
 /// A series with median 0, in which the typical [`kinks`] is 1.
-pub(in crate::shift::changes) struct Standard {
+pub(crate) struct Standard {
     pub values: Vec<f64>,
     /// Inverse local variances: near 1, and less where the series is more volatile than usual or
     /// has just had a gap.
@@ -28,7 +29,7 @@ pub(in crate::shift::changes) struct Standard {
 
 /// What the model sees of a series.
 #[derive(Clone, Copy)]
-pub(in crate::shift::changes) struct Series<'a> {
+pub(crate) struct Series<'a> {
     pub values: &'a [f64],
     pub precisions: &'a [f64],
     pub ticks: &'a [f64],
@@ -61,13 +62,13 @@ impl Standard {
         Self { values, precisions, centre, unit }
     }
 
-    pub(in crate::shift::changes) fn on<'a>(&'a self, ticks: &'a [f64]) -> Series<'a> {
+    pub(crate) fn on<'a>(&'a self, ticks: &'a [f64]) -> Series<'a> {
         Series { values: &self.values, precisions: &self.precisions, ticks }
     }
 
     /// What the rows' own scales add to every deviance.
     pub(super) fn deviance_of_precisions(&self) -> f64 {
-        -self.precisions.chunks(8).map(|part| part.iter().product::<f64>().ln()).sum::<f64>()
+        -self.precisions.chunks(4).map(|part| part.iter().product::<f64>().ln()).sum::<f64>()
     }
 }
 
@@ -151,15 +152,23 @@ fn allow_for_gaps(values: &[f64], ticks: &[f64], precisions: &mut [f64]) {
         median(pairs.map(|(rise, time)| (rise - slope * time).abs())).max(0.5).powi(2)
     };
     // Long lags have too few pairs, so the growth up to there is carried on as a power law.
-    let (longest, mut powers) = ((n / 8).max(2).ilog2(), [None; usize::BITS as usize]);
-    for at in 1..n {
-        let gap = ticks[at] - ticks[at - 1];
-        if gap >= 2.0 {
-            let doublings = (gap as usize).ilog2().clamp(1, longest);
-            let power = *powers[doublings as usize].get_or_insert_with(|| {
-                (variogram(1 << doublings) / variogram(1)).log2() / f64::from(doublings)
-            });
-            precisions[at] /= gap.min(n as f64).powf(power.clamp(0.0, 2.0));
+    let (longest, mut known) = ((n / 8).max(2).ilog2(), [None; usize::BITS as usize]);
+    let mut at_lag = |doublings: u32| {
+        *known[doublings as usize].get_or_insert_with(|| variogram(1 << doublings))
+    };
+    for at in (1..n).filter(|&at| ticks[at] - ticks[at - 1] >= 2.0) {
+        let gap = (ticks[at] - ticks[at - 1]).min(n as f64);
+        let doublings = (gap as usize).ilog2().clamp(1, longest);
+        let power = (at_lag(doublings) / at_lag(0)).log2() / f64::from(doublings);
+        precisions[at] /= gap.powf(power.clamp(0.0, 2.0));
+        // A smooth curve is predicted far better than one step, from its last values. Across a
+        // hole that fails for as long as any of them lies before it.
+        if gap >= tuning().hole && at_lag(0) > tuning().smooth_step {
+            let lost = (gap * gap * at_lag(0)).min(LARGEST);
+            precisions[at..]
+                .iter_mut()
+                .take(MAX_ORDER)
+                .for_each(|precision| *precision = precision.min(lost.recip()));
         }
     }
 }
