@@ -6,7 +6,7 @@ export PATH := $(VENV)/bin:$(PATH)
 RUN := .venv/bin/python
 
 .PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format
-.PHONY: dist check-dist bench bench-kernels validate clean
+.PHONY: dist check-dist bench bench-kernels validate gallery calibration-build clean
 .SECONDARY:
 
 demo: build
@@ -27,7 +27,7 @@ lint: lint-rust lint-python
 
 lint-rust: .venv/with-pip
 	cargo fmt --check
-	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps -p tailshift
 
 lint-python: .venv/with-test .venv/with-lint
@@ -63,6 +63,13 @@ bench-kernels:
 
 validate: build .venv/with-peers
 	$(RUN) -m benches.pages validation
+
+gallery: build .venv/with-peers
+	$(RUN) -m benches.validation.gallery
+
+# For the scripts in benches/calibrate. `make build` puts the ordinary extension back.
+calibration-build: .venv/with-peers
+	$(RUN) -m maturin develop --release --locked --features tailshift/calibrate
 
 clean:
 	rm -rf .venv dist out target python/tailshift/_core*.so

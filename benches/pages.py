@@ -24,7 +24,15 @@ PAGES = {
     ),
     "validation": (
         "benches.validation",
-        ["shift_test", "change_points", "subsampling", "intervals", "threshold", "extremal_index"],
+        [
+            "shift_test",
+            "change_points",
+            "change_kinds",
+            "subsampling",
+            "intervals",
+            "threshold",
+            "extremal_index",
+        ],
         f"`make validate` writes this page, here from seed {SEED}. Set `SEED` to draw other "
         "series. The figures are Monte Carlo estimates: a rate near 5% from 500 series has a "
         "standard error of 1 point, and from 4,000 series of 0.35.",

@@ -77,7 +77,7 @@ def test_a_season(rng, rejection_rate):
 @pytest.mark.parametrize("slope", [0.01, 0.05, 1, 100])
 def test_a_straight_trend(slope, rng):
     found = ts.change_points(rng.normal(size=500) + slope * ROWS)
-    assert len(found.indices) <= 1
+    assert found.indices == []
     assert found.has_trend
     assert "trend" in found.notes[0]
 

@@ -169,3 +169,30 @@ def test_no_split_of_a_long_series_beats_the_peak(method, shape, rng):
     splits = np.union1d(np.arange(peak - 120, peak + 120), np.arange(7, n - 7, 400))
     heights = splits * (n - splits) * np.abs(ts.u_quantile_process(x, splits=splits))
     assert splits[heights.argmax()] == peak
+
+
+def test_holm_over_many_short_series(rng):
+    key, false = np.repeat(np.arange(200), 12), 0
+    for _ in range(50):
+        table = pl.DataFrame({"key": key, "x": rng.normal(size=2400)})
+        false += ts.shift_test(table, "x", by="key", adjust="holm")["p_adjusted"].min() < 0.05
+    assert false <= 7
+
+
+@pytest.mark.parametrize("n", [10, 25])
+def test_small_p_values_hold_in_skewed_noise(n, rng, rejection_rate):
+    series = rng.exponential(size=(30_000, n))
+    assert rejection_rate(ts.shift_test, series, pl.col("p_value") < 1e-3) <= 1.5e-3
+
+
+def test_a_tiny_sample_is_not_certain():
+    x = [3, 4, 3.5, 4.2, 3.1, 3.9, 9.4, 10.1, 9.2, 10.3, 9.6, 10]
+    assert 1e-9 < ts.shift_test(x).p_value < 1e-2
+
+
+def test_distinct_values_in_two_modes_are_not_called_ties():
+    rng = np.random.default_rng(39)
+    x = np.where(rng.random(200) < 0.3, rng.normal(900, 80, 200), rng.normal(12, 1, 200))
+    (note,) = ts.shift_test(x).notes
+    assert note.startswith("Tight clusters")
+    assert ts.shift_test(rng.poisson(3, 200)).notes[0].startswith("Ties")

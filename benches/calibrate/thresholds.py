@@ -14,15 +14,11 @@ import numpy as np
 
 from ..tools import ROOT, SEED
 from ..validation.change_points import alarms, ours
-from ..validation.noise import Noise, arma, iid
+from ..validation.noise import Noise, arma, iid, two_modes
 
-AIM = 0.035
+AIM = 0.03
 LENGTHS = [12, 20, 40, 100, 300, 1000, 5000, 30_000]
 ROUNDS = 4
-
-
-def two_modes(rng: np.random.Generator, count: int, n: int) -> np.ndarray:
-    return rng.normal(size=(count, n)) + 30 * (rng.random((count, n)) < 0.4)
 
 
 def walk(rng: np.random.Generator, count: int, n: int) -> np.ndarray:

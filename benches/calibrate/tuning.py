@@ -5,7 +5,7 @@ Usage: make calibration-build, and then
 
 Without values, a constant is tried at 2/3 and 3/2 of its own; without names, all are. A value
 stands if no other is clearly better in one column and no worse in the rest. The constants of the
-drawn line hardly show here: `benches.validation.gallery` draws the real series that set them.
+drawn line hardly show here: `make gallery` draws the real series that set them.
 """
 
 import os

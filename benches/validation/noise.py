@@ -48,3 +48,11 @@ def iid(law: str, *parameters: float) -> Noise:
 
 def rounded(noise: Noise, step: float) -> Noise:
     return lambda rng, count, n: np.round(noise(rng, count, n) / step) * step
+
+
+def two_modes(rng: np.random.Generator, count: int, n: int) -> Array:
+    return rng.normal(size=(count, n)) + 30 * (rng.random((count, n)) < 0.4)
+
+
+def drawn_from(values: Array) -> Noise:
+    return lambda rng, count, n: rng.choice(values, (count, n))

@@ -5,10 +5,12 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import polars as pl
 import tailshift as ts
 
 from ..tools import SEED, for_each_row, paragraph, percent, save_figure, section, table, target
 from .noise import Array, arma, garch, iid, rounded
+from .small_p_values import LEVELS, excess
 
 COUNT = 4000
 CELLS = list(itertools.product([0, 0.4, 0.8], [np.inf, 3, 2]))
@@ -84,6 +86,20 @@ def sizes() -> None:
     )
 
 
+def small_p_values() -> None:
+    section(
+        "Shift test: small p-values",
+        """The share of 200,000 series without a shift whose default p-value is below a level, over
+        that level. Each cell has normal / exponential / t₃ noise.""",
+    )
+    rows = []
+    for n in 10, 14, 20, 30, 50, 100, 200, 400:
+        laws = arma(), iid("exponential"), arma(df=3)
+        rates = [excess(ts.shift_test, pl.col("p_value"), draw, n, 200_000, rng) for draw in laws]
+        rows.append([n, *map(" / ".join, zip(*rates, strict=True))])
+    table(["n", *(f"{level:g}" for level in LEVELS)], rows)
+
+
 def power() -> None:
     section("Shift test: power", "4,000 series of 200 values, with a shift after 150.")
     rows = []
@@ -134,3 +150,4 @@ if __name__ == "__main__":
     sizes()
     power()
     power_curves()
+    small_p_values()

@@ -101,7 +101,8 @@ class ChangePoints(Result):
             before, after = bend["slope_before"], bend["slope_after"]
             slopes = " to ".join(figure(slope, abs(after - before)) for slope in (before, after))
             tested = "" if bend["p_value"] is None else f", p-value {p_text(bend['p_value'])}"
-            lines.append(("bend", f"slope {slopes} at {place(bend['index'], bend['time'])}{tested}"))
+            where = place(bend["index"], bend["time"])
+            lines.append(("bend", f"slope {slopes} at {where}{tested}"))
         if len(self.bends) > _SHOWN:
             lines.append(("", f"and {len(self.bends) - _SHOWN} more in .bends"))
         return lines

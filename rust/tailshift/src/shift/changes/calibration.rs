@@ -75,7 +75,7 @@ tuning! {
     /// The same for each unit of ln n, as in Schwarz's criterion.
     slope_per_log = 0.7;
     /// The share of that which a slope pays if it bends from another, so that curves are followed.
-    bent_slope = 0.4;
+    bent_slope = 0.6;
     /// For a jump beside a slope, so that a smooth curve is not drawn as a staircase.
     beside_slope = 10.0;
     /// For each unit of the logarithm of a jump's squared size, in heavy-tailed noise.
@@ -86,11 +86,13 @@ tuning! {
     outer_piece = 0.5;
     /// What a break must gain in addition where there are others. Once a series is known to have
     /// changes, a stricter test costs little power and keeps false ones from joining them.
-    among_others = 2.0;
+    among_others = 4.0;
     /// For each unit of skewness over √length: the Cornish-Fisher term at a typical threshold.
     skewness = 30.0;
     /// How the threshold moves from that of independent noise to that of a random walk.
     persistence_power = 1.0;
+    /// For each unit of ln(1 / α). It is 2 for one χ², and the largest of many has a longer tail.
+    tail_slope = 2.3;
     /// The degrees of freedom of a small p-value, for each row of the series.
     tail_degrees = 2.0;
     /// The degrees of freedom of a break's gain, for each row of its shortest piece.

@@ -6,7 +6,7 @@
 //! | a bend | `bend` |
 //! | a sloping piece | `slope` |
 //! | a piece of l of the n rows | a multiple of ln(n / l), as short pieces have more places to be found in; and more in skewed noise, whose short averages are far from normal |
-//! | having any break | 2 ln(0.05 / α), and more for a small α in a short series, as in Student's t |
+//! | having any break | a multiple of ln(0.05 / α), and more for a small α in a short series, as in Student's t |
 //!
 //! Each jump between flat pieces after the first pays only a share, and so does each further bend.
 //! Persistent noise imitates many small steps well, and would otherwise win against them. So does
@@ -51,7 +51,9 @@ impl Penalties {
             slope: tuning.slope + tuning.slope_per_log * n.ln(),
             any_break: tuning.tail_degrees
                 * n
-                * (2.0 * (calibration::ALPHA / alpha).ln() / (tuning.tail_degrees * n)).exp_m1(),
+                * (tuning.tail_slope * (calibration::ALPHA / alpha).ln()
+                    / (tuning.tail_degrees * n))
+                    .exp_m1(),
             beside_slope: tuning.beside_slope,
             short_piece: tuning.short_piece,
             skewness: tuning.skewness * series.skewness.abs(),
@@ -126,6 +128,6 @@ impl Penalties {
     pub(crate) fn p_value(&self, margin: f64) -> f64 {
         let degrees = tuning().tail_degrees * self.n;
         let deviance = self.any_break + margin.max(0.0);
-        calibration::ALPHA * (-0.5 * degrees * (deviance / degrees).ln_1p()).exp()
+        calibration::ALPHA * (-degrees * (deviance / degrees).ln_1p() / tuning().tail_slope).exp()
     }
 }

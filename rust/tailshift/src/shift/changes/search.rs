@@ -137,7 +137,7 @@ impl<'a, M: Model> Search<'a, M> {
     }
 
     /// Removes breaks until all that are left are significant.
-    fn prune(&self, mut fit: M::Fit) -> Result<Selected<M::Fit>> {
+    pub(super) fn prune(&self, mut fit: M::Fit) -> Result<Selected<M::Fit>> {
         loop {
             self.monitor.check()?;
             let rivals = significance::nearest_rivals(self.model, &fit, &self.penalties);

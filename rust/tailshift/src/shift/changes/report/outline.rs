@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use crate::distributions::normal_critical;
+use crate::series::nearest_tick;
 use crate::shift::changes::calibration::{GRID, ROUNDS, SAMPLE, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::models::level::{Expansion, Line, Noise, Series, best_shape, rows_near};
@@ -108,7 +109,9 @@ impl<'a> Outline<'a> {
         let improve = |shape: &Shape, starts: &dyn Fn(&Line) -> Vec<usize>| {
             let line = self.fit(shape.clone());
             let fit = Expansion { line: &line, noise: &self.noise, series: self.series };
-            best_shape(fit, &starts(&line), &penalties, *min_size, monitor)
+            let starts =
+                starts(&line).into_iter().filter_map(|at| nearest_tick(self.series.ticks, at));
+            best_shape(fit, &starts.collect::<Vec<_>>(), &penalties, *min_size, monitor)
         };
         if !self.wanders {
             let own = |line: &Line| line.shape.pieces.iter().map(|piece| piece.start).collect();

@@ -30,7 +30,7 @@ pub(super) struct Passage<'a> {
     ticks: &'a [f64],
     rows: Range<usize>,
     from: f64,
-    /// The mean slope of the flanks.
+    /// The mean slope over the flanks' rows.
     trend: f64,
     /// What the level rises by beyond that.
     pub rise: f64,
@@ -41,7 +41,9 @@ impl<'a> Passage<'a> {
         let (first, last) = (pieces.start, pieces.end - 1);
         let rows = line.shape.rows(first).end..line.shape.rows(last).start;
         let (start, end) = (ticks[rows.start], ticks[rows.end]);
-        let (from, trend) = (line.at(first, start), line.slope(first).midpoint(line.slope(last)));
+        let [before, after] = [first, last].map(|flank| line.shape.rows(flank).len() as f64);
+        let trend = (before * line.slope(first) + after * line.slope(last)) / (before + after);
+        let from = line.at(first, start);
         Self {
             line,
             ticks,

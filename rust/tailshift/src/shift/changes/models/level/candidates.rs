@@ -11,7 +11,7 @@ use super::line::{CHUNK, Line, chunks};
 use super::noise::Noise;
 use super::smooth::running_median;
 use super::standard::Series;
-use crate::series::nearest_tick;
+
 use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::summary::{UNIFORM_VARIANCE, first_max, median, median_to_deviation, prefix_sums};
 
@@ -45,14 +45,14 @@ pub(super) fn splits(series: Series<'_>, min_size: usize) -> Vec<usize> {
         // The short intervals are most of the work, and find little that their neighbours miss.
         width /= if width > (2 * BLOCK) as f64 { SQRT_2 } else { 2.0 };
     }
-    let mut chosen = uncut(found, series.ticks, min_size);
+    let mut chosen = uncut(found);
     // The stretches between the chosen splits were not all among the intervals.
     let mut ends = [&[0, n], &chosen[..]].concat();
     ends.sort_unstable();
     let mut open: Vec<Range<usize>> = ends.windows(2).map(|pair| pair[0]..pair[1]).collect();
     while let Some(rows) = open.pop() {
         let best = scan.best_split(&rows, scan.threshold(rows.len() as f64));
-        if let Some((split, _)) = best.filter(|&(at, _)| series.ticks[at - 1] < series.ticks[at]) {
+        if let Some((split, _)) = best {
             chosen.push(split);
             open.extend([rows.start..split, split..rows.end]);
         }
@@ -163,20 +163,17 @@ pub(super) fn abrupt(
         let large = squares.filter(|&(square, at)| square > least && lasts(at));
         found.extend(large.map(|(square, at)| (square, at, at - min_size..at + min_size)));
     }
-    let mut chosen = uncut(found, series.ticks, min_size);
+    let mut chosen = uncut(found);
     chosen.sort_unstable();
     chosen
 }
 
 /// Takes the splits from the strongest down, unless a stronger one lies inside their interval.
-fn uncut(mut found: Vec<(f64, usize, Range<usize>)>, ticks: &[f64], min_size: usize) -> Vec<usize> {
+fn uncut(mut found: Vec<(f64, usize, Range<usize>)>) -> Vec<usize> {
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut cuts = BTreeSet::from([0, ticks.len()]);
-    let chosen = found.into_iter().filter_map(|(_, split, rows)| {
-        let split = nearest_tick(ticks, split)?;
-        let free = (rows.start + 1).min((split + 1).saturating_sub(min_size))
-            ..rows.end.max(split + min_size);
-        (cuts.range(free).next().is_none() && cuts.insert(split)).then_some(split)
+    let mut cuts = BTreeSet::new();
+    found.retain(|(_, split, rows)| {
+        cuts.range(rows.start + 1..rows.end).next().is_none() && cuts.insert(*split)
     });
-    chosen.collect()
+    found.into_iter().map(|(_, split, _)| split).collect()
 }

@@ -35,6 +35,8 @@ use crate::{Monitor, Result};
 /// The [`Model`] of a level on one scale.
 pub(crate) struct LevelModel<'a> {
     pub scaled: Scaled<'a>,
+    /// Whether jumps keep from between rows of one time as they move.
+    pub keeps_times: bool,
     min_size: usize,
     plain: Fit,
     /// From the strongest down.
@@ -49,7 +51,7 @@ impl<'a> LevelModel<'a> {
             || scaled.fit(Shape::with_jumps(0..n, &[], false)),
             || candidates::splits(scaled.series(), min_size),
         );
-        Self { scaled, min_size, plain, splits }
+        Self { scaled, keeps_times: false, min_size, plain, splits }
     }
 
     /// Moves each jump to its likeliest row.
@@ -61,7 +63,10 @@ impl<'a> LevelModel<'a> {
             let earliest = shape.pieces[number - 1].start.max(line.shape.pieces[number - 1].start);
             let within = earliest + self.min_size..shape.rows(number).end + 1 - self.min_size;
             let fit = Expansion { line: &line, noise, series };
-            shape.pieces[number].start = Profile::of_jump(fit, number, within).likeliest();
+            let profile = Profile::of_jump(fit, number, within);
+            let profile =
+                if self.keeps_times { profile.between_times(series.ticks) } else { profile };
+            shape.pieces[number].start = profile.likeliest();
         }
         line.moved(shape, series.ticks)
     }

@@ -8,7 +8,7 @@
 use super::cells::{Expansion, Junction, JunctionRow};
 use super::line::Line;
 use super::path::Path;
-use crate::series::nearest_tick;
+
 use crate::shift::changes::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::shape::{Joint, Piece, Shape};
@@ -95,11 +95,9 @@ pub(crate) fn best_shape(
     min_size: usize,
     monitor: &Monitor,
 ) -> Result<Shape> {
-    let (present, ticks) = (&fit.line.shape, fit.series.ticks);
+    let present = &fit.line.shape;
     let (rows, reach) = (present.span(0..present.len()), fit.noise.order().min(min_size));
-    let is_allowed = |&at: &usize| {
-        at >= rows.start + min_size && at + min_size <= rows.end && ticks[at - 1] < ticks[at]
-    };
+    let is_allowed = |&at: &usize| at >= rows.start + min_size && at + min_size <= rows.end;
     // The ends of the cells, and whether a piece may start there.
     let starts = starts.iter().copied().filter(is_allowed);
     let mut ends: Vec<(usize, bool)> =
@@ -162,5 +160,5 @@ pub(crate) fn rows_near(line: &Line, ticks: &[f64], finely: bool, grid: usize) -
         rows.extend((1..count).map(|place| piece.start + place * piece.len() / count));
     }
     rows.retain(|&at| at < shape.end);
-    rows.into_iter().filter_map(|at| nearest_tick(ticks, at)).collect()
+    rows
 }

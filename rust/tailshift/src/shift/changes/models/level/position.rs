@@ -7,8 +7,7 @@ use super::noise::MAX_ORDER;
 use crate::shift::changes::calibration::NEGLIGIBLE;
 use crate::summary::prefix_sums;
 
-/// The loss at consecutive positions from `first` on, up to a constant. It is infinite between
-/// rows of one time.
+/// The loss at consecutive positions from `first` on, up to a constant.
 pub(crate) struct Profile {
     first: usize,
     losses: Vec<f64>,
@@ -38,17 +37,12 @@ impl Profile {
             });
             (noise.degrees() + 1.0) * odds.map(f64::ln).sum::<f64>() / noise.dispersion
         };
-        Self::new(line.shape.pieces[number].start, within, series.ticks, rise)
+        Self::new(line.shape.pieces[number].start, within, rise)
     }
 
     /// Scans outwards from `start`, which must be `within`. `rise` is what the loss rises by when
     /// the jump moves from a position to the next.
-    pub(super) fn new(
-        start: usize,
-        within: Range<usize>,
-        ticks: &[f64],
-        rise: impl Fn(usize) -> f64,
-    ) -> Self {
+    pub(super) fn new(start: usize, within: Range<usize>, rise: impl Fn(usize) -> f64) -> Self {
         let scan = |steps: &mut dyn Iterator<Item = f64>| {
             let (mut loss, mut least) = (0.0, 0.0_f64);
             let losses = steps.map_while(|step| {
@@ -64,12 +58,17 @@ impl Profile {
         losses.reverse();
         losses.push(0.0);
         losses.extend(scan(&mut (start..within.end - 1).map(rise)));
-        for (at, loss) in (first..).zip(&mut losses) {
-            if ticks[at - 1] == ticks[at] && at != start {
+        Self { first, losses }
+    }
+
+    /// Rules out the positions between rows of one time.
+    pub(super) fn between_times(mut self, ticks: &[f64]) -> Self {
+        for (at, loss) in (self.first..).zip(&mut self.losses) {
+            if ticks[at - 1] == ticks[at] {
                 *loss = f64::INFINITY;
             }
         }
-        Self { first, losses }
+        self
     }
 
     /// The positions `within` that were scanned, with their losses.

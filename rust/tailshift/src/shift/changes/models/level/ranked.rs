@@ -170,5 +170,5 @@ pub(super) fn profile(
     let (ratio, _) = long_run_ratio(&autocorrelations(&centred, 1), n);
     let factor = 2.0 * (after - before) / (variance * ratio.max(1.0));
     let rise = |position: usize| factor * (scores[position - rows.start] - before.midpoint(after));
-    Profile::new(at, within.start.max(rows.start + 1)..within.end.min(rows.end), series.ticks, rise)
+    Profile::new(at, within.start.max(rows.start + 1)..within.end.min(rows.end), rise)
 }

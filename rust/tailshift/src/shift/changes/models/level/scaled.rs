@@ -182,9 +182,12 @@ impl<'a> Scaled<'a> {
     pub(crate) fn profile(&self, fit: &Fit, number: usize, within: Range<usize>) -> Profile {
         let (shape, series) = (fit.shape(), self.series());
         let (before, after) = (shape.pieces[number - 1], shape.pieces[number]);
-        if self.limits.has_tails || before.sloped || after.sloped {
-            return Profile::of_jump(self.around(fit), number, within);
-        }
-        ranked::profile(series, shape.span(number - 1..number + 1), after.start, within)
+        let profile = match self.limits.has_tails || before.sloped || after.sloped {
+            true => Profile::of_jump(self.around(fit), number, within),
+            false => {
+                ranked::profile(series, shape.span(number - 1..number + 1), after.start, within)
+            }
+        };
+        profile.between_times(self.ticks)
     }
 }
