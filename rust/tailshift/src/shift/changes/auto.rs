@@ -19,7 +19,7 @@ pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Resul
     let scaled = Scaled::values(x, ticks);
     options.monitor.check()?;
     let mut values = LevelModel::new(scaled, options.min_size);
-    let run = |model: &LevelModel<'_>| Search::new(model, options.alpha, &options.monitor).run();
+    let run = |model: &LevelModel<'_>| Search::new(model, options).run();
     let (mut outcome, mut ranks) = (run(&values)?, None);
     let (fit, score) = (outcome.best.fit.clone(), outcome.score);
     for scaled in values.scaled.rivals(&fit, score) {
@@ -32,7 +32,7 @@ pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Resul
     // The level may move among the rows of one time, as within a day of dated runs. A search that
     // forbade that would miss such a change, so the breaks only now move to where the time advances.
     ranks.as_mut().unwrap_or(&mut values).keeps_times = true;
-    let search = Search::new(ranks.as_ref().unwrap_or(&values), options.alpha, &options.monitor);
+    let search = Search::new(ranks.as_ref().unwrap_or(&values), options);
     let shape = outcome.best.fit.shape().between_times(ticks, options.min_size);
     if shape != *outcome.best.fit.shape() {
         outcome.best = search.prune(search.model.refit(&outcome.best.fit, shape))?;

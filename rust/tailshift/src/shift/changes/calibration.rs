@@ -9,9 +9,9 @@ pub(super) const ALPHA: f64 = 0.05;
 /// The lengths at which the thresholds were simulated.
 const LENGTHS: [f64; 8] = [12.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
 /// The deviance that one jump must gain in independent noise.
-const INDEPENDENT: [f64; 8] = [4.1, 6.1, 7.6, 8.0, 8.1, 8.5, 9.6, 9.3];
+const INDEPENDENT: [f64; 8] = [4.3, 6.3, 7.7, 8.2, 8.3, 8.8, 9.9, 9.7];
 /// The same in a random walk, where each step is a try of its own.
-const WANDERING: [f64; 8] = [8.0, 13.0, 13.5, 14.0, 14.0, 14.5, 15.5, 17.0];
+const WANDERING: [f64; 8] = [8.7, 12.2, 13.2, 16.1, 14.6, 13.0, 15.0, 17.1];
 
 /// The deviance that one jump must gain in `n` rows, beyond the penalties for its two pieces.
 pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
@@ -65,7 +65,7 @@ tuning! {
     /// The share of its threshold that each further step between flat pieces pays.
     further_step = 0.25;
     /// The same for the slope of a single line.
-    single_line = 0.4;
+    single_line = 0.3;
     /// The same for each further bend.
     further_bend = 0.5;
     /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
@@ -86,7 +86,7 @@ tuning! {
     outer_piece = 0.5;
     /// What a break must gain in addition where there are others. Once a series is known to have
     /// changes, a stricter test costs little power and keeps false ones from joining them.
-    among_others = 4.0;
+    among_others = 5.0;
     /// For each unit of skewness over √length: the Cornish-Fisher term at a typical threshold.
     skewness = 30.0;
     /// How the threshold moves from that of independent noise to that of a random walk.
@@ -124,7 +124,7 @@ tuning! {
     /// The excess of that average which chance gives in steady noise.
     chance_excess = 0.3;
     /// Its deficit is cut off here, so that a calm stretch is not trusted too far.
-    most_calm = 0.3;
+    most_calm = 0.6;
     /// A gap of this many typical steps is a hole, which no curve can be followed across.
     hole = 5.0;
     /// A series is a smooth curve if its squared steps are this many times its squared kinks.

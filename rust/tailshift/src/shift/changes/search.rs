@@ -8,6 +8,7 @@
 use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, tuning};
 use super::criterion::Penalties;
 use super::models::{Fitted, Model};
+use super::options::ChangeOptions;
 use super::shape::Shape;
 use super::significance::{self, Simplification};
 use crate::{Monitor, Result};
@@ -37,8 +38,10 @@ pub(super) struct Search<'a, M> {
 }
 
 impl<'a, M: Model> Search<'a, M> {
-    pub(super) fn new(model: &'a M, alpha: f64, monitor: &'a Monitor) -> Self {
-        Self { model, penalties: Penalties::new(model.character(), alpha), monitor }
+    pub(super) fn new(model: &'a M, options: &'a ChangeOptions) -> Self {
+        let penalties =
+            Penalties::new(model.character(), options.alpha).after_season(options.period);
+        Self { model, penalties, monitor: &options.monitor }
     }
 
     pub(super) fn run(&self) -> Result<Outcome<M::Fit>> {
