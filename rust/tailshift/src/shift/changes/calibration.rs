@@ -161,7 +161,7 @@ tuning! {
     /// Noise below this persistence hides no jump, and needs no second start.
     short_memory = 0.35;
     /// The deviance a piece must gain over the plain fit for that start to be needless too.
-    clear_gain = 50.0;
+    clear_gain = 20.0;
     /// A fit this far behind in the criterion is given up.
     hopeless = 15.0;
     /// And this much more for each piece of a first proposal, whose false breaks cost it some.
@@ -169,7 +169,7 @@ tuning! {
     /// Fits this close in the criterion do about as well as each other.
     near = 6.0;
     /// A partial shape is given up this many of the dearest breaks behind.
-    beam_reach = 2.0;
+    beam_reach = 1.3;
 
     // The report.
 
@@ -222,7 +222,7 @@ pub(super) const GRID: usize = 8;
 /// And the whole series at this many of the scan's strongest splits.
 pub(super) const STRONGEST: usize = 16;
 /// The partial shapes that are followed, of each of the four kinds.
-pub(super) const BEAM_WIDTH: usize = 8;
+pub(super) const BEAM_WIDTH: usize = 5;
 /// A bend may follow this many of them.
 pub(super) const PARENTS: usize = 2;
 /// The most modes that are ranked apart.

@@ -47,7 +47,8 @@ impl<'a, M: Model> Search<'a, M> {
     pub(super) fn run(&self) -> Result<Outcome<M::Fit>> {
         let mut plain = Selected { fit: self.model.plain().clone(), rivals: Vec::new() };
         let many = self.model.start_with_many();
-        let first = self.descend(&many, &self.penalties, false, &plain.fit)?;
+        let first =
+            self.descend(&many, &self.penalties, many.shape().len() <= FEW_PIECES, &plain.fit)?;
         let mut best = first.unwrap_or_else(|| plain.clone());
         if let Some(few) = self.model.start_with_few(&best.fit) {
             best = self.better(self.descend(&few, &self.penalties, true, &plain.fit)?, best);
@@ -117,8 +118,10 @@ impl<'a, M: Model> Search<'a, M> {
             }
             fit = self.model.refit(&fit, shape);
         }
+        // A fine proposal without breaks or slopes has nothing to refine.
+        let rounds = if finely && fit.shape() == self.model.plain().shape() { 0 } else { ROUNDS };
         let mut best = self.prune(fit)?;
-        for _ in 1..ROUNDS {
+        for _ in 1..rounds {
             let shape = self.model.propose(&best.fit, penalties, true, self.monitor)?;
             if shape == *best.fit.shape() {
                 break;

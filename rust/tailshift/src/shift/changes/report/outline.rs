@@ -25,7 +25,7 @@ const NEAREST: f64 = 0.4;
 /// A residual below this is a tie.
 const EXACT: f64 = 1e-6;
 /// A series that wanders is tried for turns at this many rows of each piece, round by round.
-const TURNS: [usize; 3] = [48, 4, 4];
+const TURNS: [usize; 2] = [40, 4];
 
 pub(super) struct Outline<'a> {
     /// With equal precisions.

@@ -28,6 +28,7 @@ pub(super) fn fit(lagged: &[&[f64]], weights: &[f64]) -> Vec<f64> {
 
 /// Whether a value stands far from both of its neighbours while those agree. Unlike a large
 /// innovation it does not carry over, and as a predictor it would hide the noise's persistence.
+#[inline(always)]
 pub(super) fn is_spike([before, value, after]: [f64; 3]) -> bool {
     let height = (value - before.midpoint(after)).abs();
     height > tuning().spike_height && (after - before).abs() < tuning().spike_base * height

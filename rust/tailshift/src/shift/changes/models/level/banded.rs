@@ -25,6 +25,18 @@ impl Banded {
         self.entries[row * self.width + row - column]
     }
 
+    /// The sum of two matrices of one size.
+    fn plus(&self, other: &Self) -> Self {
+        let mut sum = Self::zeros(self.size(), self.width.max(other.width));
+        for part in [self, other] {
+            for (own, row) in sum.entries.chunks_mut(sum.width).zip(part.entries.chunks(part.width))
+            {
+                own.iter_mut().zip(row).for_each(|(own, entry)| *own += entry);
+            }
+        }
+        sum
+    }
+
     fn left_of(&self, row: usize) -> std::ops::Range<usize> {
         (row + 1).saturating_sub(self.width)..row
     }
@@ -62,6 +74,30 @@ impl Banded {
             right[row] /= self.get(row, row);
             for k in self.left_of(row) {
                 right[k] -= self.get(row, k) * right[row];
+            }
+        }
+    }
+}
+
+/// The weighted least squares problem for the next step, and the loss before it.
+pub(super) struct Step {
+    pub normal: Banded,
+    pub right: Vec<f64>,
+    pub loss: f64,
+}
+
+impl Step {
+    pub(super) fn plus(mut self, other: &Self) -> Self {
+        self.right.iter_mut().zip(&other.right).for_each(|(own, other)| *own += other);
+        Self { normal: self.normal.plus(&other.normal), loss: self.loss + other.loss, ..self }
+    }
+
+    /// Adds a row in which the unknowns from `lowest` on have these `terms`.
+    pub(super) fn add_row(&mut self, lowest: usize, terms: &[f64], weight: f64, innovation: f64) {
+        for (row, term) in terms.iter().enumerate() {
+            self.right[lowest + row] += weight * term * innovation;
+            for (column, other) in terms[..=row].iter().enumerate() {
+                self.normal.add(lowest + row, lowest + column, weight * term * other);
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::banded::Banded;
+use super::banded::{Banded, Step};
 use super::noise::{MAX_ORDER, Noise};
 use super::standard::Series;
 use crate::hardware::widened;
@@ -12,6 +12,9 @@ use crate::summary::{dot, median, sum_by};
 
 /// Passes go this many rows at a time, so that each of their steps finds the rows in the cache.
 pub(super) const CHUNK: usize = 256;
+
+/// A pass over more rows than this is shared among threads.
+const LONGEST_TASK: usize = 1 << 16;
 
 /// A piece runs straight from one unknown at its first tick to another at the next piece's.
 #[derive(Debug, Clone, Copy)]
@@ -27,13 +30,6 @@ pub(crate) struct Line {
     pub shape: Shape,
     ends: Vec<Ends>,
     unknowns: Vec<f64>,
-}
-
-/// The weighted least squares problem for the next step, and the loss before it.
-struct Step {
-    normal: Banded,
-    right: Vec<f64>,
-    loss: f64,
 }
 
 impl Line {
@@ -226,55 +222,66 @@ impl Line {
         (dot(&contrast, &contrast) / noise.efficiency()).sqrt()
     }
 
+    /// The problem for the next step, with its matrix factored.
     fn step(&self, series: Series<'_>, noise: &Noise) -> Step {
+        let step = self.step_over(self.shape.span(0..self.shape.len()), series, noise);
+        Step { normal: step.normal.factor(), ..step }
+    }
+
+    /// The share of `rows` in it. How they are split up does not depend on the number of threads.
+    fn step_over(&self, rows: Range<usize>, series: Series<'_>, noise: &Noise) -> Step {
+        if rows.len() > LONGEST_TASK {
+            let (middle, part) =
+                (rows.start.midpoint(rows.end), |rows| self.step_over(rows, series, noise));
+            let (early, late) = rayon::join(|| part(rows.start..middle), || part(middle..rows.end));
+            return early.plus(&late);
+        }
         let reach = |piece: usize| {
             let earliest = self.shape.pieces[piece].start.saturating_sub(noise.order());
             self.ends[self.shape.piece_of(earliest)].unknowns[0]
         };
-        let widths =
-            (0..self.shape.len()).map(|piece| self.ends[piece].unknowns[1] + 1 - reach(piece));
-        let (size, width) = (self.unknowns.len(), widths.max().unwrap_or(1));
+        let pieces = self.shape.piece_of(rows.start)..self.shape.piece_of(rows.end - 1) + 1;
+        let count = |piece: usize| self.ends[piece].unknowns[1] + 1 - reach(piece);
+        let (size, width) = (self.unknowns.len(), pieces.clone().map(count).max().unwrap_or(1));
         let mut step =
             Step { normal: Banded::zeros(size, width), right: vec![0.0; size], loss: 0.0 };
         let (mut product, mut terms) = (noise.product(), vec![0.0; width]);
-        let (mut innovations, mut weights) = ([0.0; CHUNK], [0.0; CHUNK]);
+        let (mut innovations, mut weights, weigh) = ([0.0; CHUNK], [0.0; CHUNK], noise.weigher());
         widened(
             #[inline(always)]
             || {
-                for piece in 0..self.shape.len() {
-                    let (mut head, weigh) = (noise.order(), noise.weigher());
-                    for rows in chunks(self.shape.rows(piece)) {
-                        let (count, precisions) = (rows.len(), &series.precisions[rows.clone()]);
+                for piece in pieces {
+                    let own = self.shape.rows(piece);
+                    for rows in chunks(own.start.max(rows.start)..own.end.min(rows.end)) {
+                        let (length, precisions) = (rows.len(), &series.precisions[rows.clone()]);
                         self.innovations(series, noise, rows.clone(), &mut innovations);
-                        product.add(&innovations[..count], precisions);
+                        product.add(&innovations[..length], precisions);
                         for ((weight, &r), &p) in
                             weights.iter_mut().zip(&innovations).zip(precisions)
                         {
                             *weight = weigh(r, p);
                         }
-                        head = head.min(count);
+                        let head =
+                            (own.start + noise.order()).saturating_sub(rows.start).min(length);
                         for row in 0..head {
-                            let terms =
-                                &mut terms[..self.ends[piece].unknowns[1] + 1 - reach(piece)];
+                            let terms = &mut terms[..count(piece)];
                             self.terms(series.ticks, noise, piece, rows.start + row, terms);
                             step.add_row(reach(piece), terms, weights[row], innovations[row]);
                         }
-                        let (weights, innovations) =
-                            (&weights[head..count], &innovations[head..count]);
-                        let body = rows.start + std::mem::take(&mut head)..rows.end;
+                        let body = [&weights[head..length], &innovations[head..length]];
                         self.add_body(
                             &mut step,
                             series.ticks,
                             noise,
                             piece,
+                            rows.start + head..rows.end,
                             body,
-                            [weights, innovations],
                         );
                     }
                 }
             },
         );
-        Step { normal: step.normal.factor(), loss: product.loss(), ..step }
+        Step { loss: product.loss(), ..step }
     }
 
     /// How the last unknowns up to those of `piece` enter the innovation of one of its first rows,
@@ -315,17 +322,6 @@ impl Line {
             step.normal.add(second, second, late);
             step.right[first] -= rate * pull;
             step.right[second] += rate * pull;
-        }
-    }
-}
-
-impl Step {
-    fn add_row(&mut self, lowest: usize, terms: &[f64], weight: f64, innovation: f64) {
-        for (row, term) in terms.iter().enumerate() {
-            self.right[lowest + row] += weight * term * innovation;
-            for (column, other) in terms[..=row].iter().enumerate() {
-                self.normal.add(lowest + row, lowest + column, weight * term * other);
-            }
         }
     }
 }

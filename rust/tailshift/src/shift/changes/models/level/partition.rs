@@ -5,14 +5,20 @@
 //! Fearnhead, Maidstone and Letchford (2019). Only the best of each kind are followed, which makes
 //! the time linear in the number of rows tried.
 
+use rayon::prelude::*;
+
 use super::cells::{Expansion, Junction, JunctionRow};
 use super::line::Line;
 use super::path::Path;
 
+use crate::hardware::least_per_task;
 use crate::shift::changes::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::shape::{Joint, Piece, Shape};
 use crate::{Monitor, Result};
+
+/// The cells that are summed up at once, in parallel.
+const BATCH: usize = 2048;
 
 /// The paths that are followed, apart for each joint and for flat and sloping last pieces.
 struct Beam<'a> {
@@ -111,19 +117,27 @@ pub(crate) fn best_shape(
     let mut beam =
         Beam { paths: Default::default(), history: Vec::new(), penalties, min_size, width };
     let mut start = rows.start;
-    for (end, may_start) in ends {
+    for batch in ends.chunks(BATCH) {
         monitor.check()?;
-        let cell = fit.cell(start..end);
-        for sloped in [false, true].into_iter().filter(|_| start == rows.start) {
-            let first = Piece { start, joint: Joint::Jump, sloped };
-            beam.push(Path::new(first, penalties.of_slope(sloped), cell.tick, cell.reference));
-        }
-        for path in beam.paths.iter_mut().flatten().filter(|path| path.done <= start) {
-            path.extend(&cell);
-        }
-        if may_start {
-            let junction = fit.junction(end..end + reach);
-            beam.branch(end, &junction, &junction.rows[..reach]);
+        let sum_up = |place: usize| {
+            let (end, may_start) = batch[place];
+            let rows = place.checked_sub(1).map_or(start, |last| batch[last].0)..end;
+            (rows.clone(), fit.cell(rows), may_start.then(|| fit.junction(end..end + reach)))
+        };
+        let end = batch[batch.len() - 1].0;
+        let places =
+            (0..batch.len()).into_par_iter().with_min_len(least_per_task(batch.len(), end - start));
+        for (own, cell, junction) in places.map(sum_up).collect::<Vec<_>>() {
+            for sloped in [false, true].into_iter().filter(|_| own.start == rows.start) {
+                let first = Piece { start, joint: Joint::Jump, sloped };
+                beam.push(Path::new(first, penalties.of_slope(sloped), cell.tick, cell.reference));
+            }
+            for path in beam.paths.iter_mut().flatten().filter(|path| path.done <= own.start) {
+                path.extend(&cell);
+            }
+            if let Some(junction) = junction {
+                beam.branch(own.end, &junction, &junction.rows[..reach]);
+            }
         }
         start = end;
     }

@@ -9,6 +9,7 @@ use super::noise::{Limits, MAX_ORDER, Noise, Sample};
 use super::position::Profile;
 use super::ranked::{self, Baseline};
 use super::standard::{Series, Standard};
+use crate::ranks::sorted;
 use crate::shift::changes::calibration::{CONVERGED, ROUNDS, SAMPLE, tuning};
 use crate::shift::changes::models::Fitted;
 use crate::shift::changes::shape::Shape;
@@ -70,12 +71,18 @@ impl<'a> Scaled<'a> {
         // No scale can truly do better than a fit to within rounding.
         let is_exact =
             innovations.iter().all(|innovation| innovation.abs() < self.limits.least_scale);
-        ranked::spread_ties(&mut innovations);
+        innovations = sorted(&innovations);
+        if !innovations.is_sorted_by(|a, b| a < b) {
+            ranked::spread_ties(&mut innovations);
+        }
         let misfit = deviance - ranked::deviance_per_value(&innovations);
         let is_misfit = misfit > tuning().ranks_per_row + tuning().ranks / self.ticks.len() as f64;
-        let baselines = Baseline::worth_trying(self.series()).into_iter();
+        // False breaks can take up the modes of a short series, and leave no sign of them.
+        let is_suspect = !is_exact && (is_misfit || fit.shape().len() > 1);
+        let baselines =
+            is_suspect.then(|| Baseline::worth_trying(self.series())).into_iter().flatten();
         baselines
-            .filter(move |baseline| !is_exact && (is_misfit || baseline.deviance < score))
+            .filter(move |baseline| is_misfit || baseline.deviance < score)
             .filter_map(|baseline| self.ranked(&baseline))
     }
 
@@ -145,7 +152,9 @@ impl<'a> Scaled<'a> {
         for round in 1..=ROUNDS {
             line.fit(self.series(), &noise, 1, f64::INFINITY);
             let sample = self.sample(&line);
-            noise.refit(&sample, self.limits);
+            if round == 1 {
+                noise.refit(&sample, self.limits);
+            }
             let deviance = noise.refit(&sample, self.limits);
             if last - deviance < 2.0 * CONVERGED || round == ROUNDS {
                 noise.measure_dispersion(&sample);
