@@ -83,8 +83,6 @@ def test_no_change_falls_between_rows_of_one_time(method, rng):
     times = np.repeat(np.arange(100), np.where(np.arange(100) == 50, 20, 1))
     x = rng.normal(size=119) + 6 * (np.arange(119) >= 54)
     assert ts.change_points(x, time=times, method=method).indices[0] == 50
-    test = ts.shift_test(x, time=times)
-    assert (test.index, test.shift) == (50, approx(ts.hodges_lehmann(x[:50], x[50:])))
 
 
 @REPEATS

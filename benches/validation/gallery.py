@@ -47,8 +47,7 @@ def main() -> None:
             column = column or ("value" if "value" in numbers else numbers.columns[-1])
             ts.change_points(numbers[column].to_numpy(float)).plot(ax)
             ax.get_legend().remove()
-            ax.set(title=f"{word}. {ax.get_title()}", xlabel="", ylabel="")
-            ax.title.set_size("medium")
+            ax.set(title=word, xlabel="", ylabel="")
         figure.savefig(ROOT / f"out/gallery_{first // PER_PAGE + 1}.png", dpi=90)
 
 

@@ -43,7 +43,7 @@ def plot_change_points(found: "ChangePoints", ax: Axes | None) -> Axes:
     assert observed is not None
     ax = axes(ax)
     places = draw_series(ax, observed, observed.extras["_season"])
-    # The old level holds up to the time of a jump, however long the step before it.
+    # The old level holds up to the time of a change, however long the step before it.
     jumps = np.array(found.indices, dtype=np.intp)
     levels = np.insert(found.fitted, jumps, found.fitted[jumps - 1])
     times = np.insert(places, jumps, places[jumps])

@@ -22,8 +22,8 @@ use crate::error::{require, require_between};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
 use crate::pairs::Differences;
-use crate::ranks::{Sorted, sorted};
-use crate::series::{Clock, Record, missing_code_warning, nearest_tick};
+use crate::ranks::Sorted;
+use crate::series::{Record, missing_code_warning};
 use crate::summary::{
     centred, is_constant, largest_deviation, mean, power_of_two_near, sorted_quantile,
 };
@@ -174,25 +174,14 @@ pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
     shift_test_of(x.into(), options)
 }
 
-/// [`shift_test`] for a record with times. The shift is not placed between rows of one time.
+/// [`shift_test`] for a record with times. If they are seconds, a note names a clear cycle.
 pub fn shift_test_of(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
     options.validate()?;
     let x = record.values;
     let (present, _) = season::adjusted(x, options)?;
     record.check_times()?;
     let mut test = test_values(&present.values, options)?;
-    if let (Some(index), Some(_)) = (test.index, record.times) {
-        let clock = Clock::new(record, &present);
-        let place = nearest_tick(&clock.ticks, index);
-        if let Some(place) = place.filter(|&place| place != index) {
-            test.shift = shift_at(&present.values, place, test.method);
-        }
-        test.index = Some(
-            place.map_or(present.row(index), |place| clock.first_of_its_time(present.row(place))),
-        );
-    } else {
-        test.index = test.index.map(|position| present.row(position));
-    }
+    test.index = test.index.map(|position| present.row(position));
     test.notes.extend(season::unremoved_note(record, options.period));
     test.peak = test.peak.map(|position| present.row(position));
     test.n_missing = present.n_missing;
@@ -303,14 +292,6 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
     }
     test.divisor = divisor * if method == ShiftMethod::HodgesLehmann { unit } else { 1.0 };
     Ok(test)
-}
-
-/// [`ShiftTest::shift`] at another `index`.
-fn shift_at(x: &[f64], index: usize, method: ShiftMethod) -> f64 {
-    let (before, after) = x.split_at(index);
-    let median = Differences { before: &sorted(before), after: &sorted(after) }.median(None).value;
-    let by_means = method == ShiftMethod::Cusum || method == ShiftMethod::Wilcoxon && median == 0.0;
-    if by_means { mean(after) - mean(before) } else { median }
 }
 
 /// The share of the orders of `index` equal values and `n - index` others that are a single step.

@@ -176,7 +176,7 @@ tuning! {
     /// A series wanders if it is worth fewer independent values than this.
     wander_worth = 15.0;
     /// It must also be this persistent, as any short series would otherwise.
-    wander_persistence = 0.8;
+    wander_persistence = 0.75;
     /// The share of the series' variance that a tested bend must explain for the eye to see it.
     visible_bend = 0.001;
     /// The same for a turning point of a series that wanders, which has them at every scale.

@@ -51,7 +51,7 @@ impl Penalties {
             slope: tuning.slope + tuning.slope_per_log * n.ln(),
             any_break: tuning.tail_degrees
                 * n
-                * (tuning.tail_slope * (calibration::ALPHA / alpha).ln()
+                * (tuning.tail_slope * (calibration::ALPHA.ln() - alpha.ln())
                     / (tuning.tail_degrees * n))
                     .exp_m1(),
             beside_slope: tuning.beside_slope,
@@ -112,7 +112,7 @@ impl Penalties {
     }
 
     /// What `shape` must gain for each of its breaks to be significant.
-    pub(crate) fn to_be_significant(&self, shape: &Shape) -> f64 {
+    pub(crate) fn for_significance(&self, shape: &Shape) -> f64 {
         let pairs = shape.pieces.windows(2);
         let joints = pairs.map(|pair| self.joint(pair[1].joint, [pair[0].sloped, pair[1].sloped]));
         let lengths = (0..shape.len()).map(|piece| self.length(shape.rows(piece)));
@@ -126,7 +126,7 @@ impl Penalties {
         };
         let steps = further(|pair| !pair[0].sloped && !pair[1].sloped);
         let bends = further(|pair| pair[1].joint == Joint::Bend);
-        self.to_be_significant(shape)
+        self.for_significance(shape)
             - further(|_| true) * self.any_break
             - steps * (1.0 - tuning().further_step) * self.jump
             - bends * (1.0 - tuning().further_bend) * self.bend

@@ -113,10 +113,13 @@ impl<'a, M: Model> Search<'a, M> {
                 return Ok(None);
             }
             let shape = self.model.propose(&fit, penalties, false, self.monitor)?;
-            if shape.len() >= fit.shape().len() {
+            let (before, after) = (fit.shape().len(), shape.len());
+            if after < before {
+                fit = self.model.refit(&fit, shape);
+            }
+            if 4 * after > 3 * before {
                 break;
             }
-            fit = self.model.refit(&fit, shape);
         }
         // A fine proposal without breaks or slopes has nothing to refine.
         let rounds = if finely && fit.shape() == self.model.plain().shape() { 0 } else { ROUNDS };

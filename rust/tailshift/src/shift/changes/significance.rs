@@ -56,15 +56,14 @@ pub(super) fn nearest<M: Model>(
     let window = shape.with_tied(old.clone());
     let around = old.start.saturating_sub(1)..shape.len().min(old.end + 1);
     let deviance = model.local_deviance(fit, shape.part(window.clone()), f64::INFINITY);
-    let penalty = penalties.to_be_significant(&shape.part(around.clone()));
+    let penalty = penalties.for_significance(&shape.part(around.clone()));
     let shortest = old.clone().map(|piece| shape.rows(piece).len()).min().unwrap_or(0);
     let breaks = (old.len() - 1) as f64;
     let among_others = tuning().among_others * f64::from(old.len() < shape.len());
     let judge = |new: Vec<Piece>| {
         let part = shape.edited(window.clone(), &old, &new);
         let gain = model.local_deviance(fit, part, deviance + OVERWHELMING * breaks) - deviance;
-        let saved =
-            penalty - penalties.to_be_significant(&shape.edited(around.clone(), &old, &new));
+        let saved = penalty - penalties.for_significance(&shape.edited(around.clone(), &old, &new));
         let surplus = studentised(gain / fit.dispersion() / breaks, shortest) - saved / breaks;
         Simplification { margin: surplus - among_others, old: old.clone(), new }
     };

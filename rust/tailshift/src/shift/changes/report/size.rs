@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::ramps::Passage;
 use crate::distributions::student_critical;
-use crate::hardware::least_per_task;
+use crate::hardware::{both, least_per_task};
 use crate::pairs::{Differences, select};
 use crate::ranks::{Sorted, sorted};
 use crate::shift::changes::calibration::tuning;
@@ -47,10 +47,12 @@ impl Sizes<'_> {
             return (Vec::new(), (0..shape.len()).map(level).collect(), false);
         }
         let pieces = (0..shape.len()).into_par_iter().with_min_len(per_task);
-        let ordered: Vec<Option<Vec<f64>>> =
-            pieces.map(|piece| is_flat(&piece).then(|| sorted(values(piece)))).collect();
         let flat: Vec<&[f64]> = (0..shape.len()).filter(is_flat).map(values).collect();
-        let inflation = if flat.is_empty() { 1.0 } else { rank_inflation(&flat) };
+        let (ordered, inflation): (Vec<Option<Vec<f64>>>, f64) = both(
+            x.len(),
+            || pieces.map(|piece| is_flat(&piece).then(|| sorted(values(piece)))).collect(),
+            || if flat.is_empty() { 1.0 } else { rank_inflation(&flat) },
+        );
         let degrees = (0.5 * x.len() as f64 / inflation.max(1.0)).max(FEWEST_DEGREES);
         let reach = student_critical(self.confidence_level, degrees) * inflation.sqrt();
         let persistence = self.persistence;

@@ -7,6 +7,8 @@ use std::collections::BTreeSet;
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::line::{CHUNK, Line, chunks};
 use super::noise::Noise;
 use super::smooth::running_median;
@@ -17,6 +19,9 @@ use crate::summary::{UNIFORM_VARIANCE, first_max, median, median_to_deviation, p
 
 /// Each interval is first tried at this many splits, and then more finely near the best.
 const GRID: usize = 12;
+/// The fewest intervals that are worth a parallel task.
+const PER_TASK: usize = 512;
+/// The long-run variance is also taken from sums over this many rows.
 const BLOCK: usize = 16;
 
 struct Scan {
@@ -37,10 +42,15 @@ pub(super) fn splits(series: Series<'_>, min_size: usize) -> Vec<usize> {
         let count = (2.0 * n as f64 / width).ceil() as usize - 1;
         let stride = (n as f64 - width) / count.saturating_sub(1).max(1) as f64;
         let threshold = scan.threshold(width);
-        for start in (0..count).map(|number| (number as f64 * stride + 0.5) as usize) {
+        let best_in = |number: usize| {
+            let start = (number as f64 * stride + 0.5) as usize;
             let rows = start..n.min(start + (width + 0.5) as usize);
-            found
-                .extend(scan.best_split(&rows, threshold).map(|(split, gain)| (gain, split, rows)));
+            scan.best_split(&rows, threshold).map(|(split, gain)| (gain, split, rows))
+        };
+        match count > 2 * PER_TASK {
+            true => found
+                .par_extend((0..count).into_par_iter().with_min_len(PER_TASK).filter_map(best_in)),
+            false => found.extend((0..count).filter_map(best_in)),
         }
         // The short intervals are most of the work, and find little that their neighbours miss.
         width /= if width > (2 * BLOCK) as f64 { SQRT_2 } else { 2.0 };

@@ -163,8 +163,12 @@ pub(crate) fn rows_near(line: &Line, ticks: &[f64], finely: bool, grid: usize) -
             at,
             around.start + ticks[around.clone()].partition_point(|&tick| tick < crossing),
         ]);
-        let offsets = std::iter::successors(Some(1_usize), |offset| Some(offset * 2 + offset / 2));
-        for offset in offsets.take_while(|offset| finely && offset * grid < around.len() + 2 * grid)
+        // A step finds its own row, and needs these only to become a ramp.
+        let is_step = !shape.pieces[number - 1].sloped && !shape.pieces[number].sloped;
+        let next =
+            |offset: &usize| Some(if is_step { offset * 3 } else { offset * 2 + offset / 2 });
+        let offsets = std::iter::successors(Some(if is_step { 3 } else { 1 }), next);
+        for offset in offsets.take_while(|offset| finely && offset * grid < around.len() + 3 * grid)
         {
             rows.extend([at.saturating_sub(offset), at + offset]);
         }

@@ -148,19 +148,17 @@ impl<'a> Scaled<'a> {
 
     /// Fits the line and the noise in turn.
     pub(super) fn converge(&self, mut line: Line, mut noise: Noise) -> Fit {
-        let mut last = f64::INFINITY;
         for round in 1..=ROUNDS {
             line.fit(self.series(), &noise, 1, f64::INFINITY);
             let sample = self.sample(&line);
-            if round == 1 {
-                noise.refit(&sample, self.limits);
-            }
-            let deviance = noise.refit(&sample, self.limits);
-            if last - deviance < 2.0 * CONVERGED || round == ROUNDS {
+            let before = noise.deviance(&noise.standardised(&sample)) + noise.penalty(sample.n);
+            // The sample's own error is larger than this in a long series, whose fits share noises.
+            let enough = 2.0 * CONVERGED * if sample.n > SAMPLE { MAX_ORDER as f64 } else { 1.0 };
+            if before - noise.refit(&sample, self.limits) < enough || round == ROUNDS {
                 noise.measure_dispersion(&sample);
                 break;
             }
-            last = deviance;
+            noise.refit(&sample, self.limits);
         }
         Fit { deviance: self.deviance(&mut line, &noise), line, noise }
     }

@@ -119,7 +119,7 @@ fn the_partition_is_nearly_always_the_best_of_all_shapes() {
         let found = best_shape(fit, &STARTS, &penalties, 5, &Monitor::default()).unwrap();
         let cost = |shape: &Shape| {
             noise.pseudo_weight() * least_squares(shape, &pseudo, &ticks, &noise).1
-                + penalties.to_be_significant(shape)
+                + penalties.for_significance(shape)
         };
         let excess = cost(&found) - shapes.iter().map(cost).fold(f64::INFINITY, f64::min);
         assert!(excess < penalties.jump, "{excess} for {truth:?}");
