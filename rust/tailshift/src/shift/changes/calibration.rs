@@ -186,7 +186,7 @@ tuning! {
     /// A ramp is one change if its rows are at most those of its two flanks to this power.
     ramp_power = 0.7;
     /// Its slope must also exceed theirs by this many times their difference.
-    ramp_steepness = 3.0;
+    ramp_steepness = 5.0;
     /// Rows within this share of its height are still at the level of a flank.
     ramp_margin = 0.1;
     /// Flattens the likelihood of a position, whose lines and noise were estimated.

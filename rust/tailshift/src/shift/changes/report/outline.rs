@@ -24,8 +24,10 @@ const OUTLYING: f64 = 0.01;
 const NEAREST: f64 = 0.4;
 /// A residual below this is a tie.
 const EXACT: f64 = 1e-6;
-/// A series that wanders is tried for turns at this many rows of each piece, round by round.
-const TURNS: [usize; 2] = [40, 4];
+/// A series that wanders is first tried for turns at every so many rows.
+const TURN_SPACING: usize = 5;
+/// But at no fewer and no more rows than these.
+const TURNS: [usize; 2] = [40, 250];
 
 pub(super) struct Outline<'a> {
     /// With equal precisions.
@@ -120,7 +122,10 @@ impl<'a> Outline<'a> {
         }
         let ticks = self.series.ticks;
         let mut shape = Shape::with_jumps(tested.span(0..tested.len()), &[], true);
-        for grid in TURNS {
+        let first = (shape.rows(0).len() / TURN_SPACING).clamp(TURNS[0], TURNS[1]);
+        // The wider that grid, the more rounds it takes to close in on each turn.
+        let rounds = (shape.rows(0).len() / first).max(1).ilog(TURN_SPACING + 1) as usize + 1;
+        for grid in [first].into_iter().chain(std::iter::repeat_n(GRID / 2, rounds.min(ROUNDS))) {
             let next = improve(&shape, &|line| rows_near(line, ticks, true, grid))?;
             if std::mem::replace(&mut shape, next) == shape {
                 break;
