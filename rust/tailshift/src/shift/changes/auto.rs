@@ -1,7 +1,6 @@
 //! The default method: the search on the values and, where they may do better, on their ranks.
 
 use super::calibration::tuning;
-
 use super::exact::steps_without_noise;
 use super::models::level::{LevelModel, Scaled};
 use super::models::{Fitted, Model};

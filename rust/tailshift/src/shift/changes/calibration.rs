@@ -158,7 +158,8 @@ tuning! {
     scan_persistence = 0.8;
     /// The loss from which a single innovation is tried as a jump.
     abrupt_loss = 12.0;
-    /// Noise below this persistence hides no jump, and needs no second start.
+    /// Noise below this persistence hides no jump, and needs no second start. Nor does noise below
+    /// twice this around breaks that clearly gain.
     short_memory = 0.35;
     /// The deviance a piece must gain over the plain fit for that start to be needless too.
     clear_gain = 20.0;
@@ -203,7 +204,7 @@ pub(super) const MOST_PERSISTENT: f64 = 0.9999;
 pub(super) const MOST_DISPERSION: f64 = 3.0;
 /// A fit ends when a round gains less deviance than this.
 pub(super) const CONVERGED: f64 = 0.2;
-/// A gain in deviance beyond this has a p-value of 0, and need not be known well.
+/// A gain in deviance beyond this leaves no doubt, and need not be known well.
 pub(super) const OVERWHELMING: f64 = 100.0;
 /// A position whose loss is this far above the least has no weight.
 pub(super) const NEGLIGIBLE: f64 = 30.0;
@@ -223,7 +224,7 @@ pub(super) const GRID: usize = 8;
 pub(super) const STRONGEST: usize = 16;
 /// The partial shapes that are followed, of each of the four kinds.
 pub(super) const BEAM_WIDTH: usize = 5;
-/// A bend may follow this many of them.
+/// A bend may follow this many of those that end flat, and as many that end sloping.
 pub(super) const PARENTS: usize = 2;
 /// The most modes that are ranked apart.
 pub(super) const MOST_MODES: usize = 4;

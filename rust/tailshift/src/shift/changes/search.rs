@@ -24,6 +24,7 @@ pub(super) struct Selected<F> {
 /// The result of a search.
 pub(super) struct Outcome<F> {
     pub best: Selected<F>,
+    /// Its criterion.
     pub score: f64,
     /// By how much it beats the plain fit, whose noise may explain much the same.
     pub lead: f64,
@@ -59,21 +60,28 @@ impl<'a, M: Model> Search<'a, M> {
             best = self.better(steps, best);
         }
         best = self.simplify(best)?;
-        let (mut line_lead, is_weak) =
-            (f64::NEG_INFINITY, |rival: &Simplification| rival.margin < OVERWHELMING);
-        if !best.rivals.is_empty() && best.rivals.iter().all(is_weak) {
-            let mut line =
-                self.model.refit(&best.fit, Shape::with_jumps(0..best.fit.shape().end, &[], true));
-            if self.lead(&mut line, &mut plain.fit) > self.penalties.slope {
-                line_lead = self.lead(&mut line, &mut best.fit);
-            }
-            if line_lead > 0.0 {
-                best = Selected { fit: line, rivals: Vec::new() };
-            }
-        }
+        let line_lead = self.try_line(&mut best, &mut plain.fit);
         let lead = self.lead(&mut best.fit, &mut plain.fit);
         let best = if lead > 0.0 { best } else { plain };
         Ok(Outcome { score: self.score(&best.fit), best, lead, line_lead })
+    }
+
+    /// Puts a single line in the place of weak breaks if it is significant and does better, and
+    /// returns by how much it does.
+    fn try_line(&self, best: &mut Selected<M::Fit>, plain: &mut M::Fit) -> f64 {
+        if best.rivals.is_empty() || best.rivals.iter().any(|rival| rival.margin >= OVERWHELMING) {
+            return f64::NEG_INFINITY;
+        }
+        let mut line =
+            self.model.refit(&best.fit, Shape::with_jumps(0..plain.shape().end, &[], true));
+        if self.lead(&mut line, plain) <= self.penalties.slope {
+            return f64::NEG_INFINITY;
+        }
+        let lead = self.lead(&mut line, &mut best.fit);
+        if lead > 0.0 {
+            *best = Selected { fit: line, rivals: Vec::new() };
+        }
+        lead
     }
 
     fn score(&self, fit: &M::Fit) -> f64 {

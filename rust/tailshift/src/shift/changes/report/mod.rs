@@ -10,7 +10,6 @@ use std::ops::Range;
 use findings::{Evidence, Stroke};
 pub(super) use findings::{Findings, Found};
 use outline::Outline;
-
 use ramps::Passage;
 use size::Sizes;
 
@@ -21,9 +20,7 @@ use super::options::ChangeOptions;
 use super::result::Bend;
 use super::shape::{Joint, Piece, Shape};
 use crate::distributions::normal_critical;
-
 use crate::shift::single::TIED_SHIFT;
-
 use crate::{Note, Result};
 
 pub(super) struct Report<'a> {
@@ -93,9 +90,8 @@ impl Report<'_> {
             let change =
                 changes.get(next_change).filter(|pieces| shape.rows(pieces.start).end <= start);
             let corner = change.and_then(corner);
-            let stroke =
-                flat(own).filter(|_| is_alone).unwrap_or(Stroke { start, level, slope, corner });
-            findings.strokes.push(Stroke { corner, ..stroke });
+            let level = levels[own].filter(|_| is_alone).unwrap_or(level);
+            findings.strokes.push(Stroke { start, level, slope, corner });
             if corner.is_some() || drawn.is_bend(number) && change.is_none() {
                 let p_value = (!wanders).then(|| evidence(own - 1..own + 1).0);
                 findings.bends.push(self.bend(&outline, &line, number, p_value));

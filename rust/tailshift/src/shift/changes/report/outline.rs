@@ -24,10 +24,11 @@ const OUTLYING: f64 = 0.01;
 const NEAREST: f64 = 0.4;
 /// A residual below this is a tie.
 const EXACT: f64 = 1e-6;
-/// A series that wanders is first tried for turns at every so many rows.
-const TURN_SPACING: usize = 5;
-/// But at no fewer and no more rows than these.
-const TURNS: [usize; 2] = [40, 250];
+/// A series that wanders is tried for turns at this many rows of each piece, round by round. A
+/// denser first round would crowd the turns that pay off late out of the partition's beam.
+const TURNS: [usize; 4] = [40, 12, 12, 4];
+/// Up to this many rows, the first and the last round are enough.
+const SHORT: usize = 250;
 
 pub(super) struct Outline<'a> {
     /// With equal precisions.
@@ -74,10 +75,10 @@ impl<'a> Outline<'a> {
         }
         let shape = Shape::new(pieces, shape.end);
         if self.wanders {
-            return Ok(self.fit(shape));
+            return Ok(self.fit(shape).0);
         }
         // Noise with several modes needs a start within one, and a curve needs least squares.
-        let starts = [Line::through_medians(shape.clone(), self.series), self.fit(shape)];
+        let starts = [Line::through_medians(shape.clone(), self.series), self.fit(shape).0];
         let (mut line, closeness) = first_max(starts.map(|line| {
             let rows = (0..line.shape.end).step_by((line.shape.end / SAMPLE) | 1);
             let sizes = rows
@@ -94,10 +95,11 @@ impl<'a> Outline<'a> {
         Ok(line)
     }
 
-    fn fit(&self, shape: Shape) -> Line {
+    /// The line for `shape`, and its loss.
+    fn fit(&self, shape: Shape) -> (Line, f64) {
         let mut line = Line::through_medians(shape, self.series);
-        line.fit(self.series, &self.noise, ROUNDS, f64::INFINITY);
-        line
+        let loss = line.fit(self.series, &self.noise, ROUNDS, f64::INFINITY);
+        (line, loss)
     }
 
     /// The stretch between two changes with those of its bends that can be seen or, if the series
@@ -108,29 +110,28 @@ impl<'a> Outline<'a> {
         }
         let penalties = Penalties::for_bends(self.penalty, self.penalty / GRID as f64);
         let ChangeOptions { min_size, monitor, .. } = self.options;
-        let improve = |shape: &Shape, starts: &dyn Fn(&Line) -> Vec<usize>| {
-            let line = self.fit(shape.clone());
-            let fit = Expansion { line: &line, noise: &self.noise, series: self.series };
-            let starts =
-                starts(&line).into_iter().filter_map(|at| nearest_tick(self.series.ticks, at));
+        let ticks = self.series.ticks;
+        let improve = |line: &Line, starts: Vec<usize>| {
+            let fit = Expansion { line, noise: &self.noise, series: self.series };
+            let starts = starts.into_iter().filter_map(|at| nearest_tick(ticks, at));
             best_shape(fit, &starts.collect::<Vec<_>>(), &penalties, *min_size, monitor)
         };
         if !self.wanders {
-            let own = |line: &Line| line.shape.pieces.iter().map(|piece| piece.start).collect();
-            let seen = improve(&tested, &own)?;
+            let own = tested.pieces.iter().map(|piece| piece.start).collect();
+            let seen = improve(&self.fit(tested.clone()).0, own)?;
             return Ok(if seen.len() < tested.len() { seen } else { tested });
         }
-        let ticks = self.series.ticks;
-        let mut shape = Shape::with_jumps(tested.span(0..tested.len()), &[], true);
-        let first = (shape.rows(0).len() / TURN_SPACING).clamp(TURNS[0], TURNS[1]);
-        // The wider that grid, the more rounds it takes to close in on each turn.
-        let rounds = (shape.rows(0).len() / first).max(1).ilog(TURN_SPACING + 1) as usize + 1;
-        for grid in [first].into_iter().chain(std::iter::repeat_n(GRID / 2, rounds.min(ROUNDS))) {
-            let next = improve(&shape, &|line| rows_near(line, ticks, true, grid))?;
-            if std::mem::replace(&mut shape, next) == shape {
-                break;
+        let rows = tested.span(0..tested.len());
+        let rounds = if rows.len() > SHORT { &TURNS[..] } else { &[TURNS[0], TURNS[3]] };
+        let (mut best, mut loss) = self.fit(Shape::with_jumps(rows, &[], true));
+        for &grid in rounds {
+            let (line, next) = self.fit(improve(&best, rows_near(&best, ticks, true, grid))?);
+            if next + penalties.for_significance(&line.shape)
+                < loss + penalties.for_significance(&best.shape)
+            {
+                (best, loss) = (line, next);
             }
         }
-        Ok(shape)
+        Ok(best.shape)
     }
 }

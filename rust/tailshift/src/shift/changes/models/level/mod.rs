@@ -14,8 +14,6 @@ mod ranked;
 mod scaled;
 mod smooth;
 mod standard;
-#[cfg(test)]
-mod tests;
 
 pub(crate) use cells::Expansion;
 pub(crate) use line::Line;
@@ -146,5 +144,141 @@ impl Model for LevelModel<'_> {
                 *fit = Fit { line, noise: rival.noise.clone(), deviance };
             }
         }
+    }
+}
+
+/// The fit and the partition against dense least squares, with one column for each parameter.
+#[cfg(test)]
+mod tests {
+    use super::banded::Banded;
+    use super::{Expansion, Line, Noise, Series, best_shape};
+    use crate::Monitor;
+    use crate::shift::changes::criterion::{Character, Penalties};
+    use crate::shift::changes::shape::{Joint, Piece, Shape};
+    use crate::summary::dot;
+    use crate::testing::noise;
+
+    const N: usize = 60;
+    const STARTS: [usize; 3] = [14, 30, 43];
+    /// Values this small leave Student's loss a sum of squares.
+    const SMALL: f64 = 1e-3;
+
+    /// Every shape with breaks among [`STARTS`].
+    fn all_shapes() -> Vec<Shape> {
+        let kinds = |start| {
+            let joints = [Joint::Jump, Joint::Bend].into_iter();
+            joints.flat_map(move |joint| [false, true].map(|sloped| Piece { start, joint, sloped }))
+        };
+        let mut shapes: Vec<Vec<Piece>> = kinds(0).take(2).map(|piece| vec![piece]).collect();
+        for start in STARTS {
+            let longer =
+                shapes.iter().flat_map(|old| kinds(start).map(|new| [&old[..], &[new]].concat()));
+            shapes.extend(longer.collect::<Vec<_>>());
+        }
+        let mut shapes: Vec<Shape> =
+            shapes.into_iter().map(|pieces| Shape::new(pieces, N)).collect();
+        shapes.dedup();
+        shapes
+    }
+
+    /// A step for each jump, and a ramp for each slope.
+    fn columns(shape: &Shape, ticks: &[f64]) -> Vec<Vec<f64>> {
+        let mut columns: Vec<Vec<f64>> = Vec::new();
+        for (number, piece) in shape.pieces.iter().enumerate() {
+            let (from, to) = (ticks[piece.start], ticks[shape.rows(number).end.min(N - 1)]);
+            if piece.joint == Joint::Jump {
+                columns.push((0..N).map(|row| f64::from(row >= piece.start)).collect());
+            }
+            if piece.sloped {
+                columns.push(ticks.iter().map(|tick| tick.clamp(from, to) - from).collect());
+            }
+        }
+        columns
+    }
+
+    /// The fitted values, and the sum of the squared innovations.
+    fn least_squares(shape: &Shape, x: &[f64], ticks: &[f64], noise: &Noise) -> (Vec<f64>, f64) {
+        let whiten = |x: &[f64]| -> Vec<f64> {
+            let terms = |row: usize| {
+                noise.filter().enumerate().map(move |(lag, c)| c * x[row.saturating_sub(lag)])
+            };
+            (0..N).map(|row| terms(row).sum()).collect()
+        };
+        let (columns, target) = (columns(shape, ticks), whiten(x));
+        let white: Vec<Vec<f64>> = columns.iter().map(|column| whiten(column)).collect();
+        let mut normal = Banded::zeros(white.len(), white.len());
+        for (row, column) in
+            (0..white.len()).flat_map(|row| (0..=row).map(move |other| (row, other)))
+        {
+            normal.add(row, column, dot(&white[row], &white[column]));
+        }
+        let mut solution: Vec<f64> = white.iter().map(|column| dot(column, &target)).collect();
+        let factor = normal.factor();
+        factor.forward(&mut solution);
+        let squares = dot(&target, &target) - dot(&solution, &solution);
+        factor.backward(&mut solution);
+        let at =
+            |row: usize| columns.iter().zip(&solution).map(|(column, b)| column[row] * b).sum();
+        ((0..N).map(at).collect(), squares)
+    }
+
+    /// Noise around a random line of `shape`, on uneven ticks.
+    fn case(shape: &Shape, seed: u64) -> (Vec<f64>, Vec<f64>) {
+        let steps = noise(N, seed + 1000).into_iter().map(|step| 0.2 + step.abs());
+        let ticks = crate::summary::prefix_sums(steps)[..N].to_vec();
+        let mut x = noise(N, seed);
+        for (column, size) in columns(shape, &ticks).iter().zip(noise(8, seed + 2000)) {
+            x.iter_mut()
+                .zip(column)
+                .for_each(|(value, term)| *value += 8.0 * size * term / column[N - 1]);
+        }
+        (x.iter().map(|value| SMALL * value).collect(), ticks)
+    }
+
+    #[test]
+    fn a_line_is_fitted_as_by_dense_least_squares() {
+        for (seed, shape) in (0..).zip(all_shapes()) {
+            let noise = Noise::autoregressive(
+                [&[0.0][..], &[0.7], &[0.9, -0.4, 0.2]][seed as usize % 3],
+                SMALL,
+            );
+            let (values, ticks) = case(&shape, seed);
+            let series = Series { values: &values, precisions: &[1.0; N], ticks: &ticks };
+            let mut line = Line::through_medians(shape.clone(), series);
+            (0..2).for_each(|_| _ = line.fit(series, &noise, 1, f64::INFINITY));
+            for (row, expected) in
+                least_squares(&shape, &values, &ticks, &noise).0.into_iter().enumerate()
+            {
+                assert!((line.at_row(row, &ticks) - expected).abs() < 1e-4 * SMALL, "{shape:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_partition_is_nearly_always_the_best_of_all_shapes() {
+        let (shapes, mut best_found) = (all_shapes(), 0);
+        let penalties = Penalties::new(Character { n: N, persistence: 0.0, skewness: 0.0 }, 0.05);
+        for (seed, truth) in (0..).zip(&shapes) {
+            let noise =
+                Noise::autoregressive([&[0.0][..], &[0.5], &[0.6, -0.3]][seed as usize % 3], SMALL);
+            let (values, ticks) = case(truth, seed);
+            let series = Series { values: &values, precisions: &[1.0; N], ticks: &ticks };
+            let line = Line::through_medians(Shape::with_jumps(0..N, &[20], true), series);
+            // The pseudo-innovations of small residuals are those residuals, stretched.
+            let stretch = noise.pseudo_innovation()(SMALL, 1.0) / SMALL;
+            let level = |row| line.at_row(row, &ticks);
+            let pseudo: Vec<f64> =
+                (0..N).map(|row| level(row) + stretch * (values[row] - level(row))).collect();
+            let fit = Expansion { line: &line, noise: &noise, series };
+            let found = best_shape(fit, &STARTS, &penalties, 5, &Monitor::default()).unwrap();
+            let cost = |shape: &Shape| {
+                noise.pseudo_weight() * least_squares(shape, &pseudo, &ticks, &noise).1
+                    + penalties.for_significance(shape)
+            };
+            let excess = cost(&found) - shapes.iter().map(cost).fold(f64::INFINITY, f64::min);
+            assert!(excess < penalties.jump, "{excess} for {truth:?}");
+            best_found += usize::from(excess < 1e-6);
+        }
+        assert!(best_found as f64 >= 0.9 * shapes.len() as f64, "{best_found} of {}", shapes.len());
     }
 }
