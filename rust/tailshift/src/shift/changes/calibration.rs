@@ -64,10 +64,10 @@ tuning! {
 
     /// The share of its threshold that each further step between flat pieces pays.
     further_step = 0.25;
-    /// The same for the slope of a single line.
-    single_line = 0.3;
     /// The same for each further bend.
     further_bend = 0.5;
+    /// What a step must gain over a single line. A weak trend would otherwise often pass for one.
+    step_over_line = 7.2;
     /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
     bend_share = 0.45;
     /// For a slope, so that flat noise seldom gets one.

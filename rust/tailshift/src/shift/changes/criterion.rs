@@ -9,8 +9,8 @@
 //! | having any break | a multiple of ln(0.05 / α), and more for a small α in a short series, as in Student's t |
 //!
 //! Each jump between flat pieces after the first pays only a share, and so does each further bend.
-//! Persistent noise imitates many small steps well, and would otherwise win against them. So does
-//! a single line, so that a weak trend is not taken for a step. In return
+//! Persistent noise imitates many small steps well, and would otherwise win against them. A single
+//! line costs less than a step, so that a weak trend is not taken for a step. In return
 //! only fits compete in which every break is significant given the others: it must gain as much as
 //! if it were the first. The p-value of a break is the α at which it just does.
 
@@ -130,7 +130,12 @@ impl Penalties {
             - further(|_| true) * self.any_break
             - steps * (1.0 - tuning().further_step) * self.jump
             - bends * (1.0 - tuning().further_bend) * self.bend
-            - (1.0 - tuning().single_line) * self.of_slope(shape.len() == 1 && shape.has_slope())
+            - f64::from(shape.len() == 1 && shape.has_slope()) * (self.slope - self.single_line())
+    }
+
+    /// A line costs a fixed amount less than a step, however high the noise puts the threshold.
+    fn single_line(&self) -> f64 {
+        (self.jump - tuning().step_over_line).clamp(0.0, self.slope)
     }
 
     /// The α at which a break with `margin` of deviance to spare would just be significant.

@@ -59,7 +59,10 @@ pub(super) fn nearest<M: Model>(
     let penalty = penalties.for_significance(&shape.part(around.clone()));
     let shortest = old.clone().map(|piece| shape.rows(piece).len()).min().unwrap_or(0);
     let breaks = (old.len() - 1) as f64;
-    let among_others = tuning().among_others * f64::from(old.len() < shape.len());
+    // Among many others, the penalty for short pieces takes over.
+    let others = (shape.len() - old.len()) as f64;
+    let among_others =
+        if others > 0.0 { tuning().among_others / (0.5 * others).max(1.0) } else { 0.0 };
     let judge = |new: Vec<Piece>| {
         let part = shape.edited(window.clone(), &old, &new);
         let gain = model.local_deviance(fit, part, deviance + OVERWHELMING * breaks) - deviance;
