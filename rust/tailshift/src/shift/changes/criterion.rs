@@ -9,10 +9,10 @@
 //! | having any break | a multiple of ln(0.05 / α), and more for a small α in a short series, as in Student's t |
 //!
 //! Each jump between flat pieces after the first pays only a share, and so does each further bend.
-//! Persistent noise imitates many small steps well, and would otherwise win against them. A single
-//! line costs less than a step, so that a weak trend is not taken for a step. In return
+//! Persistent noise imitates many small steps well, and would otherwise win against them. In return
 //! only fits compete in which every break is significant given the others: it must gain as much as
-//! if it were the first. The p-value of a break is the α at which it just does.
+//! if it were the first. The p-value of a break is the α at which it just does. A single line costs
+//! less than a step, so that a weak trend is not taken for one.
 
 use std::ops::Range;
 
