@@ -37,6 +37,8 @@ pub(crate) fn cycle_note(
 }
 
 fn share_won(values: &[f64], times: &[f64], &(_, days, half): &(&str, f64, f64)) -> Option<f64> {
+    // Most records are too short for some cycles, and need not be probed for them.
+    (times[times.len() - 1] - times[0] >= (1.0 - 2.0 * SLACK) * days * DAY).then_some(())?;
     let value_at = |time: f64| {
         let next = times.partition_point(|&other| other < time);
         let distance = |row: &usize| (times[*row] - time).abs();
@@ -47,7 +49,9 @@ fn share_won(values: &[f64], times: &[f64], &(_, days, half): &(&str, f64, f64))
     let (mut won, mut lost) = (0.0, 0.0);
     for (value, time) in values.iter().zip(times).step_by((values.len() / PROBES) | 1) {
         let distance = |days: f64| Some((value_at(time + days * DAY)? - value).abs());
-        if let (Some(whole), Some(half)) = (distance(days), distance(half)) {
+        if let Some(half) = distance(half)
+            && let Some(whole) = distance(days)
+        {
             (won, lost) = (won + f64::from(whole < half), lost + f64::from(whole > half));
         }
     }

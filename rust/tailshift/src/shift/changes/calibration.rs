@@ -23,8 +23,7 @@ pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
     let [independent, wandering] = [at(INDEPENDENT), at(WANDERING)];
     #[cfg(feature = "calibrate")]
     let [independent, wandering] = tried().unwrap_or([independent, wandering]);
-    independent
-        + persistence.clamp(0.0, 1.0).powf(tuning().persistence_power) * (wandering - independent)
+    independent + persistence.clamp(0.0, 1.0) * (wandering - independent)
 }
 
 #[cfg(feature = "calibrate")]
@@ -89,8 +88,6 @@ tuning! {
     among_others = 5.0;
     /// For each unit of skewness over √length: the Cornish-Fisher term at a typical threshold.
     skewness = 30.0;
-    /// How the threshold moves from that of independent noise to that of a random walk.
-    persistence_power = 1.0;
     /// For each unit of ln(1 / α). It is 2 for one χ², and the largest of many has a longer tail.
     tail_slope = 2.3;
     /// The degrees of freedom of a small p-value, for each row of the series.
@@ -204,6 +201,10 @@ pub(super) const MOST_PERSISTENT: f64 = 0.9999;
 pub(super) const MOST_DISPERSION: f64 = 3.0;
 /// A fit ends when a round gains less deviance than this.
 pub(super) const CONVERGED: f64 = 0.2;
+/// The same for noise that is fitted on a sample, whose own error is larger than this.
+pub(super) const SAMPLE_CONVERGED: f64 = 12.0 * CONVERGED;
+/// That error moves a long series' deviance by at most 1 for each so many rows.
+pub(super) const ROWS_PER_ERROR: usize = 64;
 /// A gain in deviance beyond this leaves no doubt, and need not be known well.
 pub(super) const OVERWHELMING: f64 = 100.0;
 /// A position whose loss is this far above the least has no weight.

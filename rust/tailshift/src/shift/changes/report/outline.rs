@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::distributions::normal_critical;
 use crate::series::nearest_tick;
-use crate::shift::changes::calibration::{GRID, ROUNDS, SAMPLE, tuning};
+use crate::shift::changes::calibration::{ROUNDS, SAMPLE, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::models::level::{Expansion, Line, Noise, Series, best_shape, rows_near};
 use crate::shift::changes::options::ChangeOptions;
@@ -22,6 +22,8 @@ const DEGREES: f64 = 8.0;
 const OUTLYING: f64 = 0.01;
 /// The scale of the residuals is that of this share of them, which even half of two modes holds.
 const NEAREST: f64 = 0.4;
+/// A slope costs this share of a bend, so that a piece is drawn flat only where it looks flat.
+const SLOPE_SHARE: f64 = 0.125;
 /// A residual below this is a tie.
 const EXACT: f64 = 1e-6;
 /// A series that wanders is tried for turns at this many rows of each piece, round by round. A
@@ -108,7 +110,7 @@ impl<'a> Outline<'a> {
         if tested.len() == 1 && !self.wanders {
             return Ok(tested);
         }
-        let penalties = Penalties::for_bends(self.penalty, self.penalty / GRID as f64);
+        let penalties = Penalties::for_bends(self.penalty, SLOPE_SHARE * self.penalty);
         let ChangeOptions { min_size, monitor, .. } = self.options;
         let ticks = self.series.ticks;
         let improve = |line: &Line, starts: Vec<usize>| {

@@ -13,7 +13,6 @@ use super::line::{CHUNK, Line, chunks};
 use super::noise::Noise;
 use super::smooth::running_median;
 use super::standard::Series;
-
 use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::summary::{UNIFORM_VARIANCE, first_max, median, median_to_deviation, prefix_sums};
 

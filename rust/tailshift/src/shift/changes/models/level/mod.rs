@@ -25,7 +25,7 @@ pub(crate) use standard::Series;
 
 use super::{Fitted, Model};
 use crate::hardware::both;
-use crate::shift::changes::calibration::{GRID, ROUNDS, SAMPLE, STRONGEST, tuning};
+use crate::shift::changes::calibration::{GRID, ROUNDS, ROWS_PER_ERROR, SAMPLE, STRONGEST, tuning};
 use crate::shift::changes::criterion::{Character, Penalties};
 use crate::shift::changes::shape::{Joint, Shape};
 use crate::{Monitor, Result};
@@ -137,7 +137,7 @@ impl Model for LevelModel<'_> {
     /// In a long series each noise was fitted on a sample, whose error must not decide between fits.
     fn try_noise_of(&self, fit: &mut Fit, rival: &Fit) {
         let n = fit.shape().end;
-        if n > SAMPLE && (fit.deviance - rival.deviance).abs() < (n / 64) as f64 {
+        if n > SAMPLE && (fit.deviance - rival.deviance).abs() < (n / ROWS_PER_ERROR) as f64 {
             let mut line = fit.line.clone();
             let deviance = self.scaled.deviance(&mut line, &rival.noise);
             if deviance < fit.deviance {

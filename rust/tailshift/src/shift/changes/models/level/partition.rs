@@ -10,7 +10,6 @@ use rayon::prelude::*;
 use super::cells::{Expansion, Junction, JunctionRow};
 use super::line::Line;
 use super::path::Path;
-
 use crate::hardware::least_per_task;
 use crate::shift::changes::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::shift::changes::criterion::Penalties;

@@ -102,8 +102,9 @@ impl Baseline {
             ends.sort_unstable();
             let mut ranks = vec![0.0; n];
             ends.windows(2).for_each(|mode| order.rank_within(mode[0]..mode[1], &mut ranks));
-            if memory(&ranks) > most {
-                (most, best) = (memory(&ranks), ranks);
+            let own = memory(&ranks);
+            if own > most {
+                (most, best) = (own, ranks);
             }
         }
         best

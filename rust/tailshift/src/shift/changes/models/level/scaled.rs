@@ -10,7 +10,7 @@ use super::position::Profile;
 use super::ranked::{self, Baseline};
 use super::standard::{Series, Standard};
 use crate::ranks::sorted;
-use crate::shift::changes::calibration::{CONVERGED, ROUNDS, SAMPLE, tuning};
+use crate::shift::changes::calibration::{CONVERGED, ROUNDS, SAMPLE, SAMPLE_CONVERGED, tuning};
 use crate::shift::changes::models::Fitted;
 use crate::shift::changes::shape::Shape;
 use crate::summary::{is_constant, median, root_mean_square, sum_by};
@@ -152,8 +152,7 @@ impl<'a> Scaled<'a> {
             line.fit(self.series(), &noise, 1, f64::INFINITY);
             let sample = self.sample(&line);
             let before = noise.deviance(&noise.standardised(&sample)) + noise.penalty(sample.n);
-            // The sample's own error is larger than this in a long series, whose fits share noises.
-            let enough = 2.0 * CONVERGED * if sample.n > SAMPLE { MAX_ORDER as f64 } else { 1.0 };
+            let enough = if sample.n > SAMPLE { SAMPLE_CONVERGED } else { 2.0 * CONVERGED };
             if before - noise.refit(&sample, self.limits) < enough || round == ROUNDS {
                 noise.measure_dispersion(&sample);
                 break;
