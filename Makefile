@@ -51,9 +51,14 @@ PACKAGES ?= wheel sdist git crate
 check-dist: dist
 	$(RUN) .ci/check_packages.py $(PACKAGES)
 
+# The declared minimums. They need Python 3.11 or older.
+OLDEST := "dask[dataframe,distributed]==2025.1.0"
+OLDEST += polars==1.36.1 numpy==1.24.0 pandas==2.1.0 pyarrow==14.0.1 matplotlib==3.7.0 scipy==1.11.1
+OLDEST += xarray==2024.1.0 cftime==1.6.2 fastexcel==0.16.0 charset-normalizer==3.0.0
 test-oldest: build .venv/with-test
-	$(RUN) -m pip install -q --upgrade --target target/oldest polars==1.36.1
-	PYTHONPATH=target/oldest $(RUN) -m pytest -q tests/input tests/test_fronts.py tests/test_results.py
+	$(RUN) -m pip install -q --upgrade --target target/oldest $(OLDEST) 'contourpy<1.3'
+	PYTHONPATH=$(CURDIR)/target/oldest $(RUN) -m pytest -q tests/input tests/test_fronts.py \
+		tests/test_grids.py tests/test_results.py
 
 bench: build .venv/with-peers
 	$(RUN) -m benches.pages benchmarks

@@ -1,4 +1,4 @@
-"""What `by=`, expressions, Dask, an interrupt and the import cost beside the analysis itself."""
+"""What `by=`, expressions, Dask, grids, an interrupt and the import cost."""
 
 import os
 import signal
@@ -14,9 +14,10 @@ import dask.dataframe as dd
 import numpy as np
 import polars as pl
 import tailshift as ts
+import xarray as xr
 from distributed import Client, LocalCluster
 
-from .tools import SEED, duration, paragraph, seconds, section, table, target
+from .tools import SEED, duration, paragraph, seconds, seconds_in_turn, section, table, target
 
 COUNT, LENGTH = 10_000, 200
 IMPORT_PROBE = """
@@ -96,6 +97,36 @@ def costs() -> None:
     table(["work", "core-seconds"], rows)
 
 
+def grids() -> None:
+    paragraph(
+        """A grid of 100 × 100 cells and 600 months, with time as its first dimension, beside `by=`
+        on the same values in a long table that is already sorted. The chunked grid has 16 chunks,
+        and runs on a local cluster of two processes."""
+    )
+    months = np.arange("1970-01", "2020-01", dtype="M8[M]").astype("M8[ns]")
+    season = 5 * np.sin(np.pi * np.arange(600) / 6)[:, None, None]
+    noise = xr.DataArray(rng.normal(size=(600, 100, 100)), {"time": months}, ["time", "lat", "lon"])
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    rows = []
+    for analysis, grid, period in [
+        (ts.shift_test, noise, None),
+        (ts.shift_test, noise + season, "1y"),
+        (ts.change_points, noise + season, "1y"),
+    ]:
+        values = grid.transpose("lat", "lon", "time").values.ravel()
+        data = pl.DataFrame({"x": values, "time": np.tile(months, 10_000)})
+        data = data.with_columns(cell=pl.int_range(pl.len()) // 600)
+        call = partial(analysis, time="time", period=period)
+        mapped, grouped = seconds_in_turn(
+            partial(call, grid), partial(call, data, "x", by="cell"), budget=12
+        )
+        with LocalCluster(n_workers=2, **options) as cluster, Client(cluster):
+            chunked = seconds(call(grid.chunk(lat=25, lon=25)).compute, runs=2)
+        times = map(duration, (mapped, grouped, chunked))
+        rows.append([f"`{analysis.__name__}`", period or "none", *times, f"{mapped / grouped:.2f}"])
+    table(["analysis", "period", "grid", "`by=`", "chunked grid", "grid over `by=`"], rows)
+
+
 def delay_of_interrupt(call: Callable[[], object], after: float = 0.7) -> float:
     start = time.perf_counter()
     threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)).start()
@@ -133,5 +164,6 @@ def importing() -> None:
 if __name__ == "__main__":
     grouping()
     costs()
+    grids()
     importing()
     interrupts()

@@ -28,6 +28,7 @@ PAGES = {
             "shift_test",
             "change_points",
             "change_kinds",
+            "seasons",
             "subsampling",
             "intervals",
             "threshold",

@@ -14,10 +14,10 @@ GROUPS = {
     "Shifts": "shift_test ShiftTest change_points ChangePoints "
     "hodges_lehmann u_quantile u_quantile_process",
     "Extremes": "extremal_index ExtremalIndex extremal_index_path "
-    "decluster plot_clusters select_threshold ThresholdChoice",
+    "decluster cluster_labels plot_clusters select_threshold ThresholdChoice",
     "Resampling": "bootstrap Bootstrap subsample_test SubsampleTest "
     "block_length BlockLength of_means statistics",
-    "The rest": "expr simulate datasets set_threads TailshiftError TailshiftWarning",
+    "The rest": "read_table expr simulate datasets set_threads TailshiftError TailshiftWarning",
 }
 INTRODUCTION = """# API reference
 

@@ -311,3 +311,16 @@ def test_a_quantile_that_may_lie_beyond_the_data_warns(p, rng):
 def test_a_natural_mistake_gets_the_remedy(call, advice, rng):
     with pytest.raises(ts.TailshiftError, match=advice):
         call(rng.normal(size=50))
+
+
+@pytest.mark.filterwarnings("ignore::tailshift.TailshiftWarning", "ignore:.*masked element")
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_a_masked_result_is_undefined_and_not_zero(vectorized, rng):
+    def top(values, axis=-1):
+        return np.ma.masked_less(values, 9).mean(axis=axis)
+
+    x = np.r_[rng.normal(size=100), 10, 11]
+    result = ts.bootstrap(
+        x, statistic=top, vectorized=vectorized, interval="percentile", n_resamples=200, seed=1
+    )
+    assert result.low >= 10

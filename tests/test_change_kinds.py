@@ -1,7 +1,5 @@
 """`change_points` on the series that users bring: short, uneven, and with several modes."""
 
-import datetime
-
 import numpy as np
 import polars as pl
 import pytest
@@ -104,25 +102,6 @@ def test_levels_keep_their_height_under_a_season(method, rng):
     found = ts.change_points(x, period=4, method=method)
     assert found.segments["level"][[0, -1]].to_list() == approx([100, 105], abs=0.2)
     assert found.fitted[[0, -1]] == approx([100, 105], abs=0.2)
-
-
-@pytest.mark.parametrize("analysis", [ts.change_points, ts.shift_test, ts.extremal_index])
-def test_a_season_is_named(analysis):
-    notes = analysis(ts.datasets.seattle_weather(), "temp_max", time="date").notes
-    assert any("yearly cycle" in note for note in notes)
-
-
-@pytest.mark.parametrize(("hours", "name"), [(24, "daily"), (168, "weekly")])
-def test_the_note_gives_the_period_to_pass(hours, name, rng):
-    rows = np.arange(3000)
-    times = np.datetime64(datetime.datetime(2024, 1, 1)) + rows * np.timedelta64(1, "h")
-    x = rng.normal(size=3000) + 3 * np.sin(2 * np.pi * rows / hours)
-    note = ts.shift_test(x, time=times).notes[-1]
-    assert f"{name} cycle" in note
-    assert f"period={hours} " in note
-    assert not any("cycle" in note for note in ts.shift_test(x, time=times, period=hours).notes)
-    for plain in rng.normal(size=3000), rng.normal(size=3000).cumsum():
-        assert not any("cycle" in note for note in ts.shift_test(plain, time=times).notes)
 
 
 @REPEATS

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 import tailshift as ts
+from polars.testing import assert_series_equal
 
 X = [0, 5, 7, 0, 6, 0, 0, 0, 9, 0]
 
@@ -113,3 +114,87 @@ def test_evenly_spaced_storms_stay_whole():
 
 def test_hours_are_not_rounded_up_to_days():
     assert len(ts.decluster(X, time=days(*range(10)), threshold=4, run_length="47h")) == 3
+
+
+def storms(coarse_rows):
+    """Ten storms, logged every third hour at first, and then every hour."""
+    hours = np.arange(2400)
+    height = 5 * np.exp(-(((hours % 240 - 120) / 10) ** 2))
+    height += np.random.default_rng(0).normal(0, 0.05, 2400)
+    table = pl.DataFrame({"t": hours.astype("M8[h]").astype("M8[us]"), "x": height})
+    return table.filter((hours >= coarse_rows) | (hours % 3 == 0))
+
+
+@pytest.mark.parametrize("coarse_rows", [600, 1200, 1800, 2200])
+@pytest.mark.parametrize("run_length", ["24h", None])
+def test_a_change_of_the_logging_step_is_no_gap(coarse_rows, run_length):
+    options = {"time": "t", "threshold": 2, "run_length": run_length}
+    assert len(ts.decluster(storms(coarse_rows), "x", **options)) == 10
+    # A hole in the first storm still parts it.
+    holed = storms(coarse_rows).with_row_index().filter(pl.col("index") != 40)
+    assert len(ts.decluster(holed, "x", **options)) == 11
+
+
+def test_the_extremal_index_owns_up_to_a_change_of_step():
+    table = storms(1200).with_columns(x=ts.simulate.model_a(1600, 0.5, seed=1))
+    (note,) = ts.extremal_index(table, "x", time="t").notes[:1]
+    assert "logging step changes" in note
+
+
+@pytest.mark.parametrize(
+    ("step", "duration"),
+    [
+        (10**8, "100ms"),
+        (10**8, "0.1s"),
+        (10**8, dt.timedelta(milliseconds=100)),
+        (7, np.timedelta64(7, "ns")),
+        (10**15 + 1, "1000000s1ns"),
+    ],
+)
+def test_a_duration_is_exact_to_the_nanosecond(step, duration):
+    steps = np.r_[[step] * 10, step + 1, step]
+    times = (1_714_521_600 * 10**9 + steps.cumsum()).view("M8[ns]")
+    clusters = ts.decluster([9] * 12, time=times, threshold=4, run_length=duration)
+    assert clusters["size"].to_list() == [10, 2]
+
+
+@pytest.mark.parametrize(("start", "hours"), [((2020, 10, 24), 25), ((2020, 3, 28), 23)])
+def test_a_day_is_that_of_the_local_calendar(start, hours):
+    first = dt.datetime(*start)
+    times = pl.datetime_range(
+        first, first + dt.timedelta(4), "1h", time_zone="Europe/Berlin", eager=True
+    )
+
+    def count(apart, run_length):
+        x = np.isin(np.arange(len(times)), [12, 12 + apart])
+        return len(ts.decluster(x, time=times, threshold=0.5, run_length=run_length))
+
+    assert [count(hours, "1d"), count(hours + 1, "1d")] == [1, 2]
+    assert [count(24, "24h"), count(25, "24h")] == [1, 2]
+
+
+def test_a_month_is_that_of_the_calendar():
+    times = days(30, 59, 91, 300)  # 31 January, 29 February, 1 April
+    clusters = ts.decluster([9] * 4, time=times, threshold=4, run_length="1mo")
+    assert clusters["size"].to_list() == [2, 1, 1]
+
+
+def test_labels_are_in_the_order_of_the_input(rng):
+    expected = pl.Series("cluster", [None, 0, 0, None, 0, None, None, None, 1, None])
+    assert_series_equal(ts.cluster_labels(X, threshold=4, run_length=2), expected)
+    table = pl.DataFrame({"t": days(*range(10)), "x": X})
+    order = rng.permutation(10)
+    shuffled = pl.concat([table.clear(1), table[order]])
+    labels = ts.cluster_labels(shuffled, "x", time="t", threshold=4, run_length="2d")
+    assert labels.to_list() == [None, *expected[order]]
+
+
+def test_labels_give_back_the_clusters():
+    x = ts.simulate.model_a(3000, 0.3, seed=1)
+    x[::97] = np.nan
+    table = pl.DataFrame([pl.Series("x", -x), ts.cluster_labels(-x, tail="lower", run_length=1)])
+    events = table.drop_nulls().group_by("cluster").agg(pl.len(), pl.min("x")).sort("cluster")
+    assert (
+        events["len", "x"].rows()
+        == ts.decluster(-x, tail="lower", run_length=1)["size", "peak"].rows()
+    )

@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 from pytest import approx
 from scipy import stats
 
+SEASONAL = [(name, {"period": "1d"}) for name in ("shift_test", "change_points", "extremal_index")]
 CALLS = {
     "shift_test": {},
     "change_points": {},
@@ -20,7 +21,7 @@ CALLS = {
     "subsample_test": {"scheme": "subseries", "seed": 1},
     "block_length": {"method": "hall_horowitz_jing", "n_resamples": 20, "seed": 1},
 }
-each_analysis = pytest.mark.parametrize(("name", "options"), CALLS.items(), ids=CALLS)
+each_analysis = pytest.mark.parametrize(("name", "options"), [*CALLS.items(), *SEASONAL])
 
 
 def station(name, values):
@@ -132,6 +133,78 @@ def test_an_expression_names_a_column_of_the_wrong_type(good):
     assert "numbers are needed" in good.select(ts.expr.shift_test("t")).unnest("t")["error"][0]
 
 
+@pytest.mark.parametrize("engine", ["in-memory", "streaming"])
+def test_an_expression_with_samples_of_unequal_length(good, engine):
+    early = pl.col("t") < pl.col("t").quantile(0.3)
+    pair = [pl.col("x").filter(early), pl.col("x").filter(~early)]
+    options = {"statistic": "mean_difference", "n_resamples": 99, "seed": 1}
+    query = good.lazy().group_by("id").agg(ts.expr.bootstrap(pair, **options))
+    for key, cells in query.collect(engine=engine).rows():
+        series = good.filter(pl.col("id").eq_missing(key))
+        single = ts.bootstrap(tuple(series.select(part).to_series() for part in pair), **options)
+        assert (cells["estimate"], cells["low"], cells["n"]) == (
+            single.estimate,
+            single.low,
+            single.n,
+        )
+
+
+def test_an_expression_with_fewer_times_than_values_refuses_only_those_groups(good):
+    time = pl.col("t").filter((pl.col("id") != "b") | (pl.int_range(pl.len()) > 0))
+    result = (
+        good.drop_nulls()
+        .group_by("id")
+        .agg(ts.expr.shift_test("x", time=time))
+        .sort("id")
+        .unnest("x")
+    )
+    assert result["error"].to_list() == [None, "time has 300 values, and the data have 301", None]
+    assert result["p_value"][2] == ts.shift_test(good.filter(id="c"), "x").p_value
+
+
+@pytest.mark.parametrize("time", ["t", pl.col("t").filter(pl.col("x").is_not_null())])
+def test_an_expression_is_reused_on_any_type_of_time(good, time):
+    series, expression = good.filter(id="c"), ts.expr.shift_test("x", time=time)
+    days = pl.date(2020, 1, 1) + pl.duration(days=pl.int_range(pl.len()))
+    for times in days, pl.col("t"), days.cast(pl.String), pl.int_range(pl.len()):
+        table = series.with_columns(t=times)
+        assert table.select(expression).item()["time"] == ts.shift_test(table, "x", time="t").time
+
+
+def test_an_expression_reports_text_times_as_dates_and_says_so(good):
+    table = good.filter(id="c").with_columns(pl.col("t").dt.strftime("%Y-%m-%d %H:%M"))
+    single, cells = (
+        ts.shift_test(table, "x", time="t"),
+        table.select(ts.expr.shift_test("x", time="t")).item(),
+    )
+    assert (cells["index"], cells["time"]) == (single.index, single.time.date())
+    assert "str.to_datetime" in cells["notes"][-1]
+
+
+def test_labels_through_every_front(good):
+    table, options = (
+        good.sample(fraction=1, shuffle=True, seed=1),
+        {"time": "t", "run_length": "2h"},
+    )
+    labels = ts.cluster_labels(table, "x", by="id", **options)
+    single = ts.cluster_labels(table.filter(id="b"), "x", **options)
+    assert (labels.filter(table["id"].eq_missing("b")).to_list(), single.max()) == (
+        single.to_list(),
+        len(ts.decluster(good.filter(id="b"), "x", **options)) - 1,
+    )
+    expression = ts.expr.cluster_labels("x", **options)
+    assert table.select(expression.over("id")).to_series().equals(labels)
+    assert table.filter(id="b").with_columns(expression)["cluster"].equals(single)
+
+
+def test_labels_of_a_group_that_fails_are_null_with_a_warning(table):
+    with pytest.warns(ts.TailshiftWarning, match="1 group.*missing"):
+        labels = ts.cluster_labels(
+            table.filter(pl.col("id").is_in(["a", "empty"])), "x", time="t", by="id"
+        )
+    assert labels.count() == 15
+
+
 def test_several_keys(good):
     halves = good.with_columns(late=pl.col("t") > pl.col("t").median())
     result = ts.shift_test(halves, "x", time="t", by=["id", "late"])
@@ -166,7 +239,9 @@ def partitioned(table, tmp_path_factory):
         yield dd.read_parquet(folder)
 
 
-@pytest.mark.parametrize(("name", "options"), [*CALLS.items(), ("shift_test", {"adjust": "holm"})])
+@pytest.mark.parametrize(
+    ("name", "options"), [*CALLS.items(), *SEASONAL, ("shift_test", {"adjust": "holm"})]
+)
 def test_dask_equals_by(name, options, table, partitioned):
     lazy, expected = by_id(name, partitioned, options), by_id(name, table, options)
     assert list(lazy.columns) == expected.columns
@@ -183,3 +258,55 @@ def test_dask_keeps_the_order_of_repeated_text_times(good, partitioned):
     assert_frame_equal(
         pl.from_pandas(lazy.compute()).sort("id", nulls_last=True), by_id("shift_test", daily, {})
     )
+
+
+def scattered(table):
+    import dask.dataframe as dd
+
+    return dd.from_pandas(table if hasattr(table, "iloc") else table.to_pandas(), npartitions=3)
+
+
+@pytest.mark.usefixtures("partitioned")
+@pytest.mark.parametrize(
+    ("first", "later"), [("%Y-%m-%d", "%Y-%m-%d 05:00"), ("%d/%m/%Y", "%d/%m/%Y")]
+)
+def test_dask_reads_text_times_as_one_column(first, later):
+    """Alone, the times of the first series have no clock, and an ambiguous order."""
+    months = pl.date_range(dt.date(1900, 1, 1), dt.date(2009, 12, 1), "1mo", eager=True)
+    times = [months.dt.strftime(first), months.dt.month_end().dt.strftime(later)]
+    x = ts.simulate.ar1(len(months), seed=1)
+    table = pl.concat(
+        pl.DataFrame({"id": key, "t": each, "x": x}) for key, each in enumerate(times)
+    )
+    result = pl.from_pandas(by_id("shift_test", scattered(table), {}).compute()).sort("id")
+    assert_frame_equal(result, by_id("shift_test", table, {}))
+
+
+@pytest.mark.usefixtures("partitioned")
+def test_dask_keeps_keys_of_any_type(good):
+    import pandas as pd
+
+    table = good.drop_nulls().to_pandas()
+    table["id"] = pd.cut(table["id"].map(ord).astype(int), 3)
+    result = by_id("shift_test", scattered(table), {}).compute().sort_values("id")
+    assert result["id"].tolist() == table["id"].cat.categories.tolist()
+    assert result["n"].tolist() == [300, 301, 302]
+
+
+def test_a_dask_result_is_stored_and_read_by_any_reader(table, partitioned, tmp_path):
+    import pandas as pd
+
+    lazy, expected = by_id("change_points", partitioned, {}), by_id("change_points", table, {})
+    lazy.to_parquet(tmp_path, write_index=False)
+    stored = pd.read_parquet(tmp_path).set_index("id")
+    assert stored.loc["c", "changes"][0]["shift"] == expected["changes"][2][0]["shift"]
+    assert_frame_equal(pl.read_parquet(tmp_path).sort("id", nulls_last=True), expected)
+    assert lazy.compute()["indices"].list.len().sum() == expected["indices"].list.len().sum()
+
+
+@pytest.mark.usefixtures("partitioned")
+def test_dask_labels_are_in_the_order_of_the_rows(good):
+    table = good.sample(fraction=1, shuffle=True, seed=1)
+    labels = by_id("cluster_labels", scattered(table), {}).compute()
+    assert labels.index.tolist() == list(range(len(table)))
+    assert pl.from_pandas(labels).equals(by_id("cluster_labels", table, {}))

@@ -1,10 +1,12 @@
 """Threads, child processes, interrupts and progress bars."""
 
+import contextlib
 import io
 import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -126,3 +128,24 @@ def test_progress_bar(stream, progress, delay, is_shown, monkeypatch):
         X[:50], statistic=lambda x: time.sleep(0.002) or x.mean(), n_resamples=50, progress=progress
     )
     assert ("bootstrap" in sys.stderr.getvalue()) == is_shown
+
+
+@pytest.mark.parametrize("options", ["statistic=np.median", "progress=True"])
+def test_the_interpreter_ends_cleanly_beside_a_daemon_thread(options):
+    code = f"""
+import threading, time, numpy as np, tailshift as ts
+x = np.random.default_rng(0).normal(size=20_000)
+ts.bootstrap(x, n_resamples=10, {options})
+threading.Thread(target=lambda: ts.bootstrap(x, n_resamples=10**7, {options}), daemon=True).start()
+time.sleep(0.3)
+"""
+    assert [
+        subprocess.run([sys.executable, "-c", code], capture_output=True).returncode
+        for _ in range(3)
+    ] == [0] * 3
+
+
+def test_a_standard_error_that_can_only_write():
+    log = type("Log", (), {"write": print, "flush": print})()
+    with contextlib.redirect_stderr(log):
+        assert ts.shift_test(X).index > 29_000

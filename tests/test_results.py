@@ -1,11 +1,14 @@
 import dataclasses
+import io
 import json
 import pickle
 
 import matplotlib.pyplot as plt
+import numpy as np
 import polars as pl
 import pytest
 import tailshift as ts
+from matplotlib.text import Text
 
 WEATHER = ts.datasets.seattle_weather().head(700)
 
@@ -86,3 +89,36 @@ def test_the_cluster_plot_marks_each_peak():
     peaks = ts.plot_clusters(WEATHER, "precipitation", **options).lines[-1].get_ydata()
     assert pl.Series(peaks).equals(ts.decluster(WEATHER, "precipitation", **options)["peak"])
     plt.close("all")
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda *call, **options: ts.shift_test(*call, **options).plot(),
+        lambda *call, **options: ts.change_points(*call, **options).plot(),
+        lambda *call, **options: ts.extremal_index(*call, **options).plot(),
+        lambda *call, **options: ts.block_length(*call, **options).plot(),
+        lambda *call, **options: ts.bootstrap(
+            *call, statistic=marked_up, n_resamples=50, **options
+        ).plot(),
+        ts.plot_clusters,
+    ],
+)
+def test_names_are_drawn_as_plain_text(draw, rng):
+    table = pl.DataFrame({MARKUP: rng.normal(size=300), f"{MARKUP} time": np.arange(300)})
+    figure = draw(table, MARKUP, time=f"{MARKUP} time").figure
+    figure.savefig(io.BytesIO())
+    shown = figure.findobj(lambda item: isinstance(item, Text) and MARKUP in item.get_text())
+    assert shown
+    assert not any(text.get_parse_math() for text in shown)
+    plt.close(figure)
+
+
+MARKUP = "Sales ($) % of Total ($)"
+
+
+def marked_up(values):
+    return values.mean()
+
+
+marked_up.__name__ = MARKUP

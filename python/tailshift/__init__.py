@@ -1,5 +1,6 @@
 """Level shifts, clusters of extremes and honest intervals for dependent, heavy-tailed series."""
 
+import atexit
 import importlib
 from typing import TYPE_CHECKING
 
@@ -7,6 +8,7 @@ from . import _core
 from ._errors import TailshiftError, TailshiftWarning
 
 __version__: str = _core.VERSION
+atexit.register(_core.finish_callbacks)
 
 __all__ = [
     "BlockLength",
@@ -21,6 +23,7 @@ __all__ = [
     "block_length",
     "bootstrap",
     "change_points",
+    "cluster_labels",
     "datasets",
     "decluster",
     "expr",
@@ -29,6 +32,7 @@ __all__ = [
     "hodges_lehmann",
     "of_means",
     "plot_clusters",
+    "read_table",
     "select_threshold",
     "set_threads",
     "shift_test",
@@ -45,8 +49,9 @@ if TYPE_CHECKING:
     from ._block_length import BlockLength, block_length
     from ._bootstrap import Bootstrap, bootstrap
     from ._change_points import ChangePoints, change_points
-    from ._decluster import decluster, plot_clusters
+    from ._decluster import cluster_labels, decluster, plot_clusters
     from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
+    from ._input.files import read_table
     from ._select_threshold import ThresholdChoice, select_threshold
     from ._shift_test import ShiftTest, shift_test
     from ._subsample_test import SubsampleTest, subsample_test
@@ -58,8 +63,9 @@ else:
         "_block_length": ["BlockLength", "block_length"],
         "_bootstrap": ["Bootstrap", "bootstrap"],
         "_change_points": ["ChangePoints", "change_points"],
-        "_decluster": ["decluster", "plot_clusters"],
+        "_decluster": ["cluster_labels", "decluster", "plot_clusters"],
         "_extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
+        "_input.files": ["read_table"],
         "_select_threshold": ["ThresholdChoice", "select_threshold"],
         "_shift_test": ["ShiftTest", "shift_test"],
         "_subsample_test": ["SubsampleTest", "subsample_test"],

@@ -10,6 +10,7 @@ import polars as pl
 from . import _core
 from ._errors import TailshiftError, warn
 from ._input import Batch
+from ._input.times import Clock
 from ._progress import progress_bar
 from ._result import Observed, Result, Schema, TimeOf, details, frame_types, schema
 
@@ -23,8 +24,8 @@ class Request:
 
     columns: list[Any]
     offsets: Any
-    clock: Any
-    in_seconds: bool
+    lengths: list[Any]
+    clock: Clock | None
     refusals: dict[int, str]
     refuses_missing: bool
     progress: Callable[[int, int], None] | None
@@ -45,30 +46,31 @@ class Analysis:
     """Whether distances in time matter, beyond the order."""
     refuses_missing: bool = False
 
-    def compute(self, batch: Batch, progress: bool | None, detailed: bool = False) -> Columns:
+    def request(
+        self, batch: Batch, progress: Callable[[int, int], None] | None, detailed: bool
+    ) -> Request:
         if len(batch.columns) > 1 and not self.takes_columns:
             raise TailshiftError(
                 f"{self.name} takes one column, and got {len(batch.columns)}; for many series, "
                 "put them in a long table and use by="
             )
-        clock, in_seconds = batch.clock() if self.uses_clock else (None, False)
+        return Request(
+            batch.columns,
+            batch.offsets.view(np.uintp),
+            [lengths.view(np.uintp) for lengths in batch.lengths],
+            batch.clock() if self.uses_clock else None,
+            batch.refusals,
+            self.refuses_missing,
+            progress,
+            detailed,
+        )
+
+    def compute(self, batch: Batch, progress: bool | None, detailed: bool = False) -> Columns:
         with progress_bar(self.name, progress) as update:
-            request = Request(
-                batch.columns,
-                batch.offsets.view(np.uintp),
-                clock,
-                in_seconds,
-                batch.refusals,
-                self.refuses_missing,
-                update,
-                detailed,
-            )
+            request = self.request(batch, update, detailed)
             columns: Columns = getattr(_core, self.name)(request, self.options)
-        notes = columns["notes"]
         for series, text in batch.warnings.items():
-            if columns["error"][series] is None:
-                for name, cell in ("owner", series), ("text", text), ("is_warning", True):
-                    notes[name].append(cell)
+            add_note(columns, series, text, is_warning=True)
         # Fields that only echo an option are filled in here.
         for key in (schema(self.result).keys() & self.options.keys() | {"seed"}) - columns.keys():
             columns[key] = [None if error else self.options.get(key) for error in columns["error"]]
@@ -77,13 +79,8 @@ class Analysis:
     def single(self, batch: Batch, name: str, progress: bool | None) -> Result:
         """The result of a batch of one. Its error is raised, and its warnings are issued."""
         columns = self.compute(batch, progress, detailed=True)
-        if error := columns["error"][0]:
-            raise TailshiftError(error)
-        notes = columns["notes"]
-        for text, is_warning in zip(notes["text"], notes["is_warning"], strict=True):
-            if is_warning:
-                warn(text)
-        cells: dict[str, Any] = {"notes": tuple(notes["text"])}
+        raise_or_warn(columns)
+        cells: dict[str, Any] = {"notes": tuple(columns["notes"]["text"])}
         for key, kind in {**schema(self.result), **details(self.result)}.items():
             if isinstance(kind, Mapping):
                 cells[key] = _table(columns[key], kind, batch)
@@ -124,6 +121,24 @@ class Analysis:
 
     def frame_types(self, time_type: pl.DataType) -> dict[str, Any]:
         return {**frame_types(schema(self.result), time_type), "error": pl.String}
+
+
+def add_note(columns: Columns, series: int, text: str, is_warning: bool) -> None:
+    """A series that failed has no notes."""
+    if columns["error"][series] is None:
+        for name, cell in ("owner", series), ("text", text), ("is_warning", is_warning):
+            columns["notes"][name].append(cell)
+
+
+def raise_or_warn(columns: Columns) -> None:
+    """Raise the error of a batch of one, or issue its warnings."""
+    if error := columns["error"][0]:
+        raise TailshiftError(error)
+    for text, is_warning in zip(
+        columns["notes"]["text"], columns["notes"]["is_warning"], strict=True
+    ):
+        if is_warning:
+            warn(text)
 
 
 def _column(columns: Columns, key: str, kind: Any, owners: Any, batch: Batch) -> pl.Series:

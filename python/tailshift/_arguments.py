@@ -1,10 +1,11 @@
 """Checks of the arguments' types. Their ranges and combinations are checked by the crate."""
 
 import contextlib
+import datetime
 import numbers
 import os
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,6 +13,10 @@ import numpy as np
 from ._errors import TailshiftError
 
 T = TypeVar("T")
+Duration = str | datetime.timedelta | np.timedelta64
+Period = float | Duration | Sequence[float | Duration] | None
+
+_NUMPY_UNITS = {"Y": "y", "M": "mo", "W": "w", "D": "d"}
 
 
 def refusal(name: str, value: object, remedy: str) -> TailshiftError:
@@ -100,6 +105,37 @@ def levels(several: bool = False, **ways: Any) -> list[tuple[str, float]] | None
         values = list(value) if several and np.iterable(value) else [value]
         return [(name, float((count if name == "k" else number)(name, item))) for item in values]
     return None
+
+
+def duration(value: object) -> str | None:
+    """A duration as polars writes it, or None if `value` is none. Whole days are calendar days."""
+    if isinstance(value, np.timedelta64):
+        unit, size = np.datetime_data(value.dtype)
+        return f"{size * int(value.astype(np.int64))}{_NUMPY_UNITS.get(unit, unit)}"
+    if isinstance(value, datetime.timedelta):
+        rest = 1000 * (10**6 * value.seconds + value.microseconds) + getattr(
+            value, "nanoseconds", 0
+        )
+        return f"{value.days}d{rest}ns"
+    return value if isinstance(value, str) else None
+
+
+def cycles(name: str, value: object) -> list[float | str] | None:
+    """Each cycle as a number of rows or as text."""
+    if value is None:
+        return None
+    each = value if isinstance(value, list | tuple) else [value]
+    if len(each) > 1 and any(duration(item) == "auto" for item in each):
+        raise refusal(name, value, "'auto' finds all cycles, so it stands alone")
+    return [number(name, item) if (text := duration(item)) is None else text for item in each]
+
+
+def season(period: object) -> dict[str, object]:
+    """The options of the tests for shifts, which remove one whole number of rows as published."""
+    is_whole = isinstance(period, numbers.Real) and duration(period) is None and period % 1 == 0
+    if is_whole:
+        return {"period": count("period", period), "cycles": None}
+    return {"period": None, "cycles": cycles("period", period)}
 
 
 def seed(name: str, value: object) -> int:

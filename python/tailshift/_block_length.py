@@ -8,7 +8,7 @@ import polars as pl
 from . import _arguments as check
 from . import statistics
 from ._analysis import Analysis
-from ._dispatch import groupable, run
+from ._fronts import groupable, run
 from ._input import Keys
 from ._result import Detail, Result
 
@@ -76,7 +76,7 @@ def block_length(
     """Choose the block length for a block bootstrap.
 
     Args:
-        data: A table, series, array or list.
+        data: A table, series, array, list, grid or path.
         column: The column of a table to analyse, or a list for a statistic of several.
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.

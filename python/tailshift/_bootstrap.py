@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from . import _arguments as check
 from . import statistics
 from ._analysis import Analysis
-from ._dispatch import groupable, run
+from ._fronts import groupable, run
 from ._input import Keys
 from ._input.numbers import Floats
 from ._result import Detail, Result, figure, with_limits
@@ -117,7 +117,7 @@ def bootstrap(
     """A confidence interval, a standard error and the bias of a statistic, by resampling.
 
     Args:
-        data: A table, series, array or list; or a tuple of columns or of two samples.
+        data: A table, series, array, list, grid or path; or a tuple of columns or of two samples.
         column: The column of a table to analyse, or a list for a statistic of several.
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.

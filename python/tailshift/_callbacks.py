@@ -14,6 +14,15 @@ from ._errors import TailshiftError
 from ._input.numbers import Floats
 
 
+def _unmasked(returned: Any) -> Any:
+    """A masked result is undefined, whatever number lies under the mask."""
+    if isinstance(returned, list) and any(map(np.ma.isMaskedArray, returned)):
+        return [_unmasked(item) for item in returned]
+    if np.ma.isMaskedArray(returned) and returned.dtype.kind in "biuf":
+        return np.ma.filled(returned.astype(np.float64), np.nan)
+    return returned
+
+
 @dataclass(frozen=True)
 class Adapter:
     function: Callable[..., Any]
@@ -24,7 +33,7 @@ class Adapter:
 
     def _numbers(self, returned: Any, count: int, expected: str) -> Floats:
         try:
-            values = np.asarray(returned)
+            values = np.asarray(_unmasked(returned))
         except ValueError:
             values = np.empty(0)
         if values.dtype.kind not in "biuf" or values.size != count:

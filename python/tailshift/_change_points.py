@@ -7,7 +7,7 @@ import polars as pl
 
 from . import _arguments as check
 from ._analysis import Analysis
-from ._dispatch import groupable, run
+from ._fronts import groupable, run
 from ._input import Keys
 from ._input.numbers import Floats
 from ._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
@@ -68,7 +68,7 @@ class ChangePoints(Result):
     min_size: int
     """The fewest values in a segment."""
     period: int | None
-    """The period that was removed."""
+    """The period that was removed, if it is one whole number of rows."""
     confidence_level: float
     """The level of the intervals."""
     wanders: bool
@@ -83,6 +83,8 @@ class ChangePoints(Result):
     fitted: Annotated[Floats, Detail()]
     """The level at each row, in time order and less the season. It keeps the changes that
     `min_shift` and `max_changes` leave out. Frames leave it out."""
+    cycle: str | None
+    """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Changes in level"
 
@@ -126,7 +128,7 @@ def change_points(
     min_size: int = 5,
     max_changes: int | None = None,
     min_shift: float | str | None = None,
-    period: int | None = None,
+    period: check.Period = None,
     confidence_level: float = 0.95,
     seed: int | None = None,
     missing: Literal["skip", "raise"] = "skip",
@@ -138,7 +140,7 @@ def change_points(
     drift. Because the changes are chosen first, the intervals of weak ones are optimistic.
 
     Args:
-        data: A table, series, array or list.
+        data: A table, series, array, list or grid, or the path of a file.
         column: The column of a table to analyse.
         time: The time column, or the times themselves. Rows are put in time order, slopes follow
             the times, and no change falls between rows of one time.
@@ -149,19 +151,19 @@ def change_points(
         max_changes: Keeps only this many changes, the strongest. It alters none of them.
         min_shift: Keeps only the changes of at least this size, up or down: a number in the data's
             unit, or a share of the level before them, such as "5%". It alters none of them.
-        period: The length in rows of a cycle, which is removed first.
+        period: The season to remove first: a duration on the calendar such as "1y", "1w" or "1d",
+            a number of rows, a list of those, or "auto" to find it.
         confidence_level: The level of the intervals.
         seed: Echoed in the result. Nothing here is random.
         missing: Whether null and NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
-    options = check.checked(
+    options = check.season(period) | check.checked(
         method=(check.text, method),
         alpha=(check.number, alpha),
         min_size=(check.count, min_size),
         max_changes=(check.optional(check.count), max_changes),
         min_shift=(check.optional(check.size_or_share), min_shift),
-        period=(check.optional(check.count), period),
         confidence_level=(check.number, confidence_level),
         seed=(check.optional(check.count), seed),
     )

@@ -1,24 +1,20 @@
 """Exceedances grouped into independent events."""
 
-import datetime
-import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
 import polars as pl
 
 from . import _arguments as check
-from ._analysis import Analysis
-from ._dispatch import run
-from ._input import Keys, build_batch, read
-from ._result import Observed, Result, TimeOf
+from ._analysis import Analysis, Columns
+from ._fronts import run, run_by_row
+from ._input import Batch, Keys
+from ._input.numbers import Floats
+from ._result import Result, TimeOf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_SECONDS = {"ms": 1e-3, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400, "w": 604_800}
-_PART = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(ms|s|min|m|h|d|D|w)")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,8 +32,14 @@ class _Clusters(Result):
     ]
     threshold: float
     run_length: int | None
+    cycle: str | None
 
-    _plots_series = False
+    _plots_series: ClassVar[bool] = False
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class _ClustersToPlot(_Clusters):
+    _plots_series = True
 
 
 def decluster(
@@ -49,8 +51,9 @@ def decluster(
     threshold: float | None = None,
     quantile: float | None = None,
     k: int | None = None,
-    run_length: int | str | datetime.timedelta | None = None,
+    run_length: int | check.Duration | None = None,
     tail: Literal["upper", "lower"] = "upper",
+    period: check.Period = None,
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> pl.DataFrame:
@@ -58,11 +61,11 @@ def decluster(
 
     The frame has one row for each cluster `x[start:end]`: its `size` in exceedances, its `peak`
     and `peak_index`, the times of its first, last and peak exceedance, and the `threshold` and
-    `run_length` (in rows; null for a duration) that were used. With `by`, each group's rows are in
-    the column `clusters`.
+    `run_length` (in rows; null for a duration) that were used, and with `period` the `cycle` that
+    was removed. With `by`, each group's rows are in the column `clusters`.
 
     Args:
-        data: A table, series, array or list.
+        data: A table, series, array, list or grid, or the path of a file.
         column: The column of a table to analyse.
         time: The time column, or the times themselves. No cluster crosses a gap in regular times.
         by: Key column(s). The result is then a frame with one row for each group.
@@ -70,33 +73,54 @@ def decluster(
         quantile: The same as a quantile. For the lower tail, 0.05 and 0.95 both mean the lowest 5%.
         k: The same as the number of most extreme values.
         run_length: Exceedances at most this far apart are one event: a number of rows or, with
-            `time`, a duration such as "3d" or "12h". By default it is chosen from the gaps.
+            `time`, a duration such as "12h" or "3d", whose days are those of the local calendar.
+            By default it is chosen from the gaps.
         tail: "upper" or "lower".
+        period: The season to remove first: a duration such as "1y", a number of rows, a list of
+            those, or "auto". Thresholds and peaks are then anomalies.
         missing: Whether null and NaN end a cluster, or are refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
-    seconds = _seconds(run_length)
-    options = {
-        "levels": check.levels(threshold=threshold, quantile=quantile, k=k),
-        "run_length": check.optional(check.count)("run_length", run_length)
-        if seconds is None
-        else None,
-        "seconds": seconds,
-        "tail": check.text("tail", tail),
-    }
-    analysis = Analysis("decluster", _Clusters, options, uses_clock=True)
+    analysis = _analysis(_Clusters, threshold, quantile, k, run_length, tail, period)
     found = run(analysis, data, column, time=time, by=by, missing=missing, progress=progress)
     if isinstance(found, _Clusters):
-        count = len(found.clusters)
-        tuning = (
-            ("threshold", found.threshold, pl.Float64),
-            ("run_length", found.run_length, pl.Int64),
-        )
+        tuning = [("threshold", pl.Float64()), ("run_length", pl.Int64()), ("cycle", pl.String())]
         return found.clusters.hstack(
-            [pl.Series(name, [cell] * count, kind) for name, cell, kind in tuning]
+            [
+                pl.Series(name, [getattr(found, name)] * len(found.clusters), kind)
+                for name, kind in tuning
+                if name != "cycle" or period is not None
+            ]
         )
     grouped: pl.DataFrame = found
     return grouped
+
+
+def cluster_labels(
+    data: Any,
+    column: str | None = None,
+    *,
+    time: Any = None,
+    by: Keys | None = None,
+    threshold: float | None = None,
+    quantile: float | None = None,
+    k: int | None = None,
+    run_length: int | check.Duration | None = None,
+    tail: Literal["upper", "lower"] = "upper",
+    period: check.Period = None,
+    missing: Literal["skip", "raise"] = "skip",
+    progress: bool | None = None,
+) -> pl.Series:
+    """Each row's cluster, in the order of the input; null where a row does not exceed.
+
+    The arguments are those of `decluster`, and a label is a row of its frame, from 0. With `by`,
+    each group counts its own. A Dask DataFrame gives a Dask Series, and a grid gives a grid.
+    """
+    analysis = _analysis(_Clusters, threshold, quantile, k, run_length, tail, period, labelled=True)
+    labels: pl.Series = run_by_row(
+        analysis, _labels, data, column, time=time, by=by, missing=missing, progress=progress
+    )
+    return labels
 
 
 def plot_clusters(
@@ -110,23 +134,41 @@ def plot_clusters(
     """Draw a series with the clusters that `decluster` finds, given the same `options`."""
     from ._plots.extremes import draw_clusters
 
-    clusters = decluster(data, column, time=time, by=None, **options)
-    source = read(data, column, time)
-    batch = build_batch(source.columns, source.times)
-    return draw_clusters(
-        Observed(batch.columns[0], batch.ordered_times(), source.name, {}), clusters, ax
-    )
+    missing, progress = options.pop("missing", "skip"), options.pop("progress", None)
+    analysis = _analysis(_ClustersToPlot, **options)
+    found = run(analysis, data, column, time=time, by=None, missing=missing, progress=progress)
+    if not isinstance(found, _Clusters) or found._observed is None:
+        raise check.refusal("data", data, "a plot shows one series; select one cell of the grid")
+    return draw_clusters(found._observed, found.clusters, found.threshold, ax)
 
 
-def _seconds(run_length: object) -> float | None:
-    """The length of a duration, or None if `run_length` is none."""
-    if isinstance(run_length, np.timedelta64):
-        run_length = run_length.astype("timedelta64[us]").item()
-    if isinstance(run_length, datetime.timedelta):
-        return run_length.total_seconds()
-    if not isinstance(run_length, str):
-        return None
-    if not run_length or _PART.sub("", run_length).strip():
-        units = ", ".join(_SECONDS)
-        raise check.refusal("run_length", run_length, f"write a duration like '3d', in {units}")
-    return sum(float(size) * _SECONDS[unit.lower()] for size, unit in _PART.findall(run_length))
+def _analysis(
+    result: type[Result],
+    threshold: float | None = None,
+    quantile: float | None = None,
+    k: int | None = None,
+    run_length: object = None,
+    tail: str = "upper",
+    period: object = None,
+    labelled: bool = False,
+) -> Analysis:
+    duration = check.duration(run_length)
+    rows = None if duration is not None else check.optional(check.count)("run_length", run_length)
+    options = {
+        "levels": check.levels(threshold=threshold, quantile=quantile, k=k),
+        "run_length": rows,
+        "duration": duration,
+        "tail": check.text("tail", tail),
+        "cycles": check.cycles("period", period),
+        "labelled": labelled,
+    }
+    return Analysis("decluster", result, options, uses_clock=True)
+
+
+def _labels(columns: Columns, batch: Batch) -> tuple[Floats, Floats]:
+    """The source's rows that exceed, and their clusters."""
+    clusters, exceedances = columns["clusters"], columns["exceedances"]
+    owners = np.array(clusters["owner"], np.intp)
+    numbers = np.arange(len(owners), dtype=np.float64) - np.searchsorted(owners, owners)
+    rows = batch.source_rows(exceedances["owner"], exceedances["row"])
+    return rows, np.repeat(numbers, np.array(clusters["size"], np.intp))

@@ -8,7 +8,7 @@ import polars as pl
 
 from . import _arguments as check
 from ._analysis import Analysis
-from ._dispatch import groupable, run
+from ._fronts import groupable, run
 from ._input import Keys
 from ._result import Result, figure
 
@@ -61,6 +61,10 @@ class ExtremalIndex(Result):
     """Which extremes were studied."""
     confidence_level: float
     """The level of the interval."""
+    period: int | None
+    """The period that was removed, if it is one whole number of rows."""
+    cycle: str | None
+    """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Extremal index"
 
@@ -68,6 +72,7 @@ class ExtremalIndex(Result):
         interval = f"[{self.low:.3f}, {self.high:.3f}] at {100 * self.confidence_level:g}%"
         tuning = f", run length {self.run_length}" if self.run_length else ""
         tuning += f", blocks of {self.block_length}" if self.block_length else ""
+        tuning += f", period {self.period or self.cycle}" if self.cycle else ""
         lines = [
             ("theta", f"{self.theta:.3f} {interval}"),
             ("mean cluster size", f"{self.mean_cluster_size:.3g}"),
@@ -96,6 +101,7 @@ class _Path(Result):
             **dict.fromkeys(["theta", "low", "high", "standard_error", "imt"], pl.Float64),
         },
     ]
+    cycle: str | None
 
     _plots_series = False
 
@@ -117,13 +123,14 @@ def extremal_index(
     tail: Literal["upper", "lower"] = "upper",
     confidence_level: float = 0.95,
     seed: int | None = None,
+    period: check.Period = None,
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> ExtremalIndex:
     """Estimate how strongly the extremes of a series cluster.
 
     Args:
-        data: A table, series, array or list.
+        data: A table, series, array, list or grid, or the path of a file.
         column: The column of a table to analyse.
         time: The time column, or the times themselves. No cluster crosses a gap in regular times.
         by: Key column(s). The result is then a frame with one row for each group.
@@ -138,10 +145,13 @@ def extremal_index(
         tail: "upper" or "lower".
         confidence_level: The level of the interval.
         seed: Repeats the methods that resample. By default a fresh one, if anything is random.
+        period: The season to remove first: a duration such as "1y", a number of rows, a list of
+            those, or "auto". Thresholds and peaks are then anomalies.
         missing: Whether null and NaN break a run, or are refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
     options = _options(method, run_length, sliding, tail, confidence_level, seed) | {
+        "cycles": check.cycles("period", period),
         "levels": check.levels(threshold=threshold, quantile=quantile, k=k),
         "block_length": check.optional(check.count)("block_length", block_length),
     }
@@ -167,6 +177,7 @@ def extremal_index_path(
     tail: Literal["upper", "lower"] = "upper",
     confidence_level: float = 0.95,
     seed: int | None = None,
+    period: check.Period = None,
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> pl.DataFrame:
@@ -178,6 +189,7 @@ def extremal_index_path(
     each group's rows are in the column `path`.
     """
     options = _options(method, run_length, sliding, tail, confidence_level, seed) | {
+        "cycles": check.cycles("period", period),
         "levels": check.levels(several=True, threshold=threshold, quantile=quantile, k=k),
         "block_length": None,
     }

@@ -11,7 +11,10 @@ DELAY_SECONDS = 2.0
 
 def _someone_watches() -> bool:
     in_notebook = "ipykernel" in sys.modules and "ipykernel" in type(sys.stderr).__module__
-    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+    try:
+        return in_notebook or sys.stderr.isatty()
+    except (AttributeError, ValueError):  # It is absent, closed, or only has write and flush.
+        return False
 
 
 @contextmanager

@@ -14,6 +14,8 @@ import polars as pl
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ._input import Times
+
 
 @dataclass(frozen=True)
 class TimeOf:
@@ -44,7 +46,7 @@ class Observed:
     """The series behind a result, kept for its plot."""
 
     values: np.ndarray[Any, np.dtype[np.float64]]
-    times: pl.Series | None
+    times: "Times | None"
     name: str
     extras: Mapping[str, Any]
     """The options of the call, and the fitted values that only the plot needs."""
@@ -103,8 +105,10 @@ class Result:
     def to_frame(self) -> pl.DataFrame:
         """One row with the columns that `by=` gives, less the keys and `error`."""
         times = self._observed.times if self._observed else None
-        types = frame_types(schema(type(self)), pl.Null() if times is None else times.dtype)
+        types = frame_types(schema(type(self)), pl.Null() if times is None else times.labels.dtype)
         cells = {name: getattr(self, name) for name in types}
+        if times is not None and times.originals is not None and cells.get("time") is not None:
+            cells["time"] = str(cells["time"])
         return pl.DataFrame(
             cell.to_struct(name).implode()
             if isinstance(cell, pl.DataFrame)

@@ -7,7 +7,7 @@ import polars as pl
 
 from . import _arguments as check
 from ._analysis import Analysis
-from ._dispatch import groupable, run
+from ._fronts import groupable, run
 from ._input import Keys
 from ._result import Detail, Result, figure
 
@@ -39,6 +39,10 @@ class ThresholdChoice(Result):
     """The number of resamples."""
     tail: str
     """Which extremes were studied."""
+    period: int | None
+    """The period that was removed, if it is one whole number of rows."""
+    cycle: str | None
+    """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Threshold for the up-crossing estimator"
     _plots_series = False
@@ -75,13 +79,14 @@ def select_threshold(
     n_resamples: int | None = None,
     tail: Literal["upper", "lower"] = "upper",
     seed: int | None = None,
+    period: check.Period = None,
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> ThresholdChoice:
     """Choose the threshold at which the up-crossing estimator of the extremal index errs least.
 
     Args:
-        data: A table, series, array or list.
+        data: A table, series, array, list or grid, or the path of a file.
         column: The column of a table to analyse.
         time: The time column, or the times themselves. No cluster crosses a gap in regular times.
         by: Key column(s). The result is then a frame with one row for each group.
@@ -95,6 +100,8 @@ def select_threshold(
         n_resamples: By default 200 for one pass, and else 500.
         tail: "upper" or "lower".
         seed: Repeats a result. By default a fresh one, which the result reports.
+        period: The season to remove first: a duration such as "1y", a number of rows, a list of
+            those, or "auto". Thresholds and peaks are then anomalies.
         missing: Whether null and NaN break a run, or are refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
@@ -110,7 +117,7 @@ def select_threshold(
         n_resamples=(size, n_resamples),
         tail=(check.text, tail),
         seed=(check.seed, seed),
-    )
+    ) | {"cycles": check.cycles("period", period)}
     analysis = Analysis("select_threshold", ThresholdChoice, options, uses_clock=True)
     result: ThresholdChoice = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress

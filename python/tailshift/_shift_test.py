@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from . import _arguments as check
 from ._analysis import Analysis
-from ._dispatch import groupable, run
+from ._fronts import groupable, run
 from ._input import Keys
 from ._result import Result, TimeOf, figure, p_text, place
 
@@ -43,7 +43,9 @@ class ShiftTest(Result):
     alternative: str
     """The direction looked for."""
     period: int | None
-    """The period that was removed."""
+    """The period that was removed, if it is one whole number of rows."""
+    cycle: str | None
+    """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Test for a shift in level"
 
@@ -57,7 +59,7 @@ class ShiftTest(Result):
         return [
             ("p-value", f"{p_text(self.p_value)} (statistic {figure(self.statistic)})"),
             ("likeliest shift", found),
-            ("method", tuning + (f", period {self.period}" if self.period else "")),
+            ("method", tuning + (f", period {self.period or self.cycle}" if self.cycle else "")),
         ]
 
     def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
@@ -78,7 +80,7 @@ def shift_test(
     method: Literal["auto", "hodges_lehmann", "wilcoxon", "cusum"] = "auto",
     block_length: Literal["auto", "adaptive", "fixed"] | int = "auto",
     alternative: Literal["two-sided", "greater", "less"] = "two-sided",
-    period: int | None = None,
+    period: check.Period = None,
     adjust: Literal["benjamini_hochberg", "holm"] | None = None,
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
@@ -88,7 +90,7 @@ def shift_test(
     The noise may be autocorrelated and heavy-tailed.
 
     Args:
-        data: A table, series, array or list.
+        data: A table, series, array, list or grid, or the path of a file.
         column: The column of a table to analyse.
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.
@@ -97,16 +99,16 @@ def shift_test(
         block_length: How the long-run variance is estimated. "adaptive", "fixed" and a number
             give the published test; "auto" is more powerful.
         alternative: "greater" looks for a rise, and "less" for a fall.
-        period: The length in rows of a cycle, whose phase medians are removed first.
+        period: The season to remove first: a duration on the calendar such as "1y", "1w" or "1d",
+            a number of rows, a list of those, or "auto" to find it.
         adjust: With `by`, "benjamini_hochberg" or "holm" adds `p_adjusted`.
         missing: Whether null and NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
-    options = check.checked(
+    options = check.season(period) | check.checked(
         method=(check.text, method),
         block_length=(check.count_or_rule, block_length),
         alternative=(check.text, alternative),
-        period=(check.optional(check.count), period),
     )
     analysis = Analysis("shift_test", ShiftTest, options, uses_clock=True)
     result: ShiftTest = run(

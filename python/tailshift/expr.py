@@ -22,12 +22,13 @@ from . import (
     _subsample_test,
 )
 from ._arguments import refusal
-from ._expression import IN_EXPRESSION
+from ._fronts import IN_EXPRESSION
 
 __all__ = [
     "block_length",
     "bootstrap",
     "change_points",
+    "cluster_labels",
     "decluster",
     "extremal_index",
     "select_threshold",
@@ -70,6 +71,11 @@ def select_threshold(column: Column, *, time: Column | None = None, **options: A
 def decluster(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
     """`ts.decluster` as an expression."""
     return _build(_decluster.decluster, column, time, options)
+
+
+def cluster_labels(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.cluster_labels` as an expression, with one value for each row."""
+    return _build(_decluster.cluster_labels, column, time, options)
 
 
 def bootstrap(

@@ -29,6 +29,13 @@ FORMS = {
     "polars categories": pl.Series(TEXT, dtype=pl.Categorical),
     "lazy": pl.LazyFrame({"x": VALUES}),
     "mapping": {"x": VALUES},
+    "mapping of masked": {"x": np.ma.masked_array(np.nan_to_num(ARRAY, nan=1e36), np.isnan(ARRAY))},
+    "pandas long decimals": pd.Series(
+        [v if v is None else decimal.Decimal(f"{v}.{'0' * 50}") for v in VALUES]
+    ),
+    "arrow long decimals": pa.array(
+        [v if v is None else decimal.Decimal(v) for v in VALUES], pa.decimal256(50, 3)
+    ),
     "pandas": pd.Series(ARRAY),
     "pandas nullable": pd.DataFrame({"x": pd.array(VALUES, dtype="Int64")}),
     "pandas arrow": pd.Series(VALUES, dtype="int64[pyarrow]"),
@@ -72,3 +79,26 @@ def test_a_code_for_missing_values_gets_a_warning(analysis, rng):
     with pytest.warns(ts.TailshiftWarning, match="-999 occurs 2 times") as caught:
         analysis(x)
     assert caught[0].filename == __file__
+
+
+def test_a_list_that_starts_with_a_whole_number_keeps_its_fractions():
+    assert ts.bootstrap({"x": [np.int64(1), 0.5, 2.5, 2.0]}, n_resamples=20).estimate == 1.5
+
+
+HUGE = np.broadcast_to(np.int8(1), 10**12)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: HUGE,
+        lambda: HUGE[:, None],
+        lambda: (HUGE, HUGE),
+        lambda: {"x": HUGE},
+        lambda: range(10**12),
+    ],
+    ids=["array", "matrix", "samples", "mapping", "range"],
+)
+def test_too_many_rows_are_refused_before_they_are_copied(make):
+    with pytest.raises(ts.TailshiftError, match="over the limit"):
+        ts.bootstrap(make())

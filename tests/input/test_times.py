@@ -1,4 +1,6 @@
 import datetime as dt
+import importlib.metadata
+import re
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -34,9 +36,7 @@ def test_iso_text_is_parsed_and_ordered(layout, expected):
     assert (test.index, test.time, test.p_value) == (25, expected, ts.shift_test(X).p_value)
 
 
-@pytest.mark.parametrize(
-    "layout", ["%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%d %b %Y", "%d-%m-%y", "%d.%m", "%d%m%Y"]
-)
+@pytest.mark.parametrize("layout", ["%m/%d/%y", "%d-%m-%y", "%d-%b-%y", "%d.%m", "%d%m%Y"])
 def test_other_text_is_refused_with_the_way_to_parse_it(layout):
     with pytest.raises(ts.TailshiftError, match="to_date"):
         ts.shift_test(table([day.strftime(layout) for day in DAYS]), "x", time="t")
@@ -109,3 +109,117 @@ def test_other_pandas_indexes_of_times():
 def test_a_pandas_index_of_years_is_the_time():
     nile = ts.datasets.nile().to_pandas().set_index("year")
     assert ts.shift_test(nile["flow"][::-1]).time == 1899
+
+
+SPELLINGS = [
+    "%Y/%m/%d", "%Y.%m.%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%d %b %Y", "%d-%b-%Y",
+    "%d%b%Y", "%B %d, %Y", "%A, %d %B %Y", "%a %b %d %Y", "%Y-%b-%d", "%Y年%m月%d日",
+    "%G-W%V-%u", "%Y-%j",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("layout", SPELLINGS)
+@pytest.mark.parametrize("clock", ["", " %H:%M", ", %I:%M:%S %p"])
+def test_any_spelling_with_one_reading(layout, clock):
+    times = [day + dt.timedelta(hours=hour % 24) for hour, day in enumerate(DAYS, 11)]
+    padded = [time.strftime(layout + clock) for time in times]
+    for text in padded, [re.sub(r"^0|(?<=[/.])0", "", cell) for cell in padded]:
+        test = ts.shift_test(table(text)[SHUFFLE], "x", time="t")
+        assert (test.index, test.time) == (25, times[25] if clock else times[25].date())
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("1. März 2021", dt.date(2021, 3, 1)),
+        ("1 de marzo de 2021", dt.date(2021, 3, 1)),
+        ("March 1st, 2021", dt.date(2021, 3, 1)),
+        ("Sept. 2021", dt.date(2021, 9, 1)),
+        ("03/2021", dt.date(2021, 3, 1)),
+        ("2021M03", dt.date(2021, 3, 1)),
+        ("2021-Q3", dt.date(2021, 7, 1)),
+        ("2021-02-28 24:00", dt.datetime(2021, 3, 1)),
+        ("20210301T000000Z", dt.datetime(2021, 3, 1, tzinfo=dt.timezone.utc)),
+        ("Mon, 01 Mar 2021 00:00:00 -0330", dt.datetime(2021, 3, 1, 3, 30, tzinfo=dt.timezone.utc)),
+        ("1550-01-01T00:00:00.0000000", dt.datetime(1550, 1, 1)),
+    ],
+)
+def test_one_time(text, expected):
+    assert ts.decluster([1], time=[text], threshold=0)["peak_time"].item() == expected
+
+
+@pytest.mark.parametrize(
+    "cell", ["2024-02-30", "2024-01-01 25:00", "2024-01-01T00:00Z", "1 Foo 2024"]
+)
+def test_a_cell_that_is_no_time_is_cited(cell):
+    with pytest.raises(ts.TailshiftError, match=f"row 39 holds '{cell}'"):
+        ts.shift_test(X, time=[*map(str, DAYS[1:]), cell])
+
+
+def test_day_and_month_that_could_be_either_are_refused():
+    months = [f"01/{month % 12 + 1:02}/{2000 + month // 12}" for month in range(40)]
+    with pytest.raises(ts.TailshiftError, match=r"2000-02-01 or 2000-01-02.*day_first"):
+        ts.shift_test(X, time=months)
+    with pytest.raises(ts.TailshiftError, match="row 39 holds '12/31/2003'"):
+        ts.shift_test(X, time=[*(f"2{cell[1:]}" for cell in months[1:]), "12/31/2003"])
+
+
+NANOSECONDS = np.array(DAYS, "M8[ns]")
+HALF_HOUR = dt.timezone(dt.timedelta(hours=5.5))
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        list(NANOSECONDS),
+        np.ma.masked_array(NANOSECONDS),
+        NANOSECONDS.astype("M8[s]"),
+        np.array([str(day) for day in DAYS], "T" if hasattr(np, "strings") else "U"),
+        [day.date() if row % 2 else day for row, day in enumerate(DAYS, 1)],
+    ],
+    ids=["numpy scalars", "masked", "seconds", "numpy text", "dates among times"],
+)
+def test_times_in_a_mapping_and_beside_an_array(times):
+    assert ts.shift_test(X, time=times).time == DAYS[25]
+    assert ts.shift_test({"x": X, "t": times}, "x", time="t").time == DAYS[25]
+
+
+def test_offsets_of_half_an_hour():
+    arrow = pa.array(DAYS).cast(pa.timestamp("us", "+05:30"))
+    for times in arrow, pd.DatetimeIndex(DAYS, tz="UTC").tz_convert(HALF_HOUR):
+        assert ts.shift_test(X, time=times).time == DAYS[25].replace(tzinfo=dt.timezone.utc)
+
+
+@pytest.mark.parametrize("first", [2**63 - 20, 2**64 - 41, 1_700_000_000 * 10**9])
+def test_huge_counts_keep_their_order_and_distances(first):
+    times = np.arange(40, dtype="u8") + np.uint64(first)
+    assert ts.shift_test(X[SHUFFLE], time=times[SHUFFLE]).time == first + 25
+    assert ts.change_points(X, time=times).fitted.tolist() == ts.change_points(X).fitted.tolist()
+
+
+def test_fractions_after_a_whole_number_are_kept():
+    assert ts.shift_test(X, time=[np.int64(0), *np.arange(1, 40) / 2]).time == 12.5
+
+
+def test_periods_before_1677():
+    assert (
+        ts.shift_test(pd.Series(X, pd.period_range("1000", periods=40, freq="Y"))).time.year == 1025
+    )
+
+
+@pytest.mark.parametrize(
+    "convert", [lambda t: t, pl.DataFrame.to_pandas, pl.DataFrame.to_arrow, pl.DataFrame.to_dict]
+)
+@pytest.mark.parametrize(
+    "times", [DAYS, [f"{day:%d.%m.%Y}" for day in DAYS]], ids=["dates", "text"]
+)
+def test_one_group_that_runs_newest_first_warns(convert, times):
+    forward = pl.concat(table(times).rename({"t": "date"}).with_columns(id=key) for key in range(3))
+    assert len(ts.shift_test(convert(forward), "x", by="id")) == 3
+    mixed = pl.concat([forward.filter(pl.col("id") < 2), forward.filter(id=2).reverse()])
+    with pytest.warns(ts.TailshiftWarning, match="time='date'"):
+        ts.shift_test(convert(mixed), "x", by="id")
+
+
+def test_zones_need_no_database_from_the_system():
+    assert "tzdata" in importlib.metadata.requires("tailshift")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import TailshiftError
 from .numbers import Floats
-from .times import Times, read_times
+from .times import Clock, Times
 
 Positions = NDArray[np.intp]
 
@@ -27,39 +27,42 @@ class Batch:
     refusals: dict[int, str] = field(default_factory=dict)
     """Why a series cannot be analysed, by its number."""
     warnings: dict[int, str] = field(default_factory=dict)
+    lengths: list[Positions] = field(default_factory=list)
+    """Where samples differ in length: for each column, the rows that each series fills."""
+
+    def source_rows(self, owners: list[int] | range, positions: list[int | None]) -> Floats:
+        """The source's row for each position within its series, or NaN where there is none."""
+        known = np.array(positions, dtype=np.float64)
+        is_known = ~np.isnan(known)
+        rows = self.offsets[np.asarray(owners, np.intp)[is_known]] + known[is_known].astype(np.intp)
+        known[is_known] = rows if self.rows is None else self.rows[rows]
+        return known
 
     def times_at(self, owners: list[int] | range, positions: list[int | None]) -> pl.Series:
         """The time of each position within its series, or null where there is none."""
         if self.times is None:
             return pl.Series([None] * len(positions), dtype=pl.Null)
-        known = np.array(positions, dtype=np.float64)
-        is_known = ~np.isnan(known)
-        rows = self.offsets[np.asarray(owners, np.intp)[is_known]] + known[is_known].astype(np.intp)
-        known[is_known] = rows if self.rows is None else self.rows[rows]
-        return self.times.labels.gather(pl.Series(known, nan_to_null=True).cast(pl.UInt32))
+        rows = pl.Series(self.source_rows(owners, positions), nan_to_null=True)
+        return self.times.labels.gather(rows.cast(pl.UInt32))
 
     def time_at(self, position: int | None) -> object:
         """The time of a position in the first series, or None."""
         if self.times is None or position is None:
             return None
-        return self.times.labels[position if self.rows is None else int(self.rows[position])]
+        return self.times.at(position if self.rows is None else int(self.rows[position]))
 
-    def ordered_times(self) -> pl.Series | None:
+    def ordered_times(self) -> Times | None:
+        return self.times if self.times is None or self.rows is None else self.times.take(self.rows)
+
+    def clock(self) -> Clock | None:
         if self.times is None:
             return None
-        return self.times.labels if self.rows is None else self.times.labels.gather(self.rows)
-
-    def clock(self) -> tuple[Floats | None, bool]:
-        """The rows' times as floats, and whether those are seconds."""
-        if self.times is None:
-            return None, False
-        clock, in_seconds = self.times.clock()
-        return clock if self.rows is None else clock[self.rows], in_seconds
+        return self.times.clock() if self.rows is None else self.times.clock()[self.rows]
 
 
 def build_batch(
     columns: list[Floats],
-    times: pl.Series | None,
+    times: Times | None,
     lengths: Positions | None = None,
     rows: Positions | None = None,
 ) -> Batch:
@@ -71,11 +74,10 @@ def build_batch(
     for column in columns:
         if len(times) != len(column):
             raise TailshiftError(f"time has {len(times)} values, and the data have {len(column)}")
-    read = read_times(times)
     refusals: dict[int, str] = {}
-    if read.missing is not None:
-        rows, offsets, refusals = _drop_untimed(columns, read.missing, rows, offsets)
-    keys = read.keys if rows is None else read.keys[rows]
+    if times.missing is not None:
+        rows, offsets, refusals = _drop_untimed(columns, times.missing, rows, offsets)
+    keys = times.keys if rows is None else times.keys[rows]
     order, repeats = _core.time_order(keys, offsets.view(np.uintp))
     if order is not None:
         rows = order.view(np.intp) if rows is None else rows[order.view(np.intp)]
@@ -85,7 +87,7 @@ def build_batch(
         for series in np.flatnonzero(repeats)
     }
     columns = columns if rows is None else [column[rows] for column in columns]
-    return Batch(columns, offsets, read, rows, refusals, warnings)
+    return Batch(columns, offsets, times, rows, refusals, warnings)
 
 
 def _drop_untimed(

@@ -1,5 +1,8 @@
 """Single columns of pandas, Arrow, numpy and Python, as polars series or numpy arrays."""
 
+import datetime
+from collections.abc import Sequence
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -8,15 +11,31 @@ from numpy.typing import NDArray
 
 from .._errors import TailshiftError
 
+_UNCONVERTIBLE = (
+    TypeError,
+    ValueError,
+    OverflowError,
+    NotImplementedError,
+    pl.exceptions.PolarsError,
+)
+
+
+def is_from(data: object, package: str) -> bool:
+    """Whether `data` is of a type from `package`, which need not be installed."""
+    return any(
+        kind.__module__.partition(".")[0].lstrip("_") == package for kind in type(data).__mro__
+    )
+
 
 def as_array(data: Any) -> pl.Series | NDArray[np.generic]:
     """Plain arrays and lists stay with numpy, which is safe to use after a fork."""
     if isinstance(data, pl.Series | np.ma.MaskedArray):
         return data
-    package = type(data).__module__.partition(".")[0]
-    if package == "pandas":
-        return from_pandas(data)
-    if package == "pyarrow":
+    if is_from(data, "pandas"):
+        return _from_pandas(data)
+    if is_from(data, "pyarrow"):
+        return _from_arrow(data)
+    if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "__array__"):
         return pl.Series(data)
     try:
         return np.asarray(data)
@@ -24,50 +43,110 @@ def as_array(data: Any) -> pl.Series | NDArray[np.generic]:
         raise TailshiftError(f"the data do not form an array: {error}") from None
 
 
-def from_pandas(column: Any) -> pl.Series:
-    """A Series, Index or extension array, with its missing values, zone and type."""
-    import pandas as pd
-
-    column = pd.Series(column)
-    name = "" if column.name is None else str(column.name)
-    if isinstance(column.dtype, pd.PeriodDtype):
-        column = column.dt.to_timestamp()
-    elif isinstance(column.dtype, pd.SparseDtype):
-        column = column.sparse.to_dense()
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        values = column.to_numpy()
-        native = np.float64 if values.dtype.kind == "f" else values.dtype.newbyteorder("=")
-        return pl.Series(name, values.astype(native, copy=False), nan_to_null=True)
-    try:
-        return pl.Series(name, column)
-    except ImportError:
-        raise TailshiftError(
-            f"column {name!r} of type {column.dtype} needs pyarrow; install the 'pandas' extra"
-        ) from None
-    except (TypeError, ValueError, NotImplementedError, pl.exceptions.PolarsError):
-        # Cells of mixed kinds, such as numbers among text.
-        cells = [None if pd.isna(cell) is True else str(cell) for cell in column]
-        return pl.Series(name, cells, dtype=pl.String)
-
-
-def times_from(times: Any) -> pl.Series:
-    """The argument `time`, when it holds the times themselves."""
-    if isinstance(times, list | tuple | range):
-        try:
-            return pl.Series("time", times)
-        except (TypeError, ValueError, OverflowError, pl.exceptions.PolarsError):
-            raise TailshiftError("time holds values of mixed or unknown kinds") from None
-    array = as_array(times)
+def as_series(column: Any, name: str) -> pl.Series:
+    """A column of keys or times, with its missing values, zone and type."""
+    if isinstance(column, list | tuple | range):
+        return _from_cells(column, name)
+    array = as_array(column)
     if isinstance(array, pl.Series):
-        return array.alias(array.name or "time")
+        return array.alias(name)
     if array.ndim != 1:
-        raise TailshiftError(f"time={times!r:.60}: pass a column's name, or one time for each row")
-    if array.dtype.kind in "OS" or isinstance(array, np.ma.MaskedArray):
-        return times_from(array.tolist())
+        raise TailshiftError(
+            f"{name}={column!r:.60}: pass a column's name, or one value for each row"
+        )
+    if isinstance(array, np.ma.MaskedArray):
+        series = as_series(array.data, name).clone()
+        return series.set(pl.Series(np.ma.getmaskarray(array)), None) if len(series) else series
+    if array.dtype.kind in "OST":
+        return _from_cells((array.astype(str) if array.dtype.kind == "S" else array).tolist(), name)
     if array.dtype.kind in "mM" and (unit := np.datetime_data(array.dtype.str)[0]) not in (
         "us",
         "ns",
     ):
         is_date = array.dtype.kind == "M" and unit in "YMWD"
         array = array.astype(f"{array.dtype.kind}8[{'D' if is_date else 'ms'}]")
-    return pl.Series("time", array.astype(array.dtype.newbyteorder("="), copy=False))
+    return pl.Series(name, array.astype(array.dtype.newbyteorder("="), copy=False))
+
+
+def _from_cells(cells: Sequence[Any], name: str) -> pl.Series:
+    """polars takes the first cell's type for all, and would cut the others down to it."""
+    kinds = set(map(type, cells)) - {type(None)}
+
+    def are(*allowed: type) -> bool:
+        return bool(kinds) and all(issubclass(kind, allowed) for kind in kinds)
+
+    if are(np.datetime64) or are(np.timedelta64):
+        return as_series(
+            np.array([next(iter(kinds))("NaT") if c is None else c for c in cells]), name
+        )
+    if are(Real) and not are(bool, np.bool_):
+        number = int if are(Integral) else float
+        cells = [None if cell is None else number(cell) for cell in cells]
+    elif are(datetime.date) and (
+        not (kinds == {datetime.date} or are(datetime.datetime)) or _has_offsets(cells)
+    ):
+        cells = [None if cell is None else cell.isoformat() for cell in cells]
+    try:
+        return pl.Series(name, cells)
+    except _UNCONVERTIBLE:
+        raise TailshiftError(f"{name} holds values of mixed or unknown kinds") from None
+
+
+def _has_offsets(cells: Sequence[Any]) -> bool:
+    """Whether times have an offset and no named zone. Only text keeps their local clock."""
+    zone = next((getattr(cell, "tzinfo", None) for cell in cells if cell is not None), None)
+    return isinstance(zone, datetime.timezone) and any(cell and cell.utcoffset() for cell in cells)
+
+
+def _from_arrow(column: Any) -> pl.Series:
+    import pyarrow as pa
+
+    if pa.types.is_dictionary(column.type) and not pa.types.is_string(column.type.value_type):
+        column = column.cast(column.type.value_type)
+    if pa.types.is_decimal256(column.type):
+        column = column.cast(pa.float64())
+    try:
+        return pl.Series(column)
+    except pl.exceptions.ComputeError:
+        # polars has no zones such as +05:30, and text keeps the offset.
+        return pl.Series(column.cast(pa.string()))
+
+
+def _from_pandas(column: Any) -> pl.Series:
+    """A Series, Index or extension array."""
+    import pandas as pd
+
+    column = pd.Series(column)
+    name = "" if column.name is None else str(column.name)
+    if isinstance(column.dtype, pd.PeriodDtype):
+        # Before pandas 3, to_timestamp reaches back only to 1677.
+        unit = "ns" if column.dtype.name in ("period[ns]", "period[N]") else "us"
+        return pl.Series(name, column.array.asfreq(unit, "start").asi8.view(f"M8[{unit}]"))
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        values = column.to_numpy()
+        native = np.float64 if values.dtype.kind == "f" else values.dtype.newbyteorder("=")
+        return pl.Series(name, values.astype(native, copy=False), nan_to_null=True)
+    try:
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "mM":
+            return pl.Series(name, column)
+        import pyarrow as pa
+
+        if column.dtype == object and _has_offsets(column.dropna().array):
+            return _cells_as_text(column, name)
+        return _from_arrow(pa.array(column, from_pandas=True)).alias(name)
+    except ImportError:
+        if column.dtype.kind == "O":
+            return _cells_as_text(column, name)
+        raise TailshiftError(
+            f"column {name!r} of type {column.dtype} needs pyarrow; install the 'pandas' extra"
+        ) from None
+    except _UNCONVERTIBLE:
+        # Cells of mixed kinds, such as numbers among text.
+        return _cells_as_text(column, name)
+
+
+def _cells_as_text(column: Any, name: str) -> pl.Series:
+    cells = zip(column, column.isna(), strict=True)
+    return pl.Series(name, [None if absent else str(cell) for cell, absent in cells], pl.String)

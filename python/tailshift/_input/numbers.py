@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .. import _core
 from .._errors import TailshiftError
 
 Floats = NDArray[np.float64]
@@ -18,21 +19,21 @@ _LIKELY_CAUSES = [
     (
         r"[-+]?[1-9]\d{0,2},\d{3}",
         "The comma is a decimal comma or a thousands separator. Read the file with "
-        "decimal_comma=True (pandas: decimal=','), or remove the commas.",
+        "ts.read_table(path, decimal=',') or decimal='.'.",
     ),
     (
         r"[-+]?\d*,\d+([eE][-+]?\d+)?",
-        "That looks like a decimal comma. Read the file with decimal_comma=True "
-        "(pandas: decimal=',').",
+        "That looks like a decimal comma. Read the file with ts.read_table.",
     ),
     (
         r"[-+]?\d{1,3}([,.'’\s]\d{3})+([.,]\d+)?",
-        "That looks like a thousands separator. Remove it, or with pandas pass thousands=.",
+        "That looks like a thousands separator. Read the file with ts.read_table.",
     ),
+    (r"\(.*\d\)|.*\d-", "If that is a negative number, write it with a minus sign in front."),
     (r"[^#\d]*\d.*", "Remove any unit or sign around the number, and any row that is not data."),
     (
         r".*",
-        "If it marks a missing value, read the file with null_values= (pandas: na_values=). "
+        "If it marks a missing value, read the file with ts.read_table(path, null_values=[...]). "
         "If it is a heading, skip that row.",
     ),
 ]
@@ -103,3 +104,9 @@ def _from_array(array: NDArray[np.generic], label: str) -> Floats:
         except OverflowError:
             raise TailshiftError(f"{label} holds a number too large for a float") from None
     return _parse(pl.Series([str(cell) for cell in cells], dtype=pl.String), label).to_numpy()
+
+
+def refuse_too_long(rows: int) -> None:
+    """For a series that has not been copied yet."""
+    if rows > _core.MAX_LENGTH:
+        raise TailshiftError(f"the series has {rows} rows, over the limit of {_core.MAX_LENGTH}")

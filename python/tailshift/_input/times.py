@@ -1,22 +1,47 @@
 """A time column: parsed, ordered and measured."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from .._errors import TailshiftError
-from .numbers import Floats, clean_text, first_failure, is_text
+from .foreign import as_series, is_from
+from .numbers import Floats, is_text
+from .time_text import parse_times
 
 Integers = NDArray[np.int64]
 
-_TICKS_PER_SECOND = {"ms": 1e3, "us": 1e6, "ns": 1e9}
-_DAY = 86_400.0
-_DATE = r"\d{4}-\d{2}-\d{2}"
-_CLOCK = r"[T ]\d{2}:\d{2}(:\d{2}([.,]\d+)?)?"
-_ZONE = r" ?(Z|UTC|[-+]\d{2}(:?\d{2})?)"
+_DAY = 86_400
+_GREGORIAN = "proleptic_gregorian"
+# The mixed calendar counts real days, so the seasons follow the Gregorian one.
+_CALENDARS = {
+    "standard": _GREGORIAN,
+    "gregorian": _GREGORIAN,
+    "tai": _GREGORIAN,
+    "365_day": "noleap",
+    "366_day": "all_leap",
+}
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Ticks since 1970, and the seconds by which the local clock is ahead of them."""
+
+    ticks: Integers
+    unit: str
+    utc_offsets: NDArray[np.int32] | None = None
+    calendar: str = _GREGORIAN
+
+    def __getitem__(self, rows: Any) -> "Stamps":
+        offsets = None if self.utc_offsets is None else self.utc_offsets[rows]
+        return replace(self, ticks=self.ticks[rows], utc_offsets=offsets)
+
+
+Clock = Stamps | Floats
+"""What the crate measures distances with."""
 
 
 @dataclass(frozen=True)
@@ -24,96 +49,110 @@ class Times:
     """One time for each row."""
 
     labels: pl.Series
-    """As results report them."""
+    """As frames report them."""
     keys: Integers
     """Integers that order as the times do."""
-    missing: NDArray[np.bool_] | None
+    missing: NDArray[np.bool_] | None = None
+    stamps: Stamps | None = None
+    """Where the labels lack the local clock or the calendar."""
+    originals: NDArray[np.object_] | None = None
+    """Where polars has no type for the times, and the labels are their text."""
 
-    def clock(self) -> tuple[Floats, bool]:
-        """The times as floats, and whether those are seconds."""
-        dtype = self.labels.dtype
-        if isinstance(dtype, pl.Datetime | pl.Duration):
-            return self.keys.astype(np.float64) / _TICKS_PER_SECOND[dtype.time_unit], True
-        if dtype == pl.Time:
-            return self.keys.astype(np.float64) / 1e9, True
-        if dtype == pl.Date:
-            return self.keys.astype(np.float64) * _DAY, True
-        if dtype.is_integer() and (seconds := _calendar_seconds(self)) is not None:
-            return seconds, True
-        return self.labels.cast(pl.Float64).to_numpy(), False
+    def __len__(self) -> int:
+        return len(self.keys)
 
-
-def read_times(column: pl.Series) -> Times:
-    if is_text(column.dtype):
-        column = _parse(column)
-    if column.dtype.is_float():
-        column = column.fill_nan(None)
-    dtype = column.dtype
-    if dtype.is_temporal() or dtype == pl.Null or (dtype.is_integer() and dtype != pl.UInt64):
-        keys = column.to_physical().cast(pl.Int64, strict=False).fill_null(0).to_numpy()
-    elif dtype == pl.UInt64:
-        keys = column.fill_null(0).to_numpy().astype(np.int64)
-    elif dtype.is_numeric():
-        bits = (column.cast(pl.Float64).fill_null(0.0).to_numpy() + 0.0).view(np.int64)
-        keys = np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)
-    else:
-        raise TailshiftError(
-            f"time={column.name!r} has the type {dtype}; dates, times, numbers or ISO 8601 text "
-            "are needed"
+    def take(self, rows: NDArray[np.intp]) -> "Times":
+        missing, stamps, originals = (
+            None if part is None else part[rows]
+            for part in (self.missing, self.stamps, self.originals)
         )
-    times = Times(column, keys, column.is_null().to_numpy() if column.has_nulls() else None)
-    if dtype.is_integer():
+        return Times(self.labels.gather(rows), self.keys[rows], missing, stamps, originals)  # type: ignore[arg-type]
+
+    def at(self, row: int) -> object:
+        return self.labels[row] if self.originals is None else self.originals[row]
+
+    def clock(self) -> Clock:
+        labels, dtype = self.labels, self.labels.dtype
+        if self.stamps is not None:
+            return self.stamps
+        if isinstance(dtype, pl.Datetime) and dtype.time_zone not in (None, "UTC"):
+            ahead = labels.dt.replace_time_zone(None) - labels.cast(pl.Int64).cast(
+                pl.Datetime(dtype.time_unit)
+            )
+            offsets = ahead.dt.total_seconds().fill_null(0).cast(pl.Int32).to_numpy()
+            return Stamps(self.keys, dtype.time_unit, offsets)
+        if isinstance(dtype, pl.Datetime | pl.Duration):
+            return Stamps(self.keys, dtype.time_unit)
+        if dtype == pl.Time:
+            return Stamps(self.keys, "ns")
+        if dtype == pl.Date:
+            return Stamps(self.keys * _DAY, "s")
+        if dtype.is_integer() and (seconds := _calendar_seconds(self)) is not None:
+            return Stamps(seconds, "s")
+        if dtype.is_integer() and (labels.cast(pl.Float64).abs() > 2.0**53).any():
+            # Floats cannot tell such large counts apart, but can their distances.
+            labels = labels.cast(pl.Int128, strict=False) - pl.Series(
+                [labels.min()], dtype=pl.Int128
+            )
+        return labels.cast(pl.Float64).to_numpy()
+
+
+def read_times(column: Any, name: str = "time") -> Times:
+    """The times in any kind of column."""
+    if isinstance(column, Times):
+        return column
+    if (cells := _model_dates(column)) is not None:
+        return _read_model_dates(cells, name)
+    labels, offsets = as_series(column, name), None
+    if is_text(labels.dtype):
+        parsed = parse_times(labels)
+        labels, offsets = parsed.times, parsed.utc_offsets
+    if labels.dtype.is_float():
+        labels = labels.fill_nan(None)
+    keys, stamps = _keys(labels), None
+    if offsets is not None and isinstance(labels.dtype, pl.Datetime):
+        stamps = Stamps(keys, labels.dtype.time_unit, offsets.to_numpy())
+    times = Times(labels, keys, labels.is_null().to_numpy() if labels.has_nulls() else None, stamps)
+    if labels.dtype.is_integer():
         _refuse_year_last(times)
     return times
 
 
-def _parse(column: pl.Series) -> pl.Series:
-    cells = clean_text(column)
-    present = cells.drop_nulls()
-    if present.is_empty():
-        return cells.cast(pl.Date)
-    first: str = present[0]
-    if re.fullmatch(r"-?\d+", first):
-        parsed = cells.cast(pl.Int64, strict=False)
-    elif re.fullmatch(r"\d{4,}\.\d+", first):
-        parsed = cells.cast(pl.Float64, strict=False)
-    elif re.fullmatch(r"\d{4}-\d{2}", first):
-        parsed = (cells + "-01").str.to_date("%Y-%m-%d", strict=False)
-    elif present.str.contains(f"^{_DATE}$").all():
-        parsed = cells.str.to_date("%Y-%m-%d", strict=False)
-    else:
-        parsed = _parse_datetimes(cells, zoned=bool(re.fullmatch(_DATE + _CLOCK + _ZONE, first)))
-    if failure := first_failure(cells, parsed):
-        row, cell = failure
-        raise TailshiftError(
-            f"time={column.name!r} is text, and row {row} holds {cell[:60]!r}, which is not an "
-            "ISO 8601 date or time like the other rows (2024-01-31, 2024-01-31T12:00). Text is "
-            "never sorted as text: parse it first with its format, as in "
-            f"pl.col({column.name!r}).str.to_date('%d/%m/%Y') or pd.to_datetime(..., format=...)."
+def _keys(labels: pl.Series) -> Integers:
+    dtype = labels.dtype
+    if dtype.is_temporal() or dtype == pl.Null or dtype.is_integer():
+        keys = labels.to_physical().cast(pl.Int64, strict=False)
+        if keys.null_count() > labels.null_count():
+            keys = labels.rank("dense").cast(pl.Int64)
+        return keys.fill_null(0).to_numpy()
+    if dtype.is_numeric():
+        bits = (labels.cast(pl.Float64).fill_null(0.0).to_numpy() + 0.0).view(np.int64)
+        return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits).astype(np.int64, copy=False)
+    raise TailshiftError(
+        f"time={labels.name!r} has the type {dtype}; dates, times, numbers or their text are needed"
+    )
+
+
+def _model_dates(column: Any) -> NDArray[np.object_] | None:
+    """The cells of a column of cftime's dates; None for any other."""
+    if isinstance(column, list | tuple) or str(getattr(column, "dtype", "")) == "object":
+        first = next(
+            iter(np.asarray(column, object).flat if hasattr(column, "dtype") else column), None
         )
-    return parsed
+        if is_from(first, "cftime"):
+            return np.asarray(column, object)
+    return None
 
 
-def _parse_datetimes(cells: pl.Series, zoned: bool) -> pl.Series:
-    """Times with offsets become UTC. A cell that is not ISO 8601 becomes null."""
-    form = f"^{_DATE}{_CLOCK}{_ZONE}$" if zoned else f"^{_DATE}({_CLOCK})?$"
-    full = (
-        pl.when(pl.first().str.contains(form))
-        .then(pl.first())
-        .str.replace(f"^({_DATE})$", "${1}T00:00")
-        .str.replace(f"^({_DATE}) ", "${1}T")
-        .str.replace(r"(T\d{2}:\d{2})($|[^:])", "${1}:00${2}")
-        .str.replace(",", ".", literal=True)
-        .str.replace(r" ?(Z|UTC)$", "+00:00")
-    )
-    layout = "%Y-%m-%dT%H:%M:%S%.f" + ("%#z" if zoned else "")
-    parsed = full.str.replace(" ", "").str.to_datetime(
-        layout,
-        time_unit="ns" if cells.str.contains(r"[.,]\d{7}").any() else "us",
-        time_zone="UTC" if zoned else None,
-        strict=False,
-    )
-    return cells.to_frame().select(parsed).to_series()
+def _read_model_dates(cells: NDArray[np.object_], name: str) -> Times:
+    import cftime
+
+    calendar = cells[0].calendar
+    if any(getattr(cell, "calendar", None) != calendar for cell in cells):
+        raise TailshiftError(f"time={name!r} must hold dates of one calendar, with none missing")
+    ticks = np.asarray(cftime.date2num(cells, "microseconds since 1970-01-01", calendar), np.int64)
+    stamps = Stamps(ticks, "us", calendar=_CALENDARS.get(calendar, calendar))
+    return Times(pl.Series(name, [str(cell) for cell in cells]), ticks, None, stamps, cells)
 
 
 def _present_keys(times: Times) -> Integers:
@@ -125,7 +164,7 @@ def _are_dates(year: Integers, month: Integers, day: Integers) -> bool:
     return bool(year.size and (valid & (day <= 31)).all())
 
 
-def _calendar_seconds(times: Times) -> Floats | None:
+def _calendar_seconds(times: Times) -> Integers | None:
     """Integers such as 189301, 18930101 or 1893010112, as seconds; None for other integers."""
     present = _present_keys(times)
     digits = len(str(present[0])) if present.size else 0
@@ -141,7 +180,7 @@ def _calendar_seconds(times: Times) -> Floats | None:
         return None
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]").astype(np.int64) + day - 1
-    return np.asarray(days * _DAY + hour * 3600 + minute * 60 + second, dtype=np.float64)
+    return np.asarray(days * _DAY + hour * 3600 + minute * 60 + second, dtype=np.int64)
 
 
 def _refuse_year_last(times: Times) -> None:

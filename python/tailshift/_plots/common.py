@@ -1,6 +1,5 @@
 """The axes, colours and series that all plots share."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,14 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
-from .._input.times import read_times
+from .._input.times import Stamps
 from .._result import Observed
 
 SERIES, ESTIMATE, PROCESS = "0.55", "tab:red", "tab:blue"
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""For any label with a user's text in it, where $ and _ are no markup."""
+
+_YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360, "julian": 365.25}
 
 
 def axes(ax: Axes | None, height: float = 4.0) -> Axes:
@@ -27,27 +30,32 @@ def horizontal(observed: Observed) -> np.ndarray[Any, Any]:
     times = observed.times
     if times is None:
         return np.arange(len(observed.values))
-    if isinstance(times.dtype, pl.Datetime | pl.Date):
-        is_zoned = getattr(times.dtype, "time_zone", None)
-        return (times.dt.replace_time_zone(None) if is_zoned else times).to_numpy()
-    clock, in_seconds = read_times(times).clock()
-    return clock.astype("datetime64[s]") if in_seconds and times.dtype.is_integer() else clock
+    clock, dtype = times.clock(), times.labels.dtype
+    if not isinstance(clock, Stamps):
+        return times.labels.cast(pl.Float64).to_numpy()
+    places = clock.ticks.astype(f"datetime64[{clock.unit}]")
+    if times.originals is not None or dtype in (pl.Duration, pl.Time):
+        seconds = (places - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        # matplotlib knows no model calendars, so their dates are shown as years with decimals.
+        year = 86_400 * _YEAR_DAYS.get(clock.calendar, 365.2425)
+        return np.asarray(seconds if times.originals is None else 1970 + seconds / year)
+    return places if clock.utc_offsets is None else places + clock.utc_offsets.astype("m8[s]")
 
 
 def label_time(ax: Axes, observed: Observed) -> None:
-    ax.set_xlabel("row" if observed.times is None else observed.times.name)
+    ax.set_xlabel("row" if observed.times is None else observed.times.labels.name, **PLAIN)
     if horizontal(observed).dtype.kind == "M":
         from matplotlib.dates import ConciseDateFormatter
 
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
 
 
-def draw_series(ax: Axes, observed: Observed, season: Sequence[float] = ()) -> np.ndarray[Any, Any]:
+def draw_series(ax: Axes, observed: Observed, season: Any = ()) -> np.ndarray[Any, Any]:
     """Draw the series less its `season`, and return the rows' places."""
     places, values = horizontal(observed), observed.values
-    values = values - np.resize(season, len(values)) if season else values
+    values = values - np.resize(season, len(values)) if len(season) else values
     ax.plot(places, values, color=SERIES, linewidth=0.7)
-    ax.set_ylabel(observed.name + (", season removed" if season else ""))
+    ax.set_ylabel(observed.name + (", season removed" if len(season) else ""), **PLAIN)
     ax.margins(x=0.01)
     return places
 

@@ -1,14 +1,17 @@
 """Plots of the clustering of extremes."""
 
+import warnings
 from typing import TYPE_CHECKING
 
 import polars as pl
 from matplotlib.axes import Axes
 
+from .._errors import TailshiftWarning
 from .._extremal_index import ExtremalIndex, extremal_index_path
 from .._result import Observed
 from .common import (
     ESTIMATE,
+    PLAIN,
     PROCESS,
     axes,
     draw_error_curve,
@@ -27,7 +30,11 @@ def plot_extremal_index(result: ExtremalIndex, ax: Axes | None) -> Axes:
     observed = result._observed
     assert observed is not None
     options = {name: observed.extras[name] for name in _SHARED}
-    path = extremal_index_path(observed.values, time=observed.times, **options)
+    with warnings.catch_warnings():
+        # The result has given them already.
+        warnings.simplefilter("ignore", TailshiftWarning)
+        period = observed.extras["cycles"]
+        path = extremal_index_path(observed.values, time=observed.times, period=period, **options)
     along = "block_length" if result.block_length else "n_exceedances"
     ax = axes(ax)
     level = f"{100 * result.confidence_level:g}%"
@@ -46,7 +53,7 @@ def plot_extremal_index(result: ExtremalIndex, ax: Axes | None) -> Axes:
             f"{value:.3g}\n({count})" for value, count in shown["threshold", along].iter_rows()
         ]
         ax.set_xticks(shown[along], ticks)
-        ax.set_xlabel(f"threshold of {observed.name} (values beyond it)")
+        ax.set_xlabel(f"threshold of {observed.name} (values beyond it)", **PLAIN)
     ax.set(ylim=(0, 1.05), ylabel="extremal index", title=f"Extremal index, method {result.method}")
     ax.legend(fontsize="small")
     return ax
@@ -60,15 +67,17 @@ def plot_threshold_choice(choice: "ThresholdChoice", ax: Axes | None) -> Axes:
     return ax
 
 
-def draw_clusters(observed: Observed, clusters: pl.DataFrame, ax: Axes | None) -> Axes:
+def draw_clusters(
+    observed: Observed, clusters: pl.DataFrame, threshold: float, ax: Axes | None
+) -> Axes:
     ax = axes(ax)
-    places = draw_series(ax, observed)
+    anomalies = observed.extras["_anomalies"]
+    places = draw_series(ax, observed, observed.values - anomalies if len(anomalies) else ())
     label_time(ax, observed)
     ax.set_title(f"{clusters['size'].sum()} exceedances in {len(clusters)} clusters")
     if clusters.is_empty():
         return ax
     starts, lasts = places[clusters["start"].to_numpy()], places[clusters["end"].to_numpy() - 1]
-    threshold = clusters["threshold"][0]
     ax.axhline(threshold, color=PROCESS, linewidth=0.8, linestyle="--", label="threshold")
     ax.hlines(
         [threshold] * len(starts), starts, lasts, color=PROCESS, linewidth=5, label="clusters"

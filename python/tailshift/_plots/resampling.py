@@ -6,7 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._input.numbers import Floats
-from .common import ESTIMATE, PROCESS, SERIES, axes, draw_error_curve, draw_series, label_time
+from .common import (
+    ESTIMATE,
+    PLAIN,
+    PROCESS,
+    SERIES,
+    axes,
+    draw_error_curve,
+    draw_series,
+    label_time,
+)
 
 if TYPE_CHECKING:
     from .._block_length import BlockLength
@@ -34,7 +43,8 @@ def plot_bootstrap(result: "Bootstrap", ax: Axes | None) -> Axes:
     high = result.high if np.isfinite(result.high) else max(right, result.low)
     label = f"{100 * result.confidence_level:g}% interval ({result.interval})"
     ax.axvspan(low, high, color=PROCESS, alpha=0.2, linewidth=0, label=label)
-    ax.set(xlabel=result.statistic_name, title=f"Bootstrap distribution, {result.scheme} scheme")
+    ax.set_xlabel(result.statistic_name, **PLAIN)
+    ax.set_title(f"Bootstrap distribution, {result.scheme} scheme")
     ax.legend(fontsize="small")
     return ax
 
@@ -42,7 +52,7 @@ def plot_bootstrap(result: "Bootstrap", ax: Axes | None) -> Axes:
 def plot_subsample_test(test: "SubsampleTest", ax: Axes | None) -> Axes:
     ax = _histogram(ax, test.distribution, f"resamples of {test.size} rows")
     ax.axvline(test.statistic, color=ESTIMATE, label="observed")
-    ax.set_xlabel(f"scaled distance of the {test.statistic_name} from {test.null:g}")
+    ax.set_xlabel(f"scaled distance of the {test.statistic_name} from {test.null:g}", **PLAIN)
     ax.set_title(f"Subsampling test, p-value {test.p_value:.3g}")
     ax.legend(fontsize="small")
     return ax

@@ -6,6 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import _core
+from .._analysis import Analysis
+from .._input import build_batch
 from .._result import p_text
 from .common import ESTIMATE, PROCESS, add_panel_below, axes, draw_series, label_time
 
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
 def plot_shift_test(test: "ShiftTest", ax: Axes | None, alpha: float) -> Axes:
     observed = test._observed
     assert observed is not None
-    trace = _core.shift_trace(observed.values, observed.extras, alpha)
+    analysis = Analysis("shift_trace", type(test), dict(observed.extras), uses_clock=True)
+    request = analysis.request(build_batch([observed.values], observed.times), None, detailed=True)
+    trace = _core.shift_trace(request, analysis.options, alpha)
     splits, heights, critical, level, season = trace
     ax = axes(ax, height=5.5)
     places = draw_series(ax, observed, season)

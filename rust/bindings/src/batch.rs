@@ -7,6 +7,7 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use tailshift::{Error, Monitor, Record};
 
+use crate::clock::{Clock, ClockArgument};
 use crate::job::{Job, guarded};
 use crate::{OrRaise, parse};
 
@@ -20,8 +21,9 @@ pub(crate) fn owned<T: numpy::Element + Copy>(array: &PyReadonlyArray1<'_, T>) -
 pub(crate) struct Request<'py> {
     columns: Vec<PyReadonlyArray1<'py, f64>>,
     offsets: PyReadonlyArray1<'py, usize>,
-    clock: Option<PyReadonlyArray1<'py, f64>>,
-    in_seconds: bool,
+    /// For each column, the rows that each series has in it. Empty if they fill their places.
+    lengths: Vec<PyReadonlyArray1<'py, usize>>,
+    clock: Option<ClockArgument<'py>>,
     refusals: HashMap<usize, String>,
     refuses_missing: bool,
     progress: Option<Py<PyAny>>,
@@ -31,35 +33,25 @@ pub(crate) struct Request<'py> {
 
 /// One series of a request.
 pub(crate) struct Series<'a> {
-    columns: &'a [Vec<f64>],
-    clock: Option<&'a [f64]>,
-    /// Whether the clock counts seconds.
-    pub in_seconds: bool,
+    /// Two independent samples may differ in length.
+    columns: Vec<&'a [f64]>,
+    clock: Option<&'a Clock>,
     rows: Range<usize>,
     pub monitor: Monitor,
 }
 
 impl<'a> Series<'a> {
     pub(crate) fn values(&self) -> &'a [f64] {
-        self.columns()[0]
+        self.columns[0]
     }
 
-    /// In a batch of one, two independent samples may differ in length.
     pub(crate) fn columns(&self) -> Vec<&'a [f64]> {
-        let Range { start, end } = self.rows;
-        self.columns.iter().map(|column| &column[start..end.min(column.len())]).collect()
-    }
-
-    pub(crate) fn times(&self) -> Option<&'a [f64]> {
-        self.clock.map(|clock| &clock[self.rows.clone()])
+        self.columns.clone()
     }
 
     pub(crate) fn record(&self) -> Record<'a> {
-        match self.times() {
-            Some(seconds) if self.in_seconds => Record::with_seconds(self.values(), seconds),
-            Some(times) => Record::with_times(self.values(), times),
-            None => self.values().into(),
-        }
+        self.clock
+            .map_or(self.values().into(), |clock| clock.record(self.values(), self.rows.clone()))
     }
 
     fn refuse_missing(&self) -> tailshift::Result<()> {
@@ -81,17 +73,23 @@ impl Request<'_> {
     ) -> PyResult<Vec<tailshift::Result<T>>> {
         let py = self.offsets.py();
         let columns: Vec<Vec<f64>> = self.columns.iter().map(owned).collect();
-        let (offsets, clock) = (owned(&self.offsets), self.clock.as_ref().map(owned));
-        let (refuses_missing, in_seconds) = (self.refuses_missing, self.in_seconds);
+        let lengths: Vec<Vec<usize>> = self.lengths.iter().map(owned).collect();
+        let clock = self.clock.as_ref().map(ClockArgument::owned).transpose()?;
+        let (offsets, refuses_missing) = (owned(&self.offsets), self.refuses_missing);
         let mut outcomes = job.run(py, self.progress.as_ref(), move |monitor| {
             tailshift::batch::map(&offsets, &monitor, |rows, monitor| {
-                let series = Series {
-                    columns: &columns,
-                    clock: clock.as_deref(),
-                    in_seconds,
-                    rows,
-                    monitor,
+                let filled = |lengths: &Vec<usize>| {
+                    // A series without rows starts where the next does.
+                    let series = offsets.partition_point(|&start| start < rows.end);
+                    rows.start + if rows.is_empty() { 0 } else { lengths[series - 1] }
                 };
+                let end = |column: usize| lengths.get(column).map_or(rows.end, filled);
+                let own = columns
+                    .iter()
+                    .enumerate()
+                    .map(|(number, column)| &column[rows.start..end(number).min(column.len())]);
+                let series =
+                    Series { columns: own.collect(), clock: clock.as_ref(), rows, monitor };
                 guarded(|| {
                     if refuses_missing {
                         series.refuse_missing()?;
@@ -130,4 +128,9 @@ pub(crate) fn adjust_p_values<'py>(
     let adjusted =
         tailshift::multiple_testing::adjust_p_values(&owned(&p_values), parse(adjustment)?);
     Ok(adjusted.or_raise()?.into_pyarray(p_values.py()))
+}
+
+#[pyfunction]
+pub(crate) fn missing_code(x: PyReadonlyArray1<'_, f64>) -> Option<f64> {
+    tailshift::missing_code(&owned(&x))
 }

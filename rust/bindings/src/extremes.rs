@@ -2,6 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use tailshift::Span;
 use tailshift::extremes::{
     self, DeclusterOptions, ExtremalIndex, ExtremalOptions, Separation, Threshold, ThresholdOptions,
 };
@@ -9,6 +10,7 @@ use tailshift::extremes::{
 use crate::batch::Request;
 use crate::columns::{Columns, fields, keep_if};
 use crate::job::Job;
+use crate::season::{CycleArgument, add_cycles, cycles};
 use crate::{OrRaise, parse};
 
 /// The name of the argument that gave a threshold, and its value.
@@ -30,6 +32,7 @@ pub(crate) struct ExtremalArguments {
     block_length: Option<usize>,
     sliding: Option<bool>,
     tail: String,
+    cycles: Option<Vec<CycleArgument>>,
     confidence_level: f64,
     seed: Option<u64>,
 }
@@ -44,6 +47,7 @@ impl ExtremalArguments {
             .seed(self.seed.unwrap_or_default());
         options.method = parse(&self.method)?;
         options.tail = parse(&self.tail)?;
+        options.cycles = cycles(self.cycles)?;
         Ok((options, self.levels.map(|levels| levels.into_iter().map(threshold).collect())))
     }
 }
@@ -70,6 +74,7 @@ pub(crate) fn extremal_index<'py>(
     })?;
     let columns = Columns::new(py, &estimates, |estimate| &estimate.notes)?;
     add_estimates(&columns)?;
+    add_cycles(&columns, |estimate| &estimate.cycles)?;
     Ok(columns.finish())
 }
 
@@ -83,14 +88,19 @@ pub(crate) fn extremal_index_path<'py>(
     options.validate().or_raise()?;
     let paths = request.map(Job::new(), move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        extremes::extremal_index_path(series.record(), thresholds.as_deref(), &options)
+        let path = extremes::extremal_index_path(series.record(), thresholds.as_deref(), &options)?;
+        // What every point says is said of the record.
+        let mut notes = path.first().map(|point| point.notes.clone()).unwrap_or_default();
+        notes.retain(|note| path.len() > 1 && path.iter().all(|point| point.notes.contains(note)));
+        Ok((path, notes))
     })?;
-    let columns = Columns::new(py, &paths, |_| &[])?;
+    let columns = Columns::new(py, &paths, |(_, notes)| notes)?;
+    add_cycles(&columns, |(path, _)| path.first().map_or(&[], |point| &point.cycles))?;
     fields!(columns;
-        n = |path| path.first().map(|point| point.n),
-        n_missing = |path| path.first().map(|point| point.n_missing),
+        n = |(path, _)| path.first().map(|point| point.n),
+        n_missing = |(path, _)| path.first().map(|point| point.n_missing),
     );
-    add_estimates(&columns.table("path", |path| path)?)?;
+    add_estimates(&columns.table("path", |(path, _)| path)?)?;
     Ok(columns.finish())
 }
 
@@ -106,6 +116,7 @@ pub(crate) struct ThresholdArguments {
     k_max: Option<usize>,
     n_resamples: Option<usize>,
     tail: String,
+    cycles: Option<Vec<CycleArgument>>,
     seed: u64,
 }
 
@@ -126,6 +137,7 @@ pub(crate) fn select_threshold<'py>(
     options.method = parse(&arguments.method)?;
     options.scheme = parse(&arguments.scheme)?;
     options.tail = parse(&arguments.tail)?;
+    options.cycles = cycles(arguments.cycles)?;
     options.validate().or_raise()?;
     let detailed = request.detailed;
     let choices = request.map(Job::new(), move |series| {
@@ -136,6 +148,7 @@ pub(crate) fn select_threshold<'py>(
     })?;
     let columns = Columns::new(py, &choices, |choice| &choice.notes)?;
     fields!(columns; k, threshold, theta, block_length, iterations, n_resamples, n, n_missing);
+    add_cycles(&columns, |choice| &choice.cycles)?;
     let curve = columns.table("curve", |choice| &choice.curve)?;
     fields!(curve; k, theta, mse);
     Ok(columns.finish())
@@ -146,8 +159,11 @@ pub(crate) fn select_threshold<'py>(
 pub(crate) struct DeclusterArguments {
     levels: Option<Vec<(String, f64)>>,
     run_length: Option<usize>,
-    seconds: Option<f64>,
+    duration: Option<String>,
+    /// Whether the rows of the exceedances are wanted.
+    labelled: bool,
     tail: String,
+    cycles: Option<Vec<CycleArgument>>,
 }
 
 #[pyfunction]
@@ -156,25 +172,35 @@ pub(crate) fn decluster<'py>(
     request: Request<'py>,
     arguments: DeclusterArguments,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let separation =
-        arguments.seconds.map(Separation::Duration).or(arguments.run_length.map(Separation::Rows));
+    let span = arguments.duration.map(|text| Span::parse_option("run_length", &text));
+    let separation = span
+        .transpose()
+        .or_raise()?
+        .map(Separation::Span)
+        .or(arguments.run_length.map(Separation::Rows));
     let mut options =
         DeclusterOptions::default().run_length(separation.unwrap_or(Separation::Automatic));
     options.threshold =
         arguments.levels.and_then(|mut given| given.pop()).map_or(options.threshold, threshold);
     options.tail = parse(&arguments.tail)?;
+    options.cycles = cycles(arguments.cycles)?;
     options.validate().or_raise()?;
-    let seconds = arguments.seconds;
-    let found = request.map(Job::new(), move |series| match seconds {
-        Some(seconds) if !series.in_seconds => {
-            let remedy =
-                "a duration needs time= with dates or times; otherwise give a number of rows";
-            Err(tailshift::Error::option("run_length", format!("{seconds} s"), remedy))
-        }
-        _ => extremes::decluster(series.record(), &options),
+    let (labelled, detailed) = (arguments.labelled, request.detailed);
+    let found = request.map(Job::new(), move |series| {
+        let mut found =
+            extremes::decluster(series.record(), &options.clone().monitor(series.monitor.clone()))?;
+        keep_if(labelled, &mut found.exceedances);
+        keep_if(detailed, &mut found.anomalies);
+        Ok(found)
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;
     fields!(columns; threshold, run_length, n, n_missing);
+    add_cycles(&columns, |found| &found.cycles)?;
+    if detailed {
+        fields!(columns; _anomalies = |found| columns.array(&found.anomalies));
+    }
+    let exceedances = columns.table("exceedances", |found| &found.exceedances)?;
+    fields!(exceedances; row = |row| *row);
     let clusters = columns.table("clusters", |found| &found.clusters)?;
     fields!(clusters; start, end, size, peak, peak_index, last = |cluster| cluster.end - 1);
     Ok(columns.finish())

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use pyo3::prelude::*;
 use tailshift::{Error, Monitor};
 
+use crate::shutdown::unless_exiting;
 use crate::{OrRaise, pool};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -70,7 +71,7 @@ impl Job {
         loop {
             let inbox = &mut inbox;
             match py.detach(move || inbox.recv_timeout(POLL)) {
-                Ok(Some(task)) => task(py)?,
+                Ok(Some(task)) => unless_exiting(|| task(py))?,
                 Err(RecvTimeoutError::Timeout) => (),
                 Ok(None) | Err(RecvTimeoutError::Disconnected) => {
                     return outcome.recv().unwrap_or(Err(Error::Cancelled)).or_raise();
@@ -80,7 +81,7 @@ impl Job {
                 polled = Instant::now();
                 py.check_signals()?;
                 if let Some(progress) = progress {
-                    progress.call1(py, monitor.0.progress())?;
+                    unless_exiting(|| progress.call1(py, monitor.0.progress()))?;
                 }
             }
         }

@@ -3,12 +3,15 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod batch;
+mod clock;
 mod columns;
 mod extremes;
 mod job;
 mod pool;
 mod resample;
+mod season;
 mod shift;
+mod shutdown;
 mod simulate;
 mod statistic;
 
@@ -53,13 +56,17 @@ impl CountOrRule {
 mod _core {
     #[pymodule_export]
     use crate::{
-        batch::{adjust_p_values, time_order},
+        batch::{adjust_p_values, missing_code, time_order},
         extremes::{decluster, extremal_index, extremal_index_path, select_threshold},
         pool::set_threads,
         resample::{block_length, bootstrap, subsample_test},
         shift::{change_points, shift_test, shift_trace, u_quantile, u_quantile_process},
+        shutdown::finish_callbacks,
         simulate::{ar1, model_a, model_b, model_c},
     };
+
+    #[pymodule_export]
+    const MAX_LENGTH: usize = tailshift::limits::MAX_LENGTH;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -11,6 +11,7 @@ use tailshift::{Note, Record};
 use crate::batch::{Request, Series, owned};
 use crate::columns::{Columns, fields, keep_if};
 use crate::job::Job;
+use crate::season::{CycleArgument, add_cycles, cycles};
 use crate::{CountOrRule, OrRaise, parse};
 
 #[derive(FromPyObject)]
@@ -20,6 +21,7 @@ pub(crate) struct ShiftArguments {
     block_length: CountOrRule,
     alternative: String,
     period: Option<usize>,
+    cycles: Option<Vec<CycleArgument>>,
 }
 
 impl ShiftArguments {
@@ -36,6 +38,7 @@ impl ShiftArguments {
             },
         };
         let mut options = ShiftOptions::default().block_length(rule).period(self.period);
+        options.cycles = cycles(self.cycles)?;
         options.method = parse(&self.method)?;
         options.alternative = parse(&self.alternative)?;
         options.validate().or_raise().map(|()| options)
@@ -43,14 +46,13 @@ impl ShiftArguments {
 }
 
 /// The record to analyse, and what the reader should know of its times.
-fn timed<'a>(series: &Series<'a>, period: Option<usize>) -> (Record<'a>, Option<Note>) {
+fn timed<'a>(series: &Series<'a>) -> (Record<'a>, Option<Note>) {
     // Times can give an order and no distances, as 20230230 does in a calendar of 360 days.
     if series.record().check_times().is_err() {
         let text = "The times are infinite or not real dates, so only their order was used.";
         return (series.values().into(), Some(Note::info(text)));
     }
-    let times = period.and(series.times());
-    (series.record(), times.and_then(|times| shift::period_warning(times, series.in_seconds)))
+    (series.record(), None)
 }
 
 #[pyfunction]
@@ -61,17 +63,18 @@ pub(crate) fn shift_test<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let options = arguments.options()?;
     let tests = request.map(Job::new(), move |series| {
-        let (record, note) = timed(&series, options.period);
+        let (record, note) = timed(&series);
         let mut result = shift::shift_test_of(record, &options.clone().monitor(series.monitor))?;
         result.notes.extend(note);
         Ok(result)
     })?;
     let columns = Columns::new(py, &tests, |test| &test.notes)?;
     fields!(columns;
-        statistic, p_value, index, shift, peak, sigma, block_length, ar_order, period, n, n_missing,
+        statistic, p_value, index, shift, peak, sigma, block_length, ar_order, n, n_missing,
         method = |test| test.method.name(),
         alternative = |test| test.alternative.name(),
     );
+    add_cycles(&columns, |test| &test.cycles)?;
     Ok(columns.finish())
 }
 
@@ -80,14 +83,15 @@ type Trace = (Vec<usize>, Vec<f64>, f64, f64, Vec<f64>);
 
 #[pyfunction]
 pub(crate) fn shift_trace(
-    x: PyReadonlyArray1<'_, f64>,
+    request: Request<'_>,
     arguments: ShiftArguments,
     alpha: f64,
 ) -> PyResult<Trace> {
-    let (values, options) = (owned(&x), arguments.options()?);
-    let trace = Job::new().run(x.py(), None, move |monitor| {
-        shift::shift_trace(&values, &options.monitor(monitor), alpha)
+    let options = arguments.options()?;
+    let mut traces = request.map(Job::new(), move |series| {
+        shift::shift_trace_of(timed(&series).0, &options.clone().monitor(series.monitor), alpha)
     })?;
+    let trace = traces.pop().unwrap_or(Err(tailshift::Error::Empty)).or_raise()?;
     Ok((trace.splits, trace.heights, trace.critical_value, trace.level, trace.season))
 }
 
@@ -101,6 +105,7 @@ pub(crate) struct ChangeArguments {
     /// The size, and whether it is a share of the level.
     min_shift: Option<(f64, bool)>,
     period: Option<usize>,
+    cycles: Option<Vec<CycleArgument>>,
     confidence_level: f64,
 }
 
@@ -117,6 +122,7 @@ pub(crate) fn change_points<'py>(
         .period(arguments.period)
         .confidence_level(arguments.confidence_level);
     options.method = parse(&arguments.method)?;
+    options.cycles = cycles(arguments.cycles)?;
     options.min_shift = arguments.min_shift.map(|(size, is_share)| match is_share {
         true => MinShift::Relative(size),
         false => MinShift::Absolute(size),
@@ -124,22 +130,26 @@ pub(crate) fn change_points<'py>(
     options.validate().or_raise()?;
     let detailed = request.detailed;
     let found = request.map(Job::new(), move |series| {
-        let (record, note) = timed(&series, options.period);
+        let (record, note) = timed(&series);
         let mut result = shift::change_points_of(record, &options.clone().monitor(series.monitor))?;
         result.notes.extend(note);
         keep_if(detailed, &mut result.fitted);
+        keep_if(detailed, &mut result.season);
         Ok(result)
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;
     fields!(columns;
-        n, n_missing, wanders,
-        indices = |found| found.changes.iter().map(|change| change.index).collect::<Vec<_>>(),
-        has_trend = |found| !found.trend.is_empty(),
-        breaks = |found| found.breaks(),
-        _season = |found| found.season.as_slice(),
-    );
+    n, n_missing, wanders,
+    indices = |found| found.changes.iter().map(|change| change.index).collect::<Vec<_>>(),
+    has_trend = |found| !found.trend.is_empty(),
+    breaks = |found| found.breaks(),
+        );
+    add_cycles(&columns, |found| &found.cycles)?;
     if detailed {
-        fields!(columns; fitted = |found| columns.array(&found.fitted));
+        fields!(columns;
+            fitted = |found| columns.array(&found.fitted),
+            _season = |found| columns.array(&found.season),
+        );
     }
     let changes = columns.table("changes", |found| &found.changes)?;
     fields!(changes; index, index_low, index_high, shift, shift_low, shift_high, p_value, relative_shift);

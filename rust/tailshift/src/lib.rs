@@ -9,6 +9,7 @@ pub mod resample;
 pub mod shift;
 pub mod simulate;
 
+mod banded;
 mod distributions;
 mod error;
 mod hardware;
@@ -28,4 +29,4 @@ pub use monitor::Monitor;
 pub use note::Note;
 pub use options::{Alternative, Setting};
 pub use rng::Stream;
-pub use series::Record;
+pub use series::{Calendar, Cycle, Cycles, Record, Span, TimeUnit, Timestamps, missing_code};

@@ -64,6 +64,11 @@ pub(crate) fn largest_deviation(x: &[f64], centre: f64) -> f64 {
     x.iter().map(|value| (value - centre).abs()).fold(0.0, |a, b| if b > a { b } else { a })
 }
 
+/// The highest value less the lowest.
+pub(crate) fn range(x: &[f64]) -> f64 {
+    x.iter().copied().fold(f64::MIN, f64::max) - x.iter().copied().fold(f64::MAX, f64::min)
+}
+
 /// A normal power of two near `size`, or 1 for zero. Dividing by it does not round.
 pub(crate) fn power_of_two_near(size: f64) -> f64 {
     const EXPONENT: u64 = 0x7ff << 52;

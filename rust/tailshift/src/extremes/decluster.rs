@@ -1,26 +1,12 @@
 //! The exceedances of a threshold, grouped into independent events.
 
-use super::gap_estimators::intervals_theta;
-use super::record::{Exceedances, Prepared, Tail, Threshold};
+use super::record::{Prepared, Tail, Threshold};
+use super::separation::{Separation, resolve};
 use crate::error::require;
 use crate::options::options;
-use crate::ranks::sorted;
 use crate::series::Record;
-use crate::series::timeline::{DAY, regular_step};
 use crate::summary::first_max;
-use crate::{Note, Result};
-
-/// What parts two clusters, beside a missing value or a gap in the times.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Separation {
-    /// The floor(θN) longest gaps, with θ from the intervals estimator (Ferro and Segers).
-    Automatic,
-    /// At least this many non-exceedances in a row.
-    Rows(usize),
-    /// More than this time from one exceedance to the next, in the unit of the record's times.
-    Duration(f64),
-}
+use crate::{Cycle, Cycles, Note, Result};
 
 options! {
     /// Options of [`decluster`].
@@ -31,19 +17,23 @@ options! {
         run_length: Separation = Separation::Automatic,
         /// Which extremes are studied.
         tail: Tail = Tail::Upper,
+        /// The cycles to remove first. The extremes are then those of the anomalies, and a
+        /// threshold is a distance from the usual value for the time.
+        cycles: Cycles = Cycles::None,
     }
 }
 
 impl DeclusterOptions {
     /// Refuses options that suit no series.
     pub fn validate(&self) -> Result<()> {
-        if let Separation::Duration(time) = self.run_length {
-            require(
-                time > 0.0 && time.is_finite(),
-                "run_length",
-                time,
-                "a duration must be positive",
-            )?;
+        self.cycles.validate()?;
+        let remedy = "a duration must be positive";
+        match self.run_length {
+            Separation::Duration(time) => {
+                require(time > 0.0 && time.is_finite(), "run_length", time, remedy)?
+            }
+            Separation::Span(span) => require(!span.is_zero(), "run_length", span, remedy)?,
+            _ => (),
         }
         self.threshold.validate()
     }
@@ -71,16 +61,33 @@ pub struct Cluster {
 pub struct Clusters {
     /// The events, in time order.
     pub clusters: Vec<Cluster>,
+    /// The rows of all exceedances, in order. Each cluster has the next `size` of them.
+    pub exceedances: Vec<usize>,
+    /// The values less their season, if one was removed; else empty.
+    pub anomalies: Vec<f64>,
     /// The threshold.
     pub threshold: f64,
     /// The run length in rows; `None` for a duration.
     pub run_length: Option<usize>,
+    /// The cycles that were removed.
+    pub cycles: Vec<Cycle>,
     /// The number of values used.
     pub n: usize,
     /// The number of missing values.
     pub n_missing: usize,
     /// What the reader should know.
     pub notes: Vec<Note>,
+}
+
+impl Clusters {
+    /// For each row, its cluster's place in `clusters`; `None` where it does not exceed.
+    pub fn labels(&self) -> Vec<Option<usize>> {
+        let mut labels = vec![None; self.n + self.n_missing];
+        let numbers = self.clusters.iter().enumerate();
+        let each = numbers.flat_map(|(number, cluster)| std::iter::repeat_n(number, cluster.size));
+        self.exceedances.iter().zip(each).for_each(|(&row, number)| labels[row] = Some(number));
+        labels
+    }
 }
 
 /// Groups the exceedances of a threshold into clusters.
@@ -99,31 +106,25 @@ pub fn decluster<'a>(
 ) -> Result<Clusters> {
     options.validate()?;
     let record = record.into();
-    let series = Prepared::new(record, options.tail, 1)?;
+    let mut series = Prepared::new(record, options.tail, &options.cycles, 1, &options.monitor)?;
+    if options.run_length == Separation::Automatic {
+        series = series.warning_of_season(record, true);
+    }
     options.monitor.check()?;
     let exceedances = series.exceedances(options.threshold)?;
-    let mut is_below_step = false;
-    let (run_length, reach) = match options.run_length {
-        Separation::Automatic => (Some(automatic_run_length(&exceedances)), 0.0),
-        Separation::Rows(rows) => (Some(rows), 0.0),
-        Separation::Duration(time) => {
-            require(
-                record.times.is_some(),
-                "run_length",
-                time,
-                "a duration needs the times; pass time=",
-            )?;
-            let step = record.times.and_then(regular_step);
-            is_below_step = step.is_some_and(|step| time < 0.95 * step);
-            // A day on the calendar can be 25 hours long.
-            let is_daily =
-                record.in_seconds && time % DAY == 0.0 && step.is_some_and(|step| step >= DAY);
-            (None, time * (1.0 + 1e-9) + if is_daily { 3600.0 } else { 0.0 })
+    let (separation, note) = resolve(options.run_length, record, &exceedances)?;
+    let run_length = if let Separation::Rows(rows) = separation { Some(rows) } else { None };
+    let joins = |&earlier: &usize, &later: &usize| {
+        let rows = || (series.row(earlier), series.row(later));
+        match (separation, run_length.is_none().then(rows)) {
+            (Separation::Span(span), Some((earlier, later))) => {
+                record.is_within(earlier, later, span)
+            }
+            (Separation::Duration(time), Some((earlier, later))) => {
+                record.time(later) - record.time(earlier) <= time
+            }
+            _ => Some(later - earlier) <= run_length,
         }
-    };
-    let joins = |&earlier: &usize, &later: &usize| match (run_length, record.times) {
-        (None, Some(times)) => times[series.row(later)] - times[series.row(earlier)] <= reach,
-        _ => Some(later - earlier) <= run_length,
     };
     let describe = |places: &[usize]| {
         let (peak, height) = first_max(places.iter().map(|&place| (place, series.values[place])))?;
@@ -148,12 +149,7 @@ pub fn decluster<'a>(
         )));
     }
     notes.extend(exceedances.side_warning());
-    notes.extend(is_below_step.then(|| {
-        Note::warning(
-            "run_length is shorter than the step between the times, so every exceedance is an \
-             event of its own. In a duration, 'm' means minutes.",
-        )
-    }));
+    notes.extend(note);
     // A gap in the times takes one place, however long it is, so rows cannot measure across it.
     let is_measured = |pair: &[usize]| {
         run_length.is_none() || series.row(pair[1]) - series.row(pair[0]) == pair[1] - pair[0]
@@ -163,8 +159,11 @@ pub fn decluster<'a>(
     notes.extend(split_warning(near.count() + clusters.len() - exceedances.len(), clusters.len()));
     Ok(Clusters {
         clusters,
+        exceedances: exceedances.places.iter().map(|&place| series.row(place)).collect(),
+        anomalies: if series.cycles.is_empty() { Vec::new() } else { series.by_row() },
         threshold,
         run_length,
+        cycles: series.cycles.clone(),
         n: series.n,
         n_missing: series.n_missing,
         notes,
@@ -179,23 +178,4 @@ fn split_warning(split: usize, clusters: usize) -> Option<Note> {
              only missing values or times part them. To join them, fill the short holes first."
         ))
     })
-}
-
-/// The longest gap that is not cut. Where gaps tie, fewer are cut.
-fn automatic_run_length(exceedances: &Exceedances<'_>) -> usize {
-    let gaps = sorted(&exceedances.gaps());
-    if gaps.is_empty() {
-        return 1;
-    }
-    let cuts = (intervals_theta(&gaps).min(1.0) * exceedances.len() as f64) as usize;
-    // The ends of pieces are cuts already.
-    let within_pieces = cuts.saturating_sub(exceedances.len() - 1 - gaps.len());
-    let run_length =
-        gaps.len().checked_sub(within_pieces + 1).map_or(0, |rank| gaps[rank] as usize);
-    // The estimator reads one spell, or evenly spaced ones, as θ = 1. That would make an event of
-    // each value, although far more of them are neighbours than chance allows.
-    let neighbours = gaps.partition_point(|&gap| gap <= 1.0) as f64 / gaps.len() as f64;
-    let come_in_spells =
-        gaps[gaps.len() - 1] <= 2.0 || neighbours > 0.2 + 2.0 * exceedances.share();
-    run_length.max(usize::from(come_in_spells))
 }

@@ -5,10 +5,10 @@ use super::record::{Exceedances, Prepared, Threshold};
 use super::spells::Spells;
 use super::threshold::{self, ThresholdOptions};
 use super::{auto, block_maxima, d_gaps, gap_estimators, k_gaps};
-use crate::series::{Record, cycle_note};
-use crate::{Error, Note, Result};
+use crate::series::Record;
+use crate::{Cycle, Error, Note, Result};
 
-pub(super) const MIN_LENGTH: usize = 10;
+const MIN_LENGTH: usize = 10;
 
 /// The result of [`extremal_index`].
 #[derive(Debug, Clone, PartialEq)]
@@ -36,6 +36,8 @@ pub struct ExtremalIndex {
     pub imt: Option<f64>,
     /// For block maxima, the estimate before its bias is taken off and it is capped at 1.
     pub theta_unadjusted: Option<f64>,
+    /// The cycles that were removed.
+    pub cycles: Vec<Cycle>,
     /// The number of values used.
     pub n: usize,
     /// The number of missing values.
@@ -94,12 +96,19 @@ pub fn extremal_index<'a>(
     options: &ExtremalOptions,
 ) -> Result<ExtremalIndex> {
     options.validate()?;
-    let record = record.into();
-    let mut estimate = of_prepared(&Prepared::new(record, options.tail, MIN_LENGTH)?, options)?;
-    let advice =
-        "whose peaks count as clusters of extremes. Remove it first, or keep one part of it.";
-    estimate.notes.extend(cycle_note(record, |_| advice.into()));
-    Ok(estimate)
+    of_prepared(&prepared(record.into(), options)?, options)
+}
+
+pub(super) fn prepared(record: Record<'_>, options: &ExtremalOptions) -> Result<Prepared> {
+    let mut series =
+        Prepared::new(record, options.tail, &options.cycles, MIN_LENGTH, &options.monitor)?;
+    series.notes.extend(series.logging.changes_step().then(|| {
+        Note::info(
+            "The logging step changes. θ counts rows, so it is lower where they are denser, and this \
+             is an average. For one step, resample the record first.",
+        )
+    }));
+    Ok(series.warning_of_season(record, false))
 }
 
 pub(super) fn of_prepared(series: &Prepared, options: &ExtremalOptions) -> Result<ExtremalIndex> {
@@ -156,6 +165,7 @@ pub(super) fn of_prepared(series: &Prepared, options: &ExtremalOptions) -> Resul
         block_length,
         imt,
         theta_unadjusted: unadjusted,
+        cycles: series.cycles.clone(),
         n: series.n,
         n_missing: series.n_missing,
         notes: [series.notes.clone(), notes].concat(),

@@ -14,16 +14,18 @@ mod leave_one_out;
 mod options;
 mod path;
 mod record;
+mod separation;
 mod spells;
 mod threshold;
 mod upcrossings;
 
 pub use crate::series::Record;
-pub use decluster::{Cluster, Clusters, DeclusterOptions, Separation, decluster};
+pub use decluster::{Cluster, Clusters, DeclusterOptions, decluster};
 pub use estimate::{ExtremalIndex, extremal_index};
 pub use options::{ExtremalMethod, ExtremalOptions};
 pub use path::extremal_index_path;
 pub use record::{Tail, Threshold};
+pub use separation::Separation;
 pub use threshold::{
     ErrorPoint, ThresholdChoice, ThresholdMethod, ThresholdOptions, select_threshold,
 };

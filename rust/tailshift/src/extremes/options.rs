@@ -1,10 +1,10 @@
 //! The options of the extremal index.
 
 use super::record::{Tail, Threshold};
-use crate::Result;
 use crate::error::{refuse_unused, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
+use crate::{Cycles, Result};
 
 choices! {
     /// The estimator.
@@ -53,6 +53,9 @@ options! {
         sliding: Option<bool> = None,
         /// Which extremes are studied.
         tail: Tail = Tail::Upper,
+        /// The cycles to remove first. The extremes are then those of the anomalies, and a
+        /// threshold is a distance from the usual value for the time.
+        cycles: Cycles = Cycles::None,
         /// The level of the interval.
         confidence_level: f64 = 0.95,
         /// The seed, for the methods whose interval comes from resampling.
@@ -64,6 +67,7 @@ impl ExtremalOptions {
     /// Refuses options that suit no series.
     pub fn validate(&self) -> Result<()> {
         use ExtremalMethod::{DGaps, KGaps, Runs};
+        self.cycles.validate()?;
         let (method, uses_blocks) = (format!("method={}", self.method), self.method.uses_blocks());
         match self.threshold {
             Some(Threshold::Value(value)) => {

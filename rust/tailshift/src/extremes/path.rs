@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::estimate::{ExtremalIndex, MIN_LENGTH, of_prepared};
+use super::estimate::{ExtremalIndex, of_prepared, prepared};
 use super::options::ExtremalOptions;
-use super::record::{Prepared, Threshold};
+use super::record::Threshold;
 use crate::error::require;
 use crate::series::Record;
 use crate::{Error, Result};
@@ -27,7 +27,7 @@ pub fn extremal_index_path<'a>(
         "the path varies the threshold or block_length itself; leave both out",
     )?;
     options.validate()?;
-    let series = Prepared::new(record.into(), options.tail, MIN_LENGTH)?;
+    let series = prepared(record.into(), options)?;
     let base = options.clone().monitor(options.monitor.quiet());
     let points: Vec<ExtremalOptions> = match thresholds {
         Some(thresholds) => {

@@ -5,9 +5,11 @@ use std::ops::Range;
 use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::choices;
-use crate::series::{Record, count_present, missing_code_warning, timeline};
-use crate::summary::quantile;
-use crate::{Error, Note, Result};
+use crate::series::season::{Season, Unremoved};
+use crate::series::timeline::Logging;
+use crate::series::{Present, Record, count_present, missing_code_warning};
+use crate::summary::{median, quantile};
+use crate::{Cycle, Cycles, Error, Monitor, Note, Result};
 
 choices! {
     /// Which extremes are studied.
@@ -43,7 +45,7 @@ impl Threshold {
     }
 }
 
-/// A record turned so that its extremes are high, with a NaN put into each gap in time.
+/// A record less its season, turned so that its extremes are high, with a NaN put into each gap in time.
 pub(super) struct Prepared {
     pub values: Vec<f64>,
     /// The stretches without missing values.
@@ -53,16 +55,26 @@ pub(super) struct Prepared {
     pub sign: f64,
     pub n: usize,
     pub n_missing: usize,
+    pub cycles: Vec<Cycle>,
+    pub logging: Logging,
     pub notes: Vec<Note>,
 }
 
 impl Prepared {
-    pub(super) fn new(record: Record<'_>, tail: Tail, needed: usize) -> Result<Self> {
-        let x = record.values;
-        let n = count_present(x, needed)?;
+    pub(super) fn new(
+        record: Record<'_>,
+        tail: Tail,
+        cycles: &Cycles,
+        needed: usize,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let n = count_present(record.values, needed)?;
         record.check_times()?;
-        let gaps =
-            record.times.map_or(Vec::new(), |times| timeline::gaps(times, record.in_seconds));
+        let (anomalies, mut season) = anomalies(record, cycles, monitor)?;
+        let x = anomalies.as_deref().unwrap_or(record.values);
+        let logging =
+            record.times().map(|times| Logging::of(&times, record.is_dated())).unwrap_or_default();
+        let gaps = &logging.gaps;
         let sign = if tail == Tail::Lower { -1.0 } else { 1.0 };
         let (mut values, mut inserted, mut start) =
             (Vec::with_capacity(x.len() + gaps.len()), Vec::new(), 0);
@@ -80,7 +92,8 @@ impl Prepared {
             pieces.extend((!piece.is_empty()).then_some(start..start + piece.len()));
             start += piece.len() + 1;
         }
-        let mut notes: Vec<Note> = missing_code_warning(x).into_iter().collect();
+        let mut notes: Vec<Note> = missing_code_warning(record.values).into_iter().collect();
+        notes.append(&mut season.notes);
         if !gaps.is_empty() {
             notes.push(Note::info(format!(
                 "The times have {} gap(s), which no cluster crosses.",
@@ -93,7 +106,32 @@ impl Prepared {
                 pieces.len()
             )));
         }
-        Ok(Self { values, pieces, inserted, sign, n, n_missing: x.len() - n, notes })
+        let (n_missing, cycles) = (x.len() - n, season.cycles);
+        Ok(Self { values, pieces, inserted, sign, n, n_missing, cycles, logging, notes })
+    }
+
+    /// Adds a warning if the `record` still has a season, which reads as clustering. To an analysis
+    /// that `counts_events`, a cycle off the calendar may be the events themselves.
+    pub(super) fn warning_of_season(mut self, record: Record<'_>, counts_events: bool) -> Self {
+        let left = match self.cycles.is_empty() {
+            true => Unremoved::of(record, &[], &mut self.notes),
+            false => Unremoved::of(record.holding(&self.by_row()), &self.cycles, &mut self.notes),
+        };
+        let effect = "whose peaks count as clusters of extremes";
+        self.notes.extend(left.map(|left| {
+            let note = left.note(effect);
+            Note {
+                is_warning: note.is_warning && (left.follows_calendar() || !counts_events),
+                ..note
+            }
+        }));
+        self
+    }
+
+    /// The values at the record's rows, as they were before they were turned.
+    pub(super) fn by_row(&self) -> Vec<f64> {
+        let is_row = |place: &usize| self.inserted.binary_search(place).is_err();
+        (0..self.values.len()).filter(is_row).map(|place| self.sign * self.values[place]).collect()
     }
 
     /// The row of the record that a place in `values` came from.
@@ -131,6 +169,25 @@ impl Prepared {
             (0..).zip(&self.values).filter(|&(_, &value)| value > level).map(|(place, _)| place);
         Exceedances { series: self, level, places: places.collect() }
     }
+}
+
+/// Each row's distance from the usual value for its time; none if no cycle is removed.
+fn anomalies(
+    record: Record<'_>,
+    cycles: &Cycles,
+    monitor: &Monitor,
+) -> Result<(Option<Vec<f64>>, Season)> {
+    if *cycles == Cycles::None {
+        return Ok((None, Season::default()));
+    }
+    let mut present = Present::new(record.values, 1)?;
+    let season = Season::remove(record, &mut present, cycles, monitor)?;
+    if season.cycles.is_empty() {
+        return Ok((None, season));
+    }
+    let usual = median(present.values.iter().copied());
+    present.values.to_mut().iter_mut().for_each(|value| *value -= usual);
+    Ok((Some(present.spread(&present.values, f64::NAN)), season))
 }
 
 pub(super) struct Exceedances<'a> {

@@ -161,7 +161,7 @@ mod tests {
         fn counts_equal_a_look_back_from_every_time(mut x in awkward_series(20..150), run_length in 0..6_usize) {
             let level = x[3];
             x[7] = f64::NAN;
-            let series = Prepared::new((&x).into(), Tail::Upper, 1).unwrap();
+            let series = Prepared::new((&x).into(), Tail::Upper, &crate::Cycles::None, 1, &Default::default()).unwrap();
             let spells = Spells::new(&series.above(level));
             let mut expected = vec![Counts::default(); 5];
             for time in (run_length..x.len()).filter(|&time| !x[time].is_nan()) {

@@ -9,7 +9,7 @@ use crate::options::{choices, options};
 use crate::resample::{BlockSearch, Plan, Scheme};
 use crate::series::Record;
 use crate::summary::first_max;
-use crate::{Error, Note, Result};
+use crate::{Cycle, Cycles, Error, Note, Result};
 
 pub(super) const MIN_LENGTH: usize = 50;
 /// The fewest top values that a chosen threshold has.
@@ -50,6 +50,9 @@ options! {
         n_resamples: Option<usize> = None,
         /// Which extremes are studied.
         tail: Tail = Tail::Upper,
+        /// The cycles to remove first. The extremes are then those of the anomalies, and a
+        /// threshold is a distance from the usual value for the time.
+        cycles: Cycles = Cycles::None,
         /// The seed of the resamples.
         seed: u64 = 0,
     }
@@ -58,6 +61,7 @@ options! {
 impl ThresholdOptions {
     /// Refuses options that suit no series.
     pub fn validate(&self) -> Result<()> {
+        self.cycles.validate()?;
         let is_known = self.scheme.has_blocks() && self.scheme != Scheme::Stationary;
         require(
             is_known,
@@ -113,6 +117,8 @@ pub struct ThresholdChoice {
     pub n_resamples: usize,
     /// The error at each k, in the round that gave the choice.
     pub curve: Vec<ErrorPoint>,
+    /// The cycles that were removed.
+    pub cycles: Vec<Cycle>,
     /// The number of values used.
     pub n: usize,
     /// The number of missing values.
@@ -127,7 +133,10 @@ pub fn select_threshold<'a>(
     options: &ThresholdOptions,
 ) -> Result<ThresholdChoice> {
     options.validate()?;
-    of_prepared(&Prepared::new(record.into(), options.tail, MIN_LENGTH)?, options)
+    let record = record.into();
+    let series =
+        Prepared::new(record, options.tail, &options.cycles, MIN_LENGTH, &options.monitor)?;
+    of_prepared(&series.warning_of_season(record, false), options)
 }
 
 pub(super) fn of_prepared(
@@ -213,6 +222,7 @@ pub(super) fn of_prepared(
         iterations,
         n_resamples,
         curve,
+        cycles: series.cycles.clone(),
         n,
         n_missing: series.n_missing,
         notes,

@@ -163,7 +163,7 @@ mod tests {
         #[test]
         fn path_equals_counting_at_each_threshold(mut x in awkward_series(20..150)) {
             x[5] = f64::NAN;
-            let (series, k_max) = (Prepared::new((&x).into(), Tail::Upper, 1).unwrap(), x.len() - 2);
+            let (series, k_max) = (Prepared::new((&x).into(), Tail::Upper, &crate::Cycles::None, 1, &Default::default()).unwrap(), x.len() - 2);
             let mut path = vec![None; k_max + 1];
             Ranks::new(&series, k_max).path(0..x.len(), k_max, |k, theta| path[k] = Some(theta));
             for (k, &theta) in path.iter().enumerate() {

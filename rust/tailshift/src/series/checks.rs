@@ -23,17 +23,23 @@ pub(crate) fn count_present(x: &[f64], needed: usize) -> Result<usize> {
     }
 }
 
-/// A warning if a usual code for "missing" is repeated, far below the rest of `x`.
-pub(crate) fn missing_code_warning(x: &[f64]) -> Option<Note> {
+/// The value that marks missing values in `x`, by the look of it: a usual code such as -999 that is
+/// repeated, far below the rest.
+pub fn missing_code(x: &[f64]) -> Option<f64> {
     let lowest = x.iter().fold(f64::INFINITY, |low, &value| if value < low { value } else { low });
     // Single-precision storage moves -99.9 a little.
     let code = MISSING_CODES.into_iter().find(|code| (lowest / code - 1.0).abs() < 1e-6)?;
     let count = x.iter().filter(|&&value| value == lowest).count();
     let next = x.iter().copied().filter(|&value| value > lowest).fold(f64::INFINITY, f64::min);
-    (count > 1 && next > 0.5 * code).then(|| {
-        Note::warning(format!(
-            "{code} occurs {count} times, far from any other value, and was analysed as data. \
-             If it marks missing values, replace it with null or NaN."
-        ))
-    })
+    (count > 1 && next > 0.5 * code).then_some(lowest)
+}
+
+pub(crate) fn missing_code_warning(x: &[f64]) -> Option<Note> {
+    let code = missing_code(x)?;
+    let count = x.iter().filter(|&&value| value == code).count();
+    Some(Note::warning(format!(
+        "{} occurs {count} times, far from any other value, and was analysed as data. If it marks \
+         missing values, replace it with null or NaN.",
+        code as f32
+    )))
 }

@@ -21,9 +21,9 @@ impl<'a> Clock<'a> {
     pub(crate) fn new(record: Record<'a>, present: &Present<'_>) -> Self {
         let mut clock = Self { ticks: Vec::new(), record, origin: 0.0, step: 1.0 };
         let n = present.values.len();
-        let time = |position| clock.time(present.row(position));
+        let time = |position| record.time(present.row(position));
         let steps = (1..n).map(|at| time(at) - time(at - 1)).filter(|&step| step > 0.0);
-        let is_even = record.times.is_none() && present.n_missing == 0;
+        let is_even = !record.has_times() && present.n_missing == 0;
         let steps: Vec<f64> = if is_even { Vec::new() } else { steps.collect() };
         clock.origin = time(0);
         clock.step = if steps.is_empty() { 1.0 } else { median(steps).min(f64::MAX) };
@@ -31,23 +31,19 @@ impl<'a> Clock<'a> {
         clock
     }
 
-    fn time(&self, row: usize) -> f64 {
-        self.record.times.map_or(row as f64, |times| times[row])
-    }
-
     /// The tick of any row, present or not.
     pub(crate) fn tick_of(&self, row: usize) -> f64 {
-        ((self.time(row) - self.origin) / self.step).clamp(-LATEST, LATEST)
+        ((self.record.time(row) - self.origin) / self.step).clamp(-LATEST, LATEST)
     }
 
     /// A slope per tick, as one per day, per unit of the times, or per row.
     pub(crate) fn rate(&self, slope: f64) -> f64 {
-        slope / self.step * if self.record.in_seconds { DAY } else { 1.0 }
+        slope / self.step * if self.record.is_dated() { DAY } else { 1.0 }
     }
 
     /// The first row that has the time of `row`. A change cannot fall between the two.
     pub(crate) fn first_of_its_time(&self, row: usize) -> usize {
-        self.record.times.map_or(row, |times| times.partition_point(|&time| time < times[row]))
+        self.record.first_row_from(self.record.time(row))
     }
 }
 

@@ -1,14 +1,21 @@
-//! What every analysis knows of a series: its values, its missing rows and its clock.
+//! What every analysis knows of a series: its values, its missing rows, its clock and its season.
 
+mod calendar;
 mod checks;
 mod clock;
-mod cycle;
 mod present;
 mod record;
+pub(crate) mod season;
+mod span;
 pub(crate) mod timeline;
+mod timestamps;
 
+pub use calendar::Calendar;
+pub use checks::missing_code;
 pub(crate) use checks::{count_present, missing_code_warning};
 pub(crate) use clock::{Clock, nearest_tick};
-pub(crate) use cycle::cycle_note;
 pub(crate) use present::Present;
 pub use record::Record;
+pub use season::{Cycle, Cycles};
+pub use span::Span;
+pub use timestamps::{TimeUnit, Timestamps};

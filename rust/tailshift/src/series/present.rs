@@ -29,6 +29,13 @@ impl<'a> Present<'a> {
         if self.rows.is_empty() { position } else { self.rows[position] as usize }
     }
 
+    /// One of `each` at the row of each present value, and `fill` at the missing rows.
+    pub(crate) fn spread(&self, each: &[f64], fill: f64) -> Vec<f64> {
+        let mut rows = vec![fill; self.values.len() + self.n_missing];
+        each.iter().enumerate().for_each(|(position, &value)| rows[self.row(position)] = value);
+        rows
+    }
+
     /// How many present values lie before `row`.
     pub(crate) fn count_before(&self, row: usize) -> usize {
         if self.rows.is_empty() { row } else { self.rows.partition_point(|&r| (r as usize) < row) }

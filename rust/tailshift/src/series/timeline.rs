@@ -1,30 +1,168 @@
-//! Gaps in a regular time column.
+//! The step at which a record was logged, its changes, and the gaps in it.
 
+use super::record::Record;
+use crate::Note;
 use crate::summary::median;
 
+/// In seconds.
 pub(crate) const DAY: f64 = 86_400.0;
+/// Steps are alike if they differ by less than this share, as months do.
+const ALIKE: f64 = 0.15;
+/// Times are regular if this share of the steps is like the logging step.
+const REGULAR: f64 = 0.6;
+/// A gap is longer than this many logging steps: at least one row is absent.
+const GAP: f64 = 1.5;
+/// This many like steps in a row are a logging step of their own. With 15% of the rows absent at
+/// random, that happens by chance once in 270,000 rows.
+const STEADY: usize = 6;
+/// Trading days follow one another across this many days: a weekend with holidays.
+const LONG_WEEKEND: f64 = 5.5;
 
-/// The usual step from one time to the next, if most steps are near it. Months count as regular.
+fn steps(times: &[f64]) -> impl Iterator<Item = f64> {
+    times.windows(2).map(|pair| pair[1] - pair[0])
+}
+
+fn is_like(step: f64, usual: f64) -> bool {
+    (step - usual).abs() < ALIKE * usual
+}
+
+/// The usual step from one time to the next, if most steps are near it.
 pub(crate) fn regular_step(times: &[f64]) -> Option<f64> {
-    let steps = || times.windows(2).map(|pair| pair[1] - pair[0]);
-    let usual = (times.len() > 2).then(|| median(steps()))?;
-    let near = steps().filter(|step| (step - usual).abs() < 0.15 * usual).count();
-    (near as f64 >= 0.6 * (times.len() - 1) as f64).then_some(usual)
+    let usual = (times.len() > 2).then(|| median(steps(times)))?;
+    let near = steps(times).filter(|&step| is_like(step, usual)).count();
+    (near as f64 >= REGULAR * (times.len() - 1) as f64).then_some(usual)
 }
 
-/// The rows that follow a gap.
-pub(crate) fn gaps(times: &[f64], in_seconds: bool) -> Vec<usize> {
-    let Some(step) = regular_step(times) else { return Vec::new() };
-    // Trading days follow one another across a weekend with a holiday.
-    let longest = if in_seconds && (step / DAY - 1.0).abs() < 0.1 && skips_weekends(times) {
-        5.5 * DAY
-    } else {
-        1.5 * step
-    };
-    (1..times.len()).filter(|&row| times[row] - times[row - 1] > longest).collect()
+/// How a record was logged.
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Logging {
+    /// The rows that follow a gap.
+    pub gaps: Vec<usize>,
+    /// The shortest and the longest logging step; none for irregular times.
+    pub steps: Option<[f64; 2]>,
 }
 
+impl Logging {
+    /// A step is a gap if it is much longer than the logging steps both before and after it.
+    pub(crate) fn of(times: &[f64], in_seconds: bool) -> Self {
+        let stretches = steady_stretches(times);
+        let passes_weekends = std::cell::LazyCell::new(|| in_seconds && skips_weekends(times));
+        let longest = |step: f64| match (step / DAY - 1.0).abs() < 0.1 && *passes_weekends {
+            true => LONG_WEEKEND * DAY,
+            false => GAP * step,
+        };
+        let (mut gaps, mut like) = (Vec::new(), 0);
+        for next in 0..=stretches.len() {
+            let (before, after) = (stretches[..next].last(), stretches.get(next));
+            let around = || before.into_iter().chain(after).map(|stretch| stretch.step);
+            like += after.map_or(0, |stretch| stretch.end - stretch.start);
+            let end = after.map_or(times.len().saturating_sub(1), |stretch| stretch.start);
+            for row in before.map_or(0, |stretch| stretch.end)..end {
+                let step = times[row + 1] - times[row];
+                like += usize::from(around().any(|usual| is_like(step, usual)));
+                gaps.extend(around().all(|usual| step > longest(usual)).then_some(row + 1));
+            }
+        }
+        if stretches.is_empty() || (like as f64) < REGULAR * (times.len() - 1) as f64 {
+            return Self::default();
+        }
+        let steps = stretches.iter().map(|stretch| stretch.step);
+        let range = [steps.clone().fold(f64::INFINITY, f64::min), steps.fold(0.0, f64::max)];
+        Self { gaps, steps: Some(range) }
+    }
+
+    /// Whether rows are further apart in one part of the record than in another.
+    pub(crate) fn changes_step(&self) -> bool {
+        self.steps.is_some_and(|[shortest, longest]| longest > GAP * shortest)
+    }
+}
+
+/// The rows `start..=end`, logged at one step.
+struct Stretch {
+    start: usize,
+    end: usize,
+    step: f64,
+}
+
+/// The runs of like steps that are long, or are at the usual step of the whole record.
+fn steady_stretches(times: &[f64]) -> Vec<Stretch> {
+    let (usual, mut stretches, mut start) = (regular_step(times), Vec::new(), 0);
+    while start + 1 < times.len() {
+        let first = times[start + 1] - times[start];
+        let usual = usual.filter(|&usual| is_like(first, usual));
+        let step = usual.unwrap_or(first);
+        let length = steps(&times[start..]).take_while(|&other| is_like(other, step)).count();
+        if usual.is_some() || length >= STEADY {
+            stretches.push(Stretch { start, end: start + length, step });
+            start += length;
+        } else {
+            start += 1;
+        }
+    }
+    stretches
+}
+
+/// Whether some weekday never occurs, in three working weeks or more.
 fn skips_weekends(times: &[f64]) -> bool {
     let weekday = |time: &f64| 1_u8 << (((time - times[0]) / DAY).round() as u64 % 7);
     times.len() >= 15 && times.iter().map(weekday).fold(0, |seen, day| seen | day).count_ones() < 7
+}
+
+/// The first row from which a cycle of `period` rows is out of step with regular times, because
+/// `period` rows no longer span the usual time or a multiple of it.
+fn first_out_of_phase(times: &[f64], in_seconds: bool, period: usize) -> Option<usize> {
+    let [step, _] = Logging::of(times, in_seconds).steps?;
+    let spans = || times.iter().skip(period).zip(times).map(|(later, earlier)| later - earlier);
+    let usual = (times.len() > period).then(|| median(spans()))?;
+    let is_off = |span: f64| (span - usual * (span / usual).round()).abs() > 0.5 * step;
+    Some(spans().position(is_off)? + period)
+}
+
+/// A warning if a cycle of `period` rows falls out of step with the times of `record`.
+pub(crate) fn phase_warning(record: Record<'_>, period: usize) -> Option<Note> {
+    let row = first_out_of_phase(&record.times()?, record.is_dated(), period)?;
+    Some(out_of_phase_warning(row, record.is_dated()))
+}
+
+pub(crate) fn out_of_phase_warning(row: usize, is_dated: bool) -> Note {
+    let remedy = match is_dated {
+        true => "Pass a duration such as period='1w', which follows the calendar.",
+        false => "Add the absent times as rows with null values.",
+    };
+    Note::warning(format!(
+        "period= counts rows, and the times have a gap or change their step before row {row}, so \
+         the cycle is out of step after it. {remedy}"
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::summary::prefix_sums;
+
+    fn logged(parts: &[(usize, f64)]) -> Vec<f64> {
+        prefix_sums(parts.iter().flat_map(|&(count, step)| std::iter::repeat_n(step, count)))
+    }
+
+    #[test]
+    fn a_change_of_step_is_no_gap_and_a_hole_on_either_side_is() {
+        for fine in [20, 200] {
+            let parts = [(10, 3.0), (1, 6.0), (10, 3.0), (1, 2.0), (fine, 1.0), (1, 3.0), (9, 1.0)];
+            let logging = Logging::of(&logged(&parts), false);
+            assert_eq!(logging, Logging { gaps: vec![11, 23 + fine], steps: Some([1.0, 3.0]) });
+        }
+    }
+
+    #[test]
+    fn irregular_times_have_no_gaps() {
+        let steps = crate::testing::noise(500, 1).into_iter().map(f64::exp);
+        assert_eq!(Logging::of(&prefix_sums(steps), false), Logging::default());
+    }
+
+    #[test]
+    fn only_whole_cycles_may_be_absent() {
+        let with_hole = |step| logged(&[(30, 1.0), (1, step), (30, 1.0)]);
+        assert_eq!(first_out_of_phase(&with_hole(2.0), false, 7), Some(31));
+        assert_eq!(first_out_of_phase(&with_hole(15.0), false, 7), None);
+    }
 }

@@ -19,7 +19,7 @@ pub use changes::{
 };
 pub use season::period_warning;
 pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test, shift_test_of};
-pub use trace::{ShiftTrace, shift_trace};
+pub use trace::{ShiftTrace, shift_trace, shift_trace_of};
 pub use u_quantile::{
     Interpolation, Kernel, PairKernel, UQuantileOptions, hodges_lehmann, u_quantile,
     u_quantile_process,

@@ -1,44 +1,69 @@
-//! Removal of a cycle of known period. Row `i` has the phase `i % period`.
+//! The season of a test for shifts. A `period` in whole rows is removed as published, by the medians
+//! of the phases `row % period`. Other cycles go to [`Season`].
 
 use super::single::{BlockRule, MIN_LENGTH, ShiftOptions};
 use crate::error::require;
-use crate::series::{Present, Record, count_present, cycle_note, timeline};
+use crate::series::season::{Season, Unremoved};
+use crate::series::{Cycle, Cycles, Present, Record, count_present, timeline};
 use crate::summary::{median, quantile};
-use crate::{Note, Result};
+use crate::{Monitor, Note, Result};
 
 /// With fewer values than this in a phase, its median takes up most of their noise.
 const MIN_CYCLES: usize = 3;
 /// With fewer than this, it takes up enough of their noise, and of a shift, to matter.
 const FEW_CYCLES: usize = 10;
 
-pub(super) fn check_period(period: Option<usize>) -> Result<()> {
-    period.map_or(Ok(()), |period| {
-        require(period >= 2, "period", period, "it must be at least 2 rows")
+/// What a season that is left in does to a test.
+pub(super) const EFFECT: &str = "which can hide changes or pass for them";
+
+pub(super) fn validate(period: Option<usize>, cycles: &Cycles) -> Result<()> {
+    period.map_or(cycles.validate(), |period| {
+        require(period >= 2, "period", period, "it must be at least 2 rows")?;
+        require(*cycles == Cycles::None, "period", period, "set it or the cycles, not both")
     })
 }
 
 /// A warning if regular `times` have gaps, after which a period counted in rows is out of phase.
 /// With `in_seconds`, weekends in a record of working days are no gaps.
 pub fn period_warning(times: &[f64], in_seconds: bool) -> Option<Note> {
-    let gaps = timeline::gaps(times, in_seconds);
-    gaps.first().map(|first| {
-        Note::warning(format!(
-            "period= counts rows, and the times have {} gap(s), the first before row {first}, so the \
-             cycle is out of step after it. Add the absent times as rows with null values.",
-            gaps.len()
-        ))
-    })
+    let first = *timeline::Logging::of(times, in_seconds).gaps.first()?;
+    Some(timeline::out_of_phase_warning(first, in_seconds))
 }
 
-/// A note on a clear cycle in `record`, unless a `period` is removed.
-pub(super) fn unremoved_note(record: Record<'_>, period: Option<usize>) -> Option<Note> {
-    let advice = |rows: Option<usize>| {
-        let period = rows.map_or("period=, its length in evenly spaced rows,".into(), |rows| {
-            format!("period={rows}")
-        });
-        format!("which can hide changes or pass for them. Pass {period} to remove it.")
-    };
-    period.is_none().then(|| cycle_note(record, advice))?
+/// Takes the season out of the `present` values of `record`. That of a `period` is measured by
+/// `by_phase`, and has one height for each phase.
+pub(super) fn remove(
+    record: Record<'_>,
+    present: &mut Present<'_>,
+    (period, cycles): (Option<usize>, &Cycles),
+    by_phase: fn(&[f64], usize) -> Result<Vec<f64>>,
+    monitor: &Monitor,
+) -> Result<Season> {
+    record.check_times()?;
+    let Some(period) = period else { return Season::remove(record, present, cycles, monitor) };
+    let heights = by_phase(record.values, period)?;
+    let less_season = |(at, value): (usize, &f64)| value - heights[present.row(at) % period];
+    present.values = present.values.iter().enumerate().map(less_season).collect();
+    let notes = timeline::phase_warning(record, period).into_iter().collect();
+    Ok(Season { cycles: vec![Cycle::Rows(period as f64)], heights, absorbed: period as f64, notes })
+}
+
+/// A clear season in the `present` values, after the `season` was removed.
+pub(super) fn unremoved(
+    record: Record<'_>,
+    present: &Present<'_>,
+    season: &Season,
+    notes: &mut Vec<Note>,
+) -> Option<Unremoved> {
+    match &season.cycles[..] {
+        [] => Unremoved::of(record, &[], notes),
+        [Cycle::Rows(_), ..] => None,
+        removed => Unremoved::of(
+            record.holding(&present.spread(&present.values, f64::NAN)),
+            removed,
+            notes,
+        ),
+    }
 }
 
 /// The median of each phase, or 0 for a phase that is always missing.
@@ -50,9 +75,11 @@ pub(super) fn phase_medians(x: &[f64], period: usize) -> Result<Vec<f64>> {
     Ok(by_phase(x, period, |values| median_or(values, 0.0)))
 }
 
-/// The factor by which the medians of few cycles shrink the noise; from ten cycles on it is 1.
-pub(super) fn lost_noise(n: usize, period: Option<usize>) -> f64 {
-    period.map_or(1.0, |period| (0.9 / (1.0 - period as f64 / n as f64)).sqrt().max(1.0))
+/// The factor by which a season that `absorbed` some degrees of freedom shrinks the noise. The
+/// medians of a `period` take less than means do, and from ten cycles on nothing that matters.
+pub(super) fn lost_noise(n: usize, absorbed: f64, period: Option<usize>) -> f64 {
+    let spared = period.map_or(1.0, |_| 1.0 - 1.0 / FEW_CYCLES as f64);
+    (spared / (1.0 - absorbed / n as f64)).sqrt().max(1.0)
 }
 
 fn by_phase(x: &[f64], period: usize, summary: impl Fn(Vec<f64>) -> f64) -> Vec<f64> {
@@ -132,30 +159,17 @@ fn steady_slope(x: &[f64], period: usize) -> f64 {
     overall.signum() * quantile(&mut each.collect::<Vec<_>>(), 0.25).max(0.0)
 }
 
-pub(super) fn subtract(present: &mut Present<'_>, season: &[f64]) {
-    if !season.is_empty() {
-        let less_season =
-            |(at, value): (usize, &f64)| value - season[present.row(at) % season.len()];
-        present.values = present.values.iter().enumerate().map(less_season).collect();
-    }
-}
-
-/// The present values of `x` less the season, and the season; none without a period. That is the
+/// The present values of `record` less the season, and the season. For a `period` that is the
 /// paper's phase medians, unless the default rule meets few cycles.
 pub(super) fn adjusted<'a>(
-    x: &'a [f64],
+    record: Record<'a>,
     options: &ShiftOptions,
-) -> Result<(Present<'a>, Vec<f64>)> {
-    let mut present = Present::new(x, MIN_LENGTH)?;
-    let season = match options.period {
-        None => Vec::new(),
-        Some(period)
-            if options.block_length == BlockRule::Auto && x.len() / FEW_CYCLES < period =>
-        {
-            around_level(x, period)?
-        }
-        Some(period) => phase_medians(x, period)?,
-    };
-    subtract(&mut present, &season);
+) -> Result<(Present<'a>, Season)> {
+    let mut present = Present::new(record.values, MIN_LENGTH)?;
+    let has_few = options.period.is_some_and(|period| record.len() / FEW_CYCLES < period);
+    let is_auto = options.block_length == BlockRule::Auto;
+    let by_phase = if is_auto && has_few { around_level } else { phase_medians };
+    let asked = (options.period, &options.cycles);
+    let season = remove(record, &mut present, asked, by_phase, &options.monitor)?;
     Ok((present, season))
 }

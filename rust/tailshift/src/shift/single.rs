@@ -23,7 +23,8 @@ use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
 use crate::pairs::Differences;
 use crate::ranks::Sorted;
-use crate::series::{Record, missing_code_warning};
+use crate::series::season::Season;
+use crate::series::{Cycle, Cycles, Present, Record, missing_code_warning};
 use crate::summary::{
     centred, is_constant, largest_deviation, mean, power_of_two_near, sorted_quantile,
 };
@@ -87,6 +88,8 @@ options! {
         alternative: Alternative = Alternative::TwoSided,
         /// The length in rows of a cycle, whose phase medians are removed first.
         period: Option<usize> = None,
+        /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
+        cycles: Cycles = Cycles::None,
     }
 }
 
@@ -96,7 +99,7 @@ impl ShiftOptions {
         if let BlockRule::Length(length) = self.block_length {
             require_between("block_length", length, 1, MAX_LENGTH)?;
         }
-        season::check_period(self.period)
+        season::validate(self.period, &self.cycles)
     }
 }
 
@@ -127,6 +130,8 @@ pub struct ShiftTest {
     pub alternative: Alternative,
     /// The period that was removed.
     pub period: Option<usize>,
+    /// The cycles that were removed, whichever option asked for them.
+    pub cycles: Vec<Cycle>,
     /// The number of values used.
     pub n: usize,
     /// The number of missing values skipped.
@@ -174,23 +179,33 @@ pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
     shift_test_of(x.into(), options)
 }
 
-/// [`shift_test`] for a record with times. If they are seconds, a note names a clear cycle.
+/// [`shift_test`] for a record with times, which cycles on the calendar need.
 pub fn shift_test_of(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
-    options.validate()?;
-    let x = record.values;
-    let (present, _) = season::adjusted(x, options)?;
-    record.check_times()?;
-    let mut test = test_values(&present.values, options)?;
-    test.index = test.index.map(|position| present.row(position));
-    test.notes.extend(season::unremoved_note(record, options.period));
-    test.peak = test.peak.map(|position| present.row(position));
-    test.n_missing = present.n_missing;
-    test.notes.extend(missing_code_warning(x));
-    Ok(test)
+    test_record(record, options).map(|(test, ..)| test)
 }
 
-/// The test on at least [`MIN_LENGTH`] values that are all present and have no season.
-pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
+/// The test, the values that it was made on, and the season that they lack.
+pub(super) fn test_record<'a>(
+    record: Record<'a>,
+    options: &ShiftOptions,
+) -> Result<(ShiftTest, Present<'a>, Season)> {
+    options.validate()?;
+    let (present, mut season) = season::adjusted(record, options)?;
+    let mut test = test_values(&present.values, season.absorbed, options)?;
+    test.index = test.index.map(|position| present.row(position));
+    test.peak = test.peak.map(|position| present.row(position));
+    test.n_missing = present.n_missing;
+    test.cycles = season.cycles.clone();
+    test.notes.extend(missing_code_warning(record.values));
+    test.notes.append(&mut season.notes);
+    let unremoved = season::unremoved(record, &present, &season, &mut test.notes);
+    test.notes.extend(unremoved.map(|left| left.note(season::EFFECT)));
+    Ok((test, present, season))
+}
+
+/// The test on at least [`MIN_LENGTH`] values that are all present. Their season is removed, and
+/// has `absorbed` some degrees of freedom.
+pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> Result<ShiftTest> {
     let (n, alternative) = (x.len(), options.alternative);
     if let BlockRule::Length(length) = options.block_length {
         let remedy = format!("two blocks must fit into the {n} values; use at most {}", n / 2);
@@ -212,6 +227,7 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
         ar_order: None,
         alternative,
         period: options.period,
+        cycles: Vec::new(),
         n,
         n_missing: 0,
         notes,
@@ -268,7 +284,7 @@ pub(super) fn test_values(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest
     test.sigma = scale.sigma * if is_cusum { score_unit * unit } else { 1.0 };
     (test.block_length, test.ar_order) = (scale.block_length, scale.ar_order);
     let mut divisor =
-        scale.divisor * if is_auto { season::lost_noise(n, options.period) } else { 1.0 };
+        scale.divisor * if is_auto { season::lost_noise(n, absorbed, options.period) } else { 1.0 };
     if is_auto && peak.split.is_some() && is_constant(&x[..index]) && is_constant(&x[index..]) {
         test.p_value = chance_of_perfect_step(n, index, alternative);
         test.statistic = bridge_critical(test.p_value, alternative);

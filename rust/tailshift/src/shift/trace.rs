@@ -2,13 +2,13 @@
 
 use super::locate::cusum;
 use super::peak::weight;
-use super::single::{ShiftMethod, ShiftOptions, shift_test};
-use super::{PairKernel, UQuantileOptions, season, u_quantile_process};
-use crate::Result;
+use super::single::{ShiftMethod, ShiftOptions, test_record};
+use super::{PairKernel, UQuantileOptions, u_quantile_process};
 use crate::distributions::bridge_critical;
 use crate::error::require_probability;
 use crate::ranks::Sorted;
 use crate::summary::{centred, mean, median};
+use crate::{Record, Result};
 
 /// The process is evaluated at about this many evenly spaced splits, and at its peak.
 const SPLITS: usize = 400;
@@ -25,16 +25,24 @@ pub struct ShiftTrace {
     pub critical_value: f64,
     /// The level before the shift, less the season if there is one.
     pub level: f64,
-    /// The season that was removed, by phase; empty without a period.
+    /// The season that was removed: by phase for a `period`, by row for `cycles`, and else empty.
     pub season: Vec<f64>,
 }
 
 /// The process whose maximum is the statistic of [`shift_test`], with its critical value at the
 /// significance level `alpha`.
 pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<ShiftTrace> {
+    shift_trace_of(x.into(), options, alpha)
+}
+
+/// [`shift_trace`] for a record with times.
+pub fn shift_trace_of(
+    record: Record<'_>,
+    options: &ShiftOptions,
+    alpha: f64,
+) -> Result<ShiftTrace> {
     require_probability("alpha", alpha)?;
-    let test = shift_test(x, options)?;
-    let (present, season) = season::adjusted(x, options)?;
+    let (test, present, season) = test_record(record, options)?;
     let (values, n) = (&present.values, test.n);
     let peak = test.peak.map(|row| present.count_before(row));
     let mut splits: Vec<usize> =
@@ -67,6 +75,6 @@ pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<Shif
         splits: splits.iter().map(|&split| present.row(split)).collect(),
         critical_value: bridge_critical(alpha, options.alternative),
         level: if is_cusum { mean(before) } else { median(before.iter().copied()) },
-        season,
+        season: season.heights,
     })
 }

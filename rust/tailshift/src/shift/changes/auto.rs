@@ -11,14 +11,23 @@ use super::shape::{Piece, Shape};
 use super::significance;
 use crate::{Note, Result};
 
-pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Result<Findings> {
+pub(super) const NEARLY_A_TREND: &str =
+    "A gradual trend explains the series nearly as well as the changes do.";
+
+/// The season that `x` lacks has `absorbed` some degrees of freedom.
+pub(super) fn search(
+    x: &[f64],
+    ticks: &[f64],
+    absorbed: f64,
+    options: &ChangeOptions,
+) -> Result<Findings> {
     if let Some(found) = steps_without_noise(x, ticks, options) {
         return Ok(found);
     }
     let scaled = Scaled::values(x, ticks);
     options.monitor.check()?;
     let mut values = LevelModel::new(scaled, options.min_size);
-    let run = |model: &LevelModel<'_>| Search::new(model, options).run();
+    let run = |model: &LevelModel<'_>| Search::new(model, absorbed, options).run();
     let (mut outcome, mut ranks) = (run(&values)?, None);
     let (fit, score) = (outcome.best.fit.clone(), outcome.score);
     for scaled in values.scaled.rivals(&fit, score) {
@@ -31,7 +40,7 @@ pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Resul
     // The level may move among the rows of one time, as within a day of dated runs. A search that
     // forbade that would miss such a change, so the breaks only now move to where the time advances.
     ranks.as_mut().unwrap_or(&mut values).keeps_times = true;
-    let search = Search::new(ranks.as_ref().unwrap_or(&values), options);
+    let search = Search::new(ranks.as_ref().unwrap_or(&values), absorbed, options);
     let shape = outcome.best.fit.shape().between_times(ticks, options.min_size);
     if shape != *outcome.best.fit.shape() {
         outcome.best = search.prune(search.model.refit(&outcome.best.fit, shape))?;
@@ -64,8 +73,7 @@ pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Resul
     };
     let mut found = report.findings(evidence, true)?;
     if !found.changes.is_empty() && !found.has_trend && *line_lead > -tuning().near {
-        let text = "A gradual trend explains the series nearly as well as the changes do.";
-        found.notes.push(Note::info(text));
+        found.notes.push(Note::info(NEARLY_A_TREND));
     }
     Ok(found)
 }

@@ -43,7 +43,8 @@ fn test(
         return Ok(None);
     }
     let published = ShiftOptions::default().block_length(BlockRule::Adaptive);
-    let test = match test_values(&x[rows.clone()], &published.monitor(options.monitor.clone())) {
+    let test = match test_values(&x[rows.clone()], 0.0, &published.monitor(options.monitor.clone()))
+    {
         // An exact cycle has no noise level, and no shift either.
         Err(Error::Unsuitable(_)) => return Ok(None),
         outcome => outcome?,

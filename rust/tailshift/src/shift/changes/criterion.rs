@@ -68,10 +68,10 @@ impl Penalties {
         Self { jump, bend, slope, any_break, beside_slope, short_piece, skewness, n }
     }
 
-    /// The penalties for a series from which a season of this `period` was removed. That takes up
+    /// The penalties for a series whose season has `absorbed` some degrees of freedom. That takes up
     /// some of the noise around each level, and none of that between levels.
-    pub(crate) fn after_season(self, period: Option<usize>) -> Self {
-        let factor = period.map_or(1.0, |period| self.n / (self.n - period as f64));
+    pub(crate) fn after_season(self, absorbed: f64) -> Self {
+        let factor = self.n / (self.n - absorbed);
         let [jump, bend, slope, short_piece] =
             [self.jump, self.bend, self.slope, self.short_piece].map(|penalty| factor * penalty);
         Self { jump, bend, slope, short_piece, ..self }

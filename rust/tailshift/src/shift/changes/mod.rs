@@ -7,6 +7,7 @@
 //! | [`search`], [`significance`] | its minimum, among the fits in which every break is significant |
 //! | [`models`] | the trait through which the search sees a likelihood, and the model of a level |
 //! | [`report`] | the best fit as changes, bends and a line to draw |
+//! | [`seasonal`] | what is withdrawn or added where a season is left in the series |
 //! | [`calibration`] | every tuned number |
 
 mod auto;
@@ -19,6 +20,7 @@ mod options;
 mod report;
 mod result;
 mod search;
+mod seasonal;
 mod shape;
 mod significance;
 
@@ -29,6 +31,7 @@ pub use result::{Bend, Change, ChangePoints, Segment};
 use super::season;
 use super::single::MIN_LENGTH;
 use crate::Result;
+use crate::series::season::Season;
 use crate::series::{Clock, Present, Record, missing_code_warning};
 use crate::summary::{is_constant, mean};
 
@@ -66,32 +69,42 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
 /// ```
 pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
     options.validate()?;
-    let x = record.values;
-    let mut present = Present::new(x, MIN_LENGTH.max(2 * options.min_size))?;
-    record.check_times()?;
+    let mut present = Present::new(record.values, MIN_LENGTH.max(2 * options.min_size))?;
+    let is_published = options.method == ChangeMethod::BinarySegmentation;
+    let by_phase = if is_published { season::phase_medians } else { season::around_level };
+    let asked = (options.period, &options.cycles);
+    let mut season = season::remove(record, &mut present, asked, by_phase, &options.monitor)?;
     let clock = Clock::new(record, &present);
-    let mut season = match (options.period, options.method) {
-        (None, _) => Vec::new(),
-        (Some(period), ChangeMethod::Auto) => season::around_level(x, period)?,
-        (Some(period), ChangeMethod::BinarySegmentation) => season::phase_medians(x, period)?,
-    };
-    season::subtract(&mut present, &season);
-    let values = &present.values[..];
-    let mut found = match options.method {
-        _ if is_constant(values) => Findings::flat(values, &[]),
-        ChangeMethod::Auto => auto::search(values, &clock.ticks, options)?,
-        ChangeMethod::BinarySegmentation => bisection::search(values, &clock.ticks, options)?,
-    };
-    if options.method == ChangeMethod::BinarySegmentation && options.period.is_some() {
+    let mut found = search(&present.values, &clock, &season, options)?;
+    if is_published && options.period.is_some() {
         // The phase medians hold the level too, which belongs to the segments.
-        let level = mean(&season);
-        season.iter_mut().for_each(|value| *value -= level);
+        let level = mean(&season.heights);
+        season.heights.iter_mut().for_each(|value| *value -= level);
         present.values.to_mut().iter_mut().for_each(|value| *value += level);
         found.strokes.iter_mut().for_each(|stroke| stroke.level += level);
     }
-    found.notes.extend(missing_code_warning(x));
-    found.notes.extend(season::unremoved_note(record, options.period));
-    Ok(ChangePoints { season, ..found.in_rows(&present, &clock, options) })
+    found.notes.extend(missing_code_warning(record.values));
+    found.notes.append(&mut season.notes);
+    found.notes.extend(seasonal::floor_warning(record.values, &season, &found));
+    if let Some(left) = season::unremoved(record, &present, &season, &mut found.notes) {
+        let without = |x: &[f64], season: &Season| search(x, &clock, season, options);
+        seasonal::own_up_to(left, &mut found, record, &clock.ticks, without, &options.monitor)?;
+    }
+    let found = found.in_rows(&present, &clock, options);
+    Ok(ChangePoints { season: season.heights, cycles: season.cycles, ..found })
+}
+
+fn search(
+    x: &[f64],
+    clock: &Clock<'_>,
+    season: &Season,
+    options: &ChangeOptions,
+) -> Result<Findings> {
+    match options.method {
+        _ if is_constant(x) => Ok(Findings::flat(x, &[])),
+        ChangeMethod::Auto => auto::search(x, &clock.ticks, season.absorbed, options),
+        ChangeMethod::BinarySegmentation => bisection::search(x, &clock.ticks, options),
+    }
 }
 
 /// Selection, drift and ramps, and what must hold of any result.

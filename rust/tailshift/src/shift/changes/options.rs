@@ -3,11 +3,11 @@
 use std::fmt::{Display, Formatter};
 
 use super::result::Change;
-use crate::Result;
 use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
 use crate::shift::season;
+use crate::{Cycles, Result};
 
 choices! {
     /// How the changes are searched for.
@@ -63,6 +63,8 @@ options! {
         min_shift: Option<MinShift> = None,
         /// The length in rows of a cycle, which is removed first.
         period: Option<usize> = None,
+        /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
+        cycles: Cycles = Cycles::None,
         /// The level of the intervals.
         confidence_level: f64 = 0.95,
     }
@@ -81,6 +83,6 @@ impl ChangeOptions {
             let remedy = "it must be finite and not negative, and holds for rises and falls alike";
             require(least.is_finite() && least >= 0.0, "min_shift", shift, remedy)?;
         }
-        season::check_period(self.period)
+        season::validate(self.period, &self.cycles)
     }
 }

@@ -1,6 +1,6 @@
 //! What the search for changes returns.
 
-use crate::Note;
+use crate::{Cycle, Note};
 
 /// One abrupt change: a jump, or a steep ramp between two calm stretches. Positions count missing rows.
 #[derive(Debug, Clone, PartialEq)]
@@ -74,8 +74,10 @@ pub struct ChangePoints {
     pub trend: Vec<(usize, f64)>,
     /// Whether the series wanders like a random walk or a smooth curve, and has no steady level.
     pub wanders: bool,
-    /// The season that was removed, by phase; empty without a period.
+    /// The season that was removed: by phase for a `period`, by row for `cycles`, and else empty.
     pub season: Vec<f64>,
+    /// Its cycles, whichever option asked for them.
+    pub cycles: Vec<Cycle>,
     /// The number of values used.
     pub n: usize,
     /// The number of missing values skipped.

@@ -39,9 +39,8 @@ pub(super) struct Search<'a, M> {
 }
 
 impl<'a, M: Model> Search<'a, M> {
-    pub(super) fn new(model: &'a M, options: &'a ChangeOptions) -> Self {
-        let penalties =
-            Penalties::new(model.character(), options.alpha).after_season(options.period);
+    pub(super) fn new(model: &'a M, absorbed: f64, options: &'a ChangeOptions) -> Self {
+        let penalties = Penalties::new(model.character(), options.alpha).after_season(absorbed);
         Self { model, penalties, monitor: &options.monitor }
     }
 

@@ -7,7 +7,7 @@ use crate::series::{Clock, Present};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::result::{Bend, Change, ChangePoints, Segment};
 use crate::shift::changes::shape::Shape;
-use crate::summary::median;
+use crate::summary::{median, prefix_sums, range};
 
 /// A p-value, and the strength by which `max_changes` ranks a change.
 pub(crate) type Evidence = (f64, f64);
@@ -77,6 +77,27 @@ impl Findings {
         }
     }
 
+    /// How far the slopes move the level, from its lowest to its highest, if it were not to jump.
+    pub(crate) fn drift(&self, ticks: &[f64]) -> f64 {
+        let ends = self.strokes.iter().skip(1).map(|next| next.start).chain([ticks.len() - 1]);
+        let rises = self
+            .strokes
+            .iter()
+            .zip(ends)
+            .map(|(stroke, end)| stroke.slope * (ticks[end] - ticks[stroke.start]));
+        range(&prefix_sums(rises))
+    }
+
+    fn drift_notes(&self) -> impl Iterator<Item = Note> + use<> {
+        let trend = "The series has a trend. Only jumps that stand out from it are reported as changes, \
+                     and each shift is the size of the jump.";
+        let wandering = "The series wanders like a random walk or a smooth trend, and has no steady level. \
+                         Only abrupt jumps can be told from that. Its bends describe where it turned, and \
+                         have no p-values.";
+        let notes = [(self.has_trend, trend), (self.wanders, wandering)];
+        notes.into_iter().filter(|&(holds, _)| holds).map(|(_, text)| Note::info(text))
+    }
+
     /// The result, without a season.
     pub(crate) fn in_rows(
         mut self,
@@ -94,6 +115,7 @@ impl Findings {
             let share = change.shift / level(before, clock.ticks[*start]).abs();
             change.relative_shift = share.is_finite().then_some(share);
         }
+        self.notes.splice(0..0, self.drift_notes());
         let mut changes = choose(self.changes, options, &mut self.notes);
         let jumps: Vec<usize> = changes.iter().map(|change| change.index).collect();
         let shape = Shape::with_jumps(0..n, &jumps, false);
@@ -150,6 +172,7 @@ impl Findings {
             trend,
             wanders: self.wanders,
             season: Vec::new(),
+            cycles: Vec::new(),
             n,
             n_missing: present.n_missing,
             notes: self.notes,

@@ -65,7 +65,7 @@ impl Report<'_> {
         let mut in_ramp = vec![false; shape.len()];
         changes.iter().for_each(|pieces| in_ramp[pieces.start + 1..pieces.end - 1].fill(true));
         let has_trend = shape.pieces.iter().zip(in_ramp).any(|(piece, ramp)| piece.sloped && !ramp);
-        let notes = notes(has_trend, wanders, is_tied);
+        let notes = is_tied.then(|| Note::info(TIED_SHIFT)).into_iter().collect();
         let mut findings =
             Findings { changes: found.collect(), has_trend, wanders, notes, ..Findings::default() };
         let flat = |piece: usize| Some(Stroke::flat(shape.pieces[piece].start, levels[piece]?));
@@ -175,14 +175,4 @@ impl Report<'_> {
             p_value,
         }
     }
-}
-
-fn notes(has_trend: bool, wanders: bool, is_tied: bool) -> Vec<Note> {
-    let trend = "The series has a trend. Only jumps that stand out from it are reported as changes, \
-                 and each shift is the size of the jump.";
-    let wandering = "The series wanders like a random walk or a smooth trend, and has no steady level. \
-                     Only abrupt jumps can be told from that. Its bends describe where it turned, and \
-                     have no p-values.";
-    let notes = [(has_trend, trend), (wanders, wandering), (is_tied, TIED_SHIFT)];
-    notes.into_iter().filter(|&(holds, _)| holds).map(|(_, text)| Note::info(text)).collect()
 }

@@ -1,6 +1,6 @@
 //! The coefficients of an autoregression, by weighted least squares.
 
-use super::banded::Banded;
+use crate::banded::Banded;
 use crate::shift::changes::calibration::{MOST_PERSISTENT, tuning};
 use crate::summary::{dot, first_max};
 

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::banded::{Banded, Step};
 use super::noise::{MAX_ORDER, Noise};
 use super::standard::Series;
+use super::step::Step;
+use crate::banded::Banded;
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{CONVERGED, tuning};
 use crate::shift::changes::shape::{Joint, Shape};

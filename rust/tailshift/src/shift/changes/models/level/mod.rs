@@ -2,7 +2,6 @@
 //! or of their [ranks](ranked).
 
 mod autoregression;
-mod banded;
 mod candidates;
 mod cells;
 mod line;
@@ -14,6 +13,7 @@ mod ranked;
 mod scaled;
 mod smooth;
 mod standard;
+mod step;
 
 pub(crate) use cells::Expansion;
 pub(crate) use line::Line;
@@ -150,9 +150,9 @@ impl Model for LevelModel<'_> {
 /// The fit and the partition against dense least squares, with one column for each parameter.
 #[cfg(test)]
 mod tests {
-    use super::banded::Banded;
     use super::{Expansion, Line, Noise, Series, best_shape};
     use crate::Monitor;
+    use crate::banded::Banded;
     use crate::shift::changes::criterion::{Character, Penalties};
     use crate::shift::changes::shape::{Joint, Piece, Shape};
     use crate::summary::dot;

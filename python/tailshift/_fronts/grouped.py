@@ -6,12 +6,13 @@ from operator import or_
 import numpy as np
 import polars as pl
 
-from . import _arguments as check
-from . import _core
-from ._analysis import Analysis, Columns
-from ._errors import warn
-from ._input import Source, build_batch
-from ._input.batch import Positions
+from .. import _arguments as check
+from .. import _core
+from .._analysis import Analysis, Columns
+from .._errors import warn
+from .._input import Batch, Source, build_batch
+from .._input.batch import Positions
+from .rows import Labeller, labels_of
 
 
 def grouped(
@@ -19,16 +20,49 @@ def grouped(
 ) -> pl.DataFrame:
     """The groups come in the order of their keys, so that the rows' order does not matter."""
     assert source.keys is not None
-    names = source.keys.columns
-    for name in {*analysis.frame_types(pl.Null()), "p_adjusted"}.intersection(names):
-        raise check.refusal("by", name, "the result has a column of that name; rename the key")
-    keys, lengths, rows = _groups(source.keys)
-    batch = build_batch(source.columns, source.times, lengths, rows)
+    refuse_taken_names(analysis, source.keys.columns)
+    keys, batch = batch_of_groups(source)
     columns = analysis.compute(batch, progress)
     if warns:
-        _warn_once(columns)
+        warn_once(columns, "groups")
         _warn_of_padded_keys(keys)
-    return keys.hstack(analysis.frame(columns, batch)).sort(names, nulls_last=True)
+    return keys.hstack(analysis.frame(columns, batch)).sort(keys.columns, nulls_last=True)
+
+
+def grouped_by_row(
+    analysis: Analysis,
+    labeller: Labeller,
+    source: Source,
+    progress: bool | None,
+    warns: bool = True,
+) -> pl.Series:
+    _, batch = batch_of_groups(source)
+    columns = analysis.compute(batch, progress)
+    errors = [error for error in columns["error"] if error]
+    warned = [
+        text
+        for text, is_warning in zip(
+            columns["notes"]["text"], columns["notes"]["is_warning"], strict=True
+        )
+        if is_warning
+    ]
+    if warns and errors:
+        warn(f"{len(errors)} group(s) failed, and have no labels. One of them: {errors[0]}")
+    if warns and warned:
+        warn(f"The groups have {len(warned)} warning(s). One of them: {warned[0]}")
+    return labels_of(labeller, columns, batch, len(source.columns[0]))
+
+
+def refuse_taken_names(analysis: Analysis, keys: list[str]) -> None:
+    for name in {*analysis.frame_types(pl.Null()), "p_adjusted"}.intersection(keys):
+        raise check.refusal("by", name, "the result has a column of that name; rename the key")
+
+
+def batch_of_groups(source: Source) -> tuple[pl.DataFrame, Batch]:
+    """The distinct keys, and the series of each."""
+    assert source.keys is not None
+    keys, lengths, rows = _groups(source.keys)
+    return keys, build_batch(source.columns, source.times, lengths, rows)
 
 
 def adjusted(frame: pl.DataFrame, adjust: str | None) -> pl.DataFrame:
@@ -50,20 +84,20 @@ def _groups(keys: pl.DataFrame) -> tuple[pl.DataFrame, Positions, Positions | No
         starts = np.append(0, changes.arg_true().to_numpy() + 1)
         if 2 * len(starts) <= len(keys) and not keys[starts].is_duplicated().any():
             return keys[starts], np.diff(starts, append=len(keys)), None
-    # `error` is a result's column, so no key has that name.
-    groups = keys.with_row_index("error").group_by(keys.columns).agg("error")
-    rows = groups["error"].explode(empty_as_null=False, keep_nulls=False).to_numpy()
-    lengths = groups["error"].list.len().to_numpy()
-    return groups.drop("error"), lengths.astype(np.intp), rows.astype(np.intp)
+    row = "row of " + max(keys.columns, key=len)
+    groups = keys.with_row_index(row).group_by(keys.columns).agg(row)
+    rows = groups[row].explode(empty_as_null=False, keep_nulls=False).to_numpy()
+    lengths = groups[row].list.len().to_numpy()
+    return groups.drop(row), lengths.astype(np.intp), rows.astype(np.intp)
 
 
-def _warn_once(columns: Columns) -> None:
+def warn_once(columns: Columns, series: str) -> None:
     notes = columns["notes"]
     rows = zip(notes["owner"], notes["text"], notes["is_warning"], strict=True)
     warned = {owner: text for owner, text, is_warning in rows if is_warning}
     if warned:
         warn(
-            f"{len(warned)} of {len(columns['error'])} groups have a warning in their notes. "
+            f"{len(warned)} of {len(columns['error'])} {series} have a warning in their notes. "
             f"One of them: {warned[min(warned)]}"
         )
 

@@ -2,31 +2,31 @@
 
 /// A symmetric positive definite matrix, as the diagonal and `width - 1` entries left of it.
 #[derive(Clone)]
-pub(super) struct Banded {
+pub(crate) struct Banded {
     width: usize,
     entries: Vec<f64>,
 }
 
 impl Banded {
-    pub(super) fn zeros(size: usize, width: usize) -> Self {
+    pub(crate) fn zeros(size: usize, width: usize) -> Self {
         Self { width, entries: vec![0.0; size * width] }
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.entries.len() / self.width
     }
 
     /// `column` must be at most `row`, and within the band.
-    pub(super) fn add(&mut self, row: usize, column: usize, value: f64) {
+    pub(crate) fn add(&mut self, row: usize, column: usize, value: f64) {
         self.entries[row * self.width + row - column] += value;
     }
 
-    pub(super) fn get(&self, row: usize, column: usize) -> f64 {
+    pub(crate) fn get(&self, row: usize, column: usize) -> f64 {
         self.entries[row * self.width + row - column]
     }
 
     /// The sum of two matrices of one size.
-    fn plus(&self, other: &Self) -> Self {
+    pub(crate) fn plus(&self, other: &Self) -> Self {
         let mut sum = Self::zeros(self.size(), self.width.max(other.width));
         for part in [self, other] {
             for (own, row) in sum.entries.chunks_mut(sum.width).zip(part.entries.chunks(part.width))
@@ -37,13 +37,20 @@ impl Banded {
         sum
     }
 
+    pub(crate) fn times(&self, factor: f64) -> Self {
+        Self {
+            width: self.width,
+            entries: self.entries.iter().map(|entry| factor * entry).collect(),
+        }
+    }
+
     fn left_of(&self, row: usize) -> std::ops::Range<usize> {
         (row + 1).saturating_sub(self.width)..row
     }
 
     /// The Cholesky factor. An unknown that the data do not determine gets a huge pivot, and so
     /// solves to zero.
-    pub(super) fn factor(mut self) -> Self {
+    pub(crate) fn factor(mut self) -> Self {
         for row in 0..self.size() {
             let first = self.left_of(row).start;
             for column in first..=row {
@@ -60,8 +67,16 @@ impl Banded {
         self
     }
 
+    /// The x for which this matrix times x is `right`.
+    pub(crate) fn solve(self, mut right: Vec<f64>) -> Vec<f64> {
+        let factor = self.factor();
+        factor.forward(&mut right);
+        factor.backward(&mut right);
+        right
+    }
+
     /// Of a factor L: replaces b by the solution of L y = b.
-    pub(super) fn forward(&self, right: &mut [f64]) {
+    pub(crate) fn forward(&self, right: &mut [f64]) {
         for row in 0..right.len() {
             let known: f64 = self.left_of(row).map(|k| self.get(row, k) * right[k]).sum();
             right[row] = (right[row] - known) / self.get(row, row);
@@ -69,35 +84,11 @@ impl Banded {
     }
 
     /// Of a factor L: replaces y by the solution of Lᵀ x = y, in the first `right.len()` unknowns.
-    pub(super) fn backward(&self, right: &mut [f64]) {
+    pub(crate) fn backward(&self, right: &mut [f64]) {
         for row in (0..right.len()).rev() {
             right[row] /= self.get(row, row);
             for k in self.left_of(row) {
                 right[k] -= self.get(row, k) * right[row];
-            }
-        }
-    }
-}
-
-/// The weighted least squares problem for the next step, and the loss before it.
-pub(super) struct Step {
-    pub normal: Banded,
-    pub right: Vec<f64>,
-    pub loss: f64,
-}
-
-impl Step {
-    pub(super) fn plus(mut self, other: &Self) -> Self {
-        self.right.iter_mut().zip(&other.right).for_each(|(own, other)| *own += other);
-        Self { normal: self.normal.plus(&other.normal), loss: self.loss + other.loss, ..self }
-    }
-
-    /// Adds a row in which the unknowns from `lowest` on have these `terms`.
-    pub(super) fn add_row(&mut self, lowest: usize, terms: &[f64], weight: f64, innovation: f64) {
-        for (row, term) in terms.iter().enumerate() {
-            self.right[lowest + row] += weight * term * innovation;
-            for (column, other) in terms[..=row].iter().enumerate() {
-                self.normal.add(lowest + row, lowest + column, weight * term * other);
             }
         }
     }

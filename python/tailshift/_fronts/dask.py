@@ -1,0 +1,160 @@
+"""The Dask front: each series is brought to one partition, which then runs `by=`."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import polars as pl
+
+from .. import _arguments as check
+from .._analysis import Analysis
+from .._errors import TailshiftError
+from .._input import Source, key_names, read, read_times, resolve_name
+from .._input.foreign import as_series
+from .._input.names import is_name
+from .._input.numbers import is_text
+from .._input.time_text import deciding_cells
+from .grouped import adjusted, grouped, grouped_by_row, refuse_taken_names
+from .nested import to_pandas
+from .rows import Labeller
+
+_ORDER, _INDEX, _GROUP = "__tailshift_row__", "__tailshift_index__", "__tailshift_group__"
+_PARTITION = 1 << 40
+"""Rows are numbered from a multiple of this in each partition."""
+
+
+@dataclass(frozen=True)
+class _Call:
+    """What each partition needs to know."""
+
+    analysis: Analysis
+    column: object
+    time: Any
+    keys: list[Any]
+    deciding: list[str]
+    """Where the times are text, cells from all partitions that settle how it is read."""
+
+    def source(self, rows: Any) -> Source:
+        """The keys are replaced by numbers, so that they may be of any type."""
+        column = rows[self.time]
+        if self.deciding:
+            own = as_series(column, str(self.time)).cast(pl.String)
+            column = pl.concat([pl.Series(own.name, self.deciding), own])
+        times = read_times(column, str(self.time))
+        times = times.take(np.arange(len(self.deciding), len(times))) if self.deciding else times
+        groups = rows.groupby(self.keys, dropna=False, observed=True, sort=False).ngroup()
+        others = [_ORDER, _INDEX, *([self.time, *self.keys] if self.column is None else [])]
+        wanted = rows.drop(columns=others, errors="ignore")
+        keys = pl.DataFrame({_GROUP: groups.to_numpy(np.int64)})
+        return replace(read(wanted, self.column, times), keys=keys)
+
+
+def distributed(
+    analysis: Analysis, table: Any, column: object, time: object, by: object, adjust: str | None
+) -> Any:
+    together, call = _shuffled(analysis, table, column, time, by)
+    refuse_taken_names(analysis, call.keys)
+    meta = _analyse(together._meta, call)
+    results = together.map_partitions(_analyse, call, meta=meta)
+    if adjust is None:
+        return results
+    # The family is all groups, and their results are small enough for one partition.
+    return results.repartition(npartitions=1).map_partitions(
+        _adjust, adjust, meta=_adjust(meta, adjust)
+    )
+
+
+def distributed_by_row(
+    analysis: Analysis, labeller: Labeller, table: Any, column: object, time: object, by: object
+) -> Any:
+    """A Series with the table's order and index."""
+    together, call = _shuffled(analysis, table, column, time, by, keeps_index=True)
+    meta = _label(together._meta, call, labeller)
+    labels = together.map_partitions(_label, call, labeller, meta=meta)
+    divisions = [number * _PARTITION for number in range(table.npartitions + 1)]
+    ordered = labels.set_index(_ORDER, divisions=divisions).clear_divisions()
+    name = table.index.name
+    return ordered.map_partitions(_as_indexed, name, meta=_as_indexed(meta, name))
+
+
+def _shuffled(
+    analysis: Analysis,
+    table: Any,
+    column: object,
+    time: object,
+    by: object,
+    keeps_index: bool = False,
+) -> tuple[Any, _Call]:
+    if not hasattr(table, "columns"):
+        raise TailshiftError("by= needs a Dask DataFrame, not a Series or an array")
+    if not is_name(time):
+        raise check.refusal("time", time, "a Dask DataFrame needs the name of its time column")
+    kept = [_INDEX] if keeps_index else []
+    table = table.map_partitions(_copy_index) if keeps_index else table
+    if table.index.name is not None and table.index.name not in table.columns:
+        table = table.reset_index()
+    names = list(table.columns)
+    keys, time = key_names(by, names), resolve_name("time", time, names)
+    if column is not None:
+        wanted = column if isinstance(column, list | tuple) else [column]
+        values = [resolve_name("column", name, names) for name in wanted]
+        table = table[list(dict.fromkeys([*keys, time, *values, *kept]))]
+    deciding = []
+    if table._meta[time].dtype.kind in "OU":
+        # Partitions must agree on the reading of text, which takes one look at the whole column.
+        deciding = table[time].map_partitions(_deciding, meta=(time, object)).compute().tolist()
+    numbered = table.map_partitions(_number_rows, meta=_number_rows(table._meta))
+    # A cluster's usual shuffle goes through Arrow, which loses the intervals of pd.cut.
+    types = (getattr(dtype, "categories", dtype) for dtype in table._meta.dtypes[keys])
+    has_intervals = any(isinstance(kind, pd.IntervalIndex | pd.IntervalDtype) for kind in types)
+    method = "tasks" if has_intervals else None
+    return numbered.shuffle(on=keys, ignore_index=True, shuffle_method=method), _Call(
+        analysis, column, time, keys, deciding
+    )
+
+
+def _deciding(column: Any) -> Any:
+    cells = as_series(column, "time")
+    cells = cells.drop_nulls().head(1).cast(pl.String) if cells.dtype == pl.Date else cells
+    return pd.Series(deciding_cells(cells) if is_text(cells.dtype) else [], dtype=object)
+
+
+def _number_rows(partition: Any, partition_info: Any = None) -> Any:
+    """A shuffle loses the rows' order, which repeated times must keep."""
+    number = partition_info["number"] if partition_info else 0
+    return partition.assign(
+        **{_ORDER: np.arange(len(partition), dtype=np.int64) + number * _PARTITION}
+    )
+
+
+def _analyse(partition: Any, call: _Call) -> Any:
+    rows = partition.sort_values(_ORDER)
+    source = call.source(rows)
+    assert source.keys is not None
+    frame = grouped(call.analysis, source, progress=False, warns=False)
+    firsts = np.unique(source.keys[_GROUP].to_numpy(), return_index=True)[1]
+    keys = rows[call.keys].iloc[firsts].reset_index(drop=True)
+    return pd.concat([keys, to_pandas(frame.drop(_GROUP))], axis=1)
+
+
+def _label(partition: Any, call: _Call, labeller: Labeller) -> Any:
+    rows = partition.sort_values(_ORDER)
+    labels = grouped_by_row(call.analysis, labeller, call.source(rows), progress=False, warns=False)
+    return rows[[_ORDER, _INDEX]].assign(cluster=to_pandas(labels.to_frame())["cluster"].array)
+
+
+def _copy_index(partition: Any) -> Any:
+    return partition.assign(**{_INDEX: partition.index})
+
+
+def _as_indexed(labels: Any, name: object) -> Any:
+    return labels.set_index(_INDEX)["cluster"].rename_axis(name)
+
+
+def _adjust(results: Any, adjust: str) -> Any:
+    p_values = pl.DataFrame({"p_value": results["p_value"].to_numpy(float, na_value=np.nan)})
+    column = to_pandas(adjusted(p_values, adjust))["p_adjusted"]
+    results = results.reset_index(drop=True)
+    results.insert(results.columns.get_loc("p_value") + 1, "p_adjusted", column)
+    return results

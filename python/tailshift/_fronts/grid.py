@@ -1,0 +1,201 @@
+"""The xarray front: a series in each cell of a grid, and a map for each number of the result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+import xarray as xr
+from numpy.typing import NDArray
+
+from .. import _arguments as check
+from .. import _core
+from .._analysis import Analysis, Columns
+from .._errors import TailshiftError
+from .._input import Batch, Times, build_batch, to_floats
+from .._input.labelled import time_axis, variable_of
+from .._input.numbers import refuse_too_long
+from .._result import TimeOf, schema
+from .grouped import warn_once
+from .rows import Labeller, labels_of
+
+Maps = dict[str, NDArray[Any]]
+# The tables of a result that a map counts.
+_COUNTED = "changes", "bends", "clusters"
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """An analysis of arrays whose last axis is the time."""
+
+    analysis: Analysis
+    times: Times | None
+    progress: bool | None
+    warns: bool
+
+    def compute(self, block: NDArray[Any]) -> tuple[Columns, Batch]:
+        length, count = block.shape[-1], int(np.prod(block.shape[:-1]))
+        # The times are ordered once, for all cells.
+        axis = build_batch([np.zeros(length)], self.times)
+        if axis.refusals:
+            raise TailshiftError("some times of the grid are missing; drop those steps first")
+        values = to_floats(
+            (block if axis.rows is None else block[..., axis.rows]).ravel(), "the grid"
+        )
+        steps = np.arange(length) if axis.rows is None else axis.rows
+        warnings = dict.fromkeys(range(count), axis.warnings[0]) if axis.warnings else {}
+        offsets = length * np.arange(count + 1, dtype=np.intp)
+        batch = Batch([values], offsets, self.times, np.tile(steps, count), warnings=warnings)
+        columns = self.analysis.compute(batch, self.progress)
+        if self.warns:
+            warn_once(columns, "cells")
+        return columns, batch
+
+    def maps(self, block: NDArray[Any]) -> Maps:
+        columns, batch = self.compute(block)
+        errors = columns["error"]
+        has_failed = np.array([error is not None for error in errors], bool)
+        maps: Maps = {}
+        for name, kind in schema(self.analysis.result).items():
+            if isinstance(kind, TimeOf):
+                maps[name] = _times(
+                    batch, batch.source_rows(range(len(errors)), columns[kind.position])
+                )
+            elif isinstance(kind, Mapping) and name in _COUNTED:
+                counts = np.bincount(
+                    np.array(columns[name]["owner"], np.intp), minlength=len(errors)
+                )
+                maps[f"n_{name}"] = np.where(has_failed, np.nan, counts)
+            elif name == "seed" and self.analysis.options.get("seed") is not None:
+                maps[name] = np.full(len(errors), self.analysis.options["seed"], np.uint64)
+            elif kind == pl.String:
+                maps[name] = _texts(columns[name])
+            elif not isinstance(kind, Mapping | pl.List):
+                maps[name] = np.array(columns[name], np.float64)
+        maps["notes"] = _texts([None] * len(errors))
+        for owner, text in zip(columns["notes"]["owner"], columns["notes"]["text"], strict=True):
+            maps["notes"][owner] = f"{maps['notes'][owner]}\n{text}".lstrip()
+        maps["error"] = _texts(errors)
+        return {name: cells.reshape(block.shape[:-1]) for name, cells in maps.items()}
+
+    def __call__(self, block: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+        return tuple(self.maps(block).values())
+
+    def labels(self, block: NDArray[Any], labeller: Labeller) -> NDArray[Any]:
+        columns, batch = self.compute(block)
+        assert batch.rows is not None
+        starts = np.repeat(batch.offsets[:-1], block.shape[-1])
+        labels = labels_of(labeller, columns, replace(batch, rows=batch.rows + starts), block.size)
+        return labels.cast(pl.Float64).to_numpy(writable=True).reshape(block.shape)
+
+
+def gridded(
+    analysis: Analysis,
+    data: Any,
+    column: object,
+    time: object,
+    progress: bool | None,
+    adjust: str | None,
+) -> Any:
+    if "path" in schema(analysis.result):
+        raise TailshiftError(
+            "a path has no map; select one cell, or call extremal_index on the grid"
+        )
+    grid, dimension, cells = _prepared(analysis, data, column, time, progress)
+    # No cells give the maps' types, and have bad options refused before a lazy grid is computed.
+    empty = replace(cells, progress=False).maps(np.empty((0, grid.sizes[dimension])))
+    for name in empty.keys() & set(grid.dims) - {dimension}:
+        raise TailshiftError(f"the result has a variable {name!r}; rename that dimension")
+    maps = xr.apply_ufunc(
+        cells,
+        grid,
+        input_core_dims=[[dimension]],
+        output_core_dims=[[]] * len(empty),
+        dask="parallelized",
+        output_dtypes=[each.dtype for each in empty.values()],
+        keep_attrs=False,
+    )
+    taken = empty.keys() & maps[0].coords.keys()
+    result = xr.Dataset(
+        {name: each.drop_vars(taken) for name, each in zip(empty, maps, strict=True)}
+    )
+    result = result.assign_coords({name: grid.coords[name] for name in result.coords})
+    if adjust is not None:
+        result["p_adjusted"] = _adjusted(result["p_value"], adjust)
+    return result
+
+
+def gridded_by_row(
+    analysis: Analysis,
+    labeller: Labeller,
+    data: Any,
+    column: object,
+    time: object,
+    progress: bool | None,
+) -> Any:
+    grid, dimension, cells = _prepared(analysis, data, column, time, progress)
+    labels = xr.apply_ufunc(
+        cells.labels,
+        grid,
+        kwargs={"labeller": labeller},
+        input_core_dims=[[dimension]],
+        output_core_dims=[[dimension]],
+        dask="parallelized",
+        output_dtypes=[np.float64],
+        keep_attrs=False,
+    )
+    return labels.transpose(*grid.dims).assign_coords(grid.coords).rename("cluster")
+
+
+def _prepared(
+    analysis: Analysis, data: Any, column: object, time: object, progress: bool | None
+) -> tuple[Any, Any, _Cells]:
+    grid = variable_of(data, column)
+    if not (time is None or isinstance(time, str)):
+        raise check.refusal("time", time, "for a grid it must be the name of a dimension")
+    dimension, times = time_axis(grid, time)
+    refuse_too_long(grid.sizes[dimension])
+    if grid.chunks is None:
+        return grid, dimension, _Cells(analysis, times, progress, warns=True)
+    if len(grid.chunksizes[dimension]) > 1:
+        # Whole series in a chunk need fewer cells in it.
+        grid = grid.chunk({name: -1 if name == dimension else "auto" for name in grid.dims})
+    return grid, dimension, _Cells(analysis, times, progress=False, warns=False)
+
+
+def _texts(cells: list[str | None]) -> NDArray[np.object_]:
+    """Empty text stands for none, which NetCDF could not store."""
+    return np.array([cell or "" for cell in cells], object)
+
+
+def _times(batch: Batch, rows: NDArray[np.float64]) -> NDArray[Any]:
+    """As xarray holds them: zoned times in UTC, and numbers as floats."""
+    if batch.times is None:
+        return np.full(len(rows), np.nan)
+    labels, is_known = batch.times.labels, ~np.isnan(rows)
+    if batch.times.originals is not None:
+        axis, nothing = batch.times.originals, np.array([np.nan], object)
+    else:
+        kind = (
+            pl.Datetime("us")
+            if labels.dtype == pl.Date
+            else pl.Float64
+            if labels.dtype.is_numeric()
+            else labels.dtype
+        )
+        axis, nothing = (part.cast(kind).to_numpy() for part in (labels, labels.clear(1)))
+    return np.append(axis, nothing)[np.where(is_known, rows, -1).astype(np.intp)]
+
+
+def _adjusted(p_values: Any, adjust: str) -> Any:
+    """The family is the whole map."""
+    dimensions = list(p_values.dims)
+    return xr.apply_ufunc(
+        lambda p: _core.adjust_p_values(p.ravel(), adjust).reshape(p.shape),
+        p_values if p_values.chunks is None else p_values.chunk(-1),
+        input_core_dims=[dimensions],
+        output_core_dims=[dimensions],
+        dask="parallelized",
+        output_dtypes=[np.float64],
+    )

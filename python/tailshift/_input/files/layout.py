@@ -1,0 +1,188 @@
+"""Where the table lies among the rows of a file: its header, its first row and its last.
+
+A column is typed if most of its cells are numbers, or most are dates. A row of data fits the typed
+columns, and a row of labels fits none of them.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ..names import folded
+from .cells import Kind, kind_of
+
+Row = list[str]
+
+_UNIT = re.compile(
+    r"[(\[<].*[)\]>]|.*(°|%|‰|[²³]|\^|\*\*|yy|jj|hh:).*|[-=:_ ]+|units?:?|einheit|deg.*|utc|ts|rn"
+    r"|\d+[sdn]|[$€£]|usd|eur|gbp|[a-zµ]{1,4}\d?([/ .·][a-zµ]{1,3}-?\d?)+|1/\w+"
+    r"|[kcmµunhMG]?(m|g|s|l|t|pa|w|wh|v|a|hz|bar|j|b)[23]?|[ckfhd]|min|sec|in|ft|cfs|mph|kt|pp[mb]"
+    r"|celsius|kelvin|percent|met(er|re)s?|seconds|inches|feet",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(
+    r"\W*(grand |sub)?(totale?s?|totaal|sum|summe|gesamt\w*|insgesamt|somme|suma|mean|average|avg"
+    r"|mittel(wert)?|moyenne|median|min(imum)?|max(imum)?|count|std|all|итого|合計|合计)\b.*",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    kinds: dict[int, Kind]
+    """Of the typed columns, by place."""
+    header: int | None
+    """The number of the row with the names."""
+    first: int
+    """The number of the first row of data."""
+
+    def names(self, rows: Mapping[int, Row]) -> Row:
+        return [] if self.header is None else rows.get(self.header, [])
+
+    def fits(self, row: Row) -> list[bool]:
+        """Whether each typed cell that is not missing has its column's kind."""
+        found = (
+            (kind_of(row[place]), kind) for place, kind in self.kinds.items() if place < len(row)
+        )
+        return [own == kind for own, kind in found if own != "missing"]
+
+    def is_data(self, row: Row) -> bool:
+        fits = self.fits(row)
+        return all(fits) and 2 * len(fits) > len(self.kinds)
+
+    def is_labels(self, row: Row) -> bool:
+        is_only_missing = not self.fits(row) and len(row) > max(self.kinds)
+        return not any(self.fits(row)) and not (is_only_missing and not any(map(_is_word, row)))
+
+    def could_name(self, row: Row) -> bool:
+        """Whether it has a cell over every typed column. pandas leaves that of its index empty."""
+        return all(
+            place < len(row) and (row[place] or place == 0 < len(row) - 1) for place in self.kinds
+        )
+
+    def is_footer(self, row: Row) -> bool:
+        """Whether a row below the data is a total, or a remark such as the source."""
+        words = [cell for cell in row if cell]
+        is_remark = (
+            len(words) == 1
+            and row[0]
+            and (self.fits(row) == [False] or (0 not in self.kinds and " " in row[0]))
+        )
+        is_total = any(_SUMMARY.fullmatch(cell) for cell in words[:1]) or (
+            False in self.fits(row) and any(map(_SUMMARY.fullmatch, words))
+        )
+        return bool(is_remark or is_total)
+
+
+def _is_word(cell: str) -> bool:
+    return kind_of(cell) == "text"
+
+
+def find_layout(rows: Mapping[int, Row], asked: Sequence[str], header: int | None) -> Layout | None:
+    """None if `rows`, the first that are not empty by their number, have no numbers and no dates.
+
+    A `header` that is given may be -1, for none.
+    """
+    below = [row for number, row in rows.items() if header is None or number > header]
+    typed = [row for row in below if any(kind_of(cell) in ("number", "date") for cell in row)]
+    kinds: dict[int, Kind] = {}
+    # The later half is clear of what stands above the table.
+    later = typed[len(typed) // 2 :] if len(typed) > 8 else typed
+    for place in range(usual_width(later)):
+        counts = Counter(kind_of(row[place]) for row in later if place < len(row))
+        kind: Kind = "number" if counts["number"] >= counts["date"] else "date"
+        if counts[kind] >= max(1, counts["text"]):
+            kinds[place] = kind
+    if not kinds:
+        return None
+    layout = Layout(kinds, None, 0)
+    numbers = [number for number in rows if header is None or number > header]
+    if header is None and asked:
+        wanted = set(map(folded, asked))
+        header = next(
+            (
+                n
+                for n in numbers
+                if wanted <= set(map(folded, rows[n])) and layout.could_name(rows[n])
+            ),
+            None,
+        )
+        numbers = [number for number in numbers if header is None or number > header]
+    if header is None:
+        return _search(layout, rows)
+    # Of the rows below the header, only those of units are left out.
+    first = next(
+        (
+            n
+            for n in numbers
+            if not (
+                (header >= 0 and layout.is_labels(rows[n]) and len(kinds) > 1) or _is_units(rows[n])
+            )
+        ),
+        None,
+    )
+    return None if first is None else Layout(kinds, header if header >= 0 else None, first)
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    return Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+
+
+def _search(layout: Layout, rows: Mapping[int, Row]) -> Layout | None:
+    numbers = list(rows)
+    start = next((at for at, number in enumerate(numbers) if layout.is_data(rows[number])), None)
+    if start is None:
+        start = next(at for at, number in enumerate(numbers) if any(layout.fits(rows[number])))
+    # Details such as "Latitude, 52.4" can pass for data, until an empty line and the header follow.
+    for at in range(start + 1, len(numbers) // 2):
+        row, is_apart = rows[numbers[at]], numbers[at] > numbers[at - 1] + 1
+        if (
+            is_apart
+            and len(row) > 1
+            and all(map(_is_word, row))
+            and layout.could_name(row)
+            and row not in (rows[n] for n in numbers[:start])
+        ):
+            start = at + 1
+            break
+    # Rows with missing or spoilt cells may come before the first that is whole.
+    top = start
+    while top > 0 and not layout.is_labels(rows[numbers[top - 1]]):
+        top -= 1
+    block: list[int] = []
+    for number in reversed(numbers[:top]):
+        if not layout.is_labels(rows[number]) or (block and number < block[-1] - 1):
+            break
+        block.append(number)
+    named = [number for number in block if layout.could_name(rows[number])]
+    if named:
+        plain = (
+            number
+            for number in named
+            if not _is_units(rows[number]) and (rows[number][0] or not rows[named[-1]][0])
+        )
+        return Layout(layout.kinds, next(plain, named[-1]), numbers[top])
+    # A header may have numbers for some of its names.
+    mixed = [
+        at
+        for at in range(top, start)
+        if False in layout.fits(rows[numbers[at]]) and layout.could_name(rows[numbers[at]])
+    ]
+    if mixed:
+        return Layout(layout.kinds, numbers[mixed[-1]], numbers[mixed[-1] + 1])
+    return Layout(layout.kinds, None, numbers[top])
+
+
+def _is_units(row: Row) -> bool:
+    cells = [cell for cell in row if cell]
+    is_rule_or_unit = [bool(_UNIT.fullmatch(cell)) and kind_of(cell) == "text" for cell in cells]
+    return 2 * sum(is_rule_or_unit) >= len(cells) and all(map(_is_word, cells))
+
+
+def names_of(header: Row, width: int) -> list[str]:
+    """A distinct name for each of `width` columns."""
+    names: list[str] = []
+    for place, cell in enumerate([*header, *[""] * width][:width], 1):
+        names.append(f"{cell}_{place}" if cell in names else cell or f"column_{place}")
+    return names

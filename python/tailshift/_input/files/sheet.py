@@ -1,0 +1,98 @@
+"""The cells of a table in a file, cleared of the rows that are no data."""
+
+import math
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from ..._errors import TailshiftError
+from .layout import Layout, Row
+
+SAMPLE_ROWS = 200
+"""The rows from which the layout is judged."""
+_MOST_FOOTERS = 20
+
+
+def no_data(first_line: str | None) -> TailshiftError:
+    if first_line is None:
+        return TailshiftError("the file holds no data: it is empty, or has only comments")
+    return TailshiftError(
+        f"the file holds no data: no rows of numbers or dates follow {first_line[:60]!r}"
+    )
+
+
+@dataclass(frozen=True)
+class Sheet:
+    cells: pl.DataFrame
+    """Text, from the first row of data on."""
+    header: Row
+    layout: Layout
+    numbers: pl.Series | None
+    """Each row's line in the file, from 0; unknown where cells span lines."""
+    skipped: dict[int, str]
+    """The lines that were left out, and held something."""
+    separator: str | None = None
+
+    def place(self, row: int) -> str:
+        return f"data row {row + 1}" if self.numbers is None else f"line {self.numbers[row] + 1}"
+
+    def row(self, number: int) -> Row:
+        return [(cell or "").strip() for cell in self.cells.row(number)]
+
+    def trimmed(self) -> "Sheet":
+        """Without empty rows, repeats of the header, and the totals and remarks at the end."""
+        texts = [pl.col(name).fill_null("").str.strip_chars() for name in self.cells.columns]
+        is_single = (
+            len(self.header) <= 1 and list(self.layout.kinds) == [0] and self.cells.width <= 2
+        )
+        is_empty = self.cells.select(pl.all_horizontal(text == "" for text in texts)).to_series()
+        sheet = self if is_single else self._without(is_empty, is_told=False)
+        if self.header:
+            is_header = pl.all_horizontal(
+                text == name for text, name in zip(texts, self.header, strict=False)
+            )
+            sheet = sheet._without(sheet.cells.select(is_header).to_series())
+        end = len(sheet.cells)
+        while end > max(1, len(sheet.cells) - _MOST_FOOTERS) and sheet._is_footer(end - 1):
+            end -= 1
+        return sheet._without(pl.int_range(len(sheet.cells), eager=True) >= end)
+
+    def _is_footer(self, number: int) -> bool:
+        row = self.row(number)
+        if not any(row):
+            return True
+        if self.layout.is_footer(row):
+            # A group may be called "Max".
+            is_key = (
+                self.layout.is_data(row)
+                and (self.cells[:number, 0].str.strip_chars() == row[0]).any()
+            )
+            return not is_key
+        return not row[0] and 0 in self.layout.kinds and self._is_sum(number)
+
+    def _is_sum(self, number: int) -> bool:
+        """Whether a number in a row without a label is the sum of those above it."""
+        columns = (
+            self.cells[: number + 1, place]
+            for place, kind in self.layout.kinds.items()
+            if kind == "number"
+        )
+        each = (
+            column.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
+            for column in columns
+        )
+        return number > 2 and any(
+            x[-1] and math.isclose(x[:-1].sum(), x[-1], rel_tol=1e-3) for x in each
+        )
+
+    def _without(self, is_dropped: pl.Series, is_told: bool = True) -> "Sheet":
+        if not is_dropped.any():
+            return self
+        skipped = dict(self.skipped)
+        for row in is_dropped.arg_true() if is_told else ():
+            if text := " ".join(filter(None, self.row(row))):
+                skipped[self.layout.first + row if self.numbers is None else self.numbers[row]] = (
+                    text
+                )
+        numbers = None if self.numbers is None else self.numbers.filter(~is_dropped)
+        return replace(self, cells=self.cells.filter(~is_dropped), numbers=numbers, skipped=skipped)

@@ -1,0 +1,154 @@
+"""The columns that a call asks for, from any kind of table, series or array."""
+
+from collections.abc import Hashable, Sized
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from .._arguments import refusal
+from .._errors import TailshiftError
+from .foreign import as_array, as_series, is_from
+from .labelled import time_axis, variable_of
+from .names import is_name, key_names, resolve_name
+from .numbers import Floats, refuse_too_long, to_floats
+from .order import warn_if_newest_first
+from .tables import Table, as_table, time_in_index
+from .times import Times, read_times
+
+
+@dataclass(frozen=True)
+class Source:
+    """The values, times and keys of a call, in the rows' original order."""
+
+    columns: list[Floats]
+    name: str
+    times: Times | None = None
+    keys: pl.DataFrame | None = None
+
+
+def read(data: Any, column: object, time: Any = None, by: object = None) -> Source:
+    """Pick out and convert the columns of a call."""
+    if callable(column):
+        raise refusal("column", column, "it must name a column; pass a function as statistic=")
+    if is_from(data, "dask"):
+        raise TailshiftError("a Dask DataFrame needs by= and time=; or call .compute() on it first")
+    if is_from(data, "xarray") and hasattr(data, "coords"):
+        data, column = variable_of(data, column), None
+        if data.ndim == 1 and (time is None or isinstance(time, str)):
+            time = time_axis(data, time)[1]
+    elif is_from(data, "pandas") and hasattr(data, "iloc"):
+        time = time_in_index(data.index) if time is None else time
+        if time is None and data.index.inferred_type == "string":
+            warn_if_newest_first({data.index.name or "index": data.index}, None, "data.index")
+        if data.ndim == 1 and (by is not None or isinstance(time, str)):
+            data = data.to_frame("value" if data.name is None else data.name)
+    if (table := as_table(data, _names_in([column, time, by]))) is not None:
+        return _read_table(table, column, time, by)
+    if column is not None and not isinstance(column, Hashable):
+        remedy = "it must name a column. To compare two samples, pass bootstrap or subsample_test "
+        raise refusal("column", column, remedy + "the tuple (x, y), or use hodges_lehmann(x, y)")
+    for argument, value in ("column", column), ("by", by):
+        if value is not None and (argument == "by" or value != getattr(data, "name", None)):
+            raise refusal(argument, value, "it names a column, and the data are not a table")
+    if isinstance(time, str):
+        raise refusal("time", time, "the data are not a table; pass the times themselves")
+    name = str(getattr(data, "name", None) or "value")
+    return Source(_read_arrays(data), name, _given_times(time))
+
+
+def sample(data: Any, argument: str) -> Floats:
+    """One plain sample of numbers."""
+    columns = read(data, None).columns
+    if len(columns) != 1:
+        raise TailshiftError(f"{argument} must be one-dimensional, and has {len(columns)} columns")
+    return columns[0]
+
+
+def _names_in(arguments: list[Any]) -> list[str]:
+    """The column names among the arguments. A long list holds times."""
+    each = (
+        item if isinstance(item, list | tuple) and len(item) < 8 else [item] for item in arguments
+    )
+    return [name for names in each for name in names if isinstance(name, str)]
+
+
+def _given_times(time: Any) -> Times | None:
+    return None if time is None else read_times(time, str(getattr(time, "name", None) or "time"))
+
+
+def _refuse_if_too_long(column: Any) -> None:
+    if isinstance(column, Sized) and getattr(column, "ndim", 1) > 0:
+        refuse_too_long(len(column))
+
+
+def _read_arrays(data: Any) -> list[Floats]:
+    """A tuple of sequences holds columns; an array or a long list of lists holds rows."""
+    _refuse_if_too_long(data)
+    if isinstance(data, tuple | list) and data and _is_sequence(data[0]):
+        if (
+            isinstance(data, list)
+            and isinstance(data[0], tuple | list)
+            and len(data) > len(data[0])
+        ):
+            return _read_arrays(as_array(data))
+        return [sample(part, "each sample") for part in data]
+    array: pl.Series | NDArray[np.generic] = as_array(data)
+    if isinstance(array, pl.Series) or array.ndim == 1:
+        return [to_floats(array, "the series")]
+    if array.ndim != 2 or not 0 < array.shape[1] <= 1000:
+        raise TailshiftError(
+            f"the data must be a table or an array with one value a row, not {type(data).__name__} "
+            f"of shape {array.shape}"
+        )
+    return [to_floats(array[:, i], f"column {i}") for i in range(array.shape[1])]
+
+
+def _is_sequence(item: object) -> bool:
+    return hasattr(item, "__len__") and not isinstance(item, str | bytes)
+
+
+def _choose(table: Table, column: object, time: object, by: object) -> list[list[Any]]:
+    """The names of the value columns, of the time column if `time` is a name, and of the keys."""
+    names = [*table.columns, *table.levels]
+    keys = [] if by is None else key_names(by, names)
+    times = [resolve_name("time", time, names)] if is_name(time, names) else []
+    if column is None:
+        column = [name for name in table.columns if name not in keys + times]
+        if len(column) != 1:
+            listed = ", ".join(map(repr, column[:20])) or "none"
+            raise refusal("column", None, f"name the column to analyse; the table has {listed}")
+    wanted = (
+        list(column)
+        if isinstance(column, list | tuple) and not is_name(column, names)
+        else [column]
+    )
+    if not wanted:
+        raise refusal("column", column, "name at least one column")
+    return [[resolve_name("column", name, names) for name in wanted], times, keys]
+
+
+def _read_table(table: Table, column: object, time: Any, by: object) -> Source:
+    values, times, keys = _choose(table, column, time, by)
+    wanted = values + times + keys
+    glanced = [name for name in table.timely if time is None and name not in wanted]
+    found = dict(zip(wanted + glanced, table.fetch(wanted, glanced), strict=True))
+    if not keys:
+        _refuse_if_too_long(found[values[0]])
+    groups = pl.DataFrame([as_series(found[key], str(key)) for key in keys]) if keys else None
+    warn_if_newest_first({name: found[name] for name in glanced}, groups)
+    return Source(
+        [_column(found[name], f"column {name!r}") for name in values],
+        ", ".join(map(str, values)),
+        read_times(found[times[0]], str(times[0])) if times else _given_times(time),
+        groups,
+    )
+
+
+def _column(cells: Any, label: str) -> Floats:
+    array = as_array(cells)
+    if not isinstance(array, pl.Series) and array.ndim != 1:
+        raise TailshiftError(f"{label} must have one value a row, and has the shape {array.shape}")
+    return to_floats(array, label)

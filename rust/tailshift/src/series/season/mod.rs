@@ -1,0 +1,166 @@
+//! Seasons: cycles on the calendar or in rows, found, fitted and removed.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`cycle`] | the kinds of cycle, and each row's place in one |
+//! | [`fit`] | a [`curve`] for each cycle, made by a [`smoother`], around a moving [`level`] with [`jumps`] |
+//! | [`find`] | cycles that the [`spectrum`] proposes and the [`evidence`] confirms |
+
+mod curve;
+mod cycle;
+mod evidence;
+mod find;
+mod fit;
+mod jumps;
+mod level;
+mod smoother;
+mod spectrum;
+
+pub use cycle::{Cycle, Cycles};
+use find::Finder;
+
+use super::span::Span;
+use super::timeline::phase_warning;
+use super::{Present, Record};
+use crate::{Monitor, Note, Result};
+
+/// The most searches for cycles beside those of the calendar. A tide has about so many that matter.
+const MOST_SEARCHES: usize = 4;
+/// With fewer turns than this, no two agree on what the third did differently.
+const FEW_TURNS: f64 = 2.9;
+
+/// What was removed from a record.
+#[derive(Debug, Default)]
+pub(crate) struct Season {
+    pub cycles: Vec<Cycle>,
+    /// At each row, and 0 at a missing one; empty if there are no cycles.
+    pub heights: Vec<f64>,
+    /// The degrees of freedom that it took from the noise.
+    pub absorbed: f64,
+    pub notes: Vec<Note>,
+}
+
+impl Season {
+    /// Takes `cycles` out of the `present` values of `record`, whose times must have been checked.
+    /// The values keep their average level.
+    pub(crate) fn remove(
+        record: Record<'_>,
+        present: &mut Present<'_>,
+        cycles: &Cycles,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let (found, mut notes) = match cycles {
+            Cycles::None => return Ok(Self::default()),
+            Cycles::Given(cycles) => {
+                let warning = cycles.iter().find_map(|&cycle| match cycle {
+                    Cycle::Rows(rows) => phase_warning(record, rows.round() as usize),
+                    _ => None,
+                });
+                (cycles.clone(), warning.into_iter().collect())
+            }
+            Cycles::Auto => {
+                let found = find_all(record, present, monitor)?;
+                let text = match found.is_empty() {
+                    true => "No cycle was found, so none was removed.".into(),
+                    false => format!("Found and removed {}.", described(&found)),
+                };
+                (found, vec![Note::info(text)])
+            }
+        };
+        if found.is_empty() {
+            return Ok(Self { notes, ..Self::default() });
+        }
+        let fit = fit::fit(record, present, &found, monitor)?;
+        notes.extend((fit.turns < FEW_TURNS).then(|| {
+            Note::info(
+                "With under three cycles, part of a change can pass into the season, and part of \
+                 the season for a change.",
+            )
+        }));
+        present.values = fit::anomalies(&present.values, &fit.season).into();
+        let heights = present.spread(&fit.season, 0.0);
+        Ok(Self { cycles: found, heights, absorbed: fit.absorbed, notes })
+    }
+}
+
+fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Result<Vec<Cycle>> {
+    let Some(finder) = Finder::new(record) else { return Ok(Vec::new()) };
+    let mut found = finder.calendar_cycles();
+    for _ in 0..MOST_SEARCHES {
+        let mut rest = record.values.to_vec();
+        if !found.is_empty() {
+            let season = fit::fit(record, present, &found, monitor)?.season;
+            rest = present.spread(&fit::anomalies(&present.values, &season), f64::NAN);
+        }
+        monitor.check()?;
+        match Finder::new(record.holding(&rest)).and_then(|rest| rest.other_cycle(&found)) {
+            Some(more) if more.iter().any(|cycle| !found.contains(cycle)) => {
+                found.retain(|cycle| !more.contains(cycle));
+                found.extend(more);
+            }
+            _ => break,
+        }
+    }
+    Ok(found)
+}
+
+/// A season that can mislead an analysis, and was not removed.
+pub(crate) struct Unremoved {
+    /// With those that were removed, as they are to be asked for.
+    pub cycles: Vec<Cycle>,
+    /// Whether it stands out from the noise, and not only in the long run.
+    pub is_clear: bool,
+}
+
+impl Unremoved {
+    /// That of a record from which the cycles `removed` are gone already. Waves that removing more
+    /// would hardly mend, as those of a season that changes its size, only go into the `notes`.
+    pub(crate) fn of(record: Record<'_>, removed: &[Cycle], notes: &mut Vec<Note>) -> Option<Self> {
+        let (mut left, is_clear) = Finder::new(record)?.misleading_cycles()?;
+        left.retain(|cycle| !removed.contains(cycle));
+        let found = Self { cycles: [removed, &left].concat(), is_clear };
+        if removed.is_empty() || left.iter().all(|&cycle| calendar_name(cycle).is_some()) {
+            return (!left.is_empty()).then_some(found);
+        }
+        notes.push(Note::info(format!(
+            "Without its season the series still has {}, which counts as noise. The season may \
+             change its size or its length.",
+            described(&left)
+        )));
+        None
+    }
+
+    /// Whether it is made of the day, the week and the year.
+    pub(crate) fn follows_calendar(&self) -> bool {
+        self.cycles.iter().all(|&cycle| calendar_name(cycle).is_some())
+    }
+
+    /// Names it, with its `effect` on the analysis and the option to pass. It is a warning if the
+    /// season is clear.
+    pub(crate) fn note(&self, effect: &str) -> Note {
+        let arguments: Vec<String> = self.cycles.iter().map(|cycle| cycle.as_argument()).collect();
+        let argument = match &arguments[..] {
+            _ if self.cycles.iter().any(|cycle| matches!(cycle, Cycle::Time(_))) => "'auto'".into(),
+            [only] => only.clone(),
+            several => format!("[{}]", several.join(", ")),
+        };
+        let season = described(&self.cycles);
+        let text = format!(
+            "The series has {season}, {effect}. Pass period={argument} to remove the season."
+        );
+        Note { text, is_warning: self.is_clear }
+    }
+}
+
+fn calendar_name(cycle: Cycle) -> Option<&'static str> {
+    let names = [(Span::DAY, "daily"), (Span::WEEK, "weekly"), (Span::YEAR, "yearly")];
+    names.into_iter().find(|&(span, _)| cycle == span.into()).map(|(_, name)| name)
+}
+
+fn described(cycles: &[Cycle]) -> String {
+    let describe = |&cycle: &Cycle| match calendar_name(cycle) {
+        Some(name) => format!("a {name} cycle"),
+        None => format!("a cycle of {cycle}"),
+    };
+    cycles.iter().map(describe).collect::<Vec<_>>().join(" and ")
+}
