@@ -301,7 +301,7 @@ def test_a_dask_result_is_stored_and_read_by_any_reader(table, partitioned, tmp_
     stored = pd.read_parquet(tmp_path).set_index("id")
     assert stored.loc["c", "changes"][0]["shift"] == expected["changes"][2][0]["shift"]
     assert_frame_equal(pl.read_parquet(tmp_path).sort("id", nulls_last=True), expected)
-    assert lazy.compute()["indices"].list.len().sum() == expected["indices"].list.len().sum()
+    assert sum(map(len, lazy.compute()["indices"].dropna())) == expected["indices"].list.len().sum()
 
 
 @pytest.mark.usefixtures("partitioned")

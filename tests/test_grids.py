@@ -39,6 +39,7 @@ def assert_cell_equals(cell, result):
     assert len(compared) > 5
     for name in compared:
         mapped, own = cell[name].values[()], getattr(result, name)
+        mapped = pd.Timestamp(mapped) if isinstance(mapped, np.datetime64) else mapped
         assert (pd.isna(mapped) or mapped == "") if own is None else mapped == own, name
     assert cell["notes"].item() == "\n".join(result.notes)
 

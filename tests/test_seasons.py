@@ -168,9 +168,9 @@ def test_auto_on_taxi_rides(shared_file):
     assert found.cycle == "1d, 1w"
     assert "a daily cycle and a weekly cycle" in found.notes[0]
     assert ts.shift_test(rides["value"], period="auto").cycle == "48 rows, 336 rows"
-    with pytest.warns(ts.TailshiftWarning, match=r"period=\['1d', '1w'\]"):
-        ts.shift_test(rides, time="timestamp")
-    assert "period=['1d', '1w']" in ts.shift_test(rides, time="timestamp", period="1d").notes[-1]
+    for period in None, "1d":
+        with pytest.warns(ts.TailshiftWarning, match=r"period=\['1d', '1w'\]"):
+            ts.shift_test(rides, time="timestamp", period=period)
 
 
 @pytest.mark.parametrize("phi", [0, 0.6, 0.95])

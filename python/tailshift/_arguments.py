@@ -127,6 +127,8 @@ def cycles(name: str, value: object) -> list[float | str] | None:
     each = value if isinstance(value, list | tuple) else [value]
     if len(each) > 1 and any(duration(item) == "auto" for item in each):
         raise refusal(name, value, "'auto' finds all cycles, so it stands alone")
+    if not all(isinstance(item, numbers.Real) or duration(item) is not None for item in each):
+        raise refusal(name, value, "pass a duration such as '1y', a number of rows, or 'auto'")
     return [number(name, item) if (text := duration(item)) is None else text for item in each]
 
 

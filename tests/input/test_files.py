@@ -280,3 +280,53 @@ def test_potsdam_from_its_path(shared_file):
     ):
         assert ts.read_table(path)["MX_FX"].min() > 0
     assert ts.read_table(path, null_values=[])["MX_FX"].min() == -999
+
+
+@pytest.mark.parametrize("layout", ["%m.%Y", "%Y.%m"])
+def test_months_with_a_point_are_no_decimals(layout):
+    months = pl.date_range(dt.date(2020, 1, 1), dt.date(2021, 6, 1), "1mo", eager=True)
+    for cells in (
+        (f"{month:{layout}}" for month in months),
+        (re.sub(r"\b0", "", f"{month:{layout}}") for month in months),
+    ):
+        assert (
+            read("t;x\n" + "".join(f"{cell};1,5\n" for cell in cells))["t"].to_list()
+            == months.to_list()
+        )
+    assert read("t,x\n2020.1,1\n2020.2,1\n2020.3,1\n2020.4,1\n")["t"].dtype == pl.Float64
+
+
+@pytest.mark.filterwarnings("ignore:Reading the table. (skipped line|no header|in column)")
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ('"x" "y"\n"1" 1.5 2\n"2" 2.5 3\n', {"column_1": [1, 2], "x": [1.5, 2.5], "y": [2, 3]}),
+        (",0\n0,1.5\n1,2.5\n", {"column_1": [0, 1], "0": [1.5, 2.5]}),
+        ("id,2019,2020\nDE,1,2\nFR,3,4\n", {"id": ["DE", "FR"], "2019": [1, 3], "2020": [2, 4]}),
+        ("#YY GST\n#yr m/s\n2020 5\n2021 6\n", {"YY": [2020, 2021], "GST": [5, 6]}),
+        ("#,v\n1,5\n2,6\n", {"#": [1, 2], "v": [5, 6]}),
+        ("v\n<0.5\n3.5\n4.5\n>20\n", {"v": ["<0.5", "3.5", "4.5", ">20"]}),
+        ("v\n\n1.0D+00\n2.5D-01\n3\n4\n", {"v": [None, 1, 0.25, 3, 4]}),
+        ("y,v\n1,5\n2,6\nSource: ONS,2020\n", {"y": [1, 2], "v": [5, 6]}),
+        ("v\n-9999\n-999\n2\n-999\n-9999\n", {"v": [None, None, 2, None, None]}),
+        (
+            "2020-01-01 1,5\n2020-01-02 3,25\n",
+            {"column_1": [dt.date(2020, 1, 1), dt.date(2020, 1, 2)], "column_2": [1.5, 3.25]},
+        ),
+        ("t,v\nWed Jan  1 12:00:00 2020,1\n", {"t": [dt.datetime(2020, 1, 1, 12)], "v": [1]}),
+    ],
+)
+def test_the_habits_of_other_programs(content, expected):
+    assert read(content).to_dict(as_series=False) == expected
+
+
+def test_a_space_in_a_single_column_is_told():
+    with pytest.warns(ts.TailshiftWarning, match="'1 120' was read as one number"):
+        read("Rainfall\n1 120\n2 250\n")
+
+
+def test_true_numbers_in_a_spreadsheet_are_never_read_anew(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "mixed.xlsx") as book:
+        book.add_worksheet().write_column(0, 0, ["x", 1.234, "2,5", 1.002])
+    with pytest.raises(ts.TailshiftError, match="one way"):
+        ts.read_table(path)

@@ -36,7 +36,9 @@ def test_iso_text_is_parsed_and_ordered(layout, expected):
     assert (test.index, test.time, test.p_value) == (25, expected, ts.shift_test(X).p_value)
 
 
-@pytest.mark.parametrize("layout", ["%m/%d/%y", "%d-%m-%y", "%d-%b-%y", "%d.%m", "%d%m%Y"])
+@pytest.mark.parametrize(
+    "layout", ["%m/%d/%y", "%d-%m-%y", "%d-%b-%y", "%d.%m", "%d%m%Y", "%d%m%y"]
+)
 def test_other_text_is_refused_with_the_way_to_parse_it(layout):
     with pytest.raises(ts.TailshiftError, match="to_date"):
         ts.shift_test(table([day.strftime(layout) for day in DAYS]), "x", time="t")

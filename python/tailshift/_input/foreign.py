@@ -1,6 +1,7 @@
 """Single columns of pandas, Arrow, numpy and Python, as polars series or numpy arrays."""
 
 import datetime
+import re
 from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
@@ -103,13 +104,19 @@ def _from_arrow(column: Any) -> pl.Series:
 
     if pa.types.is_dictionary(column.type) and not pa.types.is_string(column.type.value_type):
         column = column.cast(column.type.value_type)
+    if pa.types.is_interval(column.type):
+        raise TailshiftError(f"a column has the type {column.type}; convert it to times or numbers")
     if pa.types.is_decimal256(column.type):
         column = column.cast(pa.float64())
-    try:
-        return pl.Series(column)
-    except pl.exceptions.ComputeError:
+    zone = getattr(column.type, "tz", None) or ""
+    if offset := re.fullmatch(r"([-+])(\d\d):?(?!00)(\d\d)", zone):
         # polars has no zones such as +05:30, and text keeps the offset.
-        return pl.Series(column.cast(pa.string()))
+        ahead = datetime.timedelta(
+            hours=int(offset[1] + offset[2]), minutes=int(offset[1] + offset[3])
+        )
+        local = pl.Series(column.cast(pa.timestamp(column.type.unit))) + ahead
+        return local.dt.strftime(f"%Y-%m-%dT%H:%M:%S%.f{zone}")
+    return pl.Series(column)
 
 
 def _from_pandas(column: Any) -> pl.Series:

@@ -47,8 +47,9 @@ _LAYOUTS = tuple(
     for layout in (
         *(f"{date}(?:{_THEN_CLOCK})?" for date in _DATES),
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d){_THEN_CLOCK}",
-        rf"{_YEAR}[-/M]{_MONTH}",
-        rf"{_MONTH}[-/]{_YEAR}",
+        rf"{_YEAR}[-/.M]{_MONTH}",
+        rf"{_MONTH}[-/.]{_YEAR}",
+        rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} {_YEAR}",
         _NAME + _SPACE + _YEAR,
         _YEAR + _SPACE + _NAME,
         rf"{_YEAR}[- ]?Q(?P<quarter>[1-4])",
@@ -74,7 +75,20 @@ class Parsed:
 
 
 def looks_like_date(cell: str) -> bool:
-    return bool(_layout_of(cell) or _SHORT_YEAR.fullmatch(cell))
+    """A bare number after a date is more likely the next cell than an hour."""
+    is_whole = not re.search(r"\d{4}\S* \d{1,2}$|\d{4},? \d{1,2}$", cell)
+    return bool(is_whole and (_layout_of(cell) or _SHORT_YEAR.fullmatch(cell)))
+
+
+def are_dotted_months(cells: pl.Series) -> bool:
+    """Whether cells that could be decimals are months, as 03.2021 or 2021.10 among their like."""
+    year, month = r"(1[5-9]|20)\d\d", "(0?[1-9]|1[0-2])"
+
+    def all_are(pattern: str) -> bool:
+        return all(part.str.contains(f"^{pattern}$").all() for part in (cells.head(20), cells))
+
+    has_late_month = all_are(rf"{year}\.{month}") and cells.str.contains(r"\.1\d").any()
+    return cells.n_unique() > 3 and (has_late_month or all_are(rf"{month}\.{year}"))
 
 
 def _layout_of(cell: str) -> str | None:
@@ -100,24 +114,28 @@ def parse_times(column: pl.Series, day_first: bool | None = None) -> Parsed:
     first: str = present[0]
     if re.fullmatch(r"-?\d+", first):
         parsed = Parsed(cells.cast(pl.Int64, strict=False))
-    elif re.fullmatch(r"\d{4,}\.\d+", first):
+    elif re.fullmatch(r"\d{4,}\.\d+", first) and not are_dotted_months(present):
         parsed = Parsed(cells.cast(pl.Float64, strict=False))
     elif (plain := _parse_plain(cells, first)) is not None:
         return Parsed(plain)
+    elif re.fullmatch(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?", first):
+        full = cells.str.replace(r"^(\d+:\d+)$", "${1}:00")
+        parsed = Parsed(full.str.to_time("%H:%M:%S%.f", strict=False))
     elif layout := _layout_of(first):
         parsed = _parse_layout(cells, layout, day_first)
     else:
         parsed = Parsed(pl.Series([None] * len(cells), dtype=pl.Date))
     if failure := first_failure(cells, parsed.times):
         row, cell = failure
-        cause = (
-            "which is not a date or time like the other rows, nor 2024-01-31 or 31 Jan 2024 12:00"
-        )
-        cause = "whose year could be in any century" if _SHORT_YEAR.fullmatch(cell) else cause
+        cause = "which is no date or time in the spelling of the first row"
+        if cell == first:
+            cause = "which is no date or time in a known spelling, such as 2024-01-31 12:00"
+        if _SHORT_YEAR.fullmatch(cell):
+            cause = "whose year could be in any century"
         raise TailshiftError(
             f"time={column.name!r} is text, and row {row} holds {cell[:60]!r}, {cause}. Text is "
-            "never sorted as text: give its format, as in ts.read_table(path, "
-            f"date_format='%d/%m/%y') or pl.col({column.name!r}).str.to_date('%d/%m/%y')."
+            "never sorted as text: give its format (such as '%d/%m/%y') to ts.read_table(path, "
+            f"date_format=...) or pl.col({column.name!r}).str.to_date(...)."
         )
     return parsed
 

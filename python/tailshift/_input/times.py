@@ -127,7 +127,7 @@ def _keys(labels: pl.Series) -> Integers:
         return keys.fill_null(0).to_numpy()
     if dtype.is_numeric():
         bits = (labels.cast(pl.Float64).fill_null(0.0).to_numpy() + 0.0).view(np.int64)
-        return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits).astype(np.int64, copy=False)
+        return np.asarray(np.where(bits < 0, np.iinfo(np.int64).min - bits, bits), np.int64)
     raise TailshiftError(
         f"time={labels.name!r} has the type {dtype}; dates, times, numbers or their text are needed"
     )
@@ -186,6 +186,12 @@ def _calendar_seconds(times: Times) -> Integers | None:
 def _refuse_year_last(times: Times) -> None:
     """Integers such as 31012024 would be put in the wrong order."""
     keys = _present_keys(times)
+    if keys.size > 2 and 10_100 <= keys[0] <= 311_299 and _ascend_as_short_dates(keys):
+        raise TailshiftError(
+            f"time={times.labels.name!r} holds integers such as {keys[0]:06}, which look like "
+            "dates with a short year last. Parse them first, as with ts.read_table(path, "
+            "date_format='%d%m%y') or pl.col(...).str.to_date('%d%m%y')."
+        )
     if keys.size < 2 or not 1_011_500 <= keys[0] <= 31_122_500:
         return
     first, second, year = keys // 10**6, keys // 10**4 % 100, keys % 10**4
@@ -197,3 +203,15 @@ def _refuse_year_last(times: Times) -> None:
             "with the year last. Parse them first, as in "
             "pl.col(...).cast(pl.String).str.zfill(8).str.to_date('%d%m%Y')."
         )
+
+
+def _ascend_as_short_dates(keys: Integers) -> bool:
+    """Whether integers are out of order as they are, and in order as DDMMYY or MMDDYY."""
+    if (keys[1:] >= keys[:-1]).all() or (keys[1:] <= keys[:-1]).all():
+        return False
+    first, second, year = keys // 10**4, keys // 100 % 100, 2000 + keys % 100
+    orders = (second, first), (first, second)
+    return any(
+        _are_dates(year, month, day) and (np.diff((year * 12 + month) * 31 + day) >= 0).all()
+        for month, day in orders
+    )

@@ -10,7 +10,7 @@ import polars as pl
 from ... import _core
 from ..._errors import TailshiftError
 from ..numbers import MISSING_WORDS, clean_text
-from ..time_text import AmbiguousDatesError, looks_like_date, parse_times
+from ..time_text import AmbiguousDatesError, are_dotted_months, looks_like_date, parse_times
 
 Kind = Literal["missing", "number", "date", "text"]
 
@@ -23,7 +23,9 @@ def _spelling(decimal: str) -> str:
     """The pattern of a number with this decimal mark, and perhaps with marks between thousands."""
     mark, point = f"[{_OTHER[decimal]}{_GROUPING}]", re.escape(decimal)
     whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}"
-    return rf"^[-+−]?(?:(?:{whole})(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][-+]?[0-9]+)?$"
+    return (
+        rf"^[-+−]?(?:(?:{whole})(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][-+]?[0-9]+|D[-+][0-9]+)?$"
+    )
 
 
 _NUMBER = {decimal: _spelling(decimal) for decimal in _OTHER}
@@ -35,7 +37,9 @@ _CLOCK = r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?"
 def kind_of(cell: str) -> Kind:
     if cell.lower() in MISSING_WORDS:
         return "missing"
-    if any(re.match(pattern, cell) for pattern in _NUMBER.values()):
+    # A bound such as <0.5 is not read, but it is data.
+    bare = cell.lstrip("<>≤≥=~ ")
+    if any(re.match(pattern, bare) for pattern in _NUMBER.values()):
         return "number"
     has_digit = len(cell) < 60 and re.search(r"\d", cell)
     return "date" if has_digit and (looks_like_date(cell) or re.fullmatch(_CLOCK, cell)) else "text"
@@ -43,6 +47,8 @@ def kind_of(cell: str) -> Kind:
 
 def evident_marks(cells: pl.Series) -> list[str]:
     """The decimal marks that some cell can only be read with."""
+    if are_dotted_months(cells.drop_nulls()):
+        return []
     point, comma = (cells.str.contains(pattern) for pattern in _NUMBER.values())
     return [mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()]
 
@@ -52,6 +58,7 @@ class Conventions:
     """How a file writes its cells, as far as that is given or shows in its other columns."""
 
     separator: str | None = None
+    """None in a spreadsheet."""
     decimal: str | None = None
     usual_decimal: str | None = None
     day_first: bool | None = None
@@ -76,19 +83,20 @@ class Conventions:
     def _numbers(self, cells: pl.Series, remarks: list[str]) -> pl.Series | None:
         """Text if only most cells are numbers, so that an analysis can point at the others."""
         probes = cells.drop_nulls().gather_every((len(cells) - cells.null_count()) // 20 + 1)
-        if sum(kind_of(cell) == "number" for cell in probes) < len(probes) / 2:
+        is_wordy = sum(kind_of(cell) == "number" for cell in probes) < len(probes) / 2
+        if is_wordy or are_dotted_months(cells.drop_nulls()):
             return None
         decimal = self.decimal or self._decimal_of(cells, remarks)
         numbers = cells.cast(pl.Float64, strict=False)
         if decimal == "," or numbers.null_count() > cells.null_count():
             plain = cells.str.replace_all(f"[{_OTHER[decimal]}{_GROUPING}]", "")
-            plain = plain.str.replace(",", ".", literal=True).str.replace("−", "-", literal=True)
+            plain = plain.str.replace(",", ".", literal=True).str.replace_many({"−": "-", "D": "e"})
             is_number = cells.str.contains(_NUMBER[decimal]).fill_null(False)
-            if (
-                stray := cells.filter(~is_number & cells.str.contains(_NUMBER[_OTHER[decimal]]))
-                .head(1)
-                .to_list()
-            ):
+            is_stray = ~is_number & cells.str.contains(_NUMBER[_OTHER[decimal]])
+            if self.separator is None and decimal == ",":
+                # In a spreadsheet, that is the text of a true number.
+                is_stray |= cells.str.contains(_EITHER) & cells.str.contains(".", literal=True)
+            if stray := cells.filter(is_stray).head(1).to_list():
                 raise TailshiftError(
                     f"column {cells.name!r} has a decimal {_IN_WORDS[decimal]}, and also holds "
                     f"{stray[0]!r}; its numbers must all be written in one way"
@@ -108,12 +116,16 @@ class Conventions:
         if marks := evident_marks(cells.head(1000)) or evident_marks(cells):
             return max(marks, key=lambda mark: cells.str.contains(_NUMBER[mark]).sum())
         unclear = cells.filter(cells.str.contains(_EITHER))
-        if unclear.is_empty() or self.usual_decimal:
-            return self.usual_decimal or "."
+        if unclear.is_empty():
+            return "."
         example: str = unclear[0]
         mark = example[-4]
         # Whoever writes 963 beside 1.120 does not write three decimals.
         has_hundreds = cells.filter(cells.str.contains("^[1-9][0-9]{2}$")).n_unique() >= 3
+        if self.separator is None and mark == ".":
+            return mark
+        if self.usual_decimal and not (has_hundreds and self.usual_decimal == mark):
+            return self.usual_decimal
         if has_hundreds or (mark == self.separator == ","):
             decimal = _OTHER[mark]
         elif self.separator == ";":
@@ -173,15 +185,14 @@ class Conventions:
         if self.null_values is not None:
             codes = pl.Series(self.null_values, dtype=pl.String).cast(pl.Float64, strict=False)
             return column.set(column.cast(pl.Float64).is_in(codes.drop_nulls().to_list()), None)
-        code = _core.missing_code(column.cast(pl.Float64).to_numpy())
-        if code is None:
-            return column
-        is_code = column == code
-        remarks.append(
-            f"in column {column.name!r}, {is_code.sum()} cells of {code:g} were read as missing "
-            "(to keep them, pass null_values=[])"
-        )
-        return column.set(is_code, None)
+        while (code := _core.missing_code(column.cast(pl.Float64).to_numpy())) is not None:
+            is_code = column == code
+            remarks.append(
+                f"in column {column.name!r}, {is_code.sum()} cells of {code:g} were read as "
+                "missing (to keep them, pass null_values=[])"
+            )
+            column = column.set(is_code, None)
+        return column
 
 
 def _with_offsets(times: pl.Series, offsets: pl.Series) -> pl.Series:

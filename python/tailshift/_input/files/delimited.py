@@ -3,17 +3,20 @@
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from ..._errors import TailshiftError
+from ..names import folded
 from .cells import kind_of
-from .layout import Layout, Row, find_layout, usual_width
+from .layout import Layout, Row, find_layout, is_units, usual_width
 from .sheet import SAMPLE_ROWS, Sheet, no_data
 
 # The cells between blanks: single words; a date with its clock; or words with single spaces.
 _BLANKS = (r'"[^"]*"|\S+', r'"[^"]*"|\S+(?: \d{1,2}:\d\d\S*)?', r"[^\s]+(?: [^\s]+)*")
+_HEAD = 20
+"""The lines in which a header of R is looked for."""
 _ONE_COLUMN = "\x1f"
 _SEPARATORS = ("\t", ";", "|", ",", *_BLANKS, _ONE_COLUMN)
 _COMMENT = r"^\s*\"?(?:#|//|%|```|!)"
@@ -66,6 +69,16 @@ def _read_with(
     header: int | None,
 ) -> _Reading | None:
     rows = {number: row for number, line in sample.items() if any(row := _split(line, separator))}
+    width = usual_width(list(rows.values()))
+    for number, row in list(rows.items())[:_HEAD]:
+        # R quotes the names of rows, and gives their column none.
+        are_quoted = all(sample.get(n, "").startswith('"') for n in (number, number + 1))
+        if (
+            are_quoted
+            and len(row) + 1 == width == len(rows.get(number + 1, ()))
+            and all(kind_of(cell) == "text" for cell in row)
+        ):
+            rows[number] = ["", *row]
     layout = find_layout(rows, asked, header)
     if layout is None:
         return None
@@ -76,10 +89,19 @@ def _read_with(
         if (number == header if header is not None else number < layout.first)
     ]
     for number in reversed(above[-3:] if layout.header not in rows else []):
-        row = _split(re.sub(_COMMENT + r"[#/%!\s]*", "", comments[number]), separator)
-        if len(row) == usual_width(list(rows.values())) and all(
-            kind_of(cell) == "text" for cell in row
-        ):
+        whole = _split(comments[number], separator)
+        row = _split(re.sub(_COMMENT + r"[#/%!\s]*", "", comments[number]), separator) or [""]
+        # The mark may belong to the first name, as in "% change".
+        is_name = bool(whole) and folded(whole[0]) in map(folded, asked)
+        row = (
+            whole
+            if len(whole) == width and (is_name or not row[0]) and separator not in _BLANKS
+            else row
+        )
+        is_names = all(kind_of(cell) == "text" for cell in row) and not (
+            is_units(row) and number - 1 in comments
+        )
+        if len(row) == width and is_names:
             return _Reading(
                 separator, {number: row, **rows}, Layout(layout.kinds, number, layout.first)
             )
@@ -136,7 +158,10 @@ def read_delimited(
         # In a single column, an empty line is a missing value.
         last = pl.col("number") <= lines["number"].max()
         is_spaced = lines["number"].diff().median() != 1
-        lines = lines if is_spaced else every.filter(last).with_columns(is_comment=is_comment)
+        if not is_spaced:
+            lines = every.filter(last).with_columns(is_comment=is_comment)
+            labels = [number for number in reading.rows if number < layout.first]
+            layout = replace(layout, first=max(labels) + 1) if layout.header is not None else layout
     is_body = (pl.col("number") >= layout.first) & ~pl.col("is_comment")
     is_skipped = ~is_body & (pl.col("number") != (-1 if layout.header is None else layout.header))
     skipped = lines.filter(is_skipped, pl.col("line").str.contains(r'[^\s,;|"]'))

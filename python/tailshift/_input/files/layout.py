@@ -17,13 +17,14 @@ Row = list[str]
 _UNIT = re.compile(
     r"[(\[<].*[)\]>]|.*(°|%|‰|[²³]|\^|\*\*|yy|jj|hh:).*|[-=:_ ]+|units?:?|einheit|deg.*|utc|ts|rn"
     r"|\d+[sdn]|[$€£]|usd|eur|gbp|[a-zµ]{1,4}\d?([/ .·][a-zµ]{1,3}-?\d?)+|1/\w+"
-    r"|[kcmµunhMG]?(m|g|s|l|t|pa|w|wh|v|a|hz|bar|j|b)[23]?|[ckfhd]|min|sec|in|ft|cfs|mph|kt|pp[mb]"
+    r"|[kcmµunhMG]?(m|g|s|l|t|pa|w|wh|v|a|hz|bar|j|b)[23]?|[ckfhd]|min|sec|yr|mo|dy|hr|mn|in|ft|cfs|mph|kt|pp[mb]"
     r"|celsius|kelvin|percent|met(er|re)s?|seconds|inches|feet",
     re.IGNORECASE,
 )
 _SUMMARY = re.compile(
     r"\W*(grand |sub)?(totale?s?|totaal|sum|summe|gesamt\w*|insgesamt|somme|suma|mean|average|avg"
-    r"|mittel(wert)?|moyenne|median|min(imum)?|max(imum)?|count|std|all|итого|合計|合计)\b.*",
+    r"|mittel(wert)?|moyenne|median|min(imum)?|max(imum)?|count|std|all"
+    r"|sources?|notes?|quelle|stand|итого|合計|合计)\b.*",
     re.IGNORECASE,
 )
 
@@ -117,7 +118,7 @@ def find_layout(rows: Mapping[int, Row], asked: Sequence[str], header: int | Non
             n
             for n in numbers
             if not (
-                (header >= 0 and layout.is_labels(rows[n]) and len(kinds) > 1) or _is_units(rows[n])
+                (header >= 0 and layout.is_labels(rows[n]) and len(kinds) > 1) or is_units(rows[n])
             )
         ),
         None,
@@ -160,7 +161,7 @@ def _search(layout: Layout, rows: Mapping[int, Row]) -> Layout | None:
         plain = (
             number
             for number in named
-            if not _is_units(rows[number]) and (rows[number][0] or not rows[named[-1]][0])
+            if not is_units(rows[number]) and (rows[number][0] or not rows[named[-1]][0])
         )
         return Layout(layout.kinds, next(plain, named[-1]), numbers[top])
     # A header may have numbers for some of its names.
@@ -171,10 +172,23 @@ def _search(layout: Layout, rows: Mapping[int, Row]) -> Layout | None:
     ]
     if mixed:
         return Layout(layout.kinds, numbers[mixed[-1]], numbers[mixed[-1] + 1])
+    if top + 1 < len(numbers) and _counts_columns(rows[numbers[top]]):
+        return Layout(layout.kinds, numbers[top], numbers[top + 1])
     return Layout(layout.kinds, None, numbers[top])
 
 
-def _is_units(row: Row) -> bool:
+def _counts_columns(row: Row) -> bool:
+    """Whether it names its columns by years, or from 0 beside an index, as pandas does."""
+    label, names = row[0], row[1:]
+    if not (names and names[0].isdecimal()):
+        return False
+    first = int(names[0])
+    is_years = _is_word(label) and len(names) > 1 and 1500 < first < 2200
+    follow = names == [str(first + place) for place in range(len(names))]
+    return follow and (is_years or (label, first) == ("", 0))
+
+
+def is_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
     is_rule_or_unit = [bool(_UNIT.fullmatch(cell)) and kind_of(cell) == "text" for cell in cells]
     return 2 * sum(is_rule_or_unit) >= len(cells) and all(map(_is_word, cells))

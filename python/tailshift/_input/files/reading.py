@@ -112,8 +112,17 @@ def _open(source: Any, asked: Sequence[str], options: _Options) -> Table:
     if sheet.skipped:
         remarks.append(_skipped_lines(sheet.skipped))
     if not sheet.header and options.header is None:
-        remarks.append("it has no header, so its columns are called column_1 and so on")
+        remarks.append("no header was found, so the columns are numbered (pass header_line=)")
+    if len(sheet.header) == 1 and (spaced := _spaced_number(sheet)):
+        remarks.append(f"{spaced!r} was read as one number (if it is two, pass separator=' ')")
     return _as_table(sheet, options.conventions, path.name if path else "the table", remarks)
+
+
+def _spaced_number(sheet: Sheet) -> str | None:
+    """In a single column, a space may stand between thousands or between cells."""
+    cells = sheet.cells[:, 0].cast(pl.String).drop_nulls().str.strip_chars()
+    is_spaced = sheet.separator is not None and len(cells) and cells.str.contains(r"^\d+ \d").all()
+    return cells[0] if is_spaced else None
 
 
 def _skipped_lines(skipped: dict[int, str]) -> str:

@@ -32,7 +32,10 @@ def read_workbook(
         assert sheet.numbers is not None
         # Text has only nine decimals, so the rows of data are read again as they are.
         first, count = sheet.layout.first, sheet.numbers[-1] + 1 - sheet.layout.first
-        kept = book.load_sheet(name or 0, skip_rows=first, n_rows=count, **options).to_polars()  # type: ignore[call-overload]
+        empty = {place: "string" for place, cells in enumerate(sheet.cells) if not cells.count()}
+        kept = book.load_sheet(
+            name or 0, skip_rows=first, n_rows=count, dtypes=empty, **options
+        ).to_polars()  # type: ignore[call-overload]
     except fastexcel.FastExcelError as error:
         raise TailshiftError(f"the file cannot be read as a spreadsheet: {error}") from None
     return replace(sheet, cells=pl.DataFrame(map(_plainest, kept[sheet.numbers - first])))

@@ -30,7 +30,8 @@ pub fn missing_code(x: &[f64]) -> Option<f64> {
     // Single-precision storage moves -99.9 a little.
     let code = MISSING_CODES.into_iter().find(|code| (lowest / code - 1.0).abs() < 1e-6)?;
     let count = x.iter().filter(|&&value| value == lowest).count();
-    let next = x.iter().copied().filter(|&value| value > lowest).fold(f64::INFINITY, f64::min);
+    let is_data = |value: &f64| *value > lowest && !MISSING_CODES.contains(value);
+    let next = x.iter().copied().filter(is_data).fold(f64::INFINITY, f64::min);
     (count > 1 && next > 0.5 * code).then_some(lowest)
 }
 

@@ -12,9 +12,9 @@ const ALIKE: f64 = 0.15;
 const REGULAR: f64 = 0.6;
 /// A gap is longer than this many logging steps: at least one row is absent.
 const GAP: f64 = 1.5;
-/// This many like steps in a row are a logging step of their own. With 15% of the rows absent at
-/// random, that happens by chance once in 270,000 rows.
-const STEADY: usize = 6;
+/// This many like steps in a row are a logging step of their own, unless rows that are absent at
+/// random would give so long a run with more than this chance.
+const STEADY: (usize, f64) = (6, 1e-6);
 /// Trading days follow one another across this many days: a weekend with holidays.
 const LONG_WEEKEND: f64 = 5.5;
 
@@ -87,16 +87,28 @@ struct Stretch {
 /// The runs of like steps that are long, or are at the usual step of the whole record.
 fn steady_stretches(times: &[f64]) -> Vec<Stretch> {
     let (usual, mut stretches, mut start) = (regular_step(times), Vec::new(), 0);
+    // For each step that was asked about, the share of the rows at which a run of it begins.
+    let mut rates: Vec<(f64, f64)> = Vec::new();
+    let mut is_steady = |step: f64, length: usize| {
+        let known = rates.iter().find(|&&(other, _)| is_like(step, other)).map(|&(_, rate)| rate);
+        let rate = known.unwrap_or_else(|| {
+            let pairs = steps(times).zip(steps(times).skip(1));
+            let runs = pairs.filter(|&(a, b)| !is_like(a, step) && is_like(b, step)).count();
+            rates.push((step, runs as f64 / times.len() as f64));
+            runs as f64 / times.len() as f64
+        });
+        times.len() as f64 * rate.powf(length as f64) < STEADY.1
+    };
     while start + 1 < times.len() {
         let first = times[start + 1] - times[start];
         let usual = usual.filter(|&usual| is_like(first, usual));
         let step = usual.unwrap_or(first);
         let length = steps(&times[start..]).take_while(|&other| is_like(other, step)).count();
-        if usual.is_some() || length >= STEADY {
+        if usual.is_some() || (length >= STEADY.0 && is_steady(step, length)) {
             stretches.push(Stretch { start, end: start + length, step });
             start += length;
         } else {
-            start += 1;
+            start += if length >= STEADY.0 { length } else { 1 };
         }
     }
     stretches
@@ -150,6 +162,16 @@ mod tests {
             let parts = [(10, 3.0), (1, 6.0), (10, 3.0), (1, 2.0), (fine, 1.0), (1, 3.0), (9, 1.0)];
             let logging = Logging::of(&logged(&parts), false);
             assert_eq!(logging, Logging { gaps: vec![11, 23 + fine], steps: Some([1.0, 3.0]) });
+        }
+    }
+
+    #[test]
+    fn rows_that_are_absent_at_random_are_gaps_and_no_change_of_step() {
+        for seed in 0..100 {
+            let kept = (0..).zip(crate::testing::noise(5000, seed)).filter(|&(_, z)| z > -0.6);
+            let times: Vec<f64> = kept.map(|(row, _)| f64::from(row)).collect();
+            let logging = Logging::of(&times, false);
+            assert_eq!(logging.gaps.len(), steps(&times).filter(|&step| step > 1.0).count());
         }
     }
 

@@ -62,7 +62,8 @@ impl Trial {
                 if 2 * harmonic == phases { 0.5 * side as f64 } else { 2.0 * side as f64 };
             degrees * (weight * power(line) / beside.max(f64::MIN_POSITIVE)).min(f64::MAX).ln_1p()
         };
-        let is_new = |harmonic: &usize| self.shorter.is_none_or(|turns| harmonic % turns > 0);
+        let is_new =
+            |harmonic: &usize| self.shorter.is_none_or(|turns| !harmonic.is_multiple_of(turns));
         let each: Vec<f64> = (1..=phases / 2).filter(is_new).map(of_harmonic).collect();
         let tries = each.len().next_power_of_two().ilog2() + 1;
         // Where some phases never occur, the harmonics repeat one another's evidence.

@@ -114,6 +114,11 @@ fn fit_resolved(
     })
 }
 
+/// Whether the record is long and fine enough for `cycle`.
+pub(super) fn can_fit(record: Record<'_>, present: &Present<'_>, cycle: Cycle) -> bool {
+    flat_curve(record, present, cycle, cycle.resolution(record)).is_ok()
+}
+
 /// A cycle's curve, and the turns that it has made at each value.
 fn flat_curve(
     record: Record<'_>,

@@ -78,6 +78,8 @@ impl Season {
             )
         }));
         present.values = fit::anomalies(&present.values, &fit.season).into();
+        // Near the largest floats, a difference can overflow.
+        super::count_present(&present.spread(&present.values, 0.0), 1)?;
         let heights = present.spread(&fit.season, 0.0);
         Ok(Self { cycles: found, heights, absorbed: fit.absorbed, notes })
     }
@@ -85,7 +87,8 @@ impl Season {
 
 fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Result<Vec<Cycle>> {
     let Some(finder) = Finder::new(record) else { return Ok(Vec::new()) };
-    let mut found = finder.calendar_cycles();
+    let can_fit = |cycle: &Cycle| fit::can_fit(record, present, *cycle);
+    let mut found: Vec<Cycle> = finder.calendar_cycles().into_iter().filter(can_fit).collect();
     for _ in 0..MOST_SEARCHES {
         let mut rest = record.values.to_vec();
         if !found.is_empty() {
@@ -94,7 +97,9 @@ fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Res
         }
         monitor.check()?;
         match Finder::new(record.holding(&rest)).and_then(|rest| rest.other_cycle(&found)) {
-            Some(more) if more.iter().any(|cycle| !found.contains(cycle)) => {
+            Some(more)
+                if more.iter().all(can_fit) && more.iter().any(|cycle| !found.contains(cycle)) =>
+            {
                 found.retain(|cycle| !more.contains(cycle));
                 found.extend(more);
             }
@@ -110,6 +115,8 @@ pub(crate) struct Unremoved {
     pub cycles: Vec<Cycle>,
     /// Whether it stands out from the noise, and not only in the long run.
     pub is_clear: bool,
+    /// How many of the cycles, from the first, were removed.
+    removed: usize,
 }
 
 impl Unremoved {
@@ -118,7 +125,7 @@ impl Unremoved {
     pub(crate) fn of(record: Record<'_>, removed: &[Cycle], notes: &mut Vec<Note>) -> Option<Self> {
         let (mut left, is_clear) = Finder::new(record)?.misleading_cycles()?;
         left.retain(|cycle| !removed.contains(cycle));
-        let found = Self { cycles: [removed, &left].concat(), is_clear };
+        let found = Self { cycles: [removed, &left].concat(), is_clear, removed: removed.len() };
         if removed.is_empty() || left.iter().all(|&cycle| calendar_name(cycle).is_some()) {
             return (!left.is_empty()).then_some(found);
         }
@@ -144,7 +151,7 @@ impl Unremoved {
             [only] => only.clone(),
             several => format!("[{}]", several.join(", ")),
         };
-        let season = described(&self.cycles);
+        let season = described(&self.cycles[self.removed..]);
         let text = format!(
             "The series has {season}, {effect}. Pass period={argument} to remove the season."
         );

@@ -7,7 +7,7 @@ use crate::series::season::{Season, Unremoved};
 use crate::series::{Present, Record};
 use crate::shift::season::EFFECT;
 use crate::summary::range;
-use crate::{Cycles, Monitor, Note, Result};
+use crate::{Cycles, Error, Monitor, Note, Result};
 
 /// With one value in this many at the lowest, as in daily rain, a season is one of frequency.
 const ON_THE_FLOOR: usize = 3;
@@ -29,7 +29,12 @@ pub(super) fn own_up_to(
     }
     if drifts {
         let mut present = Present::new(record.values, 1)?;
-        let season = Season::remove(record, &mut present, &Cycles::Given(left.cycles), monitor)?;
+        let season =
+            match Season::remove(record, &mut present, &Cycles::Given(left.cycles), monitor) {
+                // A cycle that is too short to remove is not one to name.
+                Err(Error::InvalidOption { .. }) => return Ok(()),
+                season => season?,
+            };
         let rest = search(&present.values, &season)?;
         let stands = rest.drift(ticks) > range(&season.heights);
         let is_shared = |bend: &Bend| {
