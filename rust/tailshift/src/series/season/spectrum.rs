@@ -16,6 +16,9 @@ const NEIGHBOURS: f64 = 16.0;
 /// A line spreads this far to each side, in turns over the record.
 const LOBE: f64 = 1.0;
 
+/// From this many rows in a cell, its end is found by bisection.
+const SEARCHED: usize = 16;
+
 /// The means of the values in even cells of time, less their line. An empty cell holds NaN.
 pub(super) struct Grid {
     pub cells: Vec<f64>,
@@ -28,13 +31,22 @@ impl Grid {
     pub(super) fn new(record: Record<'_>, width: f64, most: usize) -> Self {
         let (origin, density) = (record.time(0), width.recip());
         let cell_of = |row: usize| ((record.time(row) - origin) * density + 0.5) as usize;
-        let mut sums = vec![[0.0; 2]; cell_of(record.len() - 1).saturating_add(1).min(most)];
-        for (row, value) in record.values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-            let Some([sum, count]) = sums.get_mut(cell_of(row)) else { break };
-            (*sum, *count) = (*sum + value, *count + 1.0);
-        }
-        let cells = sums.into_iter().map(|[sum, count]| (sum / count).clamp(f64::MIN, f64::MAX));
-        Self { cells: cells.collect(), width }
+        let count = cell_of(record.len() - 1).saturating_add(1).min(most);
+
+        let is_coarse = cell_of((SEARCHED * count).min(record.len() - 1)) < count - 1;
+        let mut start = 0;
+        let mean = |cell: usize| {
+            let end = match is_coarse {
+                true => record.first_row_from(origin + (cell as f64 + 0.5) * width).max(start),
+                false => {
+                    (start..record.len()).find(|&row| cell_of(row) > cell).unwrap_or(record.len())
+                }
+            };
+            let values = &record.values[std::mem::replace(&mut start, end)..end];
+            let sum = sum_by(values, |value| if value.is_nan() { 0.0 } else { value });
+            (sum / sum_by(values, |value| f64::from(!value.is_nan()))).clamp(f64::MIN, f64::MAX)
+        };
+        Self { cells: (0..count).map(mean).collect(), width }
     }
 
     /// With at least `padding` frequencies for each cell. There is none if the cells are all alike.
