@@ -330,3 +330,7 @@ def test_true_numbers_in_a_spreadsheet_are_never_read_anew(tmp_path):
         book.add_worksheet().write_column(0, 0, ["x", 1.234, "2,5", 1.002])
     with pytest.raises(ts.TailshiftError, match="one way"):
         ts.read_table(path)
+
+
+def test_a_quote_within_a_cell_is_kept():
+    assert read('site,x\n5" pipe,1\nb,2\nc,3\n')["site"].to_list() == ['5" pipe', "b", "c"]

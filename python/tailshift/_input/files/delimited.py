@@ -49,7 +49,7 @@ class _Reading:
         """The right separator gives a header and rows of one width, and whole numbers and dates."""
         body, header = self.body, self.layout.names(self.rows)
         width = usual_width(body)
-        is_even = sum(len(row) == width for row in body) >= 0.7 * len(body)
+        is_even = sum(len(row) == width for row in body) > 2 * len(body) / 3
         is_overfull = any(any(row[len(header) :]) for row in body[: len(body) // 2 + 1])
         cells = [cell for row in body for cell in row]
         typed = sum(len(cell) for cell in cells if kind_of(cell) != "text")
@@ -70,42 +70,39 @@ def _read_with(
 ) -> _Reading | None:
     rows = {number: row for number, line in sample.items() if any(row := _split(line, separator))}
     width = usual_width(list(rows.values()))
-    for number, row in list(rows.items())[:_HEAD]:
-        # R quotes the names of rows, and gives their column none.
-        are_quoted = all(sample.get(n, "").startswith('"') for n in (number, number + 1))
-        if (
-            are_quoted
-            and len(row) + 1 == width == len(rows.get(number + 1, ()))
-            and all(kind_of(cell) == "text" for cell in row)
-        ):
-            rows[number] = ["", *row]
+    for number in list(rows)[:_HEAD]:
+        if _is_header_of_r(number, sample, rows, width):
+            rows[number] = ["", *rows[number]]
     layout = find_layout(rows, asked, header)
     if layout is None:
         return None
-    # The names may stand in a comment.
-    above = [
-        number
-        for number in comments
-        if (number == header if header is not None else number < layout.first)
-    ]
-    for number in reversed(above[-3:] if layout.header not in rows else []):
-        whole = _split(comments[number], separator)
-        row = _split(re.sub(_COMMENT + r"[#/%!\s]*", "", comments[number]), separator) or [""]
-        # The mark may belong to the first name, as in "% change".
-        is_name = bool(whole) and folded(whole[0]) in map(folded, asked)
-        row = (
-            whole
-            if len(whole) == width and (is_name or not row[0]) and separator not in _BLANKS
-            else row
-        )
-        is_names = all(kind_of(cell) == "text" for cell in row) and not (
-            is_units(row) and number - 1 in comments
-        )
-        if len(row) == width and is_names:
-            return _Reading(
-                separator, {number: row, **rows}, Layout(layout.kinds, number, layout.first)
-            )
+    if layout.header not in rows:
+        above = [header] if header is not None else [n for n in comments if n < layout.first][-3:]
+        for number in reversed([number for number in above if number in comments]):
+            row = _names_in_comment(comments[number], separator, asked)
+            is_second_line = is_units(row) and number - 1 in comments
+            if len(row) == width and _are_words(row) and not is_second_line:
+                return _Reading(separator, {number: row, **rows}, replace(layout, header=number))
     return _Reading(separator, rows, layout)
+
+
+def _are_words(row: Row) -> bool:
+    return all(kind_of(cell) == "text" for cell in row)
+
+
+def _is_header_of_r(number: int, lines: dict[int, str], rows: dict[int, Row], width: int) -> bool:
+    """R quotes the names of rows, and gives their column none."""
+    are_quoted = all(lines.get(each, "").startswith('"') for each in (number, number + 1))
+    is_one_short = len(rows[number]) + 1 == width == len(rows.get(number + 1, ()))
+    return are_quoted and is_one_short and _are_words(rows[number])
+
+
+def _names_in_comment(line: str, separator: str, asked: Sequence[str]) -> Row:
+    """The comment's mark may belong to the first name, as in "% change"."""
+    whole = _split(line, separator)
+    bare = _split(re.sub(_COMMENT + r"[#/%!\s]*", "", line), separator) or [""]
+    is_in_name = not bare[0] or folded(whole[0]) in map(folded, asked)
+    return whole if is_in_name and separator not in _BLANKS else bare
 
 
 def _best_reading(
@@ -198,7 +195,8 @@ def _cells(lines: pl.Series, separator: str, width: int) -> pl.DataFrame:
         )
     except pl.exceptions.PolarsError:
         # A quote within a cell, as in 5" of rain, is no quotation.
-        return _cells(lines.str.replace_all('"', "″", literal=True), separator, width)
+        cells = _cells(lines.str.replace_all('"', "\0", literal=True), separator, width)
+        return cells.select(pl.all().str.replace_all("\0", '"', literal=True))
 
 
 def _refuse_ragged(sheet: Sheet, width: int, has_blanks: bool) -> None:

@@ -17,7 +17,8 @@ Row = list[str]
 _UNIT = re.compile(
     r"[(\[<].*[)\]>]|.*(°|%|‰|[²³]|\^|\*\*|yy|jj|hh:).*|[-=:_ ]+|units?:?|einheit|deg.*|utc|ts|rn"
     r"|\d+[sdn]|[$€£]|usd|eur|gbp|[a-zµ]{1,4}\d?([/ .·][a-zµ]{1,3}-?\d?)+|1/\w+"
-    r"|[kcmµunhMG]?(m|g|s|l|t|pa|w|wh|v|a|hz|bar|j|b)[23]?|[ckfhd]|min|sec|yr|mo|dy|hr|mn|in|ft|cfs|mph|kt|pp[mb]"
+    r"|[kcmµunhMG]?(m|g|s|l|t|pa|w|wh|v|a|hz|bar|j|b)[23]?"
+    r"|[ckfhd]|min|sec|yr|mo|dy|hr|mn|in|ft|cfs|mph|kt|pp[mb]"
     r"|celsius|kelvin|percent|met(er|re)s?|seconds|inches|feet",
     re.IGNORECASE,
 )
@@ -98,39 +99,33 @@ def find_layout(rows: Mapping[int, Row], asked: Sequence[str], header: int | Non
     if not kinds:
         return None
     layout = Layout(kinds, None, 0)
-    numbers = [number for number in rows if header is None or number > header]
-    if header is None and asked:
-        wanted = set(map(folded, asked))
-        header = next(
-            (
-                n
-                for n in numbers
-                if wanted <= set(map(folded, rows[n])) and layout.could_name(rows[n])
-            ),
-            None,
-        )
-        numbers = [number for number in numbers if header is None or number > header]
+    header = _row_with(asked, layout, rows) if header is None else header
     if header is None:
         return _search(layout, rows)
-    # Of the rows below the header, only those of units are left out.
-    first = next(
-        (
-            n
-            for n in numbers
-            if not (
-                (header >= 0 and layout.is_labels(rows[n]) and len(kinds) > 1) or is_units(rows[n])
-            )
-        ),
-        None,
-    )
+
+    def is_second_header(row: Row) -> bool:
+        # Over a single column, a word is more likely a spoilt cell.
+        return is_units(row) or (header >= 0 and len(kinds) > 1 and layout.is_labels(row))
+
+    data = (number for number, row in rows.items() if number > header and not is_second_header(row))
+    first = next(data, None)
     return None if first is None else Layout(kinds, header if header >= 0 else None, first)
+
+
+def _row_with(names: Sequence[str], layout: Layout, rows: Mapping[int, Row]) -> int | None:
+    wanted = set(map(folded, names))
+    for number, row in rows.items():
+        if wanted and wanted <= set(map(folded, row)) and layout.could_name(row):
+            return number
+    return None
 
 
 def usual_width(rows: Sequence[Row]) -> int:
     return Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
 
 
-def _search(layout: Layout, rows: Mapping[int, Row]) -> Layout | None:
+def _first_whole_row(layout: Layout, rows: Mapping[int, Row]) -> int:
+    """Its place among the `rows`."""
     numbers = list(rows)
     start = next((at for at, number in enumerate(numbers) if layout.is_data(rows[number])), None)
     if start is None:
@@ -145,8 +140,12 @@ def _search(layout: Layout, rows: Mapping[int, Row]) -> Layout | None:
             and layout.could_name(row)
             and row not in (rows[n] for n in numbers[:start])
         ):
-            start = at + 1
-            break
+            return at + 1
+    return start
+
+
+def _search(layout: Layout, rows: Mapping[int, Row]) -> Layout:
+    numbers, start = list(rows), _first_whole_row(layout, rows)
     # Rows with missing or spoilt cells may come before the first that is whole.
     top = start
     while top > 0 and not layout.is_labels(rows[numbers[top - 1]]):
