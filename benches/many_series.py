@@ -121,7 +121,7 @@ def grids() -> None:
             partial(call, grid), partial(call, data, "x", by="cell"), budget=12
         )
         with LocalCluster(n_workers=2, **options) as cluster, Client(cluster):
-            chunked = seconds(call(grid.chunk(lat=25, lon=25)).compute, runs=2)
+            chunked = seconds(call(grid.chunk(lat=25, lon=25)).compute, runs=1)
         times = map(duration, (mapped, grouped, chunked))
         rows.append([f"`{analysis.__name__}`", period or "none", *times, f"{mapped / grouped:.2f}"])
     table(["analysis", "period", "grid", "`by=`", "chunked grid", "grid over `by=`"], rows)

@@ -96,6 +96,15 @@ def test_an_expression_equals_by(name, options, engine, table):
     assert_frame_equal(result, by_id(name, table, options), check_exact=True)
 
 
+def test_an_expression_takes_many_groups_in_one_call(monkeypatch, rng):
+    calls, analyse = [], ts._core.shift_test
+    monkeypatch.setattr(ts._core, "shift_test", lambda *call: calls.append(1) or analyse(*call))
+    rows = np.arange(20_000)
+    table = pl.DataFrame({"id": rows // 20, "t": rows, "x": rng.normal(size=len(rows))})
+    assert len(table.group_by("id").agg(ts.expr.shift_test("x", time="t"))) == 1000
+    assert len(calls) < 100
+
+
 def test_expressions_in_other_contexts(good):
     p_value = ts.expr.shift_test("x", time="t").struct.field("p_value")
     series = good.filter(id="b")

@@ -26,6 +26,7 @@ class Request:
     offsets: Any
     lengths: list[Any]
     clock: Clock | None
+    shares_clock: bool
     refusals: dict[int, str]
     refuses_missing: bool
     progress: Callable[[int, int], None] | None
@@ -59,6 +60,7 @@ class Analysis:
             batch.offsets.view(np.uintp),
             [lengths.view(np.uintp) for lengths in batch.lengths],
             batch.clock() if self.uses_clock else None,
+            batch.shares_times,
             batch.refusals,
             self.refuses_missing,
             progress,

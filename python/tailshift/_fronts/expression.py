@@ -48,7 +48,9 @@ def _mapped(
     inputs = [item.implode() for item in values + times]
     # polars keeps the type that it first infers, unless an input is a selector. That of the result
     # follows the times, so an unused selector has it inferred anew for each table.
-    unused = [cs.by_name(name).len() for item in times for name in item.meta.root_names()[:1]]
+    unused = [
+        cs.by_name(name).head(0).implode() for item in times for name in item.meta.root_names()[:1]
+    ]
     # Imploded groups are rows, so polars may hand over many at once, or split them as it likes.
     call = partial(_call, function, len(values), len(inputs))
     return pl.map_batches(inputs + unused, call, is_elementwise=True)

@@ -43,10 +43,11 @@ class _Cells:
         values = to_floats(
             (block if axis.rows is None else block[..., axis.rows]).ravel(), "the grid"
         )
-        steps = np.arange(length) if axis.rows is None else axis.rows
         warnings = dict.fromkeys(range(count), axis.warnings[0]) if axis.warnings else {}
         offsets = length * np.arange(count + 1, dtype=np.intp)
-        batch = Batch([values], offsets, self.times, np.tile(steps, count), warnings=warnings)
+        batch = Batch(
+            [values], offsets, self.times, axis.rows, warnings=warnings, shares_times=True
+        )
         columns = self.analysis.compute(batch, self.progress)
         if self.warns:
             warn_once(columns, "cells")
@@ -84,9 +85,10 @@ class _Cells:
 
     def labels(self, block: NDArray[Any], labeller: Labeller) -> NDArray[Any]:
         columns, batch = self.compute(block)
-        assert batch.rows is not None
-        starts = np.repeat(batch.offsets[:-1], block.shape[-1])
-        labels = labels_of(labeller, columns, replace(batch, rows=batch.rows + starts), block.size)
+        steps = np.arange(block.shape[-1]) if batch.rows is None else batch.rows
+        rows = (batch.offsets[:-1, None] + steps).ravel()
+        flat = replace(batch, rows=rows, shares_times=False)
+        labels = labels_of(labeller, columns, flat, block.size)
         return labels.cast(pl.Float64).to_numpy(writable=True).reshape(block.shape)
 
 

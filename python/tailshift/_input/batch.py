@@ -29,12 +29,15 @@ class Batch:
     warnings: dict[int, str] = field(default_factory=dict)
     lengths: list[Positions] = field(default_factory=list)
     """Where samples differ in length: for each column, the rows that each series fills."""
+    shares_times: bool = False
+    """Whether `times` and `rows` are those of one series, and hold for all."""
 
     def source_rows(self, owners: list[int] | range, positions: list[int | None]) -> Floats:
         """The source's row for each position within its series, or NaN where there is none."""
         known = np.array(positions, dtype=np.float64)
         is_known = ~np.isnan(known)
-        rows = self.offsets[np.asarray(owners, np.intp)[is_known]] + known[is_known].astype(np.intp)
+        starts = 0 if self.shares_times else self.offsets[np.asarray(owners, np.intp)[is_known]]
+        rows = starts + known[is_known].astype(np.intp)
         known[is_known] = rows if self.rows is None else self.rows[rows]
         return known
 

@@ -24,6 +24,8 @@ pub(crate) struct Request<'py> {
     /// For each column, the rows that each series has in it. Empty if they fill their places.
     lengths: Vec<PyReadonlyArray1<'py, usize>>,
     clock: Option<ClockArgument<'py>>,
+    /// Whether the clock is that of one series, and holds for all.
+    shares_clock: bool,
     refusals: HashMap<usize, String>,
     refuses_missing: bool,
     progress: Option<Py<PyAny>>,
@@ -36,6 +38,7 @@ pub(crate) struct Series<'a> {
     /// Two independent samples may differ in length.
     columns: Vec<&'a [f64]>,
     clock: Option<&'a Clock>,
+    /// Its place on the clock.
     rows: Range<usize>,
     pub monitor: Monitor,
 }
@@ -76,6 +79,7 @@ impl Request<'_> {
         let lengths: Vec<Vec<usize>> = self.lengths.iter().map(owned).collect();
         let clock = self.clock.as_ref().map(ClockArgument::owned).transpose()?;
         let (offsets, refuses_missing) = (owned(&self.offsets), self.refuses_missing);
+        let shares_clock = self.shares_clock;
         let mut outcomes = job.run(py, self.progress.as_ref(), move |monitor| {
             tailshift::batch::map(&offsets, &monitor, |rows, monitor| {
                 let filled = |lengths: &Vec<usize>| {
@@ -88,8 +92,9 @@ impl Request<'_> {
                     .iter()
                     .enumerate()
                     .map(|(number, column)| &column[rows.start..end(number).min(column.len())]);
-                let series =
-                    Series { columns: own.collect(), clock: clock.as_ref(), rows, monitor };
+                let columns = own.collect();
+                let rows = if shares_clock { 0..rows.len() } else { rows };
+                let series = Series { columns, clock: clock.as_ref(), rows, monitor };
                 guarded(|| {
                     if refuses_missing {
                         series.refuse_missing()?;
