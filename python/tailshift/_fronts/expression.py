@@ -45,12 +45,13 @@ def _mapped(
     times = [] if time is None else [_as_expression("time", time)]
     no_rows = build_batch([np.empty(0)] * len(values), None, np.empty(0, np.intp))
     analysis.compute(no_rows, progress=False)  # Refuses bad options before the query runs.
-    inputs = [item.implode() for item in values + times]
     # polars keeps the type that it first infers, unless an input is a selector. That of the result
-    # follows the times, so an unused selector has it inferred anew for each table.
-    unused = [
-        cs.by_name(name).head(0).implode() for item in times for name in item.meta.root_names()[:1]
-    ]
+    # follows the times, so a selector of their column has it inferred anew for each table.
+    selectors = [cs.by_name(name) for item in times for name in item.meta.root_names()[:1]]
+    if selectors and times[0].meta.is_column():
+        times, selectors = [selectors[0].as_expr()], []
+    inputs = [item.implode() for item in values + times]
+    unused = [selector.head(0).implode() for selector in selectors]
     # Imploded groups are rows, so polars may hand over many at once, or split them as it likes.
     call = partial(_call, function, len(values), len(inputs))
     return pl.map_batches(inputs + unused, call, is_elementwise=True)
