@@ -29,8 +29,8 @@ pub struct ShiftTrace {
     pub season: Vec<f64>,
 }
 
-/// The process whose maximum is the statistic of [`shift_test`], with its critical value at the
-/// significance level `alpha`.
+/// The process whose maximum is the statistic of [`shift_test`](super::shift_test), with its
+/// critical value at the significance level `alpha`.
 pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<ShiftTrace> {
     shift_trace_of(x.into(), options, alpha)
 }
