@@ -38,18 +38,10 @@ def grouped_by_row(
 ) -> pl.Series:
     _, batch = batch_of_groups(source)
     columns = analysis.compute(batch, progress)
-    errors = [error for error in columns["error"] if error]
-    warned = [
-        text
-        for text, is_warning in zip(
-            columns["notes"]["text"], columns["notes"]["is_warning"], strict=True
-        )
-        if is_warning
-    ]
-    if warns and errors:
-        warn(f"{len(errors)} group(s) failed, and have no labels. One of them: {errors[0]}")
-    if warns and warned:
-        warn(f"The groups have {len(warned)} warning(s). One of them: {warned[0]}")
+    if warns:
+        if errors := [error for error in columns["error"] if error]:
+            warn(f"{len(errors)} group(s) failed, and have no labels. One of them: {errors[0]}")
+        warn_once(columns, "groups")
     return labels_of(labeller, columns, batch, len(source.columns[0]))
 
 

@@ -98,6 +98,7 @@ impl Clusters {
 /// let options = DeclusterOptions::default().threshold(Threshold::Value(4.0));
 /// let found = decluster(&[5.0, 0.0, 7.0, 0.0, 0.0, 6.0], &options.run_length(Separation::Rows(2)))?;
 /// assert_eq!(found.clusters.iter().map(|cluster| cluster.peak).collect::<Vec<_>>(), [7.0, 6.0]);
+/// assert_eq!(found.labels(), [Some(0), None, Some(0), None, None, Some(1)]);
 /// # Ok::<(), tailshift::Error>(())
 /// ```
 pub fn decluster<'a>(
