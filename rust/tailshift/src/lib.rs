@@ -23,6 +23,7 @@ mod series;
 mod summary;
 #[cfg(test)]
 mod testing;
+mod tuning;
 
 pub use error::{Error, Result};
 pub use monitor::Monitor;

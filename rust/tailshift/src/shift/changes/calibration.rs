@@ -26,39 +26,14 @@ pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
     independent + persistence.clamp(0.0, 1.0) * (wandering - independent)
 }
 
-#[cfg(feature = "calibrate")]
-fn read(name: &str) -> Option<f64> {
-    std::env::var(format!("TAILSHIFT_{name}")).ok()?.parse().ok()
-}
-
 /// The two thresholds that the script is trying.
 #[cfg(feature = "calibrate")]
 fn tried() -> Option<[f64; 2]> {
+    use crate::tuning::read;
     Some([read("independent")?, read("wandering")?])
 }
 
-/// Declares [`Tuning`]. With the feature `calibrate`, the variable `TAILSHIFT_name` sets `name`.
-macro_rules! tuning {
-    ($($(#[$doc:meta])* $name:ident = $value:literal;)*) => {
-        /// The constants whose values are a compromise between kinds of series.
-        pub(super) struct Tuning { $($(#[$doc])* pub $name: f64,)* }
-
-        #[cfg(not(feature = "calibrate"))]
-        pub(super) const fn tuning() -> &'static Tuning {
-            &Tuning { $($name: $value,)* }
-        }
-
-        #[cfg(feature = "calibrate")]
-        pub(super) fn tuning() -> &'static Tuning {
-            static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tuning {
-                $($name: read(stringify!($name)).unwrap_or($value),)*
-            });
-            &TUNING
-        }
-    };
-}
-
-tuning! {
+crate::tuning::tuning! {
     // The penalties of a shape, in deviance.
 
     /// The share of its threshold that each further step between flat pieces pays.

@@ -3,8 +3,8 @@
 
 use super::estimate::Estimate;
 use super::k_gaps::{Gaps, from_likelihood, times};
-use super::record::Exceedances;
 use crate::distributions::bisect;
+use crate::extremes::record::Exceedances;
 
 pub(super) fn estimate(
     exceedances: &Exceedances<'_>,

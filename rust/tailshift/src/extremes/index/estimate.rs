@@ -1,10 +1,10 @@
 //! The extremal index by any method.
 
 use super::options::{ExtremalMethod, ExtremalOptions};
-use super::record::{Exceedances, Prepared, Threshold};
 use super::spells::Spells;
 use super::threshold::{self, ThresholdOptions};
 use super::{auto, block_maxima, d_gaps, gap_estimators, k_gaps};
+use crate::extremes::record::{Exceedances, Prepared, Threshold};
 use crate::series::Record;
 use crate::{Cycle, Error, Note, Result};
 

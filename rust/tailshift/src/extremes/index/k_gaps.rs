@@ -4,9 +4,9 @@
 //! log-likelihood is a log(1 - θ) + w log θ - sθ.
 
 use super::estimate::Estimate;
-use super::record::Exceedances;
 use crate::Note;
 use crate::distributions::{bisect, chi_square_tail, normal_critical};
+use crate::extremes::record::Exceedances;
 use crate::summary::{mean, sum_by};
 
 /// The automatic K grows up to this while the test rejects at 5%.

@@ -1,7 +1,7 @@
 //! The options of the extremal index.
 
-use super::record::{Tail, Threshold};
 use crate::error::{refuse_unused, require_between, require_probability};
+use crate::extremes::record::{Tail, Threshold};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
 use crate::{Cycles, Result};

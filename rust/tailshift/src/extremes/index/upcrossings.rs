@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::record::Prepared;
+use crate::extremes::record::Prepared;
 use crate::ranks::Sorted;
 use crate::resample::{Marks, Plan, Scheme, in_parallel};
 use crate::rng::stream;
@@ -148,8 +148,8 @@ pub(super) fn bootstrap_estimates(
 
 #[cfg(test)]
 mod tests {
-    use super::super::record::{Tail, Threshold};
     use super::*;
+    use crate::extremes::record::{Tail, Threshold};
     use crate::testing::{awkward_series, seeded};
 
     fn counts(x: &[f64], level: f64) -> (f64, f64) {

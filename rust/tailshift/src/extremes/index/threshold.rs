@@ -1,9 +1,9 @@
 //! The threshold of the up-crossing estimator, by the bootstrap's mean squared error (Prata Gomes,
 //! Neves and Mexia).
 
-use super::record::{Prepared, Tail, Threshold};
 use super::upcrossings::{Ranks, bootstrap_estimates};
 use crate::error::{refuse_unused, require, require_between};
+use crate::extremes::record::{Prepared, Tail, Threshold};
 use crate::limits::{MAX_LENGTH, MAX_RESAMPLES, require_feasible};
 use crate::options::{choices, options};
 use crate::resample::{BlockSearch, Plan, Scheme};

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::estimate::{ExtremalIndex, of_prepared, prepared};
 use super::options::ExtremalOptions;
-use super::record::Threshold;
 use crate::error::require;
+use crate::extremes::record::Threshold;
 use crate::series::Record;
 use crate::{Error, Result};
 

@@ -1,8 +1,8 @@
 //! The exceedances of a threshold, grouped into independent events.
 
-use super::record::{Prepared, Tail, Threshold};
 use super::separation::{Separation, resolve};
 use crate::error::require;
+use crate::extremes::record::{Prepared, Tail, Threshold};
 use crate::options::options;
 use crate::series::Record;
 use crate::summary::first_max;

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::record::Exceedances;
+use crate::extremes::record::Exceedances;
 use crate::{Monitor, Result};
 
 /// The likelihood ratio above which the rate of exceedance is taken to be still falling with K.
@@ -150,8 +150,8 @@ impl Spells {
 
 #[cfg(test)]
 mod tests {
-    use super::super::record::{Prepared, Tail};
     use super::*;
+    use crate::extremes::record::{Prepared, Tail};
     use crate::testing::{awkward_series, seeded};
 
     proptest::proptest! {

@@ -3,8 +3,8 @@
 
 use super::estimate::Estimate;
 use super::options::ExtremalOptions;
-use super::record::Exceedances;
 use crate::distributions::student_critical;
+use crate::extremes::record::Exceedances;
 use crate::ranks::sorted;
 use crate::resample::{BootstrapOptions, Interval, Scheme, bootstrap};
 use crate::summary::{mean, prefix_sums, sum_by};
@@ -39,7 +39,7 @@ pub(super) fn upcrossings(
 }
 
 /// Ferro and Segers' moment estimator, not yet capped at 1.
-pub(super) fn intervals_theta(gaps: &[f64]) -> f64 {
+pub(crate) fn intervals_theta(gaps: &[f64]) -> f64 {
     let count = gaps.len() as f64;
     if gaps.iter().all(|&gap| gap <= 2.0) {
         2.0 * sum_by(gaps, |gap| gap).powi(2) / (count * sum_by(gaps, |gap| gap * gap))

@@ -1,8 +1,8 @@
 //! How far apart two exceedances must be to count as two events.
 
-use super::gap_estimators::intervals_theta;
-use super::record::Exceedances;
 use crate::error::require;
+use crate::extremes::index::intervals_theta;
+use crate::extremes::record::Exceedances;
 use crate::ranks::sorted;
 use crate::series::Record;
 use crate::series::timeline::DAY;
@@ -28,7 +28,7 @@ pub enum Separation {
 }
 
 /// The separation to apply, which is never automatic, and what the reader should know of it.
-pub(super) fn resolve(
+pub(in crate::extremes) fn resolve(
     asked: Separation,
     record: Record<'_>,
     exceedances: &Exceedances<'_>,

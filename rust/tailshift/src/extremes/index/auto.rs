@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use super::estimate::Estimate;
-use super::record::{Exceedances, Prepared};
 use super::spells::{Counts, Spells};
 use crate::distributions::student_critical;
+use crate::extremes::record::{Exceedances, Prepared};
 use crate::summary::{mean, median, root_mean_square};
 use crate::{Error, Monitor, Note, Result};
 

@@ -1,0 +1,7 @@
+//! Exceedances grouped into independent events.
+
+mod decluster;
+mod separation;
+
+pub use decluster::{Cluster, Clusters, DeclusterOptions, decluster};
+pub use separation::Separation;
