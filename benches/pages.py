@@ -39,7 +39,7 @@ PAGES = {
         "standard error of 1 point, and from 4,000 series of 0.35.",
     ),
 }
-PACKAGES = ["numpy", "polars", "scipy", "arch", "foostrap", "ruptures", "skchange"]
+PACKAGES = ["numpy", "polars", "scipy", "arch", "foostrap", "pyextremes", "ruptures", "skchange"]
 
 
 def machine() -> str:

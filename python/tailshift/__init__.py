@@ -1,4 +1,4 @@
-"""Level shifts, clusters of extremes and honest intervals for dependent, heavy-tailed series."""
+"""Level shifts, return levels and honest intervals for dependent, heavy-tailed series."""
 
 import atexit
 import importlib
@@ -15,6 +15,7 @@ __all__ = [
     "Bootstrap",
     "ChangePoints",
     "ExtremalIndex",
+    "ReturnLevels",
     "ShiftTest",
     "SubsampleTest",
     "TailshiftError",
@@ -33,6 +34,7 @@ __all__ = [
     "of_means",
     "plot_clusters",
     "read_table",
+    "return_level",
     "select_threshold",
     "set_threads",
     "shift_test",
@@ -51,6 +53,7 @@ if TYPE_CHECKING:
     from ._change_points import ChangePoints, change_points
     from ._decluster import cluster_labels, decluster, plot_clusters
     from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
+    from ._extremes.return_level import ReturnLevels, return_level
     from ._input.files import read_table
     from ._select_threshold import ThresholdChoice, select_threshold
     from ._shift_test import ShiftTest, shift_test
@@ -65,6 +68,7 @@ else:
         "_change_points": ["ChangePoints", "change_points"],
         "_decluster": ["cluster_labels", "decluster", "plot_clusters"],
         "_extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
+        "_extremes.return_level": ["ReturnLevels", "return_level"],
         "_input.files": ["read_table"],
         "_select_threshold": ["ThresholdChoice", "select_threshold"],
         "_shift_test": ["ShiftTest", "shift_test"],

@@ -48,6 +48,12 @@ def number(name: str, value: object) -> float:
         raise refusal(name, value, "it is too large") from None
 
 
+def numbers_of(name: str, value: Any) -> list[float]:
+    """One number, or several."""
+    is_several = np.iterable(value) and not isinstance(value, str | bytes)
+    return [number(name, item) for item in (value if is_several else [value])]
+
+
 def size_or_share(name: str, value: object) -> tuple[float, bool]:
     """A number or a percentage such as "5%", and whether it was the latter."""
     if not isinstance(value, str):
@@ -118,6 +124,13 @@ def duration(value: object) -> str | None:
         )
         return f"{value.days}d{rest}ns"
     return value if isinstance(value, str) else None
+
+
+def separation(run_length: object) -> dict[str, object]:
+    """A run length, as a number of rows or as a duration."""
+    text = duration(run_length)
+    rows = None if text is not None else optional(count)("run_length", run_length)
+    return {"run_length": rows, "duration": text}
 
 
 def cycles(name: str, value: object) -> list[float | str] | None:

@@ -152,12 +152,9 @@ def _analysis(
     period: object = None,
     labelled: bool = False,
 ) -> Analysis:
-    duration = check.duration(run_length)
-    rows = None if duration is not None else check.optional(check.count)("run_length", run_length)
     options = {
         "levels": check.levels(threshold=threshold, quantile=quantile, k=k),
-        "run_length": rows,
-        "duration": duration,
+        **check.separation(run_length),
         "tail": check.text("tail", tail),
         "cycles": check.cycles("period", period),
         "labelled": labelled,

@@ -22,6 +22,7 @@ from . import (
     _subsample_test,
 )
 from ._arguments import refusal
+from ._extremes import return_level as _return_level
 from ._fronts import IN_EXPRESSION
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "cluster_labels",
     "decluster",
     "extremal_index",
+    "return_level",
     "select_threshold",
     "shift_test",
     "subsample_test",
@@ -61,6 +63,11 @@ def change_points(column: Column, *, time: Column | None = None, **options: Any)
 def extremal_index(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
     """`ts.extremal_index` as an expression."""
     return _build(_extremal_index.extremal_index, column, time, options)
+
+
+def return_level(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.return_level` as an expression."""
+    return _build(_return_level.return_level, column, time, options)
 
 
 def select_threshold(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:

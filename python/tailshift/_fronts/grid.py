@@ -23,6 +23,8 @@ from .rows import Labeller, labels_of
 Maps = dict[str, NDArray[Any]]
 # The tables of a result that a map counts.
 _COUNTED = "changes", "bends", "clusters"
+# The table of return levels gives maps with this further dimension.
+_PERIODS = "return_period"
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,12 @@ class _Cells:
                     np.array(columns[name]["owner"], np.intp), minlength=len(errors)
                 )
                 maps[f"n_{name}"] = np.where(has_failed, np.nan, counts)
+            elif isinstance(kind, Mapping) and _PERIODS in kind:
+                count = len(self.analysis.options["return_periods"])
+                for field in (field for field in kind if field != _PERIODS):
+                    maps[field] = np.full((len(errors), count), np.nan)
+                    rows = np.array(columns[name][field], np.float64)
+                    maps[field][~has_failed] = rows.reshape(-1, count)
             elif name == "seed" and self.analysis.options.get("seed") is not None:
                 maps[name] = np.full(len(errors), self.analysis.options["seed"], np.uint64)
             elif kind == pl.String:
@@ -78,7 +86,9 @@ class _Cells:
         for owner, text in zip(columns["notes"]["owner"], columns["notes"]["text"], strict=True):
             maps["notes"][owner] = f"{maps['notes'][owner]}\n{text}".lstrip()
         maps["error"] = _texts(errors)
-        return {name: cells.reshape(block.shape[:-1]) for name, cells in maps.items()}
+        return {
+            name: cells.reshape(block.shape[:-1] + cells.shape[1:]) for name, cells in maps.items()
+        }
 
     def __call__(self, block: NDArray[Any]) -> tuple[NDArray[Any], ...]:
         return tuple(self.maps(block).values())
@@ -107,14 +117,17 @@ def gridded(
     grid, dimension, cells = _prepared(analysis, data, column, time, progress)
     # No cells give the maps' types, and have bad options refused before a lazy grid is computed.
     empty = replace(cells, progress=False).maps(np.empty((0, grid.sizes[dimension])))
-    for name in empty.keys() & set(grid.dims) - {dimension}:
+    periods = analysis.options.get("return_periods")
+    further = {} if periods is None else {_PERIODS: periods}
+    for name in (empty.keys() | further.keys()) & set(grid.dims) - {dimension}:
         raise TailshiftError(f"the result has a variable {name!r}; rename that dimension")
     maps = xr.apply_ufunc(
         cells,
         grid,
         input_core_dims=[[dimension]],
-        output_core_dims=[[]] * len(empty),
+        output_core_dims=[[*further] if each.ndim > 1 else [] for each in empty.values()],
         dask="parallelized",
+        dask_gufunc_kwargs={"output_sizes": {name: len(each) for name, each in further.items()}},
         output_dtypes=[each.dtype for each in empty.values()],
         keep_attrs=False,
     )
@@ -122,7 +135,7 @@ def gridded(
     result = xr.Dataset(
         {name: each.drop_vars(taken) for name, each in zip(empty, maps, strict=True)}
     )
-    result = result.assign_coords({name: grid.coords[name] for name in result.coords})
+    result = result.assign_coords({name: grid.coords[name] for name in result.coords} | further)
     if adjust is not None:
         result["p_adjusted"] = _adjusted(result["p_value"], adjust)
     return result

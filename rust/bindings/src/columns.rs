@@ -44,6 +44,11 @@ impl<'py, 'a, T> Columns<'py, 'a, T> {
         self.dict.set_item(name, self.rows.iter().map(|row| row.map(&value)).collect::<Vec<_>>())
     }
 
+    /// Goes on with a part of each row.
+    pub(crate) fn of<U>(self, part: impl Fn(&'a T) -> &'a U) -> Columns<'py, 'a, U> {
+        Columns { dict: self.dict, rows: self.rows.into_iter().map(|row| row.map(&part)).collect() }
+    }
+
     pub(crate) fn array(&self, values: &[f64]) -> Bound<'py, PyArray1<f64>> {
         PyArray1::from_slice(self.dict.py(), values)
     }

@@ -14,11 +14,19 @@ use crate::season::{CycleArgument, add_cycles, cycles};
 use crate::{OrRaise, parse};
 
 /// The name of the argument that gave a threshold, and its value.
-fn threshold((argument, value): (String, f64)) -> Threshold {
+pub(crate) fn threshold((argument, value): (String, f64)) -> Threshold {
     match argument.as_str() {
         "k" => Threshold::Top(value as usize),
         "quantile" => Threshold::Quantile(value),
         _ => Threshold::Value(value),
+    }
+}
+
+/// The option `run_length`, given as rows, as a duration, or not at all.
+pub(crate) fn separation(rows: Option<usize>, duration: Option<String>) -> PyResult<Separation> {
+    match duration {
+        Some(text) => Span::parse_option("run_length", &text).map(Separation::Span).or_raise(),
+        None => Ok(rows.map_or(Separation::Automatic, Separation::Rows)),
     }
 }
 
@@ -172,14 +180,8 @@ pub(crate) fn decluster<'py>(
     request: Request<'py>,
     arguments: DeclusterArguments,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let span = arguments.duration.map(|text| Span::parse_option("run_length", &text));
-    let separation = span
-        .transpose()
-        .or_raise()?
-        .map(Separation::Span)
-        .or(arguments.run_length.map(Separation::Rows));
-    let mut options =
-        DeclusterOptions::default().run_length(separation.unwrap_or(Separation::Automatic));
+    let mut options = DeclusterOptions::default()
+        .run_length(separation(arguments.run_length, arguments.duration)?);
     options.threshold =
         arguments.levels.and_then(|mut given| given.pop()).map_or(options.threshold, threshold);
     options.tail = parse(&arguments.tail)?;

@@ -7,6 +7,7 @@ mod clock;
 mod columns;
 mod extremes;
 mod job;
+mod levels;
 mod pool;
 mod resample;
 mod season;
@@ -58,6 +59,7 @@ mod _core {
     use crate::{
         batch::{adjust_p_values, missing_code, time_order},
         extremes::{decluster, extremal_index, extremal_index_path, select_threshold},
+        levels::return_level,
         pool::set_threads,
         resample::{block_length, bootstrap, subsample_test},
         shift::{change_points, shift_test, shift_trace, u_quantile, u_quantile_process},

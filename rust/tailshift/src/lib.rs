@@ -15,6 +15,7 @@ mod error;
 mod hardware;
 mod monitor;
 mod note;
+mod optimise;
 mod options;
 mod pairs;
 mod ranks;

@@ -68,6 +68,31 @@ impl Prepared {
         needed: usize,
         monitor: &Monitor,
     ) -> Result<Self> {
+        let mut series = Self::uncut(record, tail, cycles, needed, monitor)?;
+        let (gaps, pieces) = (series.inserted.len(), series.pieces.len());
+        if gaps > 0 {
+            series.notes.push(Note::info(format!(
+                "The times have {} gap(s), which no cluster crosses.",
+                gaps
+            )));
+        }
+        if pieces > gaps + 1 {
+            series.notes.push(Note::info(format!(
+                "Missing values cut the series into {} pieces, and no cluster crosses a cut.",
+                pieces
+            )));
+        }
+        Ok(series)
+    }
+
+    /// The same without the notes on cuts, for an analysis that bridges them.
+    pub(super) fn uncut(
+        record: Record<'_>,
+        tail: Tail,
+        cycles: &Cycles,
+        needed: usize,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let n = count_present(record.values, needed)?;
         record.check_times()?;
         let (anomalies, mut season) = anomalies(record, cycles, monitor)?;
@@ -94,18 +119,6 @@ impl Prepared {
         }
         let mut notes: Vec<Note> = missing_code_warning(record.values).into_iter().collect();
         notes.append(&mut season.notes);
-        if !gaps.is_empty() {
-            notes.push(Note::info(format!(
-                "The times have {} gap(s), which no cluster crosses.",
-                gaps.len()
-            )));
-        }
-        if pieces.len() > gaps.len() + 1 {
-            notes.push(Note::info(format!(
-                "Missing values cut the series into {} pieces, and no cluster crosses a cut.",
-                pieces.len()
-            )));
-        }
         let (n_missing, cycles) = (x.len() - n, season.cycles);
         Ok(Self { values, pieces, inserted, sign, n, n_missing, cycles, logging, notes })
     }
@@ -130,8 +143,17 @@ impl Prepared {
 
     /// The values at the record's rows, as they were before they were turned.
     pub(super) fn by_row(&self) -> Vec<f64> {
-        let is_row = |place: &usize| self.inserted.binary_search(place).is_err();
-        (0..self.values.len()).filter(is_row).map(|place| self.sign * self.values[place]).collect()
+        self.turned_by_row().into_iter().map(|value| self.sign * value).collect()
+    }
+
+    /// The values at the record's rows.
+    pub(super) fn turned_by_row(&self) -> Vec<f64> {
+        let (mut rows, mut start) = (Vec::with_capacity(self.values.len()), 0);
+        for &end in self.inserted.iter().chain(&[self.values.len()]) {
+            rows.extend(&self.values[start..end]);
+            start = end + 1;
+        }
+        rows
     }
 
     /// The row of the record that a place in `values` came from.

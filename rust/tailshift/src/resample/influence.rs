@@ -102,11 +102,16 @@ pub(super) fn acceleration(sample: &Sample<'_>, groups: usize) -> Result<f64> {
             without.values.iter().map(|value| -value).collect()
         }
     };
+    Ok(skewness_acceleration(influence))
+}
+
+/// A sixth of the skewness of the mean `influence`, or 0 where that is undefined.
+pub(super) fn skewness_acceleration(influence: impl IntoIterator<Item = f64>) -> f64 {
     let defined: Vec<f64> = influence.into_iter().filter(|value| value.is_finite()).collect();
     let (influence, _) = centred(&defined);
     let acceleration =
         sum_by(&influence, |value| value.powi(3)) / (6.0 * dot(&influence, &influence).powf(1.5));
-    Ok(if acceleration.is_finite() { acceleration } else { 0.0 })
+    if acceleration.is_finite() { acceleration } else { 0.0 }
 }
 
 #[cfg(test)]

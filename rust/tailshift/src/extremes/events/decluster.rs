@@ -1,7 +1,6 @@
 //! The exceedances of a threshold, grouped into independent events.
 
-use super::separation::{Separation, resolve};
-use crate::error::require;
+use super::separation::{Separation, is_within, resolve};
 use crate::extremes::record::{Prepared, Tail, Threshold};
 use crate::options::options;
 use crate::series::Record;
@@ -27,14 +26,7 @@ impl DeclusterOptions {
     /// Refuses options that suit no series.
     pub fn validate(&self) -> Result<()> {
         self.cycles.validate()?;
-        let remedy = "a duration must be positive";
-        match self.run_length {
-            Separation::Duration(time) => {
-                require(time > 0.0 && time.is_finite(), "run_length", time, remedy)?
-            }
-            Separation::Span(span) => require(!span.is_zero(), "run_length", span, remedy)?,
-            _ => (),
-        }
+        self.run_length.validate()?;
         self.threshold.validate()
     }
 }
@@ -115,17 +107,9 @@ pub fn decluster<'a>(
     let exceedances = series.exceedances(options.threshold)?;
     let (separation, note) = resolve(options.run_length, record, &exceedances)?;
     let run_length = if let Separation::Rows(rows) = separation { Some(rows) } else { None };
-    let joins = |&earlier: &usize, &later: &usize| {
-        let rows = || (series.row(earlier), series.row(later));
-        match (separation, run_length.is_none().then(rows)) {
-            (Separation::Span(span), Some((earlier, later))) => {
-                record.is_within(earlier, later, span)
-            }
-            (Separation::Duration(time), Some((earlier, later))) => {
-                record.time(later) - record.time(earlier) <= time
-            }
-            _ => Some(later - earlier) <= run_length,
-        }
+    let joins = |&earlier: &usize, &later: &usize| match run_length {
+        Some(rows) => later - earlier <= rows,
+        None => is_within(record, series.row(earlier), series.row(later), separation),
     };
     let describe = |places: &[usize]| {
         let (peak, height) = first_max(places.iter().map(|&place| (place, series.values[place])))?;

@@ -5,3 +5,4 @@ mod separation;
 
 pub use decluster::{Cluster, Clusters, DeclusterOptions, decluster};
 pub use separation::Separation;
+pub(super) use separation::{is_within, resolve};

@@ -27,6 +27,33 @@ pub enum Separation {
     Span(Span),
 }
 
+impl Separation {
+    pub(in crate::extremes) fn validate(self) -> Result<()> {
+        let remedy = "a duration must be positive";
+        match self {
+            Self::Duration(time) => {
+                require(time > 0.0 && time.is_finite(), "run_length", time, remedy)
+            }
+            Self::Span(span) => require(!span.is_zero(), "run_length", span, remedy),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Whether the row `later` comes within a `duration` of the row `earlier`.
+pub(in crate::extremes) fn is_within(
+    record: Record<'_>,
+    earlier: usize,
+    later: usize,
+    duration: Separation,
+) -> bool {
+    match duration {
+        Separation::Span(span) => record.is_within(earlier, later, span),
+        Separation::Duration(time) => record.time(later) - record.time(earlier) <= time,
+        _ => false,
+    }
+}
+
 /// The separation to apply, which is never automatic, and what the reader should know of it.
 pub(in crate::extremes) fn resolve(
     asked: Separation,

@@ -1,0 +1,1 @@
+"""The analyses of extremes, each beside its result and its plots."""

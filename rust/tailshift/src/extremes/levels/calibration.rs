@@ -1,0 +1,48 @@
+//! Every number that the default return level was tuned with, and the reason for it.
+//!
+//! `benches/calibrate/return_levels.py` scores each against a lower and a higher value.
+
+/// The length of record for which the rates below hold. A longer one can afford a higher
+/// threshold, so its peaks grow as the root of its length.
+pub(super) const USUAL_YEARS: f64 = 50.0;
+/// A shorter record is cut into as many windows, and gives as many peaks, as one of this length.
+pub(super) const LEAST_YEARS: f64 = 5.0;
+
+crate::tuning::tuning! {
+    // Events.
+
+    /// Exceedances within one such window, a week, are one event. Shorter ones count a spell of
+    /// high volatility as many events, and longer ones join unrelated storms.
+    windows_per_year = 52.0;
+    /// The share of the windows that pass the level at which events are told apart.
+    busy_share = 0.25;
+    /// The peaks that are fitted.
+    peaks_per_year = 8.0;
+    /// With fewer events a year, they are whole seasons, and tell no more than the annual maxima.
+    least_events_per_year = 2.5;
+    /// The share of the annual maxima, the lowest, of which only the rank counts. A drought year
+    /// says nothing of floods, and would bend the tail.
+    censored_share = 0.2;
+
+    // The penalties on the shape.
+
+    /// Of the first fit, about 0. Measured tails seldom have a shape beyond twice this.
+    shape_spread = 0.25;
+    /// The annual maxima's shape is expected this far above the peaks', because joining
+    /// exceedances into events thins out the lowest peaks.
+    drift = 0.05;
+    /// How far the shape may move between the peaks' threshold and the annual maxima.
+    drift_spread = 0.06;
+    /// The shape towards which a tail may turn beyond the record.
+    heavy_shape = 0.2;
+    /// The spread of the penalty towards it, times the root of the number of values. At 1 it has
+    /// about the weight of the data.
+    heavy_spread = 1.0;
+
+    // The estimate.
+
+    /// The weight of the first fit to the peaks, where that of the annual maxima has 1.
+    peaks_weight = 1.0;
+    /// The same for the fit with the heavier tail.
+    heavy_weight = 0.3;
+}

@@ -1,0 +1,200 @@
+//! Return levels: how extreme is the event of a hundred years?
+//!
+//! A record is laid on an [axis] of years and [surveyed](survey) for [events] and annual maxima.
+//! A [recipe] makes one or more [fits](fit) to them, and the [model] reads levels off those.
+
+mod axis;
+mod calibration;
+mod curve;
+mod events;
+mod fit;
+mod likelihood;
+mod model;
+mod options;
+mod recipe;
+mod result;
+mod sample;
+mod survey;
+mod warnings;
+mod years;
+
+pub use model::{Level, ReturnPeriod};
+pub use options::{Convention, LevelInterval, LevelMethod, LevelOptions};
+pub use result::{Event, ReturnLevels};
+
+use self::axis::Axis;
+use self::curve::Curve;
+use self::events::Search;
+use self::model::{Band, Model};
+use self::recipe::Recipe;
+use self::sample::MIN_VALUES;
+use self::survey::Survey;
+use super::Separation;
+use super::record::Prepared;
+use crate::error::require;
+use crate::resample::Refits;
+use crate::series::Record;
+use crate::summary::is_constant;
+use crate::{Error, Note, Result};
+
+const RESAMPLES: usize = 999;
+
+/// Estimates the levels that a record passes once in so many years.
+///
+/// ```
+/// use tailshift::extremes::{LevelOptions, return_level};
+///
+/// let daily = tailshift::simulate::ar1(50 * 365, 0.5, f64::INFINITY, 1)?;
+/// let found = return_level(&daily, &LevelOptions::default().rows_per_year(365.0))?;
+/// let century = found.level_of(100.0)?;
+/// assert!(century.low < 4.66 && 4.66 < century.high);
+/// assert!((found.return_period_of(century.level)?.return_period - 100.0).abs() < 1e-6);
+/// # Ok::<(), tailshift::Error>(())
+/// ```
+pub fn return_level<'a>(
+    record: impl Into<Record<'a>>,
+    options: &LevelOptions,
+) -> Result<ReturnLevels> {
+    options.validate()?;
+    let record = record.into();
+    let series =
+        Prepared::uncut(record, options.tail, &options.cycles, MIN_VALUES.0, &options.monitor)?;
+    if is_constant(&series.present()) {
+        return Err(Error::Unsuitable("the series is constant, so it has no extremes".into()));
+    }
+    let mut notes = series.notes.clone();
+    let axis = Axis::new(record, &series.logging, options, &mut notes)?;
+    let search = Search { series: &series, axis: &axis, values: &series.turned_by_row() };
+    let survey = Survey::new(&search, options, &mut notes)?;
+    options.monitor.check()?;
+    let model = Model {
+        fitted: survey.recipe.fit(survey.harvests.iter())?,
+        band: match options.interval {
+            LevelInterval::Bootstrap => bootstrap(&survey, options, &mut notes)?,
+            LevelInterval::Delta => Band::Delta,
+            _ => Band::Profile,
+        },
+        confidence_level: options.confidence_level,
+        convention: options.convention,
+        sign: series.sign,
+    };
+    let levels = levels(&model, options, &mut notes)?;
+    let mut result = describe(&search, &survey, model, levels, notes);
+    result.notes.extend(warnings::all(&search, &survey, &result));
+    Ok(result)
+}
+
+fn bootstrap(survey: &Survey, options: &LevelOptions, notes: &mut Vec<Note>) -> Result<Band> {
+    let (years, count) = (&survey.harvests, options.n_resamples.unwrap_or(RESAMPLES));
+    let remedy = format!("it resamples whole years, and needs {}; use 'profile'", MIN_VALUES.0);
+    require(years.len() >= MIN_VALUES.0, "interval", options.interval, remedy)?;
+    let refits = Refits::new(years.len(), count, options.seed, &options.monitor, |chosen| {
+        let fitted = survey.recipe.fit(chosen.iter().map(|&year| &years[year as usize]));
+        Some(fitted.ok()?.estimate)
+    })?;
+    let failed = count - refits.resampled.len();
+    let text = format!("{failed} of {count} resamples could not be fitted");
+    require(2 * failed < count, "interval", options.interval, format!("{text}; use 'profile'"))?;
+    notes.extend((failed > 0).then(|| Note {
+        is_warning: 20 * failed > count,
+        ..Note::info(format!("{text}, and were left out."))
+    }));
+    Ok(Band::Bootstrap(refits))
+}
+
+/// A period without a level is left out with a warning, unless all are such.
+fn levels(model: &Model, options: &LevelOptions, notes: &mut Vec<Note>) -> Result<Vec<Level>> {
+    let (mut levels, mut refusals) = (Vec::new(), Vec::new());
+    for &period in &options.return_periods {
+        options.monitor.check()?;
+        match model.level(period) {
+            Ok(level) => levels.push(level),
+            Err(refusal) => refusals.push(refusal),
+        }
+    }
+    match refusals.pop() {
+        Some(refusal) if levels.is_empty() => return Err(refusal),
+        Some(refusal) => notes.push(Note::warning(format!(
+            "{} return period(s) have no level, such as {refusal}.",
+            refusals.len() + 1
+        ))),
+        None => (),
+    }
+    Ok(levels)
+}
+
+fn describe(
+    search: &Search<'_>,
+    survey: &Survey,
+    model: Model,
+    levels: Vec<Level>,
+    notes: Vec<Note>,
+) -> ReturnLevels {
+    let (series, first, curve) = (search.series, &model.fitted.first, model.fitted.estimate.curve);
+    let threshold = first.sample.is_peaks().then_some(first.sample.origin);
+    let method = match survey.recipe {
+        Recipe::Gpd { .. } => LevelMethod::Gpd,
+        Recipe::Gev => LevelMethod::Gev,
+        _ => LevelMethod::Auto,
+    };
+    let error = |read: fn(Curve) -> f64| match method {
+        LevelMethod::Gpd => first.standard_error(read),
+        LevelMethod::Gev => first.standard_error(|curve| read(curve.annual())),
+        _ => None,
+    };
+    ReturnLevels {
+        levels,
+        shape: curve.shape,
+        scale: curve.scale,
+        location: series.sign * curve.location + 0.0,
+        shape_standard_error: error(|curve| curve.shape),
+        scale_standard_error: error(|curve| curve.scale),
+        location_standard_error: error(|curve| curve.location).filter(|_| threshold.is_none()),
+        threshold: threshold.map(|level| series.sign * level + 0.0),
+        years: survey.years.length,
+        events_per_year: threshold.map_or(1.0, |_| first.curve.rate),
+        theta: threshold
+            .map(|level| first.sample.len() as f64 / search.exceedances(level).count() as f64),
+        run_length: match survey.events.separation {
+            Separation::Rows(rows) => threshold.map(|_| rows),
+            _ => None,
+        },
+        year_start: survey.year_start,
+        log_likelihood: first.log_likelihood(),
+        events: ranked_events(search, survey, &model),
+        method,
+        interval: match model.band {
+            Band::Profile => LevelInterval::Profile,
+            Band::Delta => LevelInterval::Delta,
+            Band::Bootstrap(_) => LevelInterval::Bootstrap,
+        },
+        cycles: series.cycles.clone(),
+        n: series.n,
+        n_missing: series.n_missing,
+        notes,
+        model,
+    }
+}
+
+fn ranked_events(search: &Search<'_>, survey: &Survey, model: &Model) -> Vec<Event> {
+    let (first, values) = (&model.fitted.first, search.values);
+    let is_peaks = first.sample.is_peaks();
+    let mut rows = if is_peaks { survey.events.peaks.clone() } else { survey.maxima.clone() };
+    rows.retain(|&row| !is_peaks || values[row] > first.sample.origin);
+    rows.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+    let years = survey.harvests.iter().filter(|year| year.maximum.is_some()).count();
+    let places = if is_peaks { rows.len() } else { years } as f64 + 1.0;
+    let event = |(rank, &index): (u32, &usize)| {
+        let share = f64::from(rank) / places;
+        let wait = 1.0 / if is_peaks { share * first.curve.rate } else { -(-share).ln_1p() };
+        Event {
+            index,
+            peak: model.sign * values[index],
+            return_period: model.convention.period(wait),
+            expected: model.sign * model.fitted.estimate.level(wait),
+        }
+    };
+    let mut events: Vec<Event> = (1..).zip(&rows).map(event).collect();
+    events.sort_unstable_by_key(|event| event.index);
+    events
+}

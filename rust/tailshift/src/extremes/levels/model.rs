@@ -1,0 +1,147 @@
+//! A fitted curve with its band, read in either direction.
+
+use super::fit::Fit;
+use super::options::{Convention, LONGEST_PERIOD};
+use super::recipe::{Estimate, Fitted};
+use crate::distributions::{bisect, normal_critical};
+use crate::resample::Refits;
+use crate::{Error, Result};
+
+/// In years. A GEV's level for this wait is passed in all but one year of 20,000.
+const SHORTEST_ANNUAL_WAIT: f64 = 0.1;
+
+/// A return period and its level, with the limits of the level.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Level {
+    /// In years.
+    pub return_period: f64,
+    /// The level.
+    pub level: f64,
+    /// Its lower limit.
+    pub low: f64,
+    /// Its upper limit.
+    pub high: f64,
+}
+
+/// A level and its return period, with the limits of the period. A period is infinite beyond the
+/// end of a bounded tail, or above 1e9 years.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct ReturnPeriod {
+    /// The level.
+    pub level: f64,
+    /// In years.
+    pub return_period: f64,
+    /// Its lower limit.
+    pub low: f64,
+    /// Its upper limit.
+    pub high: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Band {
+    Profile,
+    Delta,
+    Bootstrap(Refits<Estimate>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Model {
+    pub fitted: Fitted,
+    pub band: Band,
+    pub confidence_level: f64,
+    pub convention: Convention,
+    /// -1 for the lower tail, whose values were turned.
+    pub sign: f64,
+}
+
+impl Model {
+    pub(super) fn level(&self, return_period: f64) -> Result<Level> {
+        self.convention.check(return_period)?;
+        let (wait, estimate) = (self.convention.wait(return_period), self.fitted.estimate);
+        if wait <= estimate.shortest_wait * (1.0 + 1e-9) {
+            let remedy = format!(
+                "its level lies below the threshold, whose own return period is {:.3} years; ask \
+                 for a longer one, or pass a less extreme threshold",
+                self.convention.period(estimate.shortest_wait)
+            );
+            return Err(Error::option("return_period", return_period, remedy));
+        }
+        let [low, high] = self.limits(wait)?.map(|limit| self.sign * limit);
+        let level = self.sign * estimate.level(wait);
+        if !level.is_finite() {
+            return Err(Error::option("return_period", return_period, "its level overflows"));
+        }
+        Ok(Level { return_period, level, low: low.min(high), high: low.max(high) })
+    }
+
+    /// The limits of the period are where the band of the levels crosses `level`.
+    pub(super) fn return_period(&self, level: f64) -> Result<ReturnPeriod> {
+        let (turned, estimate) = (self.sign * level, self.fitted.estimate);
+        let shortest = match estimate.shortest_wait {
+            0.0 => SHORTEST_ANNUAL_WAIT,
+            wait => wait * (1.0 + 1e-6),
+        };
+        let commonest = estimate.level(shortest);
+        if !level.is_finite() || turned < commonest {
+            let remedy = format!(
+                "it must be finite and extreme; the fit describes levels from {} {}",
+                (self.sign * commonest) as f32,
+                if self.sign > 0.0 { "up" } else { "down" }
+            );
+            return Err(Error::option("level", level, remedy));
+        }
+        let crossing = |curve: &dyn Fn(f64) -> f64| {
+            let log_wait =
+                bisect(shortest.ln(), (2.0 * LONGEST_PERIOD).ln(), |at| curve(at.exp()) >= turned);
+            let wait = log_wait.exp();
+            if wait > LONGEST_PERIOD { f64::INFINITY } else { self.convention.period(wait) }
+        };
+        let limit =
+            |side: usize| crossing(&|wait| self.limits(wait).map_or(f64::NAN, |both| both[side]));
+        let return_period = crossing(&|wait| estimate.level(wait));
+        Ok(ReturnPeriod {
+            level,
+            return_period,
+            low: limit(1).min(return_period),
+            high: limit(0).max(return_period),
+        })
+    }
+
+    /// Of the turned level.
+    fn limits(&self, wait: f64) -> Result<[f64; 2]> {
+        let (level, critical) =
+            (self.fitted.estimate.level(wait), normal_critical(self.confidence_level));
+        let mut span = [level; 2];
+        let mut include = |[low, high]: [f64; 2]| span = [span[0].min(low), span[1].max(high)];
+        match &self.band {
+            Band::Bootstrap(refits) => {
+                include(refits.limits(level, self.confidence_level, |refit| refit.level(wait)));
+            }
+            Band::Profile => {
+                self.fits(wait).for_each(|fit| include(fit.profile_limits(wait, critical)))
+            }
+            Band::Delta => {
+                for fit in self.fits(wait) {
+                    let error = fit.standard_error(|curve| curve.level(wait)).ok_or_else(|| {
+                        let remedy = "the likelihood has no round peak here, so there is no standard error; use 'profile'";
+                        Error::option("interval", "'delta'", remedy)
+                    })?;
+                    include(
+                        [-1.0, 1.0].map(|side| fit.curve.level(wait) + side * critical * error),
+                    );
+                }
+            }
+        }
+        Ok(span)
+    }
+
+    /// Those whose intervals are spanned. Below a year, the first speaks for the anchor.
+    fn fits(&self, wait: f64) -> impl Iterator<Item = &Fit> {
+        let Fitted { first, others, .. } = &self.fitted;
+        let is_frequent = wait < 1.0 && first.sample.is_peaks();
+        let first = (others.is_empty() || is_frequent).then_some(first);
+        first.into_iter().chain(others.iter().skip(usize::from(is_frequent)))
+    }
+}

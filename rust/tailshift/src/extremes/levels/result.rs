@@ -1,0 +1,84 @@
+//! The result of [`return_level`](super::return_level).
+
+use super::model::{Level, Model, ReturnPeriod};
+use super::options::{LevelInterval, LevelMethod};
+use crate::{Cycle, Note, Result};
+
+/// An observed extreme: the peak of an event, or a year's maximum.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// Its row.
+    pub index: usize,
+    /// Its value.
+    pub peak: f64,
+    /// The return period that its rank gives it, by Weibull's plotting position.
+    pub return_period: f64,
+    /// The fitted level for that period.
+    pub expected: f64,
+}
+
+/// The levels, and the curve that they lie on.
+///
+/// For a mean wait of m years, the level is `location + scale * ((r * m)^shape - 1) / shape`, where
+/// r is `events_per_year` for [`LevelMethod::Gpd`] and else 1. For the lower tail, the second term
+/// is subtracted. The default's levels for m < 1 follow its fit to the peaks instead.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ReturnLevels {
+    /// For each return period, but for those whose level lies below the threshold.
+    pub levels: Vec<Level>,
+    /// ξ. It is positive for a heavy tail, and negative for a bounded one.
+    pub shape: f64,
+    /// σ.
+    pub scale: f64,
+    /// μ, or for the GPD its threshold.
+    pub location: f64,
+    /// Of plain maximum likelihood, where it has one.
+    pub shape_standard_error: Option<f64>,
+    /// The same for `scale`.
+    pub scale_standard_error: Option<f64>,
+    /// The same for the GEV's `location`.
+    pub location_standard_error: Option<f64>,
+    /// The threshold of the peaks; `None` if only annual maxima were fitted.
+    pub threshold: Option<f64>,
+    /// The observed length of the record.
+    pub years: f64,
+    /// The rate of events beyond the threshold; 1 for annual maxima.
+    pub events_per_year: f64,
+    /// The events for each exceedance of the threshold.
+    pub theta: Option<f64>,
+    /// The longest distance within an event, in rows; `None` for a duration or for annual maxima.
+    pub run_length: Option<usize>,
+    /// The month in which a year starts, from 1.
+    pub year_start: usize,
+    /// Of the fit, or of the default's first, without its penalty.
+    pub log_likelihood: f64,
+    /// The peaks beyond the threshold, or else the annual maxima, in time order.
+    pub events: Vec<Event>,
+    /// The method that was used.
+    pub method: LevelMethod,
+    /// The interval that was used, never [`LevelInterval::Auto`].
+    pub interval: LevelInterval,
+    /// The cycles that were removed.
+    pub cycles: Vec<Cycle>,
+    /// The number of values used.
+    pub n: usize,
+    /// The number of missing values.
+    pub n_missing: usize,
+    /// What the reader should know.
+    pub notes: Vec<Note>,
+    pub(super) model: Model,
+}
+
+impl ReturnLevels {
+    /// The level for another return period.
+    pub fn level_of(&self, return_period: f64) -> Result<Level> {
+        self.model.level(return_period)
+    }
+
+    /// How rare `level` is.
+    pub fn return_period_of(&self, level: f64) -> Result<ReturnPeriod> {
+        self.model.return_period(level)
+    }
+}

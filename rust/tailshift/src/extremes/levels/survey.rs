@@ -1,0 +1,99 @@
+//! From a record to its years, their extremes, and the recipe that suits them.
+
+use super::calibration::tuning;
+use super::events::{Events, Search};
+use super::options::{LevelMethod, LevelOptions};
+use super::recipe::{ENOUGH_MAXIMA, Harvest, Recipe, usual_count};
+use super::sample::threshold_for;
+use super::years::{Years, quietest_month};
+use crate::extremes::Separation;
+use crate::summary::first_max;
+use crate::{Note, Result};
+
+/// A year needs more than this cover to give an annual maximum.
+const MOSTLY: f64 = 0.5;
+/// With fewer rows a year and no dates, they are a list of peaks, whose years are not known.
+const MONTHLY: f64 = 12.0;
+/// How long events last is measured at the level that this many pass in a year.
+const HIGH_PER_YEAR: f64 = 2.0;
+
+pub(super) struct Survey {
+    pub recipe: Recipe,
+    pub harvests: Vec<Harvest>,
+    pub events: Events,
+    /// The row of each annual maximum.
+    pub maxima: Vec<usize>,
+    pub years: Years,
+    pub year_start: usize,
+    /// Whether the record shows which year each row belongs to.
+    pub has_true_years: bool,
+}
+
+impl Survey {
+    pub(super) fn new(
+        search: &Search<'_>,
+        options: &LevelOptions,
+        notes: &mut Vec<Note>,
+    ) -> Result<Self> {
+        let (axis, values) = (search.axis, search.values);
+        let asked =
+            if options.threshold.is_some() { Separation::Automatic } else { options.run_length };
+        let usual = search.usual(asked, notes)?;
+        let has_seasons = !axis.is_annual() && (axis.is_timed() || axis.rows_per_year >= MONTHLY);
+        let seasonal = if has_seasons { &usual.peaks[..] } else { &[] };
+        // Plain annual maxima of rows without dates are those of whole blocks, as other packages'.
+        let keeps_blocks = options.method == LevelMethod::Gev && !axis.is_timed();
+        let year_start = match options.year_start {
+            _ if axis.is_annual() => 1,
+            None if keeps_blocks => 1,
+            month => month.unwrap_or_else(|| quietest_month(axis, seasonal)),
+        };
+        let years = Years::new(axis, year_start, seasonal);
+        let events = match options.threshold {
+            Some(threshold) => search.given(threshold, options.run_length, notes)?,
+            None => usual,
+        };
+        let peaks: Vec<f64> = events.peaks.iter().map(|&row| values[row]).collect();
+        let high = threshold_for(&peaks, (HIGH_PER_YEAR * years.length) as usize, events.threshold);
+        let joins_rows = events.separation != Separation::Rows(0);
+        let seen =
+            if joins_rows { 1.0 + search.years_seen_in_holes(high) / axis.observed } else { 1.0 };
+        let (mut maxima, mut harvests) = (Vec::new(), Vec::new());
+        for year in &years.each {
+            let present =
+                year.rows.clone().map(|row| (row, values[row])).filter(|(_, v)| !v.is_nan());
+            let cover = (seen * year.cover).min(1.0);
+            let maximum = first_max(present).filter(|_| cover > MOSTLY);
+            maxima.extend(maximum.map(|(row, _)| row));
+            let [first, after] = [year.rows.start, year.rows.end]
+                .map(|end| events.peaks.partition_point(|&row| row < end));
+            harvests.push(Harvest {
+                maximum: (cover > MOSTLY)
+                    .then(|| (maximum.map_or(f64::NEG_INFINITY, |top| top.1), cover)),
+                peaks: peaks[first..after].to_vec(),
+                exposure: seen * year.length,
+            });
+        }
+        let has_true_years = axis.is_annual() || (has_seasons && !search.is_sorted());
+        let has_maxima = has_true_years && maxima.len() >= ENOUGH_MAXIMA;
+        let (count, floor) = (usual_count(years.length), events.threshold);
+        let recipe = match options.method {
+            LevelMethod::Gev => Recipe::Gev,
+            _ if options.threshold.is_some() => Recipe::Gpd { threshold: floor },
+            LevelMethod::Gpd => Recipe::Gpd { threshold: threshold_for(&peaks, count / 2, floor) },
+            _ if axis.is_annual() => Recipe::Maxima,
+            _ if has_maxima && are_seasons(search, &events, years.length) => Recipe::Maxima,
+            _ => Recipe::Peaks { count, floor, has_maxima },
+        };
+        Ok(Self { recipe, harvests, events, maxima, years, year_start, has_true_years })
+    }
+}
+
+/// Whether events are few because each lasts for much of a season, and not because they are rare.
+fn are_seasons(search: &Search<'_>, events: &Events, years: f64) -> bool {
+    let count = events.peaks.len();
+    (count as f64) < tuning().least_events_per_year * years
+        && search.exceedances(events.threshold).count() as f64
+            > tuning().least_events_per_year * years
+        && events.separation != Separation::Rows(0)
+}
