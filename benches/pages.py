@@ -17,7 +17,7 @@ from .tools import ROOT, SEED
 PAGES = {
     "benchmarks": (
         "benches",
-        ["shift_test", "change_points", "resampling", "extremes", "many_series"],
+        ["shift_test", "change_points", "resampling", "extremes", "return_levels", "many_series"],
         "`make bench` writes this page. Each time is the best of several runs, and each ratio "
         "comes from one run. On a shared machine such as this one, ratios vary by a third from run "
         "to run. `make bench-kernels` times the crate alone, with Criterion.",
@@ -33,6 +33,7 @@ PAGES = {
             "intervals",
             "threshold",
             "extremal_index",
+            "return_levels",
         ],
         f"`make validate` writes this page, here from seed {SEED}. Set `SEED` to draw other "
         "series. The figures are Monte Carlo estimates: a rate near 5% from 500 series has a "

@@ -8,18 +8,16 @@ stands if no other is clearly better in one column and no worse in the rest. The
 drawn line hardly show here: `make gallery` draws the real series that set them.
 """
 
-import os
-import re
-import subprocess
 import sys
 import time
 
 import numpy as np
 
-from ..tools import ROOT, SEED
+from ..tools import SEED
 from ..validation.change_points import NOISE, SIGNALS, alarms, ours, recovered, signal
 from ..validation.families import TUNED, has_changes, share_right
 from ..validation.noise import arma
+from .sweep import sweep
 
 COUNT = 300
 HEADER = "quiet: worst, mean; moved: worst, mean; signals; worst false alarms; on a trend; seconds"
@@ -39,23 +37,5 @@ def score() -> None:
     print(*(f"{100 * cell:5.1f}" for cell in cells), f"{time.perf_counter() - start:5.1f}")
 
 
-def row(label: str, **constants: str) -> None:
-    settings = {f"TAILSHIFT_{name}": value for name, value in constants.items()}
-    print(f"{label:32}", end="", flush=True)
-    command = [sys.executable, "-c", f"from {__spec__.name} import score; score()"]
-    subprocess.run(command, env=os.environ | settings, cwd=ROOT, check=True)
-
-
-def main(*wanted: str) -> None:
-    source = (ROOT / "rust/tailshift/src/shift/changes/calibration.rs").read_text("utf-8")
-    present = {name: float(value) for name, value in re.findall(r"(?m)^    (\w+) = (.+);", source)}
-    print(HEADER)
-    row("as they stand")
-    for name, _, values in (word.partition("=") for word in wanted or present):
-        others = [f"{present[name] * factor:.3g}" for factor in (2 / 3, 3 / 2)]
-        for value in values.split(",") if values else others:
-            row(f"{name} {present[name]:g} → {value}", **{name: value})
-
-
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    sweep(__spec__.name, "shift/changes/calibration.rs", HEADER, sys.argv[1:])

@@ -1,7 +1,12 @@
-"""Daily processes for the study of return levels, and their true levels. A year has 365 rows."""
+"""Daily processes for the study of return levels, and their true levels. A year has 365 rows.
 
+`python -m benches.validation.level_processes` computes the true levels again.
+"""
+
+import json
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -11,6 +16,7 @@ from .noise import Array
 
 DAYS = 365
 PERIODS = (2, 10, 100)
+STORED = Path(__file__).with_name("true_levels.json")
 Process = Callable[[np.random.Generator, int], Array]
 """Draws so many years."""
 
@@ -107,7 +113,7 @@ def rounded(exact: Process, step: float) -> Process:
     return lambda rng, years: step * np.round(exact(rng, years) / step)
 
 
-def true_levels(process: Process, years: int = 300_000) -> Array:
+def simulated_levels(process: Process, years: int = 300_000) -> Array:
     """The levels of `PERIODS` from simulated years, good to about half a percent."""
     rng, batch = np.random.default_rng(0), 5000
     maxima = [process(rng, batch).reshape(batch, DAYS).max(axis=1) for _ in range(years // batch)]
@@ -155,3 +161,17 @@ HELD_OUT: dict[str, Process] = {
     "gusts in whole knots": rounded(copula(stats.gumbel_r(18, 4), 0.5), 1),
 }
 """These played no part in any choice."""
+
+PROCESSES = SUITE | DEVELOPMENT | HELD_OUT
+
+
+def true_levels(name: str) -> Array:
+    return np.array(json.loads(STORED.read_text("utf-8"))[name])
+
+
+if __name__ == "__main__":
+    lines = [
+        f'"{name}": [{", ".join(f"{level:.5g}" for level in simulated_levels(process))}]'
+        for name, process in PROCESSES.items()
+    ]
+    STORED.write_text("{\n  " + ",\n  ".join(lines) + "\n}\n", "utf-8")

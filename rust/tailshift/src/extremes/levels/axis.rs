@@ -102,7 +102,7 @@ impl<'a> Axis<'a> {
         }
     }
 
-    /// The time in years that comes a `step` after a row, in the record's time.
+    /// The time in years that comes a `step` of the record's own time after a row.
     fn year_after(&self, row: usize, step: f64) -> f64 {
         match self.scale {
             Scale::RowsPerYear(rows) => (row as f64 + step) / rows,

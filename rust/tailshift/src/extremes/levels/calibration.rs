@@ -15,14 +15,14 @@ crate::tuning::tuning! {
     /// high volatility as many events, and longer ones join unrelated storms.
     windows_per_year = 52.0;
     /// The share of the windows that pass the level at which events are told apart.
-    busy_share = 0.25;
+    busy_share = 0.2;
     /// The peaks that are fitted.
     peaks_per_year = 8.0;
     /// With fewer events a year, they are whole seasons, and tell no more than the annual maxima.
     least_events_per_year = 2.5;
     /// The share of the annual maxima, the lowest, of which only the rank counts. A drought year
     /// says nothing of floods, and would bend the tail.
-    censored_share = 0.2;
+    censored_share = 0.1;
 
     // The penalties on the shape.
 
@@ -30,19 +30,23 @@ crate::tuning::tuning! {
     shape_spread = 0.25;
     /// The annual maxima's shape is expected this far above the peaks', because joining
     /// exceedances into events thins out the lowest peaks.
-    drift = 0.05;
+    drift = 0.04;
     /// How far the shape may move between the peaks' threshold and the annual maxima.
-    drift_spread = 0.06;
-    /// The shape towards which a tail may turn beyond the record.
-    heavy_shape = 0.2;
-    /// The spread of the penalty towards it, times the root of the number of values. At 1 it has
-    /// about the weight of the data.
-    heavy_spread = 1.0;
+    drift_spread = 0.03;
+    /// The shape towards which a tail may turn beyond the record, as where a rare second kind of
+    /// storm takes over. Daily rain has about this one worldwide (Koutsoyiannis, 2004).
+    typical_shape = 0.16;
+    /// The most by which the shape turns, in a record of the usual length or less. So a plainly
+    /// bounded tail keeps a narrow interval.
+    hidden_turn = 0.2;
+    /// The spread of the penalty towards the turned shape, times the root of the number of values.
+    /// At 1 it would have about the weight of the data.
+    turn_spread = 0.4;
 
     // The estimate.
 
     /// The weight of the first fit to the peaks, where that of the annual maxima has 1.
     peaks_weight = 1.0;
-    /// The same for the fit with the heavier tail.
-    heavy_weight = 0.3;
+    /// The same for the fit with the turned shape.
+    typical_weight = 0.3;
 }

@@ -6,7 +6,7 @@
 //! |---|---|---|---|
 //! | first | the highest peaks | 0, loosely | The shape, from many values. |
 //! | anchor | the annual maxima | that of the first | It holds however events cluster within a year. |
-//! | heavy | the highest peaks | a heavy tail | A tail can thicken beyond the record. |
+//! | typical | the highest peaks | a typical one, firmly | A tail can turn beyond the record. |
 //!
 //! The estimate is their weighted mean, and the interval spans those of the last two. Without
 //! annual maxima, the anchor has the highest peaks, one a year. Without peaks, the annual maxima
@@ -95,13 +95,13 @@ impl Recipe {
         match self {
             Self::Gpd { threshold } => plain(Sample::of_peaks(&peaks, threshold, exposure)?),
             Self::Gev => plain(censored(&maxima, 0.0)?),
-            Self::Maxima => default(censored(&maxima, tuning().censored_share)?, None),
+            Self::Maxima => default(censored(&maxima, tuning().censored_share)?, None, exposure),
             Self::Peaks { count, floor, has_maxima } => {
                 let anchor = match has_maxima {
                     true => censored(&maxima, tuning().censored_share),
                     false => top((exposure as usize).max(ENOUGH_MAXIMA), floor),
                 };
-                default(top(count, floor)?, anchor.ok())
+                default(top(count, floor)?, anchor.ok(), exposure)
             }
         }
     }
@@ -122,13 +122,17 @@ fn plain(sample: Sample) -> Result<Fitted> {
     Ok(Fitted { estimate, first, others: Vec::new() })
 }
 
-fn default(sample: Sample, anchor: Option<Sample>) -> Result<Fitted> {
+fn default(sample: Sample, anchor: Option<Sample>, years: f64) -> Result<Fitted> {
     let (tuning, n) = (tuning(), sample.len() as f64);
     let first =
         Fit::penalised(sample.clone(), Penalty { centre: 0.0, spread: tuning.shape_spread })?;
-    // In a longer record than usual, the data outweigh the penalty more and more.
-    let spread = tuning.heavy_spread / n.min(tuning.peaks_per_year * USUAL_YEARS).sqrt();
-    let heavy = Fit::penalised(sample, Penalty { centre: tuning.heavy_shape, spread })?;
+    // The longer the record, the less of a turn it can hide.
+    let turn = tuning.hidden_turn * (USUAL_YEARS / years).min(1.0).sqrt();
+    let turned = Penalty {
+        centre: first.curve.shape + (tuning.typical_shape - first.curve.shape).clamp(-turn, turn),
+        spread: tuning.turn_spread / n.sqrt(),
+    };
+    let typical = Fit::penalised(sample, turned)?;
     let first_variance = 1.0 / (n + tuning.shape_spread.powi(-2));
     let near_first = Penalty {
         centre: first.curve.shape + tuning.drift,
@@ -138,7 +142,7 @@ fn default(sample: Sample, anchor: Option<Sample>) -> Result<Fitted> {
     let curve = Curve::mean(&[
         (first.curve, tuning.peaks_weight),
         (anchor.curve, 1.0),
-        (heavy.curve, tuning.heavy_weight),
+        (typical.curve, tuning.typical_weight),
     ]);
     let frequent = if first.sample.is_peaks() { first.curve } else { curve };
     let shortest_wait =
@@ -146,7 +150,7 @@ fn default(sample: Sample, anchor: Option<Sample>) -> Result<Fitted> {
     Ok(Fitted {
         estimate: Estimate { curve, frequent, shortest_wait },
         first,
-        others: vec![anchor, heavy],
+        others: vec![anchor, typical],
     })
 }
 
