@@ -34,9 +34,9 @@ def row(name: str, label: str, has_dates: bool) -> list[str]:
 if __name__ == "__main__":
     section(
         "Return levels",
-        """The default on 50 daily years, with its six levels, their intervals and its checks. A sort
-        is `np.argsort(x, kind="stable")`, which is quick on the many zeros of rain. pyextremes has
-        its defaults, with 100 resamples; it is fast where it picks the Gumbel law.""",
+        """The default on 50 daily years, with its six levels, their intervals and its checks. A
+        sort is `np.argsort(x, kind="stable")`, which is quick on the many zeros of rain. pyextremes
+        has its defaults, with 100 resamples; it is fast where it picks the Gumbel law.""",
     )
     table(
         ["process", "input", "time", "in sorts", "growth to 500 years", "pyextremes"],

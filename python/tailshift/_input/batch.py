@@ -45,8 +45,10 @@ class Batch:
         """The time of each position within its series, or null where there is none."""
         if self.times is None:
             return pl.Series([None] * len(positions), dtype=pl.Null)
-        rows = pl.Series(self.source_rows(owners, positions), nan_to_null=True)
-        return self.times.labels.gather(rows.cast(pl.UInt32))
+        rows = self.source_rows(owners, positions)
+        if np.isnan(rows).any():
+            return self.times.labels.gather(pl.Series(rows, nan_to_null=True).cast(pl.UInt32))
+        return self.times.labels[rows.astype(np.uint32)]
 
     def time_at(self, position: int | None) -> object:
         """The time of a position in the first series, or None."""

@@ -120,6 +120,8 @@ def read_times(column: Any, name: str = "time") -> Times:
 
 def _keys(labels: pl.Series) -> Integers:
     dtype = labels.dtype
+    if dtype.is_temporal() and not labels.has_nulls():
+        return labels.to_physical().to_numpy().astype(np.int64, copy=False)
     if dtype.is_temporal() or dtype == pl.Null or dtype.is_integer():
         keys = labels.to_physical().cast(pl.Int64, strict=False)
         if keys.null_count() > labels.null_count():

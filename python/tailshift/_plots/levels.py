@@ -61,6 +61,7 @@ def plot_thresholds(result: ReturnLevels, ax: Axes | None) -> Axes:
     if result.threshold is not None:
         ax.axvline(result.threshold, color=SERIES, linestyle="--", label="its threshold")
     _limit_view(ax, np.array([*path["level"], level, low, high]), beyond=0.5)
+    ax.locator_params(axis="x", nbins=6)
     ax.set_xlabel(f"threshold of {_name(result)}", **PLAIN)
     ax.set(ylabel=f"{period:g}-year level", title="The level against the threshold")
     ax.legend(fontsize="small")
@@ -110,10 +111,10 @@ def _draw_band(ax: Axes, along: pl.Series, levels: pl.DataFrame, label: str) -> 
 def _limit_view(ax: Axes, essentials: np.ndarray[Any, Any], beyond: float = 1.5) -> None:
     """Show the band only up to `beyond` times the range of the `essentials` past them."""
     essentials = essentials[np.isfinite(essentials)]
-    margin, (bottom, top) = beyond * np.ptp(essentials), ax.get_ylim()
+    margin = beyond * np.ptp(essentials)
     if margin > 0:
-        lowest = max(bottom, essentials.min() - margin)
-        ax.set_ylim(lowest, min(top, essentials.max() + margin))
+        shown = np.clip(ax.dataLim.intervaly, essentials.min() - margin, essentials.max() + margin)
+        ax.set_ylim(*shown + np.array([-0.04, 0.04]) * np.ptp(shown))
 
 
 def _percent(result: ReturnLevels) -> str:

@@ -19,6 +19,9 @@ const IMPROBABLE: f64 = 7.0;
 /// Irregular times more than this many years apart, half a week, are a list of events. Such a list
 /// has a hole only after so many years without one, since droughts are common.
 const LIST: (f64, f64) = (0.01, 3.0);
+/// Among annual maxima, this share may repeat a year by a slip. In a list of one event a year on
+/// average, over a third would.
+const SLIPS: f64 = 0.05;
 /// Keeps a row on the border of two years, less its rounding, in the later one.
 pub(super) const ROUNDING: f64 = 1e-9;
 
@@ -83,6 +86,12 @@ impl<'a> Axis<'a> {
         self.scale == Scale::RowsPerYear(1.0)
     }
 
+    /// Whether each row has its year, and no time within it.
+    pub(super) fn has_whole_years(&self) -> bool {
+        let is_whole = |row: usize| self.record.time(row).fract() == 0.0;
+        self.is_annual() || (self.scale == Scale::Years && (0..self.record.len()).all(is_whole))
+    }
+
     /// The length of a year in the unit of the record's times.
     pub(super) fn year_length(&self) -> f64 {
         if self.scale == Scale::Dates { DAY * self.record.calendar().year_length() } else { 1.0 }
@@ -114,13 +123,14 @@ impl<'a> Axis<'a> {
     /// Annual maxima may bear the date on which they fell, in years that start in any month.
     fn has_one_row_a_year(&self, span: f64) -> bool {
         let rows = self.record.len();
-        if !self.is_timed() || rows < 2 || rows as f64 > span + 2.0 {
+        if !self.is_timed() || rows < 2 || (1.0 - SLIPS) * rows as f64 > span + 2.0 {
             return false;
         }
         let years: Vec<f64> = (0..rows).map(|row| self.year(row) + ROUNDING).collect();
         let are_apart = |month: u8| {
             let number = |year: f64| (year - f64::from(month) / 12.0).floor();
-            years.windows(2).all(|pair| number(pair[0]) < number(pair[1]))
+            let repeats = years.windows(2).filter(|pair| number(pair[0]) == number(pair[1]));
+            repeats.count() as f64 <= SLIPS * rows as f64
         };
         median(years.windows(2).map(|pair| pair[1] - pair[0])) < 1.5 && (0..12).any(are_apart)
     }

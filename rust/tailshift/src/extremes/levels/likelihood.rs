@@ -19,7 +19,9 @@ use super::sample::Sample;
 const NEWTON_TOLERANCE: f64 = 1e-6;
 const NEWTON_STEPS: usize = 100;
 /// Nearer to τ = 0, the logarithm of a product would lose digits that `ln_1p` keeps.
-const SMALL_TAU: f64 = 0.05;
+const SMALL_TAU: f64 = 0.01;
+/// A product may reach exp of plus or minus this, within the range of an `f64`.
+const LARGEST_LOG: f64 = 600.0;
 
 /// A penalty (ξ - centre)² / (2 spread²) on the log-likelihood.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -62,10 +64,9 @@ pub(super) struct Slice<'a> {
 impl<'a> Slice<'a> {
     pub(super) fn new(sample: &'a Sample, tau: f64) -> Self {
         let transformed = sample.excesses.iter().map(|&excess| unstretched(tau, excess));
-        let log_product = |few: &[f64]| few.iter().map(|y| 1.0 + tau * y).product::<f64>().ln();
         let (total, each) = match sample.is_peaks() {
             true if tau.abs() < SMALL_TAU => (transformed.sum(), Vec::new()),
-            true => (sample.excesses.chunks(8).map(log_product).sum::<f64>() / tau, Vec::new()),
+            true => (sum_of_logs(&sample.excesses, tau) / tau, Vec::new()),
             false => {
                 let each: Vec<f64> = transformed.collect();
                 (each.iter().sum(), each)
@@ -135,4 +136,18 @@ impl<'a> Slice<'a> {
         let [first, second] = penalty.derivatives(self.tau / kappa);
         [n + kappa * slope - first, kappa * (slope + kappa * curvature) - second]
     }
+}
+
+/// Σ log(1 + τy) for y between 0 and 1, with one logarithm for as many factors as cannot overflow.
+fn sum_of_logs(excesses: &[f64], tau: f64) -> f64 {
+    let log_product = |factors: &[f64]| {
+        let (fours, mut lanes) = (factors.chunks_exact(4), [1.0; 4]);
+        let rest: f64 = fours.remainder().iter().map(|y| 1.0 + tau * y).product();
+        for four in fours {
+            lanes.iter_mut().zip(four).for_each(|(lane, y)| *lane *= 1.0 + tau * y);
+        }
+        (rest * lanes.iter().product::<f64>()).ln()
+    };
+    let factors = (LARGEST_LOG / tau.ln_1p().abs()) as usize;
+    excesses.chunks(factors.max(1)).map(log_product).sum()
 }

@@ -39,12 +39,13 @@ impl Survey {
         let asked =
             if options.threshold.is_some() { Separation::Automatic } else { options.run_length };
         let usual = search.usual(asked, notes)?;
-        let has_seasons = !axis.is_annual() && (axis.is_timed() || axis.rows_per_year >= MONTHLY);
+        let has_whole_years = axis.has_whole_years();
+        let has_seasons = !has_whole_years && (axis.is_timed() || axis.rows_per_year >= MONTHLY);
         let seasonal = if has_seasons { &usual.peaks[..] } else { &[] };
         // Plain annual maxima of rows without dates are those of whole blocks, as other packages'.
         let keeps_blocks = options.method == LevelMethod::Gev && !axis.is_timed();
         let year_start = match options.year_start {
-            _ if axis.is_annual() => 1,
+            _ if has_whole_years => 1,
             None if keeps_blocks => 1,
             month => month.unwrap_or_else(|| quietest_month(axis, seasonal)),
         };
@@ -74,7 +75,7 @@ impl Survey {
                 exposure: seen * year.length,
             });
         }
-        let has_true_years = axis.is_annual() || (has_seasons && !search.is_sorted());
+        let has_true_years = has_whole_years || (has_seasons && !search.is_sorted());
         let has_maxima = has_true_years && maxima.len() >= ENOUGH_MAXIMA;
         let (count, floor) = (usual_count(years.length), events.threshold);
         let recipe = match options.method {

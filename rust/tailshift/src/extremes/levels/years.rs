@@ -60,7 +60,10 @@ impl Years {
         };
         let mut row = 0;
         let mut first_row_from = |year: f64| {
-            row = first_row(axis, row, year + offset - ROUNDING);
+            let start = year + offset - ROUNDING;
+            if row < axis.record.len() && axis.year(row) < start {
+                row = first_row(axis, row, start);
+            }
             row
         };
         let year = |pieces: &[Piece]| {
