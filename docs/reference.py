@@ -15,6 +15,7 @@ GROUPS = {
     "hodges_lehmann u_quantile u_quantile_process",
     "Extremes": "extremal_index ExtremalIndex extremal_index_path "
     "decluster cluster_labels plot_clusters select_threshold ThresholdChoice",
+    "Return levels": "return_level ReturnLevels",
     "Resampling": "bootstrap Bootstrap subsample_test SubsampleTest "
     "block_length BlockLength of_means statistics",
     "The rest": "read_table expr simulate datasets set_threads TailshiftError TailshiftWarning",

@@ -20,6 +20,7 @@ ANALYSES = [
     ts.extremal_index_path,
     ts.select_threshold,
     ts.decluster,
+    ts.return_level,
     ts.bootstrap,
     ts.subsample_test,
     ts.block_length,
@@ -105,6 +106,10 @@ def awkward_options(function, pick):
             options[name] = pick.choice(NONSENSE)
         elif named and name not in ("adjust", "missing") and pick.random() < 0.5:
             options[name] = pick.choice(named)
+        elif name == "rows_per_year":
+            options[name] = pick.choice(NUMBERS)
+        elif name == "n_resamples" and function is ts.return_level:
+            options[name] = 30 if options.get("interval") == "bootstrap" else None
         elif name == "n_resamples":
             options[name] = pick.choice([2, 3, 30])
         elif name not in ("column", "by", "time") and pick.random() < 0.1:

@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 import tailshift as ts
 from pytest import approx
+from scipy import signal
 from tailshift._extremal_index import Method
 
 METHODS = get_args(Method)
@@ -111,6 +112,50 @@ def test_a_constant_series_is_refused(method):
 def test_rainfall_that_is_mostly_zeros(method, rng):
     rain = rng.exponential(size=5000) * (rng.random(5000) < 0.2)
     assert ts.extremal_index(rain, method=method, seed=1).theta > 0.75
+
+
+@pytest.mark.filterwarnings("ignore:The series has a cycle")
+@pytest.mark.parametrize(("n", "share"), [(1000, 0.25), (36_500, 0.1)])
+def test_the_threshold_is_extreme_among_wet_days(n, share, rng):
+    season = 1 + 0.6 * np.sin(2 * np.pi * np.arange(n) / 365)
+    for _ in range(10):
+        rain = np.round((rng.random(n) < 0.22 * season) * rng.gamma(0.6, 0.3 * season), 2)
+        assert ts.extremal_index(rain).n_exceedances <= share * np.count_nonzero(rain)
+
+
+def test_a_record_of_yes_and_no_keeps_its_only_threshold(rng):
+    result = ts.extremal_index(rng.random(5000) < 0.3)
+    assert (result.threshold, result.theta) == (0, approx(1, abs=0.1))
+
+
+@pytest.mark.parametrize(
+    ("ar", "ma", "theta"), [([], [1, 0.6, 0.3], 1 / 2.45), ([-0.8], [], 1 - 0.8**2)]
+)
+def test_the_interval_allows_for_a_slow_approach(ar, ma, theta, rng, rejection_rate):
+    series = signal.lfilter([1, *ma], [1, *ar], rng.standard_t(2, (100, 10_000)))
+    covers = (pl.col("low") <= theta) & (pl.col("high") >= theta)
+    assert rejection_rate(ts.extremal_index, series, covers) >= 0.8
+    assert rejection_rate(ts.extremal_index, series, pl.col("notes").list.len() > 0) >= 0.8
+
+
+def test_a_level_path_keeps_a_narrow_interval_and_no_note(rejection_rate):
+    series = np.array([ts.simulate.model_a(10_000, 0.5, seed=seed) for seed in range(100)])
+    assert rejection_rate(ts.extremal_index, series, pl.col("high") - pl.col("low")) < 0.125
+    assert rejection_rate(ts.extremal_index, series, pl.col("notes").list.len() > 0) <= 0.1
+
+
+@pytest.mark.filterwarnings("ignore:.*groups have a warning")
+def test_short_garch_series_are_nearly_as_well_estimated_as_by_northrop(rng, rejection_rate):
+    x, variance = rng.normal(size=(1300, 400)), 1
+    for row in x:
+        row *= np.sqrt(variance)
+        variance = 0.05 + 0.25 * row**2 + 0.7 * variance
+    error = (pl.col("theta") - 0.446) ** 2
+    own, northrop = (
+        rejection_rate(ts.extremal_index, x[300:].T, error, method=method)
+        for method in ("auto", "northrop")
+    )
+    assert np.sqrt(own / northrop) < 1.15
 
 
 @pytest.mark.filterwarnings("ignore:The highest values are heavily tied")

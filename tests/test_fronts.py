@@ -17,6 +17,7 @@ CALLS = {
     "extremal_index": {"method": "intervals", "seed": 1},
     "select_threshold": {"seed": 1},
     "decluster": {"run_length": "2h"},
+    "return_level": {"rows_per_year": 12, "interval": "bootstrap", "n_resamples": 40, "seed": 1},
     "bootstrap": {"scheme": "stationary", "n_resamples": 199, "seed": 1},
     "subsample_test": {"scheme": "subseries", "seed": 1},
     "block_length": {"method": "hall_horowitz_jing", "n_resamples": 20, "seed": 1},
@@ -53,7 +54,7 @@ def by_id(name, table, options):
     return getattr(ts, name)(table, "x", time="t", by="id", **options)
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*groups have a warning", "ignore:.*handful")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(groups have a warning|handful|shift or trend)")
 
 
 @each_analysis

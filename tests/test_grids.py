@@ -19,7 +19,7 @@ CALLS = [
 ]
 each_call = pytest.mark.parametrize(("analysis", "options"), CALLS)
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(cells have a warning|handful|autocorrelated|cut off)"
+    "ignore:.*(cells have a warning|handful|autocorrelated|cut off|shift or trend)"
 )
 
 
@@ -54,6 +54,16 @@ def test_a_grid_equals_its_cells(analysis, options, grid):
         assert_cell_equals(maps.isel(lat=lat, lon=lon), analysis(grid[:, lat, lon], **options))
 
 
+def test_return_levels_are_maps_for_each_period(grid):
+    maps = ts.return_level(grid, return_period=[5, 20])
+    assert maps["level"].dims == ("lat", "lon", "return_period")
+    assert maps["level"][0, 0].isnull().all()
+    cell = maps.sel(return_period=20).isel(lat=2, lon=0)
+    alone = ts.return_level(grid[:, 2, 0], return_period=20)
+    assert_cell_equals(cell, alone)
+    assert tuple(cell[name].item() for name in alone.levels.columns) == alone.levels.row(0)
+
+
 def test_any_order_of_dimensions_and_times(grid):
     expected = ts.change_points(grid, time="time", period="1y")
     assert expected["n_changes"][2].values.tolist() == [0, 1, 1, 1]
@@ -77,6 +87,7 @@ def cluster():
     ("analysis", "options"),
     [
         *CALLS[:3],
+        (ts.return_level, {"return_period": [5, 20]}),
         (ts.shift_test, {"period": 12, "adjust": "holm"}),
         (ts.cluster_labels, {"period": "1y"}),
     ],

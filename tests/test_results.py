@@ -20,6 +20,7 @@ WEATHER = ts.datasets.seattle_weather().head(700)
         (ts.change_points, {}),
         (ts.extremal_index, {}),
         (ts.extremal_index, {"method": "northrop"}),
+        (ts.return_level, {"return_period": [2, 5]}),
         (ts.select_threshold, {}),
         (ts.bootstrap, {"scheme": "moving", "alternative": "less"}),
         (ts.subsample_test, {"scheme": "subseries"}),
@@ -97,6 +98,7 @@ def test_the_cluster_plot_marks_each_peak():
         lambda *call, **options: ts.shift_test(*call, **options).plot(),
         lambda *call, **options: ts.change_points(*call, **options).plot(),
         lambda *call, **options: ts.extremal_index(*call, **options).plot(),
+        lambda *call, **options: ts.return_level(*call, rows_per_year=4, **options).plot(),
         lambda *call, **options: ts.block_length(*call, **options).plot(),
         lambda *call, **options: ts.bootstrap(
             *call, statistic=marked_up, n_resamples=50, **options

@@ -27,11 +27,12 @@ def estimates(series: Array, method: str) -> pl.DataFrame:
 
 
 def score(series: Array, theta: float, method: str) -> list[float]:
-    """The relative RMSE, the coverage, and the share of series that were refused."""
+    """The relative RMSE, the coverage, the share of series that were refused, and the width."""
     results = estimates(series, method)
     found, low, high = results.drop_nulls("theta")["theta", "low", "high"].to_numpy().T
     covered = np.nan if method == "published" else np.mean((low <= theta) & (theta <= high))
-    return [np.sqrt(np.mean((found / theta - 1) ** 2)), covered, 1 - len(found) / len(series)]
+    error = np.sqrt(np.mean((found / theta - 1) ** 2))
+    return [error, covered, 1 - len(found) / len(series), np.mean(high - low)]
 
 
 def compare(processes: dict[str, tuple[Noise, float]], methods: list[str]) -> Array:
@@ -53,10 +54,14 @@ def compare(processes: dict[str, tuple[Noise, float]], methods: list[str]) -> Ar
             for place, method in enumerate(methods)
         ],
     )
-    default = np.array(scores)[:, :, 0, :2]
+    default = np.array(scores)[:, :, 0]
+    widths = [" and ".join(f"{width:.2f}" for width in pair) for pair in default[:, :, 3].T]
     table(
-        ["the default on", *header],
-        [[name, *cells(default[:, place])] for place, name in enumerate(processes)],
+        ["the default on", *header, "widths"],
+        [
+            [name, *cells(default[:, place, :2]), widths[place]]
+            for place, name in enumerate(processes)
+        ],
     )
     return np.array(scores)
 
@@ -83,7 +88,7 @@ if __name__ == "__main__":
         bool((errors.argmin(axis=1) == 0).all()),
     )
 
-    paragraph("Two of the default's constants were chosen on the following, GARCH among them.")
+    paragraph("More of the default's constants were chosen on the following, GARCH among them.")
     garch = compare(DEVELOPMENT, ["auto", "d_gaps", "northrop"])[:, -1, 2, 0]
     paragraph(
         f"On that GARCH process Northrop's errors are {percent(garch[0])} and {percent(garch[1])}."

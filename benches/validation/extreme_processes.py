@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import optimize, stats
 
 from .noise import BURN_IN, Array, Noise, arma, garch, iid
 
@@ -45,6 +46,23 @@ def arch(strength: float) -> Noise:
     return garch(strength, 0.0)
 
 
+def volatile(alpha: float, beta: float, paths: int = 50_000) -> tuple[Noise, float]:
+    """A Gaussian GARCH(1,1). Its extremal index is the chance that an extreme is the last of its
+    cluster, here from simulated paths that start at one."""
+
+    def moment(power: float) -> float:
+        return float(stats.norm.expect(lambda z: (alpha * z**2 + beta) ** (power / 2)))
+
+    index, rng = optimize.brentq(lambda power: moment(power) - 1, 0.5, 30), np.random.default_rng(0)
+    shock = np.sqrt(rng.chisquare(index + 1, paths))
+    spread, highest = 1 / shock, np.zeros(paths)
+    for _ in range(400):
+        spread *= np.sqrt(alpha * shock**2 + beta)
+        shock = rng.normal(size=paths)
+        highest = np.maximum(highest, spread * shock)
+    return garch(alpha, beta), float(np.mean(1 - np.minimum(highest, 1) ** index))
+
+
 def linear(ma: Sequence[float], df: float) -> tuple[Noise, float]:
     """A moving average of t noise, with Davis and Resnick's extremal index."""
     sizes = np.abs([1, *ma]) ** df
@@ -76,12 +94,18 @@ DEVELOPMENT: dict[str, tuple[Noise, float]] = {
     "held level 0.1, 0.7": (held(0.1, 0.7), 0.1 / (1 - 0.9 * 0.3)),
     "held level 0.5, 0.5": (held(0.5, 0.5), 0.5 / (1 - 0.5 * 0.5)),
     "t₂ AR(1), 0.8": (arma([0.8], df=2), 1 - 0.8**2),
+    "t₃ AR(1), 0.6": (arma([0.6], df=3), 1 - 0.6**3),
     "Cauchy MA(2)": linear([0.8, -0.5], 1),
+    "t₁.₅ MA(2)": linear([0.7, 0.7], 1.5),
+    "t₂ MA(3)": linear([1, 0.6, 0.3], 2),
     "ARCH(1), 0.5": (arch(0.5), 0.835),
     "ARCH(1), 0.9": (arch(0.9), 0.612),
+    "GARCH(1,1), 0.1, 0.88": volatile(0.1, 0.88),
+    "GARCH(1,1), 0.15, 0.8": volatile(0.15, 0.8),
+    "GARCH(1,1), 0.4, 0.5": volatile(0.4, 0.5),
     "GARCH(1,1), 0.25, 0.7": (garch(0.25, 0.7), 0.446),
 }
-"""The range of the run-length scan, and the allowance for slow clusters, were chosen on these."""
+"""The range of the run-length scan, and the allowances for bias, were chosen on these."""
 
 HELD_OUT: dict[str, tuple[Noise, float]] = {
     "max-AR, 0.25": (max_autoregressive(0.25), 0.25),
@@ -93,7 +117,11 @@ HELD_OUT: dict[str, tuple[Noise, float]] = {
     "held level 0.2, 0.4": (held(0.2, 0.4), 0.2 / (1 - 0.8 * 0.6)),
     "t₁.₅ AR(1), 0.5": (arma([0.5], df=1.5), 1 - 0.5**1.5),
     "Cauchy AR(1), 0.85": (arma([0.85], df=1), 0.15),
-    "t₂ MA(3)": linear([1, 0.6, 0.3], 2),
+    "t₂.₅ MA(4)": linear([0.9, 0.9, 0.5, 0.2], 2.5),
+    "t₂ MA(1)": linear([1], 2),
+    "t₂ AR(1), 0.5": (arma([0.5], df=2), 1 - 0.5**2),
+    "GARCH(1,1), 0.3, 0.6": volatile(0.3, 0.6),
+    "GARCH(1,1), 0.2, 0.78": volatile(0.2, 0.78),
     "ARCH(1), 0.3": (arch(0.3), 0.939),
     "iid lognormal": (iid("lognormal"), 1.0),
 }

@@ -19,7 +19,7 @@ crate::tuning::tuning! {
     /// The peaks that are fitted.
     peaks_per_year = 8.0;
     /// With fewer events a year, they are whole seasons, and tell no more than the annual maxima.
-    least_events_per_year = 2.5;
+    least_events_per_year = 3.0;
     /// The share of the annual maxima, the lowest, of which only the rank counts. A drought year
     /// says nothing of floods, and would bend the tail.
     censored_share = 0.1;
@@ -31,11 +31,9 @@ crate::tuning::tuning! {
     /// The annual maxima's shape is expected this far above the peaks', because joining
     /// exceedances into events thins out the lowest peaks.
     drift = 0.04;
-    /// How far the shape may move between the peaks' threshold and the annual maxima.
-    drift_spread = 0.03;
     /// The shape towards which a tail may turn beyond the record, as where a rare second kind of
-    /// storm takes over. Daily rain has about this one worldwide (Koutsoyiannis, 2004).
-    typical_shape = 0.16;
+    /// storm takes over. Daily rain has about this one.
+    typical_shape = 0.15;
     /// The most by which the shape turns, in a record of the usual length or less. So a plainly
     /// bounded tail keeps a narrow interval.
     hidden_turn = 0.2;

@@ -39,7 +39,7 @@ impl Search<'_> {
     }
 
     /// Whether rows are too far apart for windows, as in monthly values or a list of peaks.
-    fn is_sparse(&self) -> bool {
+    pub(super) fn is_sparse(&self) -> bool {
         self.axis.rows_per_year < 0.5 * tuning().windows_per_year
     }
 

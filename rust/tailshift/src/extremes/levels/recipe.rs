@@ -10,7 +10,7 @@
 //!
 //! The estimate is their weighted mean, and the interval spans those of the last two. Without
 //! annual maxima, the anchor has the highest peaks, one a year. Without peaks, the annual maxima
-//! take their place and there is no anchor.
+//! take their place, and the anchor is the first fit with less pull on a heavy tail.
 
 use super::calibration::{LEAST_YEARS, USUAL_YEARS, tuning};
 use super::curve::Curve;
@@ -126,19 +126,28 @@ fn default(sample: Sample, anchor: Option<Sample>, years: f64) -> Result<Fitted>
     let (tuning, n) = (tuning(), sample.len() as f64);
     let first =
         Fit::penalised(sample.clone(), Penalty { centre: 0.0, spread: tuning.shape_spread })?;
-    // The longer the record, the less of a turn it can hide.
-    let turn = tuning.hidden_turn * (USUAL_YEARS / years).min(1.0).sqrt();
+    // A longer record has a higher threshold, and can hide less of a turn.
+    let fading = (USUAL_YEARS / years).min(1.0).sqrt();
+    let (turn, drift) = (fading * tuning.hidden_turn, fading * tuning.drift);
     let turned = Penalty {
         centre: first.curve.shape + (tuning.typical_shape - first.curve.shape).clamp(-turn, turn),
         spread: tuning.turn_spread / n.sqrt(),
     };
-    let typical = Fit::penalised(sample, turned)?;
-    let first_variance = 1.0 / (n + tuning.shape_spread.powi(-2));
+    let typical = Fit::penalised(sample.clone(), turned)?;
+    // A heavy tail's shape has the variance (1 + ξ)² / n. The first penalty has pulled it down,
+    // towards levels that are too low, and that is undone here.
+    let heavy = first.curve.shape.max(0.0);
+    let information = n / (1.0 + heavy).powi(2);
+    let penalty_weight = tuning.shape_spread.powi(-2);
+    let first_variance = 1.0 / (information + penalty_weight);
     let near_first = Penalty {
-        centre: first.curve.shape + tuning.drift,
-        spread: tuning.drift_spread.hypot(first_variance.sqrt()),
+        centre: first.curve.shape + drift + heavy * penalty_weight * first_variance,
+        spread: first_variance.sqrt(),
     };
-    let anchor = anchor.map_or(Ok(first.clone()), |sample| Fit::penalised(sample, near_first))?;
+    let anchor = match anchor {
+        Some(maxima) => Fit::penalised(maxima, near_first)?,
+        None => Fit::penalised(sample, Penalty { centre: heavy, spread: tuning.shape_spread })?,
+    };
     let curve = Curve::mean(&[
         (first.curve, tuning.peaks_weight),
         (anchor.curve, 1.0),

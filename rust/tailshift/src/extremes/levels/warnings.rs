@@ -88,7 +88,8 @@ fn shifted(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Optio
 
 fn few_events(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     let count = result.events.len();
-    let text = if count < FEW {
+    let is_few = count < FEW;
+    let text = if is_few {
         let noun = if result.threshold.is_some() { "events" } else { "annual extremes" };
         format!(
             "The fit rests on few events, only {count} {noun}, so its shape is little more than a guess."
@@ -102,7 +103,8 @@ fn few_events(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Op
     } else {
         return None;
     };
-    Some(Note::warning(text))
+    // Monthly values can hardly show more than a season.
+    Some(Note { is_warning: is_few || !search.is_sparse(), ..Note::info(text) })
 }
 
 fn far_beyond(result: &ReturnLevels) -> Option<Note> {

@@ -1,0 +1,168 @@
+"""Return levels from records as they come: with holes, seasons, ties and trends."""
+
+import numpy as np
+import polars as pl
+import pytest
+import tailshift as ts
+from pytest import approx
+from scipy import stats
+
+DAILY = {"rows_per_year": 365}
+DAYS = pl.date_range(pl.date(1961, 1, 1), pl.date(2020, 12, 31), eager=True)
+MONTH, YEAR = pl.col("date").dt.month(), pl.col("date").dt.year()
+CENTURY = pl.col("levels").list.last().struct
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*groups have a warning")
+
+
+@pytest.fixture
+def gauge(rng):
+    return pl.DataFrame({"date": DAYS, "x": rng.exponential(size=len(DAYS))})
+
+
+@pytest.fixture
+def winters(gauge):
+    return gauge.with_columns(pl.col("x") * pl.when(MONTH.is_in([12, 1, 2])).then(4).otherwise(1))
+
+
+def analyse(table, **options):
+    return ts.return_level(table, "x", time="date", **options)
+
+
+def century(result):
+    return result.levels["level"][-1]
+
+
+def test_a_hole_is_not_observed_time(gauge):
+    is_kept = ~YEAR.is_between(1976, 2005)
+    kept = gauge.filter(is_kept)
+    joined = ts.return_level(kept["x"], rows_per_year=len(kept) / 30)
+    for holed in kept, gauge.with_columns(pl.when(is_kept).then("x")):
+        result = analyse(holed)
+        assert result.years == approx(30)
+        assert century(result) == approx(century(joined), rel=0.005)
+        assert "Of 60 years, 30 were observed." in result.notes
+
+
+def test_a_year_that_is_mostly_missing_gives_no_maximum(gauge):
+    result = analyse(gauge.filter((YEAR != 1980) | (MONTH < 4)), method="gev")
+    assert set(result.events["time"].dt.year()) == set(range(1961, 2021)) - {1980}
+
+
+@pytest.mark.parametrize("method", ["auto", "gev"])
+def test_stormy_seasons_count_as_years(method, winters):
+    whole = analyse(winters, method=method)
+    stormy = analyse(winters.filter(MONTH.is_in([11, 12, 1, 2, 3])), method=method)
+    assert stormy.years == approx(60, abs=1)
+    assert century(stormy) == approx(century(whole), rel=0.03)
+
+
+def test_scattered_holes_do_not_split_storms(rng):
+    flow = np.exp(0.25 * ts.simulate.ar1(50 * 365, 0.95, seed=1))
+    holed = np.where(rng.random(len(flow)) < 0.15, np.nan, flow)
+    options = {"threshold": np.quantile(flow, 0.95), "run_length": 7, **DAILY}
+    whole, bridged = ts.return_level(flow, **options), ts.return_level(holed, **options)
+    assert bridged.n_events == approx(whole.n_events, rel=0.07)
+    assert bridged.events_per_year == approx(whole.events_per_year, rel=0.07)
+    levels = [century(ts.return_level(x, **DAILY)) for x in (flow, holed)]
+    assert levels[1] == approx(levels[0], rel=0.07)
+
+
+def test_rounded_values_keep_their_coverage(rng, rejection_rate):
+    truth, series = stats.expon.ppf(0.99 ** (1 / 365)), rng.exponential(size=(200, 40 * 365))
+    holds = (CENTURY["low"] <= truth) & (CENTURY["high"] >= truth)
+    is_midway = pl.col("threshold") % 1 == 0.5
+    assert rejection_rate(ts.return_level, series.round(), holds & is_midway, **DAILY) >= 0.93
+    assert ts.return_level(series[0].round(), quantile=0.98, **DAILY).threshold % 1 == 0.5
+
+
+def test_years_do_not_cut_a_winter_in_two(gauge, winters):
+    assert analyse(gauge).year_start == 1
+    found = analyse(winters, method="gev")
+    assert found.year_start in (7, 8)
+    assert found.events["time"].dt.offset_by("6mo").dt.year().is_unique().all()
+    calendar = analyse(winters, method="gev", year_start=1).events["peak"]
+    assert calendar.equals(winters.group_by(YEAR, maintain_order=True).max()["x"])
+
+
+def test_hourly_values_give_the_levels_of_their_daily_maxima():
+    hourly = np.log(ts.simulate.model_a(30 * 365 * 24, 0.1, seed=1))
+    daily = ts.return_level(hourly.reshape(-1, 24).max(axis=1), **DAILY)
+    assert century(ts.return_level(hourly, rows_per_year=365 * 24)) == approx(century(daily), 0.01)
+
+
+@pytest.mark.filterwarnings("ignore:.*repeat the time")
+def test_a_list_of_peaks_and_annual_maxima_agree_with_their_record(gauge):
+    peaks = gauge.filter(pl.col("x") > 4.2)
+    maxima = gauge.filter(pl.col("x") == pl.col("x").max().over(YEAR))
+    results = [
+        analyse(peaks),
+        ts.return_level(peaks["x"], rows_per_year=len(peaks) / 60),
+        analyse(peaks.with_columns(YEAR)),
+        analyse(maxima),
+        analyse(maxima.with_columns(YEAR)),
+    ]
+    whole = century(analyse(gauge))
+    assert [(r.years, century(r)) for r in results] == [approx((60, whole), rel=0.08)] * 5
+    assert [result.year_start for result in results] == [1] * 5
+    assert results[3].levels.equals(results[4].levels)
+    assert results[3].threshold is None
+
+
+def test_a_mistyped_year_leaves_annual_maxima_what_they_are(rng):
+    x, years = rng.gumbel(size=60), np.arange(1961, 2021)
+    with pytest.warns(ts.TailshiftWarning, match="repeat the time"):
+        slipped = ts.return_level(x, time=np.where(years == 1990, 1989, years))
+    assert slipped.levels.equals(ts.return_level(x, time=years).levels)
+
+
+def test_events_that_last_a_season_are_few():
+    lake = ts.simulate.ar1(50 * 365, 0.995, seed=1)
+    with pytest.warns(ts.TailshiftWarning, match="few independent events"):
+        assert ts.return_level(lake, **DAILY).threshold is None
+
+
+def test_few_events_and_far_periods_warn(gauge):
+    with pytest.warns(ts.TailshiftWarning, match="few events, only 15"):
+        analyse(gauge, k=15, run_length=0, return_period=50)
+    with pytest.warns(ts.TailshiftWarning, match="from 1000 years on reach far beyond"):
+        analyse(gauge, return_period=[100, 1000])
+
+
+@pytest.mark.parametrize(
+    ("added", "words"), [(2 * (YEAR >= 1990), "rise by .* around 19[89]"), (-YEAR / 15, "fall")]
+)
+def test_a_shift_or_a_trend_warns(added, words, gauge):
+    with pytest.warns(ts.TailshiftWarning, match=f"shift or trend: they {words}"):
+        analyse(gauge.with_columns(pl.col("x") + added))
+
+
+def test_warnings_are_rare_on_a_steady_record(rng, rejection_rate):
+    series, has_note = rng.gumbel(size=(400, 40 * 365)), pl.col("notes").list.len() > 0
+    assert rejection_rate(ts.return_level, series, has_note, **DAILY) <= 0.04
+
+
+def test_a_wild_value_and_a_gauges_limit_warn(gauge):
+    with pytest.warns(ts.TailshiftWarning, match="60 at row 5000, lies far beyond"):
+        ts.return_level(gauge["x"].scatter(5000, 60), **DAILY)
+    with pytest.warns(ts.TailshiftWarning, match="limit of the gauge"):
+        analyse(gauge.with_columns(pl.col("x").clip(0, 7.5)))
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "time", "years", "warning"),
+    [
+        ("platte_flow", "flow_cfs", "date", 52.6, "few independent events"),
+        ("perrine_rain", "rain_in", "date", 43.1, None),
+        ("uccle_tmax", "temp", "date", 174.6, "shift or trend"),
+        ("broome_hourly", "level_m", "time", 2.8, "far beyond"),
+    ],
+)
+def test_long_records_from_their_files(name, column, time, years, warning, shared_file, recwarn):
+    result = ts.return_level(shared_file(f"levels/{name}.csv"), column, time=time)
+    assert [warning in str(issued.message) for issued in recwarn] == [True] * bool(warning)
+    assert result.years == approx(years, abs=0.1)
+    # The observed years pass each level about as often as its period says.
+    for period, level, _, _ in result.levels.rows():
+        passed = result.events.filter(pl.col("peak") > level)["time"].dt.year().n_unique()
+        assert stats.binomtest(passed, round(years), 1 / period).pvalue > 0.02
