@@ -128,7 +128,7 @@ def test_the_default_needs_no_seed_and_the_bootstrap_repeats(record):
 
 
 def test_the_bootstrap_keeps_years_whole(rng):
-    """Peaks share their year's factor, so intervals that take them for independent are too short."""
+    """Peaks share their year's factor, so the profile interval is too short."""
     x = rng.exponential(size=(60, 365)) * rng.lognormal(0, 0.5, (60, 1))
     options = {"quantile": 0.98, "run_length": 0, "return_period": 2, "seed": 1, **DAILY}
     profile, resampled = (
