@@ -54,7 +54,9 @@ def by_id(name, table, options):
     return getattr(ts, name)(table, "x", time="t", by="id", **options)
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(groups have a warning|handful|shift or trend)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(groups have a warning|handful|shift or trend|dates span)"
+)
 
 
 @each_analysis

@@ -149,6 +149,56 @@ def test_a_wild_value_and_a_gauges_limit_warn(gauge):
         analyse(gauge.with_columns(pl.col("x").clip(0, 7.5)))
 
 
+def test_a_wild_value_cannot_hide_by_bending_the_fit(rng):
+    x = rng.gumbel(50, 10, 50 * 365)
+    x[5000] = 400
+    with pytest.warns(ts.TailshiftWarning, match="far beyond what the fit expects"):
+        ts.return_level(x, **DAILY)
+
+
+def test_a_river_runs_dry_as_often_as_it_did(rng):
+    minima = rng.permutation(np.append(np.zeros(24), rng.gamma(2, size=26)))
+    with pytest.warns(ts.TailshiftWarning, match="24 extremes tie at 0,"):
+        result = ts.return_level(minima, rows_per_year=1, tail="lower", return_period=10)
+    assert result.levels["level"].item() <= result.levels["high"].item() <= 0
+    _, period, low, high = result.return_period_of(0).row(0)
+    assert period == approx(51 / 24)
+    assert 1.5 < low < period < high < 3.5
+
+
+@pytest.mark.parametrize(("kept", "words"), [(0.7, "not observed"), (0.4, "observed and quiet")])
+def test_many_absent_rows_warn_of_how_they_were_read(kept, words, gauge, rng):
+    with pytest.warns(ts.TailshiftWarning, match=f"as {words}"):
+        analyse(gauge.filter(rng.random(len(gauge)) < kept))
+
+
+def test_old_peaks_before_a_daily_record_warn(gauge):
+    kept = gauge.filter((YEAR > 2000) | (pl.col("x") == pl.col("x").max().over(YEAR)))
+    with pytest.warns(ts.TailshiftWarning, match="stand alone between holes"):
+        analyse(kept, return_period=10)
+
+
+def test_a_short_season_is_no_long_event(gauge):
+    is_winter = MONTH.is_in([12, 1, 2])
+    absent, null = gauge.filter(is_winter), gauge.with_columns(pl.when(is_winter).then("x"))
+    assert analyse(null).n_events == approx(analyse(absent).n_events, rel=0.15)
+
+
+def test_options_that_do_not_suit_the_record_warn(gauge, rng):
+    with pytest.warns(ts.TailshiftWarning, match="one value a year"):
+        ts.return_level(rng.gumbel(size=60), method="gpd", rows_per_year=1, return_period=50)
+    with pytest.warns(ts.TailshiftWarning, match="its dates span 60"):
+        analyse(gauge, rows_per_year=12)
+
+
+def test_the_band_has_no_notch_at_a_wait_of_one_year(rng):
+    x = (rng.exponential(size=(50, 365)) * rng.lognormal(0, 0.5, (50, 1))).ravel()
+    options = {"return_period": [0.5, 0.9999, 1], "convention": "mean_recurrence", **DAILY}
+    levels = ts.return_level(x, **options).levels["low", "level", "high"].to_numpy()
+    assert levels[1] == approx(levels[2], rel=1e-3)
+    assert (np.diff(levels) > 0).all()
+
+
 @pytest.mark.parametrize(
     ("name", "column", "time", "years", "warning"),
     [

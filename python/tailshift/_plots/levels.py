@@ -45,6 +45,7 @@ def plot_quantiles(result: ReturnLevels, ax: Axes | None) -> Axes:
     ax.plot(ends, ends, color=PROCESS, label="a perfect fit")
     ax.plot(expected, peaks, "o", color="0.2", markersize=3, label="observed")
     ax.set_xlabel(f"{_name(result)}, expected", **PLAIN)
+    ax.locator_params(axis="x", nbins=6)
     ax.set(ylabel="observed", title="Quantile plot")
     ax.legend(fontsize="small")
     return ax
@@ -96,8 +97,8 @@ def _threshold_path(result: ReturnLevels, period: float) -> pl.DataFrame:
 
 
 def _levels(columns: dict[str, Any]) -> pl.DataFrame:
-    table = pl.DataFrame(pl.Series(*column, pl.Float64) for column in columns["levels"].items())
-    return table.drop_nulls()
+    cells = columns["levels"]
+    return pl.DataFrame(pl.Series(name, cells[name], pl.Float64) for name in cells).drop_nulls()
 
 
 def _draw_band(ax: Axes, along: pl.Series, levels: pl.DataFrame, label: str) -> None:

@@ -19,6 +19,10 @@ const IMPROBABLE: f64 = 7.0;
 /// Irregular times more than this many years apart, half a week, are a list of events. Such a list
 /// has a hole only after so many years without one, since droughts are common.
 const LIST: (f64, f64) = (0.01, 3.0);
+/// Irregular times lie on a grid with absent rows if this share of their steps is the shortest.
+const ON_GRID: f64 = 0.1;
+/// A given number of rows a year is doubted if it makes the record this much longer than its dates.
+const OVERSTATED: f64 = 3.0;
 /// Among annual maxima, this share may repeat a year by a slip. In a list of one event a year on
 /// average, over a third would.
 const SLIPS: f64 = 0.05;
@@ -177,6 +181,9 @@ impl<'a> Axis<'a> {
         if positive.is_empty() {
             return (Vec::new(), year);
         }
+        let shortest = positive.iter().copied().fold(f64::INFINITY, f64::min);
+        let on_grid = positive.iter().filter(|&&step| step < 1.1 * shortest).count();
+        let is_on_grid = on_grid as f64 >= ON_GRID * positive.len() as f64;
         let usual = median(positive);
         let by_chance = usual / std::f64::consts::LN_2 * ((rows.len() as f64).ln() + IMPROBABLE);
         let is_list = usual > LIST.0 * year;
@@ -185,6 +192,12 @@ impl<'a> Axis<'a> {
             Note::info(
                 "The times are irregular, so the rows were taken for a list of events, observed from \
                  the first to the last. If the record is longer, pass rows_per_year=.",
+            )
+        }));
+        notes.extend((is_on_grid && !is_list).then(|| {
+            Note::warning(
+                "So many times have no row that they were taken as observed and quiet, as in a list \
+                 of wet days. If they were not observed, the levels are understated: add them as nulls.",
             )
         }));
         let (gaps, others): (Vec<usize>, Vec<usize>) = rows.partition(|&row| step(row) > longest);
@@ -207,9 +220,24 @@ fn are_years(record: Record<'_>) -> bool {
         && record.time(record.len() - 1) <= CALENDAR_YEARS[1]
 }
 
+fn contradiction(record: Record<'_>, rows_per_year: f64) -> Option<Note> {
+    let last = record.is_dated().then(|| record.len() - 1)?;
+    let span = date_in_years(record, last, 0.0) - date_in_years(record, 0, 0.0);
+    let years = record.len() as f64 / rows_per_year;
+    (years > OVERSTATED * span).then(|| {
+        Note::warning(format!(
+            "rows_per_year= makes the record {years:.1} years long, and its dates span {span:.1}. \
+             Leave it out to go by the dates."
+        ))
+    })
+}
+
 fn scale_of(record: Record<'_>, options: &LevelOptions, notes: &mut Vec<Note>) -> Result<Scale> {
     match options.rows_per_year {
-        Some(rows) => Ok(Scale::RowsPerYear(rows)),
+        Some(rows) => {
+            notes.extend(contradiction(record, rows));
+            Ok(Scale::RowsPerYear(rows))
+        }
         None if record.is_dated() => Ok(Scale::Dates),
         None if are_years(record) => Ok(Scale::Years),
         None if options.method == LevelMethod::Gev && record.len() <= LONGEST_ANNUAL => {

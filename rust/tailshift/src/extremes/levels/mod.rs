@@ -5,6 +5,7 @@
 
 mod axis;
 mod calibration;
+mod cap;
 mod curve;
 mod events;
 mod fit;
@@ -77,6 +78,7 @@ pub fn return_level<'a>(
         confidence_level: options.confidence_level,
         convention: options.convention,
         sign: series.sign,
+        cap: survey.cap.filter(|_| !matches!(survey.recipe, Recipe::Gpd { .. } | Recipe::Gev)),
     };
     let levels = levels(&model, options, &mut notes)?;
     let mut result = describe(&search, &survey, model, levels, notes);
@@ -191,7 +193,7 @@ fn ranked_events(search: &Search<'_>, survey: &Survey, model: &Model) -> Vec<Eve
             index,
             peak: model.sign * values[index],
             return_period: model.convention.period(wait),
-            expected: model.sign * model.fitted.estimate.level(wait),
+            expected: model.sign * model.turned_level(wait),
         }
     };
     let mut events: Vec<Event> = (1..).zip(&rows).map(event).collect();

@@ -1,5 +1,6 @@
 //! A fitted curve with its band, read in either direction.
 
+use super::cap::Cap;
 use super::fit::Fit;
 use super::options::{Convention, LONGEST_PERIOD};
 use super::recipe::{Estimate, Fitted};
@@ -54,6 +55,8 @@ pub(super) struct Model {
     pub convention: Convention,
     /// -1 for the lower tail, whose values were turned.
     pub sign: f64,
+    /// Only the default heeds one.
+    pub cap: Option<Cap>,
 }
 
 impl Model {
@@ -69,7 +72,7 @@ impl Model {
             return Err(Error::option("return_period", return_period, remedy));
         }
         let [low, high] = self.limits(wait)?.map(|limit| self.sign * limit);
-        let level = self.sign * estimate.level(wait);
+        let level = self.sign * self.turned_level(wait);
         if !level.is_finite() {
             return Err(Error::option("return_period", return_period, "its level overflows"));
         }
@@ -100,7 +103,7 @@ impl Model {
         };
         let limit =
             |side: usize| crossing(&|wait| self.limits(wait).map_or(f64::NAN, |both| both[side]));
-        let return_period = crossing(&|wait| estimate.level(wait));
+        let return_period = crossing(&|wait| self.turned_level(wait));
         Ok(ReturnPeriod {
             level,
             return_period,
@@ -109,39 +112,55 @@ impl Model {
         })
     }
 
-    /// Of the turned level.
-    fn limits(&self, wait: f64) -> Result<[f64; 2]> {
-        let (level, critical) =
-            (self.fitted.estimate.level(wait), normal_critical(self.confidence_level));
-        let mut span = [level; 2];
-        let mut include = |[low, high]: [f64; 2]| span = [span[0].min(low), span[1].max(high)];
-        match &self.band {
-            Band::Bootstrap(refits) => {
-                include(refits.limits(level, self.confidence_level, |refit| refit.level(wait)));
-            }
-            Band::Profile => {
-                self.fits(wait).for_each(|fit| include(fit.profile_limits(wait, critical)))
-            }
-            Band::Delta => {
-                for fit in self.fits(wait) {
-                    let error = fit.standard_error(|curve| curve.level(wait)).ok_or_else(|| {
-                        let remedy = "the likelihood has no round peak here, so there is no standard error; use 'profile'";
-                        Error::option("interval", "'delta'", remedy)
-                    })?;
-                    include(
-                        [-1.0, 1.0].map(|side| fit.curve.level(wait) + side * critical * error),
-                    );
-                }
-            }
-        }
-        Ok(span)
+    pub(super) fn turned_level(&self, wait: f64) -> f64 {
+        self.capped(self.fitted.estimate.level(wait), wait, 0.0)
     }
 
-    /// Those whose intervals are spanned. Below a year, the first speaks for the anchor.
-    fn fits(&self, wait: f64) -> impl Iterator<Item = &Fit> {
-        let Fitted { first, others, .. } = &self.fitted;
-        let is_frequent = wait < 1.0 && first.sample.is_peaks();
-        let first = (others.is_empty() || is_frequent).then_some(first);
-        first.into_iter().chain(others.iter().skip(usize::from(is_frequent)))
+    fn capped(&self, level: f64, wait: f64, errors: f64) -> f64 {
+        self.cap.map_or(level, |cap| cap.raise(level, wait, errors))
+    }
+
+    /// Of the turned level.
+    fn limits(&self, wait: f64) -> Result<[f64; 2]> {
+        let Fitted { estimate, first, others } = &self.fitted;
+        let (level, critical) = (estimate.level(wait), normal_critical(self.confidence_level));
+        let [low, high] = match &self.band {
+            Band::Bootstrap(refits) => {
+                refits.limits(level, self.confidence_level, |refit| refit.level(wait))
+            }
+            _ if others.is_empty() => self.span([first], wait)?,
+            // Below a year the band, like the estimate, follows the peaks from where it stands at one.
+            _ if wait < 1.0 && first.sample.is_peaks() => {
+                let (here, there) = (self.span([first], wait)?, self.span([first], 1.0)?);
+                let start = self.span(others, 1.0)?;
+                let shifts = [0, 1].map(|side| start[side] - there[side]);
+                [0, 1].map(|side| {
+                    here[side] + if shifts[side].is_finite() { shifts[side] } else { 0.0 }
+                })
+            }
+            _ => self.span(others, wait)?,
+        };
+        Ok([
+            self.capped(low.min(level), wait, -critical),
+            self.capped(high.max(level), wait, critical),
+        ])
+    }
+
+    /// From the lowest to the highest of the profile or delta limits of the `fits`.
+    fn span<'a>(&self, fits: impl IntoIterator<Item = &'a Fit>, wait: f64) -> Result<[f64; 2]> {
+        let critical = normal_critical(self.confidence_level);
+        fits.into_iter().try_fold([f64::INFINITY, f64::NEG_INFINITY], |span, fit| {
+            let [low, high] = if self.band == Band::Delta {
+                let error = fit.standard_error(|curve| curve.level(wait)).ok_or_else(|| {
+                    let remedy = "the likelihood has no round peak here, so there is no standard \
+                                  error; use 'profile'";
+                    Error::option("interval", "'delta'", remedy)
+                })?;
+                [-1.0, 1.0].map(|side| fit.curve.level(wait) + side * critical * error)
+            } else {
+                fit.profile_limits(wait, critical)
+            };
+            Ok([span[0].min(low), span[1].max(high)])
+        })
     }
 }

@@ -22,7 +22,8 @@ pub struct Event {
 ///
 /// For a mean wait of m years, the level is `location + scale * ((r * m)^shape - 1) / shape`, where
 /// r is `events_per_year` for [`LevelMethod::Gpd`] and else 1. For the lower tail, the second term
-/// is subtracted. The default's levels for m < 1 follow its fit to the peaks instead.
+/// is subtracted. The default's levels for m < 1 follow its fit to the peaks instead, and where the
+/// extremes pile up at one value, its levels reach that value as often as the record does.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ReturnLevels {

@@ -4,6 +4,15 @@ use crate::{Error, Result};
 
 /// The fewest values that are fitted, and the fewest distinct ones among them.
 pub(super) const MIN_VALUES: (usize, usize) = (5, 3);
+/// What the values are called, and what helps if they are too few.
+const PEAKS: [&str; 2] = [
+    "independent extreme event(s)",
+    "a high threshold leaves few, and a low one or a long run_length joins them",
+];
+const MAXIMA: [&str; 2] = [
+    "usable annual maxima",
+    "a year that is mostly missing gives none, while the default method can use its peaks",
+];
 
 /// Peaks or annual maxima, as excesses between 0 and 1, so that no fit depends on their unit.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,7 +31,7 @@ impl Sample {
     /// Those of the `peaks` of so many `years` that lie above `threshold`.
     pub(super) fn of_peaks(peaks: &[f64], threshold: f64, years: f64) -> Result<Self> {
         let above = peaks.iter().copied().filter(|&peak| peak > threshold).collect();
-        Self::new(above, threshold, Vec::new(), years, "independent extreme event(s)")
+        Self::new(above, threshold, Vec::new(), years, PEAKS)
     }
 
     /// The maximum and the cover of each year. Of a maximum at or below `censor`, only that counts.
@@ -32,7 +41,7 @@ impl Sample {
         let lowest = values.iter().copied().fold(f64::INFINITY, f64::min);
         let quiet_years = below.iter().map(|year: &(f64, f64)| year.1).sum();
         let origin = if censor.is_finite() { censor } else { lowest };
-        Self::new(values, origin, covers, quiet_years, "usable annual maxima")
+        Self::new(values, origin, covers, quiet_years, MAXIMA)
     }
 
     fn new(
@@ -40,7 +49,7 @@ impl Sample {
         origin: f64,
         covers: Vec<f64>,
         quiet_years: f64,
-        noun: &str,
+        [noun, remedy]: [&str; 2],
     ) -> Result<Self> {
         let (count, mut distinct) = (values.len(), Vec::new());
         for value in &values {
@@ -50,8 +59,7 @@ impl Sample {
         }
         if count < MIN_VALUES.0 {
             return Err(Error::Unsuitable(format!(
-                "the record has {count} {noun}, and a fit needs at least {}; it takes a longer \
-                 record, or peaks above a less extreme threshold",
+                "the record has {count} {noun}, and a fit needs at least {}; {remedy}",
                 MIN_VALUES.0
             )));
         }

@@ -1,6 +1,7 @@
 //! From a record to its years, their extremes, and the recipe that suits them.
 
 use super::calibration::tuning;
+use super::cap::Cap;
 use super::events::{Events, Search};
 use super::options::{LevelMethod, LevelOptions};
 use super::recipe::{ENOUGH_MAXIMA, Harvest, Recipe, usual_count};
@@ -27,6 +28,7 @@ pub(super) struct Survey {
     pub year_start: usize,
     /// Whether the record shows which year each row belongs to.
     pub has_true_years: bool,
+    pub cap: Option<Cap>,
 }
 
 impl Survey {
@@ -81,18 +83,22 @@ impl Survey {
         let recipe = match options.method {
             LevelMethod::Gev => Recipe::Gev,
             _ if options.threshold.is_some() => Recipe::Gpd { threshold: floor },
-            LevelMethod::Gpd => Recipe::Gpd { threshold: threshold_for(&peaks, count / 2, floor) },
+            LevelMethod::Gpd => {
+                let count = if axis.is_annual() { peaks.len() } else { count };
+                Recipe::Gpd { threshold: threshold_for(&peaks, count / 2, floor) }
+            }
             _ if axis.is_annual() => Recipe::Maxima,
-            _ if has_maxima && are_seasons(search, &events, years.length) => Recipe::Maxima,
+            _ if has_maxima && are_seasons(search, &events) => Recipe::Maxima,
             _ => Recipe::Peaks { count, floor, has_maxima },
         };
-        Ok(Self { recipe, harvests, events, maxima, years, year_start, has_true_years })
+        let cap = Cap::of(&harvests, has_true_years);
+        Ok(Self { recipe, harvests, events, maxima, years, year_start, has_true_years, cap })
     }
 }
 
 /// Whether events are few because each lasts for much of a season, and not because they are rare.
-fn are_seasons(search: &Search<'_>, events: &Events, years: f64) -> bool {
-    let count = events.peaks.len();
+fn are_seasons(search: &Search<'_>, events: &Events) -> bool {
+    let (count, years) = (events.peaks.len(), search.axis.observed);
     (count as f64) < tuning().least_events_per_year * years
         && search.exceedances(events.threshold).count() as f64
             > tuning().least_events_per_year * years

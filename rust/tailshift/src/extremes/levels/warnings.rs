@@ -2,10 +2,11 @@
 
 use super::events::Search;
 use super::options::{LevelInterval, LevelMethod};
-use super::recipe::Recipe;
+use super::recipe::{Harvest, Recipe};
 use super::result::ReturnLevels;
 use super::survey::Survey;
 use crate::Note;
+use crate::distributions::normal_critical;
 use crate::shift::{ShiftOptions, shift_test};
 
 /// The p-value below which the extremes are said to shift or trend.
@@ -16,8 +17,12 @@ const FEW: usize = 20;
 const FAR: f64 = 4.0;
 /// The highest value is out of line if so long a record would hold it with less than this chance.
 const OUT_OF_LINE: f64 = 0.002;
-/// This many events at the very highest value, and twice as many as at the next, suggest a cap.
-const CAPPED: usize = 5;
+/// It is also if the other years give it less than this chance, even at their upper limit.
+const UNLIKE_OTHERS: f64 = 0.01;
+/// That second test is made only if the whole fit gives it less than this chance.
+const SUSPECT: f64 = 0.2;
+/// So many extremes in rows that stand alone, and half of those rows, are no accident.
+const LONE_EXTREMES: usize = 3;
 /// Below this shape the estimates are not normal (Smith, 1985).
 const IRREGULAR_SHAPE: f64 = -0.5;
 /// If this share of the rows is absent, in many short gaps, they may be quiet and not unobserved.
@@ -49,8 +54,10 @@ pub(super) fn all(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -
         shifted(search, survey, result),
         few_events(search, survey, result),
         far_beyond(result),
-        out_of_line(result),
-        capped(result),
+        maxima_as_peaks(search, survey),
+        lone_extremes(search, survey),
+        out_of_line(survey, result),
+        capped(search, survey),
         odd_shape(result),
         open_limit(result),
         absent_rows(search, survey),
@@ -88,23 +95,54 @@ fn shifted(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Optio
 
 fn few_events(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     let count = result.events.len();
-    let is_few = count < FEW;
-    let text = if is_few {
-        let noun = if result.threshold.is_some() { "events" } else { "annual extremes" };
-        format!(
+    let noun = if result.threshold.is_some() { "events" } else { "annual extremes" };
+    let passes_over_peaks = survey.recipe == Recipe::Maxima && !search.axis.is_annual();
+    match (count < FEW, passes_over_peaks) {
+        (true, _) => Some(Note::warning(format!(
             "The fit rests on few events, only {count} {noun}, so its shape is little more than a guess."
-        )
-    } else if survey.recipe == Recipe::Maxima && !search.axis.is_annual() {
-        format!(
+        ))),
+        (_, true) if search.is_sparse() => Some(Note::info(
+            "The rows are too far apart to tell a season's events apart, so only the annual extremes \
+             were fitted.",
+        )),
+        (_, true) => Some(Note::warning(format!(
             "The record has few independent events, {:.1} a year, because each lasts long. So only \
              its {count} annual extremes were fitted, and those may depend on one another.",
-            survey.events.peaks.len() as f64 / result.years
+            survey.events.peaks.len() as f64 / search.axis.observed
+        ))),
+        _ => None,
+    }
+}
+
+fn maxima_as_peaks(search: &Search<'_>, survey: &Survey) -> Option<Note> {
+    (search.axis.is_annual() && matches!(survey.recipe, Recipe::Gpd { .. })).then(|| {
+        Note::warning(
+            "There is one value a year. If those are annual maxima, they lack each year's other \
+             peaks, and the GPD's levels for short periods are too low; use method='auto' or 'gev'.",
         )
-    } else {
+    })
+}
+
+/// Old floods are often listed before a gauge's record, without the quiet days between them.
+fn lone_extremes(search: &Search<'_>, survey: &Survey) -> Option<Note> {
+    let axis = search.axis;
+    let is_lone = |[start, end]: [f64; 2]| (end - start) * axis.rows_per_year < 1.5;
+    let lone = axis.stretches.iter().filter(|&&stretch| is_lone(stretch)).count();
+    if lone < LONE_EXTREMES || search.is_sparse() {
         return None;
+    }
+    let stretch_of = |row: usize| {
+        let (year, all) = (axis.year(row), &axis.stretches);
+        all[all.partition_point(|stretch| stretch[0] <= year).saturating_sub(1)]
     };
-    // Monthly values can hardly show more than a season.
-    Some(Note { is_warning: is_few || !search.is_sparse(), ..Note::info(text) })
+    let count = survey.events.peaks.iter().filter(|&&row| is_lone(stretch_of(row))).count();
+    (count >= LONE_EXTREMES && 2 * count > lone).then(|| {
+        Note::warning(format!(
+            "{count} extremes stand alone between holes, as if they were recorded because they were \
+             extreme. The time between them counts as not observed, so the levels are wrong. Leave \
+             them out, or pass the annual maxima of all years."
+        ))
+    })
 }
 
 fn far_beyond(result: &ReturnLevels) -> Option<Note> {
@@ -119,13 +157,31 @@ fn far_beyond(result: &ReturnLevels) -> Option<Note> {
     )))
 }
 
-fn out_of_line(result: &ReturnLevels) -> Option<Note> {
+fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     let (sign, estimate) = (result.model.sign, result.model.fitted.estimate);
     let top = result.events.iter().max_by(|a, b| (sign * a.peak).total_cmp(&(sign * b.peak)))?;
     let is_bounded = result.shape < 0.0;
     // A bounded curve is flat out there, so it is the distance that tells.
     let margin = if is_bounded { estimate.curve.annual().scale } else { 0.0 };
-    (sign * top.peak > estimate.level(result.years / OUT_OF_LINE) + margin).then(|| {
+    let passes = |level: f64| sign * top.peak > level + margin;
+    // One wild value can bend the fit far enough to look usual.
+    let limit_of_others = || {
+        let peak = sign * top.peak;
+        let lacks_it = |year: &&Harvest| {
+            !year.peaks.contains(&peak) && year.maximum.is_none_or(|(value, _)| value != peak)
+        };
+        let fitted = survey.recipe.fit(survey.harvests.iter().filter(lacks_it)).ok()?;
+        let fit = fitted.others.last().unwrap_or(&fitted.first);
+        let (wait, critical) = (result.years / UNLIKE_OTHERS, normal_critical(0.95));
+        (wait > fitted.estimate.shortest_wait).then(|| {
+            let limits = [&fitted.first, fit].map(|fit| fit.profile_limits(wait, critical)[1]);
+            limits[0].max(limits[1])
+        })
+    };
+    let is_wild = passes(estimate.level(result.years / OUT_OF_LINE))
+        || (passes(estimate.level(result.years / SUSPECT))
+            && limit_of_others().is_some_and(passes));
+    is_wild.then(|| {
         Note::warning(format!(
             "The most extreme value, {} at row {}, lies far beyond what the fit expects. If it is \
              an error, set it to null. If it is a rarer kind of event, the levels understate it.",
@@ -134,19 +190,15 @@ fn out_of_line(result: &ReturnLevels) -> Option<Note> {
     })
 }
 
-fn capped(result: &ReturnLevels) -> Option<Note> {
-    let sign = result.model.sign;
-    let mut peaks: Vec<f64> = result.events.iter().map(|event| sign * event.peak).collect();
-    peaks.sort_unstable_by(|a, b| b.total_cmp(a));
-    let mut ties = peaks.chunk_by(|a, b| a == b).map(<[f64]>::len);
-    let (top, next) = (ties.next()?, ties.next()?);
-    (top >= CAPPED && top >= 2 * next).then(|| {
-        Note::warning(format!(
-            "{top} extremes tie at {}, the most extreme value. If that is the limit of the gauge, \
-             the levels understate the truth; if nothing can pass it, so read any level beyond it.",
-            (sign * peaks[0]) as f32
-        ))
-    })
+fn capped(search: &Search<'_>, survey: &Survey) -> Option<Note> {
+    let cap = survey.cap?;
+    Some(Note::warning(format!(
+        "{} extremes tie at {}, the most extreme value, and no smooth tail fits that. If it is the \
+         limit of the gauge, the levels understate the truth. If nothing can pass it, as in a dry \
+         river, take it in place of any level or limit beyond it.",
+        cap.count,
+        (search.series.sign * cap.value + 0.0) as f32
+    )))
 }
 
 fn odd_shape(result: &ReturnLevels) -> Option<Note> {
