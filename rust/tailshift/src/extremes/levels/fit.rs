@@ -19,7 +19,7 @@ const MAX_SHAPE: f64 = 5.0;
 /// An error in the bend changes a profile by about its square.
 const BEND_TOLERANCE: f64 = 1e-4;
 /// For the root of the deviance at a limit.
-const LIMIT_TOLERANCE: f64 = 1e-7;
+const LIMIT_TOLERANCE: f64 = 1e-5;
 /// The step of numerical derivatives.
 const STEP: f64 = 1e-4;
 /// A limit further than exp of this many first steps from its estimate is infinite.

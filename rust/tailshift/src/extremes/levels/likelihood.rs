@@ -16,7 +16,7 @@ use super::curve::unstretched;
 use super::sample::Sample;
 
 /// Newton's method stops at a step in log κ of this size, after which the error is its square.
-const NEWTON_TOLERANCE: f64 = 1e-6;
+const NEWTON_TOLERANCE: f64 = 1e-4;
 const NEWTON_STEPS: usize = 100;
 /// Nearer to τ = 0, the logarithm of a product would lose digits that `ln_1p` keeps.
 const SMALL_TAU: f64 = 0.01;

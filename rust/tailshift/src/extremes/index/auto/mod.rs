@@ -30,6 +30,9 @@ const RAISING_TREND: f64 = 4.0;
 const MAX_RAISES: usize = 4;
 /// A trend of this many standard errors gets a note.
 const NOTED_TREND: f64 = 3.0;
+/// The least move at a higher level that gets one. Where no two exceedances are neighbours there,
+/// the error vanishes and any move would count.
+const NOTED_MOVE: f64 = 0.1;
 
 /// The levels that are combined, from the lowest threshold up.
 struct Window<'a> {
@@ -57,10 +60,11 @@ pub(super) fn estimate(
 ) -> Result<Estimate> {
     let mut ladder = Ladder::new(series, monitor);
     let centre = choose_centre(series, &mut ladder)?;
-    let lower = centre.saturating_sub(tuning().rise_levels as usize);
+    let apart = tuning().rise_levels as usize;
+    let (lower, higher) = (centre.saturating_sub(apart), centre + apart);
     let tail = (tuning().volatility_share * series.n as f64) as usize;
     let tails = [series.n - 1 - tail, tail].map(|before| ladder.ranked(before));
-    [lower, 0].into_iter().try_for_each(|level| ladder.compute(level).map(drop))?;
+    [higher, lower, 0].into_iter().try_for_each(|level| ladder.compute(level).map(drop))?;
     let window = Window::around(series, &ladder, centre).ok_or_else(too_regular)?;
     let level = |number: usize| ladder.usable(number..=number).next().map(|(_, level)| level);
     let score = volatility::score(&series.values, tails, tuning().volatility_lags as usize);
@@ -70,11 +74,14 @@ pub(super) fn estimate(
         rise: level(lower).map_or(0.0, |lower| window.rise_beyond(lower)),
     };
     let mut estimate = window.combine(&evidence, confidence_level);
-    let error = estimate.standard_error;
-    if window.trend().max(evidence.bias).max(evidence.rise) > NOTED_TREND * error {
+    // Higher levels have too few clusters to set a limit by, but can show that the estimate moves.
+    let beyond = level(higher).map(|higher| window.drift_from(higher).abs());
+    let beyond = beyond.filter(|&size| size > NOTED_MOVE).unwrap_or(0.0);
+    let moves = [window.trend(), evidence.bias, evidence.rise, beyond];
+    if moves.iter().any(|&size| size > NOTED_TREND * estimate.standard_error) {
         estimate.notes.push(Note::info(
             "The estimate still changes with the threshold, so it describes extremes of about this \
-             size and not their limit. The interval is wider for it. Look at the plot.",
+             size and not their limit. Look at the plot.",
         ));
     }
     Ok(estimate)
@@ -160,9 +167,9 @@ impl<'a> Window<'a> {
         (level.exceedances() / self.series.n as f64).sqrt()
     }
 
-    /// By how much the estimate here plainly lies above that of a `lower` level.
-    fn drift_from(&self, lower: &Level) -> f64 {
-        let there = Jackknifed::mean_of(self.series, &[lower], |level| level.run_length);
+    /// By how much the estimate here plainly lies above that of an `other` level.
+    fn drift_from(&self, other: &Level) -> f64 {
+        let there = Jackknifed::mean_of(self.series, &[other], |level| level.run_length);
         self.mean.minus(&there).shrunk(tuning().drift_errors)
     }
 
