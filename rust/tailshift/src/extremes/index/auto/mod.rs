@@ -30,8 +30,7 @@ const RAISING_TREND: f64 = 4.0;
 const MAX_RAISES: usize = 4;
 /// A trend of this many standard errors gets a note.
 const NOTED_TREND: f64 = 3.0;
-/// The least move at a higher level that gets one. Where no two exceedances are neighbours there,
-/// the error vanishes and any move would count.
+/// It must also be this share of the estimate, because the error vanishes where nothing clusters.
 const NOTED_MOVE: f64 = 0.1;
 
 /// The levels that are combined, from the lowest threshold up.
@@ -75,10 +74,9 @@ pub(super) fn estimate(
     };
     let mut estimate = window.combine(&evidence, confidence_level);
     // Higher levels have too few clusters to set a limit by, but can show that the estimate moves.
-    let beyond = level(higher).map(|higher| window.drift_from(higher).abs());
-    let beyond = beyond.filter(|&size| size > NOTED_MOVE).unwrap_or(0.0);
-    let moves = [window.trend(), evidence.bias, evidence.rise, beyond];
-    if moves.iter().any(|&size| size > NOTED_TREND * estimate.standard_error) {
+    let beyond = level(higher).map_or(0.0, |higher| window.drift_from(higher).abs());
+    let least = (NOTED_TREND * estimate.standard_error).max(NOTED_MOVE * estimate.theta);
+    if [window.trend(), evidence.bias, evidence.rise, beyond].iter().any(|&size| size > least) {
         estimate.notes.push(Note::info(
             "The estimate still changes with the threshold, so it describes extremes of about this \
              size and not their limit. Look at the plot.",
