@@ -17,7 +17,15 @@ from .tools import ROOT, SEED
 PAGES = {
     "benchmarks": (
         "benches",
-        ["shift_test", "change_points", "resampling", "extremes", "return_levels", "many_series"],
+        [
+            "shift_test",
+            "change_points",
+            "scale_and_columns",
+            "resampling",
+            "extremes",
+            "return_levels",
+            "many_series",
+        ],
         "`make bench` writes this page. Each time is the best of several runs, and each ratio "
         "comes from one run. On a shared machine such as this one, ratios vary by a third from run "
         "to run. `make bench-kernels` times the crate alone, with Criterion.",
@@ -28,6 +36,7 @@ PAGES = {
             "shift_test",
             "change_points",
             "change_kinds",
+            "scale_and_columns",
             "seasons",
             "subsampling",
             "intervals",
@@ -40,7 +49,17 @@ PAGES = {
         "standard error of 1 point, and from 4,000 series of 0.35.",
     ),
 }
-PACKAGES = ["numpy", "polars", "scipy", "arch", "foostrap", "pyextremes", "ruptures", "skchange"]
+PACKAGES = [
+    "numpy",
+    "polars",
+    "scipy",
+    "arch",
+    "changeforest",
+    "foostrap",
+    "pyextremes",
+    "ruptures",
+    "skchange",
+]
 
 
 def machine() -> str:

@@ -11,7 +11,8 @@ from typing import Any
 import tailshift as ts
 
 GROUPS = {
-    "Shifts": "shift_test ShiftTest change_points ChangePoints "
+    "Shifts": "shift_test ShiftTest ScaleShiftTest JointShiftTest "
+    "change_points ChangePoints ScaleChangePoints JointChangePoints "
     "hodges_lehmann u_quantile u_quantile_process",
     "Extremes": "extremal_index ExtremalIndex extremal_index_path "
     "decluster cluster_labels plot_clusters select_threshold ThresholdChoice",

@@ -22,6 +22,8 @@ QUICK = {"n_resamples": 200, "seed": 1}
 CALLS = [
     (ts.shift_test, X, {}),
     (ts.change_points, X + 9 * (np.arange(40_000) // 200 % 2), {}),
+    (ts.change_points, X * (1 + np.arange(40_000) // 3000 % 2), {"of": "scale"}),
+    (ts.change_points, X.reshape(8, -1).T + 0.2 * (np.arange(5000) > 2000)[:, None], {}),
     (ts.extremal_index, X, {"method": "northrop"}),
     (ts.select_threshold, X[:5000], {"seed": 1}),
     (ts.bootstrap, X, QUICK),

@@ -15,7 +15,11 @@ __all__ = [
     "Bootstrap",
     "ChangePoints",
     "ExtremalIndex",
+    "JointChangePoints",
+    "JointShiftTest",
     "ReturnLevels",
+    "ScaleChangePoints",
+    "ScaleShiftTest",
     "ShiftTest",
     "SubsampleTest",
     "TailshiftError",
@@ -50,13 +54,15 @@ if TYPE_CHECKING:
     from . import datasets, expr, simulate, statistics
     from ._block_length import BlockLength, block_length
     from ._bootstrap import Bootstrap, bootstrap
-    from ._change_points import ChangePoints, change_points
     from ._decluster import cluster_labels, decluster, plot_clusters
     from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
     from ._extremes.return_level import ReturnLevels, return_level
     from ._input.files import read_table
     from ._select_threshold import ThresholdChoice, select_threshold
-    from ._shift_test import ShiftTest, shift_test
+    from ._shifts.change_points import change_points
+    from ._shifts.change_results import ChangePoints, JointChangePoints, ScaleChangePoints
+    from ._shifts.shift_results import JointShiftTest, ScaleShiftTest, ShiftTest
+    from ._shifts.shift_test import shift_test
     from ._subsample_test import SubsampleTest, subsample_test
     from ._threads import set_threads
     from ._u_quantile import hodges_lehmann, u_quantile, u_quantile_process
@@ -65,13 +71,15 @@ else:
     _HOMES = {
         "_block_length": ["BlockLength", "block_length"],
         "_bootstrap": ["Bootstrap", "bootstrap"],
-        "_change_points": ["ChangePoints", "change_points"],
         "_decluster": ["cluster_labels", "decluster", "plot_clusters"],
         "_extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
         "_extremes.return_level": ["ReturnLevels", "return_level"],
         "_input.files": ["read_table"],
         "_select_threshold": ["ThresholdChoice", "select_threshold"],
-        "_shift_test": ["ShiftTest", "shift_test"],
+        "_shifts.change_points": ["change_points"],
+        "_shifts.change_results": ["ChangePoints", "JointChangePoints", "ScaleChangePoints"],
+        "_shifts.shift_test": ["shift_test"],
+        "_shifts.shift_results": ["JointShiftTest", "ScaleShiftTest", "ShiftTest"],
         "_subsample_test": ["SubsampleTest", "subsample_test"],
         "_threads": ["set_threads"],
         "_u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],

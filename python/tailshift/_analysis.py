@@ -1,7 +1,7 @@
 """One analysis with its options, run on a batch and returned as a result or a frame."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,18 @@ class Analysis:
     uses_clock: bool = False
     """Whether distances in time matter, beyond the order."""
     refuses_missing: bool = False
+    joint: type[Result] | None = None
+    """The result for several columns, if they have an analysis of their own."""
+
+    def of_columns(self, names: Sequence[str]) -> "Analysis":
+        """The analysis that suits value columns of these names."""
+        if self.joint is None or len(names) < 2:
+            return self
+        options = {**self.options, "names": list(names)}
+        name = f"joint_{self.name}"
+        return replace(
+            self, name=name, result=self.joint, options=options, takes_columns=True, joint=None
+        )
 
     def request(
         self, batch: Batch, progress: Callable[[int, int], None] | None, detailed: bool
@@ -91,7 +103,8 @@ class Analysis:
             elif key != "notes":
                 cells[key] = columns[key][0]
         if self.result._plots_series:
-            values = batch.columns[0].copy()
+            is_joint = "names" in self.options
+            values = np.column_stack(batch.columns) if is_joint else batch.columns[0].copy()
             fitted = {key: cell[0] for key, cell in columns.items() if key.startswith("_")}
             # A user's function may not be picklable, and a result must be.
             plain = {key: value for key, value in self.options.items() if key != "specification"}

@@ -43,7 +43,7 @@ class Detail:
 
 @dataclass(frozen=True)
 class Observed:
-    """The series behind a result, kept for its plot."""
+    """The series behind a result, kept for its plot. Several are the columns of `values`."""
 
     values: np.ndarray[Any, np.dtype[np.float64]]
     times: "Times | None"
@@ -157,7 +157,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, pl.DataFrame):
         return [{name: _plain(cell) for name, cell in row.items()} for row in value.to_dicts()]
     if isinstance(value, np.ndarray):
-        return value.tolist()
+        return _plain(value.tolist()) if np.isnan(value).any() else value.tolist()
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
     if isinstance(value, float):

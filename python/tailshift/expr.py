@@ -1,7 +1,7 @@
 """Every analysis as a polars expression that gives a Struct of the result's fields.
 
 They work in `select`, `group_by().agg()`, `.over()`, `group_by_dynamic`, `rolling` and lazy
-queries. Each takes a column's name or an expression (a list, for a statistic of several columns),
+queries. Each takes a column's name or an expression (a list, for several columns),
 `time`, and the options of the function of the same name. A series that cannot be analysed gives
 its reason in the field `error`, and warnings stand only in `notes`.
 """
@@ -14,16 +14,16 @@ import polars as pl
 from . import (
     _block_length,
     _bootstrap,
-    _change_points,
     _decluster,
     _extremal_index,
     _select_threshold,
-    _shift_test,
     _subsample_test,
 )
 from ._arguments import refusal
 from ._extremes import return_level as _return_level
 from ._fronts import IN_EXPRESSION
+from ._shifts import change_points as _change_points
+from ._shifts import shift_test as _shift_test
 
 __all__ = [
     "block_length",
@@ -50,12 +50,16 @@ def _build(function: Callable[..., Any], column: object, time: object, options: 
     return expression
 
 
-def shift_test(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+def shift_test(
+    column: Column | Sequence[Column], *, time: Column | None = None, **options: Any
+) -> pl.Expr:
     """`ts.shift_test` as an expression."""
     return _build(_shift_test.shift_test, column, time, options)
 
 
-def change_points(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+def change_points(
+    column: Column | Sequence[Column], *, time: Column | None = None, **options: Any
+) -> pl.Expr:
     """`ts.change_points` as an expression."""
     return _build(_change_points.change_points, column, time, options)
 

@@ -185,7 +185,7 @@ def return_level(
             for a list of peaks their number over the years. It overrides dates.
         year_start: The month, from 1 to 12, in which a year starts. By default January, or the
             quietest month if extremes are common around New Year.
-        interval: "profile", which "auto" means, "delta" or "bootstrap". The last two cover less.
+        interval: "profile", which "auto" means, "delta" or "bootstrap". Those often cover less.
         convention: A period of T years means that a year passes the level with chance 1/T
             ("annual_maximum"), or that events do so once in T years ("mean_recurrence").
         tail: "upper" or "lower".

@@ -54,7 +54,7 @@ def distributed(
     analysis: Analysis, table: Any, column: object, time: object, by: object, adjust: str | None
 ) -> Any:
     together, call = _shuffled(analysis, table, column, time, by)
-    refuse_taken_names(analysis, call.keys)
+    refuse_taken_names(analysis.of_columns(call.source(together._meta).names), call.keys)
     meta = _analyse(together._meta, call)
     results = together.map_partitions(_analyse, call, meta=meta)
     if adjust is None:

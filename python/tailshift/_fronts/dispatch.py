@@ -7,7 +7,7 @@ from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
 from .. import _arguments as check
 from .._analysis import Analysis, raise_or_warn
 from .._input import Keys, build_batch, is_from, read
-from .._input.labelled import variable_of
+from .._input.labelled import variables_of
 from .expression import IN_EXPRESSION, expression, expression_by_row
 from .grouped import adjusted, grouped, grouped_by_row
 from .rows import Labeller, labels_of
@@ -56,7 +56,8 @@ def run(
         return gridded(analysis, data, column, time, progress, adjust)
     if by is None:
         source = read(data, column, time)
-        return analysis.single(build_batch(source.columns, source.times), source.name, progress)
+        batch = build_batch(source.columns, source.times)
+        return analysis.of_columns(source.names).single(batch, source.name, progress)
     if is_from(data, "dask"):
         from .dask import distributed
 
@@ -106,6 +107,6 @@ def _is_grid(analysis: Analysis, data: Any, column: object, time: object, by: ob
     """Whether `data` is of xarray, and has a series in each of many cells."""
     if not is_from(data, "xarray") or by is not None:
         return False
-    dimensions = variable_of(data, column).ndim
+    dimensions = variables_of(data, column)[0].ndim
     # Without time=, resampling takes the columns of a plain matrix as those of one sample.
     return bool(dimensions > (2 if analysis.takes_columns and time is None else 1))

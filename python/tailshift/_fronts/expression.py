@@ -27,6 +27,10 @@ _TEXT_TIMES = (
 
 
 def expression(analysis: Analysis, column: object, time: object) -> pl.Expr:
+    if analysis.joint is not None and isinstance(column, list | tuple):
+        each = [_as_expression("column", item).meta for item in column]
+        names = [meta.output_name(raise_if_undetermined=False) for meta in each]
+        analysis = analysis.of_columns([name or str(at) for at, name in enumerate(names)])
     return _mapped(analysis, partial(_analyse, analysis), column, time)
 
 

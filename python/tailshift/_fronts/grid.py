@@ -14,7 +14,7 @@ from .. import _core
 from .._analysis import Analysis, Columns
 from .._errors import TailshiftError
 from .._input import Batch, Times, build_batch, to_floats
-from .._input.labelled import time_axis, variable_of
+from .._input.labelled import time_axis, variables_of
 from .._input.numbers import refuse_too_long
 from .._result import TimeOf, schema
 from .grouped import warn_once
@@ -36,27 +36,24 @@ class _Cells:
     progress: bool | None
     warns: bool
 
-    def compute(self, block: NDArray[Any]) -> tuple[Columns, Batch]:
-        length, count = block.shape[-1], int(np.prod(block.shape[:-1]))
+    def compute(self, *blocks: NDArray[Any]) -> tuple[Columns, Batch]:
+        length, count = blocks[0].shape[-1], int(np.prod(blocks[0].shape[:-1]))
         # The times are ordered once, for all cells.
         axis = build_batch([np.zeros(length)], self.times)
         if axis.refusals:
             raise TailshiftError("some times of the grid are missing; drop those steps first")
-        values = to_floats(
-            (block if axis.rows is None else block[..., axis.rows]).ravel(), "the grid"
-        )
+        ordered = (block if axis.rows is None else block[..., axis.rows] for block in blocks)
+        values = [to_floats(block.ravel(), "the grid") for block in ordered]
         warnings = dict.fromkeys(range(count), axis.warnings[0]) if axis.warnings else {}
         offsets = length * np.arange(count + 1, dtype=np.intp)
-        batch = Batch(
-            [values], offsets, self.times, axis.rows, warnings=warnings, shares_times=True
-        )
+        batch = Batch(values, offsets, self.times, axis.rows, warnings=warnings, shares_times=True)
         columns = self.analysis.compute(batch, self.progress)
         if self.warns:
             warn_once(columns, "cells")
         return columns, batch
 
-    def maps(self, block: NDArray[Any]) -> Maps:
-        columns, batch = self.compute(block)
+    def maps(self, *blocks: NDArray[Any]) -> Maps:
+        columns, batch = self.compute(*blocks)
         errors = columns["error"]
         has_failed = np.array([error is not None for error in errors], bool)
         maps: Maps = {}
@@ -78,6 +75,8 @@ class _Cells:
                     maps[field][~has_failed] = rows.reshape(-1, count)
             elif name == "seed" and self.analysis.options.get("seed") is not None:
                 maps[name] = np.full(len(errors), self.analysis.options["seed"], np.uint64)
+            elif name == "columns":
+                maps[name] = _texts([", ".join(names or ()) for names in columns[name]])
             elif kind == pl.String:
                 maps[name] = _texts(columns[name])
             elif not isinstance(kind, Mapping | pl.List):
@@ -87,11 +86,12 @@ class _Cells:
             maps["notes"][owner] = f"{maps['notes'][owner]}\n{text}".lstrip()
         maps["error"] = _texts(errors)
         return {
-            name: cells.reshape(block.shape[:-1] + cells.shape[1:]) for name, cells in maps.items()
+            name: cells.reshape(blocks[0].shape[:-1] + cells.shape[1:])
+            for name, cells in maps.items()
         }
 
-    def __call__(self, block: NDArray[Any]) -> tuple[NDArray[Any], ...]:
-        return tuple(self.maps(block).values())
+    def __call__(self, *blocks: NDArray[Any]) -> tuple[NDArray[Any], ...]:
+        return tuple(self.maps(*blocks).values())
 
     def labels(self, block: NDArray[Any], labeller: Labeller) -> NDArray[Any]:
         columns, batch = self.compute(block)
@@ -114,17 +114,20 @@ def gridded(
         raise TailshiftError(
             "a path has no map; select one cell, or call extremal_index on the grid"
         )
-    grid, dimension, cells = _prepared(analysis, data, column, time, progress)
+    grids, dimension, cells = _prepared(analysis, data, column, time, progress)
+    grid = grids[0]
     # No cells give the maps' types, and have bad options refused before a lazy grid is computed.
-    empty = replace(cells, progress=False).maps(np.empty((0, grid.sizes[dimension])))
+    empty = replace(cells, progress=False).maps(
+        *[np.empty((0, grid.sizes[dimension]))] * len(grids)
+    )
     periods = analysis.options.get("return_periods")
     further = {} if periods is None else {_PERIODS: periods}
     for name in (empty.keys() | further.keys()) & set(grid.dims) - {dimension}:
         raise TailshiftError(f"the result has a variable {name!r}; rename that dimension")
     maps = xr.apply_ufunc(
         cells,
-        grid,
-        input_core_dims=[[dimension]],
+        *grids,
+        input_core_dims=[[dimension]] * len(grids),
         output_core_dims=[[*further] if each.ndim > 1 else [] for each in empty.values()],
         dask="parallelized",
         dask_gufunc_kwargs={"output_sizes": {name: len(each) for name, each in further.items()}},
@@ -149,7 +152,9 @@ def gridded_by_row(
     time: object,
     progress: bool | None,
 ) -> Any:
-    grid, dimension, cells = _prepared(analysis, data, column, time, progress)
+    (grid, *others), dimension, cells = _prepared(analysis, data, column, time, progress)
+    if others:
+        raise check.refusal("column", column, "labels are for one variable")
     labels = xr.apply_ufunc(
         cells.labels,
         grid,
@@ -165,18 +170,21 @@ def gridded_by_row(
 
 def _prepared(
     analysis: Analysis, data: Any, column: object, time: object, progress: bool | None
-) -> tuple[Any, Any, _Cells]:
-    grid = variable_of(data, column)
+) -> tuple[list[Any], Any, _Cells]:
+    grids = variables_of(data, column)
+    analysis = analysis.of_columns([str(each.name) for each in grids])
     if not (time is None or isinstance(time, str)):
         raise check.refusal("time", time, "for a grid it must be the name of a dimension")
-    dimension, times = time_axis(grid, time)
-    refuse_too_long(grid.sizes[dimension])
-    if grid.chunks is None:
-        return grid, dimension, _Cells(analysis, times, progress, warns=True)
+    dimension, times = time_axis(grids[0], time)
+    refuse_too_long(grids[0].sizes[dimension])
+    if all(each.chunks is None for each in grids):
+        return grids, dimension, _Cells(analysis, times, progress, warns=True)
+    grid = next(each for each in grids if each.chunks is not None)
     if len(grid.chunksizes[dimension]) > 1:
         # Whole series in a chunk need fewer cells in it.
         grid = grid.chunk({name: -1 if name == dimension else "auto" for name in grid.dims})
-    return grid, dimension, _Cells(analysis, times, progress=False, warns=False)
+    grids = [each.chunk(grid.chunksizes) for each in grids]
+    return grids, dimension, _Cells(analysis, times, progress=False, warns=False)
 
 
 def _texts(cells: list[str | None]) -> NDArray[np.object_]:

@@ -20,6 +20,7 @@ def grouped(
 ) -> pl.DataFrame:
     """The groups come in the order of their keys, so that the rows' order does not matter."""
     assert source.keys is not None
+    analysis = analysis.of_columns(source.names)
     refuse_taken_names(analysis, source.keys.columns)
     keys, batch = batch_of_groups(source)
     columns = analysis.compute(batch, progress)

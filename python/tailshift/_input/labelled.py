@@ -23,6 +23,15 @@ def variable_of(data: Any, column: object) -> Any:
     return data[names[0] if column is None else resolve_name("column", column, names)]
 
 
+def variables_of(data: Any, column: object) -> list[Any]:
+    """The same for a list of names too. The variables must have the same dimensions."""
+    names = column if isinstance(column, list | tuple) and column else [column]
+    variables = [variable_of(data, name) for name in names]
+    if any(set(each.dims) != set(variables[0].dims) for each in variables):
+        raise refusal("column", column, "these variables have different dimensions")
+    return variables
+
+
 def time_axis(array: Any, time: str | None) -> tuple[Any, Times | None]:
     """The dimension that `time` or its coordinate names, and the times along it.
 

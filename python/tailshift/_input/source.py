@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._arguments import refusal
 from .._errors import TailshiftError
 from .foreign import as_array, as_series, is_from
-from .labelled import time_axis, variable_of
+from .labelled import time_axis, variables_of
 from .names import is_name, key_names, resolve_name
 from .numbers import Floats, refuse_too_long, to_floats
 from .order import warn_if_newest_first
@@ -24,9 +24,13 @@ class Source:
     """The values, times and keys of a call, in the rows' original order."""
 
     columns: list[Floats]
-    name: str
+    names: list[str]
     times: Times | None = None
     keys: pl.DataFrame | None = None
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.names)
 
 
 def read(data: Any, column: object, time: Any = None, by: object = None) -> Source:
@@ -36,16 +40,20 @@ def read(data: Any, column: object, time: Any = None, by: object = None) -> Sour
     if is_from(data, "dask"):
         raise TailshiftError("a Dask DataFrame needs by= and time=; or call .compute() on it first")
     if is_from(data, "xarray") and hasattr(data, "coords"):
-        data, column = variable_of(data, column), None
+        variables = variables_of(data, column)
+        data, column = variables[0], None
         if data.ndim == 1 and (time is None or isinstance(time, str)):
             time = time_axis(data, time)[1]
+        if len(variables) > 1:
+            column = [each.name for each in variables]
+            data = {each.name: each.values for each in variables}
     elif is_from(data, "pandas") and hasattr(data, "iloc"):
         time = time_in_index(data.index) if time is None else time
         if time is None and data.index.inferred_type == "string":
             warn_if_newest_first({data.index.name or "index": data.index}, None, "data.index")
         if data.ndim == 1 and (by is not None or isinstance(time, str)):
             data = data.to_frame("value" if data.name is None else data.name)
-    if (table := as_table(data, _names_in([column, time, by]))) is not None:
+    if (table := as_table(data, _names_in([*_listed(column), time, by]))) is not None:
         return _read_table(table, column, time, by)
     if column is not None and not isinstance(column, Hashable):
         remedy = "it must name a column. To compare two samples, pass bootstrap or subsample_test "
@@ -55,8 +63,9 @@ def read(data: Any, column: object, time: Any = None, by: object = None) -> Sour
             raise refusal(argument, value, "it names a column, and the data are not a table")
     if isinstance(time, str):
         raise refusal("time", time, "the data are not a table; pass the times themselves")
-    name = str(getattr(data, "name", None) or "value")
-    return Source(_read_arrays(data), name, _given_times(time))
+    columns, name = _read_arrays(data), str(getattr(data, "name", None) or "value")
+    names = [name] if len(columns) == 1 else [str(number) for number in range(len(columns))]
+    return Source(columns, names, _given_times(time))
 
 
 def sample(data: Any, argument: str) -> Floats:
@@ -65,6 +74,10 @@ def sample(data: Any, argument: str) -> Floats:
     if len(columns) != 1:
         raise TailshiftError(f"{argument} must be one-dimensional, and has {len(columns)} columns")
     return columns[0]
+
+
+def _listed(column: object) -> list[object]:
+    return list(column) if isinstance(column, list) else [column]
 
 
 def _names_in(arguments: list[Any]) -> list[str]:
@@ -141,7 +154,7 @@ def _read_table(table: Table, column: object, time: Any, by: object) -> Source:
     warn_if_newest_first({name: found[name] for name in glanced}, groups)
     return Source(
         [_column(found[name], f"column {name!r}") for name in values],
-        ", ".join(map(str, values)),
+        list(map(str, values)),
         read_times(found[times[0]], str(times[0])) if times else _given_times(time),
         groups,
     )

@@ -53,8 +53,12 @@ impl<'a> Series<'a> {
     }
 
     pub(crate) fn record(&self) -> Record<'a> {
-        self.clock
-            .map_or(self.values().into(), |clock| clock.record(self.values(), self.rows.clone()))
+        self.record_of(self.values())
+    }
+
+    /// One of its columns, with the times.
+    pub(crate) fn record_of(&self, values: &'a [f64]) -> Record<'a> {
+        self.clock.map_or(values.into(), |clock| clock.record(values, self.rows.clone()))
     }
 
     fn refuse_missing(&self) -> tailshift::Result<()> {

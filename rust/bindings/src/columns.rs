@@ -1,6 +1,7 @@
 //! The one way out: a dict with a list for each result field, and `None` where a series failed.
 
-use numpy::PyArray1;
+use numpy::ndarray::Array2;
+use numpy::{PyArray1, PyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::Note;
@@ -53,6 +54,18 @@ impl<'py, 'a, T> Columns<'py, 'a, T> {
         PyArray1::from_slice(self.dict.py(), values)
     }
 
+    /// An array of so many `rows`, with a column for each of the `parts`. An empty one is NaN.
+    pub(crate) fn matrix<U>(
+        &self,
+        rows: usize,
+        parts: &[U],
+        values: impl Fn(&U) -> &[f64],
+    ) -> Bound<'py, PyArray2<f64>> {
+        let cell =
+            |(row, part): (usize, usize)| *values(&parts[part]).get(row).unwrap_or(&f64::NAN);
+        PyArray2::from_owned_array(self.dict.py(), Array2::from_shape_fn((rows, parts.len()), cell))
+    }
+
     /// Adds a table with any number of items a series. Its `owner` column names the series.
     pub(crate) fn table<U>(
         &self,
@@ -67,6 +80,16 @@ impl<'py, 'a, T> Columns<'py, 'a, T> {
         dict.set_item("owner", owners)?;
         self.dict.set_item(name, &dict)?;
         Ok(Columns { dict, rows })
+    }
+
+    /// The same for items that are made of each row.
+    pub(crate) fn table_of<'b, U>(
+        &self,
+        name: &str,
+        items: &'b [Vec<U>],
+    ) -> PyResult<Columns<'py, 'b, U>> {
+        let rows = items.iter().map(Some).collect();
+        Columns { dict: self.dict.clone(), rows }.table(name, Vec::as_slice)
     }
 
     pub(crate) fn finish(self) -> Bound<'py, PyDict> {

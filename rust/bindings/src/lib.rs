@@ -7,6 +7,7 @@ mod clock;
 mod columns;
 mod extremes;
 mod job;
+mod joint;
 mod levels;
 mod pool;
 mod resample;
@@ -59,6 +60,7 @@ mod _core {
     use crate::{
         batch::{adjust_p_values, missing_code, time_order},
         extremes::{decluster, extremal_index, extremal_index_path, select_threshold},
+        joint::{joint_change_points, joint_shift_test},
         levels::return_level,
         pool::set_threads,
         resample::{block_length, bootstrap, subsample_test},

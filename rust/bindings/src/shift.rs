@@ -4,7 +4,7 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::shift::{
-    self, BlockRule, ChangeOptions, MinShift, PairKernel, ShiftOptions, UQuantileOptions,
+    self, BlockRule, ChangeOptions, MinShift, PairKernel, Ratio, ShiftOptions, UQuantileOptions,
 };
 use tailshift::{Note, Record};
 
@@ -17,6 +17,8 @@ use crate::{CountOrRule, OrRaise, parse};
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub(crate) struct ShiftArguments {
+    of: String,
+    confidence_level: f64,
     method: String,
     block_length: CountOrRule,
     alternative: String,
@@ -25,7 +27,7 @@ pub(crate) struct ShiftArguments {
 }
 
 impl ShiftArguments {
-    fn options(self) -> PyResult<ShiftOptions> {
+    pub(crate) fn options(self) -> PyResult<ShiftOptions> {
         let rule = match self.block_length {
             CountOrRule::Count(length) => BlockRule::Length(length),
             CountOrRule::Rule(rule) => match rule.as_str() {
@@ -39,6 +41,7 @@ impl ShiftArguments {
         };
         let mut options = ShiftOptions::default().block_length(rule).period(self.period);
         options.cycles = cycles(self.cycles)?;
+        (options.of, options.confidence_level) = (parse(&self.of)?, self.confidence_level);
         options.method = parse(&self.method)?;
         options.alternative = parse(&self.alternative)?;
         options.validate().or_raise().map(|()| options)
@@ -46,7 +49,7 @@ impl ShiftArguments {
 }
 
 /// The record to analyse, and what the reader should know of its times.
-fn timed<'a>(series: &Series<'a>) -> (Record<'a>, Option<Note>) {
+pub(crate) fn timed<'a>(series: &Series<'a>) -> (Record<'a>, Option<Note>) {
     // Times can give an order and no distances, as 20230230 does in a calendar of 360 days.
     if series.record().check_times().is_err() {
         let text = "The times are infinite or not real dates, so only their order was used.";
@@ -74,12 +77,26 @@ pub(crate) fn shift_test<'py>(
         method = |test| test.method.name(),
         alternative = |test| test.alternative.name(),
     );
+    add_ratio(&columns, |test| test.ratio)?;
     add_cycles(&columns, |test| &test.cycles)?;
     Ok(columns.finish())
 }
 
-/// The splits, the process at them, its critical value, the level before the shift, and the season.
-type Trace = (Vec<usize>, Vec<f64>, f64, f64, Vec<f64>);
+pub(crate) fn add_ratio<'a, T>(
+    columns: &Columns<'_, 'a, T>,
+    ratio: impl Fn(&'a T) -> Option<Ratio>,
+) -> PyResult<()> {
+    fields!(columns;
+        ratio = |row| ratio(row).map(|ratio| ratio.value),
+        ratio_low = |row| ratio(row).map(|ratio| ratio.low),
+        ratio_high = |row| ratio(row).map(|ratio| ratio.high),
+    );
+    Ok(())
+}
+
+/// The splits, the process at them, its critical value, the level before the shift, the season,
+/// and for scale the level and the spread at each row.
+type Trace = (Vec<usize>, Vec<f64>, f64, f64, Vec<f64>, [Vec<f64>; 2]);
 
 #[pyfunction]
 pub(crate) fn shift_trace(
@@ -92,12 +109,20 @@ pub(crate) fn shift_trace(
         shift::shift_trace_of(timed(&series).0, &options.clone().monitor(series.monitor), alpha)
     })?;
     let trace = traces.pop().unwrap_or(Err(tailshift::Error::Empty)).or_raise()?;
-    Ok((trace.splits, trace.heights, trace.critical_value, trace.level, trace.season))
+    Ok((
+        trace.splits,
+        trace.heights,
+        trace.critical_value,
+        trace.level,
+        trace.season,
+        [trace.fitted, trace.spread],
+    ))
 }
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub(crate) struct ChangeArguments {
+    of: String,
     method: String,
     alpha: f64,
     min_size: usize,
@@ -109,55 +134,65 @@ pub(crate) struct ChangeArguments {
     confidence_level: f64,
 }
 
+impl ChangeArguments {
+    pub(crate) fn options(self) -> PyResult<ChangeOptions> {
+        let mut options = ChangeOptions::default()
+            .alpha(self.alpha)
+            .min_size(self.min_size)
+            .max_changes(self.max_changes)
+            .period(self.period)
+            .confidence_level(self.confidence_level);
+        options.of = parse(&self.of)?;
+        options.method = parse(&self.method)?;
+        options.cycles = cycles(self.cycles)?;
+        options.min_shift = self.min_shift.map(|(size, is_share)| match is_share {
+            true => MinShift::Relative(size),
+            false => MinShift::Absolute(size),
+        });
+        options.validate().or_raise().map(|()| options)
+    }
+}
+
 #[pyfunction]
 pub(crate) fn change_points<'py>(
     py: Python<'py>,
     request: Request<'py>,
     arguments: ChangeArguments,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let mut options = ChangeOptions::default()
-        .alpha(arguments.alpha)
-        .min_size(arguments.min_size)
-        .max_changes(arguments.max_changes)
-        .period(arguments.period)
-        .confidence_level(arguments.confidence_level);
-    options.method = parse(&arguments.method)?;
-    options.cycles = cycles(arguments.cycles)?;
-    options.min_shift = arguments.min_shift.map(|(size, is_share)| match is_share {
-        true => MinShift::Relative(size),
-        false => MinShift::Absolute(size),
-    });
-    options.validate().or_raise()?;
+    let options = arguments.options()?;
     let detailed = request.detailed;
     let found = request.map(Job::new(), move |series| {
         let (record, note) = timed(&series);
         let mut result = shift::change_points_of(record, &options.clone().monitor(series.monitor))?;
         result.notes.extend(note);
         keep_if(detailed, &mut result.fitted);
+        keep_if(detailed, &mut result.spread);
         keep_if(detailed, &mut result.season);
         Ok(result)
     })?;
     let columns = Columns::new(py, &found, |found| &found.notes)?;
     fields!(columns;
-    n, n_missing, wanders,
-    indices = |found| found.changes.iter().map(|change| change.index).collect::<Vec<_>>(),
-    has_trend = |found| !found.trend.is_empty(),
-    breaks = |found| found.breaks(),
-        );
+        n, n_missing, wanders,
+        indices = |found| found.changes.iter().map(|change| change.index).collect::<Vec<_>>(),
+        has_trend = |found| !found.trend.is_empty(),
+        breaks = |found| found.breaks(),
+    );
     add_cycles(&columns, |found| &found.cycles)?;
     if detailed {
         fields!(columns;
             fitted = |found| columns.array(&found.fitted),
+            spread = |found| columns.array(&found.spread),
             _season = |found| columns.array(&found.season),
         );
     }
     let changes = columns.table("changes", |found| &found.changes)?;
     fields!(changes; index, index_low, index_high, shift, shift_low, shift_high, p_value, relative_shift);
+    add_ratio(&changes, |change| change.ratio)?;
     let bends = columns.table("bends", |found| &found.bends)?;
     fields!(bends; index, index_low, index_high, slope_before, slope_after, p_value);
     let segments = columns.table("segments", |found| &found.segments)?;
     fields!(segments;
-        start, end, level,
+        start, end, level, spread,
         last = |segment| segment.end - 1,
         length = |segment| segment.end - segment.start,
     );

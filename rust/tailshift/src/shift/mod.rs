@@ -1,5 +1,6 @@
-//! Did the level shift? Tests for one shift, and the search for all of them.
+//! Did the level or the scale shift? Tests for one shift, and the search for all of them.
 
+mod aspect;
 mod changes;
 mod density;
 mod locate;
@@ -13,9 +14,11 @@ mod sweep;
 mod trace;
 mod u_quantile;
 
+pub use aspect::{Aspect, Ratio};
 pub use changes::{
-    Bend, Change, ChangeMethod, ChangeOptions, ChangePoints, MinShift, Segment, change_points,
-    change_points_of,
+    Bend, Change, ChangeMethod, ChangeOptions, ChangePoints, ColumnFit, JointChange, JointChanges,
+    JointTest, MinShift, Segment, Size, change_points, change_points_of, joint_change_points,
+    joint_shift_test,
 };
 pub use season::period_warning;
 pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test, shift_test_of};

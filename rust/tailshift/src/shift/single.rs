@@ -16,9 +16,9 @@ use super::density::tie_jump;
 use super::locate::{cusum_peak, refine, standardised_peak};
 use super::peak::highest_median;
 use super::scale::Evidence;
-use super::season;
+use super::{Aspect, Ratio, changes, season};
 use crate::distributions::{bridge_critical, bridge_tail};
-use crate::error::{require, require_between};
+use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
 use crate::pairs::Differences;
@@ -59,6 +59,8 @@ choices! {
         Wilcoxon = "wilcoxon",
         /// The cumulative sum of values, which is not robust.
         Cusum = "cusum",
+        /// The cumulative sum of the squared ranks of the deviations. It is the test of scale.
+        Mood = "mood",
     }
 }
 
@@ -80,6 +82,8 @@ pub enum BlockRule {
 options! {
     /// Options of [`shift_test`].
     ShiftOptions {
+        /// What may have changed.
+        of: Aspect = Aspect::Level,
         /// The test statistic.
         method: ShiftMethod = ShiftMethod::Auto,
         /// The estimate of the long-run standard deviation.
@@ -90,6 +94,8 @@ options! {
         period: Option<usize> = None,
         /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
         cycles: Cycles = Cycles::None,
+        /// The level of the intervals for a ratio of spreads, and for each of several columns' shifts.
+        confidence_level: f64 = 0.95,
     }
 }
 
@@ -99,6 +105,19 @@ impl ShiftOptions {
         if let BlockRule::Length(length) = self.block_length {
             require_between("block_length", length, 1, MAX_LENGTH)?;
         }
+        let is_scale = self.of == Aspect::Scale;
+        let suits =
+            self.method == ShiftMethod::Auto || is_scale == (self.method == ShiftMethod::Mood);
+        let remedy = format!("it does not test of={}; use 'auto'", self.of);
+        require(suits, "method", self.method, remedy)?;
+        let remedy = "the published rules are for a level; use 'auto'";
+        require(
+            !is_scale || self.block_length == BlockRule::Auto,
+            "block_length",
+            "given",
+            remedy,
+        )?;
+        require_probability("confidence_level", self.confidence_level)?;
         season::validate(self.period, &self.cycles)
     }
 }
@@ -114,11 +133,14 @@ pub struct ShiftTest {
     /// The estimated first row of the new level; `None` for a constant series.
     pub index: Option<usize>,
     /// The level after `index` minus that before: by Hodges-Lehmann, or by means for CUSUM and
-    /// where ties make that zero.
+    /// where ties make that zero. For scale, the same of the spread.
     pub shift: f64,
+    /// For scale, the spread after `index` over that before.
+    pub ratio: Option<Ratio>,
     /// The split at which the process is highest, if it ever points in the direction looked for.
     pub peak: Option<usize>,
-    /// The long-run standard deviation of the ranks over n, or of the values for CUSUM.
+    /// The long-run standard deviation of the ranks over n, or of the values for CUSUM. For
+    /// scale, that of the scores over their standard deviation.
     pub sigma: f64,
     /// The statistic that was used, never [`ShiftMethod::Auto`].
     pub method: ShiftMethod,
@@ -149,6 +171,37 @@ pub struct ShiftTest {
 }
 
 impl ShiftTest {
+    pub(super) fn without_shift(n: usize, method: ShiftMethod, options: &ShiftOptions) -> Self {
+        Self {
+            statistic: 0.0,
+            p_value: 1.0,
+            index: None,
+            shift: 0.0,
+            ratio: None,
+            peak: None,
+            sigma: 0.0,
+            method,
+            block_length: 1,
+            ar_order: None,
+            alternative: options.alternative,
+            period: options.period,
+            cycles: Vec::new(),
+            n,
+            n_missing: 0,
+            notes: Vec::new(),
+            overshoot: 0.0,
+            degrees: None,
+            divisor: 0.0,
+            margin: 1,
+        }
+    }
+
+    /// Sets the default's corrections for the finite number of splits, and for the error of σ.
+    pub(super) fn allow_for_length(&mut self) {
+        self.overshoot = OVERSHOOT / (self.n as f64).sqrt();
+        self.degrees = Some(self.n as f64 / ROWS_PER_DEGREE);
+    }
+
     /// A height of the divided process on the scale of the Brownian bridge.
     ///
     /// The divisor is an estimate, and the highest statistics come from its lowest values. As in
@@ -163,7 +216,7 @@ impl ShiftTest {
     }
 }
 
-/// Tests whether the level of `x` shifted once, and estimates where and by how much. NaN is skipped.
+/// Tests whether the level or the scale of `x` shifted once, and estimates where and by how much. NaN is skipped.
 ///
 /// ```
 /// use tailshift::shift::{ShiftOptions, shift_test};
@@ -181,7 +234,11 @@ pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
 
 /// [`shift_test`] for a record with times, which cycles on the calendar need.
 pub fn shift_test_of(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
-    test_record(record, options).map(|(test, ..)| test)
+    options.validate()?;
+    match options.of {
+        Aspect::Level => test_record(record, options).map(|(test, ..)| test),
+        Aspect::Scale => changes::test_spread(record, options),
+    }
 }
 
 /// The test, the values that it was made on, and the season that they lack.
@@ -189,7 +246,6 @@ pub(super) fn test_record<'a>(
     record: Record<'a>,
     options: &ShiftOptions,
 ) -> Result<(ShiftTest, Present<'a>, Season)> {
-    options.validate()?;
     let (present, mut season) = season::adjusted(record, options)?;
     let mut test = test_values(&present.values, season.absorbed, options)?;
     test.index = test.index.map(|position| present.row(position));
@@ -215,27 +271,7 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
     let series = Sorted::new(&x);
     options.monitor.check()?;
     let (mut method, notes) = choose_method(&x, &series, options.method);
-    let mut test = ShiftTest {
-        statistic: 0.0,
-        p_value: 1.0,
-        index: None,
-        shift: 0.0,
-        peak: None,
-        sigma: 0.0,
-        method,
-        block_length: 1,
-        ar_order: None,
-        alternative,
-        period: options.period,
-        cycles: Vec::new(),
-        n,
-        n_missing: 0,
-        notes,
-        overshoot: 0.0,
-        degrees: None,
-        divisor: 0.0,
-        margin: 1,
-    };
+    let mut test = ShiftTest { notes, ..ShiftTest::without_shift(n, method, options) };
     if is_constant(&x) {
         test.notes = vec![Note::info("The series is constant, so it has no shift.")];
         return Ok(test);
@@ -294,8 +330,9 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
              random order, would form one.",
         ));
     } else if peak.split.is_some() {
-        test.overshoot = if is_auto { OVERSHOOT / (n as f64).sqrt() } else { 0.0 };
-        test.degrees = is_auto.then(|| n as f64 / ROWS_PER_DEGREE);
+        if is_auto {
+            test.allow_for_length();
+        }
         test.statistic = test.standardise(peak.height / divisor).min(f64::MAX);
         test.p_value = bridge_tail(test.statistic, alternative);
         if divisor == 0.0 {

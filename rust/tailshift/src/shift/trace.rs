@@ -3,7 +3,7 @@
 use super::locate::cusum;
 use super::peak::weight;
 use super::single::{ShiftMethod, ShiftOptions, test_record};
-use super::{PairKernel, UQuantileOptions, u_quantile_process};
+use super::{Aspect, PairKernel, UQuantileOptions, changes, u_quantile_process};
 use crate::distributions::bridge_critical;
 use crate::error::require_probability;
 use crate::ranks::Sorted;
@@ -11,7 +11,7 @@ use crate::summary::{centred, mean, median};
 use crate::{Record, Result};
 
 /// The process is evaluated at about this many evenly spaced splits, and at its peak.
-const SPLITS: usize = 400;
+pub(super) const SPLITS: usize = 400;
 
 /// What a plot of a shift test shows.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,6 +27,10 @@ pub struct ShiftTrace {
     pub level: f64,
     /// The season that was removed: by phase for a `period`, by row for `cycles`, and else empty.
     pub season: Vec<f64>,
+    /// For scale, the level at each row, less the season; else empty.
+    pub fitted: Vec<f64>,
+    /// For scale, the spread at each row; else empty.
+    pub spread: Vec<f64>,
 }
 
 /// The process whose maximum is the statistic of [`shift_test`](super::shift_test), with its
@@ -42,6 +46,10 @@ pub fn shift_trace_of(
     alpha: f64,
 ) -> Result<ShiftTrace> {
     require_probability("alpha", alpha)?;
+    options.validate()?;
+    if options.of == Aspect::Scale {
+        return changes::trace_spread(record, options, alpha);
+    }
     let (test, present, season) = test_record(record, options)?;
     let (values, n) = (&present.values, test.n);
     let peak = test.peak.map(|row| present.count_before(row));
@@ -76,5 +84,7 @@ pub fn shift_trace_of(
         critical_value: bridge_critical(alpha, options.alternative),
         level: if is_cusum { mean(before) } else { median(before.iter().copied()) },
         season: season.heights,
+        fitted: Vec::new(),
+        spread: Vec::new(),
     })
 }

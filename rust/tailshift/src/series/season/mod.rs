@@ -110,6 +110,7 @@ fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Res
 }
 
 /// A season that can mislead an analysis, and was not removed.
+#[derive(Clone)]
 pub(crate) struct Unremoved {
     /// With those that were removed, as they are to be asked for.
     pub cycles: Vec<Cycle>,
@@ -140,6 +141,11 @@ impl Unremoved {
     /// Whether it is made of the day, the week and the year.
     pub(crate) fn follows_calendar(&self) -> bool {
         self.cycles.iter().all(|&cycle| calendar_name(cycle).is_some())
+    }
+
+    /// Says that it was removed unasked from the `subject` of a sentence.
+    pub(crate) fn removal_note(&self, subject: &str) -> Note {
+        Note::info(format!("{subject} has {}, which was removed.", described(&self.cycles)))
     }
 
     /// Names it, with its `effect` on the analysis and the option to pass. It is a warning if the

@@ -5,7 +5,8 @@
 //! | [`shape`] | pieces that are flat or sloping in real time, joined by jumps or bends |
 //! | [`criterion`] | the one penalised deviance by which all shapes compete |
 //! | [`search`], [`significance`] | its minimum, among the fits in which every break is significant |
-//! | [`models`] | the trait through which the search sees a likelihood, and the model of a level |
+//! | [`models`] | the trait through which the search sees a likelihood; the models of level, scale and several columns |
+//! | [`column`](mod@column), [`spread`], [`joint`] | the search for each of those, from a record to its result |
 //! | [`report`] | the best fit as changes, bends and a line to draw |
 //! | [`seasonal`] | what is withdrawn or added where a season is left in the series |
 //! | [`calibration`] | every tuned number |
@@ -13,8 +14,10 @@
 mod auto;
 mod bisection;
 mod calibration;
+mod column;
 mod criterion;
 mod exact;
+mod joint;
 mod models;
 mod options;
 mod report;
@@ -23,19 +26,24 @@ mod search;
 mod seasonal;
 mod shape;
 mod significance;
+mod spread;
+mod spread_test;
 
+use column::Column;
+pub use joint::{
+    ColumnFit, JointChange, JointChanges, JointTest, Size, joint_change_points, joint_shift_test,
+};
 pub use options::{ChangeMethod, ChangeOptions, MinShift};
-use report::Findings;
 pub use result::{Bend, Change, ChangePoints, Segment};
+use spread::Spread;
+pub(super) use spread_test::{test_spread, trace_spread};
 
-use super::season;
-use super::single::MIN_LENGTH;
+use super::Aspect;
 use crate::Result;
-use crate::series::season::Season;
-use crate::series::{Clock, Present, Record, missing_code_warning};
-use crate::summary::{is_constant, mean};
+use crate::series::Record;
 
-/// Finds every shift in the level of `x`, and every bend. NaN is skipped, and takes up its row.
+/// Finds every shift in the level of `x` and every bend, or every change in its scale.
+/// NaN is skipped, and takes up its row.
 /// Nothing is random.
 ///
 /// ```
@@ -69,42 +77,16 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
 /// ```
 pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
     options.validate()?;
-    let mut present = Present::new(record.values, MIN_LENGTH.max(2 * options.min_size))?;
-    let is_published = options.method == ChangeMethod::BinarySegmentation;
-    let by_phase = if is_published { season::phase_medians } else { season::around_level };
-    let asked = (options.period, &options.cycles);
-    let mut season = season::remove(record, &mut present, asked, by_phase, &options.monitor)?;
-    let clock = Clock::new(record, &present);
-    let mut found = search(&present.values, &clock, &season, options)?;
-    if is_published && options.period.is_some() {
-        // The phase medians hold the level too, which belongs to the segments.
-        let level = mean(&season.heights);
-        season.heights.iter_mut().for_each(|value| *value -= level);
-        present.values.to_mut().iter_mut().for_each(|value| *value += level);
-        found.strokes.iter_mut().for_each(|stroke| stroke.level += level);
-    }
-    found.notes.extend(missing_code_warning(record.values));
-    found.notes.append(&mut season.notes);
-    found.notes.extend(seasonal::floor_warning(record.values, &season, &found));
-    if let Some(left) = season::unremoved(record, &present, &season, &mut found.notes) {
-        let without = |x: &[f64], season: &Season| search(x, &clock, season, options);
-        seasonal::own_up_to(left, &mut found, record, &clock.ticks, without, &options.monitor)?;
-    }
-    let found = found.in_rows(&present, &clock, options);
-    Ok(ChangePoints { season: season.heights, cycles: season.cycles, ..found })
-}
-
-fn search(
-    x: &[f64],
-    clock: &Clock<'_>,
-    season: &Season,
-    options: &ChangeOptions,
-) -> Result<Findings> {
-    match options.method {
-        _ if is_constant(x) => Ok(Findings::flat(x, &[])),
-        ChangeMethod::Auto => auto::search(x, &clock.ticks, season.absorbed, options),
-        ChangeMethod::BinarySegmentation => bisection::search(x, &clock.ticks, options),
-    }
+    let column = match options.of {
+        Aspect::Level => {
+            let mut column = Column::of_level(record, options)?;
+            let hint = spread::hint(&column, options)?;
+            column.found.notes.extend(hint);
+            column
+        }
+        Aspect::Scale => Spread::of(record, options)?.searched(options)?.column,
+    };
+    Ok(column.into_result(options))
 }
 
 /// Selection, drift and ramps, and what must hold of any result.

@@ -2,11 +2,10 @@
 
 use std::fmt::{Display, Formatter};
 
-use super::result::Change;
 use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
-use crate::shift::season;
+use crate::shift::{Aspect, season};
 use crate::{Cycles, Result};
 
 choices! {
@@ -31,10 +30,10 @@ pub enum MinShift {
 }
 
 impl MinShift {
-    pub(super) fn admits(self, change: &Change) -> bool {
+    pub(super) fn admits(self, shift: f64, relative_shift: Option<f64>) -> bool {
         match self {
-            Self::Absolute(least) => change.shift.abs() >= least,
-            Self::Relative(least) => change.relative_shift.is_none_or(|share| share.abs() >= least),
+            Self::Absolute(least) => shift.abs() >= least,
+            Self::Relative(least) => relative_shift.is_none_or(|share| share.abs() >= least),
         }
     }
 }
@@ -51,6 +50,8 @@ impl Display for MinShift {
 options! {
     /// Options of [`change_points`](super::change_points).
     ChangeOptions {
+        /// What may have changed.
+        of: Aspect = Aspect::Level,
         /// The search.
         method: ChangeMethod = ChangeMethod::Auto,
         /// The chance α of reporting any change in a series that has none.
@@ -75,6 +76,8 @@ impl ChangeOptions {
     pub fn validate(&self) -> Result<()> {
         let remedy = "it must lie above 0 and be at most 0.5";
         require(self.alpha > 0.0 && self.alpha <= 0.5, "alpha", self.alpha, remedy)?;
+        let is_known = self.of == Aspect::Level || self.method == ChangeMethod::Auto;
+        require(is_known, "method", self.method, "it finds changes in level only; use 'auto'")?;
         require_probability("confidence_level", self.confidence_level)?;
         require_between("min_size", self.min_size, 2, MAX_LENGTH)?;
         if let Some(shift @ (MinShift::Absolute(least) | MinShift::Relative(least))) =

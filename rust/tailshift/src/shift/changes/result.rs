@@ -1,5 +1,6 @@
 //! What the search for changes returns.
 
+use crate::shift::Ratio;
 use crate::{Cycle, Note};
 
 /// One abrupt change: a jump, or a steep ramp between two calm stretches. Positions count missing rows.
@@ -23,6 +24,8 @@ pub struct Change {
     pub p_value: f64,
     /// `shift` over the absolute level before it; none where that is 0.
     pub relative_shift: Option<f64>,
+    /// For a change in scale. `shift` is then that of the spread.
+    pub ratio: Option<Ratio>,
 }
 
 /// A change in the slope of the level. Positions count missing rows, and slopes are per day, per
@@ -55,6 +58,9 @@ pub struct Segment {
     pub end: usize,
     /// The median, less the season if there is one.
     pub level: f64,
+    /// For changes in scale: the median distance from the fitted level, over that of a standard
+    /// normal law.
+    pub spread: Option<f64>,
 }
 
 /// The result of [`change_points`](super::change_points).
@@ -68,6 +74,8 @@ pub struct ChangePoints {
     /// The level at each row, less the season if there is one. It keeps the changes that
     /// `min_shift` and `max_changes` leave out.
     pub fitted: Vec<f64>,
+    /// For changes in scale, the spread at each row, in the same way; else empty.
+    pub spread: Vec<f64>,
     /// The stretches between the changes, which cover all rows.
     pub segments: Vec<Segment>,
     /// Where the series has a trend, the corners (row, level) of the fitted line; else empty.

@@ -1,6 +1,11 @@
 //! What the search needs of a model, and the models themselves.
 
+mod calibration;
+pub(crate) mod joint;
 pub(crate) mod level;
+pub(crate) mod scale;
+mod scan;
+pub(crate) mod steps;
 
 use super::criterion::{Character, Penalties};
 use super::shape::Shape;

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use crate::Note;
 use crate::series::{Clock, Present};
-use crate::shift::changes::options::ChangeOptions;
+use crate::shift::changes::auto::NEARLY_A_TREND;
+use crate::shift::changes::options::{ChangeOptions, MinShift};
 use crate::shift::changes::result::{Bend, Change, ChangePoints, Segment};
 use crate::shift::changes::shape::Shape;
 use crate::summary::{median, prefix_sums, range};
@@ -34,6 +35,7 @@ impl Found {
             shift_high,
             p_value,
             relative_shift: None,
+            ratio: None,
         };
         Self { change, strength, start: index }
     }
@@ -61,6 +63,10 @@ pub(crate) struct Findings {
     /// With slopes per tick.
     pub bends: Vec<Bend>,
     pub strokes: Vec<Stroke>,
+    /// The autoregression of the noise around the strokes.
+    pub coefficients: Vec<f64>,
+    /// For changes in scale, the first position and the spread of each piece.
+    pub spreads: Vec<(usize, f64)>,
     pub has_trend: bool,
     pub wanders: bool,
     pub notes: Vec<Note>,
@@ -75,6 +81,29 @@ impl Findings {
             strokes: (0..shape.len()).map(|piece| stroke(shape.rows(piece))).collect(),
             ..Self::default()
         }
+    }
+
+    /// The level at each of the `ticks`.
+    pub(crate) fn levels(&self, ticks: &[f64]) -> Vec<f64> {
+        let ends = self.strokes.iter().skip(1).map(|next| next.start).chain([ticks.len()]);
+        let levels = self.strokes.iter().zip(ends).flat_map(|(stroke, end)| {
+            let ticks = &ticks[stroke.start..end];
+            ticks.iter().map(|tick| stroke.level + stroke.slope * (tick - ticks[0]))
+        });
+        levels.collect()
+    }
+
+    /// Takes the changes that are not significant at `alpha` out of the list, and their jumps out of
+    /// the level. Returns whether there were any.
+    pub(crate) fn withdraw_jumps(&mut self, alpha: f64) -> bool {
+        let weak: Vec<Found> =
+            self.changes.extract_if(.., |found| found.change.p_value > alpha).collect();
+        for Found { change, .. } in weak.iter().filter(|found| found.start == found.change.index) {
+            let later = self.strokes.iter_mut().filter(|stroke| stroke.start >= change.index);
+            later.for_each(|stroke| stroke.level -= change.shift);
+        }
+        self.notes.retain(|note| weak.is_empty() || note.text != NEARLY_A_TREND);
+        !weak.is_empty()
     }
 
     /// How far the slopes move the level, from its lowest to its highest, if it were not to jump.
@@ -113,10 +142,17 @@ impl Findings {
             let before =
                 &self.strokes[self.strokes.partition_point(|stroke| stroke.start < *start) - 1];
             let share = change.shift / level(before, clock.ticks[*start]).abs();
-            change.relative_shift = share.is_finite().then_some(share);
+            let of_scale = change.ratio.map(|ratio| ratio.value - 1.0);
+            change.relative_shift = of_scale.or(share.is_finite().then_some(share));
         }
-        self.notes.splice(0..0, self.drift_notes());
-        let mut changes = choose(self.changes, options, &mut self.notes);
+        if self.spreads.is_empty() {
+            self.notes.splice(0..0, self.drift_notes());
+        }
+        let admits = |found: &Found, least: MinShift| {
+            least.admits(found.change.shift, found.change.relative_shift)
+        };
+        let chosen = choose(self.changes, admits, |found| found.strength, options, &mut self.notes);
+        let mut changes: Vec<Change> = chosen.into_iter().map(|found| found.change).collect();
         let jumps: Vec<usize> = changes.iter().map(|change| change.index).collect();
         let shape = Shape::with_jumps(0..n, &jumps, false);
         self.notes.extend(stretch_note(&changes, &shape, options.min_size));
@@ -126,9 +162,15 @@ impl Findings {
             _ if position == n => n + present.n_missing,
             _ => clock.first_of_its_time(present.row(position)),
         };
+        let mut spread = Vec::new();
+        for (number, &(_, size)) in self.spreads.iter().enumerate() {
+            spread.resize(row(self.spreads.get(number + 1).map_or(n, |next| next.0)), size);
+        }
         let segments = (0..shape.len()).map(|piece| shape.rows(piece)).map(|rows| Segment {
             start: row(rows.start),
             end: row(rows.end),
+            spread: (!spread.is_empty())
+                .then(|| commonest(&spread[row(rows.start)..row(rows.end)])),
             level: median(values[rows].iter().copied()),
         });
         for change in &mut changes {
@@ -169,6 +211,7 @@ impl Findings {
             changes,
             bends: bends.collect(),
             fitted,
+            spread,
             trend,
             wanders: self.wanders,
             season: Vec::new(),
@@ -181,23 +224,36 @@ impl Findings {
 }
 
 /// The changes that `min_shift` and `max_changes` keep, with a note on those that they do not.
-fn choose(mut found: Vec<Found>, options: &ChangeOptions, notes: &mut Vec<Note>) -> Vec<Change> {
+pub(crate) fn choose<T>(
+    mut found: Vec<T>,
+    admits: impl Fn(&T, MinShift) -> bool,
+    strength: impl Fn(&T) -> f64,
+    options: &ChangeOptions,
+    notes: &mut Vec<Note>,
+) -> Vec<T> {
     let mut left_out = |option: String, before: usize, after: usize| {
         let text = format!("{option} left out {} of the {before} changes found.", before - after);
         notes.extend((after < before).then(|| Note::info(text)));
     };
     if let Some(least) = options.min_shift {
         let before = found.len();
-        found.retain(|found| least.admits(&found.change));
+        found.retain(|found| admits(found, least));
         left_out(format!("min_shift={least}"), before, found.len());
     }
     if let Some(limit) = options.max_changes.filter(|&limit| limit < found.len()) {
         left_out(format!("max_changes={limit}"), found.len(), limit);
-        found.sort_by(|a, b| b.strength.total_cmp(&a.strength));
-        found.truncate(limit);
-        found.sort_by_key(|found| found.change.index);
+        let mut numbered: Vec<(usize, T)> = found.into_iter().enumerate().collect();
+        numbered.sort_by(|a, b| strength(&b.1).total_cmp(&strength(&a.1)));
+        numbered.truncate(limit);
+        numbered.sort_by_key(|&(number, _)| number);
+        found = numbered.into_iter().map(|(_, change)| change).collect();
     }
-    found.into_iter().map(|found| found.change).collect()
+    found
+}
+
+/// The value of the longest run. A segment has several where changes were left out.
+fn commonest(values: &[f64]) -> f64 {
+    values.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0.0, |run| run[0])
 }
 
 /// The note for a change that sits at the end of its interval, against the bound of `min_size`.

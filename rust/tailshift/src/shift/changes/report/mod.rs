@@ -7,11 +7,12 @@ mod size;
 
 use std::ops::Range;
 
-use findings::{Evidence, Stroke};
-pub(super) use findings::{Findings, Found};
+use findings::Stroke;
+pub(super) use findings::{Evidence, Findings, Found, choose};
 use outline::Outline;
 use ramps::Passage;
 use size::Sizes;
+pub(super) use size::{Contrast, rank_inflation};
 
 use super::calibration::tuning;
 use super::models::Fitted;
@@ -68,6 +69,7 @@ impl Report<'_> {
         let notes = is_tied.then(|| Note::info(TIED_SHIFT)).into_iter().collect();
         let mut findings =
             Findings { changes: found.collect(), has_trend, wanders, notes, ..Findings::default() };
+        findings.coefficients = fit.noise.coefficients().to_vec();
         let flat = |piece: usize| Some(Stroke::flat(shape.pieces[piece].start, levels[piece]?));
         if !wanders && !shape.has_slope() {
             findings.strokes = (0..shape.len()).filter_map(flat).collect();

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use statrs::function::beta::beta_reg;
 
 use super::ramps::Passage;
 use crate::distributions::student_critical;
 use crate::hardware::{both, least_per_task};
 use crate::pairs::{Differences, select};
 use crate::ranks::{Sorted, sorted};
-use crate::shift::changes::calibration::tuning;
+use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::shift::changes::models::level::{Fit, Scaled};
 use crate::shift::changes::shape::Shape;
 use crate::shift::long_run::{highest_order, long_run_ratio};
@@ -53,8 +54,7 @@ impl Sizes<'_> {
             || pieces.map(|piece| is_flat(&piece).then(|| sorted(values(piece)))).collect(),
             || if flat.is_empty() { 1.0 } else { rank_inflation(&flat) },
         );
-        let degrees = (0.5 * x.len() as f64 / inflation.max(1.0)).max(FEWEST_DEGREES);
-        let reach = student_critical(self.confidence_level, degrees) * inflation.sqrt();
+        let contrast = Contrast::new(x.len(), inflation, self.confidence_level);
         let persistence = self.persistence;
         let size = |pieces: &Range<usize>| {
             let (first, last) = (pieces.start, pieces.end - 1);
@@ -68,11 +68,8 @@ impl Sizes<'_> {
             {
                 return (self.fitted_size(pieces), false);
             }
-            match shift_with_limits(
-                &Differences { before, after },
-                reach * (inverse_size * UNIFORM_VARIANCE).sqrt(),
-            ) {
-                [0.0, ..] => (change_in_mean(values(first), values(last), reach), true),
+            match contrast.shift(before, after) {
+                [0.0, ..] => (change_in_mean(values(first), values(last), contrast.reach), true),
                 shift => (shift, false),
             }
         };
@@ -104,6 +101,66 @@ impl Sizes<'_> {
     }
 }
 
+/// Compares two stretches of a series by their ranks. Both must be sorted.
+pub(crate) struct Contrast {
+    degrees: f64,
+    inflation: f64,
+    /// The half-width of an interval, in standard errors of independent values.
+    reach: f64,
+}
+
+impl Contrast {
+    /// For a series of `n` values, whose ranks' long-run variance is `inflation` times their variance.
+    pub(crate) fn new(n: usize, inflation: f64, confidence_level: f64) -> Self {
+        let degrees = (0.5 * n as f64 / inflation.max(1.0)).max(FEWEST_DEGREES);
+        let reach = student_critical(confidence_level, degrees) * inflation.sqrt();
+        Self { degrees, inflation, reach }
+    }
+
+    /// The Hodges-Lehmann shift and its limits.
+    fn shift(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
+        shift_with_limits(&Differences { before, after }, self.reach * rank_error(before, after))
+    }
+
+    /// The same from evenly spaced quantiles of long stretches, which errs far less than chance does.
+    pub(crate) fn quick_shift(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
+        let [few_before, few_after] = [before, after].map(|values| -> Vec<f64> {
+            let count = values.len().min(SAMPLE);
+            (0..count).map(|place| values[(2 * place + 1) * values.len() / (2 * count)]).collect()
+        });
+        let differences = Differences { before: &few_before, after: &few_after };
+        shift_with_limits(&differences, self.reach * rank_error(before, after))
+    }
+
+    /// That, or the change in the mean where ties make it zero.
+    pub(crate) fn shift_despite_ties(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
+        match self.quick_shift(before, after) {
+            [0.0, ..] if before.len().min(after.len()) > 1 => {
+                change_in_mean(before, after, self.reach)
+            }
+            shift => shift,
+        }
+    }
+
+    /// That of the two-sided rank-sum test.
+    pub(crate) fn p_value(&self, before: &[f64], after: &[f64]) -> f64 {
+        let (mut below, mut up_to, mut twice) = (0, 0, 0.0);
+        for value in after {
+            below += before[below..].iter().take_while(|&other| other < value).count();
+            up_to += before[up_to..].iter().take_while(|&other| other <= value).count();
+            twice += (below + up_to) as f64;
+        }
+        let share = 0.5 * twice / (before.len() as f64 * after.len() as f64);
+        let score = (share - 0.5) / (rank_error(before, after) * self.inflation.sqrt());
+        beta_reg(0.5 * self.degrees, 0.5, self.degrees / (self.degrees + score * score))
+    }
+}
+
+/// The standard error of the share of pairs that rise, for independent values.
+fn rank_error(before: &[f64], after: &[f64]) -> f64 {
+    (((before.len() as f64).recip() + (after.len() as f64).recip()) * UNIFORM_VARIANCE).sqrt()
+}
+
 /// The change in the mean, with limits at `reach` times its standard error for independent values.
 fn change_in_mean(before: &[f64], after: &[f64], reach: f64) -> [f64; 3] {
     let error = |x: &[f64]| standard_deviation(x) / (x.len() as f64).sqrt();
@@ -131,7 +188,7 @@ fn shift_with_limits(differences: &Differences<'_>, reach: f64) -> [f64; 3] {
 
 /// The long-run variance of the residuals' ranks over their variance, from the first 20,000 values
 /// spread over the segments.
-fn rank_inflation(segments: &[&[f64]]) -> f64 {
+pub(crate) fn rank_inflation(segments: &[&[f64]]) -> f64 {
     let total: usize = segments.iter().map(|values| values.len()).sum();
     let ranks: Vec<f64> = segments
         .iter()

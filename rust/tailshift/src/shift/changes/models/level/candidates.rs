@@ -1,25 +1,16 @@
-//! Too many possible breaks, found cheaply by least squares on a series without its spikes.
-//!
-//! The search is seeded binary segmentation (Kovács, Li, Bühlmann and Munk 2023): the best split of
-//! each of many overlapping intervals, taken greedily unless its interval is already cut.
+//! The breaks that the model of a level tries: those of the [`scan`], by least squares on the series
+//! without its spikes, and single large steps.
 
-use std::collections::BTreeSet;
-use std::f64::consts::SQRT_2;
 use std::ops::Range;
-
-use rayon::prelude::*;
 
 use super::line::{CHUNK, Line, chunks};
 use super::noise::Noise;
 use super::smooth::running_median;
 use super::standard::Series;
 use crate::shift::changes::calibration::{SAMPLE, tuning};
-use crate::summary::{UNIFORM_VARIANCE, first_max, median, median_to_deviation, prefix_sums};
+use crate::shift::changes::models::scan::{self, Gains, uncut};
+use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation, prefix_sums};
 
-/// Each interval is first tried at this many splits, and then more finely near the best.
-const GRID: usize = 12;
-/// The fewest intervals that are worth a parallel task.
-const PER_TASK: usize = 512;
 /// The long-run variance is also taken from sums over this many rows.
 const BLOCK: usize = 16;
 
@@ -29,44 +20,11 @@ struct Scan {
     moments: Vec<f64>,
     /// A long-run variance that changes hardly affect.
     variance: f64,
-    min_size: usize,
 }
 
 /// Splits that lie at least `min_size` apart, from the strongest down.
 pub(super) fn splits(series: Series<'_>, min_size: usize) -> Vec<usize> {
-    let (scan, n) = (Scan::new(series, min_size), series.len());
-    let mut found = Vec::new();
-    let mut width = n as f64;
-    while width >= (2 * min_size) as f64 {
-        let count = (2.0 * n as f64 / width).ceil() as usize - 1;
-        let stride = (n as f64 - width) / count.saturating_sub(1).max(1) as f64;
-        let threshold = scan.threshold(width);
-        let best_in = |number: usize| {
-            let start = (number as f64 * stride + 0.5) as usize;
-            let rows = start..n.min(start + (width + 0.5) as usize);
-            scan.best_split(&rows, threshold).map(|(split, gain)| (gain, split, rows))
-        };
-        match count > 2 * PER_TASK {
-            true => found
-                .par_extend((0..count).into_par_iter().with_min_len(PER_TASK).filter_map(best_in)),
-            false => found.extend((0..count).filter_map(best_in)),
-        }
-        // The short intervals are most of the work, and find little that their neighbours miss.
-        width /= if width > (2 * BLOCK) as f64 { SQRT_2 } else { 2.0 };
-    }
-    let mut chosen = uncut(found);
-    // The stretches between the chosen splits were not all among the intervals.
-    let mut ends = [&[0, n], &chosen[..]].concat();
-    ends.sort_unstable();
-    let mut open: Vec<Range<usize>> = ends.windows(2).map(|pair| pair[0]..pair[1]).collect();
-    while let Some(rows) = open.pop() {
-        let best = scan.best_split(&rows, scan.threshold(rows.len() as f64));
-        if let Some((split, _)) = best {
-            chosen.push(split);
-            open.extend([rows.start..split, split..rows.end]);
-        }
-    }
-    chosen
+    scan::splits(&Scan::new(series, min_size), series.len(), min_size)
 }
 
 impl Scan {
@@ -105,35 +63,6 @@ impl Scan {
             moments: prefix_sums(values.iter().enumerate().map(|(at, value)| at as f64 * value)),
             sums,
             variance: from_blocks.map_or(variance, |better| better.clamp(variance, 2.0 * variance)),
-            min_size,
-        }
-    }
-
-    /// Well short of significance, and higher for short intervals, of which there are more.
-    fn threshold(&self, rows: f64) -> f64 {
-        let rarity = (self.sums.len() as f64 / rows).ln();
-        self.variance * (tuning().scan_threshold + 2.0 * rarity)
-    }
-
-    fn best_split(&self, rows: &Range<usize>, threshold: f64) -> Option<(usize, f64)> {
-        if rows.len() < 2 * self.min_size {
-            return None;
-        }
-        let slope = self.variance * tuning().scan_threshold;
-        let explained = |start, end| {
-            let [level, tilt] = self.explained(start, end);
-            level + if tilt > slope { tilt - slope } else { 0.0 }
-        };
-        let whole = explained(rows.start, rows.end);
-        let gain = |split| explained(rows.start, split) + explained(split, rows.end) - whole;
-        let (mut low, mut high) = (rows.start + self.min_size, rows.end - self.min_size);
-        loop {
-            let step = (high - low) / GRID + 1;
-            let best = first_max((low..high + 1).step_by(step).map(|split| (split, gain(split))))?;
-            if step == 1 || best.1 < 0.5 * threshold {
-                return (best.1 > threshold).then_some(best);
-            }
-            (low, high) = (low.max(best.0.saturating_sub(step)), high.min(best.0 + step));
         }
     }
 
@@ -145,6 +74,24 @@ impl Scan {
         let spread = (length * length - 1.0) * UNIFORM_VARIANCE;
         let inverse = (length * spread).recip();
         [sum * sum * spread * inverse, tilt * tilt * inverse]
+    }
+}
+
+impl Gains for Scan {
+    fn within(&self, rows: &Range<usize>) -> impl Fn(usize) -> f64 {
+        let slope = self.variance * tuning().scan_threshold;
+        let explained = move |start, end| {
+            let [level, tilt] = self.explained(start, end);
+            level + if tilt > slope { tilt - slope } else { 0.0 }
+        };
+        let whole = explained(rows.start, rows.end);
+        move |split| explained(rows.start, split) + explained(split, rows.end) - whole
+    }
+
+    /// Well short of significance, and higher for short intervals, of which there are more.
+    fn threshold(&self, rows: f64) -> f64 {
+        let rarity = (self.sums.len() as f64 / rows).ln();
+        self.variance * (tuning().scan_threshold + 2.0 * rarity)
     }
 }
 
@@ -175,14 +122,4 @@ pub(super) fn abrupt(
     let mut chosen = uncut(found);
     chosen.sort_unstable();
     chosen
-}
-
-/// Takes the splits from the strongest down, unless a stronger one lies inside their interval.
-fn uncut(mut found: Vec<(f64, usize, Range<usize>)>) -> Vec<usize> {
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut cuts = BTreeSet::new();
-    found.retain(|(_, split, rows)| {
-        cuts.range(rows.start + 1..rows.end).next().is_none() && cuts.insert(*split)
-    });
-    found.into_iter().map(|(_, split, _)| split).collect()
 }

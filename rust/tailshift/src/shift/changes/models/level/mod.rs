@@ -19,7 +19,7 @@ pub(crate) use cells::Expansion;
 pub(crate) use line::Line;
 pub(crate) use noise::Noise;
 pub(crate) use partition::{best_shape, rows_near};
-use position::Profile;
+pub(crate) use position::Profile;
 pub(crate) use scaled::{Fit, Scaled};
 pub(crate) use standard::Series;
 

@@ -77,6 +77,10 @@ impl Noise {
         Self { coefficients, pseudo_dispersion, ..Self::white(1.0, f64::INFINITY) }
     }
 
+    pub(crate) fn coefficients(&self) -> &[f64] {
+        &self.coefficients
+    }
+
     pub(super) fn order(&self) -> usize {
         self.coefficients.len()
     }

@@ -42,7 +42,7 @@ impl Profile {
 
     /// Scans outwards from `start`, which must be `within`. `rise` is what the loss rises by when
     /// the jump moves from a position to the next.
-    pub(super) fn new(start: usize, within: Range<usize>, rise: impl Fn(usize) -> f64) -> Self {
+    pub(crate) fn new(start: usize, within: Range<usize>, rise: impl Fn(usize) -> f64) -> Self {
         let scan = |steps: &mut dyn Iterator<Item = f64>| {
             let (mut loss, mut least) = (0.0, 0.0_f64);
             let losses = steps.map_while(|step| {
@@ -62,7 +62,7 @@ impl Profile {
     }
 
     /// Rules out the positions between rows of one time.
-    pub(super) fn between_times(mut self, ticks: &[f64]) -> Self {
+    pub(crate) fn between_times(mut self, ticks: &[f64]) -> Self {
         for (at, loss) in (self.first..).zip(&mut self.losses) {
             if ticks[at - 1] == ticks[at] {
                 *loss = f64::INFINITY;

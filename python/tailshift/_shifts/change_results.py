@@ -1,16 +1,13 @@
-"""The search for all changes in level."""
+"""The results of `change_points`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import polars as pl
 
-from . import _arguments as check
-from ._analysis import Analysis
-from ._fronts import groupable, run
-from ._input import Keys
-from ._input.numbers import Floats
-from ._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
+from .._input.numbers import Floats
+from .._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
+from .tables import RATIOS, SHIFTS, moved_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -88,15 +85,18 @@ class ChangePoints(Result):
 
     _title = "Changes in level"
 
+    def _size(self, change: dict[str, Any]) -> str:
+        return with_limits(change["shift"], change["shift_low"], change["shift_high"])
+
     def _summary(self) -> list[tuple[str, str]]:
         count = len(self.indices)
         lines = [("found", f"{count or 'none'} at alpha = {self.alpha:g}")]
         for change in self.changes.head(_SHOWN).to_dicts():
-            shift = with_limits(change["shift"], change["shift_low"], change["shift_high"])
             unit = "index" if change["time"] is None else "time"
             when = f"[{change[unit + '_low']}, {change[unit + '_high']}]"
             where = f"{place(change['index'], change['time'])} {when}"
-            lines.append(("change", f"{shift} at {where}, p-value {p_text(change['p_value'])}"))
+            text = f"{self._size(change)} at {where}, p-value {p_text(change['p_value'])}"
+            lines.append(("change", text))
         if count > _SHOWN:
             lines.append(("", f"and {count - _SHOWN} more in .changes"))
         for bend in self.bends.head(_SHOWN).to_dicts():
@@ -111,64 +111,66 @@ class ChangePoints(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series, its fitted level, each change with its interval, and each bend."""
-        from ._plots.shifts import plot_change_points
+        from .plots import plot_change_points
 
         return plot_change_points(self, ax)
 
 
-@groupable
-def change_points(
-    data: Any,
-    column: str | None = None,
-    *,
-    time: Any = None,
-    by: Keys | None = None,
-    method: Literal["auto", "binary_segmentation"] = "auto",
-    alpha: float = 0.05,
-    min_size: int = 5,
-    max_changes: int | None = None,
-    min_shift: float | str | None = None,
-    period: check.Period = None,
-    confidence_level: float = 0.95,
-    seed: int | None = None,
-    missing: Literal["skip", "raise"] = "skip",
-    progress: bool | None = None,
-) -> ChangePoints:
-    """Find every abrupt change in the level of a series, and every bend in its trend.
+@dataclass(frozen=True, repr=False, eq=False)
+class ScaleChangePoints(ChangePoints):
+    """The result of `change_points` with `of="scale"`. Its other fields are those of
+    `ChangePoints`. `fitted`, `has_trend` and `wanders` describe the level that was taken out, and
+    `bends` is empty."""
 
-    The noise may be autocorrelated, heavy-tailed, tied or in several modes, and the level may
-    drift. Because the changes are chosen first, the intervals of weak ones are optimistic.
+    changes: Annotated[pl.DataFrame, _CHANGES | RATIOS]
+    """One row a change. `ratio` is the spread after it over that before, with its limits; `shift`
+    is their difference, and `relative_shift` the ratio less 1."""
+    segments: Annotated[pl.DataFrame, _SEGMENTS | {"spread": pl.Float64}]
+    """One row for each stretch `x[start:end]`, with its `spread`."""
+    spread: Annotated[Floats, Detail()]
+    """At each row, the median distance from the level, scaled to be the standard deviation of
+    normal noise. Frames leave it out."""
 
-    Args:
-        data: A table, series, array, list or grid, or the path of a file.
-        column: The column of a table to analyse.
-        time: The time column, or the times themselves. Rows are put in time order, slopes follow
-            the times, and no change falls between rows of one time.
-        by: Key column(s). The result is then a frame with one row for each group.
-        method: "binary_segmentation" repeats the published test; changes can mask one another.
-        alpha: The chance of reporting any change in a series that has none.
-        min_size: The fewest values in a segment. Shorter excursions count as outliers.
-        max_changes: Keeps only this many changes, the strongest. It alters none of them.
-        min_shift: Keeps only the changes of at least this size, up or down: a number in the data's
-            unit, or a share of the level before them, such as "5%". It alters none of them.
-        period: The season to remove first: a duration on the calendar such as "1y", "1w" or "1d",
-            a number of rows, a list of those, or "auto" to find it.
-        confidence_level: The level of the intervals.
-        seed: Echoed in the result. Nothing here is random.
-        missing: Whether null and NaN are skipped or refused.
-        progress: Whether to show a bar. By default a long call shows one on a terminal.
-    """
-    options = check.season(period) | check.checked(
-        method=(check.text, method),
-        alpha=(check.number, alpha),
-        min_size=(check.count, min_size),
-        max_changes=(check.optional(check.count), max_changes),
-        min_shift=(check.optional(check.size_or_share), min_shift),
-        confidence_level=(check.number, confidence_level),
-        seed=(check.optional(check.count), seed),
-    )
-    analysis = Analysis("change_points", ChangePoints, options, uses_clock=True)
-    result: ChangePoints = run(
-        analysis, data, column, time=time, by=by, missing=missing, progress=progress
-    )
-    return result
+    _title = "Changes in spread"
+
+    def _size(self, change: dict[str, Any]) -> str:
+        return "times " + with_limits(change["ratio"], change["ratio_low"], change["ratio_high"])
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the series, its spread as a band around its level, and each change with its
+        interval."""
+        from .plots import plot_scale_changes
+
+        return plot_scale_changes(self, ax)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class JointChangePoints(ChangePoints):
+    """The result of `change_points` for several columns. Its other fields are those of
+    `ChangePoints`. `has_trend` and `wanders` hold if they do for any column, and `bends` is
+    empty."""
+
+    changes: Annotated[pl.DataFrame, _CHANGES | RATIOS | {"columns": pl.List(pl.String)}]
+    """One row a change. `columns` names those that moved, from the plainest down, and the sizes
+    are those of the first."""
+    segments: Annotated[pl.DataFrame, {key: _SEGMENTS[key] for key in _SEGMENTS if key != "level"}]
+    """One row for each stretch `x[start:end]`: its `length`, and its first and last time."""
+    fitted: Annotated[Floats, Detail()]
+    """The level at each row, with a column for each; NaN for one that was left out."""
+    shifts: Annotated[pl.DataFrame, SHIFTS]
+    """One row for each change and `column`: whether it `moved`, its `shift` with limits,
+    `relative_shift`, and for scale `ratio` with limits. They are null where a side has no
+    values."""
+    of: str
+    """What was searched: "level" or "scale"."""
+
+    _title = "Changes in several columns"
+
+    def _size(self, change: dict[str, Any]) -> str:
+        return moved_text(self.shifts.filter(index=change["index"]), change["columns"])
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a panel for each column, with its fit and the changes. Returns the first."""
+        from .plots import plot_columns
+
+        return plot_columns(self, ax, self.changes)

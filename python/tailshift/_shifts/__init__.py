@@ -1,0 +1,1 @@
+"""Changes in level and in scale, of one column or several."""

@@ -1,0 +1,143 @@
+"""The results of `shift_test`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import polars as pl
+
+from .. import _arguments as check
+from .._input.numbers import Floats
+from .._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
+from .tables import SHIFTS, moved_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NAMES = {"hodges_lehmann": "Hodges-Lehmann", "wilcoxon": "Wilcoxon", "cusum": "CUSUM"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ShiftTest(Result):
+    """The result of `shift_test`."""
+
+    statistic: float
+    """The highest point of the standardised test process."""
+    p_value: float
+    """The chance of so high a statistic in a series without a shift."""
+    index: int | None
+    """The estimated first row of the new level; None for a constant series."""
+    time: Annotated[Any, TimeOf("index")]
+    """The time of row `index`, if times were given."""
+    shift: float
+    """The level after minus the level before: Hodges-Lehmann's; of the means for CUSUM, and where
+    ties make that zero."""
+    peak: int | None
+    """The split at which the process is highest. It lies nearer the middle than a large shift."""
+    sigma: float
+    """The long-run standard deviation of the ranks over n, or of the values for CUSUM."""
+    method: str
+    """The statistic that was used."""
+    block_length: int
+    """The length of the blocks behind `sigma`; 1 for `block_length="auto"`."""
+    ar_order: int | None
+    """For `block_length="auto"`, the order of the autoregression behind `sigma`."""
+    alternative: str
+    """The direction looked for."""
+    period: int | None
+    """The period that was removed, if it is one whole number of rows."""
+    cycle: str | None
+    """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
+
+    _title = "Test for a shift in level"
+
+    def _summary(self) -> list[tuple[str, str]]:
+        found = "none"
+        if self.index is not None:
+            found = f"{'+' if self.shift > 0 else ''}{figure(self.shift)} at "
+            found += place(self.index, self.time)
+        noise = f"AR({self.ar_order}) noise" if self.ar_order else f"blocks of {self.block_length}"
+        tuning = f"{_NAMES[self.method]}, {self.alternative}, {noise}"
+        return [
+            ("p-value", f"{p_text(self.p_value)} (statistic {figure(self.statistic)})"),
+            ("likeliest shift", found),
+            ("method", tuning + (f", period {self.period or self.cycle}" if self.cycle else "")),
+        ]
+
+    def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+        """Draw the series with its two levels and, below, the test process against its critical
+        value at the level `alpha`. Returns the axes of the series."""
+        from .plots import plot_shift_test
+
+        return plot_shift_test(self, ax, check.number("alpha", alpha))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ScaleShiftTest(ShiftTest):
+    """The result of `shift_test` with `of="scale"`. Its other fields are those of `ShiftTest`, with
+    `shift` the change in the spread."""
+
+    ratio: float | None
+    """The spread after `index` over that before; None for a series without noise."""
+    ratio_low: float | None
+    """Its lower limit."""
+    ratio_high: float | None
+    """Its upper limit."""
+
+    _title = "Test for a change in spread"
+
+    def _summary(self) -> list[tuple[str, str]]:
+        found = "none"
+        if self.index is not None and self.ratio and self.ratio_low and self.ratio_high:
+            found = with_limits(self.ratio, self.ratio_low, self.ratio_high)
+            found += f" at {place(self.index, self.time)}"
+        season = f", period {self.period or self.cycle}" if self.cycle else ""
+        return [
+            ("p-value", f"{p_text(self.p_value)} (statistic {figure(self.statistic)})"),
+            ("likeliest ratio", found),
+            ("method", f"Mood, {self.alternative}{season}"),
+        ]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class JointShiftTest(Result):
+    """The result of `shift_test` for several columns."""
+
+    statistic: float
+    """The statistic of a single column's test that has the same p-value."""
+    p_value: float
+    """The chance of such evidence if no column shifts."""
+    index: int | None
+    """The likeliest first row after the shift; None if all columns are constant."""
+    time: Annotated[Any, TimeOf("index")]
+    """The time of row `index`, if times were given."""
+    columns: Annotated[list[str], pl.List(pl.String)]
+    """Those that moved there, from the plainest down. With a large p-value they describe noise."""
+    shift: float | None
+    """That of the first of them."""
+    ratio: float | None
+    """For scale, the ratio of its spreads."""
+    shifts: Annotated[pl.DataFrame, SHIFTS]
+    """One row for each column, as in `JointChangePoints`."""
+    fitted: Annotated[Floats, Detail()]
+    """The level at each row, with a column for each. Frames leave it out."""
+    of: str
+    """What was tested: "level" or "scale"."""
+    period: int | None
+    """The period that was removed, if it is one whole number of rows."""
+    cycle: str | None
+    """The cycles that were removed from any column."""
+
+    _title = "Test for a shift in several columns"
+
+    def _summary(self) -> list[tuple[str, str]]:
+        found = "none"
+        if self.index is not None:
+            found = f"{moved_text(self.shifts, self.columns)} at {place(self.index, self.time)}"
+        return [("p-value", p_text(self.p_value)), ("likeliest shift", found)]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a panel for each column, with the likeliest shift. Returns the first."""
+        from .plots import plot_columns
+
+        rows = self.shifts.select("index", index_low="index", index_high="index").unique()
+        return plot_columns(self, ax, rows, f"p-value {p_text(self.p_value)}")

@@ -1,0 +1,26 @@
+"""The table of each column's shifts, which the search and the test share."""
+
+import polars as pl
+
+from .._result import TimeOf, figure
+
+RATIOS = dict.fromkeys(["ratio", "ratio_low", "ratio_high"], pl.Float64)
+SHIFTS = {
+    "index": pl.Int64,
+    "time": TimeOf("index"),
+    "column": pl.String,
+    "moved": pl.Boolean,
+    **dict.fromkeys(["shift", "shift_low", "shift_high", "relative_shift"], pl.Float64),
+    **RATIOS,
+}
+_SHOWN = 4
+
+
+def moved_text(shifts: pl.DataFrame, names: list[str]) -> str:
+    """The first few `names` with their sizes, from the rows of one change."""
+    sizes = {
+        name: f"{shift:+.4g}" if ratio is None else f"times {figure(ratio)}"
+        for name, shift, ratio in shifts.filter("moved")["column", "shift", "ratio"].iter_rows()
+    }
+    more = f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else ""
+    return ", ".join(f"{name} {sizes[name]}" for name in names[:_SHOWN]) + more

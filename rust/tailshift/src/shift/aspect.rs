@@ -1,0 +1,38 @@
+//! What is asked about: the level of a series, or its scale.
+
+use crate::options::choices;
+
+choices! {
+    /// What may have changed.
+    Aspect for "of" {
+        /// Where the values lie.
+        Level = "level",
+        /// How far they spread around their level, whatever that does.
+        Scale = "scale",
+    }
+}
+
+/// The spread after a change, over that before it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Ratio {
+    /// The Hodges-Lehmann estimate: the median ratio of a later deviation to an earlier one.
+    pub value: f64,
+    /// Its lower limit.
+    pub low: f64,
+    /// Its upper limit.
+    pub high: f64,
+}
+
+impl Ratio {
+    /// From the shift of the logarithms and its limits.
+    pub(super) fn of_logs(shifts: [f64; 3]) -> Self {
+        let [value, low, high] = shifts.map(|shift| shift.exp().min(f64::MAX));
+        Self { value, low, high }
+    }
+
+    /// What it adds to the spread `before` it, with the limits.
+    pub(super) fn shifts(self, before: f64) -> [f64; 3] {
+        [self.value, self.low, self.high].map(|ratio| (before * (ratio - 1.0)).min(f64::MAX))
+    }
+}

@@ -1,0 +1,109 @@
+//! One series with its season removed and its changes found, and what is left of it.
+
+use super::options::{ChangeMethod, ChangeOptions};
+use super::report::Findings;
+use super::result::ChangePoints;
+use super::{auto, bisection, seasonal};
+use crate::series::season::{Season, Unremoved};
+use crate::series::{Clock, Present, Record, missing_code_warning};
+use crate::shift::changes::calibration::MOST_PERSISTENT;
+use crate::shift::season;
+use crate::shift::single::MIN_LENGTH;
+use crate::summary::{is_constant, mean};
+use crate::{Note, Result};
+
+/// Values more than this many usual steps apart have a hole between them.
+const HOLE: f64 = 1.5;
+
+pub(super) struct Column<'a> {
+    pub record: Record<'a>,
+    /// Less the season.
+    pub present: Present<'a>,
+    pub clock: Clock<'a>,
+    pub season: Season,
+    pub found: Findings,
+    /// A season that the values still have.
+    pub left: Option<Unremoved>,
+}
+
+impl<'a> Column<'a> {
+    pub(super) fn of_level(record: Record<'a>, options: &ChangeOptions) -> Result<Self> {
+        let mut present = Present::new(record.values, MIN_LENGTH.max(2 * options.min_size))?;
+        let is_published = options.method == ChangeMethod::BinarySegmentation;
+        let by_phase = if is_published { season::phase_medians } else { season::around_level };
+        let asked = (options.period, &options.cycles);
+        let mut season = season::remove(record, &mut present, asked, by_phase, &options.monitor)?;
+        let clock = Clock::new(record, &present);
+        let mut found = search(&present.values, &clock, &season, options)?;
+        if is_published && options.period.is_some() {
+            // The phase medians hold the level too, which belongs to the segments.
+            let level = mean(&season.heights);
+            season.heights.iter_mut().for_each(|value| *value -= level);
+            present.values.to_mut().iter_mut().for_each(|value| *value += level);
+            found.strokes.iter_mut().for_each(|stroke| stroke.level += level);
+        }
+        found.notes.extend(missing_code_warning(record.values));
+        found.notes.extend(season.notes.iter().cloned());
+        found.notes.extend(seasonal::floor_warning(record.values, &season, &found));
+        let left = season::unremoved(record, &present, &season, &mut found.notes);
+        if let Some(left) = left.clone() {
+            let without = |x: &[f64], season: &Season| search(x, &clock, season, options);
+            seasonal::own_up_to(left, &mut found, record, &clock.ticks, without, &options.monitor)?;
+        }
+        Ok(Self { record, present, clock, season, found, left })
+    }
+
+    pub(super) fn into_result(self, options: &ChangeOptions) -> ChangePoints {
+        let found = self.found.in_rows(&self.present, &self.clock, options);
+        ChangePoints { season: self.season.heights, cycles: self.season.cycles, ..found }
+    }
+
+    /// The notes on the record and its season, without those on its level.
+    pub(super) fn general_notes(&self) -> Vec<Note> {
+        let of_values = missing_code_warning(self.record.values);
+        of_values.into_iter().chain(self.season.notes.iter().cloned()).collect()
+    }
+
+    /// The present values less the fitted level.
+    pub(super) fn residuals(&self) -> Vec<f64> {
+        let levels = self.found.levels(&self.clock.ticks);
+        self.present.values.iter().zip(levels).map(|(value, level)| value - level).collect()
+    }
+
+    pub(super) fn persistence(&self) -> f64 {
+        self.found.coefficients.iter().sum::<f64>().clamp(0.0, MOST_PERSISTENT)
+    }
+
+    /// What is new in each of the `residuals`. Soon after a hole less is known, so there it is scaled
+    /// down, as for an AR(1).
+    pub(super) fn innovations(&self, residuals: &[f64]) -> Vec<f64> {
+        let (coefficients, ticks) = (&self.found.coefficients, &self.clock.ticks);
+        let (phi, mut unbroken) = (self.persistence(), 0);
+        let innovation = |(at, &residual): (usize, &f64)| {
+            let step = if at == 0 { f64::INFINITY } else { ticks[at] - ticks[at - 1] };
+            unbroken = if step > HOLE { 0 } else { unbroken + 1 };
+            if unbroken >= coefficients.len() {
+                let earlier = residuals[..at].iter().rev();
+                return residual
+                    - coefficients.iter().zip(earlier).map(|(c, r)| c * r).sum::<f64>();
+            }
+            let kept = phi.powf(step.max(1.0));
+            (residual - kept * residuals[at.saturating_sub(1)])
+                * ((1.0 - phi * phi) / (1.0 - kept * kept)).sqrt()
+        };
+        residuals.iter().enumerate().map(innovation).collect()
+    }
+}
+
+fn search(
+    x: &[f64],
+    clock: &Clock<'_>,
+    season: &Season,
+    options: &ChangeOptions,
+) -> Result<Findings> {
+    match options.method {
+        _ if is_constant(x) => Ok(Findings::flat(x, &[])),
+        ChangeMethod::Auto => auto::search(x, &clock.ticks, season.absorbed, options),
+        ChangeMethod::BinarySegmentation => bisection::search(x, &clock.ticks, options),
+    }
+}

@@ -1,0 +1,36 @@
+//! The numbers that the models of scale and of several columns were tuned with, and their reasons.
+//!
+//! `benches/calibrate/scale_and_columns.py` scores each against a lower and a higher value.
+
+crate::tuning::tuning! {
+    // Scale.
+
+    /// A deviation's score is its rank to this power. At 2, Mood's, it is the best for t₂ noise.
+    rank_power = 2.0;
+    /// The share of the recent scores' average that is kept from row to row. It suits volatility
+    /// that lasts for ten or twenty rows, as that of daily returns does.
+    kept = 0.85;
+    /// Each fitted level lowers the estimate of the memory by about this over n.
+    memory_bias = 10.0;
+    /// The test adds this over √n to the memory, which a short series hardly shows.
+    test_margin = 0.5;
+    /// The test puts back half of the memory that its step took, but at most this over n.
+    test_return = 60.0;
+    /// What each change in scale must gain in addition. Steps imitate spells of volatility well.
+    scale_break = 1.0;
+    /// The variance around a change is drawn towards the series' with the weight of so many rows.
+    pooled_rows = 20.0;
+
+    // Several columns.
+
+    /// The columns' correlations shrink as if so many independent rows a column had been added.
+    shrinking_rows = 1.0;
+    /// They shrink by at least this, so that columns which nearly repeat each other do not make
+    /// their rounding errors count.
+    least_shrinkage = 0.05;
+    /// The rows in each of the blocks whose sums show what chance gives.
+    block_rows = 8.0;
+    /// What a single line costs beyond a joint change. Without it a weak step would often pass for
+    /// a trend, and with much more a weak trend for a step.
+    joint_line = 8.0;
+}
