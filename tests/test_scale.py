@@ -74,6 +74,15 @@ def test_the_test_has_power_and_its_interval_covers(rng, rejection_rate):
     assert rejection_rate(ts.shift_test, series, ALARM[ts.shift_test], **wrong_way) <= 0.01
 
 
+def test_skewed_noise_keeps_its_size_and_coverage(rng, rejection_rate):
+    noise, later = rng.lognormal(size=(600, 300)), ROWS[:300] >= 150
+    covers = (pl.col("ratio_low") < 1.6) & (pl.col("ratio_high") > 1.6)
+    assert (
+        rejection_rate(ts.shift_test, noise + 20 * later, ALARM[ts.shift_test], of="scale") <= 0.08
+    )
+    assert rejection_rate(ts.shift_test, noise * (1 + 0.6 * later), covers, of="scale") >= 0.9
+
+
 def test_outliers_do_not_move_the_ratio(rng):
     x = rng.normal(size=900) * (1 + (ROWS >= 450))
     spiked = np.where(ROWS % 150 == 40, 1e6, x)

@@ -16,7 +16,7 @@ from ..validation import scale_and_columns as study
 from .sweep import sweep
 
 HEADER = (
-    "scale: worst false alarms, those under GARCH, power, recovery; "
+    "scale: worst false alarms, those under GARCH, power, recovery, worst coverage; "
     "columns: worst false alarms, the weak and the strong shift found"
 )
 
@@ -26,6 +26,7 @@ def score() -> None:
     rng = np.random.default_rng(SEED)
     each = np.array([study.scale_scores(name, rng)[0] for name in study.TUNED_ON])
     cells = [each[:-1, :4].max(), each[-1, :4].max(), *each[: len(study.MAIN), [4, 6]].mean(axis=0)]
+    cells.append(each[: len(study.MAIN), [5, 7]].min())
     shapes = (2, 400), (8, 400), (60, 40)
     cells.append(np.max([study.joint_alarms(study.columns(rng, *shape)) for shape in shapes]))
     for x in study.shifted_columns(rng).values():

@@ -1,7 +1,7 @@
 //! Changes in scale. The level is fitted first, with its season, jumps and slopes, and the noise
 //! around it is whitened. The sizes of what is left are the deviations whose scale is studied.
 
-use super::calibration::{ALPHA, SAMPLE};
+use super::calibration::{ALPHA, ROUNDS, SAMPLE};
 use super::column::Column;
 use super::models::scale::{Spells, scores};
 use super::models::steps::{self, Sums};
@@ -23,6 +23,10 @@ use crate::{Alternative, Cycle, Cycles, Error, Monitor, Note, Result};
 const ARITHMETIC: f64 = 1e-13;
 /// Multiples of this, modulo 1, are as evenly spread as numbers can be.
 const GOLDEN: f64 = 0.618_033_988_749_895;
+/// The loss e² / (e² + c²) is close to a squared rank if c is this many median sizes of e.
+const LOSS_WIDTH: f64 = 1.7;
+/// A piece is measured from its own centre if that is this many median sizes from the series'.
+const OFF_CENTRE: f64 = 0.1;
 /// The hint is given for a ratio beyond this or its reciprocal, at this α.
 const PLAIN: (f64, f64) = (1.5, 0.005);
 /// It is looked into if the ranks of so many steps have a bridge of this height.
@@ -36,6 +40,8 @@ pub(super) struct Spread<'a> {
 pub(super) struct Deviations {
     /// The logarithm of each one's size.
     pub logs: Vec<f64>,
+    /// Each with its sign, and the step to which the values were rounded.
+    signed: (Vec<f64>, f64),
     /// Their positions, from the smallest up.
     order: Vec<u32>,
     pub spells: Spells,
@@ -104,18 +110,15 @@ fn level_without_season<'a>(record: Record<'a>, options: &ChangeOptions) -> Resu
 impl Deviations {
     fn of(column: &Column<'_>, monitor: &Monitor) -> Result<Self> {
         let residuals = column.residuals();
-        let mut sizes = column.innovations(&residuals);
-        let centre = median(thinned(&sizes));
+        let innovations = column.innovations(&residuals);
+        let (centre, _) = densest(&innovations);
         let least = ARITHMETIC * largest_deviation(&column.present.values, 0.0) + f64::MIN_POSITIVE;
-        let are_absent = largest_deviation(&sizes, centre) <= least;
-        // Rounded values tie, and the slightest difference between two fitted levels would decide
-        // their ranks. So each is moved within its rounding, evenly and not at random.
+        let are_absent = largest_deviation(&innovations, centre) <= least;
         let step = rounding(column.record.values).max(least);
-        for (at, size) in sizes.iter_mut().enumerate() {
-            let moved = step * ((at as f64 * GOLDEN + 0.25).fract() - 0.5);
-            let deviation = *size - centre;
-            *size = (deviation.abs() + moved).abs().max(f64::MIN_POSITIVE);
-        }
+        let signed: Vec<f64> =
+            innovations.into_iter().map(|innovation| innovation - centre).collect();
+        let sizes: Vec<f64> =
+            signed.iter().enumerate().map(|(at, &deviation)| size(deviation, at, step)).collect();
         let around = median(thinned(&residuals));
         let unit =
             median(thinned(&residuals).map(|r| (r - around).abs())) / median(thinned(&sizes));
@@ -124,6 +127,7 @@ impl Deviations {
         let (spells, logs) = both(sizes.len(), || Spells::new(scores(&sorted)), logs);
         let mut deviations = Self {
             logs,
+            signed: (signed, step),
             order: sorted.positions,
             sums: Sums::new(&spells.scores, 1),
             spells,
@@ -184,6 +188,17 @@ impl Deviations {
         for position in self.order.iter().map(|&position| position as usize) {
             ordered[shape.piece_of(position)].push(self.logs[position]);
         }
+        // Skewed noise moves its centre as it spreads, often too little to count as a change in level.
+        let (signed, step) = (&self.signed.0, self.signed.1);
+        for (piece, logs) in ordered.iter_mut().enumerate().filter(|_| !jumps.is_empty()) {
+            let rows = shape.rows(piece);
+            let (centre, typical) = densest(&signed[rows.clone()]);
+            if centre.abs() > OFF_CENTRE * typical.max(step) {
+                *logs = sorted(
+                    &rows.map(|at| size(signed[at] - centre, at, step).ln()).collect::<Vec<_>>(),
+                );
+            }
+        }
         let unit = if self.are_absent { 0.0 } else { self.unit };
         let spread = |(piece, logs): (&Piece, &Vec<f64>)| {
             (piece.start, unit * sorted_quantile(logs, 0.5).exp())
@@ -198,6 +213,31 @@ impl Deviations {
             ordered.windows(2).map(|pair| Ratio::of_logs(contrast.quick_shift(&pair[0], &pair[1])));
         (ratios.collect(), spreads)
     }
+}
+
+/// The size of the deviation at position `at`. Values that were rounded to a `step` tie, and the
+/// slightest difference between two fitted levels would decide their ranks. So each is moved within
+/// its rounding, evenly and not at random.
+fn size(deviation: f64, at: usize, step: f64) -> f64 {
+    let moved = step * ((at as f64 * GOLDEN + 0.25).fract() - 0.5);
+    (deviation.abs() + moved).abs().max(f64::MIN_POSITIVE)
+}
+
+/// The centre from which the scores of `x` are least, and the median distance from its median. An
+/// error in a fitted level changes the scores only to second order there, even in skewed noise.
+fn densest(x: &[f64]) -> (f64, f64) {
+    let mut centre = median(thinned(x));
+    let typical = median(thinned(x).map(|value| (value - centre).abs()));
+    let width = LOSS_WIDTH * typical;
+    for _ in (0..ROUNDS).filter(|_| width > 0.0) {
+        let (pull, total) = thinned(x).fold((0.0, 0.0), |(pull, total), value| {
+            let standard = ((value - centre) / width).clamp(-1e9, 1e9);
+            let weight = (1.0 + standard * standard).powi(-2);
+            (pull + weight * standard, total + weight)
+        });
+        centre += width * pull / total;
+    }
+    (centre, typical)
 }
 
 fn thinned(x: &[f64]) -> impl Iterator<Item = f64> {

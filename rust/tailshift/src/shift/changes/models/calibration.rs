@@ -18,6 +18,9 @@ crate::tuning::tuning! {
     test_return = 60.0;
     /// What each change in scale must gain in addition. Steps imitate spells of volatility well.
     scale_break = 1.0;
+    /// A ratio's variance is raised by this factor, because the levels and the position were
+    /// estimated too. Skewed noise needs all of it.
+    ratio_allowance = 1.35;
     /// The variance around a change is drawn towards the series' with the weight of so many rows.
     pooled_rows = 20.0;
 

@@ -84,10 +84,10 @@ impl Spells {
         Memory { beta: step.beta + returned, ..step }.long_run_variance(tuning().test_margin, n)
     }
 
-    /// The long-run variance around `shape`, over the variance.
+    /// How much more a ratio varies around `shape` than it would for independent deviations.
     pub(crate) fn inflation(&self, sums: &Sums, shape: &Shape) -> f64 {
         let memory = self.memory(sums, shape);
-        memory.long_run_variance(0.0, shape.end) / memory.variance
+        tuning().ratio_allowance * memory.long_run_variance(0.0, shape.end) / memory.variance
     }
 
     /// The sum of squares that `shape` leaves in the pieces that `rows` touch, and their length.
