@@ -111,10 +111,11 @@ impl Deviations {
     fn of(column: &Column<'_>, monitor: &Monitor) -> Result<Self> {
         let residuals = column.residuals();
         let innovations = column.innovations(&residuals);
-        let (centre, _) = densest(&innovations);
+        let ((centre, _), step) =
+            both(residuals.len(), || densest(&innovations), || rounding(column.record.values));
         let least = ARITHMETIC * largest_deviation(&column.present.values, 0.0) + f64::MIN_POSITIVE;
         let are_absent = largest_deviation(&innovations, centre) <= least;
-        let step = rounding(column.record.values).max(least);
+        let step = step.max(least);
         let signed: Vec<f64> =
             innovations.into_iter().map(|innovation| innovation - centre).collect();
         let sizes: Vec<f64> =

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::level::Profile;
 use super::scan::{self, Gains};
 use super::{Fitted, Model};
+use crate::hardware::both;
 use crate::shift::changes::calibration::tuning;
 use crate::shift::changes::criterion::{Character, Penalties};
 use crate::shift::changes::options::ChangeOptions;
@@ -156,18 +157,25 @@ pub(crate) fn search<W: Weigher>(
     options: &ChangeOptions,
 ) -> Result<(Vec<Step>, bool)> {
     let (n, min_size) = (sums.len(), options.min_size);
-    let mut splits = scan::splits(&(sums, weigher.for_scan()), n, min_size);
+    let (mut splits, plain) = both(
+        n,
+        || scan::splits(&(sums, weigher.for_scan()), n, min_size),
+        || fit(sums, weigher, Shape::with_jumps(0..n, &[], false)),
+    );
     splits.sort_unstable();
-    let plain = fit(sums, weigher, Shape::with_jumps(0..n, &[], false));
     let model = StepModel { sums, weigher, min_size, plain, splits };
     let search = Search::new(&model, 0.0, options);
     let outcome = search.run()?;
-    let best = fit(sums, weigher, outcome.best.fit.shape.between_times(ticks, min_size));
+    let (mut best, lead) = (outcome.best.fit, outcome.lead);
+    let shape = best.shape.between_times(ticks, min_size);
+    if shape != best.shape {
+        best = fit(sums, weigher, shape);
+    }
     let mut earliest = min_size;
     let step = |number: usize| {
         let pieces = number - 1..number + 1;
         let margin = significance::nearest(&model, &best, &search.penalties, pieces.clone()).margin;
-        let p_value = search.penalties.p_value(margin.min(outcome.lead)).min(options.alpha);
+        let p_value = search.penalties.p_value(margin.min(lead)).min(options.alpha);
         let (rows, peak) = (best.shape.span(pieces), best.shape.pieces[number].start);
         let weight = best.weights.per_square * weigher.precision(sums, &best.shape, rows.clone());
         let (gain, anywhere) = (sums.gains(rows.clone()), rows.start + 1..rows.end);
@@ -175,12 +183,13 @@ pub(crate) fn search<W: Weigher>(
         let profile = Profile::new(peak, anywhere.clone(), rise).between_times(ticks);
         // The median of the likelihood errs less than its peak.
         let room = earliest.max(rows.start + min_size)..rows.end + 1 - min_size;
-        let index = profile.quantile(0.5, &room, 1.0);
+        let shares = [-0.5, 0.5].map(|side| 0.5 + side * options.confidence_level);
+        let (index, [low, high]) = both(
+            rows.len(),
+            || profile.quantile(0.5, &room, 1.0),
+            || profile.quantiles(shares, &anywhere, tuning().position_temperature),
+        );
         earliest = index + min_size;
-        let [low, high] = [-0.5, 0.5].map(|side| {
-            let p = 0.5 + side * options.confidence_level;
-            profile.quantile(p, &anywhere, tuning().position_temperature)
-        });
         ([index, low.min(index), high.max(index)], (p_value, margin))
     };
     Ok(((1..best.shape.len()).map(step).collect(), best.shape.has_slope()))
@@ -266,7 +275,7 @@ impl<W: Weigher> Model for StepModel<'_, W> {
     }
 
     /// Only a single line can slope.
-    fn refit(&self, _: &Steps, shape: Shape) -> Steps {
+    fn refit(&self, near: &Steps, shape: Shape) -> Steps {
         if let Some(cost) =
             self.weigher.line_cost().filter(|_| shape.len() == 1 && shape.has_slope())
         {
@@ -280,7 +289,9 @@ impl<W: Weigher> Model for StepModel<'_, W> {
             let best = self.sums.best_split(ends[number - 1]..ends[number + 1], self.min_size);
             ends[number] = best.map_or(ends[number], |(split, _)| split);
         }
-        fit(self.sums, self.weigher, Shape::with_jumps(0..shape.end, &ends[1..shape.len()], false))
+        let shape = Shape::with_jumps(0..shape.end, &ends[1..shape.len()], false);
+        let known = [near, &self.plain].into_iter().find(|known| known.shape == shape);
+        known.cloned().unwrap_or_else(|| fit(self.sums, self.weigher, shape))
     }
 
     fn local_deviance(&self, fit: &Steps, part: Shape, _: f64) -> f64 {

@@ -88,10 +88,22 @@ impl Profile {
     /// `temperature` above 1 flattens the likelihood, to allow for the lines and the noise having
     /// been estimated.
     pub(crate) fn quantile(&self, p: f64, within: &Range<usize>, temperature: f64) -> usize {
+        self.quantiles([p], within, temperature)[0]
+    }
+
+    /// The same for several `shares` at once.
+    pub(crate) fn quantiles<const N: usize>(
+        &self,
+        shares: [f64; N],
+        within: &Range<usize>,
+        temperature: f64,
+    ) -> [usize; N] {
         let (first, losses, least) = self.part(within);
         let sums =
             prefix_sums(losses.iter().map(|loss| (0.5 * (least - loss) / temperature).exp()));
-        let wanted = (p * sums[losses.len()]).max(f64::MIN_POSITIVE);
-        first + sums[1..].partition_point(|&sum| sum < wanted).min(losses.len() - 1)
+        shares.map(|p| {
+            let wanted = (p * sums[losses.len()]).max(f64::MIN_POSITIVE);
+            first + sums[1..].partition_point(|&sum| sum < wanted).min(losses.len() - 1)
+        })
     }
 }
