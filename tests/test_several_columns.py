@@ -40,6 +40,11 @@ def test_a_weak_shift_in_all_and_a_strong_one_in_one_are_found(rng):
     assert named.count([["column_3"]]) >= 0.85 * len(named)
 
 
+def test_trends_in_the_columns_are_no_change(rng):
+    tables = noise(rng, 100, 8) + rng.normal(size=(100, 1, 8)) * ROWS[:, None] / 50
+    assert (for_each(ts.change_points, tables)["indices"].list.len() > 0).mean() <= 0.08
+
+
 def test_each_change_names_its_columns_and_sizes_all(rng):
     x = rng.normal(size=(400, 3))
     x[100:, :2] += 5, -3

@@ -8,18 +8,22 @@ import sys
 from ..tools import ROOT
 
 
-def sweep(module: str, source: str, header: str, wanted: list[str]) -> None:
+def constants(source: str) -> dict[str, float]:
+    text = (ROOT / "rust/tailshift/src" / source).read_text("utf-8")
+    return {name: float(value) for name, value in re.findall(r"(?m)^    (\w+) = (.+);", text)}
+
+
+def sweep(module: str, source: str, header: str, wanted: list[str], score: str = "score") -> None:
     """`wanted` has words `name` or `name=value,value`. By default every constant in `source` is
     tried at 2/3 and 3/2 of its value."""
 
     def row(label: str, **constants: str) -> None:
         settings = {f"TAILSHIFT_{name}": value for name, value in constants.items()}
         print(f"{label:32}", end="", flush=True)
-        command = [sys.executable, "-c", f"from {module} import score; score()"]
+        command = [sys.executable, "-c", f"from {module} import {score}; {score}()"]
         subprocess.run(command, env=os.environ | settings, cwd=ROOT, check=True)
 
-    text = (ROOT / "rust/tailshift/src" / source).read_text("utf-8")
-    present = {name: float(value) for name, value in re.findall(r"(?m)^    (\w+) = (.+);", text)}
+    present = constants(source)
     print(header)
     row("as they stand")
     for name, _, values in (word.partition("=") for word in wanted or present):

@@ -142,6 +142,16 @@ def shifted_columns(rng: np.random.Generator) -> dict[str, Array]:
     }
 
 
+def with_trends(rng: np.random.Generator, series: Array, rise: float) -> Array:
+    """Each column rises by `rise` times a normal number."""
+    return series + rng.normal(size=(*series.shape[:2], 1)) * np.linspace(0, rise, series.shape[2])
+
+
+def with_slow_factor(rng: np.random.Generator, phi: float) -> Array:
+    own = columns(rng, 8, 400, arma([0.2], df=3), common=0)
+    return own + 0.5 * arma([phi], df=3)(rng, COUNT, 400)[:, None]
+
+
 def report_scale(rng: np.random.Generator) -> None:
     section(
         "Changes in scale",
@@ -184,7 +194,6 @@ def report_columns(rng: np.random.Generator) -> None:
     holed = columns(rng, 8, 400)
     holed[:, 1] = holed[:, 0]
     holed[:, 0, 100:130] = holed[:, 3:, :200] = np.nan
-    slopes = rng.normal(size=(COUNT, 8, 1)) * np.linspace(0, 8, 400)
     quiet = {
         "2 columns": columns(rng, 2, 400),
         "8 columns": columns(rng, 8, 400),
@@ -194,6 +203,7 @@ def report_columns(rng: np.random.Generator) -> None:
         "5 times the common noise": columns(rng, 8, 400, common=5),
         "lognormal": columns(rng, 8, 400, iid("lognormal")),
         "a duplicate, and long holes": holed,
+        "AR(1) 0.2, and half of a common AR(1) 0.8": with_slow_factor(rng, 0.8),
         "normal, with a faint common AR(1) 0.9": rng.normal(size=(COUNT, 8, 400))
         + 0.3 * arma([0.9])(rng, COUNT, 400)[:, None],
     }
@@ -203,10 +213,13 @@ def report_columns(rng: np.random.Generator) -> None:
     ]
     rows.append(['of="scale"', *map(percent, joint_alarms(quiet["8 columns"], of="scale")), ""])
     table(["noise", "test", "search", "peers"], rows)
-    stepped = alarms(jointly(ts.change_points, quiet["8 columns"] + slopes)["indices"].to_list())
+    trending = (
+        jointly(ts.change_points, with_trends(rng, quiet["8 columns"], r)) for r in (8, 3, 1)
+    )
+    stepped = ", ".join(percent(alarms(found["indices"].to_list())) for found in trending)
     paragraph(
-        f"""If each column has a trend of its own, of 8 times a normal number over all rows, the
-        search takes some of it for a change in {percent(stepped)} of the tables. Next, a shift at
+        f"""If each column has a trend of its own, which rises by 8, 3 or 1 times a normal number,
+        the search takes some of it for a change in {stepped} of the tables. Next, a shift at
         the middle: how often each analysis finds any, how often the search finds one alone within
         20 rows, and how often it names just the first column."""
     )

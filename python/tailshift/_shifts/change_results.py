@@ -139,9 +139,9 @@ class ScaleChangePoints(ChangePoints):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series, its spread as a band around its level, and each change with its
         interval."""
-        from .plots import plot_scale_changes
+        from .plots import plot_change_points
 
-        return plot_scale_changes(self, ax)
+        return plot_change_points(self, ax)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -68,29 +68,21 @@ def plot_change_points(found: ChangePoints, ax: Axes | None) -> Axes:
     assert observed is not None
     ax = axes(ax)
     places = draw_series(ax, observed, observed.extras["_season"])
-    # The old level holds up to the time of a change, however long the step before it.
-    jumps = np.array(found.indices, dtype=np.intp)
-    levels = np.insert(found.fitted, jumps, found.fitted[jumps - 1])
-    times = np.insert(places, jumps, places[jumps])
-    ax.plot(times, levels, color=ESTIMATE, linewidth=2, label="level")
-    _draw_changes(ax, places, found)
+    if isinstance(found, ScaleChangePoints):
+        _draw_band(ax, places, found.fitted, found.spread)
+        ax.set_title(f"{_counted(len(found.indices), 'change')} in spread")
+    else:
+        # The old level holds up to the time of a change, however long the step before it.
+        jumps = np.array(found.indices, dtype=np.intp)
+        levels = np.insert(found.fitted, jumps, found.fitted[jumps - 1])
+        times = np.insert(places, jumps, places[jumps])
+        ax.plot(times, levels, color=ESTIMATE, linewidth=2, label="level")
+        ax.set_title(_title(found))
+    label = f"changes, with {100 * found.confidence_level:g}% intervals"
+    _draw_positions(ax, places, found.changes["index", "index_low", "index_high"].rows(), label)
     if rows := found.bends["index"].to_list():
         face, label = ("white", "turning points") if found.wanders else (ESTIMATE, "bends")
         ax.plot(places[rows], found.fitted[rows], "o", color=ESTIMATE, mfc=face, label=label)
-    ax.set_title(_title(found))
-    ax.legend(fontsize="small")
-    label_time(ax, observed)
-    return ax
-
-
-def plot_scale_changes(found: ScaleChangePoints, ax: Axes | None) -> Axes:
-    observed = found._observed
-    assert observed is not None
-    ax = axes(ax)
-    places = draw_series(ax, observed, observed.extras["_season"])
-    _draw_band(ax, places, found.fitted, found.spread)
-    _draw_changes(ax, places, found)
-    ax.set_title(f"{_counted(len(found.indices), 'change')} in spread")
     ax.legend(fontsize="small")
     label_time(ax, observed)
     return ax
@@ -137,11 +129,6 @@ def _draw_band(ax: Axes, places: Any, level: Floats, spread: Floats) -> None:
     ax.fill_between(places, low, high, color=ESTIMATE, alpha=0.15, linewidth=0, label=label)
     for edge in low, high:
         ax.plot(places, edge, color=ESTIMATE, linewidth=1)
-
-
-def _draw_changes(ax: Axes, places: Any, found: ChangePoints) -> None:
-    label = f"changes, with {100 * found.confidence_level:g}% intervals"
-    _draw_positions(ax, places, found.changes["index", "index_low", "index_high"].rows(), label)
 
 
 def _draw_positions(ax: Axes, places: Any, positions: Iterable[Any], label: str) -> None:

@@ -9,15 +9,15 @@ pub(crate) fn read(name: &str) -> Option<f64> {
 macro_rules! tuning {
     ($($(#[$doc:meta])* $name:ident = $value:literal;)*) => {
         /// The constants whose values are a compromise between kinds of series.
-        pub(super) struct Tuning { $($(#[$doc])* pub $name: f64,)* }
+        pub(crate) struct Tuning { $($(#[$doc])* pub $name: f64,)* }
 
         #[cfg(not(feature = "calibrate"))]
-        pub(super) const fn tuning() -> &'static Tuning {
+        pub(crate) const fn tuning() -> &'static Tuning {
             &Tuning { $($name: $value,)* }
         }
 
         #[cfg(feature = "calibrate")]
-        pub(super) fn tuning() -> &'static Tuning {
+        pub(crate) fn tuning() -> &'static Tuning {
             static TUNING: std::sync::LazyLock<Tuning> = std::sync::LazyLock::new(|| Tuning {
                 $($name: $crate::tuning::read(stringify!($name)).unwrap_or($value),)*
             });

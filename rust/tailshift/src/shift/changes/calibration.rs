@@ -208,3 +208,8 @@ pub(super) const MOST_MODES: usize = 4;
 pub(super) const MODE_LAGS: usize = 4;
 /// A first proposal with no more pieces than this is always followed up.
 pub(super) const FEW_PIECES: usize = 4;
+
+/// About [`SAMPLE`] evenly spread values.
+pub(super) fn thinned(x: &[f64]) -> impl Iterator<Item = f64> + Clone {
+    x.iter().copied().step_by((x.len() / SAMPLE) | 1)
+}

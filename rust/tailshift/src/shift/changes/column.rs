@@ -66,8 +66,12 @@ impl<'a> Column<'a> {
 
     /// The present values less the fitted level.
     pub(super) fn residuals(&self) -> Vec<f64> {
-        let levels = self.found.levels(&self.clock.ticks);
-        self.present.values.iter().zip(levels).map(|(value, level)| value - level).collect()
+        let mut residuals = self.found.levels(&self.clock.ticks);
+        residuals
+            .iter_mut()
+            .zip(&*self.present.values)
+            .for_each(|(level, value)| *level = value - *level);
+        residuals
     }
 
     pub(super) fn persistence(&self) -> f64 {
@@ -78,20 +82,21 @@ impl<'a> Column<'a> {
     /// down, as for an AR(1).
     pub(super) fn innovations(&self, residuals: &[f64]) -> Vec<f64> {
         let (coefficients, ticks) = (&self.found.coefficients, &self.clock.ticks);
-        let (phi, mut unbroken) = (self.persistence(), 0);
-        let innovation = |(at, &residual): (usize, &f64)| {
-            let step = if at == 0 { f64::INFINITY } else { ticks[at] - ticks[at - 1] };
-            unbroken = if step > HOLE { 0 } else { unbroken + 1 };
-            if unbroken >= coefficients.len() {
-                let earlier = residuals[..at].iter().rev();
-                return residual
-                    - coefficients.iter().zip(earlier).map(|(c, r)| c * r).sum::<f64>();
+        let mut innovations = residuals.to_vec();
+        for (coefficient, lag) in coefficients.iter().zip(1..=residuals.len()) {
+            let pairs = innovations[lag..].iter_mut().zip(residuals);
+            pairs.for_each(|(innovation, earlier)| *innovation -= coefficient * earlier);
+        }
+        let phi = self.persistence();
+        let step = |at: usize| if at == 0 { f64::INFINITY } else { ticks[at] - ticks[at - 1] };
+        for first in (0..residuals.len()).filter(|&at| step(at) > HOLE) {
+            for at in first..residuals.len().min(first + coefficients.len()) {
+                let kept = phi.powf(step(at).max(1.0));
+                innovations[at] = (residuals[at] - kept * residuals[at.saturating_sub(1)])
+                    * ((1.0 - phi * phi) / (1.0 - kept * kept)).sqrt();
             }
-            let kept = phi.powf(step.max(1.0));
-            (residual - kept * residuals[at.saturating_sub(1)])
-                * ((1.0 - phi * phi) / (1.0 - kept * kept)).sqrt()
-        };
-        residuals.iter().enumerate().map(innovation).collect()
+        }
+        innovations
     }
 }
 

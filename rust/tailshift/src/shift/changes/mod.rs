@@ -16,6 +16,7 @@ mod bisection;
 mod calibration;
 mod column;
 mod criterion;
+mod deviations;
 mod exact;
 mod joint;
 mod models;
@@ -26,6 +27,7 @@ mod search;
 mod seasonal;
 mod shape;
 mod significance;
+mod sizes;
 mod spread;
 mod spread_test;
 

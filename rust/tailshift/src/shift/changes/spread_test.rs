@@ -1,4 +1,4 @@
-//! The test for one change in scale: the cumulative sum of the [deviations'](super::spread) scores.
+//! The test for one change in scale: the cumulative sum of the [deviations'](super::deviations) scores.
 
 use super::options::ChangeOptions;
 use super::spread::{Spread, no_noise};
@@ -51,7 +51,7 @@ impl Spread<'_> {
     pub(super) fn test(&self, options: &ShiftOptions) -> ShiftTest {
         let (column, deviations, alternative) =
             (&self.column, &self.deviations, options.alternative);
-        let (scores, n) = (&deviations.spells.scores, deviations.logs.len());
+        let (scores, n) = (&deviations.spells.scores, column.present.values.len());
         let mut test = ShiftTest {
             n_missing: column.present.n_missing,
             cycles: column.season.cycles.clone(),
@@ -67,7 +67,7 @@ impl Spread<'_> {
         let (ratios, spreads) = deviations.measure(&[index], options.confidence_level);
         test.index = Some(column.present.row(index));
         (test.ratio, test.shift) = (Some(ratios[0]), ratios[0].shifts(spreads[0].1)[0]);
-        test.sigma = deviations.spells.long_run_variance(&deviations.sums, index).sqrt();
+        test.sigma = deviations.spells.long_run_variance(index).sqrt();
         test.divisor = test.sigma * (n as f64).sqrt();
         let peak = cusum_peak(scores, alternative);
         test.peak = peak.split.map(|split| column.present.row(split));

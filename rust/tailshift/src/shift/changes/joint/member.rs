@@ -6,8 +6,9 @@ use super::result::{ColumnFit, Size};
 use crate::Result;
 use crate::ranks::sorted;
 use crate::series::{Present, Record};
-use crate::shift::changes::calibration::{ALPHA, SAMPLE};
+use crate::shift::changes::calibration::thinned;
 use crate::shift::changes::column::Column;
+use crate::shift::changes::models::calibration::tuning;
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::{Contrast, rank_inflation};
 use crate::shift::changes::result::{Change, ChangePoints};
@@ -15,13 +16,9 @@ use crate::shift::changes::shape::Shape;
 use crate::shift::changes::spread::Spread;
 use crate::shift::single::test_values;
 use crate::shift::{Aspect, Ratio, ShiftOptions, ShiftTest};
-use crate::summary::{dot, is_constant, mean, median, median_to_deviation, root_mean_square};
-
-/// A drift of less than this χ² stays in the scores. It may be a weak step that others share.
-const WEAK_DRIFT: f64 = 25.0;
-/// A level's score is e / √(e² + c²), where c is this many median sizes of the innovations e. That
-/// is close to their ranks, and needs no sort.
-const BEND: f64 = 2.0;
+use crate::summary::{
+    dot, is_constant, mean, median, median_to_deviation, prefix_sums, root_mean_square,
+};
 
 pub(super) struct Member {
     /// The column's own analysis.
@@ -33,39 +30,46 @@ pub(super) struct Member {
     /// By row, what shifts are measured on: the values, or the logarithms of the deviations. Unless
     /// it is for a test, its own changes and its drift are taken out.
     measured: Vec<f64>,
-    pub is_constant: bool,
+    /// The level or the spread at which `measured` is 0, where that has nothing taken out.
+    blank: f64,
     /// Whether its level lacks jumps that were too weak among so many columns.
-    has_withdrawn: bool,
+    pub has_withdrawn: bool,
+    /// Whether it has a clear trend.
+    pub drifts: bool,
 }
 
 impl Member {
+    /// At a small α a line would too often win against a step, since only steps pay for α. So the
+    /// level is searched at `lenient`, and its weaker jumps are withdrawn afterwards.
     pub(super) fn new(
         record: Record<'_>,
         options: &ChangeOptions,
+        lenient: f64,
         test: Option<&ShiftOptions>,
     ) -> Result<Self> {
-        let mut has_withdrawn = false;
+        let (mut has_withdrawn, mut drifts, mut blank) = (false, false, 0.0);
         let (column, mut scores, measured, test) = if options.of == Aspect::Scale {
             let spread = Spread::of(record, options)?;
             let test = test.map(|options| spread.test(options));
             let Spread { column, deviations } = spread.searched(options)?;
-            let mut logs = deviations.logs;
+            let mut logs = deviations.logs();
+            blank = deviations.unit;
             if test.is_none() {
                 centre(&mut logs, &shape_of(&column), |logs| median(logs.iter().copied()));
             }
             let scores = if deviations.are_absent { Vec::new() } else { deviations.spells.scores };
             (column, scores, logs, test)
         } else {
-            // At a small α a line would too often win against a step, since only steps pay for α.
             let mut column =
-                Column::of_level(record, &options.clone().alpha(options.alpha.max(ALPHA)))?;
+                Column::of_level(record, &options.clone().alpha(options.alpha.max(lenient)))?;
             has_withdrawn = column.found.withdraw_jumps(options.alpha);
             let (values, absorbed) = (&column.present.values, column.season.absorbed);
             let mut test =
                 test.map(|options| test_values(values, absorbed, options)).transpose()?;
             test.iter_mut()
                 .for_each(|test| test.index = test.index.map(|at| column.present.row(at)));
-            let residuals = with_weak_drift(&column);
+            let residuals;
+            (residuals, drifts) = with_weak_drift(&column);
             let scores = match column.found.wanders {
                 true => Vec::new(),
                 false => bounded(column.innovations(&residuals)),
@@ -83,15 +87,15 @@ impl Member {
                 Vec::new()
             };
         }
-        let (measured, is_constant) =
-            (column.present.spread(&measured, f64::NAN), is_constant(&column.present.values));
+        let measured = column.present.spread(&measured, f64::NAN);
         Ok(Self {
             own: column.into_result(options),
             test,
             scores,
             measured,
-            is_constant,
+            blank,
             has_withdrawn,
+            drifts,
         })
     }
 
@@ -137,28 +141,14 @@ impl Member {
     /// Its own fit with further `steps`, each a row and a size. For a test, they are all the steps.
     pub(super) fn into_fit(self, steps: &[(usize, Size)]) -> ColumnFit {
         let ChangePoints { mut fitted, mut spread, season, trend, wanders, .. } = self.own;
-        let (is_scale, is_test) = (!spread.is_empty(), self.test.is_some());
-        if is_test || !steps.is_empty() || self.has_withdrawn {
-            // On the scale of `measured`.
-            let mut path = vec![0.0; fitted.len()];
-            for (row, size) in steps {
-                let rise = size.ratio.map_or(size.shift, |ratio| ratio.value.ln());
-                path[*row..].iter_mut().for_each(|height| *height += rise);
-            }
-            let rest = self.measured.iter().zip(&path).map(|(value, height)| value - height);
-            let base = median(rest.filter(|value| !value.is_nan()));
+        if self.test.is_some() || !steps.is_empty() || self.has_withdrawn {
+            let is_scale = !spread.is_empty();
             let line = if is_scale { &mut spread } else { &mut fitted };
-            let usual = match (is_test, is_scale) {
-                (true, true) => {
-                    let ratios =
-                        line.iter().zip(&self.measured).map(|(spread, log)| spread / log.exp());
-                    median(ratios.filter(|ratio| !ratio.is_nan()))
-                }
-                _ => 0.0,
-            };
-            for (value, height) in line.iter_mut().zip(path) {
-                let own = if is_test { usual } else { *value };
-                *value = if is_scale { own * (base + height).exp() } else { own + base + height };
+            if self.test.is_some() {
+                line.fill(self.blank);
+            }
+            for (value, height) in line.iter_mut().zip(staircase(&self.measured, steps)) {
+                *value = if is_scale { *value * height.exp() } else { *value + height };
             }
         }
         ColumnFit { fitted, spread, season, has_trend: !trend.is_empty(), wanders }
@@ -177,6 +167,18 @@ impl Size {
     }
 }
 
+/// The line with these `steps` that has half of `measured` on each side.
+fn staircase(measured: &[f64], steps: &[(usize, Size)]) -> impl Iterator<Item = f64> + use<> {
+    let mut rises = vec![0.0; measured.len()];
+    for (row, size) in steps {
+        rises[*row] += size.ratio.map_or(size.shift, |ratio| ratio.value.ln());
+    }
+    let path = prefix_sums(rises);
+    let rest = measured.iter().zip(&path[1..]).map(|(value, height)| value - height);
+    let base = median(rest.filter(|value| !value.is_nan()));
+    path.into_iter().skip(1).map(move |height| base + height)
+}
+
 fn shape_of(column: &Column<'_>) -> Shape {
     let jumps: Vec<usize> = column.found.changes.iter().map(|found| found.change.index).collect();
     Shape::with_jumps(0..column.present.values.len(), &jumps, false)
@@ -191,7 +193,8 @@ fn centre(values: &mut [f64], shape: &Shape, middle: impl Fn(&[f64]) -> f64) {
     }
 }
 
-fn with_weak_drift(column: &Column<'_>) -> Vec<f64> {
+/// The residuals with the column's drift if that is weak, and whether it is clear.
+fn with_weak_drift(column: &Column<'_>) -> (Vec<f64>, bool) {
     let mut residuals = column.residuals();
     if column.found.has_trend && !column.found.wanders {
         let mut drift = column.found.levels(&column.clock.ticks);
@@ -199,25 +202,25 @@ fn with_weak_drift(column: &Column<'_>) -> Vec<f64> {
         let noise = typical_size(&column.innovations(&residuals)).1 / (1.0 - column.persistence());
         let standard: Vec<f64> =
             drift.iter().map(|drift| drift / median_to_deviation(noise)).collect();
-        if dot(&standard, &standard) < WEAK_DRIFT {
-            residuals.iter_mut().zip(drift).for_each(|(residual, drift)| *residual += drift);
+        if dot(&standard, &standard) >= tuning().weak_drift {
+            return (residuals, true);
         }
+        residuals.iter_mut().zip(drift).for_each(|(residual, drift)| *residual += drift);
     }
-    residuals
+    (residuals, false)
 }
 
 /// The median, and the median distance from it or, if most are 0, the mean one.
 fn typical_size(x: &[f64]) -> (f64, f64) {
-    let sample = || x.iter().copied().step_by((x.len() / SAMPLE) | 1);
-    let middle = median(sample());
-    let distances: Vec<f64> = sample().map(|value| (value - middle).abs()).collect();
+    let middle = median(thinned(x));
+    let distances: Vec<f64> = thinned(x).map(|value| (value - middle).abs()).collect();
     let size = median(distances.iter().copied());
     (middle, if size > 0.0 { size } else { mean(&distances) })
 }
 
 fn bounded(mut innovations: Vec<f64>) -> Vec<f64> {
     let (middle, size) = typical_size(&innovations);
-    let unit = (BEND * size).max(f64::MIN_POSITIVE);
+    let unit = (tuning().score_width * size).max(f64::MIN_POSITIVE);
     for innovation in &mut innovations {
         let standard = ((*innovation - middle) / unit).clamp(-1e9, 1e9);
         *innovation = standard / (1.0 + standard * standard).sqrt();

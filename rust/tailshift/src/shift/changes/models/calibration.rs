@@ -3,8 +3,15 @@
 //! `benches/calibrate/scale_and_columns.py` scores each against a lower and a higher value.
 
 crate::tuning::tuning! {
+    /// Bounded scores need this many rows, for each unit of ln n, to show a significant change.
+    rows_per_log = 4.0;
+
     // Scale.
 
+    /// The loss e² / (e² + c²) is close to a squared rank if c is this many median sizes of e.
+    loss_width = 1.7;
+    /// A piece is measured from its own centre if that is this many median sizes from the series'.
+    off_centre = 0.1;
     /// A deviation's score is its rank to this power. At 2, Mood's, it is the best for t₂ noise.
     rank_power = 2.0;
     /// The share of the recent scores' average that is kept from row to row. It suits volatility
@@ -26,6 +33,11 @@ crate::tuning::tuning! {
 
     // Several columns.
 
+    /// A level's score is e / √(e² + c²), where c is this many median sizes of the innovations e.
+    /// That is close to their ranks, and needs no sort.
+    score_width = 2.0;
+    /// A drift of less than this χ² stays in the scores. It may be a weak step that others share.
+    weak_drift = 25.0;
     /// The columns' correlations shrink as if so many independent rows a column had been added.
     shrinking_rows = 1.0;
     /// They shrink by at least this, so that columns which nearly repeat each other do not make
@@ -36,4 +48,6 @@ crate::tuning::tuning! {
     /// What a single line costs beyond a joint change. Without it a weak step would often pass for
     /// a trend, and with much more a weak trend for a step.
     joint_line = 8.0;
+    /// It costs less by this times the share of the columns with a clear trend, less that with steps.
+    trend_odds = 15.0;
 }

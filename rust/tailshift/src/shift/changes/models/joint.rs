@@ -32,43 +32,50 @@ pub(crate) struct Chance {
     unit: f64,
     degrees: f64,
     weights: Weights,
+    line_cost: f64,
 }
 
 /// The sums of the whitened `columns`, and their noise. Each column has mean 0 and variance 1, and
-/// NaN where it is missing.
+/// NaN where it is missing. `for_trends` lowers the cost of a line.
 pub(crate) fn whitened(
-    columns: &[Vec<f64>],
+    mut columns: Vec<Vec<f64>>,
     margin: usize,
+    for_trends: f64,
     monitor: &Monitor,
 ) -> Result<(Sums, Chance)> {
     let (width, n) = (columns.len(), columns[0].len());
-    let factor = correlations(columns, monitor)?.factor();
+    // A missing score counts as 0 in the correlations.
+    let zeroed = |score: &mut f64| {
+        let is_missing = score.is_nan();
+        *score = if is_missing { 0.0 } else { *score };
+        is_missing
+    };
+    let are_missing: Vec<Vec<bool>> =
+        columns.iter_mut().map(|column| column.iter_mut().map(zeroed).collect()).collect();
+    let factor = correlations(&columns, monitor)?.factor();
     let precision = std::cell::LazyCell::new(|| inverse(&factor));
     let (mut scores, mut filled) = (vec![0.0; n * width], vec![width; n]);
     for (number, row) in scores.chunks_exact_mut(width).enumerate() {
         if number % BATCH == 0 {
             monitor.check()?;
         }
-        row.iter_mut().zip(columns).for_each(|(score, column)| *score = column[number]);
-        let missing: Vec<usize> = (0..width).filter(|&column| row[column].is_nan()).collect();
+        row.iter_mut().zip(&columns).for_each(|(score, column)| *score = column[number]);
+        let missing: Vec<usize> =
+            (0..width).filter(|&column| are_missing[column][number]).collect();
         filled[number] -= missing.len();
         // A zero would look odd beside a column that this one follows closely.
-        missing.iter().for_each(|&column| row[column] = 0.0);
         for &column in missing.iter().cycle().take(SWEEPS * missing.len()) {
             row[column] -= dot(&precision[column], row) / precision[column][column];
         }
         factor.forward(row);
     }
     let sums = Sums::new(&scores, width);
-    let chance = Chance::new(&sums, &filled, width, margin);
+    let line_cost = tuning().joint_line - for_trends;
+    let chance = Chance::new(&sums, &filled, width, margin, line_cost);
     Ok((sums, chance))
 }
 
 fn correlations(columns: &[Vec<f64>], monitor: &Monitor) -> Result<Banded> {
-    let zeroed = |column: &Vec<f64>| -> Vec<f64> {
-        column.iter().map(|&score| if score.is_nan() { 0.0 } else { score }).collect()
-    };
-    let columns: Vec<Vec<f64>> = columns.iter().map(zeroed).collect();
     let norms: Vec<f64> = columns.iter().map(|column| dot(column, column).sqrt()).collect();
     let (width, n) = (columns.len(), columns[0].len() as f64);
     let added = tuning().shrinking_rows * width as f64;
@@ -97,7 +104,7 @@ fn inverse(factor: &Banded) -> Vec<Vec<f64>> {
 
 impl Chance {
     /// Each row had `filled` of the `width` scores. Splits lie at least `margin` from the ends.
-    fn new(sums: &Sums, filled: &[usize], width: usize, margin: usize) -> Self {
+    fn new(sums: &Sums, filled: &[usize], width: usize, margin: usize, line_cost: f64) -> Self {
         let n = sums.len();
         let length = (tuning().block_rows as usize).min(n / BLOCKS[0]).max(1);
         // Where columns are missing the gains are lower, so the fullest blocks set the threshold.
@@ -134,7 +141,7 @@ impl Chance {
         let [own, single] = [degrees, 1.0].map(critical);
         let slope = (1.0 - degrees / own) / (1.0 - 1.0 / single);
         let per_break = slope * own - single;
-        Self { unit, degrees, weights: Weights { per_square: slope / unit, per_break } }
+        Self { unit, degrees, line_cost, weights: Weights { per_square: slope / unit, per_break } }
     }
 
     /// The chance that any split of `n` rows, at least `margin` from the ends, has such a `gain`.
@@ -171,6 +178,6 @@ impl Weigher for Chance {
     }
 
     fn line_cost(&self) -> Option<f64> {
-        Some(tuning().joint_line)
+        Some(self.line_cost)
     }
 }

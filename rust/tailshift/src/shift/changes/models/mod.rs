@@ -1,6 +1,6 @@
 //! What the search needs of a model, and the models themselves.
 
-mod calibration;
+pub(crate) mod calibration;
 pub(crate) mod joint;
 pub(crate) mod level;
 pub(crate) mod scale;

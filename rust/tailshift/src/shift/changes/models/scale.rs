@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::calibration::tuning;
 use super::steps::{Sums, Weigher, Weights};
-use crate::ranks::Sorted;
+use crate::hardware::both;
 use crate::shift::changes::shape::Shape;
 use crate::summary::{mean, prefix_sums, root_mean_square, sum_by};
 
@@ -17,15 +17,10 @@ const MOST_MEMORY: f64 = 0.95;
 /// Of scores whose variance is 1. Pieces that leave less are as good as exact.
 const LEAST_VARIANCE: f64 = 1e-6;
 
-/// The scores of the `sizes`.
-pub(crate) fn scores(sizes: &Sorted) -> Vec<f64> {
-    let (ranks, power) = (sizes.centred_ranks(), tuning().rank_power);
-    ranks.into_iter().map(|rank| (rank + 0.5).powf(power)).collect()
-}
-
 pub(crate) struct Spells {
     /// With mean 0 and variance 1.
     pub scores: Vec<f64>,
+    pub sums: Sums,
     /// The running sums of their squares.
     squares: Vec<f64>,
 }
@@ -48,18 +43,26 @@ impl Memory {
 }
 
 impl Spells {
+    /// From the ranks of the sizes over their number.
+    pub(crate) fn of_ranks(mut ranks: Vec<f64>) -> Self {
+        ranks.iter_mut().for_each(|rank| *rank = rank.powf(tuning().rank_power));
+        Self::new(ranks)
+    }
+
     pub(crate) fn new(mut scores: Vec<f64>) -> Self {
         let centre = mean(&scores);
         let spread = root_mean_square(&scores, centre).max(f64::MIN_POSITIVE);
         scores.iter_mut().for_each(|score| *score = (*score - centre) / spread);
-        Self { squares: prefix_sums(scores.iter().map(|score| score * score)), scores }
+        let squares = || prefix_sums(scores.iter().map(|score| score * score));
+        let (sums, squares) = both(scores.len(), || Sums::new(&scores, 1), squares);
+        Self { scores, sums, squares }
     }
 
-    fn memory(&self, sums: &Sums, shape: &Shape) -> Memory {
+    fn memory(&self, shape: &Shape) -> Memory {
         let (kept, n) = (tuning().kept, shape.end as f64);
         let (mut recent, [mut own, mut cross, mut past]) = (0.0, [0.0; 3]);
         for rows in (0..shape.len()).map(|piece| shape.rows(piece)) {
-            let level = sums.over(rows.clone()).sum::<f64>() / rows.len() as f64;
+            let level = self.sums.over(rows.clone()).sum::<f64>() / rows.len() as f64;
             for residual in self.scores[rows].iter().map(|score| score - level) {
                 own += residual * residual;
                 cross += residual * recent;
@@ -76,26 +79,26 @@ impl Spells {
 
     /// The long-run variance for a test of one change at `index`. As in the test of a level, the
     /// step takes some true memory with it, and part of that is put back.
-    pub(crate) fn long_run_variance(&self, sums: &Sums, index: usize) -> f64 {
-        let n = sums.len();
-        let [plain, step] = [&[][..], &[index]]
-            .map(|jumps| self.memory(sums, &Shape::with_jumps(0..n, jumps, false)));
+    pub(crate) fn long_run_variance(&self, index: usize) -> f64 {
+        let n = self.scores.len();
+        let [plain, step] =
+            [&[][..], &[index]].map(|jumps| self.memory(&Shape::with_jumps(0..n, jumps, false)));
         let returned = (0.5 * (plain.beta - step.beta)).clamp(0.0, tuning().test_return / n as f64);
         Memory { beta: step.beta + returned, ..step }.long_run_variance(tuning().test_margin, n)
     }
 
     /// How much more a ratio varies around `shape` than it would for independent deviations.
-    pub(crate) fn inflation(&self, sums: &Sums, shape: &Shape) -> f64 {
-        let memory = self.memory(sums, shape);
+    pub(crate) fn inflation(&self, shape: &Shape) -> f64 {
+        let memory = self.memory(shape);
         tuning().ratio_allowance * memory.long_run_variance(0.0, shape.end) / memory.variance
     }
 
     /// The sum of squares that `shape` leaves in the pieces that `rows` touch, and their length.
-    fn unexplained(&self, sums: &Sums, shape: &Shape, rows: Range<usize>) -> (f64, f64) {
+    fn unexplained(&self, shape: &Shape, rows: Range<usize>) -> (f64, f64) {
         let part = shape.part(shape.piece_of(rows.start)..shape.piece_of(rows.end - 1) + 1);
         let rows = part.span(0..part.len());
         let total = self.squares[rows.end] - self.squares[rows.start];
-        ((total - sums.explained_by(&part)).max(LEAST_VARIANCE), rows.len() as f64)
+        ((total - self.sums.explained_by(&part)).max(LEAST_VARIANCE), rows.len() as f64)
     }
 }
 
@@ -104,18 +107,17 @@ impl Weigher for Spells {
         Weights { per_square: 1.0, per_break: 0.0 }
     }
 
-    fn weigh(&self, sums: &Sums, shape: &Shape) -> (Weights, f64) {
-        let memory = self.memory(sums, shape);
+    fn weigh(&self, _: &Sums, shape: &Shape) -> (Weights, f64) {
+        let memory = self.memory(shape);
         let per_square = memory.long_run_variance(0.0, shape.end).recip();
         let weights = Weights { per_square, per_break: tuning().scale_break };
         (weights, shape.end as f64 * memory.variance.ln())
     }
 
     /// The ranks of a calm stretch lie close together, and those of a middling one far apart.
-    fn precision(&self, sums: &Sums, shape: &Shape, rows: Range<usize>) -> f64 {
-        let ((squares, count), pooled) =
-            (self.unexplained(sums, shape, rows), tuning().pooled_rows);
-        let (all, n) = self.unexplained(sums, shape, 0..shape.end);
+    fn precision(&self, shape: &Shape, rows: Range<usize>) -> f64 {
+        let ((squares, count), pooled) = (self.unexplained(shape, rows), tuning().pooled_rows);
+        let (all, n) = self.unexplained(shape, 0..shape.end);
         (count + pooled) / (squares * n / all + pooled)
     }
 

@@ -16,13 +16,11 @@ use crate::shift::changes::report::Evidence;
 use crate::shift::changes::search::Search;
 use crate::shift::changes::shape::Shape;
 use crate::shift::changes::significance;
-use crate::summary::{UNIFORM_VARIANCE, dot, first_max};
+use crate::summary::{UNIFORM_VARIANCE, dot, first_max, prefix_sums};
 use crate::{Monitor, Result};
 
 /// The most starts of its last piece that the partition keeps in mind.
 const MOST_OPEN: usize = 200;
-/// Bounded scores need this many rows, for each unit of ln n, to show a significant change.
-const ROWS_PER_LOG: f64 = 4.0;
 
 /// The running sums of rows of scores.
 pub(crate) struct Sums {
@@ -33,6 +31,9 @@ pub(crate) struct Sums {
 impl Sums {
     /// `scores` has one row of `width` after another.
     pub(crate) fn new(scores: &[f64], width: usize) -> Self {
+        if width == 1 {
+            return Self { width, sums: prefix_sums(scores.iter().copied()) };
+        }
         let mut sums = [&vec![0.0; width], scores].concat();
         (width..sums.len()).for_each(|place| sums[place] += sums[place - width]);
         Self { width, sums }
@@ -104,7 +105,7 @@ pub(crate) trait Weigher: Sync {
     fn weigh(&self, sums: &Sums, shape: &Shape) -> (Weights, f64);
 
     /// How much more the squares count within `rows` than in the whole series.
-    fn precision(&self, _sums: &Sums, _shape: &Shape, _rows: Range<usize>) -> f64 {
+    fn precision(&self, _shape: &Shape, _rows: Range<usize>) -> f64 {
         1.0
     }
 
@@ -177,10 +178,10 @@ pub(crate) fn search<W: Weigher>(
         let margin = significance::nearest(&model, &best, &search.penalties, pieces.clone()).margin;
         let p_value = search.penalties.p_value(margin.min(lead)).min(options.alpha);
         let (rows, peak) = (best.shape.span(pieces), best.shape.pieces[number].start);
-        let weight = best.weights.per_square * weigher.precision(sums, &best.shape, rows.clone());
+        let weight = best.weights.per_square * weigher.precision(&best.shape, rows.clone());
         let (gain, anywhere) = (sums.gains(rows.clone()), rows.start + 1..rows.end);
-        let rise = |position: usize| weight * (gain(position) - gain(position + 1));
-        let profile = Profile::new(peak, anywhere.clone(), rise).between_times(ticks);
+        let loss = |position: usize| -weight * gain(position);
+        let profile = Profile::of_losses(peak, anywhere.clone(), loss).between_times(ticks);
         // The median of the likelihood errs less than its peak.
         let room = earliest.max(rows.start + min_size)..rows.end + 1 - min_size;
         let shares = [-0.5, 0.5].map(|side| 0.5 + side * options.confidence_level);
@@ -206,7 +207,7 @@ impl Gains for (&Sums, Weights) {
     }
 
     fn shortest(&self) -> f64 {
-        ROWS_PER_LOG * (self.0.len() as f64).ln()
+        super::calibration::tuning().rows_per_log * (self.0.len() as f64).ln()
     }
 
     fn threshold(&self, rows: f64) -> f64 {
@@ -295,7 +296,7 @@ impl<W: Weigher> Model for StepModel<'_, W> {
     }
 
     fn local_deviance(&self, fit: &Steps, part: Shape, _: f64) -> f64 {
-        let precision = self.weigher.precision(self.sums, &fit.shape, part.span(0..part.len()));
+        let precision = self.weigher.precision(&fit.shape, part.span(0..part.len()));
         fit.weights.per_break * (part.len() - 1) as f64
             - precision * fit.weights.per_square * self.sums.explained_by(&part)
     }

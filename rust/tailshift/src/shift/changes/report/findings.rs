@@ -86,11 +86,12 @@ impl Findings {
     /// The level at each of the `ticks`.
     pub(crate) fn levels(&self, ticks: &[f64]) -> Vec<f64> {
         let ends = self.strokes.iter().skip(1).map(|next| next.start).chain([ticks.len()]);
-        let levels = self.strokes.iter().zip(ends).flat_map(|(stroke, end)| {
+        let mut levels = Vec::with_capacity(ticks.len());
+        for (stroke, end) in self.strokes.iter().zip(ends) {
             let ticks = &ticks[stroke.start..end];
-            ticks.iter().map(|tick| stroke.level + stroke.slope * (tick - ticks[0]))
-        });
-        levels.collect()
+            levels.extend(ticks.iter().map(|tick| stroke.level + stroke.slope * (tick - ticks[0])));
+        }
+        levels
     }
 
     /// Takes the changes that are not significant at `alpha` out of the list, and their jumps out of

@@ -119,7 +119,10 @@ impl Contrast {
 
     /// The Hodges-Lehmann shift and its limits.
     fn shift(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
-        shift_with_limits(&Differences { before, after }, self.reach * rank_error(before, after))
+        shift_with_limits(
+            &Differences { before, after },
+            self.reach * rank_error(before.len(), after.len()),
+        )
     }
 
     /// The same from evenly spaced quantiles of long stretches, which errs far less than chance does.
@@ -128,8 +131,17 @@ impl Contrast {
             let count = values.len().min(SAMPLE);
             (0..count).map(|place| values[(2 * place + 1) * values.len() / (2 * count)]).collect()
         });
-        let differences = Differences { before: &few_before, after: &few_after };
-        shift_with_limits(&differences, self.reach * rank_error(before, after))
+        self.shift_of_quantiles((&few_before, before.len()), (&few_after, after.len()))
+    }
+
+    /// The same from such quantiles of each stretch, and its length.
+    pub(crate) fn shift_of_quantiles(
+        &self,
+        before: (&[f64], usize),
+        after: (&[f64], usize),
+    ) -> [f64; 3] {
+        let differences = Differences { before: before.0, after: after.0 };
+        shift_with_limits(&differences, self.reach * rank_error(before.1, after.1))
     }
 
     /// That, or the change in the mean where ties make it zero.
@@ -151,14 +163,14 @@ impl Contrast {
             twice += (below + up_to) as f64;
         }
         let share = 0.5 * twice / (before.len() as f64 * after.len() as f64);
-        let score = (share - 0.5) / (rank_error(before, after) * self.inflation.sqrt());
+        let score = (share - 0.5) / (rank_error(before.len(), after.len()) * self.inflation.sqrt());
         beta_reg(0.5 * self.degrees, 0.5, self.degrees / (self.degrees + score * score))
     }
 }
 
-/// The standard error of the share of pairs that rise, for independent values.
-fn rank_error(before: &[f64], after: &[f64]) -> f64 {
-    (((before.len() as f64).recip() + (after.len() as f64).recip()) * UNIFORM_VARIANCE).sqrt()
+/// The standard error of the share of pairs that rise, for so many independent values.
+fn rank_error(before: usize, after: usize) -> f64 {
+    (((before as f64).recip() + (after as f64).recip()) * UNIFORM_VARIANCE).sqrt()
 }
 
 /// The change in the mean, with limits at `reach` times its standard error for independent values.

@@ -43,21 +43,48 @@ impl Profile {
     /// Scans outwards from `start`, which must be `within`. `rise` is what the loss rises by when
     /// the jump moves from a position to the next.
     pub(crate) fn new(start: usize, within: Range<usize>, rise: impl Fn(usize) -> f64) -> Self {
-        let scan = |steps: &mut dyn Iterator<Item = f64>| {
-            let (mut loss, mut least) = (0.0, 0.0_f64);
-            let losses = steps.map_while(|step| {
-                let is_alive = loss < least + NEGLIGIBLE;
-                least = least.min(loss);
-                loss += step;
-                is_alive.then_some(loss)
-            });
-            losses.collect::<Vec<f64>>()
+        let add = |loss: &mut f64, step: f64| {
+            *loss += step;
+            Some(*loss)
         };
-        let mut losses = scan(&mut (within.start..start).rev().map(|position| -rise(position)));
+        let earlier = (within.start..start).rev().map(|position| -rise(position)).scan(0.0, add);
+        Self::outwards(start, earlier, (start..within.end - 1).map(&rise).scan(0.0, add))
+    }
+
+    /// The same from the `loss` at each position.
+    pub(crate) fn of_losses(
+        start: usize,
+        within: Range<usize>,
+        loss: impl Fn(usize) -> f64,
+    ) -> Self {
+        let own = loss(start);
+        let excess = |position: usize| loss(position) - own;
+        Self::outwards(
+            start,
+            (within.start..start).rev().map(excess),
+            (start + 1..within.end).map(excess),
+        )
+    }
+
+    /// From the losses on each side, less that at `start`, until they are negligible.
+    fn outwards(
+        start: usize,
+        earlier: impl Iterator<Item = f64>,
+        later: impl Iterator<Item = f64>,
+    ) -> Self {
+        fn alive(losses: impl Iterator<Item = f64>) -> impl Iterator<Item = f64> {
+            let (mut last, mut least) = (0.0, 0.0_f64);
+            losses.take_while(move |&loss| {
+                let is_alive = last < least + NEGLIGIBLE;
+                (last, least) = (loss, least.min(last));
+                is_alive
+            })
+        }
+        let mut losses: Vec<f64> = alive(earlier).collect();
         let first = start - losses.len();
         losses.reverse();
         losses.push(0.0);
-        losses.extend(scan(&mut (start..within.end - 1).map(rise)));
+        losses.extend(alive(later));
         Self { first, losses }
     }
 

@@ -1,0 +1,188 @@
+//! The columns, each searched alone, and their scores side by side.
+
+use rayon::prelude::*;
+
+use super::member::Member;
+use super::merge::Sighting;
+use super::result::Size;
+use crate::error::require_between;
+use crate::series::{Clock, Present, Record};
+use crate::shift::ShiftOptions;
+use crate::shift::changes::calibration::ALPHA;
+use crate::shift::changes::models::calibration::tuning;
+use crate::shift::changes::models::joint::{Chance, whitened};
+use crate::shift::changes::models::steps::Sums;
+use crate::shift::changes::options::ChangeOptions;
+use crate::{Error, Note, Result};
+
+/// The work grows with the cube of the columns.
+const MOST_COLUMNS: usize = 2000;
+/// A step with a lower p-value would stand at any α that the columns' trends call for.
+const CERTAIN: f64 = 1e-30;
+
+pub(super) struct Table<'a> {
+    /// The first column, for its times.
+    pub record: Record<'a>,
+    /// None for a column with too few values.
+    pub members: Vec<Option<Member>>,
+    /// What one column's p-value is multiplied by.
+    pub searches: f64,
+    /// The deviance by which the columns' trends favour a line over a step.
+    for_trends: f64,
+    /// The rows with any value.
+    pub n: usize,
+    pub notes: Vec<Note>,
+}
+
+/// The whitened scores, on the rows that have any.
+pub(super) struct Together {
+    pub sums: Sums,
+    pub chance: Chance,
+    pub ticks: Vec<f64>,
+    /// For each, the first row of its time, and the row after the one before it.
+    rows: Vec<[usize; 2]>,
+}
+
+impl Together {
+    pub(super) fn in_rows(&self, [index, low, high]: [usize; 3]) -> [usize; 3] {
+        let index = self.rows[index][0];
+        [index, self.rows[low][1].min(index), self.rows[high][0]]
+    }
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn new(
+        columns: &[(&str, Record<'a>)],
+        options: &ChangeOptions,
+        test: Option<&ShiftOptions>,
+    ) -> Result<Self> {
+        require_between("the number of columns", columns.len(), 1, MOST_COLUMNS)?;
+        let record = columns[0].1;
+        if let Some((name, other)) = columns.iter().find(|(_, other)| other.len() != record.len()) {
+            let (first, rows) = (columns[0].0, [record.len(), other.len()]);
+            let text =
+                format!("column '{first}' has {} rows, and '{name}' has {}", rows[0], rows[1]);
+            return Err(Error::Unsuitable(text));
+        }
+        let varies = |values: &[f64]| {
+            let mut present = values.iter().filter(|value| !value.is_nan());
+            present.next().is_some_and(|first| present.any(|value| value != first))
+        };
+        let vary: Vec<bool> = columns.iter().map(|(_, own)| varies(own.values)).collect();
+        let searches = 2.0 * vary.iter().filter(|&&varies| varies).count().max(1) as f64;
+        let mut alone = options.clone().alpha(options.alpha / searches);
+        (alone.min_shift, alone.max_changes) = (None, None);
+        let search = |record: Record<'_>, lenient: f64| Member::new(record, &alone, lenient, test);
+        let mut outcomes: Vec<Result<Member>> =
+            columns.par_iter().map(|column| search(column.1, ALPHA)).collect();
+        // Where more columns have clear trends than steps, weak steps are likely trends too.
+        let drifting = outcomes.iter().flatten().filter(|member| member.drifts).count();
+        let stepping = outcomes.iter().flatten().filter(|member| !member.own.changes.is_empty());
+        let drifting = drifting.saturating_sub(stepping.count());
+        let for_trends = tuning().trend_odds * drifting as f64 / (0.5 * searches);
+        let has_weak_step = |member: &Member| {
+            member.has_withdrawn || member.own.changes.iter().any(|change| change.p_value > CERTAIN)
+        };
+        outcomes.par_iter_mut().zip(columns).for_each(|(outcome, column)| {
+            if drifting > 0 && outcome.as_ref().is_ok_and(has_weak_step) {
+                *outcome = search(column.1, ALPHA * (-0.5 * for_trends).exp());
+            }
+        });
+        let is_short = |error: &Error| {
+            matches!(error, Error::AllMissing(_) | Error::TooShort { .. } | Error::Empty)
+        };
+        let are_all_short = outcomes.iter().all(|outcome| outcome.as_ref().is_err_and(is_short));
+        let (mut members, mut said) = (Vec::new(), Vec::new());
+        for ((outcome, &(name, _)), varies) in outcomes.into_iter().zip(columns).zip(vary) {
+            let notes = match &outcome {
+                Ok(_) if !varies => vec![Note::info("The series is constant.")],
+                Ok(member) => member.own.notes.clone(),
+                Err(error) if is_short(error) && !are_all_short => {
+                    vec![Note::warning(format!("Left out, because {error}."))]
+                }
+                Err(error @ (Error::Infinite { .. } | Error::Unsuitable(_))) => {
+                    return Err(Error::Unsuitable(format!("column '{name}': {error}")));
+                }
+                Err(error) => return Err(error.clone()),
+            };
+            said.extend(notes.into_iter().map(|note| (name, note)));
+            members.push(outcome.ok());
+        }
+        let has_value = |&row: &usize| columns.iter().any(|(_, own)| !own.values[row].is_nan());
+        let n = (0..record.len()).filter(has_value).count();
+        Ok(Self { record, members, searches, for_trends, n, notes: gathered(said) })
+    }
+
+    pub(super) fn members(&self) -> impl Iterator<Item = (usize, &Member)> {
+        self.members
+            .iter()
+            .enumerate()
+            .filter_map(|(number, member)| Some((number, member.as_ref()?)))
+    }
+
+    pub(super) fn own_sightings(&self, alpha: f64) -> Vec<Sighting> {
+        let each = self.members().flat_map(|(number, member)| {
+            member.own.changes.iter().map(move |change| Sighting {
+                position: [change.index, change.index_low, change.index_high],
+                p_value: (change.p_value * self.searches).min(alpha),
+                source: Some((number, Size::of(change))),
+            })
+        });
+        each.collect()
+    }
+
+    /// None unless two columns have scores, on enough rows for splits `margin` from the ends.
+    pub(super) fn together(
+        &self,
+        margin: usize,
+        options: &ChangeOptions,
+    ) -> Result<Option<Together>> {
+        let columns: Vec<&Vec<f64>> = self
+            .members()
+            .map(|(_, member)| &member.scores)
+            .filter(|own| !own.is_empty())
+            .collect();
+        let any = |row: usize| columns.iter().map(|own| own[row]).find(|score| !score.is_nan());
+        let any: Vec<f64> =
+            (0..self.record.len()).map(|row| any(row).unwrap_or(f64::NAN)).collect();
+        let Some(present) = Present::new(&any, 2 * margin + 1).ok().filter(|_| columns.len() > 1)
+        else {
+            return Ok(None);
+        };
+        let (clock, positions) = (Clock::new(self.record, &present), 0..present.values.len());
+        let kept = |own: &&Vec<f64>| positions.clone().map(|at| own[present.row(at)]).collect();
+        let (sums, chance) = whitened(
+            columns.iter().map(kept).collect(),
+            margin,
+            self.for_trends,
+            &options.monitor,
+        )?;
+        let rows = positions.map(|at| {
+            let (row, shares_time) =
+                (present.row(at), at > 0 && clock.ticks[at - 1] == clock.ticks[at]);
+            let is_first = !shares_time && (at == 0 || present.row(at - 1) + 1 == row);
+            let first = if is_first { row } else { clock.first_of_its_time(row) };
+            [first, present.row(at.saturating_sub(1)) + 1]
+        });
+        Ok(Some(Together { sums, chance, rows: rows.collect(), ticks: clock.ticks }))
+    }
+}
+
+/// Each distinct note once, with the names of the columns that have it.
+fn gathered(said: Vec<(&str, Note)>) -> Vec<Note> {
+    const SHOWN: usize = 8;
+    let mut distinct: Vec<(Note, Vec<&str>)> = Vec::new();
+    for (name, note) in said {
+        match distinct.iter_mut().find(|(other, _)| *other == note) {
+            Some((_, names)) => names.push(name),
+            None => distinct.push((note, vec![name])),
+        }
+    }
+    let named = |(note, names): (Note, Vec<&str>)| {
+        let more = names.len().saturating_sub(SHOWN);
+        let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+        let listed = names[..names.len().min(SHOWN)].join("', '");
+        Note { text: format!("In '{listed}'{more}: {}", note.text), ..note }
+    };
+    distinct.into_iter().map(named).collect()
+}
