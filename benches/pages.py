@@ -62,13 +62,18 @@ PACKAGES = [
 ]
 
 
+def versions() -> str:
+    packages = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
+    return f"Python {platform.python_version()}, {packages}."
+
+
 def machine() -> str:
+    """Each part of the benchmarks has its own, since one can be run alone."""
     info = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return (
         f"Measured on {datetime.date.today()}: {named[1] if named else platform.processor()}, "
-        f"{os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}, "
-        f"{', '.join(f'{name} {version(name)}' for name in PACKAGES)}."
+        f"{os.cpu_count()} cores, {platform.system()}.\n\n"
     )
 
 
@@ -81,8 +86,9 @@ def main(page: str, *wanted: str) -> None:
         print(f"running {package}.{part}", flush=True)
         command = [sys.executable, "-m", f"{package}.{part}"]
         texts[part] = subprocess.check_output(command, cwd=ROOT, text=True)
+        texts[part] += machine() if page == "benchmarks" else ""
         body = "".join(f"<!-- {name} -->\n{texts[name]}" for name in parts if name in texts)
-        path.write_text(f"# {page.title()}\n\n{introduction}\n\n{machine()}\n\n{body}", "utf-8")
+        path.write_text(f"# {page.title()}\n\n{introduction}\n\n{versions()}\n\n{body}", "utf-8")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,8 @@
 Usage: make calibration-build, and then
     python -m benches.calibrate.scale_and_columns [name[=value,value] ...]
 
-A value stands if no other is clearly better in one column and no worse in the rest.
+`kept` must stay below 1, as in kept=0.8,0.9. A value stands if no other is clearly better in one
+column and no worse in the rest.
 """
 
 import sys

@@ -8,8 +8,9 @@ crate::tuning::tuning! {
 
     // Scale.
 
-    /// The loss e² / (e² + c²) is close to a squared rank if c is this many median sizes of e.
-    loss_width = 1.7;
+    /// The centre minimises e² / (e² + c²), where c is this many median sizes of e. At 1.7 that is
+    /// closest to a squared rank; less suits skewed noise better.
+    loss_width = 1.3;
     /// A piece is measured from its own centre if that is this many median sizes from the series'.
     off_centre = 0.1;
     /// A deviation's score is its rank to this power. At 2, Mood's, it is the best for t₂ noise.
@@ -43,11 +44,12 @@ crate::tuning::tuning! {
     /// They shrink by at least this, so that columns which nearly repeat each other do not make
     /// their rounding errors count.
     least_shrinkage = 0.05;
-    /// The rows in each of the blocks whose sums show what chance gives.
-    block_rows = 8.0;
+    /// The rows in each of the blocks whose sums show what chance gives. Longer ones see more of a
+    /// memory that the columns share, and are fewer.
+    block_rows = 12.0;
     /// What a single line costs beyond a joint change. Without it a weak step would often pass for
     /// a trend, and with much more a weak trend for a step.
     joint_line = 8.0;
     /// It costs less by this times the share of the columns with a clear trend, less that with steps.
-    trend_odds = 15.0;
+    trend_odds = 20.0;
 }
