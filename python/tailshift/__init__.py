@@ -52,8 +52,8 @@ __all__ = [
 # Each analysis is imported on first use, which keeps `import tailshift` quick.
 if TYPE_CHECKING:
     from . import datasets, expr, simulate, statistics
-    from ._block_length import BlockLength, block_length
-    from ._bootstrap import Bootstrap, bootstrap
+    from ._resampling.block_length import BlockLength, block_length
+    from ._resampling.bootstrap import Bootstrap, bootstrap
     from ._decluster import cluster_labels, decluster, plot_clusters
     from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
     from ._extremes.return_level import ReturnLevels, return_level
@@ -63,14 +63,14 @@ if TYPE_CHECKING:
     from ._shifts.change_results import ChangePoints, JointChangePoints, ScaleChangePoints
     from ._shifts.shift_results import JointShiftTest, ScaleShiftTest, ShiftTest
     from ._shifts.shift_test import shift_test
-    from ._subsample_test import SubsampleTest, subsample_test
+    from ._resampling.subsample_test import SubsampleTest, subsample_test
     from ._threads import set_threads
     from ._u_quantile import hodges_lehmann, u_quantile, u_quantile_process
     from .statistics import of_means
 else:
     _HOMES = {
-        "_block_length": ["BlockLength", "block_length"],
-        "_bootstrap": ["Bootstrap", "bootstrap"],
+        "_resampling.block_length": ["BlockLength", "block_length"],
+        "_resampling.bootstrap": ["Bootstrap", "bootstrap"],
         "_decluster": ["cluster_labels", "decluster", "plot_clusters"],
         "_extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
         "_extremes.return_level": ["ReturnLevels", "return_level"],
@@ -80,7 +80,7 @@ else:
         "_shifts.change_results": ["ChangePoints", "JointChangePoints", "ScaleChangePoints"],
         "_shifts.shift_test": ["shift_test"],
         "_shifts.shift_results": ["JointShiftTest", "ScaleShiftTest", "ShiftTest"],
-        "_subsample_test": ["SubsampleTest", "subsample_test"],
+        "_resampling.subsample_test": ["SubsampleTest", "subsample_test"],
         "_threads": ["set_threads"],
         "_u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],
         "statistics": ["of_means"],

@@ -12,16 +12,16 @@ from typing import Any
 import polars as pl
 
 from . import (
-    _block_length,
-    _bootstrap,
     _decluster,
     _extremal_index,
     _select_threshold,
-    _subsample_test,
 )
 from ._arguments import refusal
 from ._extremes import return_level as _return_level
 from ._fronts import IN_EXPRESSION
+from ._resampling import block_length as _block_length
+from ._resampling import bootstrap as _bootstrap
+from ._resampling import subsample_test as _subsample_test
 from ._shifts import change_points as _change_points
 from ._shifts import shift_test as _shift_test
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from . import _arguments as check
-from ._callbacks import Adapter, OfMeans, OfValues, Transform
+from ._resampling.callbacks import Adapter, OfMeans, OfValues, Transform
 
 __all__ = [
     "Statistic",

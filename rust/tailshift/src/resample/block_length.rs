@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::design::{Data, Design, Sample};
+use super::draw::scheme::{Plan, Scheme};
 use super::engine::Draws;
 use super::hall_horowitz_jing::BlockSearch;
 use super::politis_white;
-use super::scheme::{Plan, Scheme};
 use super::statistic::Statistic;
 use crate::error::{refuse_unused, require, require_between};
 use crate::limits::{MAX_LENGTH, MAX_RESAMPLES, require_feasible};

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::design::{Data, Design, Rate, Sample, Size};
+use super::draw::scheme::{Plan, Resampler, Scheme};
 use super::engine::note_undefined;
-use super::law::Law;
-use super::limits::{Resampled, Studentizer};
-use super::nested::Inner;
+use super::interval::law::Law;
+use super::interval::limits::{Resampled, Studentizer};
+use super::interval::nested::Inner;
 use super::politis_white;
-use super::scheme::{Plan, Resampler, Scheme};
 use super::statistic::{Shape, Statistic};
 use crate::error::{refuse_unused, require, require_between, require_probability};
 use crate::limits::{MAX_LENGTH, MAX_RESAMPLES, require_feasible};

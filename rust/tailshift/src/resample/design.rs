@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::influence::HEAD;
-use super::scheme::{Plan, Scheme};
+use super::draw::scheme::{Plan, Scheme};
+use super::statistic::influence::HEAD;
 use super::statistic::{Resamples, Shape, Statistic};
 use super::tuning;
 use crate::error::{require, require_between};
@@ -55,7 +55,7 @@ pub enum Rate {
 }
 
 impl Size {
-    pub(super) fn validate(self) -> Result<()> {
+    pub(crate) fn validate(self) -> Result<()> {
         if let Self::Given(size) = self {
             require_between("size", size, 1, MAX_LENGTH)
         } else {
@@ -63,7 +63,7 @@ impl Size {
         }
     }
 
-    pub(super) fn label(self) -> Option<String> {
+    pub(crate) fn label(self) -> Option<String> {
         match self {
             Self::Rule => None,
             Self::Given(size) => Some(size.to_string()),
@@ -74,7 +74,7 @@ impl Size {
 }
 
 impl Rate {
-    pub(super) fn validate(self) -> Result<()> {
+    pub(crate) fn validate(self) -> Result<()> {
         match self {
             Self::Given(rate) => require(
                 rate > 0.0 && rate <= 5.0,
@@ -86,7 +86,7 @@ impl Rate {
         }
     }
 
-    pub(super) fn label(self) -> Option<String> {
+    pub(crate) fn label(self) -> Option<String> {
         match self {
             Self::Given(0.5) => None,
             Self::Given(rate) => Some(rate.to_string()),
@@ -97,7 +97,7 @@ impl Rate {
 
 /// One independent sample, with the statistic on it and the way it is resampled.
 #[derive(Clone)]
-pub(super) struct Sample<'a> {
+pub(crate) struct Sample<'a> {
     pub values: Vec<Cow<'a, [f64]>>,
     pub statistic: &'a dyn Statistic,
     pub estimate: f64,
@@ -111,7 +111,7 @@ pub(super) struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     /// With the plan of the ordinary bootstrap. The estimate may be NaN.
-    pub(super) fn new(
+    pub(crate) fn new(
         values: Vec<Cow<'a, [f64]>>,
         statistic: &'a dyn Statistic,
         seed: u64,
@@ -125,29 +125,29 @@ impl<'a> Sample<'a> {
         Ok(sample)
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.values[0].len()
     }
 
-    pub(super) fn columns(&self) -> Vec<&[f64]> {
+    pub(crate) fn columns(&self) -> Vec<&[f64]> {
         self.values.iter().map(AsRef::as_ref).collect()
     }
 
     /// The same sample under another plan, without progress reports.
-    pub(super) fn replanned(&self, plan: Plan) -> Sample<'_> {
+    pub(crate) fn replanned(&self, plan: Plan) -> Sample<'_> {
         let values = self.columns().into_iter().map(Cow::Borrowed).collect();
         Sample { values, plan, monitor: self.monitor.quiet(), ..*self }
     }
 }
 
-pub(super) struct Design<'a> {
+pub(crate) struct Design<'a> {
     pub samples: Vec<Sample<'a>>,
     pub n_missing: usize,
     pub notes: Vec<Note>,
 }
 
 impl<'a> Design<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         data: &Data<'a>,
         statistic: &'a dyn Statistic,
         seed: u64,
@@ -184,20 +184,20 @@ impl<'a> Design<'a> {
         Ok(design)
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.samples.iter().map(Sample::len).sum()
     }
 
-    pub(super) fn estimate(&self) -> f64 {
+    pub(crate) fn estimate(&self) -> f64 {
         self.samples.iter().map(|sample| sample.sign * sample.estimate).sum()
     }
 
-    pub(super) fn is_constant(&self) -> bool {
+    pub(crate) fn is_constant(&self) -> bool {
         self.samples.iter().all(|sample| sample.values.iter().all(|column| is_constant(column)))
     }
 
     /// Gives each sample a scheme with smaller resamples, by default of n to the power `power`.
-    pub(super) fn plan_reduced(
+    pub(crate) fn plan_reduced(
         &mut self,
         scheme: Scheme,
         size: Size,
@@ -232,7 +232,7 @@ impl<'a> Design<'a> {
     }
 
     /// Refuses or warns of a scheme that ignores the order of rows where that matters.
-    pub(super) fn check_independence(&mut self, scheme: Scheme, remedy: &str) -> Result<()> {
+    pub(crate) fn check_independence(&mut self, scheme: Scheme, remedy: &str) -> Result<()> {
         if scheme.has_blocks() || scheme == Scheme::Subseries {
             return Ok(());
         }

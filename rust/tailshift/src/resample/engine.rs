@@ -5,8 +5,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::design::{Design, Sample};
-use super::scheme::{Marks, Scheme};
-use super::shortcuts;
+use super::draw::scheme::{Marks, Scheme};
+use super::draw::shortcuts;
 use super::statistic::Resamples;
 use crate::limits::require_feasible;
 use crate::rng::stream;
@@ -17,7 +17,7 @@ const BATCH: usize = 1 << 15;
 
 /// The statistic on each resample, and the number of rows behind it.
 #[derive(Default)]
-pub(super) struct Replicates {
+pub(crate) struct Replicates {
     pub values: Vec<f64>,
     /// Empty where all have the plan's size.
     pub sizes: Vec<u32>,
@@ -43,7 +43,7 @@ pub(crate) fn in_parallel<T: Send>(
 }
 
 impl Sample<'_> {
-    pub(super) fn evaluate(&self, resamples: &Resamples) -> Result<Vec<f64>> {
+    pub(crate) fn evaluate(&self, resamples: &Resamples) -> Result<Vec<f64>> {
         let values = self.statistic.evaluate_many(&self.columns(), resamples)?;
         if values.len() != resamples.ends.len() {
             return Err(Error::Unsuitable(
@@ -65,7 +65,7 @@ impl Sample<'_> {
     }
 
     /// The statistic on `count` resamples of about `size` rows, which `draw` appends by their number.
-    pub(super) fn evaluate_all(
+    pub(crate) fn evaluate_all(
         &self,
         count: usize,
         size: usize,
@@ -83,7 +83,7 @@ impl Sample<'_> {
     }
 
     /// Appends resample `number`, with its repeats even if the scheme is sufficient.
-    pub(super) fn draw(&self, draws: Draws, number: usize, marks: &mut Marks, rows: &mut Vec<u32>) {
+    pub(crate) fn draw(&self, draws: Draws, number: usize, marks: &mut Marks, rows: &mut Vec<u32>) {
         if draws.is_exhaustive {
             self.plan.enumerate(number, rows);
         } else {
@@ -92,14 +92,14 @@ impl Sample<'_> {
     }
 
     /// The statistic on the resamples of [`draw`](Self::draw), or on ones of the same law.
-    pub(super) fn replicates(&self, draws: Draws) -> Result<Replicates> {
+    pub(crate) fn replicates(&self, draws: Draws) -> Result<Replicates> {
         match shortcuts::replicates(self, draws) {
             Some(values) => Ok(Replicates { values: values?, sizes: Vec::new() }),
             None => self.plain_replicates(draws),
         }
     }
 
-    pub(super) fn plain_replicates(&self, draws: Draws) -> Result<Replicates> {
+    pub(crate) fn plain_replicates(&self, draws: Draws) -> Result<Replicates> {
         require_feasible(draws.count as f64 * self.plan.size as f64, "n_resamples", draws.count)?;
         self.evaluate_all(draws.count, self.plan.size, |number, marks, rows| {
             let first = rows.len();
@@ -111,7 +111,7 @@ impl Sample<'_> {
     }
 
     /// What turns θ* - θ̂ on `size` rows out of `population` into a deviation of the whole sample.
-    pub(super) fn scaling(&self, size: usize, population: usize) -> f64 {
+    pub(crate) fn scaling(&self, size: usize, population: usize) -> f64 {
         let ratio = (size as f64 / self.len() as f64).powf(self.rate);
         // Without replacement a resample varies less. The correction is known only at this rate.
         let is_finite = !self.plan.scheme.repeats_rows() && (self.rate - 0.5).abs() < 0.1;
@@ -119,7 +119,7 @@ impl Sample<'_> {
     }
 
     /// Each replicate less `centre`, scaled to the whole sample.
-    pub(super) fn deviations(&self, replicates: &Replicates, centre: f64) -> Vec<f64> {
+    pub(crate) fn deviations(&self, replicates: &Replicates, centre: f64) -> Vec<f64> {
         let usual = self.scaling(self.plan.size, self.len());
         let scaling = |number: usize| match replicates.sizes.get(number) {
             Some(&size) if size as usize != self.plan.size => {
@@ -137,19 +137,19 @@ impl Sample<'_> {
 }
 
 /// Collects resamples on one thread, and evaluates them whenever they fill a batch.
-pub(super) struct Queue<'a> {
+pub(crate) struct Queue<'a> {
     sample: &'a Sample<'a>,
     batch: Resamples,
     done: Replicates,
 }
 
 impl<'a> Queue<'a> {
-    pub(super) fn new(sample: &'a Sample<'a>) -> Self {
+    pub(crate) fn new(sample: &'a Sample<'a>) -> Self {
         Self { sample, batch: Resamples::default(), done: Replicates::default() }
     }
 
     /// Adds the one resample whose rows `draw` appends.
-    pub(super) fn push(&mut self, draw: impl FnOnce(&mut Vec<u32>)) -> Result<()> {
+    pub(crate) fn push(&mut self, draw: impl FnOnce(&mut Vec<u32>)) -> Result<()> {
         let first = self.batch.rows.len();
         draw(&mut self.batch.rows);
         self.sample.check_custom(&self.batch.rows[first..])?;
@@ -157,13 +157,13 @@ impl<'a> Queue<'a> {
     }
 
     /// Adds the resamples that `draw` appends, which must be valid.
-    pub(super) fn extend(&mut self, draw: impl FnOnce(&mut Resamples)) -> Result<()> {
+    pub(crate) fn extend(&mut self, draw: impl FnOnce(&mut Resamples)) -> Result<()> {
         draw(&mut self.batch);
         let is_full = self.batch.rows.len() * self.sample.values.len() >= 2 * BATCH;
         if is_full { self.flush() } else { Ok(()) }
     }
 
-    pub(super) fn finish(mut self) -> Result<Replicates> {
+    pub(crate) fn finish(mut self) -> Result<Replicates> {
         if !self.batch.ends.is_empty() {
             self.flush()?;
         }
@@ -184,20 +184,20 @@ impl<'a> Queue<'a> {
 
 /// How many resamples are taken, and whether they are all that there are.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Draws {
+pub(crate) struct Draws {
     pub count: usize,
     pub is_exhaustive: bool,
 }
 
 impl Draws {
-    pub(super) fn random(count: usize) -> Self {
+    pub(crate) fn random(count: usize) -> Self {
         Self { count, is_exhaustive: false }
     }
 }
 
 impl Design<'_> {
     /// All resamples if they number at most `wanted`, and otherwise that many at random.
-    pub(super) fn draws(&self, wanted: usize) -> Draws {
+    pub(crate) fn draws(&self, wanted: usize) -> Draws {
         match &self.samples[..] {
             [only] => only.plan.count(wanted).map(|count| Draws { count, is_exhaustive: true }),
             _ => None,
@@ -206,7 +206,7 @@ impl Design<'_> {
     }
 
     /// For each resample, the signed sum of what `parts` has for each sample.
-    pub(super) fn combine<T: AsRef<[f64]>>(&self, parts: impl IntoIterator<Item = T>) -> Vec<f64> {
+    pub(crate) fn combine<T: AsRef<[f64]>>(&self, parts: impl IntoIterator<Item = T>) -> Vec<f64> {
         let mut sums = Vec::new();
         for (sample, part) in self.samples.iter().zip(parts) {
             sums.resize(part.as_ref().len(), 0.0);
@@ -217,7 +217,7 @@ impl Design<'_> {
 }
 
 /// A note on the resamples with a statistic that is not finite, or an error if most are such.
-pub(super) fn note_undefined(values: &[f64]) -> Result<Option<Note>> {
+pub(crate) fn note_undefined(values: &[f64]) -> Result<Option<Note>> {
     let (undefined, count) =
         (values.iter().filter(|value| !value.is_finite()).count(), values.len());
     let text = format!("statistic is undefined or infinite on {undefined} of {count} resamples");

@@ -5,9 +5,9 @@
 //! The stationary bootstrap's length is (n G² / g²)^(1/3).
 
 use super::design::Sample;
-use super::influence;
-use super::scheme::Scheme;
+use super::draw::scheme::Scheme;
 use super::statistic::Shape;
+use super::statistic::influence;
 use crate::summary::{autocorrelation, autocorrelations, centred};
 use crate::{Monitor, Result};
 

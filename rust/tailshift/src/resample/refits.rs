@@ -1,9 +1,9 @@
 //! The bootstrap of a model that is costly to fit, and from which many numbers are read.
 
+use super::draw::scheme::{Marks, Plan, Scheme};
 use super::engine::in_parallel;
-use super::influence::skewness_acceleration;
-use super::law::Law;
-use super::scheme::{Marks, Plan, Scheme};
+use super::interval::law::Law;
+use super::statistic::influence::skewness_acceleration;
 use crate::rng::stream;
 use crate::{Monitor, Result};
 

@@ -6,9 +6,9 @@
 use std::borrow::Cow;
 
 use super::design::{Data, Design, Rate, Sample, Size};
+use super::draw::scheme::{Marks, Plan, Scheme};
 use super::engine::{Draws, in_parallel, note_undefined};
 use super::politis_white;
-use super::scheme::{Marks, Plan, Scheme};
 use super::statistic::Statistic;
 use super::tuning::size_grid;
 use crate::error::{require, require_between};

@@ -1,11 +1,11 @@
 //! The rate of convergence and the resample size, chosen from the data.
 
-use super::builtin::Builtin;
 use super::design::Sample;
+use super::draw::scheme::{Plan, Scheme};
 use super::engine::Draws;
-use super::kolmogorov_smirnov::Empirical;
-use super::scheme::{Plan, Scheme};
 use super::statistic::Statistic;
+use super::statistic::builtin::Builtin;
+use super::statistic::kolmogorov_smirnov::Empirical;
 use crate::ranks::sorted;
 use crate::summary::{first_max, sorted_quantile};
 use crate::{Error, Result};

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import polars as pl
 
-from . import _arguments as check
-from . import statistics
-from ._analysis import Analysis
-from ._fronts import groupable, run
-from ._input import Keys
-from ._result import Detail, Result
+from .. import _arguments as check
+from .. import statistics
+from .._analysis import Analysis
+from .._fronts import groupable, run
+from .._input import Keys
+from .._result import Detail, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +49,7 @@ class BlockLength(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the error curve or, where there is none, the series cut into blocks."""
-        from ._plots.resampling import plot_block_length
+        from .plots import plot_block_length
 
         return plot_block_length(self, ax)
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::influence;
-use super::statistic::{Resamples, Shape, Statistic};
+use super::{Resamples, Shape, Statistic};
 use crate::Result;
 use crate::error::require;
 use crate::pairs::{Runs, select, staircase};
@@ -172,7 +172,7 @@ impl Statistic for Builtin {
 
 /// The centred sums of squares and products of two columns, each in its own unit.
 #[derive(Clone, Copy)]
-pub(super) struct Moments {
+pub(crate) struct Moments {
     pub xx: f64,
     pub xy: f64,
     pub yy: f64,
@@ -185,7 +185,7 @@ impl Moments {
         Self::of_centred(&centred(x), &centred(y))
     }
 
-    pub(super) fn of_centred((x, x_unit): &(Vec<f64>, f64), (y, y_unit): &(Vec<f64>, f64)) -> Self {
+    pub(crate) fn of_centred((x, x_unit): &(Vec<f64>, f64), (y, y_unit): &(Vec<f64>, f64)) -> Self {
         Self { xx: dot(x, x), xy: dot(x, y), yy: dot(y, y), units: y_unit / x_unit }
     }
 

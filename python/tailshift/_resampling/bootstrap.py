@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from . import _arguments as check
-from . import statistics
-from ._analysis import Analysis
-from ._fronts import groupable, run
-from ._input import Keys
-from ._input.numbers import Floats
-from ._result import Detail, Result, figure, with_limits
+from .. import _arguments as check
+from .. import statistics
+from .._analysis import Analysis
+from .._fronts import groupable, run
+from .._input import Keys
+from .._input.numbers import Floats
+from .._result import Detail, Result, figure, with_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,7 +86,7 @@ class Bootstrap(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the resampling distribution, the estimate and the interval."""
-        from ._plots.resampling import plot_bootstrap
+        from .plots import plot_bootstrap
 
         return plot_bootstrap(self, ax)
 

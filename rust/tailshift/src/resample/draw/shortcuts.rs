@@ -3,19 +3,19 @@
 use rand::RngExt;
 use rand_distr::{Beta, Distribution};
 
-use super::design::Sample;
-use super::engine::{Draws, in_parallel};
 use super::scheme::{Plan, Scheme};
-use super::statistic::Shape;
 use super::summer::Summer;
 use crate::limits::require_feasible;
 use crate::ranks::sorted;
+use crate::resample::design::Sample;
+use crate::resample::engine::{Draws, in_parallel};
+use crate::resample::statistic::Shape;
 use crate::rng::stream;
 use crate::summary::{centred, interpolate, prefix_sums, quantile_rank};
 use crate::{Result, Stream};
 
 /// The replicates, if the statistic and the scheme have a shortcut.
-pub(super) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec<f64>>> {
+pub(crate) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec<f64>>> {
     let (x, plan) = (&sample.values[0][..], &sample.plan);
     if plan.custom.is_some() || draws.is_exhaustive {
         return None;
@@ -85,13 +85,13 @@ fn in_groups(
 }
 
 /// Prefix sums of the centred series, which make a block cost one subtraction.
-pub(super) struct BlockSums {
+pub(crate) struct BlockSums {
     sums: Vec<f64>,
     unit: f64,
 }
 
 impl BlockSums {
-    pub(super) fn new(x: &[f64]) -> Self {
+    pub(crate) fn new(x: &[f64]) -> Self {
         let (x, unit) = centred(x);
         Self { sums: prefix_sums(x), unit }
     }
@@ -129,7 +129,7 @@ impl BlockSums {
     }
 
     /// Each replicate's standard error, from the spread of its own blocks (Götze and Künsch).
-    pub(super) fn errors(&self, sample: &Sample<'_>, draws: Draws) -> Result<Vec<f64>> {
+    pub(crate) fn errors(&self, sample: &Sample<'_>, draws: Draws) -> Result<Vec<f64>> {
         let (plan, size) = (&sample.plan, sample.plan.size as f64);
         each(sample, draws, plan.size / plan.block_length as usize, |rng| {
             let [mut total, mut squares, mut mixed, mut lengths] = [0.0; 4];
@@ -150,7 +150,7 @@ impl BlockSums {
 
     /// The standard error of the mean from all circular blocks of `length`. Blocks miss dependence
     /// in proportion to 1 / length, so what doubling the length adds is added twice.
-    pub(super) fn error_of_mean(&self, length: usize) -> f64 {
+    pub(crate) fn error_of_mean(&self, length: usize) -> f64 {
         let n = self.sums.len() - 1;
         let variance = |length: usize| {
             let squares: f64 = (0..n).map(|start| self.block(start, length).powi(2)).sum();
@@ -164,7 +164,7 @@ impl BlockSums {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::resample::kolmogorov_smirnov::Empirical;
+    use crate::resample::statistic::kolmogorov_smirnov::Empirical;
     use crate::resample::{Builtin, Statistic};
     use crate::testing::noise;
 

@@ -4,7 +4,7 @@ use crate::distributions::{normal_cdf, normal_quantile};
 use crate::summary::{interpolate, mean, root_mean_square, select_pair, standard_deviation};
 
 /// The defined values of a resampling distribution.
-pub(super) struct Law {
+pub(crate) struct Law {
     values: Vec<f64>,
     /// Whether they are all that there are, and not a random sample of them.
     is_exact: bool,
@@ -12,15 +12,15 @@ pub(super) struct Law {
 
 impl Law {
     /// NaN is dropped, and infinity kept.
-    pub(super) fn new(values: impl IntoIterator<Item = f64>, is_exact: bool) -> Self {
+    pub(crate) fn new(values: impl IntoIterator<Item = f64>, is_exact: bool) -> Self {
         Self { values: values.into_iter().filter(|value| !value.is_nan()).collect(), is_exact }
     }
 
-    pub(super) fn mean(&self) -> f64 {
+    pub(crate) fn mean(&self) -> f64 {
         mean(&self.values)
     }
 
-    pub(super) fn standard_deviation(&self) -> f64 {
+    pub(crate) fn standard_deviation(&self) -> f64 {
         if self.is_exact || self.values.len() == 1 {
             root_mean_square(&self.values, self.mean())
         } else {
@@ -30,7 +30,7 @@ impl Law {
 
     /// Of an exact law, the least value with a share `p` at or below it. Of a sample of B, the
     /// value of rank (B + 1) p, which leaves a share `p` of the law below it on average.
-    pub(super) fn quantile(&mut self, p: f64) -> f64 {
+    pub(crate) fn quantile(&mut self, p: f64) -> f64 {
         let count = self.values.len() as f64;
         if self.values.is_empty() || p.is_nan() {
             return f64::NAN;
@@ -46,13 +46,13 @@ impl Law {
     }
 
     /// Whether a sample is too small to hold the `p`-quantile.
-    pub(super) fn is_beyond(&self, p: f64) -> bool {
+    pub(crate) fn is_beyond(&self, p: f64) -> bool {
         !self.is_exact && (self.values.len() + 1) as f64 * p.min(1.0 - p) < 1.0 - 1e-9
     }
 
     /// The level at which BCa reads the law, if a tenth of it lies on each side of the estimate.
     /// Values within `tolerance` of the estimate tie with it, and count half.
-    pub(super) fn accelerated(&self, p: f64, acceleration: f64, tolerance: f64) -> Option<f64> {
+    pub(crate) fn accelerated(&self, p: f64, acceleration: f64, tolerance: f64) -> Option<f64> {
         let below = self
             .values
             .iter()
@@ -64,7 +64,7 @@ impl Law {
     }
 
     /// The nearest values on the two sides of `value`, or `value` itself where there is none.
-    pub(super) fn neighbours(&self, value: f64, tolerance: f64) -> [f64; 2] {
+    pub(crate) fn neighbours(&self, value: f64, tolerance: f64) -> [f64; 2] {
         let below =
             self.values.iter().copied().filter(|&other| other < value - tolerance).reduce(f64::max);
         let above =

@@ -1,5 +1,9 @@
 //! What is computed from each resample.
 
+pub(super) mod builtin;
+pub(super) mod influence;
+pub(super) mod kolmogorov_smirnov;
+
 use crate::Result;
 use crate::summary::mean;
 
@@ -20,18 +24,18 @@ pub enum Shape {
 /// A batch of resamples, each a list of rows of the data.
 #[derive(Debug, Clone, Default)]
 pub struct Resamples {
-    pub(super) rows: Vec<u32>,
-    pub(super) ends: Vec<usize>,
+    pub(crate) rows: Vec<u32>,
+    pub(crate) ends: Vec<usize>,
 }
 
 impl Resamples {
     /// The one resample that is the data themselves.
-    pub(super) fn whole(n: usize) -> Self {
+    pub(crate) fn whole(n: usize) -> Self {
         Self { rows: (0..n as u32).collect(), ends: vec![n] }
     }
 
     /// Adds a resample for each `size` of `rows`.
-    pub(super) fn append_equal(&mut self, rows: &[u32], size: usize) {
+    pub(crate) fn append_equal(&mut self, rows: &[u32], size: usize) {
         let first = self.rows.len();
         self.rows.extend(rows);
         self.ends.extend((1..=rows.len() / size).map(|number| first + number * size));
@@ -74,7 +78,7 @@ impl Resamples {
     }
 
     /// Calls `function` on the columns of each resample.
-    pub(super) fn map(&self, columns: &[&[f64]], function: impl Fn(&[&[f64]]) -> f64) -> Vec<f64> {
+    pub(crate) fn map(&self, columns: &[&[f64]], function: impl Fn(&[&[f64]]) -> f64) -> Vec<f64> {
         let gathered: Vec<Vec<f64>> = columns.iter().map(|column| self.gather(column)).collect();
         let (mut start, mut resample) = (0, Vec::new());
         let each = self.ends.iter().map(|&end| {

@@ -7,9 +7,9 @@ use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::indices::Indices;
-use super::statistic::Resamples;
 use crate::Stream;
 use crate::options::choices;
+use crate::resample::statistic::Resamples;
 
 choices! {
     /// The built-in ways to resample.
@@ -46,7 +46,7 @@ impl Scheme {
         self != Self::Iid && !self.has_blocks()
     }
 
-    pub(super) fn repeats_rows(self) -> bool {
+    pub(crate) fn repeats_rows(self) -> bool {
         !matches!(self, Self::Sufficient | Self::Subsample | Self::Subseries)
     }
 }
@@ -68,7 +68,7 @@ pub(crate) struct Plan {
     /// The block length, or its mean; 1 without blocks.
     pub block_length: f64,
     pub custom: Option<Arc<dyn Resampler>>,
-    pub(super) starts: Indices,
+    pub(crate) starts: Indices,
 }
 
 impl Plan {
@@ -93,7 +93,7 @@ impl Plan {
 
     /// Visits the start and length of each run of consecutive rows. It may wrap around the end.
     #[inline(always)]
-    pub(super) fn runs(&self, rng: &mut Stream, mut visit: impl FnMut(usize, usize)) {
+    pub(crate) fn runs(&self, rng: &mut Stream, mut visit: impl FnMut(usize, usize)) {
         let mut left = self.size;
         if self.scheme == Scheme::Stationary {
             let mean = -1.0 / (-1.0 / self.block_length).ln_1p();
@@ -149,7 +149,7 @@ impl Plan {
     }
 
     /// The number of equally likely resamples, if it is at most `limit`.
-    pub(super) fn count(&self, limit: usize) -> Option<usize> {
+    pub(crate) fn count(&self, limit: usize) -> Option<usize> {
         let count = match self.scheme {
             _ if self.custom.is_some() => None,
             Scheme::Stationary => None,
@@ -163,7 +163,7 @@ impl Plan {
     }
 
     /// Appends resample number `number` of the [`count`](Self::count).
-    pub(super) fn enumerate(&self, mut number: usize, rows: &mut Vec<u32>) {
+    pub(crate) fn enumerate(&self, mut number: usize, rows: &mut Vec<u32>) {
         if self.scheme == Scheme::Subsample {
             let mut wanted = self.size;
             for row in 0..self.n {
@@ -220,7 +220,7 @@ impl Marks {
 
     /// Drops the repeats among `rows[first..]`, which are below `n`.
     #[inline]
-    pub(super) fn keep_distinct(&mut self, rows: &mut Vec<u32>, first: usize, n: usize) {
+    pub(crate) fn keep_distinct(&mut self, rows: &mut Vec<u32>, first: usize, n: usize) {
         self.cover(n);
         let (drawn, mut kept) = (&mut rows[first..], 0);
         for place in 0..drawn.len() {
@@ -233,7 +233,7 @@ impl Marks {
     }
 
     /// Adds to `batch` the distinct rows among each `size` of `drawn`.
-    pub(super) fn append_distinct(
+    pub(crate) fn append_distinct(
         &mut self,
         drawn: &[u32],
         size: usize,

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._input.numbers import Floats
-from .common import (
+from .._plots.common import (
     ESTIMATE,
     PLAIN,
     PROCESS,
@@ -18,9 +18,9 @@ from .common import (
 )
 
 if TYPE_CHECKING:
-    from .._block_length import BlockLength
-    from .._bootstrap import Bootstrap
-    from .._subsample_test import SubsampleTest
+    from .block_length import BlockLength
+    from .bootstrap import Bootstrap
+    from .subsample_test import SubsampleTest
 
 
 def _histogram(ax: Axes | None, values: Floats, label: str) -> Axes:

@@ -11,20 +11,20 @@
 //! | studentized | -se · the (1 - p)-quantile of d* / se* |
 //! | iterated | -Q at the (1 - p)-quantile of the share of d** ≤ d* |
 
-use super::bootstrap::Interval;
-use super::design::{Design, Sample};
-use super::engine::{Draws, Replicates};
-use super::influence::acceleration;
 use super::law::Law;
 use super::nested::Inner;
-use super::shortcuts::BlockSums;
-use super::statistic::{Shape, Statistic};
 use crate::distributions::normal_quantile;
+use crate::resample::bootstrap::Interval;
+use crate::resample::design::{Design, Sample};
+use crate::resample::draw::shortcuts::BlockSums;
+use crate::resample::engine::{Draws, Replicates};
+use crate::resample::statistic::influence::acceleration;
+use crate::resample::statistic::{Shape, Statistic};
 use crate::summary::standard_deviation;
 use crate::{Note, Result};
 
 /// Everything that was resampled, from which any interval can be read.
-pub(super) struct Resampled<'a> {
+pub(crate) struct Resampled<'a> {
     pub design: &'a Design<'a>,
     pub draws: Draws,
     pub replicates: Vec<Replicates>,
@@ -37,17 +37,17 @@ pub(super) struct Resampled<'a> {
 
 /// How the standard error of each resample is found.
 #[derive(PartialEq)]
-pub(super) enum Studentizer {
+pub(crate) enum Studentizer {
     Blocks,
     Formula,
     Nested,
 }
 
 impl Studentizer {
-    pub(super) fn of(design: &Design<'_>, draws: Draws) -> Self {
+    pub(crate) fn of(design: &Design<'_>, draws: Draws) -> Self {
         let sample @ Sample { plan, statistic, .. } = &design.samples[0];
         let keeps_order = plan.scheme.has_blocks()
-            || plan.scheme == super::Scheme::Subseries
+            || plan.scheme == crate::resample::Scheme::Subseries
             || plan.custom.is_some();
         if plan.scheme.has_blocks() && statistic.shape() == Shape::Mean && !draws.is_exhaustive {
             Self::Blocks
@@ -71,7 +71,7 @@ impl Statistic for ErrorOf<'_> {
 impl Resampled<'_> {
     /// The distances from the estimate for the chances `levels`, or `None` if the data do not
     /// admit this interval.
-    pub(super) fn distances(
+    pub(crate) fn distances(
         &mut self,
         interval: Interval,
         levels: &[f64],
@@ -117,7 +117,7 @@ impl Resampled<'_> {
     }
 
     /// Deviations this small are rounding error.
-    pub(super) fn tolerance(&self) -> f64 {
+    pub(crate) fn tolerance(&self) -> f64 {
         let size: f64 = self.design.samples.iter().map(|sample| sample.estimate.abs()).sum();
         (1e-14 * size).max(1e-12 * self.law.standard_deviation())
     }
@@ -188,7 +188,8 @@ fn closed_form_errors(
     if *studentizer == Studentizer::Blocks {
         let sums = BlockSums::new(&sample.values[0]);
         // Geometric blocks reach further than fixed ones of their mean length.
-        let stretch = if sample.plan.scheme == super::Scheme::Stationary { 1.5 } else { 1.0 };
+        let stretch =
+            if sample.plan.scheme == crate::resample::Scheme::Stationary { 1.5 } else { 1.0 };
         let length = ((stretch * sample.plan.block_length).round() as usize).min(sample.len() / 2);
         return Ok((sums.error_of_mean(length.max(1)), sums.errors(sample, draws)?));
     }

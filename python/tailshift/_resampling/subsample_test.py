@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from . import _arguments as check
-from . import statistics
-from ._analysis import Analysis
-from ._fronts import groupable, run
-from ._input import Keys
-from ._input.numbers import Floats
-from ._result import Detail, Result, figure
+from .. import _arguments as check
+from .. import statistics
+from .._analysis import Analysis
+from .._fronts import groupable, run
+from .._input import Keys
+from .._input.numbers import Floats
+from .._result import Detail, Result, figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,7 @@ class SubsampleTest(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the subsampling distribution and the observed statistic."""
-        from ._plots.resampling import plot_subsample_test
+        from .plots import plot_subsample_test
 
         return plot_subsample_test(self, ax)
 

@@ -10,7 +10,7 @@ use crate::Stream;
 /// Pages of 256 values get Poisson numbers of draws, which given their total are multinomial, and
 /// the few draws that remain go anywhere. Within a page a random byte is an index, and the values
 /// are in the fastest cache.
-pub(super) struct Summer<'a> {
+pub(crate) struct Summer<'a> {
     values: &'a [f64],
     size: usize,
     anywhere: Indices,
@@ -21,7 +21,7 @@ pub(super) struct Summer<'a> {
 }
 
 impl<'a> Summer<'a> {
-    pub(super) fn new(values: &'a [f64], size: usize) -> Self {
+    pub(crate) fn new(values: &'a [f64], size: usize) -> Self {
         // Two standard deviations short of `size`, so that the total seldom passes it.
         let per_value = (size as f64 - 2.0 * (size as f64).sqrt()) / values.len() as f64;
         let pays = per_value > 0.25 && values.len() >= 512;
@@ -35,7 +35,7 @@ impl<'a> Summer<'a> {
     }
 
     /// One sum for each stream. They take each page in turn, while it is in the cache.
-    pub(super) fn sums(&self, streams: &mut [Stream]) -> Vec<f64> {
+    pub(crate) fn sums(&self, streams: &mut [Stream]) -> Vec<f64> {
         let Some(per_page) = &self.per_page else {
             return streams
                 .iter_mut()

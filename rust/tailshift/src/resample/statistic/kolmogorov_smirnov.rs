@@ -1,6 +1,6 @@
 //! The largest distance between a sample's distribution function and another.
 
-use super::statistic::Statistic;
+use super::Statistic;
 use crate::distributions::normal_cdf;
 use crate::ranks::sorted;
 
@@ -28,7 +28,7 @@ impl<F: Fn(f64) -> f64 + Sync> Statistic for KolmogorovSmirnov<F> {
 }
 
 /// The distance from the empirical law of a sorted sample.
-pub(super) struct Empirical(pub Vec<f64>);
+pub(crate) struct Empirical(pub Vec<f64>);
 
 impl Statistic for Empirical {
     fn evaluate(&self, columns: &[&[f64]]) -> f64 {

@@ -1,13 +1,13 @@
 //! The second level of resampling, for studentized and iterated intervals.
 
-use super::design::{Design, Sample};
-use super::engine::{Draws, Queue, Replicates, in_parallel};
-use super::scheme::{Marks, Plan, Scheme};
 use crate::Result;
+use crate::resample::design::{Design, Sample};
+use crate::resample::draw::scheme::{Marks, Plan, Scheme};
+use crate::resample::engine::{Draws, Queue, Replicates, in_parallel};
 use crate::rng::{derive, stream};
 
 /// Second-level resamples: how many from each first-level one, and their size for each sample.
-pub(super) struct Inner {
+pub(crate) struct Inner {
     pub count: usize,
     pub sizes: Vec<usize>,
 }
@@ -15,7 +15,7 @@ pub(super) struct Inner {
 impl Design<'_> {
     /// For each first-level resample, `summarise` of its number and its second-level deviations,
     /// which are scaled to the whole sample. `outer` holds each sample's plain replicates.
-    pub(super) fn nested(
+    pub(crate) fn nested(
         &self,
         draws: Draws,
         outer: &[Replicates],

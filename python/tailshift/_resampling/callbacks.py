@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import TailshiftError
-from ._input.numbers import Floats
+from .._errors import TailshiftError
+from .._input.numbers import Floats
 
 
 def _unmasked(returned: Any) -> Any:

@@ -2,18 +2,18 @@
 
 use rayon::prelude::*;
 
+use super::Shape;
 use super::builtin::Moments;
-use super::design::Sample;
-use super::statistic::Shape;
 use crate::Result;
 use crate::ranks::sorted;
+use crate::resample::design::Sample;
 use crate::summary::{centred, dot, interpolate, mean, quantile_rank, sum_by};
 
 /// Where a pass over all rows would be dear, dependence is judged on this many at the start.
-pub(super) const HEAD: usize = 10_000;
+pub(crate) const HEAD: usize = 10_000;
 
 /// For the standard deviation to the given `power`.
-pub(super) fn of_spread(x: &[f64], power: i32) -> Vec<f64> {
+pub(crate) fn of_spread(x: &[f64], power: i32) -> Vec<f64> {
     let ((x, unit), n) = (centred(x), x.len() as f64);
     let total = dot(&x, &x);
     let without =
@@ -21,7 +21,7 @@ pub(super) fn of_spread(x: &[f64], power: i32) -> Vec<f64> {
     x.iter().map(|value| -(unit * without(value)).powi(power)).collect()
 }
 
-pub(super) fn of_moments(x: &[f64], y: &[f64], statistic: impl Fn(Moments) -> f64) -> Vec<f64> {
+pub(crate) fn of_moments(x: &[f64], y: &[f64], statistic: impl Fn(Moments) -> f64) -> Vec<f64> {
     let (x, y, n) = (centred(x), centred(y), x.len() as f64);
     let (all, lift) = (Moments::of_centred(&x, &y), n / (n - 1.0));
     let without = |(x, y): (&f64, &f64)| Moments {
@@ -33,12 +33,12 @@ pub(super) fn of_moments(x: &[f64], y: &[f64], statistic: impl Fn(Moments) -> f6
     x.0.iter().zip(&y.0).map(|row| -statistic(without(row))).collect()
 }
 
-pub(super) fn of_ratio(x: &[f64], y: &[f64]) -> Vec<f64> {
+pub(crate) fn of_ratio(x: &[f64], y: &[f64]) -> Vec<f64> {
     let (x_mean, y_mean, n) = (mean(x), mean(y), x.len() as f64);
     x.iter().zip(y).map(|(x, y)| -(x_mean - x / n) / (y_mean - y / n)).collect()
 }
 
-pub(super) fn of_quantile(x: &[f64], p: f64) -> Vec<f64> {
+pub(crate) fn of_quantile(x: &[f64], p: f64) -> Vec<f64> {
     let sorted = sorted(x);
     let (rank, fraction) = quantile_rank(x.len() - 1, p);
     // Without `value`, every rank at or above its own is filled from one further up.
@@ -50,14 +50,14 @@ pub(super) fn of_quantile(x: &[f64], p: f64) -> Vec<f64> {
 }
 
 /// Leaving a value out changes the trimmed sum by its winsorised self.
-pub(super) fn of_trimmed_mean(x: &[f64], share: f64) -> Vec<f64> {
+pub(crate) fn of_trimmed_mean(x: &[f64], share: f64) -> Vec<f64> {
     let (sorted, cut) = (sorted(x), (share * (x.len() - 1) as f64) as usize);
     x.iter().map(|value| value.clamp(sorted[cut], sorted[x.len() - 1 - cut])).collect()
 }
 
 /// For signed ranks about `centre`, and the Hodges-Lehmann estimate that zeroes them: how many of
 /// a value's averages with the others lie above the centre, less those below.
-pub(super) fn of_reflection(x: &[f64], centre: f64) -> Vec<f64> {
+pub(crate) fn of_reflection(x: &[f64], centre: f64) -> Vec<f64> {
     let sorted = sorted(x);
     let count = |value: &f64| {
         let mirror = centre - (value - centre);
@@ -70,7 +70,7 @@ pub(super) fn of_reflection(x: &[f64], centre: f64) -> Vec<f64> {
 /// For a statistic without a formula: the influence of each group of consecutive rows near the
 /// start, and the size of those groups. A group is overwritten and not left out, because a function
 /// of a series may rely on its length.
-pub(super) fn of_stretches(sample: &Sample<'_>) -> Result<(Vec<f64>, usize)> {
+pub(crate) fn of_stretches(sample: &Sample<'_>) -> Result<(Vec<f64>, usize)> {
     let n = sample.len();
     let covered = n.min(HEAD);
     let size = covered.div_ceil((200_000_000 / n).clamp(100, 1000));
@@ -85,7 +85,7 @@ pub(super) fn of_stretches(sample: &Sample<'_>) -> Result<(Vec<f64>, usize)> {
 }
 
 /// BCa's acceleration. Without a closed form, the jackknife leaves out `groups` interleaved sets.
-pub(super) fn acceleration(sample: &Sample<'_>, groups: usize) -> Result<f64> {
+pub(crate) fn acceleration(sample: &Sample<'_>, groups: usize) -> Result<f64> {
     let n = sample.len();
     if let (Shape::Quantile(p), 10_000..) = (sample.statistic.shape(), n) {
         // The influence takes two values, so its skewness is known without a pass over the data.
@@ -106,7 +106,7 @@ pub(super) fn acceleration(sample: &Sample<'_>, groups: usize) -> Result<f64> {
 }
 
 /// A sixth of the skewness of the mean `influence`, or 0 where that is undefined.
-pub(super) fn skewness_acceleration(influence: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn skewness_acceleration(influence: impl IntoIterator<Item = f64>) -> f64 {
     let defined: Vec<f64> = influence.into_iter().filter(|value| value.is_finite()).collect();
     let (influence, _) = centred(&defined);
     let acceleration =

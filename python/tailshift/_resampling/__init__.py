@@ -1,0 +1,1 @@
+"""Intervals, p-values and block lengths by resampling."""
