@@ -115,9 +115,9 @@ const ONE_COLUMN: &str = "it is for one column; use 'auto'";
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Monitor;
     use crate::shift::{Aspect, change_points, shift_test};
     use crate::testing::noise;
+    use crate::{Error, Monitor};
 
     #[test]
     fn every_model_can_be_cancelled() {
