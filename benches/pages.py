@@ -40,6 +40,7 @@ PAGES = {
             "seasons",
             "subsampling",
             "intervals",
+            "groups",
             "threshold",
             "extremal_index",
             "return_levels",

@@ -17,7 +17,7 @@ GROUPS = {
     "Extremes": "extremal_index ExtremalIndex extremal_index_path "
     "decluster cluster_labels plot_clusters select_threshold ThresholdChoice",
     "Return levels": "return_level ReturnLevels",
-    "Resampling": "bootstrap Bootstrap subsample_test SubsampleTest "
+    "Resampling": "bootstrap Bootstrap bootstrap_many BootstrapMany subsample_test SubsampleTest "
     "block_length BlockLength of_means statistics",
     "The rest": "read_table expr simulate datasets set_threads TailshiftError TailshiftWarning",
 }

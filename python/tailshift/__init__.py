@@ -13,6 +13,7 @@ atexit.register(_core.finish_callbacks)
 __all__ = [
     "BlockLength",
     "Bootstrap",
+    "BootstrapMany",
     "ChangePoints",
     "ExtremalIndex",
     "JointChangePoints",
@@ -27,6 +28,7 @@ __all__ = [
     "ThresholdChoice",
     "block_length",
     "bootstrap",
+    "bootstrap_many",
     "change_points",
     "cluster_labels",
     "datasets",
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
     from . import datasets, expr, simulate, statistics
     from ._resampling.block_length import BlockLength, block_length
     from ._resampling.bootstrap import Bootstrap, bootstrap
+    from ._resampling.bootstrap_many import BootstrapMany, bootstrap_many
     from ._decluster import cluster_labels, decluster, plot_clusters
     from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
     from ._extremes.return_level import ReturnLevels, return_level
@@ -71,6 +74,7 @@ else:
     _HOMES = {
         "_resampling.block_length": ["BlockLength", "block_length"],
         "_resampling.bootstrap": ["Bootstrap", "bootstrap"],
+        "_resampling.bootstrap_many": ["BootstrapMany", "bootstrap_many"],
         "_decluster": ["cluster_labels", "decluster", "plot_clusters"],
         "_extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
         "_extremes.return_level": ["ReturnLevels", "return_level"],

@@ -10,6 +10,7 @@ import polars as pl
 from . import _core
 from ._errors import TailshiftError, warn
 from ._input import Batch
+from ._input.labels import Labels
 from ._input.times import Clock
 from ._progress import progress_bar
 from ._result import Observed, Result, Schema, TimeOf, details, frame_types, schema
@@ -48,6 +49,8 @@ class Analysis:
     refuses_missing: bool = False
     joint: type[Result] | None = None
     """The result for several columns, if they have an analysis of their own."""
+    labels: Labels = ()
+    """They follow the values as further columns."""
 
     def of_columns(self, names: Sequence[str]) -> "Analysis":
         """The analysis that suits value columns of these names."""

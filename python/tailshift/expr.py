@@ -21,6 +21,7 @@ from ._extremes import return_level as _return_level
 from ._fronts import IN_EXPRESSION
 from ._resampling import block_length as _block_length
 from ._resampling import bootstrap as _bootstrap
+from ._resampling import bootstrap_many as _bootstrap_many
 from ._resampling import subsample_test as _subsample_test
 from ._shifts import change_points as _change_points
 from ._shifts import shift_test as _shift_test
@@ -28,6 +29,7 @@ from ._shifts import shift_test as _shift_test
 __all__ = [
     "block_length",
     "bootstrap",
+    "bootstrap_many",
     "change_points",
     "cluster_labels",
     "decluster",
@@ -94,6 +96,13 @@ def bootstrap(
 ) -> pl.Expr:
     """`ts.bootstrap` as an expression."""
     return _build(_bootstrap.bootstrap, column, time, options)
+
+
+def bootstrap_many(
+    column: Column | Sequence[Column], *, time: Column | None = None, **options: Any
+) -> pl.Expr:
+    """`ts.bootstrap_many` as an expression."""
+    return _build(_bootstrap_many.bootstrap_many, column, time, options)
 
 
 def subsample_test(

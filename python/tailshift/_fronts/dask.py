@@ -12,6 +12,7 @@ from .._analysis import Analysis
 from .._errors import TailshiftError
 from .._input import Source, key_names, read, read_times, resolve_name
 from .._input.foreign import as_series
+from .._input.labels import label_names
 from .._input.names import is_name
 from .._input.numbers import is_text
 from .._input.time_text import deciding_cells
@@ -45,9 +46,12 @@ class _Call:
         times = times.take(np.arange(len(self.deciding), len(times))) if self.deciding else times
         groups = rows.groupby(self.keys, dropna=False, observed=True, sort=False).ngroup()
         others = [_ORDER, _INDEX, *([self.time, *self.keys] if self.column is None else [])]
-        wanted = rows.drop(columns=others, errors="ignore")
+        labelled = _labelled(self.analysis, list(rows.columns))
+        wanted = rows.drop(
+            columns=[name for name in others if name not in labelled], errors="ignore"
+        )
         keys = pl.DataFrame({_GROUP: groups.to_numpy(np.int64)})
-        return replace(read(wanted, self.column, times), keys=keys)
+        return replace(read(wanted, self.column, times, labels=self.analysis.labels), keys=keys)
 
 
 def distributed(
@@ -96,6 +100,7 @@ def _shuffled(
         table = table.reset_index()
     names = list(table.columns)
     keys, time = key_names(by, names), resolve_name("time", time, names)
+    kept += _labelled(analysis, names)
     if column is not None:
         wanted = column if isinstance(column, list | tuple) else [column]
         values = [resolve_name("column", name, names) for name in wanted]
@@ -112,6 +117,16 @@ def _shuffled(
     return numbered.shuffle(on=keys, ignore_index=True, shuffle_method=method), _Call(
         analysis, column, time, keys, deciding
     )
+
+
+def _labelled(analysis: Analysis, names: list[Any]) -> list[Any]:
+    """The columns that hold its labels."""
+    found = []
+    for argument, given in analysis.labels:
+        if not (own := label_names(argument, given, names)):
+            raise check.refusal(argument, given, "a Dask DataFrame needs the name of a column")
+        found += own
+    return found
 
 
 def _deciding(column: Any) -> Any:

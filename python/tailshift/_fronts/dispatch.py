@@ -55,14 +55,16 @@ def run(
 
         return gridded(analysis, data, column, time, progress, adjust)
     if by is None:
-        source = read(data, column, time)
+        source = read(data, column, time, labels=analysis.labels)
         batch = build_batch(source.columns, source.times)
         return analysis.of_columns(source.names).single(batch, source.name, progress)
     if is_from(data, "dask"):
         from .dask import distributed
 
         return distributed(analysis, data, column, time, by, adjust)
-    return adjusted(grouped(analysis, read(data, column, time, by), progress), adjust)
+    return adjusted(
+        grouped(analysis, read(data, column, time, by, analysis.labels), progress), adjust
+    )
 
 
 def run_by_row(

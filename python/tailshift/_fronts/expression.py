@@ -14,6 +14,7 @@ from .._analysis import Analysis, add_note
 from .._errors import TailshiftError
 from .._input import Batch, Times, build_batch, read_times, to_floats
 from .._input.batch import Positions
+from .._input.labels import codes
 from .._input.numbers import is_text
 from .rows import Labeller, labels_of
 
@@ -46,6 +47,7 @@ def _mapped(
 ) -> pl.Expr:
     wanted = column if isinstance(column, list | tuple) and column else [column]
     values = [_as_expression("column", item) for item in wanted]
+    values += [_as_labels(*each) for each in analysis.labels]
     times = [] if time is None else [_as_expression("time", time)]
     no_rows = build_batch([np.empty(0)] * len(values), None, np.empty(0, np.intp))
     analysis.compute(no_rows, progress=False)  # Refuses bad options before the query runs.
@@ -57,7 +59,7 @@ def _mapped(
     inputs = [item.implode() for item in values + times]
     unused = [selector.head(0).implode() for selector in selectors]
     # Imploded groups are rows, so polars may hand over many at once, or split them as it likes.
-    call = partial(_call, function, len(values), len(inputs))
+    call = partial(_call, function, len(values), [name for name, _ in analysis.labels], len(inputs))
     return pl.map_batches(inputs + unused, call, is_elementwise=True)
 
 
@@ -69,13 +71,24 @@ def _as_expression(argument: str, column: Any) -> pl.Expr:
     return column
 
 
+def _as_labels(argument: str, given: Any) -> pl.Expr:
+    if not isinstance(given, list | tuple) or not given:
+        return _as_expression(argument, given)
+    parts = [_as_expression(argument, part).alias(str(at)) for at, part in enumerate(given)]
+    return pl.struct(parts)
+
+
 def _call(
-    function: Callable[..., pl.Series], n_values: int, n_inputs: int, lists: Any
+    function: Callable[..., pl.Series], n_values: int, labels: list[str], n_inputs: int, lists: Any
 ) -> pl.Series:
+    """The last of the `n_values` are those of the arguments `labels`."""
     lists = lists[:n_inputs]
     flat = [item.explode(empty_as_null=False, keep_nulls=False) for item in lists]
     lengths = [item.list.len().fill_null(0).to_numpy().astype(np.intp) for item in lists]
     try:
+        for place, argument in enumerate(labels, n_values - len(labels)):
+            parts = flat[place].struct.unnest() if flat[place].dtype == pl.Struct else [flat[place]]
+            flat[place] = pl.Series(argument, codes(argument, *parts))
         batch = _batch(flat, lengths, n_values)
     except TailshiftError as error:
         if any(is_text(item.dtype) for item in flat):

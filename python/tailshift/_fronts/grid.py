@@ -14,7 +14,8 @@ from .. import _core
 from .._analysis import Analysis, Columns
 from .._errors import TailshiftError
 from .._input import Batch, Times, build_batch, to_floats
-from .._input.labelled import time_axis, variables_of
+from .._input.labelled import labels_in, time_axis, variables_of
+from .._input.labels import codes
 from .._input.numbers import refuse_too_long
 from .._result import TimeOf, schema
 from .grouped import warn_once
@@ -23,8 +24,8 @@ from .rows import Labeller, labels_of
 Maps = dict[str, NDArray[Any]]
 # The tables of a result that a map counts.
 _COUNTED = "changes", "bends", "clusters"
-# The table of return levels gives maps with this further dimension.
-_PERIODS = "return_period"
+# A table with one of these columns gives maps with it as a further dimension. An option lists it.
+_FURTHER = {"return_period": "return_periods", "name": "statistic_names"}
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,13 @@ class _Cells:
                     np.array(columns[name]["owner"], np.intp), minlength=len(errors)
                 )
                 maps[f"n_{name}"] = np.where(has_failed, np.nan, counts)
-            elif isinstance(kind, Mapping) and _PERIODS in kind:
-                count = len(self.analysis.options["return_periods"])
-                for field in (field for field in kind if field != _PERIODS):
-                    maps[field] = np.full((len(errors), count), np.nan)
-                    rows = np.array(columns[name][field], np.float64)
-                    maps[field][~has_failed] = rows.reshape(-1, count)
+            elif isinstance(kind, Mapping) and (further := _further(self.analysis)).keys() & kind:
+                shape = len(errors), *map(len, further.values())
+                for field in (field for field in kind if field not in further):
+                    blank = np.array("", object) if kind[field] == pl.String else np.array(np.nan)
+                    maps[field] = np.full(shape, blank)
+                    rows = np.array(columns[name][field], blank.dtype)
+                    maps[field][~has_failed] = rows.reshape(-1, shape[1])
             elif name == "seed" and self.analysis.options.get("seed") is not None:
                 maps[name] = np.full(len(errors), self.analysis.options["seed"], np.uint64)
             elif name == "columns":
@@ -120,8 +122,7 @@ def gridded(
     empty = replace(cells, progress=False).maps(
         *[np.empty((0, grid.sizes[dimension]))] * len(grids)
     )
-    periods = analysis.options.get("return_periods")
-    further = {} if periods is None else {_PERIODS: periods}
+    further = _further(analysis)
     for name in (empty.keys() | further.keys()) & set(grid.dims) - {dimension}:
         raise TailshiftError(f"the result has a variable {name!r}; rename that dimension")
     maps = xr.apply_ufunc(
@@ -177,6 +178,7 @@ def _prepared(
         raise check.refusal("time", time, "for a grid it must be the name of a dimension")
     dimension, times = time_axis(grids[0], time)
     refuse_too_long(grids[0].sizes[dimension])
+    grids += [_spread(data, *each, grids[0], dimension) for each in analysis.labels]
     if all(each.chunks is None for each in grids):
         return grids, dimension, _Cells(analysis, times, progress, warns=True)
     grid = next(each for each in grids if each.chunks is not None)
@@ -185,6 +187,25 @@ def _prepared(
         grid = grid.chunk({name: -1 if name == dimension else "auto" for name in grid.dims})
     grids = [each.chunk(grid.chunksizes) for each in grids]
     return grids, dimension, _Cells(analysis, times, progress=False, warns=False)
+
+
+def _further(analysis: Analysis) -> dict[str, list[Any]]:
+    options = analysis.options
+    further = {name: options[option] for name, option in _FURTHER.items() if option in options}
+    if None in further.values():
+        raise TailshiftError("a grid must know its statistics in advance; pass a list or a dict")
+    return further
+
+
+def _spread(data: Any, argument: str, given: Any, grid: Any, dimension: Any) -> Any:
+    """The numbers of the labels, in every cell."""
+    labels = labels_in(data, argument, given)
+    dimensions = labels.dims if isinstance(labels, xr.DataArray) else (dimension,)
+    numbers = codes(argument, labels.values.ravel() if isinstance(labels, xr.DataArray) else labels)
+    shape = [grid.sizes.get(name, 0) for name in dimensions]
+    if len(numbers) != np.prod(shape):
+        raise check.refusal(argument, given, f"it must have a label for each {dimension!r}")
+    return xr.DataArray(numbers.reshape(shape), dims=dimensions).broadcast_like(grid)
 
 
 def _texts(cells: list[str | None]) -> NDArray[np.object_]:

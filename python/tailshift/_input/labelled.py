@@ -63,3 +63,10 @@ def _holds_dates(coordinate: Any) -> bool:
     if coordinate.dtype.kind == "O" and coordinate.size:
         return is_from(coordinate.values[0], "cftime")
     return bool(coordinate.dtype.kind == "M")
+
+
+def labels_in(data: Any, argument: str, given: Any) -> Any:
+    """The coordinate or the variable that `given` names, or else `given` itself."""
+    if not isinstance(given, str):
+        return given
+    return data[resolve_name(argument, given, [*data.coords, *getattr(data, "data_vars", ())])]

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from .._arguments import refusal
 from .._errors import TailshiftError
 from .foreign import as_array, as_series, is_from
-from .labelled import time_axis, variables_of
+from .labelled import labels_in, time_axis, variables_of
+from .labels import Labels, codes, label_names
 from .names import is_name, key_names, resolve_name
 from .numbers import Floats, refuse_too_long, to_floats
 from .order import warn_if_newest_first
@@ -24,6 +25,7 @@ class Source:
     """The values, times and keys of a call, in the rows' original order."""
 
     columns: list[Floats]
+    """The values, and then the numbers of any labels."""
     names: list[str]
     times: Times | None = None
     keys: pl.DataFrame | None = None
@@ -33,7 +35,9 @@ class Source:
         return ", ".join(self.names)
 
 
-def read(data: Any, column: object, time: Any = None, by: object = None) -> Source:
+def read(
+    data: Any, column: object, time: Any = None, by: object = None, labels: Labels = ()
+) -> Source:
     """Pick out and convert the columns of a call."""
     if callable(column):
         raise refusal("column", column, "it must name a column; pass a function as statistic=")
@@ -41,6 +45,7 @@ def read(data: Any, column: object, time: Any = None, by: object = None) -> Sour
         raise TailshiftError("a Dask DataFrame needs by= and time=; or call .compute() on it first")
     if is_from(data, "xarray") and hasattr(data, "coords"):
         variables = variables_of(data, column)
+        labels = [(argument, labels_in(data, argument, given)) for argument, given in labels]
         data, column = variables[0], None
         if data.ndim == 1 and (time is None or isinstance(time, str)):
             time = time_axis(data, time)[1]
@@ -51,10 +56,12 @@ def read(data: Any, column: object, time: Any = None, by: object = None) -> Sour
         time = time_in_index(data.index) if time is None else time
         if time is None and data.index.inferred_type == "string":
             warn_if_newest_first({data.index.name or "index": data.index}, None, "data.index")
-        if data.ndim == 1 and (by is not None or isinstance(time, str)):
+        names_a_level = any(isinstance(given, str) for _, given in labels)
+        if data.ndim == 1 and (by is not None or isinstance(time, str) or names_a_level):
             data = data.to_frame("value" if data.name is None else data.name)
-    if (table := as_table(data, _names_in([*_listed(column), time, by]))) is not None:
-        return _read_table(table, column, time, by)
+    asked = _names_in([*_listed(column), time, by, *(given for _, given in labels)])
+    if (table := as_table(data, asked)) is not None:
+        return _read_table(table, column, time, by, labels)
     if column is not None and not isinstance(column, Hashable):
         remedy = "it must name a column. To compare two samples, pass bootstrap or subsample_test "
         raise refusal("column", column, remedy + "the tuple (x, y), or use hodges_lehmann(x, y)")
@@ -65,7 +72,7 @@ def read(data: Any, column: object, time: Any = None, by: object = None) -> Sour
         raise refusal("time", time, "the data are not a table; pass the times themselves")
     columns, name = _read_arrays(data), str(getattr(data, "name", None) or "value")
     names = [name] if len(columns) == 1 else [str(number) for number in range(len(columns))]
-    return Source(columns, names, _given_times(time))
+    return Source(columns + [codes(*each) for each in labels], names, _given_times(time))
 
 
 def sample(data: Any, argument: str) -> Floats:
@@ -123,13 +130,15 @@ def _is_sequence(item: object) -> bool:
     return hasattr(item, "__len__") and not isinstance(item, str | bytes)
 
 
-def _choose(table: Table, column: object, time: object, by: object) -> list[list[Any]]:
+def _choose(
+    table: Table, column: object, time: object, by: object, others: list[Any]
+) -> list[list[Any]]:
     """The names of the value columns, of the time column if `time` is a name, and of the keys."""
     names = [*table.columns, *table.levels]
     keys = [] if by is None else key_names(by, names)
     times = [resolve_name("time", time, names)] if is_name(time, names) else []
     if column is None:
-        column = [name for name in table.columns if name not in keys + times]
+        column = [name for name in table.columns if name not in keys + times + others]
         if len(column) != 1:
             listed = ", ".join(map(repr, column[:20])) or "none"
             raise refusal("column", None, f"name the column to analyse; the table has {listed}")
@@ -143,17 +152,26 @@ def _choose(table: Table, column: object, time: object, by: object) -> list[list
     return [[resolve_name("column", name, names) for name in wanted], times, keys]
 
 
-def _read_table(table: Table, column: object, time: Any, by: object) -> Source:
-    values, times, keys = _choose(table, column, time, by)
-    wanted = values + times + keys
+def _read_table(table: Table, column: object, time: Any, by: object, labels: Labels) -> Source:
+    named = [label_names(*each, [*table.columns, *table.levels]) for each in labels]
+    others = [name for names in named for name in names]
+    values, times, keys = _choose(table, column, time, by, others)
+    wanted = values + times + keys + others
     glanced = [name for name in table.timely if time is None and name not in wanted]
     found = dict(zip(wanted + glanced, table.fetch(wanted, glanced), strict=True))
     if not keys:
         _refuse_if_too_long(found[values[0]])
     groups = pl.DataFrame([as_series(found[key], str(key)) for key in keys]) if keys else None
-    warn_if_newest_first({name: found[name] for name in glanced}, groups)
+    if not labels:
+        warn_if_newest_first({name: found[name] for name in glanced}, groups)
+    columns = [_column(found[name], f"column {name!r}") for name in values]
+    for (argument, given), names in zip(labels, named, strict=True):
+        columns.append(codes(argument, *([found[name] for name in names] or [given])))
+        if len(columns[-1]) != len(columns[0]):
+            remedy = f"it has {len(columns[-1])} labels, and the table {len(columns[0])} rows"
+            raise refusal(argument, given, remedy)
     return Source(
-        [_column(found[name], f"column {name!r}") for name in values],
+        columns,
         list(map(str, values)),
         read_times(found[times[0]], str(times[0])) if times else _given_times(time),
         groups,

@@ -3,29 +3,15 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from .. import _arguments as check
 from .. import statistics
-from .._analysis import Analysis
 from .._fronts import groupable, run
 from .._input import Keys
 from .._input.numbers import Floats
 from .._result import Detail, Result, figure, with_limits
+from .drawing import Interval, Scheme, analysis_of, design_lines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Scheme = Literal[
-    "iid",
-    "moving",
-    "circular",
-    "nonoverlapping",
-    "stationary",
-    "m_out_of_n",
-    "sufficient",
-    "subsample",
-    "subseries",
-]
-Interval = Literal["auto", "percentile", "basic", "normal", "bca", "studentized", "iterated"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,22 +52,22 @@ class Bootstrap(Result):
     """The number of resamples taken."""
     n_inner: int | None
     """The number of second-level resamples of each, if there were any."""
+    paired: bool | None
+    """For two or more columns: whether their rows were drawn together, or apart."""
+    n_strata: int | None
+    """The number of strata, with `strata`."""
+    n_clusters: int | None
+    """The number of clusters, with `cluster`."""
 
     _title = "Bootstrap"
     _plots_series = False
 
     def _summary(self) -> list[tuple[str, str]]:
-        drawn = f"{self.n_resamples}" + (f" by {self.n_inner}" if self.n_inner else "")
-        drawn += f", {self.scheme}"
-        if self.block_length:
-            drawn += f", blocks of {self.block_length:.3g}"
-        elif self.scheme != "iid":
-            drawn += f", size {self.size}, rate {self.rate:.3g}"
         return [
             (self.statistic_name, with_limits(self.estimate, self.low, self.high)),
             ("interval", f"{100 * self.confidence_level:g}%, {self.interval}"),
             ("standard error", f"{figure(self.standard_error)} (bias {self.bias:.2g})"),
-            ("resamples", drawn),
+            *design_lines(self, self.rate),
         ]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -99,6 +85,9 @@ def bootstrap(
     time: Any = None,
     by: Keys | None = None,
     statistic: statistics.StatisticLike = "mean",
+    strata: Any = None,
+    cluster: Any = None,
+    paired: bool | None = None,
     scheme: Scheme = "iid",
     interval: Interval = "auto",
     block_length: float | None = None,
@@ -122,11 +111,16 @@ def bootstrap(
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.
         statistic: A name, one from `ts.statistics`, or a function of one array for each column.
+        strata: Resample within each stratum: a column's name, a list of names, or the labels. For
+            independent samples of their own lengths, a tuple with the labels of each.
+        cluster: Resample whole clusters, within any strata. It is given in the same ways.
+        paired: Whether the rows of several columns belong together. If False, they are independent
+            samples of any lengths. By default only the samples of a difference are.
         scheme: "iid" for independent rows; for a time series the blocks "stationary", "moving",
             "circular" or "nonoverlapping", or "subseries"; and "m_out_of_n", "sufficient" or
             "subsample" where the ordinary bootstrap fails.
-        interval: "percentile", "basic", "normal", "bca", "studentized" or "iterated". "auto" is the
-            best valid one for the scheme and the statistic.
+        interval: "percentile", "basic", "normal", "bca", "studentized" or "iterated"; for a
+            proportion also "clopper_pearson". "auto" is the best valid one.
         block_length: By default Politis and White's. For "stationary" it is the mean length.
         size: The size m of smaller resamples. By default n^(3/4) for an iterated interval, else
             n^(2/3) for "subsample" and √n for the others. "bickel_sakov" chooses from the data.
@@ -142,20 +136,10 @@ def bootstrap(
         missing: Whether rows with a null or NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
-    options = statistics._options(statistic, vectorized) | check.checked(
-        scheme=(check.text, scheme),
-        interval=(check.text, interval),
-        block_length=(check.optional(check.number), block_length),
-        size=(check.optional(check.count_or_rule), size),
-        inner_size=(check.optional(check.count), inner_size),
-        rate=(check.rate, rate),
-        n_resamples=(check.count, n_resamples),
-        n_inner=(check.optional(check.count), n_inner),
-        confidence_level=(check.number, confidence_level),
-        alternative=(check.text, alternative),
-        seed=(check.seed, seed),
-    )
-    analysis = Analysis("bootstrap", Bootstrap, options, takes_columns=True)
+    arguments = dict(locals())
+    resolved = statistics._resolve(statistic, vectorized)
+    options = {"specification": resolved, "statistic_name": repr(resolved)}
+    analysis = analysis_of("bootstrap", Bootstrap, [resolved], options, arguments)
     result: Bootstrap = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress
     )

@@ -15,12 +15,18 @@ from .._plots.common import (
     draw_error_curve,
     draw_series,
     label_time,
+    split_into_panels,
 )
 
 if TYPE_CHECKING:
     from .block_length import BlockLength
     from .bootstrap import Bootstrap
+    from .bootstrap_many import BootstrapMany
     from .subsample_test import SubsampleTest
+
+_MOST_PANELS, _MOST_NAMES = 8, 30
+_SPAN = 200
+"""Statistics share an axis if it is no longer than this many of the least standard error."""
 
 
 def _histogram(ax: Axes | None, values: Floats, label: str) -> Axes:
@@ -47,6 +53,34 @@ def plot_bootstrap(result: "Bootstrap", ax: Axes | None) -> Axes:
     ax.set_title(f"Bootstrap distribution, {result.scheme} scheme")
     ax.legend(fontsize="small")
     return ax
+
+
+def plot_bootstrap_many(result: "BootstrapMany", ax: Axes | None) -> Axes:
+    table, count = result.table, len(result.table)
+    ax = axes(ax, height=min(1.6 + 0.45 * count, 9))
+    estimates, errors = table["estimate"].to_numpy(), table["standard_error"].to_numpy()
+    shares_axis = count > _MOST_PANELS or np.ptp(estimates) + errors.max() <= _SPAN * errors.min()
+    panels = [ax] if shares_axis else split_into_panels(ax, count, shares_x=False)
+    level = f"{100 * result.confidence_level:g}%"
+    for panel, rows in zip(panels, table.iter_slices(count if shares_axis else 1), strict=True):
+        places = np.arange(len(rows))
+        limits = rows["joint_low", "joint_high", "low", "high"].to_numpy()
+        seen = np.append(limits[np.isfinite(limits)], rows["estimate"])
+        # An open limit runs off the axis.
+        margin = 0.08 * np.ptp(seen) or 0.5
+        ends = seen.min() - margin, seen.max() + margin
+        limits = np.clip(limits, *ends).T
+        panel.hlines(places, *limits[:2], color=PROCESS, linewidth=1, label=f"{level} jointly")
+        panel.hlines(places, *limits[2:], color=PROCESS, linewidth=4, label=f"{level} each")
+        panel.plot(rows["estimate"], places, "o", color=ESTIMATE, markersize=5, label="estimate")
+        step = len(rows) // _MOST_NAMES + 1
+        panel.set_yticks(places[::step], rows["name"][::step].to_list(), **PLAIN)
+        panel.set(xlim=ends, ylim=(len(rows) - 0.5, -0.5))
+    panels[0].set_title("Bootstrap intervals", loc="left")
+    panels[0].legend(
+        fontsize="small", ncols=3, loc="lower right", bbox_to_anchor=(1, 1), frameon=False
+    )
+    return panels[0]
 
 
 def plot_subsample_test(test: "SubsampleTest", ax: Axes | None) -> Axes:

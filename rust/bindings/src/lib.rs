@@ -6,6 +6,7 @@ mod batch;
 mod clock;
 mod columns;
 mod extremes;
+mod grouping;
 mod job;
 mod joint;
 mod levels;
@@ -63,7 +64,7 @@ mod _core {
         joint::{joint_change_points, joint_shift_test},
         levels::return_level,
         pool::set_threads,
-        resample::{block_length, bootstrap, subsample_test},
+        resample::{block_length, bootstrap, bootstrap_many, subsample_test},
         shift::{change_points, shift_test, shift_trace, u_quantile, u_quantile_process},
         shutdown::finish_callbacks,
         simulate::{ar1, model_a, model_b, model_c},

@@ -2,12 +2,15 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tailshift::resample::{self, BlockOptions, BootstrapOptions, Rate, Size, SubsampleOptions};
+use tailshift::resample::{
+    self, BlockOptions, Bootstrap, BootstrapOptions, Rate, Size, SubsampleOptions,
+};
 
 use crate::batch::Request;
 use crate::columns::{Columns, fields, keep_if};
+use crate::grouping::Grouping;
 use crate::job::Job;
-use crate::statistic::Specification;
+use crate::statistic::{Several, Specification};
 use crate::{CountOrRule, OrRaise, parse};
 
 fn size(given: Option<CountOrRule>) -> PyResult<Size> {
@@ -29,8 +32,8 @@ fn rate(given: Option<f64>) -> Rate {
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub(crate) struct BootstrapArguments {
-    specification: Specification,
+struct BootstrapArguments {
+    grouping: Grouping,
     scheme: String,
     interval: String,
     block_length: Option<f64>,
@@ -44,12 +47,9 @@ pub(crate) struct BootstrapArguments {
     seed: u64,
 }
 
-#[pyfunction]
-pub(crate) fn bootstrap<'py>(
-    py: Python<'py>,
-    request: Request<'py>,
-    arguments: BootstrapArguments,
-) -> PyResult<Bound<'py, PyDict>> {
+/// The options that both bootstraps have.
+fn bootstrap_options(arguments: &Bound<'_, PyAny>) -> PyResult<(BootstrapOptions, Grouping)> {
+    let arguments: BootstrapArguments = arguments.extract()?;
     let mut options = BootstrapOptions::default()
         .block_length(arguments.block_length)
         .size(size(arguments.size)?)
@@ -63,23 +63,81 @@ pub(crate) fn bootstrap<'py>(
     options.interval = parse(&arguments.interval)?;
     options.alternative = parse(&arguments.alternative)?;
     options.validate().or_raise()?;
+    Ok((options, arguments.grouping))
+}
+
+/// The fields that tell how the rows were drawn.
+fn add_design(columns: &Columns<'_, '_, Bootstrap>) -> PyResult<()> {
+    fields!(columns; block_length, size, inner_size, n_resamples, n_inner, paired, n_strata, n_clusters, n, n_missing);
+    Ok(())
+}
+
+fn add_estimate(columns: &Columns<'_, '_, Bootstrap>) -> PyResult<()> {
+    fields!(columns; estimate, low, high, standard_error, bias, rate, interval = |result| result.interval.name());
+    Ok(())
+}
+
+#[pyfunction]
+pub(crate) fn bootstrap<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: &Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (options, grouping) = bootstrap_options(arguments)?;
     let (mut job, detailed) = (Job::new(), request.detailed);
-    let chosen = arguments.specification.choose(&mut job)?;
+    let chosen =
+        arguments.get_item("specification")?.extract::<Specification>()?.choose(&mut job)?;
     let results = request.map(job, move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut result = chosen
-            .apply(&series, |data, statistic| resample::bootstrap(data, statistic, &options))?;
+        let mut result = chosen.apply(&series, Some(grouping), |data, statistic| {
+            resample::bootstrap(data, statistic, &options)
+        })?;
         keep_if(detailed, &mut result.distribution);
         Ok(result)
     })?;
     let columns = Columns::new(py, &results, |result| &result.notes)?;
-    fields!(columns;
-        estimate, low, high, standard_error, bias, block_length, size, inner_size, rate, n_resamples,
-        n_inner, n, n_missing,
-        interval = |result| result.interval.name(),
-        distribution = |result| columns.array(&result.distribution),
-    );
+    add_estimate(&columns).and(add_design(&columns))?;
+    fields!(columns; distribution = |result| columns.array(&result.distribution));
     Ok(columns.finish())
+}
+
+#[pyfunction]
+pub(crate) fn bootstrap_many<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
+    arguments: &Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (options, grouping) = bootstrap_options(arguments)?;
+    let (mut job, detailed) = (Job::new(), request.detailed);
+    let names = arguments.get_item("statistic_names")?.extract()?;
+    let several =
+        Several::choose(arguments.get_item("specification")?.extract()?, names, &mut job)?;
+    let results = request.map(job, move |series| {
+        let (options, table) =
+            (options.clone().monitor(series.monitor.clone()), grouping.table(&series)?);
+        let mut result = several
+            .apply(|statistics| resample::bootstrap_many(table.data(), statistics, &options))?;
+        result
+            .estimates
+            .iter_mut()
+            .for_each(|each| keep_if(detailed, &mut each.alone.distribution));
+        keep_if(detailed, &mut result.covariance);
+        Ok(result)
+    })?;
+    let columns = Columns::new(py, &results, |result| &result.notes)?;
+    fields!(columns;
+        covariance = |result| columns.matrix(result.covariance.len(), &result.covariance, Vec::as_slice),
+        distribution = |result| {
+            let rows = result.estimates[0].alone.distribution.len();
+            columns.matrix(rows, &result.estimates, |each| &each.alone.distribution)
+        },
+    );
+    let table = columns.table("table", |result| &result.estimates)?;
+    fields!(table; name = |each| each.name.as_str(), joint_low, joint_high);
+    add_estimate(&table.of(|each| &each.alone))?;
+    let first = columns.of(|result| &result.estimates[0].alone);
+    add_design(&first)?;
+    Ok(first.finish())
 }
 
 #[derive(FromPyObject)]
@@ -116,7 +174,7 @@ pub(crate) fn subsample_test<'py>(
     let chosen = arguments.specification.choose(&mut job)?;
     let tests = request.map(job, move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut test = chosen.apply(&series, |data, statistic| {
+        let mut test = chosen.apply(&series, None, |data, statistic| {
             resample::subsample_test(data, statistic, &options)
         })?;
         keep_if(detailed, &mut test.distribution);
@@ -162,8 +220,9 @@ pub(crate) fn block_length<'py>(
     let chosen = arguments.specification.choose(&mut job)?;
     let lengths = request.map(job, move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut length = chosen
-            .apply(&series, |data, statistic| resample::block_length(data, statistic, &options))?;
+        let mut length = chosen.apply(&series, None, |data, statistic| {
+            resample::block_length(data, statistic, &options)
+        })?;
         keep_if(detailed, &mut length.curve);
         Ok(length)
     })?;

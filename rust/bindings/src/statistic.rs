@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
-use tailshift::resample::{Builtin, Data, KolmogorovSmirnov, Resamples, Statistic};
+use tailshift::resample::{
+    Builtin, Data, Difference, KolmogorovSmirnov, Resamples, Statistic, Statistics,
+};
 
 use crate::OrRaise;
 use crate::batch::{Series, owned};
+use crate::grouping::Grouping;
 use crate::job::{Caller, Job};
 
 /// The fields of `tailshift.statistics.Statistic`.
@@ -19,7 +22,7 @@ pub(crate) struct Specification {
     two_samples: bool,
 }
 
-/// Takes the columns and the sizes of the resamples in them, and returns an array.
+/// Takes the columns and the sizes of the resamples in them, for all or for each, and returns an array.
 #[derive(Clone)]
 struct Function {
     function: Arc<Py<PyAny>>,
@@ -27,12 +30,17 @@ struct Function {
 }
 
 impl Function {
-    fn call(&self, columns: Vec<Vec<f64>>, sizes: Vec<usize>) -> tailshift::Result<Vec<f64>> {
+    fn new(function: Py<PyAny>, job: &mut Job) -> Self {
+        Self { function: Arc::new(function), caller: job.caller() }
+    }
+
+    fn call(&self, columns: Vec<Vec<f64>>, sizes: Vec<Vec<usize>>) -> tailshift::Result<Vec<f64>> {
         let function = Arc::clone(&self.function);
         self.caller.ask(move |py| {
             let columns: Vec<_> =
                 columns.into_iter().map(|column| column.into_pyarray(py)).collect();
-            let values = function.bind(py).call1((columns, sizes.into_pyarray(py)))?;
+            let sizes: Vec<_> = sizes.into_iter().map(|sizes| sizes.into_pyarray(py)).collect();
+            let values = function.bind(py).call1((columns, sizes))?;
             Ok(owned(&values.extract::<PyReadonlyArray1<'_, f64>>()?))
         })
     }
@@ -42,6 +50,24 @@ impl Function {
 struct Callback {
     function: Function,
     of_means: bool,
+}
+
+impl Callback {
+    /// For each column, its values and its rows in each resample.
+    fn call<'a>(
+        &self,
+        parts: impl Iterator<Item = (&'a [f64], &'a Resamples)>,
+        samples: &[Resamples],
+    ) -> tailshift::Result<Vec<f64>> {
+        if self.of_means {
+            return self
+                .function
+                .call(parts.map(|(values, rows)| rows.means(values)).collect(), Vec::new());
+        }
+        let sizes = samples.iter().map(|rows| rows.iter().map(<[u32]>::len).collect());
+        self.function
+            .call(parts.map(|(values, rows)| rows.gather(values)).collect(), sizes.collect())
+    }
 }
 
 impl Statistic for Callback {
@@ -54,13 +80,97 @@ impl Statistic for Callback {
         columns: &[&[f64]],
         resamples: &Resamples,
     ) -> tailshift::Result<Vec<f64>> {
-        if self.of_means {
-            return self
-                .function
-                .call(columns.iter().map(|column| resamples.means(column)).collect(), Vec::new());
+        self.call(
+            columns.iter().map(|&column| (column, resamples)),
+            std::slice::from_ref(resamples),
+        )
+    }
+
+    fn evaluate_apart(&self, values: &[f64], samples: &[Resamples]) -> tailshift::Result<Vec<f64>> {
+        self.call(samples.iter().map(|rows| (values, rows)), samples)
+    }
+}
+
+/// The function gives several values for each resample, and has learnt their names by then.
+impl Statistics for Callback {
+    fn values(&self, _: &[&[f64]]) -> Vec<f64> {
+        unreachable!("the engine evaluates in batches")
+    }
+
+    fn values_of_many(
+        &self,
+        columns: &[&[f64]],
+        resamples: &Resamples,
+    ) -> tailshift::Result<Vec<f64>> {
+        self.evaluate_many(columns, resamples)
+    }
+
+    fn values_apart(&self, values: &[f64], samples: &[Resamples]) -> tailshift::Result<Vec<f64>> {
+        self.evaluate_apart(values, samples)
+    }
+
+    fn names(&self) -> tailshift::Result<Option<Vec<String>>> {
+        let function = Arc::clone(&self.function.function);
+        self.function.caller.ask(move |py| function.bind(py).getattr("names")?.extract())
+    }
+}
+
+struct Named<'a>(Vec<&'a dyn Statistic>, &'a [String]);
+
+impl Statistics for Named<'_> {
+    fn values(&self, columns: &[&[f64]]) -> Vec<f64> {
+        self.0.values(columns)
+    }
+
+    fn parts(&self) -> Option<Vec<&dyn Statistic>> {
+        self.0.parts()
+    }
+
+    fn names(&self) -> tailshift::Result<Option<Vec<String>>> {
+        Ok(Some(self.1.to_vec()))
+    }
+}
+
+/// The statistics of a call that has several.
+pub(crate) struct Several {
+    listed: Vec<Chosen>,
+    names: Vec<String>,
+    /// In the place of a list.
+    function: Option<Callback>,
+}
+
+impl Several {
+    /// Without `names`, the one specification is a function with several values.
+    pub(crate) fn choose(
+        specifications: Vec<Specification>,
+        names: Option<Vec<String>>,
+        job: &mut Job,
+    ) -> PyResult<Self> {
+        let Some(names) = names else {
+            let function = specifications.into_iter().find_map(|only| only.function);
+            let function = function.map(|function| Callback {
+                function: Function::new(function, job),
+                of_means: false,
+            });
+            return Ok(Self { listed: Vec::new(), names: Vec::new(), function });
+        };
+        let listed =
+            specifications.into_iter().map(|each| each.choose(job)).collect::<PyResult<_>>()?;
+        Ok(Self { listed, names, function: None })
+    }
+
+    pub(crate) fn apply<T>(&self, analyse: impl FnOnce(&dyn Statistics) -> T) -> T {
+        if let Some(function) = &self.function {
+            return analyse(function);
         }
-        let sizes = resamples.iter().map(<[u32]>::len).collect();
-        self.function.call(columns.iter().map(|column| resamples.gather(column)).collect(), sizes)
+        let differences: Vec<_> =
+            self.listed.iter().map(|each| Difference(each.statistic.as_ref())).collect();
+        let parts = self
+            .listed
+            .iter()
+            .zip(&differences)
+            .map(|(each, difference)| if each.two_samples { difference } else { difference.0 });
+        analyse(&Named(parts.collect(), &self.names))
     }
 }
 
@@ -73,9 +183,7 @@ pub(crate) struct Chosen {
 
 impl Specification {
     pub(crate) fn choose(self, job: &mut Job) -> PyResult<Chosen> {
-        let function = self
-            .function
-            .map(|function| Function { function: Arc::new(function), caller: job.caller() });
+        let function = self.function.map(|function| Function::new(function, job));
         let mut transform = None;
         let statistic: Box<dyn Statistic + Send> = match (self.name.as_str(), function) {
             ("kolmogorov_smirnov", None) => Box::new(KolmogorovSmirnov::NORMAL),
@@ -124,29 +232,28 @@ impl Chosen {
     pub(crate) fn apply<T>(
         &self,
         series: &Series<'_>,
+        grouping: Option<Grouping>,
         analyse: impl for<'a> FnOnce(Data<'a>, &'a dyn Statistic) -> tailshift::Result<T>,
     ) -> tailshift::Result<T> {
-        let transformed = self
-            .transform
-            .as_ref()
-            .map(|cdf| cdf.call(vec![series.values().to_vec()], Vec::new()))
-            .transpose()?;
-        let mut columns = series.columns();
-        if let Some(probabilities) = &transformed {
-            columns[0] = probabilities;
-        }
-        let data = match columns[..] {
-            [first, second] if self.two_samples => Data::TwoSamples(first, second),
-            _ if self.two_samples => {
-                let given = format!("{} column(s)", columns.len());
-                return Err(tailshift::Error::option(
-                    "column",
-                    given,
-                    "a difference takes two samples",
-                ));
+        let grouping =
+            grouping.unwrap_or(Grouping { paired: !self.two_samples, label_columns: [0; 2] });
+        let mut table = grouping.table(series)?;
+        if let Some(cdf) = &self.transform {
+            for column in &mut table.columns {
+                *column = cdf.call(vec![column.to_vec()], Vec::new())?.into();
             }
-            _ => Data::Columns(columns),
-        };
-        analyse(data, self.statistic.as_ref())
+        }
+        let statistic: &dyn Statistic = self.statistic.as_ref();
+        match (table.data(), &table.columns[..]) {
+            (data, _) if !self.two_samples => analyse(data, statistic),
+            (Data::Independent(_), [first, second]) => {
+                analyse(Data::TwoSamples(first, second), statistic)
+            }
+            (data, [_, _]) => analyse(data, &Difference(statistic)),
+            (_, columns) => {
+                let given = format!("{} column(s)", columns.len());
+                Err(tailshift::Error::option("column", given, "a difference takes two samples"))
+            }
+        }
     }
 }

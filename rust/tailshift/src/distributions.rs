@@ -30,6 +30,13 @@ pub(crate) fn student_critical(level: f64, df: f64) -> f64 {
     }
 }
 
+/// How many times as far out as the normal `p`-quantile Student's lies.
+pub(crate) fn widening(p: f64, df: f64) -> f64 {
+    // The ratio is level near the median, where both are 0.
+    let level = (2.0 * p - 1.0).abs().clamp(0.01, 1.0 - 1e-12);
+    student_critical(level, df) / normal_critical(level)
+}
+
 /// P(χ² > `value`) with one degree of freedom.
 pub(crate) fn chi_square_tail(value: f64) -> f64 {
     erfc((0.5 * value.max(0.0)).sqrt())

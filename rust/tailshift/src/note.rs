@@ -20,4 +20,31 @@ impl Note {
     pub fn warning(text: impl Into<String>) -> Self {
         Self { text: text.into(), is_warning: true }
     }
+
+    /// Each distinct note once, after the `preposition` and the names of those that have it,
+    /// unless that is `all` of them.
+    pub(crate) fn gathered<'a>(
+        said: impl IntoIterator<Item = (&'a str, Note)>,
+        preposition: &str,
+        all: usize,
+    ) -> Vec<Note> {
+        const SHOWN: usize = 8;
+        let mut distinct: Vec<(Note, Vec<&str>)> = Vec::new();
+        for (name, note) in said {
+            match distinct.iter_mut().find(|(other, _)| *other == note) {
+                Some((_, names)) => names.push(name),
+                None => distinct.push((note, vec![name])),
+            }
+        }
+        let named = |(note, names): (Note, Vec<&str>)| {
+            if names.len() >= all {
+                return note;
+            }
+            let more = names.len().saturating_sub(SHOWN);
+            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+            let listed = names[..names.len().min(SHOWN)].join("', '");
+            Note { text: format!("{preposition} '{listed}'{more}: {}", note.text), ..note }
+        };
+        distinct.into_iter().map(named).collect()
+    }
 }

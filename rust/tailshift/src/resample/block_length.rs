@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::design::{Data, Design, Sample};
+use super::data::Data;
+use super::design::{Design, Sample};
 use super::draw::scheme::{Plan, Scheme};
 use super::engine::Draws;
 use super::hall_horowitz_jing::BlockSearch;

@@ -1,34 +1,20 @@
 //! The data of a call, checked and cut into independent samples, each with its plan.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
+use super::checks::{complete_rows, dependence_warning, require_columns};
+use super::data::Data;
 use super::draw::scheme::{Plan, Scheme};
-use super::statistic::influence::HEAD;
-use super::statistic::{Resamples, Shape, Statistic};
+use super::engine::Shared;
+use super::statistic::{Resamples, Statistic};
 use super::tuning;
 use crate::error::{require, require_between};
 use crate::limits::MAX_LENGTH;
 use crate::rng::derive;
-use crate::series::{Present, count_present, missing_code_warning};
-use crate::summary::{autocorrelation, centred, is_constant};
+use crate::series::missing_code_warning;
+use crate::summary::is_constant;
 use crate::{Error, Monitor, Note, Result};
-
-/// What a statistic is computed from. A slice converts to one column. NaN marks a missing value.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub enum Data<'a> {
-    /// Columns of one length, resampled by rows. A row with any missing value is skipped.
-    Columns(Vec<&'a [f64]>),
-    /// Two independent samples, resampled apart. The estimate is the statistic of the second minus
-    /// that of the first.
-    TwoSamples(&'a [f64], &'a [f64]),
-}
-
-impl<'a, T: AsRef<[f64]> + ?Sized> From<&'a T> for Data<'a> {
-    fn from(column: &'a T) -> Self {
-        Self::Columns(vec![column.as_ref()])
-    }
-}
 
 /// The size of resamples that are smaller than the sample.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -107,6 +93,12 @@ pub(crate) struct Sample<'a> {
     pub rate: f64,
     pub seed: u64,
     pub monitor: Monitor,
+    /// If its one column holds several independent samples: which each row is in, and their number.
+    pub apart: Option<(Arc<[u8]>, usize)>,
+    /// The values that the statistic gives for each resample.
+    pub width: usize,
+    /// If the statistic is one of several that are computed together: those, and its number.
+    pub part_of: Option<(&'a Shared<'a>, usize)>,
 }
 
 impl<'a> Sample<'a> {
@@ -117,12 +109,48 @@ impl<'a> Sample<'a> {
         seed: u64,
         monitor: Monitor,
     ) -> Result<Self> {
+        let mut sample = Self::without_estimate(values, statistic, seed, monitor);
+        sample.estimate = sample.evaluate(&Resamples::whole(sample.len()))?[0];
+        Ok(sample)
+    }
+
+    pub(crate) fn without_estimate(
+        values: Vec<Cow<'a, [f64]>>,
+        statistic: &'a dyn Statistic,
+        seed: u64,
+        monitor: Monitor,
+    ) -> Self {
         let n = values[0].len();
         let plan = Plan::new(Scheme::Iid, n, n, 1.0);
-        let mut sample =
-            Self { values, statistic, estimate: 0.0, sign: 1.0, plan, rate: 0.5, seed, monitor };
-        sample.estimate = sample.evaluate(&Resamples::whole(n))?[0];
-        Ok(sample)
+        Self {
+            values,
+            statistic,
+            estimate: f64::NAN,
+            sign: 1.0,
+            plan,
+            rate: 0.5,
+            seed,
+            monitor,
+            apart: None,
+            width: 1,
+            part_of: None,
+        }
+    }
+
+    pub(crate) fn require_estimate(&self) -> Result<()> {
+        if self.estimate.is_finite() {
+            return Ok(());
+        }
+        Err(Error::Unsuitable(format!(
+            "the statistic is {} on the data, so there is nothing to resample; a constant \
+             column, a zero denominator or an overflow can cause that",
+            self.estimate
+        )))
+    }
+
+    /// Each row's influence, if the statistic has a formula for it.
+    pub(crate) fn influence(&self) -> Option<Vec<f64>> {
+        self.apart.is_none().then(|| self.statistic.influence(&self.columns()))?
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -136,13 +164,21 @@ impl<'a> Sample<'a> {
     /// The same sample under another plan, without progress reports.
     pub(crate) fn replanned(&self, plan: Plan) -> Sample<'_> {
         let values = self.columns().into_iter().map(Cow::Borrowed).collect();
-        Sample { values, plan, monitor: self.monitor.quiet(), ..*self }
+        Sample {
+            values,
+            plan,
+            monitor: self.monitor.quiet(),
+            apart: self.apart.clone(),
+            part_of: None,
+            ..*self
+        }
     }
 }
 
 pub(crate) struct Design<'a> {
     pub samples: Vec<Sample<'a>>,
     pub n_missing: usize,
+    pub n_strata: Option<usize>,
     pub notes: Vec<Note>,
 }
 
@@ -156,28 +192,21 @@ impl<'a> Design<'a> {
         let tables = match *data {
             Data::Columns(ref columns) => vec![columns.clone()],
             Data::TwoSamples(first, second) => vec![vec![first], vec![second]],
+            Data::Independent(_) | Data::Grouped { .. } => {
+                return Err(Error::Unsuitable(
+                    "only the bootstraps take labels and Data::Independent".into(),
+                ));
+            }
         };
-        let mut design = Self { samples: Vec::new(), n_missing: 0, notes: Vec::new() };
+        let mut design =
+            Self { samples: Vec::new(), n_missing: 0, n_strata: None, notes: Vec::new() };
         for (table, number) in tables.iter().zip(0..) {
-            let needed = statistic.columns().unwrap_or(table.len().max(1));
-            let hint = if table.len() == 2 {
-                "; to compare two samples, use a difference such as 'mean_difference'"
-            } else {
-                ""
-            };
-            let remedy = format!("the statistic takes {needed} column(s){hint}");
-            require(table.len() == needed, "column", format!("{} column(s)", table.len()), remedy)?;
+            require_columns(statistic, table.len())?;
             let values = complete_rows(table)?;
             design.n_missing += table[0].len() - values[0].len();
             design.notes.extend(table.iter().find_map(|column| missing_code_warning(column)));
             let mut sample = Sample::new(values, statistic, derive(seed, number), monitor.clone())?;
-            if !sample.estimate.is_finite() {
-                return Err(Error::Unsuitable(format!(
-                    "the statistic is {} on the data, so there is nothing to resample; a constant \
-                     column, a zero denominator or an overflow can cause that",
-                    sample.estimate
-                )));
-            }
+            sample.require_estimate()?;
             sample.sign = if number + 1 < tables.len() as u64 { -1.0 } else { 1.0 };
             design.samples.push(sample);
         }
@@ -233,66 +262,14 @@ impl<'a> Design<'a> {
 
     /// Refuses or warns of a scheme that ignores the order of rows where that matters.
     pub(crate) fn check_independence(&mut self, scheme: Scheme, remedy: &str) -> Result<()> {
-        if scheme.has_blocks() || scheme == Scheme::Subseries {
-            return Ok(());
+        for sample in &self.samples {
+            if let Some(note) =
+                dependence_warning(&sample.columns(), sample.statistic, scheme, remedy)?
+            {
+                self.notes.push(note);
+                break;
+            }
         }
-        let is_serial = self.samples[0].statistic.shape() == Shape::Serial;
-        require(
-            !is_serial,
-            "scheme",
-            scheme,
-            format!("it destroys the order that the statistic measures; use {remedy}"),
-        )?;
-        self.notes.extend(self.samples.iter().find_map(dependence).map(|(what, rho)| {
-            Note::warning(format!(
-                "{what} autocorrelated ({rho:.2} at lag 1), which scheme={scheme} ignores. \
-                 If the rows are in time order, use {remedy}."
-            ))
-        }));
         Ok(())
     }
-}
-
-/// What in a sample is clearly autocorrelated, and how much.
-fn dependence(sample: &Sample<'_>) -> Option<(&'static str, f64)> {
-    // A sample that is sorted by a column is a table of independent values, not a series.
-    let columns = sample.columns();
-    if columns.iter().any(|column| column.is_sorted() || column.is_sorted_by(|a, b| a >= b)) {
-        return None;
-    }
-    let heads: Vec<&[f64]> =
-        columns.iter().map(|column| &column[..column.len().min(HEAD)]).collect();
-    let clear = |x: &[f64]| {
-        let rho = autocorrelation(&centred(x).0, 1);
-        (rho.abs() > (4.0 / (x.len() as f64).sqrt()).max(0.1)).then_some(rho)
-    };
-    // Returns can be uncorrelated while their squares, which a variance averages, are not.
-    let in_influence = || {
-        (sample.statistic.shape() == Shape::General).then_some(())?;
-        let rho = clear(&sample.statistic.influence(&heads)?)?;
-        Some(("The rows' contributions to the statistic are", rho))
-    };
-    heads.iter().copied().find_map(clear).map(|rho| ("The data are", rho)).or_else(in_influence)
-}
-
-fn complete_rows<'a>(columns: &[&'a [f64]]) -> Result<Vec<Cow<'a, [f64]>>> {
-    if let [column] = columns {
-        return Ok(vec![Present::new(column, 2)?.values]);
-    }
-    let n = columns[0].len();
-    for column in columns {
-        require(
-            column.len() == n,
-            "column",
-            column.len(),
-            format!("every column must have the {n} rows of the first"),
-        )?;
-        count_present(column, 2)?;
-    }
-    let rows: Vec<usize> =
-        (0..n).filter(|&row| columns.iter().all(|column| !column[row].is_nan())).collect();
-    if rows.len() < 2 {
-        return Err(Error::TooShort { n: rows.len(), needed: 2 });
-    }
-    Ok(columns.iter().map(|column| rows.iter().map(|&row| column[row]).collect()).collect())
 }

@@ -1,6 +1,7 @@
 //! Draws resamples in parallel and evaluates the statistic on them, in batches of bounded size.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
@@ -8,6 +9,7 @@ use super::design::{Design, Sample};
 use super::draw::scheme::{Marks, Scheme};
 use super::draw::shortcuts;
 use super::statistic::Resamples;
+use super::statistic::several::{Picked, require_width};
 use crate::limits::require_feasible;
 use crate::rng::stream;
 use crate::{Error, Monitor, Note, Result};
@@ -21,6 +23,21 @@ pub(crate) struct Replicates {
     pub values: Vec<f64>,
     /// Empty where all have the plan's size.
     pub sizes: Vec<u32>,
+}
+
+/// A set of resamples that is the same for every statistic of a sample.
+#[derive(Clone, Copy)]
+pub(crate) enum Pass {
+    Resamples,
+    Jackknife,
+    Stretches,
+}
+
+/// Statistics that are computed together, and their values in each [`Pass`] so far.
+pub(crate) struct Shared<'a> {
+    pub statistic: Picked<'a>,
+    pub width: usize,
+    pub passes: [OnceLock<Result<Replicates>>; 3],
 }
 
 /// Maps `0..count`, in ranges of about `steps` units of work a piece, and joins the results in order.
@@ -44,13 +61,17 @@ pub(crate) fn in_parallel<T: Send>(
 
 impl Sample<'_> {
     pub(crate) fn evaluate(&self, resamples: &Resamples) -> Result<Vec<f64>> {
-        let values = self.statistic.evaluate_many(&self.columns(), resamples)?;
-        if values.len() != resamples.ends.len() {
-            return Err(Error::Unsuitable(
-                "the statistic must give one value for each resample".into(),
-            ));
+        let values = self.evaluate_any_width(resamples)?;
+        require_width(&values, resamples, self.width).map(|()| values)
+    }
+
+    pub(crate) fn evaluate_any_width(&self, resamples: &Resamples) -> Result<Vec<f64>> {
+        match &self.apart {
+            Some((sample_of, count)) => {
+                self.statistic.evaluate_apart(&self.values[0], &resamples.split(sample_of, *count))
+            }
+            None => self.statistic.evaluate_many(&self.columns(), resamples),
         }
-        Ok(values)
     }
 
     fn check_custom(&self, rows: &[u32]) -> Result<()> {
@@ -65,7 +86,28 @@ impl Sample<'_> {
     }
 
     /// The statistic on `count` resamples of about `size` rows, which `draw` appends by their number.
+    /// Statistics that are computed together make each `pass` only once.
     pub(crate) fn evaluate_all(
+        &self,
+        pass: Pass,
+        count: usize,
+        size: usize,
+        draw: impl Fn(usize, &mut Marks, &mut Vec<u32>) + Sync,
+    ) -> Result<Replicates> {
+        let Some((shared, number)) = self.part_of else {
+            return self.evaluate_anew(count, size, draw);
+        };
+        let all = shared.passes[pass as usize].get_or_init(|| {
+            let whole =
+                Sample { statistic: &shared.statistic, width: shared.width, ..self.clone() };
+            whole.evaluate_anew(count, size, draw)
+        });
+        let all = all.as_ref().map_err(Error::clone)?;
+        let values = all.values.iter().copied().skip(number).step_by(shared.width).collect();
+        Ok(Replicates { values, sizes: all.sizes.clone() })
+    }
+
+    fn evaluate_anew(
         &self,
         count: usize,
         size: usize,
@@ -93,7 +135,16 @@ impl Sample<'_> {
 
     /// The statistic on the resamples of [`draw`](Self::draw), or on ones of the same law.
     pub(crate) fn replicates(&self, draws: Draws) -> Result<Replicates> {
-        match shortcuts::replicates(self, draws) {
+        self.unless(shortcuts::replicates(self, draws), draws)
+    }
+
+    /// The statistic on those very resamples.
+    pub(crate) fn same_replicates(&self, draws: Draws) -> Result<Replicates> {
+        self.unless(shortcuts::of_the_same_draws(self, draws), draws)
+    }
+
+    fn unless(&self, shortcut: Option<Result<Vec<f64>>>, draws: Draws) -> Result<Replicates> {
+        match shortcut {
             Some(values) => Ok(Replicates { values: values?, sizes: Vec::new() }),
             None => self.plain_replicates(draws),
         }
@@ -101,7 +152,7 @@ impl Sample<'_> {
 
     pub(crate) fn plain_replicates(&self, draws: Draws) -> Result<Replicates> {
         require_feasible(draws.count as f64 * self.plan.size as f64, "n_resamples", draws.count)?;
-        self.evaluate_all(draws.count, self.plan.size, |number, marks, rows| {
+        self.evaluate_all(Pass::Resamples, draws.count, self.plan.size, |number, marks, rows| {
             let first = rows.len();
             self.draw(draws, number, marks, rows);
             if self.plan.scheme == Scheme::Sufficient {
@@ -112,6 +163,10 @@ impl Sample<'_> {
 
     /// What turns θ* - θ̂ on `size` rows out of `population` into a deviation of the whole sample.
     pub(crate) fn scaling(&self, size: usize, population: usize) -> f64 {
+        // Resamples of clusters differ in size, as samples of them do.
+        if self.plan.groups.is_some() {
+            return 1.0;
+        }
         let ratio = (size as f64 / self.len() as f64).powf(self.rate);
         // Without replacement a resample varies less. The correction is known only at this rate.
         let is_finite = !self.plan.scheme.repeats_rows() && (self.rate - 0.5).abs() < 0.1;

@@ -5,7 +5,8 @@
 
 use std::borrow::Cow;
 
-use super::design::{Data, Design, Rate, Sample, Size};
+use super::data::Data;
+use super::design::{Design, Rate, Sample, Size};
 use super::draw::scheme::{Marks, Plan, Scheme};
 use super::engine::{Draws, in_parallel, note_undefined};
 use super::politis_white;
@@ -244,7 +245,8 @@ fn calibrate(design: &Design<'_>, usual: f64, options: &SubsampleOptions) -> Res
         .map_or((first.statistic, design.estimate()), |distance| (distance, 0.0));
 
     let rejections = |trial: usize| -> Result<Vec<bool>> {
-        let mut copy = Design { samples: Vec::new(), n_missing: 0, notes: Vec::new() };
+        let mut copy =
+            Design { samples: Vec::new(), n_missing: 0, n_strata: None, notes: Vec::new() };
         for (sample, world) in design.samples.iter().zip(&worlds) {
             let (seed, mut rows) = (derive(sample.seed, u64::MAX - trial as u64), Vec::new());
             world.draw(&mut stream(seed, u64::MAX), &mut Marks::default(), &mut rows);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rand::RngExt;
 use rand_distr::Exp1;
 
+use super::groups::Groups;
 use super::indices::Indices;
 use crate::Stream;
 use crate::options::choices;
@@ -68,13 +69,14 @@ pub(crate) struct Plan {
     /// The block length, or its mean; 1 without blocks.
     pub block_length: f64,
     pub custom: Option<Arc<dyn Resampler>>,
+    pub groups: Option<Arc<Groups>>,
     pub(crate) starts: Indices,
 }
 
 impl Plan {
     pub(crate) fn new(scheme: Scheme, n: usize, size: usize, block_length: f64) -> Self {
         let starts = Indices::below(Self::start_count(scheme, n, size, block_length as usize));
-        Self { scheme, n, size, block_length, custom: None, starts }
+        Self { scheme, n, size, block_length, custom: None, groups: None, starts }
     }
 
     fn start_count(scheme: Scheme, n: usize, size: usize, block: usize) -> usize {
@@ -118,6 +120,9 @@ impl Plan {
         if let Some(custom) = &self.custom {
             return custom.draw(self.n, rng, rows);
         }
+        if let Some(groups) = &self.groups {
+            return groups.draw(rng, rows);
+        }
         let first = rows.len();
         match self.scheme {
             Scheme::Iid | Scheme::MOutOfN | Scheme::Sufficient => {
@@ -151,7 +156,7 @@ impl Plan {
     /// The number of equally likely resamples, if it is at most `limit`.
     pub(crate) fn count(&self, limit: usize) -> Option<usize> {
         let count = match self.scheme {
-            _ if self.custom.is_some() => None,
+            _ if self.custom.is_some() || self.groups.is_some() => None,
             Scheme::Stationary => None,
             Scheme::Subsample => binomial(self.n, self.size),
             _ => {
@@ -186,6 +191,22 @@ impl Plan {
         for done in (0..self.size).step_by(block) {
             self.push_run(number % starts * stride, block.min(self.size - done), rows);
             number /= starts;
+        }
+    }
+}
+
+/// Independent samples that follow one another, each with its own plan.
+#[derive(Debug)]
+pub(crate) struct Apart(pub Vec<Plan>);
+
+impl Resampler for Apart {
+    fn draw(&self, _: usize, rng: &mut Stream, rows: &mut Vec<u32>) {
+        let mut offset = 0;
+        for plan in &self.0 {
+            let first = rows.len();
+            plan.draw(rng, &mut Marks::default(), rows);
+            rows[first..].iter_mut().for_each(|row| *row += offset);
+            offset += plan.n as u32;
         }
     }
 }

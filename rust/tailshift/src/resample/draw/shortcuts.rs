@@ -3,6 +3,7 @@
 use rand::RngExt;
 use rand_distr::{Beta, Distribution};
 
+use super::group_means::{Totals, stratified};
 use super::scheme::{Plan, Scheme};
 use super::summer::Summer;
 use crate::limits::require_feasible;
@@ -20,6 +21,12 @@ pub(crate) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec
     if plan.custom.is_some() || draws.is_exhaustive {
         return None;
     }
+    if let Some(groups) = &plan.groups {
+        return match sample.statistic.shape() {
+            Shape::Mean if !groups.are_clusters => Some(stratified(sample, groups, draws)),
+            _ => of_the_same_draws(sample, draws),
+        };
+    }
     let with_replacement = matches!(plan.scheme, Scheme::Iid | Scheme::MOutOfN);
     Some(match sample.statistic.shape() {
         Shape::Mean if with_replacement => {
@@ -32,12 +39,6 @@ pub(crate) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec
                     .map(|sum| sample.estimate + unit * (sum / size))
                     .collect()
             })
-        }
-        Shape::Mean if plan.scheme.has_blocks() || plan.scheme == Scheme::Subseries => {
-            let blocks = BlockSums::new(x);
-            let steps = plan.size / plan.block_length as usize;
-            let table = blocks.table(plan);
-            each(sample, draws, steps, |rng| sample.estimate + blocks.deviation(plan, &table, rng))
         }
         Shape::Quantile(p) if with_replacement => {
             let sorted = sorted(x);
@@ -55,11 +56,72 @@ pub(crate) fn replicates(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec
                 interpolate(at(low), at(low + (1.0 - low) * gap), fraction)
             })
         }
-        _ => return None,
+        _ => return of_the_same_draws(sample, draws),
     })
 }
 
-fn each(
+/// The same, if the shortcut makes the very draws of plain resampling.
+pub(crate) fn of_the_same_draws(sample: &Sample<'_>, draws: Draws) -> Option<Result<Vec<f64>>> {
+    let (x, plan) = (&sample.values[0][..], &sample.plan);
+    if plan.custom.is_some() || draws.is_exhaustive || sample.statistic.shape() != Shape::Mean {
+        return None;
+    }
+    if let Some(groups) = &plan.groups {
+        return Some(Totals::new(x, groups).replicates(sample, draws));
+    }
+    (plan.scheme.has_blocks() || plan.scheme == Scheme::Subseries).then(|| {
+        let blocks = BlockSums::new(x);
+        let (steps, table) = (plan.size / plan.block_length as usize, blocks.table(plan));
+        each(sample, draws, steps, |rng| sample.estimate + blocks.deviation(plan, &table, rng))
+    })
+}
+
+/// The replicates of each of several `samples` that differ only in their statistics, if those are
+/// all quantiles with a shortcut. Each order statistic is drawn given the one below it.
+pub(crate) fn quantiles(samples: &[&Sample<'_>], draws: Draws) -> Option<Result<Vec<Vec<f64>>>> {
+    let (sample @ Sample { plan, .. }, n) = (samples[0], samples[0].len());
+    let is_plain = plan.custom.is_none() && plan.groups.is_none() && !draws.is_exhaustive;
+    (is_plain && matches!(plan.scheme, Scheme::Iid | Scheme::MOutOfN)).then_some(())?;
+    let rank = |sample: &&Sample<'_>| match sample.statistic.shape() {
+        Shape::Quantile(p) => Some(quantile_rank(plan.size, p)),
+        _ => None,
+    };
+    let wanted: Vec<(usize, f64)> = samples.iter().map(rank).collect::<Option<_>>()?;
+    // Counted from 1, after a rank 0 at which the uniform numbers start.
+    let mut ranks = vec![0];
+    ranks.extend(
+        wanted.iter().flat_map(|&(rank, part)| [rank + 1, rank + 1 + usize::from(part > 0.0)]),
+    );
+    ranks.sort_unstable();
+    ranks.dedup();
+    let law = |pair: &[usize]| {
+        Beta::new((pair[1] - pair[0]) as f64, (plan.size + 1 - pair[1]) as f64).ok()
+    };
+    let laws: Vec<Beta<f64>> = ranks.windows(2).map(law).collect::<Option<_>>()?;
+    let places: Vec<usize> =
+        wanted.iter().map(|&(rank, _)| ranks.partition_point(|&r| r <= rank) - 1).collect();
+    let sorted = sorted(&sample.values[0]);
+    let all = in_groups(sample, draws, 128 * laws.len(), |streams| {
+        let (mut values, mut drawn) = (Vec::new(), Vec::new());
+        for rng in streams {
+            let mut uniform = 0.0;
+            drawn.clear();
+            drawn.extend(laws.iter().map(|law| {
+                uniform += (1.0 - uniform) * law.sample(rng);
+                sorted[((uniform * n as f64) as usize).min(n - 1)]
+            }));
+            values.extend(wanted.iter().zip(&places).map(|(&(_, part), &place)| {
+                interpolate(drawn[place], drawn[place + usize::from(part > 0.0)], part)
+            }));
+        }
+        values
+    });
+    let column =
+        |all: &[f64], number: usize| all[number..].iter().copied().step_by(wanted.len()).collect();
+    Some(all.map(|all| (0..wanted.len()).map(|number| column(&all, number)).collect()))
+}
+
+pub(super) fn each(
     sample: &Sample<'_>,
     draws: Draws,
     steps: usize,
@@ -196,6 +258,23 @@ mod tests {
                 // The two-sample Kolmogorov-Smirnov limit at the level 1e-4.
                 assert!(distance < 0.0223, "{statistic:?}, {size} of {n}: {distance}");
             }
+        }
+    }
+
+    #[test]
+    fn several_quantiles_have_the_joint_law_of_plain_resampling() {
+        let (x, draws) = (noise(31, 3), Draws::random(20_000));
+        let statistics = [0.83, 0.5, 0.52, 1.0, 0.0].map(Builtin::Quantile);
+        let samples = statistics
+            .each_ref()
+            .map(|q| Sample::new(vec![(&x[..]).into()], q, 1, Default::default()).unwrap());
+        let fast = quantiles(&samples.each_ref(), draws).unwrap().unwrap();
+        let plain = samples.map(|sample| sample.plain_replicates(draws).unwrap().values);
+        for pair in 0..statistics.len() - 1 {
+            let gaps = |all: &[Vec<f64>]| -> Vec<f64> {
+                all[pair].iter().zip(&all[pair + 1]).map(|(a, b)| ((a - b) * 1e6).round()).collect()
+            };
+            assert!(Empirical(sorted(&gaps(&plain))).evaluate(&[&gaps(&fast)]) < 0.0223);
         }
     }
 

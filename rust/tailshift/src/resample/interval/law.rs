@@ -63,6 +63,18 @@ impl Law {
             .then(|| normal_cdf(bias + z / (1.0 - acceleration * z)))
     }
 
+    /// The end of the law on the side of `sign`, and how many values tie with it and with the next.
+    pub(crate) fn end(&self, sign: f64, tolerance: f64) -> (f64, [usize; 2]) {
+        let outermost = |below: f64| {
+            let inside =
+                self.values.iter().map(|value| sign * value).filter(move |&value| value < below);
+            let end = inside.clone().fold(f64::NEG_INFINITY, f64::max);
+            (end, inside.filter(|&value| value >= end - tolerance).count())
+        };
+        let (end, count) = outermost(f64::INFINITY);
+        (sign * end, [count, if count > 1 { outermost(end - tolerance).1 } else { 1 }])
+    }
+
     /// The nearest values on the two sides of `value`, or `value` itself where there is none.
     pub(crate) fn neighbours(&self, value: f64, tolerance: f64) -> [f64; 2] {
         let below =

@@ -11,13 +11,17 @@
 //! | studentized | -se · the (1 - p)-quantile of d* / se* |
 //! | iterated | -Q at the (1 - p)-quantile of the share of d** ≤ d* |
 
+use super::choice::resolve;
 use super::law::Law;
 use super::nested::Inner;
-use crate::distributions::normal_quantile;
-use crate::resample::bootstrap::Interval;
+use super::units::Units;
+use crate::distributions::{normal_quantile, widening};
 use crate::resample::design::{Design, Sample};
+use crate::resample::draw::group_means::Totals;
 use crate::resample::draw::shortcuts::BlockSums;
-use crate::resample::engine::{Draws, Replicates};
+use crate::resample::engine::{Draws, Replicates, note_undefined};
+use crate::resample::options::{BootstrapOptions, Interval};
+use crate::resample::plan::inner;
 use crate::resample::statistic::influence::acceleration;
 use crate::resample::statistic::{Shape, Statistic};
 use crate::summary::standard_deviation;
@@ -31,7 +35,11 @@ pub(crate) struct Resampled<'a> {
     /// NaN where the statistic is undefined.
     pub deviations: Vec<f64>,
     pub law: Law,
-    pub inner: Inner,
+    /// The one that the resamples were drawn for, and later the one that could be used.
+    pub interval: Interval,
+    pub inner: Option<Inner>,
+    /// For rows in groups.
+    pub(super) units: Option<Units>,
     pub notes: Vec<Note>,
 }
 
@@ -39,6 +47,7 @@ pub(crate) struct Resampled<'a> {
 #[derive(PartialEq)]
 pub(crate) enum Studentizer {
     Blocks,
+    Groups,
     Formula,
     Nested,
 }
@@ -49,9 +58,17 @@ impl Studentizer {
         let keeps_order = plan.scheme.has_blocks()
             || plan.scheme == crate::resample::Scheme::Subseries
             || plan.custom.is_some();
-        if plan.scheme.has_blocks() && statistic.shape() == Shape::Mean && !draws.is_exhaustive {
+        if plan.groups.is_some() {
+            if statistic.shape() == Shape::Mean { Self::Groups } else { Self::Nested }
+        } else if plan.scheme.has_blocks()
+            && statistic.shape() == Shape::Mean
+            && !draws.is_exhaustive
+        {
             Self::Blocks
-        } else if !keeps_order && statistic.standard_error(&sample.columns()).is_some() {
+        } else if !keeps_order
+            && sample.apart.is_none()
+            && statistic.standard_error(&sample.columns()).is_some()
+        {
             Self::Formula
         } else {
             Self::Nested
@@ -68,7 +85,52 @@ impl Statistic for ErrorOf<'_> {
     }
 }
 
-impl Resampled<'_> {
+impl<'a> Resampled<'a> {
+    /// Draws the resamples, unless the `replicates` of a single sample are given.
+    pub(crate) fn new(
+        design: &'a Design<'a>,
+        options: &BootstrapOptions,
+        replicates: Option<Replicates>,
+    ) -> Result<Self> {
+        let draws = design.draws(options.n_resamples);
+        let units = Units::of(&design.samples[0], jackknife_groups(draws))?;
+        let interval = resolve(design, units.as_ref(), options);
+        let studentizer =
+            (interval == Interval::Studentized).then(|| Studentizer::of(design, draws));
+        let nests = interval == Interval::Iterated || studentizer == Some(Studentizer::Nested);
+        let inner = inner(design, options, nests)?;
+
+        // Whatever looks at a resample again needs the very rows, which most shortcuts never draw.
+        let draw = |sample: &Sample<'_>| match studentizer {
+            _ if nests => sample.plain_replicates(draws),
+            Some(Studentizer::Formula | Studentizer::Groups) => sample.same_replicates(draws),
+            _ => sample.replicates(draws),
+        };
+        let replicates = match replicates {
+            Some(given) => vec![given],
+            None => design.samples.iter().map(draw).collect::<Result<_>>()?,
+        };
+        let scaled = design
+            .samples
+            .iter()
+            .zip(&replicates)
+            .map(|(sample, each)| sample.deviations(each, sample.estimate));
+        let mut deviations = design.combine(scaled);
+        deviations
+            .iter_mut()
+            .filter(|deviation| deviation.is_infinite())
+            .for_each(|deviation| *deviation = f64::NAN);
+        let mut notes = design.notes.clone();
+        notes.extend(note_undefined(&deviations)?);
+        notes.extend(
+            draws
+                .is_exhaustive
+                .then(|| Note::info(format!("All {} possible resamples were taken.", draws.count))),
+        );
+        let law = Law::new(deviations.iter().copied(), draws.is_exhaustive);
+        Ok(Self { design, draws, replicates, deviations, law, interval, inner, units, notes })
+    }
+
     /// The distances from the estimate for the chances `levels`, or `None` if the data do not
     /// admit this interval.
     pub(crate) fn distances(
@@ -76,8 +138,8 @@ impl Resampled<'_> {
         interval: Interval,
         levels: &[f64],
     ) -> Result<Option<Vec<f64>>> {
-        let distances: Vec<f64> = match interval {
-            Interval::Percentile | Interval::Auto => {
+        let mut distances: Vec<f64> = match interval {
+            Interval::Percentile | Interval::Auto | Interval::ClopperPearson => {
                 levels.iter().map(|&p| self.quantile(p)).collect()
             }
             Interval::Basic => levels.iter().map(|&p| -self.quantile(1.0 - p)).collect(),
@@ -99,21 +161,31 @@ impl Resampled<'_> {
                 levels.iter().map(|&p| -error * pivots.quantile(1.0 - p)).collect()
             }
             Interval::Iterated => {
-                let shares = self.design.nested(
-                    self.draws,
-                    &self.replicates,
-                    &self.inner,
-                    |number, inner| {
-                        let outer = self.deviations[number];
-                        let below = inner.iter().filter(|&&deviation| deviation <= outer).count();
-                        if outer.is_nan() { outer } else { below as f64 / inner.len() as f64 }
-                    },
-                )?;
+                let shares = self.nested(|number, inner| {
+                    let outer = self.deviations[number];
+                    let below = inner.iter().filter(|&&deviation| deviation <= outer).count();
+                    if outer.is_nan() { outer } else { below as f64 / inner.len() as f64 }
+                })?;
                 let mut shares = Law::new(shares, self.draws.is_exhaustive);
                 levels.iter().map(|&p| -self.quantile(shares.quantile(1.0 - p))).collect()
             }
         };
+        if let Some(units) = &self.units
+            && interval.takes_spread_as_known()
+        {
+            distances
+                .iter_mut()
+                .zip(levels)
+                .for_each(|(distance, &p)| *distance *= widening(p, units.degrees));
+        }
         Ok(distances.iter().all(|distance| distance.is_finite()).then_some(distances))
+    }
+
+    /// As [`Design::nested`], for an interval that has a second level.
+    fn nested(&self, summarise: impl Fn(usize, &mut Vec<f64>) -> f64 + Sync) -> Result<Vec<f64>> {
+        let second_level =
+            |inner| self.design.nested(self.draws, &self.replicates, inner, summarise);
+        self.inner.as_ref().map_or(Ok(Vec::new()), second_level)
     }
 
     /// Deviations this small are rounding error.
@@ -136,7 +208,10 @@ impl Resampled<'_> {
 
     /// Independent samples add their third cumulants.
     fn acceleration(&self) -> Result<f64> {
-        let groups = (self.draws.count / 10).max(100);
+        if let Some(units) = &self.units {
+            return Ok(units.acceleration);
+        }
+        let groups = jackknife_groups(self.draws);
         if let [only] = &self.design.samples[..] {
             return acceleration(only, groups);
         }
@@ -154,10 +229,7 @@ impl Resampled<'_> {
         let (mut error, mut errors) = (0.0_f64, vec![0.0_f64; self.draws.count]);
         if studentizer == Studentizer::Nested {
             error = self.law.standard_deviation();
-            errors =
-                self.design.nested(self.draws, &self.replicates, &self.inner, |_, inner| {
-                    standard_deviation(inner)
-                })?;
+            errors = self.nested(|_, inner| standard_deviation(inner))?;
         } else {
             for sample in &self.design.samples {
                 let (own, each) = closed_form_errors(sample, self.draws, &studentizer)?;
@@ -179,12 +251,20 @@ impl Resampled<'_> {
     }
 }
 
+/// A jackknife costs a tenth of the resamples.
+fn jackknife_groups(draws: Draws) -> usize {
+    (draws.count / 10).max(100)
+}
+
 /// A sample's standard error, and that of each of its resamples scaled to the sample's size.
 fn closed_form_errors(
     sample: &Sample<'_>,
     draws: Draws,
     studentizer: &Studentizer,
 ) -> Result<(f64, Vec<f64>)> {
+    if let Some(groups) = &sample.plan.groups {
+        return Totals::new(&sample.values[0], groups).errors(sample, draws);
+    }
     if *studentizer == Studentizer::Blocks {
         let sums = BlockSums::new(&sample.values[0]);
         // Geometric blocks reach further than fixed ones of their mean length.

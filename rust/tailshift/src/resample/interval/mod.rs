@@ -1,5 +1,9 @@
 //! How confidence limits are read from the resamples.
 
+mod boundary;
+mod choice;
+pub(super) mod joint;
 pub(super) mod law;
 pub(super) mod limits;
 pub(super) mod nested;
+mod units;

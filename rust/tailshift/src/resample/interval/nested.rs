@@ -56,6 +56,7 @@ impl Sample<'_> {
         plan.custom.clone_from(&self.plan.custom);
         // Draws with replacement are made in bulk, since a word of the generator yields several.
         let is_bulk = plan.custom.is_none()
+            && self.plan.groups.is_none()
             && matches!(plan.scheme, Scheme::Iid | Scheme::MOutOfN | Scheme::Sufficient);
         let at_once = if is_bulk { (512 / size).clamp(1, count) } else { 1 };
         plan.size *= at_once;
@@ -63,9 +64,14 @@ impl Sample<'_> {
         let (mut parent, mut drawn) = (Vec::new(), Vec::new());
         for number in numbers.clone() {
             parent.clear();
+            let mut rng = stream(derive(self.seed, u64::MAX), number as u64);
+            if let Some(groups) = &self.plan.groups {
+                let parent = groups.drawn(&mut stream(self.seed, number as u64));
+                (0..count).try_for_each(|_| queue.push(|rows| parent.draw(&mut rng, rows)))?;
+                continue;
+            }
             self.draw(draws, number, &mut marks, &mut parent);
             plan.n = parent.len();
-            let mut rng = stream(derive(self.seed, u64::MAX), number as u64);
             for done in (0..count).step_by(at_once) {
                 drawn.clear();
                 plan.draw(&mut rng, &mut marks, &mut drawn);

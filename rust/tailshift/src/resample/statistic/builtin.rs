@@ -115,6 +115,23 @@ impl Statistic for Builtin {
         })
     }
 
+    fn evaluate_apart(&self, values: &[f64], samples: &[Resamples]) -> Result<Vec<f64>> {
+        let remedy = "the statistic needs rows that belong together; leave it out";
+        require(*self == Self::Ratio || samples.len() == 1, "paired", "False", remedy)?;
+        Ok(Resamples::map_apart(samples, values, |resample| self.evaluate(resample)))
+    }
+
+    fn range(&self) -> [f64; 2] {
+        match self {
+            Self::Variance | Self::StandardDeviation => [0.0, f64::INFINITY],
+            Self::Autocorrelation(_) | Self::SignedRank | Self::Correlation | Self::Association => {
+                [-1.0, 1.0]
+            }
+            Self::ChiSquare => [0.0, 1.0],
+            _ => [f64::NEG_INFINITY, f64::INFINITY],
+        }
+    }
+
     fn columns(&self) -> Option<usize> {
         let is_paired = matches!(
             self,

@@ -7,6 +7,7 @@ use super::builtin::Moments;
 use crate::Result;
 use crate::ranks::sorted;
 use crate::resample::design::Sample;
+use crate::resample::engine::Pass;
 use crate::summary::{centred, dot, interpolate, mean, quantile_rank, sum_by};
 
 /// Where a pass over all rows would be dear, dependence is judged on this many at the start.
@@ -74,13 +75,14 @@ pub(crate) fn of_stretches(sample: &Sample<'_>) -> Result<(Vec<f64>, usize)> {
     let n = sample.len();
     let covered = n.min(HEAD);
     let size = covered.div_ceil((200_000_000 / n).clamp(100, 1000));
-    let overwritten = sample.evaluate_all(covered / size, n, |group, _, rows| {
-        let first = rows.len() + group * size;
-        rows.extend(0..n as u32);
-        for (row, place) in rows[first..first + size].iter_mut().zip(0..) {
-            *row = ((2 * place + 1) * n / (2 * size)) as u32;
-        }
-    })?;
+    let overwritten =
+        sample.evaluate_all(Pass::Stretches, covered / size, n, |group, _, rows| {
+            let first = rows.len() + group * size;
+            rows.extend(0..n as u32);
+            for (row, place) in rows[first..first + size].iter_mut().zip(0..) {
+                *row = ((2 * place + 1) * n / (2 * size)) as u32;
+            }
+        })?;
     Ok((overwritten.values.iter().map(|value| -value).collect(), size))
 }
 
@@ -92,11 +94,11 @@ pub(crate) fn acceleration(sample: &Sample<'_>, groups: usize) -> Result<f64> {
         let p = p.clamp(1.0 / n as f64, 1.0 - 1.0 / n as f64);
         return Ok((2.0 * p - 1.0) / (6.0 * (n as f64 * p * (1.0 - p)).sqrt()));
     }
-    let influence = match sample.statistic.influence(&sample.columns()) {
+    let influence = match sample.influence() {
         Some(influence) => influence,
         None => {
             let groups = groups.min(n);
-            let without = sample.evaluate_all(groups, n, |group, _, rows| {
+            let without = sample.evaluate_all(Pass::Jackknife, groups, n, |group, _, rows| {
                 rows.extend((0..n as u32).filter(|&row| row as usize % groups != group));
             })?;
             without.values.iter().map(|value| -value).collect()

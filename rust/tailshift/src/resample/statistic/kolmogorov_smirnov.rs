@@ -18,6 +18,10 @@ impl<F: Fn(f64) -> f64 + Sync> Statistic for KolmogorovSmirnov<F> {
         distance(columns[0], |value| [self.0(value); 2])
     }
 
+    fn range(&self) -> [f64; 2] {
+        [0.0, 1.0]
+    }
+
     fn columns(&self) -> Option<usize> {
         Some(1)
     }

@@ -1,8 +1,10 @@
 //! What is computed from each resample.
 
 pub(super) mod builtin;
+pub(super) mod difference;
 pub(super) mod influence;
 pub(super) mod kolmogorov_smirnov;
+pub(super) mod several;
 
 use crate::Result;
 use crate::summary::mean;
@@ -19,6 +21,10 @@ pub enum Shape {
     Quantile(f64),
     /// It depends on the order of the rows.
     Serial,
+    /// It is the mean of the second of two columns less that of the first.
+    MeanDifference,
+    /// The same for a quantile.
+    QuantileDifference,
 }
 
 /// A batch of resamples, each a list of rows of the data.
@@ -77,8 +83,37 @@ impl Resamples {
         self.iter().map(of_rows).collect()
     }
 
+    /// For each of `count` samples, the rows of each resample that belong to it.
+    pub(crate) fn split(&self, sample_of: &[u8], count: usize) -> Vec<Self> {
+        let mut parts = vec![Self::default(); count];
+        for rows in self.iter() {
+            rows.iter().for_each(|&row| parts[usize::from(sample_of[row as usize])].rows.push(row));
+            parts.iter_mut().for_each(|part| part.ends.push(part.rows.len()));
+        }
+        parts
+    }
+
+    /// Calls `function` on each resample of independent samples, whose rows are all in `values`.
+    pub(crate) fn map_apart<T>(
+        samples: &[Self],
+        values: &[f64],
+        function: impl Fn(&[&[f64]]) -> T,
+    ) -> Vec<T> {
+        let gathered: Vec<Vec<f64>> = samples.iter().map(|sample| sample.gather(values)).collect();
+        let at = |number: usize| {
+            let start = |sample: &Self| number.checked_sub(1).map_or(0, |last| sample.ends[last]);
+            let each = samples.iter().zip(&gathered);
+            function(
+                &each
+                    .map(|(sample, all)| &all[start(sample)..sample.ends[number]])
+                    .collect::<Vec<_>>(),
+            )
+        };
+        (0..samples[0].ends.len()).map(at).collect()
+    }
+
     /// Calls `function` on the columns of each resample.
-    pub(crate) fn map(&self, columns: &[&[f64]], function: impl Fn(&[&[f64]]) -> f64) -> Vec<f64> {
+    pub(crate) fn map<T>(&self, columns: &[&[f64]], function: impl Fn(&[&[f64]]) -> T) -> Vec<T> {
         let gathered: Vec<Vec<f64>> = columns.iter().map(|column| self.gather(column)).collect();
         let (mut start, mut resample) = (0, Vec::new());
         let each = self.ends.iter().map(|&end| {
@@ -94,14 +129,25 @@ impl Resamples {
 /// A number computed from the columns of a sample. Any `Fn(&[f64]) -> f64` is a statistic of one
 /// column.
 pub trait Statistic: Sync {
-    /// The value on `columns`, which are of one length, not empty, and without NaN. NaN means that
-    /// the statistic is undefined there.
+    /// The value on `columns`, which are not empty, have no NaN, and are of one length unless they
+    /// are independent samples. NaN means that the statistic is undefined there.
     fn evaluate(&self, columns: &[&[f64]]) -> f64;
 
-    /// The value on each resample. The engine calls only this, so a statistic can override it to
-    /// work in batches, or to fail.
+    /// The value on each resample. The engine calls only this and the next, so a statistic can
+    /// override them to work in batches, or to fail.
     fn evaluate_many(&self, columns: &[&[f64]], resamples: &Resamples) -> Result<Vec<f64>> {
         Ok(resamples.map(columns, |resample| self.evaluate(resample)))
+    }
+
+    /// The same for [independent](super::Data::Independent) `samples`, each with its own rows of
+    /// `values` in each resample.
+    fn evaluate_apart(&self, values: &[f64], samples: &[Resamples]) -> Result<Vec<f64>> {
+        Ok(Resamples::map_apart(samples, values, |resample| self.evaluate(resample)))
+    }
+
+    /// The least and the greatest value that it can take.
+    fn range(&self) -> [f64; 2] {
+        [f64::NEG_INFINITY, f64::INFINITY]
     }
 
     /// The number of columns that it needs, if that is fixed.

@@ -110,7 +110,14 @@ impl<'a> Table<'a> {
         }
         let has_value = |&row: &usize| columns.iter().any(|(_, own)| !own.values[row].is_nan());
         let n = (0..record.len()).filter(has_value).count();
-        Ok(Self { record, members, searches, for_trends, n, notes: gathered(said) })
+        Ok(Self {
+            record,
+            members,
+            searches,
+            for_trends,
+            n,
+            notes: Note::gathered(said, "In", usize::MAX),
+        })
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = (usize, &Member)> {
@@ -166,23 +173,4 @@ impl<'a> Table<'a> {
         });
         Ok(Some(Together { sums, chance, rows: rows.collect(), ticks: clock.ticks }))
     }
-}
-
-/// Each distinct note once, with the names of the columns that have it.
-fn gathered(said: Vec<(&str, Note)>) -> Vec<Note> {
-    const SHOWN: usize = 8;
-    let mut distinct: Vec<(Note, Vec<&str>)> = Vec::new();
-    for (name, note) in said {
-        match distinct.iter_mut().find(|(other, _)| *other == note) {
-            Some((_, names)) => names.push(name),
-            None => distinct.push((note, vec![name])),
-        }
-    }
-    let named = |(note, names): (Note, Vec<&str>)| {
-        let more = names.len().saturating_sub(SHOWN);
-        let more = if more > 0 { format!(" and {more} more") } else { String::new() };
-        let listed = names[..names.len().min(SHOWN)].join("', '");
-        Note { text: format!("In '{listed}'{more}: {}", note.text), ..note }
-    };
-    distinct.into_iter().map(named).collect()
 }

@@ -1,0 +1,58 @@
+"""The labels of strata and clusters, as numbers that can travel with the values."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from .._arguments import refusal
+from .foreign import as_series
+from .names import is_name, resolve_name
+from .numbers import Floats
+
+Labels = Sequence[tuple[str, Any]]
+"""Each argument's name, and a column's name, a list of such names, or the labels themselves."""
+
+
+def label_names(argument: str, given: Any, names: Sequence[Any]) -> list[Any]:
+    """The table's `names` that `given` stands for; none if it holds the labels themselves."""
+    if is_name(given, names):
+        return [resolve_name(argument, given, names)]
+    is_short = isinstance(given, list | tuple) and len(given) <= len(names)
+    if is_short and all(isinstance(name, str) and name in names for name in given):
+        return list(given) if len(set(given)) == len(given) else []
+    return []
+
+
+def codes(argument: str, *columns: Any) -> Floats:
+    """A number for each row, the same where all `columns` are; NaN where one has no label."""
+    if any(isinstance(column, str | pl.Expr) or np.isscalar(column) for column in columns):
+        raise refusal(argument, columns[0], "the data are not a table; pass the labels themselves")
+    each = [_codes(argument, as_series(column, argument)) for column in columns]
+    if len(each) == 1:
+        return each[0]
+    combined = _codes(argument, pl.DataFrame(each).to_struct())
+    return np.where(np.isnan(each).any(axis=0), np.nan, combined)
+
+
+def shared_codes(argument: str, samples: Sequence[Any]) -> list[Floats]:
+    """The same for the labels of several samples. One label has one number in all."""
+    each = [as_series(labels, argument).to_frame() for labels in samples]
+    ends = np.cumsum([len(labels) for labels in each])
+    return np.split(codes(argument, pl.concat(each, how="vertical_relaxed")[argument]), ends[:-1])
+
+
+def _codes(argument: str, labels: pl.Series) -> Floats:
+    dtype = labels.dtype
+    if dtype == pl.Object or (dtype.is_nested() and dtype != pl.Struct):
+        raise refusal(argument, labels, "each label must be a number, text or a time")
+    if dtype == pl.String:
+        labels = labels.cast(pl.Enum(labels.unique().drop_nulls()))
+    labels = labels.to_physical()
+    # Floats hold whole numbers exactly only up to 2^53.
+    if labels.dtype.is_integer() or labels.dtype.is_float() or dtype in (pl.Boolean, pl.Null):
+        numbers = labels.cast(pl.Float64).to_numpy()
+        if not (labels.dtype.is_integer() and (np.abs(numbers) >= 2**53).any()):
+            return numbers
+    return labels.rank("dense").cast(pl.Float64).to_numpy()

@@ -1,0 +1,101 @@
+//! The checks on the data of a resampling call.
+
+use std::borrow::Cow;
+
+use super::draw::scheme::Scheme;
+use super::statistic::influence::HEAD;
+use super::statistic::{Shape, Statistic};
+use crate::error::require;
+use crate::series::{Present, count_present};
+use crate::summary::{autocorrelation, centred};
+use crate::{Error, Note, Result};
+
+pub(super) fn require_columns(statistic: &dyn Statistic, count: usize) -> Result<()> {
+    let needed = statistic.columns().unwrap_or(count.max(1));
+    let hint = if count == 2 {
+        "; to compare two samples, use a difference such as 'mean_difference'"
+    } else {
+        ""
+    };
+    let remedy = format!("the statistic takes {needed} column(s){hint}");
+    require(count == needed, "column", format!("{count} column(s)"), remedy)
+}
+
+/// The rows in which no column is missing.
+pub(super) fn complete(columns: &[&[f64]]) -> Result<Vec<u32>> {
+    let n = columns[0].len();
+    for column in columns {
+        if column.len() != n {
+            return Err(Error::Unsuitable(format!(
+                "the columns have {n} and {} rows, so they cannot be paired; to bootstrap \
+                 independent samples, pass paired=False",
+                column.len()
+            )));
+        }
+        count_present(column, 2)?;
+    }
+    let is_complete = |&row: &u32| columns.iter().all(|column| !column[row as usize].is_nan());
+    match (0..n as u32).filter(is_complete).collect::<Vec<_>>() {
+        rows if rows.len() < 2 => Err(Error::TooShort { n: rows.len(), needed: 2 }),
+        rows => Ok(rows),
+    }
+}
+
+pub(super) fn gather<T: Copy>(column: &[T], rows: &[u32]) -> Vec<T> {
+    rows.iter().map(|&row| column[row as usize]).collect()
+}
+
+/// The columns on the [`complete`] rows.
+pub(super) fn complete_rows<'a>(columns: &[&'a [f64]]) -> Result<Vec<Cow<'a, [f64]>>> {
+    if let [column] = columns {
+        return Ok(vec![Present::new(column, 2)?.values]);
+    }
+    let rows = complete(columns)?;
+    Ok(columns.iter().map(|column| gather(column, &rows).into()).collect())
+}
+
+/// Whether the scheme keeps rows together with their neighbours. If not, a statistic that needs
+/// that is refused.
+pub(super) fn keeps_order(statistic: &dyn Statistic, scheme: Scheme, remedy: &str) -> Result<bool> {
+    let keeps = scheme.has_blocks() || scheme == Scheme::Subseries;
+    let remedy = format!("it destroys the order that the statistic measures; use {remedy}");
+    require(keeps || statistic.shape() != Shape::Serial, "scheme", scheme, remedy).map(|()| keeps)
+}
+
+pub(super) fn dependence_warning(
+    columns: &[&[f64]],
+    statistic: &dyn Statistic,
+    scheme: Scheme,
+    remedy: &str,
+) -> Result<Option<Note>> {
+    if keeps_order(statistic, scheme, remedy)? {
+        return Ok(None);
+    }
+    Ok(dependence(columns, statistic).map(|(what, rho)| {
+        Note::warning(format!(
+            "{what} autocorrelated ({rho:.2} at lag 1), which scheme={scheme} ignores. \
+             If the rows are in time order, use {remedy}."
+        ))
+    }))
+}
+
+/// What in a sample is clearly autocorrelated, and how much.
+fn dependence(columns: &[&[f64]], statistic: &dyn Statistic) -> Option<(&'static str, f64)> {
+    // A sample that is sorted by a column is a table of independent values, not a series.
+    if columns.iter().any(|column| column.is_sorted() || column.is_sorted_by(|a, b| a >= b)) {
+        return None;
+    }
+    let heads: Vec<&[f64]> =
+        columns.iter().map(|column| &column[..column.len().min(HEAD)]).collect();
+    let clear = |x: &[f64]| {
+        let rho = autocorrelation(&centred(x).0, 1);
+        (rho.abs() > (4.0 / (x.len() as f64).sqrt()).max(0.1)).then_some(rho)
+    };
+    // Returns can be uncorrelated while their squares, which a variance averages, are not.
+    let in_influence = || {
+        (statistic.shape() == Shape::General).then_some(())?;
+        let rho = clear(&statistic.influence(&heads)?)?;
+        Some(("The rows' contributions to the statistic are", rho))
+    };
+    heads.iter().copied().find_map(clear).map(|rho| ("The data are", rho)).or_else(in_influence)
+}
