@@ -117,3 +117,32 @@ def test_the_search_for_levels_points_to_a_change_in_spread(rng, rejection_rate)
 def test_refusals_name_the_cause(analysis, options, cause):
     with pytest.raises(ts.TailshiftError, match=cause):
         analysis(ROWS, **options)
+
+
+def test_amounts_that_are_mostly_zero_keep_their_ratio(rng):
+    x = rng.exponential(size=2000) * rng.binomial(1, 0.3, 2000) * np.repeat([1, 10], 1000)
+    found = ts.change_points(x, of="scale", missing="raise")
+    test = ts.shift_test(x, of="scale", missing="raise")
+    assert list(found.indices) == approx([1000], abs=30)
+    assert [found.changes["ratio"][0], test.ratio] == approx([10, 10], rel=0.3)
+    assert (found.n, found.n_missing, test.n_missing) == (np.count_nonzero(x), 0, 0)
+    assert "exactly 0" in found.notes[0]
+
+
+@pytest.mark.parametrize("mean", [0.1, 0.5, 3])
+def test_the_mode_of_counts_is_kept(mean, rng):
+    assert ts.change_points(rng.poisson(mean, 1000), of="scale").n == 1000
+
+
+def test_a_stuck_sensor_is_a_change_with_a_note(rng):
+    found = ts.change_points(np.r_[rng.normal(size=200), [5] * 200], of="scale")
+    assert list(found.indices) == approx([200], abs=2)
+    assert "no spread at all" in found.notes[0]
+
+
+@pytest.mark.parametrize("n", [20, 40])
+def test_short_series_keep_their_size_and_show_a_huge_ratio(n, rng, rejection_rate):
+    noise, rejects = rng.normal(size=(1000, n)), pl.col("p_value") < 0.05
+    assert rejection_rate(ts.shift_test, noise, rejects, of="scale") < 0.06
+    wide = noise * np.repeat([1, 100], n // 2)
+    assert rejection_rate(ts.shift_test, wide, rejects, of="scale") > 0.97

@@ -102,3 +102,38 @@ def test_a_valve_closes_and_opens(shared_file):
     assert len(changes) <= 5
     test = ts.shift_test(table, sensors)
     assert (test.columns[0], test.p_value < 1e-6) == (flow, True)
+
+
+def test_a_constant_column_never_changes_its_spread(rng):
+    for _ in range(20):
+        table = {"a": rng.normal(size=300) * np.repeat([1, 4], 150), "k": np.ones(300)}
+        shifts = ts.change_points(table, ["a", "k"], of="scale").shifts.filter(column="k")
+        assert shifts["moved", "ratio"].unique().rows() == [(False, 1)]
+
+
+def test_changes_a_few_rows_apart_stay_apart(rng):
+    x = rng.normal(size=(400, 2)) + 5 * (np.arange(400)[:, None] >= [200, 209])
+    assert ts.change_points(x).changes["index", "columns"].rows() == [(200, ["0"]), (209, ["1"])]
+
+
+def test_every_level_steps_at_the_merged_row(rng):
+    x = rng.normal(size=(400, 2)) + [9, 6] * (np.arange(400)[:, None] >= [200, 202])
+    found = ts.change_points(x)
+    assert len(found.indices) == 1
+    assert set(np.nonzero(np.diff(found.fitted, axis=0))[0] + 1) == set(found.indices)
+
+
+def test_a_plain_change_in_spread_gets_the_hint(rng):
+    found = ts.change_points(rng.normal(size=(400, 2)) * np.repeat([[1, 1], [5, 1]], 200, axis=0))
+    assert found.notes == (
+        "In '0': The level does not jump, but the spread does. Pass of='scale' to see where.",
+    )
+
+
+def test_takes_a_pandas_index_of_names_and_a_wide_array(rng):
+    import pandas as pd
+
+    table = pd.DataFrame(rng.normal(size=(30, 3)), columns=[*"abc"])
+    assert ts.shift_test(table, table.columns[:2]) == ts.shift_test(table, ["a", "b"])
+    with pytest.raises(ts.TailshiftError, match="up to 2,000 columns"):
+        ts.shift_test(np.zeros((30, 2001)))

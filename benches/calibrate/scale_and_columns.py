@@ -24,16 +24,19 @@ def show(cells: list[float]) -> None:
 
 
 def scale() -> None:
-    """worst false alarms, those under GARCH, power, recovery, worst coverage"""
+    """worst false alarms, those under GARCH, power, recovery, worst coverage; and on 40 and 100
+    rows the test's worst false alarms, and its power for ratios of 3 and 100"""
     rng = np.random.default_rng(SEED)
     each = np.array([study.scale_scores(name, rng)[0] for name in study.TUNED_ON])
     main = each[: len(study.MAIN)]
     alarms = each[:-1, :4].max(), each[-1, :4].max()
-    show([*alarms, *main[:, [4, 6]].mean(axis=0), main[:, [5, 7]].min()])
+    cells = [*alarms, *main[:, [4, 6]].mean(axis=0), main[:, [5, 7]].min()]
+    show(cells + [rate for n in (40, 100) for rate in study.short_scores(rng, n)])
 
 
 def columns() -> None:
-    """worst false alarms, those with a slow factor and with trends; weak and strong shift found"""
+    """worst false alarms, those with a slow factor and with trends; weak and strong shift found;
+    a shift in all of 20 columns found once; shifts 15 rows apart in two told apart"""
     rng = np.random.default_rng(SEED)
 
     def found(series: np.ndarray) -> list[list[int]]:
@@ -43,7 +46,11 @@ def columns() -> None:
     cells = [np.max([study.joint_alarms(study.columns(rng, *shape)) for shape in shapes])]
     trending = study.with_trends(rng, study.columns(rng, 8, 400), 3)
     cells += [study.alarms(found(x)) for x in (study.with_slow_factor(rng, 0.8), trending)]
-    show(cells + [study.exactly([200], 20)(found(x)) for x in study.shifted_columns(rng).values()])
+    cells += [study.exactly([200], 20)(found(x)) for x in study.shifted_columns(rng).values()]
+    rows = np.arange(400)
+    cells += [study.exactly([200], 20)(found(study.columns(rng, 20, 400) + 2.5 * (rows >= 200)))]
+    apart = study.columns(rng, 2, 400) + 4 * (rows >= [[200], [215]])
+    show([*cells, study.exactly([200, 215], 5)(found(apart))])
 
 
 if __name__ == "__main__":

@@ -110,6 +110,17 @@ def scale_scores(name: str, rng: np.random.Generator) -> tuple[list[float], Arra
     return scores, seen(long), seen(bump)
 
 
+def short_scores(rng: np.random.Generator, n: int) -> list[float]:
+    """On `n` rows: the test's worst false alarms, and its mean power for ratios of 3 and 100."""
+
+    def rate(noise: Noise, ratio: float) -> float:
+        series = noise(rng, COUNT, n) * np.repeat([1, ratio], n // 2)
+        return rejected(for_each_row(ts.shift_test, series, of="scale"))
+
+    powers = (float(np.mean([rate(noise, by) for noise in MAIN.values()])) for by in (3, 100))
+    return [max(rate(noise, 1) for noise in TUNED_ON.values()), *powers]
+
+
 def columns(
     rng: np.random.Generator, width: int, n: int, own: Noise = HEAVY, common: float = 0.7
 ) -> Array:
@@ -181,6 +192,11 @@ def report_scale(rng: np.random.Generator) -> None:
     means = np.mean([results[name][0][4:] for name in MAIN], axis=0)
     rows.append([f"mean of the first {len(MAIN)}", *map(percent, means), ""])
     table(["noise", "power", "coverage", "recovered", "coverage", "peers"], rows)
+    paragraph("The test on short series, over the first seven kinds of noise and the first five:")
+    table(
+        ["rows", "most false alarms", "power for a ratio of 3", "of 100"],
+        [[n, *map(percent, short_scores(rng, n))] for n in (20, 40, 100)],
+    )
 
 
 def report_columns(rng: np.random.Generator) -> None:

@@ -19,6 +19,8 @@ from .order import warn_if_newest_first
 from .tables import Table, as_table, time_in_index
 from .times import Times, read_times
 
+_MOST_COLUMNS = 2000
+
 
 @dataclass(frozen=True)
 class Source:
@@ -39,6 +41,8 @@ def read(
     data: Any, column: object, time: Any = None, by: object = None, labels: Labels = ()
 ) -> Source:
     """Pick out and convert the columns of a call."""
+    if is_from(column, "pandas") and hasattr(column, "inferred_type"):
+        column = list(column)  # type: ignore[call-overload]
     if callable(column):
         raise refusal("column", column, "it must name a column; pass a function as statistic=")
     if is_from(data, "dask"):
@@ -118,10 +122,10 @@ def _read_arrays(data: Any) -> list[Floats]:
     array: pl.Series | NDArray[np.generic] = as_array(data)
     if isinstance(array, pl.Series) or array.ndim == 1:
         return [to_floats(array, "the series")]
-    if array.ndim != 2 or not 0 < array.shape[1] <= 1000:
+    if array.ndim != 2 or not 0 < array.shape[1] <= _MOST_COLUMNS:
         raise TailshiftError(
             f"the data must be a table or an array with one value a row, not {type(data).__name__} "
-            f"of shape {array.shape}"
+            f"of shape {array.shape}; a row may have up to {_MOST_COLUMNS:,} columns"
         )
     return [to_floats(array[:, i], f"column {i}") for i in range(array.shape[1])]
 

@@ -166,6 +166,9 @@ class JointChangePoints(ChangePoints):
 
     _title = "Changes in several columns"
 
+    def _summary(self) -> list[tuple[str, str]]:
+        return [*([("of", "the spread")] if self.of == "scale" else []), *super()._summary()]
+
     def _size(self, change: dict[str, Any]) -> str:
         return moved_text(self.shifts.filter(index=change["index"]), change["columns"])
 

@@ -133,7 +133,8 @@ class JointShiftTest(Result):
         found = "none"
         if self.index is not None:
             found = f"{moved_text(self.shifts, self.columns)} at {place(self.index, self.time)}"
-        return [("p-value", p_text(self.p_value)), ("likeliest shift", found)]
+        kind = "change in spread" if self.of == "scale" else "shift"
+        return [("p-value", p_text(self.p_value)), (f"likeliest {kind}", found)]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a panel for each column, with the likeliest shift. Returns the first."""

@@ -24,6 +24,8 @@ pub(super) struct Column<'a> {
     pub found: Findings,
     /// A season that the values still have.
     pub left: Option<Unremoved>,
+    /// The rows that were left out although they are not missing.
+    pub set_aside: usize,
 }
 
 impl<'a> Column<'a> {
@@ -50,12 +52,13 @@ impl<'a> Column<'a> {
             let without = |x: &[f64], season: &Season| search(x, &clock, season, options);
             seasonal::own_up_to(left, &mut found, record, &clock.ticks, without, &options.monitor)?;
         }
-        Ok(Self { record, present, clock, season, found, left })
+        Ok(Self { record, present, clock, season, found, left, set_aside: 0 })
     }
 
     pub(super) fn into_result(self, options: &ChangeOptions) -> ChangePoints {
         let found = self.found.in_rows(&self.present, &self.clock, options);
-        ChangePoints { season: self.season.heights, cycles: self.season.cycles, ..found }
+        let n_missing = found.n_missing - self.set_aside;
+        ChangePoints { season: self.season.heights, cycles: self.season.cycles, n_missing, ..found }
     }
 
     /// The notes on the record and its season, without those on its level.

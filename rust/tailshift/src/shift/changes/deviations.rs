@@ -66,9 +66,10 @@ impl Deviations {
         Ok(deviations)
     }
 
-    /// The logarithm of each one's size.
+    /// The logarithm of each one's size, or all 0 if they are absent.
     pub(super) fn logs(&self) -> Vec<f64> {
-        sizes(&self.signed, 0, 0.0, self.step).into_iter().map(f64::ln).collect()
+        let log = |size: f64| if self.are_absent { 0.0 } else { size.ln() };
+        sizes(&self.signed, 0, 0.0, self.step).into_iter().map(log).collect()
     }
 
     /// Takes the `cycles` out of the scores, unless the series is too short for that.

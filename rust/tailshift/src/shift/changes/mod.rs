@@ -11,6 +11,7 @@
 //! | [`seasonal`] | what is withdrawn or added where a season is left in the series |
 //! | [`calibration`] | every tuned number |
 
+mod atom;
 mod auto;
 mod bisection;
 mod calibration;
@@ -79,6 +80,7 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
 /// ```
 pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
     options.validate()?;
+    let kept = &mut Vec::new();
     let column = match options.of {
         Aspect::Level => {
             let mut column = Column::of_level(record, options)?;
@@ -86,7 +88,7 @@ pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<C
             column.found.notes.extend(hint);
             column
         }
-        Aspect::Scale => Spread::of(record, options)?.searched(options)?.column,
+        Aspect::Scale => Spread::of(record, kept, options)?.searched(options)?.column,
     };
     Ok(column.into_result(options))
 }

@@ -1,6 +1,7 @@
 //! Changes in scale. The level is fitted first, with its season, jumps and slopes, and the search
 //! then runs on the [`Deviations`] from it.
 
+use super::atom::Atom;
 use super::calibration::ALPHA;
 use super::column::Column;
 use super::deviations::Deviations;
@@ -18,6 +19,8 @@ use crate::{Alternative, Cycles, Error, Note, Result};
 const PLAIN: (f64, f64) = (1.5, 0.005);
 /// It is looked into if the ranks of so many steps have a bridge of this height: about its 5% point.
 const GLANCE: (usize, f64) = (512, 1.4);
+/// A spread below this share of another is none.
+const NO_SPREAD: f64 = 1e-9;
 
 pub(super) struct Spread<'a> {
     pub column: Column<'a>,
@@ -25,8 +28,20 @@ pub(super) struct Spread<'a> {
 }
 
 impl<'a> Spread<'a> {
-    pub(super) fn of(record: Record<'a>, options: &ChangeOptions) -> Result<Self> {
+    /// `kept` gets the values, if an [`Atom`] is left out of them.
+    pub(super) fn of(
+        mut record: Record<'a>,
+        kept: &'a mut Vec<f64>,
+        options: &ChangeOptions,
+    ) -> Result<Self> {
+        let atom = Atom::of(record.values, 2 * options.min_size);
+        if let Some(atom) = &atom {
+            *kept = atom.blanked(record.values);
+            record = record.holding(kept);
+        }
         let mut column = level_without_season(record, options)?;
+        column.found.notes.extend(atom.as_ref().map(Atom::note));
+        column.set_aside = atom.map_or(0, |atom| atom.rows);
         let mut deviations = Deviations::of(&column, &options.monitor)?;
         // Where the level has no season the spread may yet have one, as that of daily rain.
         if column.season.cycles.is_empty() && record.is_dated() && !deviations.are_absent {
@@ -47,13 +62,21 @@ impl<'a> Spread<'a> {
         let (found, deviations) = (&mut self.column.found, &self.deviations);
         (found.changes, found.spreads) = deviations.search(&self.column.clock.ticks, options)?;
         found.bends.clear();
-        found.notes.extend(deviations.are_absent.then(no_noise));
+        found.notes.extend(deviations.are_absent.then(no_noise).or_else(|| stuck(&found.spreads)));
         Ok(self)
     }
 }
 
 pub(super) fn no_noise() -> Note {
     Note::info("The series has no noise, so it has no spread that could change.")
+}
+
+/// A note if one of the `spreads` is only an error of arithmetic.
+pub(super) fn stuck(spreads: &[(usize, f64)]) -> Option<Note> {
+    let widest = spreads.iter().map(|piece| piece.1).fold(0.0, f64::max);
+    spreads.iter().any(|piece| piece.1 < NO_SPREAD * widest).then(|| {
+        Note::info("A stretch has no spread at all, like a stuck sensor. Read its ratio as 0, or as infinite.")
+    })
 }
 
 /// A season that was not named is removed too, since it would pass for spread, unless it is only
@@ -94,7 +117,8 @@ pub(super) fn hint(column: &Column<'_>, options: &ChangeOptions) -> Result<Optio
         return Ok(None);
     }
     let deviations = Deviations::of(column, &options.monitor)?;
-    let (changes, _) = deviations.search(&column.clock.ticks, &options.clone().alpha(PLAIN.1))?;
+    let (changes, _) = deviations
+        .search(&column.clock.ticks, &options.clone().alpha(PLAIN.1.min(options.alpha)))?;
     let ratios = changes.iter().filter_map(|found| found.change.ratio);
     Ok(ratios.map(|ratio| ratio.value.max(ratio.value.recip())).any(|ratio| ratio > PLAIN.0).then(
         || {

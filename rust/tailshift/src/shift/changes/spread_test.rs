@@ -1,7 +1,7 @@
 //! The test for one change in scale: the cumulative sum of the [deviations'](super::deviations) scores.
 
 use super::options::ChangeOptions;
-use super::spread::{Spread, no_noise};
+use super::spread::{Spread, no_noise, stuck};
 use crate::Result;
 use crate::distributions::{bridge_critical, bridge_tail};
 use crate::series::{Record, nearest_tick};
@@ -17,7 +17,7 @@ pub(super) fn search_options(options: &ShiftOptions) -> ChangeOptions {
 }
 
 pub(crate) fn test_spread(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
-    Ok(Spread::of(record, &search_options(options))?.test(options))
+    Ok(Spread::of(record, &mut Vec::new(), &search_options(options))?.test(options))
 }
 
 pub(crate) fn trace_spread(
@@ -25,8 +25,8 @@ pub(crate) fn trace_spread(
     options: &ShiftOptions,
     alpha: f64,
 ) -> Result<ShiftTrace> {
-    let search = search_options(options);
-    let mut spread = Spread::of(record, &search)?;
+    let (search, kept) = (search_options(options), &mut Vec::new());
+    let mut spread = Spread::of(record, kept, &search)?;
     let (test, present) = (spread.test(options), &spread.column.present);
     let every = test.n.div_ceil(SPLITS);
     let shown = cusum(&spread.deviations.spells.scores)
@@ -53,7 +53,7 @@ impl Spread<'_> {
             (&self.column, &self.deviations, options.alternative);
         let (scores, n) = (&deviations.spells.scores, column.present.values.len());
         let mut test = ShiftTest {
-            n_missing: column.present.n_missing,
+            n_missing: column.present.n_missing - column.set_aside,
             cycles: column.season.cycles.clone(),
             notes: column.found.notes.clone(),
             divisor: f64::INFINITY,
@@ -65,6 +65,7 @@ impl Spread<'_> {
             return test;
         };
         let (ratios, spreads) = deviations.measure(&[index], options.confidence_level);
+        test.notes.extend(stuck(&spreads));
         test.index = Some(column.present.row(index));
         (test.ratio, test.shift) = (Some(ratios[0]), ratios[0].shifts(spreads[0].1)[0]);
         test.sigma = deviations.spells.long_run_variance(index).sqrt();

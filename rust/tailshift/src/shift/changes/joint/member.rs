@@ -13,7 +13,7 @@ use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::{Contrast, rank_inflation};
 use crate::shift::changes::result::{Change, ChangePoints};
 use crate::shift::changes::shape::Shape;
-use crate::shift::changes::spread::Spread;
+use crate::shift::changes::spread::{Spread, hint};
 use crate::shift::single::test_values;
 use crate::shift::{Aspect, Ratio, ShiftOptions, ShiftTest};
 use crate::summary::{
@@ -48,8 +48,9 @@ impl Member {
         test: Option<&ShiftOptions>,
     ) -> Result<Self> {
         let (mut has_withdrawn, mut drifts, mut blank) = (false, false, 0.0);
+        let kept = &mut Vec::new();
         let (column, mut scores, measured, test) = if options.of == Aspect::Scale {
-            let spread = Spread::of(record, options)?;
+            let spread = Spread::of(record, kept, options)?;
             let test = test.map(|options| spread.test(options));
             let Spread { column, deviations } = spread.searched(options)?;
             let mut logs = deviations.logs();
@@ -63,6 +64,8 @@ impl Member {
             let mut column =
                 Column::of_level(record, &options.clone().alpha(options.alpha.max(lenient)))?;
             has_withdrawn = column.found.withdraw_jumps(options.alpha);
+            let hint = hint(&column, options)?;
+            column.found.notes.extend(hint);
             let (values, absorbed) = (&column.present.values, column.season.absorbed);
             let mut test =
                 test.map(|options| test_values(values, absorbed, options)).transpose()?;
@@ -136,6 +139,20 @@ impl Member {
             })
         };
         Ok(ordered.windows(2).zip(1..).map(size).collect())
+    }
+
+    /// Moves one of its own steps `from` its own row `to` that of the change in all columns.
+    pub(super) fn move_step(&mut self, from: usize, to: usize) {
+        let ChangePoints { fitted, spread, .. } = &mut self.own;
+        let (between, [old, new]) =
+            if to < from { (to..from, [from - 1, from]) } else { (from..to, [from, from - 1]) };
+        if spread.is_empty() {
+            let rise = fitted[new] - fitted[old];
+            fitted[between].iter_mut().for_each(|level| *level += rise);
+        } else {
+            let new = spread[new];
+            spread[between].fill(new);
+        }
     }
 
     /// Its own fit with further `steps`, each a row and a size. For a test, they are all the steps.

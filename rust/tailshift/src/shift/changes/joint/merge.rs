@@ -1,6 +1,9 @@
 //! One set of changes from those of the single columns and those of all together.
 
+use std::collections::HashSet;
+
 use super::result::Size;
+use crate::shift::changes::models::calibration::tuning;
 
 /// A change as one search saw it.
 pub(super) struct Sighting {
@@ -29,13 +32,15 @@ impl Merged {
     }
 }
 
-/// The sharpest sighting places a change. Each other joins the nearest that its interval reaches,
-/// within `min_size` and the interval's own width, unless its search has seen that one already.
+/// The sharpest sighting places a change. Each other joins the nearest that its interval nearly
+/// reaches, unless its search has seen that one already.
 pub(super) fn merge(mut sightings: Vec<Sighting>, min_size: usize) -> Vec<Merged> {
     let width = |[_, low, high]: [usize; 3]| high - low;
     sightings.sort_by(|a, b| {
         width(a.position).cmp(&width(b.position)).then(a.p_value.total_cmp(&b.p_value))
     });
+    let columns: HashSet<usize> = sightings.iter().filter_map(|own| Some(own.source?.0)).collect();
+    let allowance = tuning().merge_slack * (columns.len().max(2) as f64).ln();
     let mut merged: Vec<Merged> = Vec::new();
     for sighting in sightings {
         let [index, low, high] = sighting.position;
@@ -43,7 +48,7 @@ pub(super) fn merge(mut sightings: Vec<Sighting>, min_size: usize) -> Vec<Merged
         let distance = |&place: &usize| merged[place].position[0].abs_diff(index);
         let joins = |place: &usize| {
             let [_, other_low, other_high] = merged[*place].position;
-            let slack = min_size + high - low;
+            let slack = (allowance * (high - low + min_size) as f64) as usize;
             let is_near = other_low <= high + slack && low <= other_high + slack;
             distance(place) < min_size || (is_near && !merged[*place].has(&sighting))
         };

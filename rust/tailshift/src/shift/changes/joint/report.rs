@@ -48,6 +48,13 @@ impl Table<'_> {
             }
             changes.extend((!described.columns.is_empty()).then_some(described));
         }
+        for change in merged {
+            for sighting in &change.sightings {
+                if let Some(member) = sighting.source.and_then(|own| self.members[own.0].as_mut()) {
+                    member.move_step(sighting.position[0], change.position[0]);
+                }
+            }
+        }
         let admits = |change: &JointChange, least: MinShift| {
             let mut moved = change.columns.iter().filter_map(|&number| change.sizes[number]);
             moved.any(|size| least.admits(size.shift, size.relative_shift))

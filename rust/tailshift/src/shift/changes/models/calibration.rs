@@ -24,6 +24,10 @@ crate::tuning::tuning! {
     test_margin = 0.5;
     /// The test puts back half of the memory that its step took, but at most this over n.
     test_return = 60.0;
+    /// In a short series the estimate of the memory is mostly noise. The test draws it towards this,
+    usual_memory = 0.25;
+    /// and halfway at so many rows.
+    memory_rows = 50.0;
     /// What each change in scale must gain in addition. Steps imitate spells of volatility well.
     scale_break = 1.0;
     /// A ratio's variance is raised by this factor, because the levels and the position were
@@ -47,6 +51,9 @@ crate::tuning::tuning! {
     /// The rows in each of the blocks whose sums show what chance gives. Longer ones see more of a
     /// memory that the columns share, and are fewer.
     block_rows = 12.0;
+    /// Of many columns' intervals some miss. Two count as one change if the gap between them, over
+    /// the wider one's width plus `min_size`, is at most this times ln(columns with a change).
+    merge_slack = 0.33;
     /// What a single line costs beyond a joint change. Without it a weak step would often pass for
     /// a trend, and with much more a weak trend for a step.
     joint_line = 8.0;

@@ -35,10 +35,13 @@ struct Memory {
 
 impl Memory {
     /// With β raised by `margin` over √n.
-    fn long_run_variance(self, margin: f64, n: usize) -> f64 {
-        let beta =
-            (self.beta + margin / (n as f64).sqrt() * (1.0 - self.beta)).clamp(0.0, MOST_MEMORY);
-        self.variance / (1.0 - beta).powi(2)
+    fn raised(self, margin: f64, n: usize) -> Self {
+        let beta = self.beta + margin / (n as f64).sqrt() * (1.0 - self.beta);
+        Self { beta: beta.clamp(0.0, MOST_MEMORY), ..self }
+    }
+
+    fn long_run_variance(self) -> f64 {
+        self.variance / (1.0 - self.beta.clamp(0.0, MOST_MEMORY)).powi(2)
     }
 }
 
@@ -84,13 +87,16 @@ impl Spells {
         let [plain, step] =
             [&[][..], &[index]].map(|jumps| self.memory(&Shape::with_jumps(0..n, jumps, false)));
         let returned = (0.5 * (plain.beta - step.beta)).clamp(0.0, tuning().test_return / n as f64);
-        Memory { beta: step.beta + returned, ..step }.long_run_variance(tuning().test_margin, n)
+        let own = Memory { beta: step.beta + returned, ..step }.raised(tuning().test_margin, n);
+        let doubt = (1.0 + (n as f64 / tuning().memory_rows).powi(2)).recip();
+        Memory { beta: own.beta + doubt * (tuning().usual_memory - own.beta), ..own }
+            .long_run_variance()
     }
 
     /// How much more a ratio varies around `shape` than it would for independent deviations.
     pub(crate) fn inflation(&self, shape: &Shape) -> f64 {
         let memory = self.memory(shape);
-        tuning().ratio_allowance * memory.long_run_variance(0.0, shape.end) / memory.variance
+        tuning().ratio_allowance * memory.long_run_variance() / memory.variance
     }
 
     /// The sum of squares that `shape` leaves in the pieces that `rows` touch, and their length.
@@ -109,7 +115,7 @@ impl Weigher for Spells {
 
     fn weigh(&self, _: &Sums, shape: &Shape) -> (Weights, f64) {
         let memory = self.memory(shape);
-        let per_square = memory.long_run_variance(0.0, shape.end).recip();
+        let per_square = memory.long_run_variance().recip();
         let weights = Weights { per_square, per_break: tuning().scale_break };
         (weights, shape.end as f64 * memory.variance.ln())
     }
