@@ -22,6 +22,7 @@ PAGES = {
             "change_points",
             "scale_and_columns",
             "resampling",
+            "groups",
             "extremes",
             "return_levels",
             "many_series",

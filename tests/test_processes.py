@@ -34,6 +34,9 @@ CALLS = [
         X[:3000],
         {"scheme": "sufficient", "interval": "iterated", "n_inner": 99, **QUICK},
     ),
+    (ts.bootstrap, X, {"strata": np.arange(40_000) ** 2 // 10**7 // 2, "seed": 1}),
+    (ts.bootstrap, X, {"cluster": np.arange(40_000) % 37, **QUICK}),
+    (ts.bootstrap_many, X[:3000], {"statistics": ["mean", "median", np.std], **QUICK}),
     (ts.subsample_test, X[:200], {"size": "calibrate", **QUICK}),
     (ts.block_length, X[:500], {"method": "hall_horowitz_jing", **QUICK}),
 ]

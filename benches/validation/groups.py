@@ -27,6 +27,15 @@ SIZES: dict[str, Draw] = {
     "2 to 40": lambda rng, size: rng.integers(2, 41, size),
     "lognormal": lambda rng, size: np.ceil(rng.lognormal(2, 1, size)),
 }
+# φ, n, the statistic beside the mean and the standard deviation, and the scheme.
+AUTOREGRESSIONS = [
+    (0.5, 500, "median", "stationary"),
+    (0.5, 500, "quantile", "stationary"),
+    (0.5, 500, "autocorrelation", "stationary"),
+    (0.5, 500, "quantile", "moving"),
+    (0.5, 200, "quantile", "stationary"),
+    (0.8, 1000, "quantile", "stationary"),
+]
 
 
 def scores(results: pl.DataFrame, truth: float = 0) -> tuple[float, float]:
@@ -136,12 +145,12 @@ def jointly(series: Array, truths: dict[Any, float], **options: Any) -> list[flo
     return [covered("joint_low", "joint_high"), covered("low", "high")]
 
 
-def of_autoregression(rng: Rng, phi: float, n: int, third: str, **options: Any) -> list[float]:
+def of_autoregression(rng: Rng, phi: float, n: int, third: str, scheme: str) -> list[float]:
     spread = 1 / np.sqrt(1 - phi**2)
     others = {"median": 0, "autocorrelation": phi, "quantile": spread * stats.norm.ppf(0.9)}
     name = ts.statistics.quantile(0.9) if third == "quantile" else third
     truths = {"mean": 0, "std": spread, name: others[third]}
-    return jointly(arma([phi])(rng, COUNT // 2, n), truths, n_resamples=999, **options)
+    return jointly(arma([phi])(rng, COUNT // 2, n), truths, n_resamples=999, scheme=scheme)
 
 
 def several(rng: Rng) -> None:
@@ -156,15 +165,8 @@ def several(rng: Rng) -> None:
         truths = {ts.statistics.quantile(p / 10): law.ppf(p / 10) for p in range(1, 10)}
         rates = jointly(law.rvs((COUNT, n), random_state=rng), truths, n_resamples=9999)
         rows.append([f"{n} {name} values", "nine deciles", *map(percent, rates)])
-    for phi, n, third, scheme in [
-        (0.5, 500, "median", "stationary"),
-        (0.5, 500, "quantile", "stationary"),
-        (0.5, 500, "autocorrelation", "stationary"),
-        (0.5, 500, "quantile", "moving"),
-        (0.5, 200, "quantile", "stationary"),
-        (0.8, 1000, "quantile", "stationary"),
-    ]:
-        rates = of_autoregression(rng, phi, n, third, scheme=scheme)
+    for phi, n, third, scheme in AUTOREGRESSIONS:
+        rates = of_autoregression(rng, phi, n, third, scheme)
         names = f"mean, std, {third.replace('quantile', 'quantile(0.9)')}"
         rows.append([f"{n} values, φ = {phi}, {scheme}", names, *map(percent, rates)])
     table(["data", "statistics", "joint intervals", "their own intervals"], rows)

@@ -73,21 +73,21 @@ def add_panel_below(ax: Axes) -> Axes:
     return figure.add_subplot(grid[1], sharex=ax)
 
 
-def split_into_panels(ax: Axes, count: int) -> list[Axes]:
-    """Share the space of `ax` among so many axes with one horizontal axis. It becomes the first."""
-    figure, cell = ax.figure, ax.get_subplotspec()
+def split_into_panels(ax: Axes, count: int, shares_x: bool = True) -> list[Axes]:
+    """Share the space of `ax` among so many axes, one above another. It becomes the first."""
+    figure, cell, first = ax.figure, ax.get_subplotspec(), ax if shares_x else None
     if cell is None:
         left, bottom, width, height = ax.get_position().bounds
         each = height / count
         boxes = [(left, bottom + row * each, width, 0.95 * each) for row in reversed(range(count))]
         ax.set_position(boxes[0])
-        panels = [ax, *(figure.add_axes(box, sharex=ax) for box in boxes[1:])]
+        panels = [ax, *(figure.add_axes(box, sharex=first) for box in boxes[1:])]
     else:
         grid = cell.subgridspec(count, 1)
         ax.set_subplotspec(grid[0])
-        panels = [ax, *(figure.add_subplot(grid[row], sharex=ax) for row in range(1, count))]
+        panels = [ax, *(figure.add_subplot(grid[row], sharex=first) for row in range(1, count))]
     for panel in panels[:-1]:
-        panel.tick_params(labelbottom=False)
+        panel.tick_params(labelbottom=not shares_x)
     return panels
 
 

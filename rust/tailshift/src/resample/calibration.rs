@@ -5,13 +5,13 @@
 crate::tuning::tuning! {
     /// With fewer hits than this, or fewer misses, too many resamples of a proportion are constant.
     few_hits = 5.0;
-    /// A grouped mean is studentized from these degrees of freedom on, as one of 8 rows is. With
-    /// fewer, the resamples' standard errors come too near 0.
-    studentized_degrees = 7.0;
+    /// A grouped mean is studentized from these degrees of freedom on, which skewed clusters need.
+    /// With fewer, the resamples' standard errors come too near 0.
+    studentized_degrees = 4.7;
     /// The share of the resamples on their least or greatest value that counts as an atom, if the
     /// values before it are far rarer. Ten times as much always does.
     atom = 0.01;
     /// The bias of a block scheme's variance, over √(block length / n). It is 1 where the length
-    /// minimises that variance's mean squared error.
-    block_bias = 1.0;
+    /// minimises that variance's mean squared error, and more for an estimated length.
+    block_bias = 2.0;
 }

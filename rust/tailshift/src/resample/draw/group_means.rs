@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::groups::{Groups, MANY_UNITS, Stratum};
+use super::groups::{Groups, Stratum};
 use super::indices::Indices;
 use super::shortcuts::each;
-use super::summer::Summer;
+use super::summer::{Summer, sum_at};
 use crate::limits::require_feasible;
 use crate::resample::design::Sample;
 use crate::resample::engine::{Draws, in_parallel};
@@ -66,7 +66,11 @@ impl<'a> Totals<'a> {
         };
         let variances: Vec<f64> = self.groups.strata.iter().map(own).collect();
         let errors = each(sample, draws, 2 * self.totals.len(), |rng| {
-            let [sum, size] = self.drawn(&mut rng.clone());
+            // Among single rows the mean is a constant, which no stratum's variance depends on.
+            let [sum, size] = match self.groups.are_clusters {
+                true => self.drawn(&mut rng.clone()),
+                false => [0.0, sample.len() as f64],
+            };
             let add = |[total, squares]: [f64; 2], unit: usize| {
                 let residual = self.totals[unit][0] - sum / size * self.totals[unit][1];
                 [total + residual, squares + residual * residual]
@@ -149,19 +153,22 @@ fn sums(
     seed: u64,
     count: usize,
 ) -> Result<Vec<f64>> {
-    let rows = stratum.units.len();
-    let summer = (rows >= MANY_UNITS).then(|| Summer::new(&x[stratum.units.clone()], rows));
+    let (x, rows) = (&x[stratum.units.clone()], stratum.units.len());
+    let summer = (!stratum.sets_one_aside()).then(|| Summer::new(x, rows));
     let parts = in_parallel(count, (rows / 128).max(64), &sample.monitor, |numbers| {
-        let mut streams: Vec<Stream> = numbers.map(|number| stream(seed, number as u64)).collect();
-        // Two sums in turn, so that an addition need not wait for the one before.
-        let sum = |rng: &mut Stream| {
-            let (first, second) = stratum.fold(rng, (0.0, 0.0), |(a, b), row| (b, a + x[row]));
-            first + second
+        if let Some(summer) = &summer {
+            let streams = numbers.map(|number| stream(seed, number as u64));
+            return Ok(summer.sums(&mut streams.collect::<Vec<_>>()));
+        }
+        // A row is set aside by changing places with the last.
+        let (mut x, mut rng) = (x.to_vec(), stream(seed, numbers.start as u64));
+        let mut asides = Vec::with_capacity(numbers.len());
+        stratum.any.for_each(&mut rng, numbers.len(), |row| asides.push(row));
+        let sum = |aside: usize| {
+            x.swap(aside, rows - 1);
+            sum_at(&x, stratum.other, rows, &mut rng)
         };
-        Ok(match &summer {
-            Some(summer) => summer.sums(&mut streams),
-            None => streams.iter_mut().map(sum).collect(),
-        })
+        Ok(asides.into_iter().map(sum).collect())
     })?;
     Ok(parts.concat())
 }

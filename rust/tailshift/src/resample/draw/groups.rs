@@ -10,7 +10,7 @@ use super::indices::Indices;
 use crate::Stream;
 
 /// From this many units on, the bias is a thousandth of a standard error, and none is set aside.
-pub(super) const MANY_UNITS: usize = 512;
+const MANY_UNITS: usize = 512;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Groups {
@@ -23,8 +23,9 @@ pub(crate) struct Groups {
 #[derive(Debug, Clone)]
 pub(crate) struct Stratum {
     pub units: Range<usize>,
-    any: Indices,
-    other: Indices,
+    /// Among them all, and among all but one.
+    pub(super) any: Indices,
+    pub(super) other: Indices,
 }
 
 impl Stratum {

@@ -6,15 +6,21 @@ use super::limits::Resampled;
 use crate::Note;
 use crate::distributions::{bisect, normal_quantile, widening};
 use crate::resample::calibration::tuning;
-use crate::resample::draw::scheme::Scheme;
+use crate::resample::checks::gather;
+use crate::resample::draw::scheme::{Marks, Scheme};
+use crate::resample::options::Interval;
 use crate::resample::statistic::Shape;
+use crate::summary::mean;
 
-/// Two values other than 0 and 1 count as all that there can be from this many rows on.
+/// From this many rows on, two values other than 0 and 1 count as all that there can be, and one
+/// that most rows have as an end of the range.
 const TWO_VALUED: usize = 10;
 /// Fewer random resamples than this tie by chance.
 const LEAST_ATOM: usize = 10;
 /// An atom has this many times the resamples of the next value; the tail of a count does not.
 const PILE: usize = 3;
+/// So many resamples show whether a function is the mean.
+const PROBES: usize = 50;
 /// With this many hits and misses, a Beta law is normal to well within a hundredth of its spread.
 const NORMAL_HITS: f64 = 1e5;
 
@@ -33,7 +39,8 @@ impl Proportions {
     pub(super) fn of(resampled: &Resampled<'_>) -> Option<Self> {
         let (all, first) = (&resampled.design.samples, &resampled.design.samples[0]);
         let wanted = if first.apart.is_some() { Shape::MeanDifference } else { Shape::Mean };
-        (first.statistic.shape() == wanted).then_some(())?;
+        let is_unknown = first.statistic.shape() == Shape::General;
+        (first.statistic.shape() == wanted || is_unknown).then_some(())?;
         let mut rows = all.iter().flat_map(|sample| sample.values[0].iter().copied());
         let one = first.values[0][0];
         let other = rows.find(|&value| value != one).unwrap_or(1.0 - one);
@@ -41,6 +48,7 @@ impl Proportions {
         let is_two_valued = resampled.design.len() >= TWO_VALUED && !resampled.design.is_constant();
         ((values == [0.0, 1.0] || is_two_valued) && rows.all(|value| values.contains(&value)))
             .then_some(())?;
+        (!is_unknown || resampled.is_the_mean()).then_some(())?;
 
         let tally = |sign: f64, rows: &mut dyn Iterator<Item = &f64>| {
             let [hits, n] = rows.fold([0.0; 2], |[hits, n], &value| {
@@ -124,7 +132,36 @@ fn lower_limit(share: f64, n: f64, miss: f64) -> f64 {
     }
 }
 
+/// The range of `x`, if most of it lies on its least or its greatest value, as amounts do on 0.
+fn floor_or_ceiling(x: &[f64]) -> [f64; 2] {
+    let ends = x.iter().fold([f64::MAX, f64::MIN], widen);
+    let holds = |end: f64| 2 * x.iter().filter(|&&value| value == end).count() > x.len();
+    let is_end = ends.map(|end| x.len() >= TWO_VALUED && ends[0] < ends[1] && holds(end));
+    [
+        if is_end[0] { ends[0] } else { f64::NEG_INFINITY },
+        if is_end[1] { ends[1] } else { f64::INFINITY },
+    ]
+}
+
+fn widen([low, high]: [f64; 2], &value: &f64) -> [f64; 2] {
+    [low.min(value), high.max(value)]
+}
+
 impl Resampled<'_> {
+    /// Whether a function of one varying column gave the mean on the resamples.
+    fn is_the_mean(&self) -> bool {
+        let [sample] = &self.design.samples[..] else { return false };
+        let ([x], None) = (&sample.values[..], &sample.apart) else { return false };
+        let is_mean = |(number, value): (usize, &f64)| {
+            let mut rows = Vec::new();
+            sample.draw(self.draws, number, &mut Marks::default(), &mut rows);
+            (mean(&gather(x, &rows)) - value).abs() <= self.tolerance()
+        };
+        let every = self.draws.count.div_ceil(PROBES);
+        !self.design.is_constant()
+            && self.replicates[0].values.iter().enumerate().step_by(every).all(is_mean)
+    }
+
     /// The least and the greatest deviation, each if the resamples pile up on it.
     pub(super) fn atoms(&self) -> [Option<f64>; 2] {
         let (total, tolerance) = (self.draws.count as f64, self.tolerance());
@@ -152,37 +189,43 @@ impl Resampled<'_> {
         let range =
             match (proportions.filter(|own| own.values == [0.0, 1.0]), &self.design.samples[..]) {
                 (Some(proportions), _) => proportions.range(),
+                (None, [only]) if only.statistic.shape() == Shape::Mean => {
+                    floor_or_ceiling(&only.values[0])
+                }
                 (None, [only]) => only.statistic.range(),
                 _ => return,
             };
-        let ([low, high], tolerance) = (limits[0], self.tolerance());
-        let is_beyond = |[least, most]: [f64; 2]| {
+        let tolerance = self.tolerance();
+        let is_beyond = |[low, high]: [f64; 2], [least, most]: [f64; 2]| {
             (low.is_finite() && low < least - tolerance)
                 || (high.is_finite() && high > most + tolerance)
         };
-        if is_beyond(range) {
+        let cut =
+            |limit: f64| if limit.is_finite() { limit.max(range[0]).min(range[1]) } else { limit };
+        if is_beyond(limits[0], range) {
             let what = if is_cut { "was cut off at" } else { "reaches beyond" };
+            let end =
+                if is_beyond([limits[0][0], f64::INFINITY], range) { range[0] } else { range[1] };
             self.notes.push(Note::info(format!(
-                "The interval {what} the statistic's range, {} to {}.",
-                range[0], range[1]
+                "The interval {what} {end}, where the statistic's range ends."
             )));
-        } else if let Some((_, what)) = self.seeming_range().filter(|&(range, _)| is_beyond(range))
+        }
+        if let Some((seeming, what)) = self.seeming_range()
+            && self.interval != Interval::ClopperPearson
+            && is_beyond(limits[0].map(cut), seeming)
         {
             self.notes.push(Note::info(format!(
                 "The interval reaches beyond {what}. If the truth cannot lie out there, cut it off."
             )));
         }
-        for limit in
-            limits.as_flattened_mut().iter_mut().filter(|limit| is_cut && limit.is_finite())
-        {
-            *limit = limit.max(range[0]).min(range[1]);
+        if is_cut {
+            limits.iter_mut().for_each(|limits| *limits = limits.map(cut));
         }
     }
 
     /// The range that the statistic of a single sample seems to have, and what shows it.
     fn seeming_range(&self) -> Option<([f64; 2], &'static str)> {
         let [sample] = &self.design.samples[..] else { return None };
-        let widen = |[low, high]: [f64; 2], &value: &f64| [low.min(value), high.max(value)];
         match sample.statistic.shape() {
             // The truth lies beyond the data's extremes, which smaller resamples are also meant for.
             Shape::Quantile(0.0 | 1.0) => None,

@@ -137,13 +137,24 @@ impl Resampled<'_> {
         }
         let reflects = !matches!(self.interval, Interval::Percentile | Interval::Bca);
         let [below, above] = self.law.neighbours(if reflects { -low } else { low }, tolerance);
-        self.notes.push(if self.design.is_constant() {
-        Note::info("The data are constant, so the interval is a point.")
-    } else if above - below <= tolerance {
-        Note::warning("The statistic is the same on every resample, so the interval is a point. It is not that certain.")
-    } else {
-        Note::info("Ties put both limits on one value, so they were moved out to the nearest other resampled values.")
-    });
+        let first = &self.design.samples[0];
+        let may_be_share =
+            first.statistic.shape() == Shape::General && matches!(first.values[0][0], 0.0 | 1.0);
+        self.notes.push(if self.design.is_constant() && may_be_share {
+            Note::info("The data are constant, so the interval is a point. For a proportion, pass statistic='mean'.")
+        } else if self.design.is_constant() {
+            Note::info("The data are constant, so the interval is a point.")
+        } else if above - below <= tolerance {
+            Note::warning(
+                "The statistic is the same on every resample, so the interval is a point. It is \
+                 not that certain.",
+            )
+        } else {
+            Note::info(
+                "Ties put both limits on one value, so they were moved out to the nearest other \
+                 resampled values.",
+            )
+        });
         if reflects { [-above, -below] } else { [below, above] }
     }
 }
