@@ -71,6 +71,7 @@ def test_a_correlation_stays_below_one(rng):
 
 def test_a_function_that_is_the_mean_counts_as_a_proportion():
     one = np.arange(40) < 1
-    assert ts.bootstrap(one, statistic=np.mean, seed=1).high == ts.bootstrap(one, seed=1).high
+    exact = stats.binomtest(1, 40).proportion_ci().high
+    assert ts.bootstrap(one, statistic=np.mean, seed=1).high == approx(exact)
     assert ts.bootstrap(one, statistic="variance", seed=1).interval == "percentile"
     assert "statistic='mean'" in ts.bootstrap(np.zeros(40), statistic=np.mean).notes[-1]
