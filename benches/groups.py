@@ -23,7 +23,9 @@ def by_scipy(samples: Any, statistic: Any, **options: Any) -> str:
 
 
 def by_arch(bootstrap: Any, statistic: Any) -> str:
-    return duration(seconds(partial(bootstrap.conf_int, statistic, RESAMPLES, "percentile"), runs=1))
+    return duration(
+        seconds(partial(bootstrap.conf_int, statistic, RESAMPLES, "percentile"), runs=1)
+    )
 
 
 def pooled_mean(*samples: np.ndarray, axis: int = -1) -> Any:

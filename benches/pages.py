@@ -57,9 +57,11 @@ PACKAGES = [
     "scipy",
     "arch",
     "changeforest",
+    "fastcpd",
     "foostrap",
     "pyextremes",
     "ruptures",
+    "rustures",
     "skchange",
 ]
 

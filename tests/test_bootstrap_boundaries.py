@@ -75,3 +75,10 @@ def test_a_function_that_is_the_mean_counts_as_a_proportion():
     assert ts.bootstrap(one, statistic=np.mean, seed=1).high == approx(exact)
     assert ts.bootstrap(one, statistic="variance", seed=1).interval == "percentile"
     assert "statistic='mean'" in ts.bootstrap(np.zeros(40), statistic=np.mean).notes[-1]
+
+
+def test_three_pairs_that_rose_do_not_show_a_difference():
+    data = np.arange(60) < 20, np.arange(60) < 23
+    result = ts.bootstrap(data, statistic="mean_difference", paired=True, seed=1)
+    assert result.interval == "clopper_pearson"
+    assert result.low < 0 < 0.05 < result.high < 0.15

@@ -171,3 +171,27 @@ def test_a_cluster_in_both_samples_is_drawn_for_both(rng):
     data = tuple(effect[task] + rng.normal(size=len(task)) for task in tasks)
     result = ts.bootstrap(data, statistic="mean_difference", cluster=tuple(tasks), seed=1)
     assert result.standard_error == approx(np.sqrt(1 / 90 + 1 / 150), rel=0.3)
+
+
+def test_pandas_labels_go_by_their_index(patients):
+    table = patients.to_pandas()
+    mixed = table.sample(frac=1, random_state=0)
+    expected = ts.bootstrap(table, "x", cluster="clinic", seed=1)
+    assert ts.bootstrap(mixed, "x", cluster=table["clinic"], seed=1) == expected
+    with pytest.raises(ts.TailshiftError, match="index does not match"):
+        ts.bootstrap(mixed, "x", cluster=table["clinic"][1:])
+
+
+def test_nan_among_text_labels_is_missing(rng):
+    labels = [np.nan] * 5 + [f"c{row % 11}" for row in range(55)]
+    assert ts.bootstrap(rng.normal(size=60), cluster=labels).n_missing == 5
+    with pytest.raises(ts.TailshiftError, match=r"cluster.*all missing"):
+        ts.bootstrap(rng.normal(size=60), cluster=[None] * 60)
+
+
+def test_the_spread_of_very_few_clusters_warns_and_holds_its_estimate(rng):
+    labels = np.repeat([0, 1], 20)
+    with pytest.warns(ts.TailshiftWarning) as caught:
+        result = ts.bootstrap(labels + 0.3 * rng.normal(size=40), cluster=labels, statistic="std")
+    assert any("only 2 clusters" in str(warning.message) for warning in caught)
+    assert result.low < result.estimate < result.high

@@ -27,6 +27,7 @@ SIZES: dict[str, Draw] = {
     "2 to 40": lambda rng, size: rng.integers(2, 41, size),
     "lognormal": lambda rng, size: np.ceil(rng.lognormal(2, 1, size)),
 }
+OTHERS = {"median": 0, "std": np.sqrt(2)}
 # φ, n, the statistic beside the mean and the standard deviation, and the scheme.
 AUTOREGRESSIONS = [
     (0.5, 500, "median", "stationary"),
@@ -75,9 +76,11 @@ def uncorrected(data: pl.DataFrame, rng: Rng, draws_clusters: bool) -> float:
     return float(np.mean([covers(sample) for sample in data.partition_by("id")]))
 
 
-def grouped_scores(data: pl.DataFrame, kind: str, statistic: Any = "mean") -> tuple[float, float]:
+def grouped_scores(
+    data: pl.DataFrame, kind: str, statistic: str = "mean", truth: float = 0
+) -> tuple[float, float]:
     labels: dict[str, Any] = {kind: "label"}
-    return scores(ts.bootstrap(data, "x", statistic=statistic, **labels, **OPTIONS))
+    return scores(ts.bootstrap(data, "x", statistic=statistic, **labels, **OPTIONS), truth)
 
 
 def clusters(rng: Rng) -> None:
@@ -86,14 +89,15 @@ def clusters(rng: Rng) -> None:
         f"""The coverage of default 95% intervals, from {COUNT:,} samples a cell with 1,999 resamples.
         In brackets is that of the textbook percentile interval. First the mean of clusters with half
         of the variance between them; their effects and their rows follow the column's law. The last
-        column is the median of the normal samples.""",
+        two are other statistics of the normal samples.""",
     )
     rows = []
     for (name, sizes), count in product(SIZES.items(), (6, 15, 25, 40)):
         each = [clustered(rng, count, sizes, law) for law in LAWS.values()]
         cells = [beside(grouped_scores(x, "cluster")[0], uncorrected(x, rng, True)) for x in each]
-        rows.append([count, name, *cells, percent(grouped_scores(each[0], "cluster", "median")[0])])
-    table(["clusters", "rows in each", *LAWS, "median"], rows)
+        others = (grouped_scores(each[0], "cluster", *own)[0] for own in OTHERS.items())
+        rows.append([count, name, *cells, *map(percent, others)])
+    table(["clusters", "rows in each", *LAWS, *OTHERS], rows)
 
 
 def strata(rng: Rng) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from .._arguments import refusal
-from .foreign import as_series
+from .foreign import as_series, is_from
 from .names import is_name, resolve_name
 from .numbers import Floats
 
@@ -27,9 +27,13 @@ def label_names(argument: str, given: Any, names: Sequence[Any]) -> list[Any]:
 
 def codes(argument: str, *columns: Any) -> Floats:
     """A number for each row, the same where all `columns` are; NaN where one has no label."""
-    if any(isinstance(column, str | pl.Expr) or np.isscalar(column) for column in columns):
+    if any(isinstance(column, pl.Expr) for column in columns):
+        raise refusal(argument, columns[0], "pass a column's name; expressions are for ts.expr")
+    if any(np.isscalar(column) for column in columns):
         raise refusal(argument, columns[0], "the data are not a table; pass the labels themselves")
-    each = [_codes(argument, as_series(column, argument)) for column in columns]
+    if any(hasattr(column, "columns") for column in columns):
+        raise refusal(argument, columns[0], "pass the names of the columns, or a single column")
+    each = [_codes(argument, _as_labels(column, argument)) for column in columns]
     if len(each) == 1:
         return each[0]
     combined = _codes(argument, pl.DataFrame(each).to_struct())
@@ -38,9 +42,26 @@ def codes(argument: str, *columns: Any) -> Floats:
 
 def shared_codes(argument: str, samples: Sequence[Any]) -> list[Floats]:
     """The same for the labels of several samples. One label has one number in all."""
-    each = [as_series(labels, argument).to_frame() for labels in samples]
+    each = [_as_labels(labels, argument).to_frame() for labels in samples]
     ends = np.cumsum([len(labels) for labels in each])
     return np.split(codes(argument, pl.concat(each, how="vertical_relaxed")[argument]), ends[:-1])
+
+
+def aligned(argument: str, given: Any, index: Any) -> Any:
+    """A pandas Series of labels in the order of the data's `index`, as pandas would take it."""
+    if not (is_from(given, "pandas") and hasattr(given, "iloc")) or given.index.equals(index):
+        return given
+    if not (given.index.is_unique and index.isin(given.index).all()):
+        remedy = "its index does not match that of the data; to go by position, add .to_numpy()"
+        raise refusal(argument, given, remedy)
+    return given.loc[index]
+
+
+def _as_labels(column: Any, argument: str) -> pl.Series:
+    """Among text, NaN stands for a missing label."""
+    if isinstance(column, list | tuple) or (isinstance(column, np.ndarray) and column.dtype == "O"):
+        column = [None if isinstance(cell, float) and cell != cell else cell for cell in column]
+    return as_series(column, argument)
 
 
 def _codes(argument: str, labels: pl.Series) -> Floats:

@@ -12,7 +12,7 @@ from .._arguments import refusal
 from .._errors import TailshiftError
 from .foreign import as_array, as_series, is_from
 from .labelled import labels_in, time_axis, variables_of
-from .labels import Labels, codes, label_names
+from .labels import Labels, aligned, codes, label_names
 from .names import is_name, key_names, resolve_name
 from .numbers import Floats, refuse_too_long, to_floats
 from .order import warn_if_newest_first
@@ -60,6 +60,7 @@ def read(
         time = time_in_index(data.index) if time is None else time
         if time is None and data.index.inferred_type == "string":
             warn_if_newest_first({data.index.name or "index": data.index}, None, "data.index")
+        labels = [(argument, aligned(argument, given, data.index)) for argument, given in labels]
         names_a_level = any(isinstance(given, str) for _, given in labels)
         if data.ndim == 1 and (by is not None or isinstance(time, str) or names_a_level):
             data = data.to_frame("value" if data.name is None else data.name)

@@ -80,5 +80,6 @@ def design_lines(result: Any, rate: float) -> list[tuple[str, str]]:
         drawn += f", blocks of {result.block_length:.3g}"
     elif result.scheme != "iid":
         drawn += f", size {result.size}, rate {rate:.3g}"
-    samples = [("samples", "paired by row" if result.paired else "independent")]
+    apart = "independent" + (", but for the clusters that they share" if result.n_clusters else "")
+    samples = [("samples", "paired by row" if result.paired else apart)]
     return [("resamples", drawn), *(() if result.paired is None else samples)]

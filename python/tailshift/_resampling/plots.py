@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .subsample_test import SubsampleTest
 
 _MOST_PANELS, _MOST_NAMES = 8, 30
-_SPAN = 200
+_SPAN = 80
 """Statistics share an axis if it is no longer than this many of the least standard error."""
 
 
@@ -50,7 +50,8 @@ def plot_bootstrap(result: "Bootstrap", ax: Axes | None) -> Axes:
     label = f"{100 * result.confidence_level:g}% interval ({result.interval})"
     ax.axvspan(low, high, color=PROCESS, alpha=0.2, linewidth=0, label=label)
     ax.set_xlabel(result.statistic_name, **PLAIN)
-    ax.set_title(f"Bootstrap distribution, {result.scheme} scheme")
+    drawn = f"{result.n_clusters} clusters" if result.n_clusters else f"{result.scheme} scheme"
+    ax.set_title(f"Bootstrap distribution, {drawn}")
     ax.legend(fontsize="small")
     return ax
 
@@ -76,10 +77,9 @@ def plot_bootstrap_many(result: "BootstrapMany", ax: Axes | None) -> Axes:
         step = len(rows) // _MOST_NAMES + 1
         panel.set_yticks(places[::step], rows["name"][::step].to_list(), **PLAIN)
         panel.set(xlim=ends, ylim=(len(rows) - 0.5, -0.5))
-    panels[0].set_title("Bootstrap intervals", loc="left")
-    panels[0].legend(
-        fontsize="small", ncols=3, loc="lower right", bbox_to_anchor=(1, 1), frameon=False
-    )
+    panels[0].set_title("Bootstrap intervals", pad=22)
+    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0}
+    panels[0].legend(fontsize="small", ncols=3, frameon=False, **above)
     return panels[0]
 
 

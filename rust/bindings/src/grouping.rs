@@ -50,6 +50,9 @@ impl Grouping {
                     let remedy = format!("there must be one for each of the {} rows", column.len());
                     return Err(Error::option(name, format!("{} labels", codes.len()), remedy));
                 }
+                if !codes.is_empty() && codes.iter().all(|code| code.is_nan()) {
+                    return Err(Error::option(name, "no labels", "they are all missing"));
+                }
                 for (row, _) in codes.iter().enumerate().filter(|(_, code)| code.is_nan()) {
                     column.to_mut()[row] = f64::NAN;
                 }

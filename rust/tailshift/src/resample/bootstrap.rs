@@ -101,10 +101,14 @@ pub(super) fn summarise(
     let is_biased = bias.abs() > standard_error.max(resampled.tolerance());
     let ignores_bias = matches!(resampled.interval, Interval::Normal | Interval::ClopperPearson);
     if is_biased && !ignores_bias && !options.scheme.is_reduced() {
-        resampled.notes.push(Note::warning(
+        let remedy = match resampled.design.samples[0].plan.groups {
+            Some(_) => "more rows in each stratum, or more clusters",
+            None => "smaller resamples (scheme='subsample'), or longer blocks",
+        };
+        resampled.notes.push(Note::warning(format!(
             "The resamples are biased by more than their spread, so the interval is doubtful. The \
-             statistic may need smaller resamples (scheme='subsample'), or longer blocks.",
-        ));
+             statistic may need {remedy}."
+        )));
     }
     let Resampled { design, draws, interval, inner, notes, .. } = resampled;
     let mut distribution = design.combine(resampled.replicates.iter().map(|each| &each.values));

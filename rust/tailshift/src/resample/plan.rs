@@ -64,8 +64,9 @@ fn too_far_out(sample: &Sample<'_>, options: &BootstrapOptions) -> Option<Note> 
     let Shape::Quantile(p) = sample.statistic.shape() else { return None };
     let beyond = p.max(1.0 - p).powf(sample.len() as f64);
     (p > 0.0 && p < 1.0 && beyond > 1.0 - options.confidence_level).then(|| {
+        let digits = (-(100.0 * beyond).log10()).ceil().max(0.0) as usize;
         Note::warning(format!(
-            "With {} values there is a {:.0}% chance that the true quantile lies beyond them all, \
+            "With {} values there is a {:.digits$}% chance that the true quantile lies beyond them all, \
              so the interval is too narrow. It takes more data, or a model of the tail.",
             sample.len(),
             100.0 * beyond

@@ -1,7 +1,7 @@
 //! Which interval is the default, and which takes the place of one that the data do not admit.
 
-use super::boundary::Proportions;
 use super::limits::Resampled;
+use super::proportions::Proportions;
 use super::units::Units;
 use crate::error::require;
 use crate::resample::calibration::tuning;
@@ -12,6 +12,8 @@ use crate::{Alternative, Error, Note, Result};
 
 /// From this many rows or clusters on, BCa is as good for a mean as studentizing, and has a shortcut.
 const LONG: usize = 500;
+/// With fewer clusters, 95% intervals of a standard deviation cover less than 90%.
+const FEW_CLUSTERS: usize = 10;
 
 pub(super) fn resolve(
     design: &Design<'_>,
@@ -86,9 +88,22 @@ impl Resampled<'_> {
                 distances.map(|distance| estimate + factor * distance)
             });
         let mut limits: Vec<[f64; 2]> = limits.collect();
+        self.notes.extend(self.too_few_clusters());
         self.keep_in_range(&mut limits, proportions.as_ref(), is_auto);
         self.notes.dedup();
         Ok(limits)
+    }
+
+    /// Student's t makes up for few clusters only in a mean or a quantile.
+    fn too_few_clusters(&self) -> Option<Note> {
+        let sample = &self.design.samples[0];
+        let count = sample.plan.groups.as_ref().filter(|groups| groups.are_clusters)?.units.len();
+        (count < FEW_CLUSTERS && sample.statistic.shape() == Shape::General).then(|| {
+            Note::warning(format!(
+                "With only {count} clusters, the interval of a statistic that depends on how they \
+                 differ, such as a spread or a correlation, covers too seldom."
+            ))
+        })
     }
 
     fn distances_or_fallback(
@@ -155,6 +170,12 @@ impl Resampled<'_> {
                  resampled values.",
             )
         });
-        if reflects { [-above, -below] } else { [below, above] }
+        // Sums over groups leave rounding errors, which could put the point beside the estimate.
+        let is_point = self.units.is_some() && below.abs().max(above.abs()) <= tolerance;
+        match reflects {
+            _ if is_point => [0.0; 2],
+            true => [-above, -below],
+            false => [below, above],
+        }
     }
 }

@@ -173,10 +173,10 @@ impl<'a> Resampled<'a> {
         if let Some(units) = &self.units
             && interval.takes_spread_as_known()
         {
-            distances
-                .iter_mut()
-                .zip(levels)
-                .for_each(|(distance, &p)| *distance *= widening(p, units.degrees));
+            // Outwards, even where bias has put a limit on the other side of the estimate.
+            for (distance, &p) in distances.iter_mut().zip(levels) {
+                *distance += ((widening(p, units.degrees) - 1.0) * *distance).copysign(p - 0.5);
+            }
         }
         Ok(distances.iter().all(|distance| distance.is_finite()).then_some(distances))
     }

@@ -6,4 +6,5 @@ pub(super) mod joint;
 pub(super) mod law;
 pub(super) mod limits;
 pub(super) mod nested;
+mod proportions;
 mod units;
