@@ -160,7 +160,14 @@ pub(crate) fn quantile(x: &mut [f64], p: f64) -> f64 {
 }
 
 pub(crate) fn median(x: impl IntoIterator<Item = f64>) -> f64 {
-    quantile(&mut x.into_iter().collect::<Vec<_>>(), 0.5)
+    // Integers that order as the values do are compared faster. The map is its own inverse.
+    let turned = |bits: i64| bits ^ ((bits >> 63) as u64 >> 1) as i64;
+    let mut keys: Vec<i64> = x.into_iter().map(|value| turned(value.to_bits() as i64)).collect();
+    let (rank, fraction) = quantile_rank(keys.len(), 0.5);
+    let (_, &mut low, above) = keys.select_nth_unstable(rank);
+    let high = if fraction > 0.0 { above.iter().copied().min().unwrap_or(low) } else { low };
+    let [low, high] = [low, high].map(|key| f64::from_bits(turned(key) as u64));
+    interpolate(low, high, fraction)
 }
 
 /// The standard deviation of a centred normal law whose absolute values have this median.

@@ -1,8 +1,12 @@
-//! Exact selection from implicit runs, by cuts at sampled pivots.
+//! Exact selection from implicit runs, by cuts at pivots that are sampled or, once the values
+//! between two cuts lie evenly, interpolated.
 
 use super::{Runs, total};
 use crate::rng::derive;
 use crate::summary::{interpolate, select_pair};
+
+/// So many interpolations may fail, as they do on ties, before only samples are used.
+const INTERPOLATIONS: u32 = 2;
 
 /// An order statistic, and the typical distance between neighbouring values around it.
 #[derive(Debug, Clone, Copy)]
@@ -21,25 +25,31 @@ pub(crate) fn select(
 ) -> Selected {
     let mut band = Band::new(runs, rank, rank + u64::from(fraction > 0.0));
     let between = |(low, high)| interpolate(low, high, fraction) + 0.0;
-    let listable = 2 * band.start.len() as u64 + 256;
+    let listable = band.start.len() as u64 / 4 + 256;
     let mut pivots = guess.map(|(low, high)| [low.next_down(), high]);
-    let mut stalled = false;
+    let (mut stalled, mut chances) = (false, INTERPOLATIONS);
     while band.size() > listable {
         let size = band.size();
-        for pivot in pivots.take().unwrap_or_else(|| band.sample_pivots(stalled)) {
+        let interpolates = pivots.is_none() && chances > 0 && band.spacing().is_normal();
+        let given = pivots.take().or_else(|| (!interpolates).then(|| band.sample_pivots(stalled)));
+        for turn in 0..2 {
+            let pivot =
+                given.map_or_else(|| band.interpolated_pivot(turn == 1), |given| given[turn]);
             if let Some(pair) = band.cut(pivot) {
-                return Selected { value: between(pair), spacing: 0.0 };
+                return Selected { value: between(pair), spacing: band.usual_spacing };
             }
         }
-        stalled = !stalled && band.size() > size / 2;
+        chances -= u32::from(interpolates && band.size() > size / 4);
+        stalled = !interpolates && !stalled && band.size() > size / 2;
     }
     let mut values = Vec::with_capacity(band.size() as usize);
     for (run, (&start, &end)) in band.start.iter().zip(&band.end).enumerate() {
-        values.extend((start..end).map(|index| runs.at(run, index as usize)));
+        for index in start..end {
+            values.push(runs.at(run, index as usize));
+        }
     }
-    let width = band.ceiling - band.floor;
-    let spacing = if width.is_finite() { width / values.len() as f64 } else { 0.0 };
-    Selected { value: between(select_pair(&mut values, (rank - band.below) as usize)), spacing }
+    let pair = select_pair(&mut values, (rank - band.below) as usize);
+    Selected { value: between(pair), spacing: band.usual_spacing }
 }
 
 /// The values in `(floor, ceiling]`, which always include those of the ranks `first..=last`.
@@ -56,6 +66,8 @@ struct Band<'a, R> {
     up_to: u64,
     floor: f64,
     ceiling: f64,
+    /// The last spacing that rested on many values, or 0.
+    usual_spacing: f64,
 }
 
 impl<'a, R: Runs> Band<'a, R> {
@@ -66,11 +78,38 @@ impl<'a, R: Runs> Band<'a, R> {
         let up_to = total(&end) - origin;
         let cuts = vec![0; start.len()];
         let (floor, ceiling) = (f64::NEG_INFINITY, f64::INFINITY);
-        Self { runs, first, last, start, end, cuts, origin, below: 0, up_to, floor, ceiling }
+        Self {
+            runs,
+            first,
+            last,
+            start,
+            end,
+            cuts,
+            origin,
+            below: 0,
+            up_to,
+            floor,
+            ceiling,
+            usual_spacing: 0.0,
+        }
     }
 
     fn size(&self) -> u64 {
         self.up_to - self.below
+    }
+
+    fn spacing(&self) -> f64 {
+        (self.ceiling - self.floor) / self.size() as f64
+    }
+
+    /// Where the wanted ranks would be if the values lay evenly; or a little `past` that, seen from
+    /// the nearer end, so that they are enclosed.
+    fn interpolated_pivot(&self, past: bool) -> f64 {
+        let [above_floor, below_ceiling] = [self.last - self.below, self.up_to - self.first];
+        let ranks = above_floor.min(below_ceiling) as f64;
+        let ranks = if past { 1.2 * ranks + 2.0 * ranks.sqrt() + 8.0 } else { ranks };
+        let distance = ranks * self.spacing();
+        if above_floor < below_ceiling { self.floor + distance } else { self.ceiling - distance }
     }
 
     /// Narrows the band at `pivot`, and returns the two wanted values if that settles them.
@@ -88,6 +127,11 @@ impl<'a, R: Runs> Band<'a, R> {
             (self.up_to, self.ceiling) = (count, pivot);
         } else {
             return Some(self.neighbours_of_cut());
+        }
+        if self.spacing().is_finite()
+            && (self.usual_spacing == 0.0 || self.size() > self.start.len() as u64)
+        {
+            self.usual_spacing = self.spacing();
         }
         (self.floor.next_up() >= self.ceiling).then_some((self.ceiling, self.ceiling))
     }

@@ -22,9 +22,11 @@ impl<'a> Clock<'a> {
         let mut clock = Self { ticks: Vec::new(), record, origin: 0.0, step: 1.0 };
         let n = present.values.len();
         let time = |position| record.time(present.row(position));
+        if !record.has_times() && present.n_missing == 0 {
+            return Self { ticks: (0..n as i32).map(f64::from).collect(), ..clock };
+        }
         let steps = (1..n).map(|at| time(at) - time(at - 1)).filter(|&step| step > 0.0);
-        let is_even = !record.has_times() && present.n_missing == 0;
-        let steps: Vec<f64> = if is_even { Vec::new() } else { steps.collect() };
+        let steps: Vec<f64> = steps.collect();
         clock.origin = time(0);
         clock.step = if steps.is_empty() { 1.0 } else { median(steps).min(f64::MAX) };
         clock.ticks = (0..n).map(|position| clock.tick_of(present.row(position))).collect();

@@ -11,12 +11,15 @@ use super::locate::cusum_peak;
 use super::sieve::Sieve;
 use super::sweep::Window;
 use crate::pairs::Differences;
-use crate::ranks::Sorted;
+use crate::ranks::{Sorted, sorted};
 use crate::summary::first_max;
 use crate::{Alternative, Monitor, Result};
 
 /// A sieve with fewer ranks to a bin costs more than the sweeps that it saves.
 const FINEST_GRAIN: usize = 16;
+/// A longer series is first scouted, on this many values of each side of a split.
+const SCOUTED: usize = 1 << 14;
+const SCOUTS: usize = 256;
 
 /// Where a test process is highest. A process that never passes zero has no split.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -46,6 +49,9 @@ pub(super) fn highest_median(
     let is_large = by_ranks.height.powi(2) > 3.0 * n as f64;
     let start = by_ranks.split.unwrap_or(n / 2);
     let falls = search.settle(start.clamp(margin, n - margin), None) < 0.0;
+    if is_large && n > SCOUTED {
+        search.scout(ranks, margin);
+    }
     // A median cannot be positive where more differences are negative than positive, which the sums
     // of the ranks tell. They are multiples of 1 / 2n, and are summed as whole numbers.
     let (mut rising, mut falling, mut excess) = (Vec::new(), Vec::new(), 0);
@@ -92,6 +98,32 @@ impl Search<'_> {
         }
         self.settled.push(split as u32);
         median.value
+    }
+
+    /// Settles the split that small samples make the highest, if they put it above the best. Heavy
+    /// tails can put the peak at an end, and everything else is then ruled out cheaply.
+    fn scout(&mut self, ranks: &[f64], margin: usize) {
+        let n = ranks.len();
+        let sample = |side: &[f64]| {
+            let count = side.len().min(SCOUTS);
+            let value = |place: usize| {
+                let rank = side[(2 * place + 1) * side.len() / (2 * count)];
+                self.series.values[((rank + 0.5) * n as f64 - 0.25) as usize]
+            };
+            sorted(&(0..count).map(value).collect::<Vec<_>>())
+        };
+        let height = |split: usize| {
+            let (before, after) = (&sample(&ranks[..split]), &sample(&ranks[split..]));
+            let median = Differences { before, after }.median(None).value;
+            (split, weight(split, n) * self.alternative.orient(median))
+        };
+        let depths = std::iter::successors(Some(margin), |depth| Some(depth + 1 + depth / 8));
+        let splits = depths.take_while(|&depth| 2 * depth < n).flat_map(|depth| [depth, n - depth]);
+        if let Some((split, _)) =
+            first_max(splits.map(height)).filter(|best| best.1 > self.best.height)
+        {
+            self.settle(split, None);
+        }
     }
 
     fn drop_settled(&self, alive: &mut Vec<u32>) {
@@ -196,19 +228,23 @@ impl Search<'_> {
         };
         alive.retain(|&split| shortfall(split) > 0);
 
-        let bound = self.best.height;
+        let (bound, spacing) = (self.best.height, self.spacing);
         // Shading the estimates spares the medians that an error in `spacing` would call for.
         let estimate = |split: u32| {
-            weight(split as usize, n) * threshold + 0.995 * shortfall(split) as f64 * self.spacing
+            weight(split as usize, n) * threshold + 0.995 * shortfall(split) as f64 * spacing
+        };
+        let sign = if negate { -1.0 } else { 1.0 };
+        let noise = spacing * n as f64 / 4.0;
+        let guess = |split: u32| {
+            let weight = weight(split as usize, n);
+            let centre = estimate(split) / weight;
+            let reach = 0.1 * (centre - threshold) + noise / weight;
+            Some((sign * centre - reach, sign * centre + reach))
         };
         let promising = first_max(alive.iter().map(|&split| (split, estimate(split))));
-        if let Some((split, estimate)) = promising.filter(|best| best.1 > bound) {
+        if let Some((split, _)) = promising.filter(|best| best.1 > bound) {
             let weight = weight(split as usize, n);
-            let sign = if negate { -1.0 } else { 1.0 };
-            let (centre, noise) = (estimate / weight, self.spacing / weight * n as f64 / 4.0);
-            let reach = 0.1 * (centre - threshold) + noise;
-            let guess = (sign * centre - reach, sign * centre + reach);
-            let median = sign * self.settle(split as usize, Some(guess));
+            let median = sign * self.settle(split as usize, guess(split));
             if self.best.height == bound {
                 self.spacing = weight * (median - threshold).max(0.0) / shortfall(split) as f64;
             }
@@ -222,7 +258,7 @@ impl Search<'_> {
             };
             for split in [inner_split, alive[outward]] {
                 if !self.settled.contains(&split) {
-                    self.settle(split as usize, None);
+                    self.settle(split as usize, guess(split));
                 }
             }
         }

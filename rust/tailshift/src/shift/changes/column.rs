@@ -4,6 +4,7 @@ use super::options::{ChangeMethod, ChangeOptions};
 use super::report::Findings;
 use super::result::ChangePoints;
 use super::{auto, bisection, seasonal};
+use crate::hardware::both;
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Clock, Present, Record, missing_code_warning};
 use crate::shift::changes::calibration::MOST_PERSISTENT;
@@ -36,7 +37,13 @@ impl<'a> Column<'a> {
         let asked = (options.period, &options.cycles);
         let mut season = season::remove(record, &mut present, asked, by_phase, &options.monitor)?;
         let clock = Clock::new(record, &present);
-        let mut found = search(&present.values, &clock, &season, options)?;
+        let mut of_left = Vec::new();
+        let (found, left) = both(
+            present.values.len(),
+            || search(&present.values, &clock, &season, options),
+            || season::unremoved(record, &present, &season, &mut of_left),
+        );
+        let mut found = found?;
         if is_published && options.period.is_some() {
             // The phase medians hold the level too, which belongs to the segments.
             let level = mean(&season.heights);
@@ -47,7 +54,7 @@ impl<'a> Column<'a> {
         found.notes.extend(missing_code_warning(record.values));
         found.notes.extend(season.notes.iter().cloned());
         found.notes.extend(seasonal::floor_warning(record.values, &season, &found));
-        let left = season::unremoved(record, &present, &season, &mut found.notes);
+        found.notes.append(&mut of_left);
         if let Some(left) = left.clone() {
             let without = |x: &[f64], season: &Season| search(x, &clock, season, options);
             seasonal::own_up_to(left, &mut found, record, &clock.ticks, without, &options.monitor)?;

@@ -14,10 +14,15 @@
 //! if it were the first. The p-value of a break is the α at which it just does. A single line costs
 //! less than a step, so that a weak trend is not taken for one.
 
+use std::array::from_fn;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use super::calibration::{self, tuning};
 use super::shape::{Joint, Piece, Shape};
+
+/// The logarithms of short lengths, which the partition asks for again and again.
+static SHORT_LOGS: LazyLock<[f64; 1024]> = LazyLock::new(|| from_fn(|length| (length as f64).ln()));
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Penalties {
@@ -29,6 +34,7 @@ pub(crate) struct Penalties {
     short_piece: f64,
     skewness: f64,
     n: f64,
+    log_n: f64,
 }
 
 /// What the penalties need to know of a series.
@@ -58,6 +64,7 @@ impl Penalties {
             short_piece: tuning.short_piece,
             skewness: tuning.skewness * series.skewness.abs(),
             n,
+            log_n: n.ln(),
         }
     }
 
@@ -65,7 +72,7 @@ impl Penalties {
     pub(crate) fn for_bends(bend: f64, slope: f64) -> Self {
         let (jump, n) = (f64::INFINITY, 1.0);
         let [any_break, beside_slope, short_piece, skewness] = [0.0; 4];
-        Self { jump, bend, slope, any_break, beside_slope, short_piece, skewness, n }
+        Self { jump, bend, slope, any_break, beside_slope, short_piece, skewness, n, log_n: 0.0 }
     }
 
     /// The penalties for a series whose season has `absorbed` some degrees of freedom. That takes up
@@ -96,8 +103,10 @@ impl Penalties {
     pub(crate) fn length(&self, rows: Range<usize>) -> f64 {
         let (length, is_outer) = (rows.len() as f64, rows.start == 0 || rows.end as f64 == self.n);
         let share = if is_outer { tuning().outer_piece } else { 1.0 };
-        share * self.short_piece * (self.n / length).ln()
-            + self.skewness * (length.sqrt().recip() - self.n.sqrt().recip())
+        let log = SHORT_LOGS.get(rows.len()).copied().unwrap_or_else(|| length.ln());
+        let for_skew = || self.skewness * (length.sqrt().recip() - self.n.sqrt().recip());
+        share * self.short_piece * (self.log_n - log)
+            + if self.skewness > 0.0 { for_skew() } else { 0.0 }
     }
 
     /// For a significant break between pieces that slope or not, and the slope of the later one.

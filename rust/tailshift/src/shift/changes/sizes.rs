@@ -11,6 +11,11 @@ const CENTRAL_BINS: f64 = 128.0;
 /// The quantiles that stand for n sizes, over √n. Their spacing is then well below their error.
 const QUANTILES: f64 = 8.0;
 
+/// How many evenly spaced quantiles stand for `n` values.
+pub(super) fn quantile_count(n: usize) -> usize {
+    if n <= SAMPLE { n } else { (QUANTILES * (n as f64).sqrt()).ceil() as usize }
+}
+
 /// Each one's rank over their number.
 pub(super) fn ranks(sizes: &[f64]) -> Vec<f64> {
     if sizes.len() <= SAMPLE {
@@ -25,8 +30,7 @@ pub(super) fn log_quantiles(sizes: &[f64]) -> Vec<f64> {
     if sizes.len() <= SAMPLE {
         return sorted(sizes).into_iter().map(f64::ln).collect();
     }
-    let (histogram, count) =
-        (Histogram::new(sizes), (QUANTILES * (sizes.len() as f64).sqrt()).ceil());
+    let (histogram, count) = (Histogram::new(sizes), quantile_count(sizes.len()) as f64);
     (0..count as u32)
         .map(|place| histogram.log_quantile((f64::from(place) + 0.5) / count))
         .collect()

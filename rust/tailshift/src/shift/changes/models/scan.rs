@@ -3,6 +3,7 @@
 //! This is seeded binary segmentation (Kovács, Li, Bühlmann and Munk 2023): the best split of each
 //! of many overlapping intervals, taken greedily unless its interval is already cut.
 
+use std::array::from_fn;
 use std::collections::BTreeSet;
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
@@ -12,7 +13,9 @@ use rayon::prelude::*;
 use crate::summary::first_max;
 
 /// Each interval is first tried at this many splits, and then more finely near the best.
-const GRID: usize = 12;
+pub(super) const GRID: usize = 12;
+/// That is, if it gains this share of the threshold.
+const PROMISING: f64 = 0.5;
 /// The fewest intervals that are worth a parallel task.
 const PER_TASK: usize = 512;
 /// Intervals up to this length halve from one layer to the next.
@@ -25,6 +28,12 @@ pub(super) trait Gains: Sync {
 
     /// The gain for which a split of so many `rows` is proposed.
     fn threshold(&self, rows: f64) -> f64;
+
+    /// For intervals of one `length`, by their start: the best gain among the splits at these
+    /// `offsets`, or any more.
+    fn best_among(&self, _length: usize, _offsets: [usize; GRID]) -> impl Fn(usize) -> f64 + Sync {
+        |_| f64::INFINITY
+    }
 
     /// The fewest rows in which a split can gain that much.
     fn shortest(&self) -> f64 {
@@ -40,9 +49,14 @@ pub(super) fn splits(scan: &impl Gains, n: usize, min_size: usize) -> Vec<usize>
         let count = (2.0 * n as f64 / width).ceil() as usize - 1;
         let stride = (n as f64 - width) / count.saturating_sub(1).max(1) as f64;
         let threshold = scan.threshold(width);
+        let length = (width + 0.5) as usize;
+        let step = (length - 2 * min_size) / GRID + 1;
+        let last = (length - 2 * min_size) / step;
+        let glance = scan.best_among(length, from_fn(|place| min_size + step * place.min(last)));
         let best_in = |number: usize| {
-            let start = (number as f64 * stride + 0.5) as usize;
-            let rows = start..n.min(start + (width + 0.5) as usize);
+            let start = (f64::from(number as u32) * stride + 0.5) as u32 as usize;
+            let rows = start..n.min(start + length);
+            (rows.len() < length || glance(start) >= PROMISING * threshold).then_some(())?;
             best_split(scan, &rows, min_size, threshold).map(|(split, gain)| (gain, split, rows))
         };
         match count > 2 * PER_TASK {
@@ -82,7 +96,7 @@ fn best_split(
     loop {
         let step = (high - low) / GRID + 1;
         let best = first_max((low..high + 1).step_by(step).map(|split| (split, gain(split))))?;
-        if step == 1 || best.1 < 0.5 * threshold {
+        if step == 1 || best.1 < PROMISING * threshold {
             return (best.1 > threshold).then_some(best);
         }
         (low, high) = (low.max(best.0.saturating_sub(step)), high.min(best.0 + step));

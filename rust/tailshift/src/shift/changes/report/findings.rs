@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::Note;
+use crate::hardware::least_per_task;
 use crate::series::{Clock, Present};
 use crate::shift::changes::auto::NEARLY_A_TREND;
 use crate::shift::changes::options::{ChangeOptions, MinShift};
@@ -167,13 +170,17 @@ impl Findings {
         for (number, &(_, size)) in self.spreads.iter().enumerate() {
             spread.resize(row(self.spreads.get(number + 1).map_or(n, |next| next.0)), size);
         }
-        let segments = (0..shape.len()).map(|piece| shape.rows(piece)).map(|rows| Segment {
-            start: row(rows.start),
-            end: row(rows.end),
-            spread: (!spread.is_empty())
-                .then(|| commonest(&spread[row(rows.start)..row(rows.end)])),
-            level: median(values[rows].iter().copied()),
-        });
+        let segments = (0..shape.len())
+            .into_par_iter()
+            .with_min_len(least_per_task(shape.len(), n))
+            .map(|piece| shape.rows(piece))
+            .map(|rows| Segment {
+                start: row(rows.start),
+                end: row(rows.end),
+                spread: (!spread.is_empty())
+                    .then(|| commonest(&spread[row(rows.start)..row(rows.end)])),
+                level: median(values[rows].iter().copied()),
+            });
         for change in &mut changes {
             (change.index, change.index_high) = (row(change.index), row(change.index_high));
             // The change may lie anywhere among the missing rows just before its first value.
@@ -202,7 +209,10 @@ impl Findings {
         let (mut fitted, mut trend) = (Vec::with_capacity(row(n)), Vec::new());
         for (number, stroke) in self.strokes.iter().enumerate() {
             let rows = first_row(stroke)..self.strokes.get(number + 1).map_or(row(n), first_row);
-            fitted.extend(rows.clone().map(|row| level(stroke, clock.tick_of(row))));
+            match stroke.slope {
+                0.0 => fitted.resize(rows.end, stroke.level),
+                _ => fitted.extend(rows.clone().map(|row| level(stroke, clock.tick_of(row)))),
+            }
             if self.has_trend {
                 trend.extend([rows.start, rows.end - 1].map(|row| (row, fitted[row])));
             }

@@ -13,6 +13,7 @@ use crate::ranks::{Sorted, sorted};
 use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::shift::changes::models::level::{Fit, Scaled};
 use crate::shift::changes::shape::Shape;
+use crate::shift::changes::sizes::quantile_count;
 use crate::shift::long_run::{highest_order, long_run_ratio};
 use crate::summary::{
     UNIFORM_VARIANCE, autocorrelations, mean, median, sorted_quantile, standard_deviation,
@@ -20,6 +21,8 @@ use crate::summary::{
 
 /// A limit is first looked for within this share of its expected distance.
 const SLACK: f64 = 0.05;
+/// A shift from quantiles errs by less than this share of its interval.
+const QUICK_ERROR: f64 = 0.005;
 /// An interval has at least these degrees of freedom, however dependent the series.
 const FEWEST_DEGREES: f64 = 3.0;
 
@@ -117,18 +120,21 @@ impl Contrast {
         Self { degrees, inflation, reach }
     }
 
-    /// The Hodges-Lehmann shift and its limits.
+    /// The Hodges-Lehmann shift, exactly, and its [quick](Self::quick_shift) limits.
     fn shift(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
-        shift_with_limits(
-            &Differences { before, after },
-            self.reach * rank_error(before.len(), after.len()),
-        )
+        let quick @ [near, low, high] = self.quick_shift(before, after);
+        if before.len().max(after.len()) <= SAMPLE {
+            return quick;
+        }
+        let reach = QUICK_ERROR * (high - low);
+        let shift = Differences { before, after }.median(Some((near - reach, near + reach))).value;
+        [shift, low.min(shift), high.max(shift)]
     }
 
-    /// The same from evenly spaced quantiles of long stretches, which errs far less than chance does.
+    /// The shift and its limits, from evenly spaced quantiles of stretches that are long.
     pub(crate) fn quick_shift(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
         let [few_before, few_after] = [before, after].map(|values| -> Vec<f64> {
-            let count = values.len().min(SAMPLE);
+            let count = quantile_count(values.len());
             (0..count).map(|place| values[(2 * place + 1) * values.len() / (2 * count)]).collect()
         });
         self.shift_of_quantiles((&few_before, before.len()), (&few_after, after.len()))
@@ -216,4 +222,25 @@ pub(crate) fn rank_inflation(segments: &[&[f64]]) -> f64 {
     let lost = (ratio * segments.len() as f64 / n).min(0.5);
     correlations.iter_mut().for_each(|rho| *rho += lost * (1.0 - *rho));
     long_run_ratio(&correlations, n).0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    #[test]
+    fn a_long_shift_is_exact_and_its_limits_nearly() {
+        let laws: [fn(f64) -> f64; 3] = [|z| z, f64::exp, |z| z.powi(3)];
+        for (law, rows) in laws.into_iter().zip([6000, 20, 30_000]) {
+            let [before, after] = [(9000, 1), (rows, 2)]
+                .map(|(n, seed)| sorted(&noise(n, seed).into_iter().map(law).collect::<Vec<_>>()));
+            let contrast = Contrast::new(9000 + rows, 1.0, 0.95);
+            let fast = contrast.shift(&before, &after);
+            let plain = contrast.shift_of_quantiles((&before, 9000), (&after, rows));
+            assert_eq!(fast[0], plain[0]);
+            let error = (fast[1] - plain[1]).abs().max((fast[2] - plain[2]).abs());
+            assert!(error < 0.02 * (plain[2] - plain[1]), "{fast:?} against {plain:?}");
+        }
+    }
 }

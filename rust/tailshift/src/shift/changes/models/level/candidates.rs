@@ -1,14 +1,16 @@
 //! The breaks that the model of a level tries: those of the [`scan`], by least squares on the series
 //! without its spikes, and single large steps.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::line::{CHUNK, Line, chunks};
 use super::noise::Noise;
 use super::smooth::running_median;
 use super::standard::Series;
+use crate::hardware::widened;
 use crate::shift::changes::calibration::{SAMPLE, tuning};
-use crate::shift::changes::models::scan::{self, Gains, uncut};
+use crate::shift::changes::models::scan::{self, GRID, Gains, uncut};
 use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation, prefix_sums};
 
 /// The long-run variance is also taken from sums over this many rows.
@@ -32,7 +34,8 @@ impl Scan {
         let (n, tuning) = (series.len(), tuning());
         // The scan counts in rows. On uneven times a steep trend would break it at every gap.
         let slope = series.slope(0..n, 1);
-        let uneven = |(at, tick): (usize, &f64)| series.values[at] - slope * (tick - at as f64);
+        let uneven =
+            |(at, tick): (usize, &f64)| series.values[at] - slope * (tick - f64::from(at as i32));
         let mut values: Vec<f64> = series.ticks.iter().enumerate().map(uneven).collect();
         let spread = |lag: usize| {
             let steps = (lag..n).step_by((n / SAMPLE) | 1).map(|at| values[at] - values[at - lag]);
@@ -47,7 +50,10 @@ impl Scan {
         let phi = (spread(2) / one - 1.0 - (n as f64).sqrt().recip()).clamp(-most, most);
         let variance = 0.5 * one * (1.0 + phi) / (1.0 - phi).powi(2);
         let reach = tuning.scan_clip * (0.5 * one / (1.0 - phi.max(0.0))).sqrt().max(0.5);
-        let local = running_median(&values, min_size.clamp(3, 5) - 2);
+        let local = widened(
+            #[inline(always)]
+            || running_median(&values, min_size.clamp(3, 5) - 2),
+        );
         for (value, local) in values.iter_mut().zip(local) {
             *value = value.clamp(local - reach, local + reach);
         }
@@ -60,32 +66,95 @@ impl Scan {
         let from_blocks = (n >= 100 * BLOCK)
             .then(|| median_to_deviation(median(contrasts)).powi(2) / (2 * BLOCK) as f64);
         Self {
-            moments: prefix_sums(values.iter().enumerate().map(|(at, value)| at as f64 * value)),
+            moments: prefix_sums(
+                values.iter().enumerate().map(|(at, value)| f64::from(at as i32) * value),
+            ),
             sums,
             variance: from_blocks.map_or(variance, |better| better.clamp(variance, 2.0 * variance)),
         }
     }
+}
 
-    /// The sums of squares that a constant and a slope explain on `start..end`.
-    fn explained(&self, start: usize, end: usize) -> [f64; 2] {
-        let (length, sum) = (f64::from((end - start) as i32), self.sums[end] - self.sums[start]);
-        let middle = 0.5 * f64::from((start + end - 1) as i32);
-        let tilt = self.moments[end] - self.moments[start] - middle * sum;
-        let spread = (length * length - 1.0) * UNIFORM_VARIANCE;
-        let inverse = (length * spread).recip();
-        [sum * sum * spread * inverse, tilt * tilt * inverse]
+/// Stretches at fixed places within an interval.
+struct Parts<const N: usize> {
+    middles: [f64; N],
+    /// What turns the square of the sum, and that of the moment, into a sum of squares.
+    per_level: [f64; N],
+    per_tilt: [f64; N],
+}
+
+impl<const N: usize> Parts<N> {
+    #[inline(always)]
+    fn new(ends: [[usize; 2]; N]) -> Self {
+        let lengths = ends.map(|[start, end]| f64::from((end - start) as i32));
+        let spreads = lengths.map(|length| (length * length - 1.0) * UNIFORM_VARIANCE);
+        let per_tilt: [f64; N] = from_fn(|at| (lengths[at] * spreads[at]).recip());
+        Self {
+            middles: ends.map(|[start, end]| 0.5 * f64::from((start + end - 1) as u32)),
+            per_level: from_fn(|at| spreads[at] * per_tilt[at]),
+            per_tilt,
+        }
+    }
+
+    /// What a constant explains of each, and a slope beyond its cost. The interval begins at row
+    /// `start`, and the prefix sums and moments go `from` these `to` those.
+    #[inline(always)]
+    fn explained(
+        &self,
+        from: [[f64; N]; 2],
+        to: [[f64; N]; 2],
+        start: f64,
+        slope: f64,
+    ) -> [f64; N] {
+        from_fn(|at| {
+            let sum = to[0][at] - from[0][at];
+            let tilt = to[1][at] - from[1][at] - (start + self.middles[at]) * sum;
+            let excess = tilt * tilt * self.per_tilt[at] - slope;
+            sum * sum * self.per_level[at] + if excess > 0.0 { excess } else { 0.0 }
+        })
     }
 }
 
 impl Gains for Scan {
     fn within(&self, rows: &Range<usize>) -> impl Fn(usize) -> f64 {
         let slope = self.variance * tuning().scan_threshold;
+        let at = move |row: usize| [[self.sums[row]], [self.moments[row]]];
         let explained = move |start, end| {
-            let [level, tilt] = self.explained(start, end);
-            level + if tilt > slope { tilt - slope } else { 0.0 }
+            Parts::new([[start, end]]).explained(at(start), at(end), 0.0, slope)[0]
         };
         let whole = explained(rows.start, rows.end);
         move |split| explained(rows.start, split) + explained(split, rows.end) - whole
+    }
+
+    /// The same gains. All intervals share the divisions, and the splits go side by side.
+    fn best_among(&self, length: usize, offsets: [usize; GRID]) -> impl Fn(usize) -> f64 + Sync {
+        let slope = self.variance * tuning().scan_threshold;
+        let [early, late] =
+            [offsets.map(|at| [0, at]), offsets.map(|at| [at, length])].map(Parts::new);
+        let whole = Parts::new([[0, length]]);
+        move |start| {
+            widened(
+                #[inline(always)]
+                || {
+                    let (sums, moments) =
+                        (&self.sums[start..=start + length], &self.moments[start..=start + length]);
+                    let inner = [sums, moments].map(|all| offsets.map(|at| all[at]));
+                    let [first, last] = [0, length].map(|at| [sums[at], moments[at]]);
+                    let start = f64::from(start as u32);
+                    let before = early.explained(first.map(|own| [own; GRID]), inner, start, slope);
+                    let after = late.explained(inner, last.map(|own| [own; GRID]), start, slope);
+                    let best = (0..GRID)
+                        .map(|at| before[at] + after[at])
+                        .fold(0.0, |a, b| if b > a { b } else { a });
+                    best - whole.explained(
+                        first.map(|own| [own]),
+                        last.map(|own| [own]),
+                        start,
+                        slope,
+                    )[0]
+                },
+            )
+        }
     }
 
     /// Well short of significance, and higher for short intervals, of which there are more.

@@ -1,12 +1,13 @@
 //! The deviance near a fit, as weighted least squares that are summed once for each stretch.
 
+use std::array::from_fn;
 use std::ops::Range;
 
-use super::line::{CHUNK, Line, chunks};
+use super::body::Body;
+use super::line::Line;
 use super::noise::{MAX_ORDER, Noise};
 use super::standard::Series;
 use crate::hardware::widened;
-use crate::summary::{dot, sum_by};
 
 /// The quadratic `value - 2 pull·d + d'·curvature·d` in d, the departures of a line's level and
 /// slope from some reference. The curvature is stored as its entries 00, 01 and 11.
@@ -87,56 +88,40 @@ impl Expansion<'_> {
         factors.map(move |(lag, factor)| (row.saturating_sub(lag).max(first), factor))
     }
 
-    /// Writes the pseudo-innovations of at most [`CHUNK`] rows.
-    #[inline(always)]
-    fn pseudo_innovations(&self, rows: Range<usize>, out: &mut [f64]) {
-        self.line.innovations(self.series, self.noise, rows.clone(), out);
-        let pseudo = self.noise.pseudo_innovation();
-        for (value, &precision) in out.iter_mut().zip(&self.series.precisions[rows]) {
-            *value = pseudo(*value, precision);
-        }
+    fn pseudo_innovation(&self, row: usize) -> f64 {
+        let innovation =
+            self.line.innovation(self.series, self.noise, self.line.shape.piece_of(row), row);
+        self.noise.pseudo_innovation()(innovation, self.series.precisions[row])
     }
 
     /// `rows` must lie within one piece.
     pub(super) fn cell(&self, rows: Range<usize>) -> Cell {
-        let Series { ticks, precisions, .. } = self.series;
-        let (tick, reference) = self.reference(rows.start);
-        let (kept, mut loss) = (1.0 - self.noise.persistence(), Quadratic::default());
+        let (Self { series, noise, .. }, (tick, reference)) = (*self, self.reference(rows.start));
         let piece = self.line.shape.pieces[self.line.shape.piece_of(rows.start)];
-        let (mut values, mut weighted) = ([0.0; CHUNK], [0.0; CHUNK]);
-        widened(
+        let body = (piece.start + noise.order()).clamp(rows.start, rows.end);
+        let mut loss = widened(
             #[inline(always)]
             || {
-                for rows in chunks(rows) {
-                    self.pseudo_innovations(rows.clone(), &mut values);
-                    let body =
-                        (piece.start + self.noise.order()).clamp(rows.start, rows.end)..rows.end;
-                    for (row, mut residual) in (rows.start..body.start).zip(values) {
-                        let mut time = 0.0;
-                        for (source, factor) in self.sources(row) {
-                            let since = ticks[source] - tick;
-                            let level = self.line.at_row(source, ticks);
-                            residual += factor * (level - reference[0] - reference[1] * since);
-                            time += factor * since;
-                        }
-                        loss.add(precisions[row], residual, [kept, time]);
-                    }
-                    let (values, weights) =
-                        (&values[body.start - rows.start..rows.len()], &precisions[body.clone()]);
-                    for ((out, weight), value) in weighted.iter_mut().zip(weights).zip(values) {
-                        *out = weight * value;
-                    }
-                    let [sum, squares, pull] =
-                        self.noise.line_sums(ticks, tick, body, weights, values);
-                    loss.value += dot(&weighted, values);
-                    loss.pull[0] += kept * dot(weights, values);
-                    loss.pull[1] += pull;
-                    loss.curvature[0] += kept * kept * sum_by(weights, |weight| weight);
-                    loss.curvature[1] += kept * sum;
-                    loss.curvature[2] += squares;
-                }
+                let pseudo = noise.pseudo_innovation();
+                Body { series, noise, tick, line: reference }.squares::<true>(
+                    body..rows.end,
+                    #[inline(always)]
+                    |innovations, precisions| {
+                        [precisions, from_fn(|lane| pseudo(innovations[lane], precisions[lane]))]
+                    },
+                )
             },
         );
+        for row in rows.start..body {
+            let (mut residual, mut time) = (self.pseudo_innovation(row), 0.0);
+            for (source, factor) in self.sources(row) {
+                let since = series.ticks[source] - tick;
+                let level = self.line.at_row(source, series.ticks);
+                residual += factor * (level - reference[0] - reference[1] * since);
+                time += factor * since;
+            }
+            loss.add(series.precisions[row], residual, [1.0 - noise.persistence(), time]);
+        }
         let weight = self.noise.pseudo_weight();
         let loss = Quadratic {
             value: weight * loss.value,
@@ -150,11 +135,10 @@ impl Expansion<'_> {
     pub(super) fn junction(&self, rows: Range<usize>) -> Junction {
         let Series { ticks, precisions, .. } = self.series;
         let (tick, reference) = self.reference(rows.start);
-        let mut values = [0.0; MAX_ORDER];
-        self.pseudo_innovations(rows.clone(), &mut values);
         let mut junction = Junction { tick, reference, rows: Default::default() };
-        for ((row, residual), out) in rows.clone().zip(values).zip(&mut junction.rows) {
-            (out.weight, out.residual) = (self.noise.pseudo_weight() * precisions[row], residual);
+        for (row, out) in rows.clone().zip(&mut junction.rows) {
+            (out.weight, out.residual) =
+                (self.noise.pseudo_weight() * precisions[row], self.pseudo_innovation(row));
             for (source, factor) in self.sources(row) {
                 let (since, is_after) = (ticks[source] - tick, source >= rows.start);
                 let slope = if is_after { reference[1] } else { 0.0 };

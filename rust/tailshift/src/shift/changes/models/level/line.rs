@@ -1,21 +1,24 @@
 //! The level along a [`Shape`], fitted by reweighted least squares under a [`Noise`].
 
+use std::array::from_fn;
 use std::ops::Range;
 
-use super::noise::{MAX_ORDER, Noise};
+use super::body::Body;
+use super::cells::Quadratic;
+use super::noise::{MAX_ORDER, Noise, Product};
 use super::standard::Series;
 use super::step::Step;
 use crate::banded::Banded;
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{CONVERGED, tuning};
 use crate::shift::changes::shape::{Joint, Shape};
-use crate::summary::{dot, median, sum_by};
+use crate::summary::{dot, median};
 
 /// Passes go this many rows at a time, so that each of their steps finds the rows in the cache.
 pub(super) const CHUNK: usize = 256;
 
 /// A pass over more rows than this is shared among threads.
-const LONGEST_TASK: usize = 1 << 16;
+const LONGEST_TASK: usize = 1 << 15;
 
 /// A piece runs straight from one unknown at its first tick to another at the next piece's.
 #[derive(Debug, Clone, Copy)]
@@ -247,42 +250,38 @@ impl Line {
         let mut step =
             Step { normal: Banded::zeros(size, width), right: vec![0.0; size], loss: 0.0 };
         let (mut product, mut terms) = (noise.product(), vec![0.0; width]);
-        let (mut innovations, mut weights, weigh) = ([0.0; CHUNK], [0.0; CHUNK], noise.weigher());
-        widened(
-            #[inline(always)]
-            || {
-                for piece in pieces {
-                    let own = self.shape.rows(piece);
-                    for rows in chunks(own.start.max(rows.start)..own.end.min(rows.end)) {
-                        let (length, precisions) = (rows.len(), &series.precisions[rows.clone()]);
-                        self.innovations(series, noise, rows.clone(), &mut innovations);
-                        product.add(&innovations[..length], precisions);
-                        for ((weight, &r), &p) in
-                            weights.iter_mut().zip(&innovations).zip(precisions)
-                        {
-                            *weight = weigh(r, p);
-                        }
-                        let head =
-                            (own.start + noise.order()).saturating_sub(rows.start).min(length);
-                        for row in 0..head {
-                            let terms = &mut terms[..count(piece)];
-                            self.terms(series.ticks, noise, piece, rows.start + row, terms);
-                            step.add_row(reach(piece), terms, weights[row], innovations[row]);
-                        }
-                        let body = [&weights[head..length], &innovations[head..length]];
-                        self.add_body(
-                            &mut step,
-                            series.ticks,
-                            noise,
-                            piece,
-                            rows.start + head..rows.end,
-                            body,
-                        );
-                    }
-                }
-            },
-        );
+        let weigh = noise.weigher();
+        for piece in pieces {
+            let own = self.shape.rows(piece);
+            let (start, end) = (own.start.max(rows.start), own.end.min(rows.end));
+            let body = (own.start + noise.order()).clamp(start, end);
+            for row in start..body {
+                let (innovation, precision) =
+                    (self.innovation(series, noise, piece, row), series.precisions[row]);
+                let terms = &mut terms[..count(piece)];
+                self.terms(series.ticks, noise, piece, row, terms);
+                step.add_row(reach(piece), terms, weigh(innovation, precision), innovation);
+                product.add_one(innovation, precision);
+            }
+            self.add_body(&mut step, &mut product, series, noise, piece, body..end);
+        }
         Step { loss: product.loss(), ..step }
+    }
+
+    /// That of one `row`, which lies in `piece`.
+    pub(super) fn innovation(
+        &self,
+        series: Series<'_>,
+        noise: &Noise,
+        mut piece: usize,
+        row: usize,
+    ) -> f64 {
+        let term = |(lag, factor): (usize, f64)| {
+            let row = row.saturating_sub(lag).max(self.shape.pieces[0].start);
+            piece -= usize::from(row < self.shape.pieces[piece].start);
+            factor * (series.values[row] - self.at(piece, series.ticks[row]))
+        };
+        noise.filter().enumerate().map(term).sum()
     }
 
     /// How the last unknowns up to those of `piece` enter the innovation of one of its first rows,
@@ -301,30 +300,57 @@ impl Line {
     }
 
     /// Adds `rows` that are predicted from their own piece, so that only its unknowns enter.
-    #[inline(always)]
     fn add_body(
         &self,
         step: &mut Step,
-        ticks: &[f64],
+        product: &mut Product,
+        series: Series<'_>,
         noise: &Noise,
         piece: usize,
         rows: Range<usize>,
-        [weights, innovations]: [&[f64]; 2],
     ) {
         let Ends { unknowns: [first, second], tick, rate } = self.ends[piece];
-        let kept = 1.0 - noise.persistence();
-        step.normal.add(first, first, kept * kept * sum_by(weights, |weight| weight));
-        step.right[first] += kept * dot(weights, innovations);
-        if rate > 0.0 && !rows.is_empty() {
-            let [sum, squares, pull] = noise.line_sums(ticks, tick, rows, weights, innovations);
-            let (mixed, late) = (kept * rate * sum, rate * rate * squares);
+        let body = Body { series, noise, tick, line: [self.unknowns[first], self.slope(piece)] };
+        let Quadratic { pull, curvature, .. } = match rate > 0.0 {
+            true => reweighted::<true>(body, rows, product),
+            false => reweighted::<false>(body, rows, product),
+        };
+        step.normal.add(first, first, curvature[0]);
+        step.right[first] += pull[0];
+        if rate > 0.0 {
+            let (mixed, late) = (rate * curvature[1], rate * rate * curvature[2]);
             step.normal.add(first, first, late - 2.0 * mixed);
             step.normal.add(second, first, mixed - late);
             step.normal.add(second, second, late);
-            step.right[first] -= rate * pull;
-            step.right[second] += rate * pull;
+            step.right[first] -= rate * pull[1];
+            step.right[second] += rate * pull[1];
         }
     }
+}
+
+/// The squares of `rows` with the weights of the next step. Their loss goes into `product`.
+fn reweighted<const SLOPES: bool>(
+    body: Body<'_>,
+    rows: Range<usize>,
+    product: &mut Product,
+) -> Quadratic {
+    widened(
+        #[inline(always)]
+        || {
+            // A copy can live in registers.
+            let (mut own, weigh) = (*product, body.noise.weigher());
+            let squares = body.squares::<SLOPES>(
+                rows,
+                #[inline(always)]
+                |innovations, precisions| {
+                    own.add(innovations, precisions);
+                    [from_fn(|lane| weigh(innovations[lane], precisions[lane])), innovations]
+                },
+            );
+            *product = own;
+            squares
+        },
+    )
 }
 
 /// `rows` in parts of at most [`CHUNK`].

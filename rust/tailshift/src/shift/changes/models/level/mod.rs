@@ -2,6 +2,7 @@
 //! or of their [ranks](ranked).
 
 mod autoregression;
+mod body;
 mod candidates;
 mod cells;
 mod line;

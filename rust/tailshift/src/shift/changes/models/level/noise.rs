@@ -1,15 +1,16 @@
 //! Autoregressive noise with Student's t innovations.
 
+use std::array::from_fn;
 use std::f64::consts::{LN_2, PI};
-use std::ops::Range;
 use std::sync::LazyLock;
 
 use statrs::function::gamma::ln_gamma;
 
 use super::autoregression::{self, is_spike};
+use super::body::{LANES, Lanes};
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{DEGREES, MOST_DISPERSION, MOST_PERSISTENT, tuning};
-use crate::summary::{dot, first_max, median, median_to_deviation, sum_by};
+use crate::summary::{first_max, median, median_to_deviation, sum_by};
 
 pub(super) const MAX_ORDER: usize = 6;
 
@@ -111,37 +112,6 @@ impl Noise {
         }
     }
 
-    /// The weighted sums of z, z² and z times `values`, where z is the whitened time since `origin`.
-    #[inline(always)]
-    pub(super) fn line_sums(
-        &self,
-        ticks: &[f64],
-        origin: f64,
-        rows: Range<usize>,
-        weights: &[f64],
-        values: &[f64],
-    ) -> [f64; 3] {
-        const PART: usize = 64;
-        let (mut sums, mut times, mut weighted) = ([0.0; 3], [0.0; PART], [0.0; PART]);
-        for ((start, weights), values) in
-            rows.step_by(PART).zip(weights.chunks(PART)).zip(values.chunks(PART))
-        {
-            let times = &mut times[..weights.len()];
-            times.fill(0.0);
-            for (lag, factor) in self.filter().enumerate() {
-                for (time, tick) in times.iter_mut().zip(&ticks[start - lag..]) {
-                    *time += factor * (tick - origin);
-                }
-            }
-            for ((out, weight), time) in weighted.iter_mut().zip(weights).zip(&*times) {
-                *out = weight * time;
-            }
-            let parts = [dot(weights, times), dot(&weighted, times), dot(&weighted, values)];
-            sums = std::array::from_fn(|place| sums[place] + parts[place]);
-        }
-        sums
-    }
-
     /// The square of the innovation that has the most influence.
     pub(super) fn spread(&self) -> f64 {
         self.degrees() * self.scale * self.scale
@@ -188,7 +158,7 @@ impl Noise {
     /// An empty sum of losses.
     pub(super) fn product(&self) -> Product {
         let (inverse, factor) = (self.spread().recip(), self.degrees() + 1.0);
-        Product { lanes: [1.0; 4], exponent: 0, inverse, factor }
+        Product { lanes: [1.0; LANES], exponents: [0; LANES], inverse, factor }
     }
 
     /// What turns the loss of `n` innovations into minus twice their log-likelihood.
@@ -255,9 +225,9 @@ impl Noise {
     /// Minus twice the log-likelihood of `standardised` innovations.
     #[inline(always)]
     pub(super) fn deviance(&self, standardised: &[f64]) -> f64 {
-        const ONES: [f64; 64] = [1.0; 64];
-        let mut product = self.product();
-        standardised.chunks(ONES.len()).for_each(|part| product.add(part, &ONES[..part.len()]));
+        let (mut product, (whole, rest)) = (self.product(), standardised.as_chunks::<LANES>());
+        whole.iter().for_each(|&sizes| product.add(sizes, [1.0; LANES]));
+        rest.iter().for_each(|&size| product.add_one(size, 1.0));
         product.loss() + self.constant(standardised.len() as f64)
     }
 
@@ -300,45 +270,34 @@ impl Noise {
 }
 
 /// A sum of losses. It keeps the product of their exponentials, which spares the logarithms, and
-/// takes out its binary exponent before it overflows. A term may be as large as 1e37.
+/// takes out its binary exponent before it overflows.
+#[derive(Clone, Copy)]
 pub(super) struct Product {
-    lanes: [f64; 4],
-    exponent: u64,
+    lanes: Lanes,
+    exponents: [u64; LANES],
     inverse: f64,
     factor: f64,
 }
 
 impl Product {
     #[inline(always)]
-    pub(super) fn add(&mut self, innovations: &[f64], precisions: &[f64]) {
-        let (inverse, mut lanes) = (self.inverse, self.lanes);
-        let term = |r: f64, p: f64| 1.0 + p * r * r * inverse;
-        let ((whole, rest), (whole_precisions, rest_precisions)) =
-            (innovations.as_chunks::<4>(), precisions.as_chunks::<4>());
-        for (rows, precisions) in whole.chunks(4).zip(whole_precisions.chunks(4)) {
-            for (r, p) in rows.iter().zip(precisions) {
-                lanes = std::array::from_fn(|lane| lanes[lane] * term(r[lane], p[lane]));
-            }
-            self.reduce(&mut lanes);
-        }
-        for ((lane, &r), &p) in lanes.iter_mut().zip(rest).zip(rest_precisions) {
-            *lane *= term(r, p);
-        }
-        self.reduce(&mut lanes);
-        self.lanes = lanes;
+    pub(super) fn add(&mut self, innovations: Lanes, precisions: Lanes) {
+        const FRACTION: u64 = (1 << 52) - 1;
+        let term = |lane: usize| 1.0 + precisions[lane] * innovations[lane].powi(2) * self.inverse;
+        let bits: [u64; LANES] = from_fn(|lane| (self.lanes[lane] * term(lane)).to_bits());
+        self.exponents = from_fn(|lane| self.exponents[lane] + (bits[lane] >> 52) - 1023);
+        self.lanes = bits.map(|bits| f64::from_bits(bits & FRACTION | 1.0_f64.to_bits()));
     }
 
     #[inline(always)]
-    fn reduce(&mut self, lanes: &mut [f64; 4]) {
-        const FRACTION: u64 = (1 << 52) - 1;
-        self.exponent +=
-            lanes.map(|lane| (lane.to_bits() >> 52).wrapping_sub(1023)).iter().sum::<u64>();
-        *lanes = lanes.map(|lane| f64::from_bits(lane.to_bits() & FRACTION | 1.0_f64.to_bits()));
+    pub(super) fn add_one(&mut self, innovation: f64, precision: f64) {
+        self.add([innovation, 0.0, 0.0, 0.0], [precision; LANES]);
     }
 
     /// Minus twice the log-likelihood, less [`Noise::constant`].
     pub(super) fn loss(&self) -> f64 {
-        self.factor * (self.lanes.iter().product::<f64>().ln() + self.exponent as f64 * LN_2)
+        let exponent: u64 = self.exponents.iter().sum();
+        self.factor * (self.lanes.iter().product::<f64>().ln() + exponent as f64 * LN_2)
     }
 }
 

@@ -4,6 +4,7 @@
 const LANES: usize = 64;
 
 /// The median of the `2 · half + 1` values around each row, or of the nearest such window.
+#[inline(always)]
 pub(super) fn running_median(values: &[f64], half: usize) -> Vec<f64> {
     let (width, windows) = (2 * half + 1, values.len() - 2 * half);
     let (mut medians, mut places) = (vec![0.0; values.len()], vec![[0.0; LANES]; width]);

@@ -4,6 +4,7 @@ use std::f64::consts::LN_2;
 use std::ops::Range;
 
 use super::noise::MAX_ORDER;
+use crate::hardware::widened;
 use crate::shift::changes::calibration::{LOCAL_ROWS, SAMPLE, tuning};
 use crate::summary::{dot, largest_deviation, mean, median, prefix_sums};
 
@@ -94,13 +95,19 @@ impl Series<'_> {
 /// step of independent noise. No trend and hardly any change affects these, so every shape is
 /// measured on the same scale.
 fn kinks(x: &[f64], ticks: &[f64]) -> Vec<f64> {
-    let kink = |(x, ticks): (&[f64], &[f64])| {
-        let span = ticks[2] - ticks[0];
-        let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
-        let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
-        distance.abs() / (1.0 - share + share * share).sqrt()
-    };
-    x.windows(3).zip(ticks.windows(3)).map(kink).collect()
+    let mut kinks = vec![0.0; x.len() - 2];
+    widened(
+        #[inline(always)]
+        || {
+            for (kink, (x, ticks)) in kinks.iter_mut().zip(x.windows(3).zip(ticks.windows(3))) {
+                let span = ticks[2] - ticks[0];
+                let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
+                let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
+                *kink = distance.abs() / (1.0 - share + share * share).sqrt();
+            }
+        },
+    );
+    kinks
 }
 
 /// The inverse of the local variance. Logarithms keep single outliers from mattering.
