@@ -36,8 +36,10 @@ impl Grid {
         let is_coarse = cell_of((SEARCHED * count).min(record.len() - 1)) < count - 1;
         let mut start = 0;
         let mean = |cell: usize| {
+            let next = origin + (cell as f64 + 0.5) * width;
             let end = match is_coarse {
-                true => record.first_row_from(origin + (cell as f64 + 0.5) * width).max(start),
+                true if !record.has_times() => (next.ceil() as usize).clamp(start, record.len()),
+                true => record.first_row_from(next).max(start),
                 false => {
                     (start..record.len()).find(|&row| cell_of(row) > cell).unwrap_or(record.len())
                 }

@@ -29,10 +29,15 @@ pub(super) trait Gains: Sync {
     /// The gain for which a split of so many `rows` is proposed.
     fn threshold(&self, rows: f64) -> f64;
 
-    /// For intervals of one `length`, by their start: the best gain among the splits at these
-    /// `offsets`, or any more.
-    fn best_among(&self, _length: usize, _offsets: [usize; GRID]) -> impl Fn(usize) -> f64 + Sync {
-        |_| f64::INFINITY
+    /// For intervals of one `length`, by their start: whether a split at one of these `offsets` may
+    /// gain the `least`.
+    fn may_gain(
+        &self,
+        _length: usize,
+        _offsets: [usize; GRID],
+        _least: f64,
+    ) -> impl Fn(usize) -> bool + Sync {
+        |_| true
     }
 
     /// The fewest rows in which a split can gain that much.
@@ -52,11 +57,12 @@ pub(super) fn splits(scan: &impl Gains, n: usize, min_size: usize) -> Vec<usize>
         let length = (width + 0.5) as usize;
         let step = (length - 2 * min_size) / GRID + 1;
         let last = (length - 2 * min_size) / step;
-        let glance = scan.best_among(length, from_fn(|place| min_size + step * place.min(last)));
+        let offsets = from_fn(|place| min_size + step * place.min(last));
+        let may_gain = scan.may_gain(length, offsets, PROMISING * threshold);
         let best_in = |number: usize| {
             let start = (f64::from(number as u32) * stride + 0.5) as u32 as usize;
             let rows = start..n.min(start + length);
-            (rows.len() < length || glance(start) >= PROMISING * threshold).then_some(())?;
+            (rows.len() < length || may_gain(start)).then_some(())?;
             best_split(scan, &rows, min_size, threshold).map(|(split, gain)| (gain, split, rows))
         };
         match count > 2 * PER_TASK {

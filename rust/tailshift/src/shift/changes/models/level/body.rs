@@ -2,6 +2,7 @@
 //! time. It keeps nothing in memory, and takes four rows at once.
 
 use std::array::from_fn;
+use std::hint::black_box;
 use std::ops::Range;
 
 use super::cells::Quadratic;
@@ -45,10 +46,13 @@ impl Body<'_> {
             }
             add(&mut sums, weigh(last[0], last[2]), last[1]);
         }
+        if !SLOPES {
+            [sums[2], sums[4], sums[5]] = [[0.0; LANES]; 3];
+        }
+        // Unless the sums pass through memory, the compiler takes their lanes apart.
         let [value, pull, tilt, total, mixed, late] =
-            sums.map(|own| (own[0] + own[1]) + (own[2] + own[3]));
+            black_box(sums).map(|own| (own[0] + own[1]) + (own[2] + own[3]));
         let kept = 1.0 - self.noise.persistence();
-        let [tilt, mixed, late] = if SLOPES { [tilt, mixed, late] } else { [0.0; 3] };
         Quadratic {
             value,
             pull: [kept * pull, tilt],

@@ -1,7 +1,7 @@
 //! The breaks that the model of a level tries: those of the [`scan`], by least squares on the series
 //! without its spikes, and single large steps.
 
-use std::array::from_fn;
+use std::hint::black_box;
 use std::ops::Range;
 
 use super::line::{CHUNK, Line, chunks};
@@ -75,83 +75,85 @@ impl Scan {
     }
 }
 
-/// Stretches at fixed places within an interval.
-struct Parts<const N: usize> {
-    middles: [f64; N],
+/// A stretch at a fixed place within an interval.
+#[derive(Clone, Copy)]
+struct Part {
+    middle: f64,
     /// What turns the square of the sum, and that of the moment, into a sum of squares.
-    per_level: [f64; N],
-    per_tilt: [f64; N],
+    per_level: f64,
+    per_tilt: f64,
 }
 
-impl<const N: usize> Parts<N> {
+impl Part {
     #[inline(always)]
-    fn new(ends: [[usize; 2]; N]) -> Self {
-        let lengths = ends.map(|[start, end]| f64::from((end - start) as i32));
-        let spreads = lengths.map(|length| (length * length - 1.0) * UNIFORM_VARIANCE);
-        let per_tilt: [f64; N] = from_fn(|at| (lengths[at] * spreads[at]).recip());
-        Self {
-            middles: ends.map(|[start, end]| 0.5 * f64::from((start + end - 1) as u32)),
-            per_level: from_fn(|at| spreads[at] * per_tilt[at]),
-            per_tilt,
-        }
+    fn new(rows: Range<usize>) -> Self {
+        let length = f64::from((rows.end - rows.start) as u32);
+        let spread = (length * length - 1.0) * UNIFORM_VARIANCE;
+        let (middle, per_tilt) =
+            (0.5 * f64::from((rows.start + rows.end - 1) as u32), (length * spread).recip());
+        Self { middle, per_level: spread * per_tilt, per_tilt }
     }
 
-    /// What a constant explains of each, and a slope beyond its cost. The interval begins at row
-    /// `start`, and the prefix sums and moments go `from` these `to` those.
+    /// What a constant explains of it, and a slope beyond its `cost`. The interval begins at row
+    /// `start`, and the prefix sum and moment go `from` these `to` those.
     #[inline(always)]
-    fn explained(
-        &self,
-        from: [[f64; N]; 2],
-        to: [[f64; N]; 2],
-        start: f64,
-        slope: f64,
-    ) -> [f64; N] {
-        from_fn(|at| {
-            let sum = to[0][at] - from[0][at];
-            let tilt = to[1][at] - from[1][at] - (start + self.middles[at]) * sum;
-            let excess = tilt * tilt * self.per_tilt[at] - slope;
-            sum * sum * self.per_level[at] + if excess > 0.0 { excess } else { 0.0 }
-        })
+    fn explained(self, from: [f64; 2], to: [f64; 2], start: f64, cost: f64) -> f64 {
+        let sum = to[0] - from[0];
+        let tilt = to[1] - from[1] - (start + self.middle) * sum;
+        let excess = tilt * tilt * self.per_tilt - cost;
+        sum * sum * self.per_level + if excess > 0.0 { excess } else { 0.0 }
     }
 }
 
 impl Gains for Scan {
     fn within(&self, rows: &Range<usize>) -> impl Fn(usize) -> f64 {
         let slope = self.variance * tuning().scan_threshold;
-        let at = move |row: usize| [[self.sums[row]], [self.moments[row]]];
-        let explained = move |start, end| {
-            Parts::new([[start, end]]).explained(at(start), at(end), 0.0, slope)[0]
-        };
+        let at = move |row: usize| [self.sums[row], self.moments[row]];
+        let explained =
+            move |start, end| Part::new(start..end).explained(at(start), at(end), 0.0, slope);
         let whole = explained(rows.start, rows.end);
         move |split| explained(rows.start, split) + explained(split, rows.end) - whole
     }
 
     /// The same gains. All intervals share the divisions, and the splits go side by side.
-    fn best_among(&self, length: usize, offsets: [usize; GRID]) -> impl Fn(usize) -> f64 + Sync {
-        let slope = self.variance * tuning().scan_threshold;
-        let [early, late] =
-            [offsets.map(|at| [0, at]), offsets.map(|at| [at, length])].map(Parts::new);
-        let whole = Parts::new([[0, length]]);
+    fn may_gain(
+        &self,
+        length: usize,
+        offsets: [usize; GRID],
+        least: f64,
+    ) -> impl Fn(usize) -> bool + Sync {
+        let cost = self.variance * tuning().scan_threshold;
+        let [early, late] = [offsets.map(|at| 0..at), offsets.map(|at| at..length)].map(|parts| {
+            let parts = parts.map(Part::new);
+            [0, 1, 2]
+                .map(|field| parts.map(|part| [part.middle, part.per_level, part.per_tilt][field]))
+        });
+        let whole = Part::new(0..length);
         move |start| {
             widened(
                 #[inline(always)]
                 || {
                     let (sums, moments) =
                         (&self.sums[start..=start + length], &self.moments[start..=start + length]);
-                    let inner = [sums, moments].map(|all| offsets.map(|at| all[at]));
-                    let [first, last] = [0, length].map(|at| [sums[at], moments[at]]);
-                    let start = f64::from(start as u32);
-                    let before = early.explained(first.map(|own| [own; GRID]), inner, start, slope);
-                    let after = late.explained(inner, last.map(|own| [own; GRID]), start, slope);
-                    let best = (0..GRID)
-                        .map(|at| before[at] + after[at])
-                        .fold(0.0, |a, b| if b > a { b } else { a });
-                    best - whole.explained(
-                        first.map(|own| [own]),
-                        last.map(|own| [own]),
-                        start,
-                        slope,
-                    )[0]
+                    let mut inner = [[0.0; GRID]; 2];
+                    for place in 0..GRID {
+                        [inner[0][place], inner[1][place]] =
+                            [sums[offsets[place]], moments[offsets[place]]];
+                    }
+                    let (first, last) = ([sums[0], moments[0]], [sums[length], moments[length]]);
+                    let (start, mut gains) = (f64::from(start as u32), [0.0; GRID]);
+                    for place in 0..GRID {
+                        let part = |all: &[[f64; GRID]; 3]| Part {
+                            middle: all[0][place],
+                            per_level: all[1][place],
+                            per_tilt: all[2][place],
+                        };
+                        let split = [inner[0][place], inner[1][place]];
+                        gains[place] = part(&early).explained(first, split, start, cost)
+                            + part(&late).explained(split, last, start, cost);
+                    }
+                    let needed = least + whole.explained(first, last, start, cost);
+                    black_box(gains).iter().fold(false, |any, &gain| any | (gain >= needed))
                 },
             )
         }

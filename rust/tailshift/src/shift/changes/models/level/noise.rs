@@ -10,7 +10,7 @@ use super::autoregression::{self, is_spike};
 use super::body::{LANES, Lanes};
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{DEGREES, MOST_DISPERSION, MOST_PERSISTENT, tuning};
-use crate::summary::{first_max, median, median_to_deviation, sum_by};
+use crate::summary::{median, median_to_deviation, sum_by};
 
 pub(super) const MAX_ORDER: usize = 6;
 
@@ -238,7 +238,8 @@ impl Noise {
         // The least scale stands for rounding, which is added to the values and then filtered.
         let (start, gain) = (self.scale, self.filter().map(|factor| factor * factor).sum::<f64>());
         let near = self.tail.saturating_sub(reach)..DEGREES.len().min(self.tail + reach + 1);
-        let laws = near.map(|tail| {
+        let mut best = ((self.tail, start), f64::INFINITY);
+        for tail in near {
             (self.tail, self.scale) = (tail, start);
             for _ in 0..2 {
                 // The EM step of Kent, Tyler and Vardi (1994), which converges faster.
@@ -249,14 +250,24 @@ impl Noise {
                     .sqrt()
                     .max(limits.least_scale * gain.sqrt());
             }
-            ((tail, self.scale), -self.deviance(sizes) - self.penalty(n))
-        });
-        let ((tail, scale), gain) = first_max(laws).expect("the present law is among them");
-        (self.tail, self.scale) = (tail, scale);
-        -gain
+            let deviance = self.deviance(sizes) + self.penalty(n);
+            if deviance < best.1 {
+                best = ((tail, self.scale), deviance);
+            }
+        }
+        (self.tail, self.scale) = best.0;
+        best.1
     }
 
     pub(super) fn measure_dispersion(&mut self, sample: &Sample) {
+        widened(
+            #[inline(always)]
+            || self.set_dispersions(sample),
+        );
+    }
+
+    #[inline(always)]
+    fn set_dispersions(&mut self, sample: &Sample) {
         let sizes = self.standardised(sample);
         let (weight, pseudo) = (self.weigher(), self.pseudo_innovation());
         let squares = sum_by(&sizes, |size| (weight(size, 1.0) * size).powi(2));
