@@ -50,12 +50,9 @@ impl Scan {
         let phi = (spread(2) / one - 1.0 - (n as f64).sqrt().recip()).clamp(-most, most);
         let variance = 0.5 * one * (1.0 + phi) / (1.0 - phi).powi(2);
         let reach = tuning.scan_clip * (0.5 * one / (1.0 - phi.max(0.0))).sqrt().max(0.5);
-        let local = widened(
-            #[inline(always)]
-            || running_median(&values, min_size.clamp(3, 5) - 2),
-        );
+        let local = running_median(&values, min_size.clamp(3, 5) - 2);
         for (value, local) in values.iter_mut().zip(local) {
-            *value = value.clamp(local - reach, local + reach);
+            *value = value.max(local - reach).min(local + reach);
         }
         let sums = prefix_sums(values.iter().copied());
         // Heavy tails make that variance too low, and the candidates too many. Neighbouring blocks

@@ -39,6 +39,14 @@ pub(crate) struct Series<'a> {
 impl Standard {
     /// `x` must not be constant.
     pub(super) fn new(x: &[f64], ticks: &[f64]) -> Self {
+        widened(
+            #[inline(always)]
+            || Self::of(x, ticks),
+        )
+    }
+
+    #[inline(always)]
+    fn of(x: &[f64], ticks: &[f64]) -> Self {
         let stride = (x.len() / SAMPLE) | 1;
         let centre = median(x.iter().copied().step_by(stride));
         let size = median(x.iter().step_by(stride).map(|value| value.abs()));
@@ -52,11 +60,18 @@ impl Standard {
             // Very few kinks are the corners of a line without noise, and no measure of noise.
             count => {
                 let commonness = (count as f64 / x.len() as f64 / RARE).min(1.0);
-                median(real.step_by((count / SAMPLE) | 1)) * commonness.powi(4).max(EXACT)
+                let stride = (count / SAMPLE) | 1;
+                let typical = match count == kinks.len() {
+                    true => median(kinks.iter().copied().step_by(stride)),
+                    false => median(real.step_by(stride)),
+                };
+                typical * commonness.powi(4).max(EXACT)
             }
         };
-        let values = x.iter().map(|value| ((value - centre) / unit).clamp(-LARGEST, LARGEST));
-        let values: Vec<f64> = values.collect();
+        let mut values = x.to_vec();
+        for value in &mut values {
+            *value = ((*value - centre) / unit).clamp(-LARGEST, LARGEST);
+        }
         kinks.iter_mut().for_each(|kink| *kink /= unit);
         let mut precisions = local_precisions(kinks);
         allow_for_gaps(&values, ticks, &mut precisions);
@@ -69,7 +84,15 @@ impl Standard {
 
     /// What the rows' own scales add to every deviance.
     pub(super) fn deviance_of_precisions(&self) -> f64 {
-        -self.precisions.chunks(4).map(|part| part.iter().product::<f64>().ln()).sum::<f64>()
+        // Taken apart from their exponents, a thousand of them multiply without overflow.
+        const FRACTION: u64 = (1 << 52) - 1;
+        let log = |part: &[f64]| {
+            let bits = || part.iter().map(|precision| precision.to_bits());
+            let exponent: i64 = bits().map(|bits| (bits >> 52) as i64 - 1023).sum();
+            let fraction = |bits: u64| f64::from_bits(bits & FRACTION | 1.0_f64.to_bits());
+            bits().map(fraction).product::<f64>().ln() + exponent as f64 * LN_2
+        };
+        -self.precisions.chunks(1000).map(log).sum::<f64>()
     }
 }
 
@@ -94,23 +117,20 @@ impl Series<'_> {
 /// How far each inner value lies from the line between its neighbours, scaled to be as large as a
 /// step of independent noise. No trend and hardly any change affects these, so every shape is
 /// measured on the same scale.
+#[inline(always)]
 fn kinks(x: &[f64], ticks: &[f64]) -> Vec<f64> {
     let mut kinks = vec![0.0; x.len() - 2];
-    widened(
-        #[inline(always)]
-        || {
-            for (kink, (x, ticks)) in kinks.iter_mut().zip(x.windows(3).zip(ticks.windows(3))) {
-                let span = ticks[2] - ticks[0];
-                let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
-                let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
-                *kink = distance.abs() / (1.0 - share + share * share).sqrt();
-            }
-        },
-    );
+    for (kink, (x, ticks)) in kinks.iter_mut().zip(x.windows(3).zip(ticks.windows(3))) {
+        let span = ticks[2] - ticks[0];
+        let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
+        let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
+        *kink = distance.abs() / (1.0 - share + share * share).sqrt();
+    }
     kinks
 }
 
 /// The inverse of the local variance. Logarithms keep single outliers from mattering.
+#[inline(always)]
 fn local_precisions(mut logs: Vec<f64>) -> Vec<f64> {
     let tuning = tuning();
     logs.iter_mut()
@@ -121,11 +141,17 @@ fn local_precisions(mut logs: Vec<f64>) -> Vec<f64> {
     let shared: f64 = (1..3).map(|lag| dot(&logs, &logs[lag..])).sum();
     let chance = (dot(&logs, &logs) + 2.0 * shared).max(0.0) / (2 * LOCAL_ROWS) as f64;
     let (count, sums) = (logs.len(), prefix_sums(logs));
-    let local = |at: usize| {
+    let near_an_end = |at: usize| {
         let (start, end) = (at.saturating_sub(LOCAL_ROWS + 1), (at + LOCAL_ROWS).min(count));
         (sums[end] - sums[start]) / (end - start) as f64
     };
-    let mut local: Vec<f64> = (0..count + 2).map(local).collect();
+    let (width, mut local) = (2 * LOCAL_ROWS + 1, vec![0.0; count + 2]);
+    let inner = (LOCAL_ROWS + 1).min(count + 2)
+        ..(count + 1).saturating_sub(LOCAL_ROWS).max(LOCAL_ROWS + 1).min(count + 2);
+    (0..inner.start).chain(inner.end..count + 2).for_each(|at| local[at] = near_an_end(at));
+    for (log, sums) in local[inner].iter_mut().zip(sums.windows(width + 1)) {
+        *log = (sums[width] - sums[0]) / width as f64;
+    }
     let reliability = (1.0 - chance / dot(&local, &local).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
     for log in &mut local {
         // An excess that chance cannot explain counts even if the rest of the series is steady.
@@ -139,13 +165,18 @@ fn local_precisions(mut logs: Vec<f64>) -> Vec<f64> {
 const DOUBLING: f64 = (1 << 23) as f64;
 
 /// The logarithm, interpolated linearly between powers of two, as the bits of a float are.
+#[inline(always)]
 fn rough_ln(value: f64) -> f64 {
     f64::from((value as f32).to_bits() as i32 - 1.0_f32.to_bits() as i32) * (LN_2 / DOUBLING)
 }
 
 /// The inverse of [`rough_ln`].
+#[inline(always)]
 fn rough_exp(log: f64) -> f64 {
-    f32::from_bits((1.0_f32.to_bits() as i32 + (log * (DOUBLING / LN_2)) as i32) as u32).into()
+    // This leaves the rounded number in the low bits, and vectorises where a cast does not.
+    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+    let steps = (log * (DOUBLING / LN_2) + ROUNDER).to_bits() as u32;
+    f32::from_bits(1.0_f32.to_bits().wrapping_add(steps)).into()
 }
 
 /// Persistent noise moves further across a gap than in one step. The row after a gap is trusted
