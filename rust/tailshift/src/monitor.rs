@@ -43,7 +43,34 @@ impl Monitor {
         self.progress.done.fetch_add(units as u64, Relaxed);
     }
 
+    /// Announces so many stages of one piece of work.
+    pub(crate) fn stages(&self, count: usize) -> Stages<'_> {
+        self.announce(count);
+        Stages { monitor: self, left: count }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// Stages that count as done one by one. Those that the work skips do when it ends.
+pub(crate) struct Stages<'a> {
+    monitor: &'a Monitor,
+    left: usize,
+}
+
+impl Stages<'_> {
+    /// Counts a stage as done, and ends the work if it was cancelled.
+    pub(crate) fn pass(&mut self) -> Result<()> {
+        self.left -= 1;
+        self.monitor.advance(1);
+        self.monitor.check()
+    }
+}
+
+impl Drop for Stages<'_> {
+    fn drop(&mut self) {
+        self.monitor.advance(self.left);
     }
 }

@@ -58,17 +58,19 @@ impl Window {
             }
         };
         let (outer, mut counts) = both(before.len() + after.len(), outer, || {
-            let mut outside = self.cut(before, beyond);
-            let start = before.len() as u64 * self.width() as u64 - total(&outside);
-            for (outside, added) in outside.iter_mut().zip(self.cut(after, within)) {
-                *outside += added;
-            }
-            let (too_low, reached) =
-                (self.cut(&self.middle, beyond), self.cut(&self.middle, within));
+            let mut cuts = vec![0; 4 * self.width()];
+            let (outer, inner) = cuts.split_at_mut(2 * self.width());
+            let (early, late) = outer.split_at_mut(self.width());
+            let (too_low, reached) = inner.split_at_mut(self.width());
+            staircase(&self.middle, before, beyond, early);
+            staircase(&self.middle, after, within, late);
+            staircase(&self.middle, &self.middle, beyond, too_low);
+            staircase(&self.middle, &self.middle, within, reached);
+            let start = before.len() as u64 * self.width() as u64 - total(early);
             let by_rank: Vec<[u32; 3]> = (0..self.width())
-                .map(|rank| [too_low[rank], reached[rank], outside[rank]])
+                .map(|rank| [too_low[rank], reached[rank], early[rank] + late[rank]])
                 .collect();
-            drop((too_low, reached, outside));
+            drop(cuts);
             widened(
                 #[inline(always)]
                 || self.move_across(start, &by_rank),
@@ -76,12 +78,6 @@ impl Window {
         });
         counts.iter_mut().for_each(|count| *count += outer);
         counts
-    }
-
-    fn cut(&self, columns: &[f64], holds: impl Fn(f64, f64) -> bool + Copy + Sync) -> Vec<u32> {
-        let mut out = vec![0; self.width()];
-        staircase(&self.middle, columns, holds, &mut out);
-        out
     }
 
     /// The count of the pairs that involve the middle, from `count` on, as its values move across

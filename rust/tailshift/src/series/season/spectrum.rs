@@ -32,7 +32,9 @@ impl Grid {
         let (origin, density) = (record.time(0), width.recip());
         let cell_of = |row: usize| ((record.time(row) - origin) * density + 0.5) as usize;
         let count = cell_of(record.len() - 1).saturating_add(1).min(most);
-
+        if !record.has_times() && width == 1.0 {
+            return Self { cells: record.values[..count].to_vec(), width };
+        }
         let is_coarse = cell_of((SEARCHED * count).min(record.len() - 1)) < count - 1;
         let mut start = 0;
         let mean = |cell: usize| {
@@ -53,9 +55,14 @@ impl Grid {
 
     /// With at least `padding` frequencies for each cell. There is none if the cells are all alike.
     pub(super) fn periodogram(&self, padding: usize) -> Option<Periodogram> {
-        let present = (0..self.cells.len()).filter(|&at| !self.cells[at].is_nan());
-        let (times, mut values): (Vec<f64>, Vec<f64>) =
-            present.map(|at| (at as f64, self.cells[at])).unzip();
+        let (mut times, mut values) = (vec![0.0; self.cells.len()], self.cells.clone());
+        let mut count = 0;
+        for (at, &cell) in (0..).zip(&self.cells) {
+            (times[count], values[count]) = (f64::from(at), cell);
+            count += usize::from(!cell.is_nan());
+        }
+        times.truncate(count);
+        values.truncate(count);
         let (middle, centre) = (mean(&times), mean(&values));
         let size = Some(largest_deviation(&values, centre)).filter(|size| size.is_normal())?;
         values.iter_mut().for_each(|value| *value = (*value - centre) / size);
@@ -66,7 +73,7 @@ impl Grid {
             .filter(|reach| reach.is_normal())?;
         let mut waves = vec![Complex::ZERO; (padding * self.cells.len()).next_power_of_two()];
         for (&time, value) in times.iter().zip(&values) {
-            waves[time as usize].re = value.clamp(-reach, reach) as f32;
+            waves[time as u32 as usize].re = value.clamp(-reach, reach) as f32;
         }
         transform(&mut waves);
         let power: Vec<f64> =

@@ -21,14 +21,18 @@ pub(super) fn search(
     absorbed: f64,
     options: &ChangeOptions,
 ) -> Result<Findings> {
+    // The units, the candidates, the search on the values, those on ranks, and the report.
+    let mut stages = options.monitor.stages(5);
     if let Some(found) = steps_without_noise(x, ticks, options) {
         return Ok(found);
     }
     let scaled = Scaled::values(x, ticks);
-    options.monitor.check()?;
+    stages.pass()?;
     let mut values = LevelModel::new(scaled, options.min_size);
+    stages.pass()?;
     let run = |model: &LevelModel<'_>| Search::new(model, absorbed, options).run();
     let (mut outcome, mut ranks) = (run(&values)?, None);
+    stages.pass()?;
     let (fit, score) = (outcome.best.fit.clone(), outcome.score);
     for scaled in values.scaled.rivals(&fit, score) {
         let model = LevelModel::new(scaled, options.min_size);
@@ -37,6 +41,7 @@ pub(super) fn search(
             (outcome, ranks) = (rival, Some(model));
         }
     }
+    stages.pass()?;
     // The level may move among the rows of one time, as within a day of dated runs. A search that
     // forbade that would miss such a change, so the breaks only now move to where the time advances.
     ranks.as_mut().unwrap_or(&mut values).keeps_times = true;

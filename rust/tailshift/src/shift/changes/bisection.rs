@@ -42,6 +42,7 @@ fn test(
     if rows.len() < MIN_LENGTH.max(2 * options.min_size) {
         return Ok(None);
     }
+    let _stage = options.monitor.stages(1);
     let published = ShiftOptions::default().block_length(BlockRule::Adaptive);
     let test = match test_values(&x[rows.clone()], 0.0, &published.monitor(options.monitor.clone()))
     {

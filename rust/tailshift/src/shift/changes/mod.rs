@@ -80,7 +80,8 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
 /// ```
 pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
     options.validate()?;
-    let kept = &mut Vec::new();
+    // The last stage, so that the work never looks done before it is.
+    let (_stage, kept) = (options.monitor.stages(1), &mut Vec::new());
     let column = match options.of {
         Aspect::Level => {
             let mut column = Column::of_level(record, options)?;
@@ -123,6 +124,24 @@ mod tests {
 
     fn indices(found: &ChangePoints) -> Vec<usize> {
         found.changes.iter().map(|change| change.index).collect()
+    }
+
+    #[test]
+    fn a_monitor_sees_the_stages_go_by() {
+        let x: Vec<f64> =
+            (0..).zip(noise(200_000, 1)).map(|(row, e)| e + f64::from(row / 9000 % 2)).collect();
+        let monitor = crate::Monitor::default();
+        let (options, mut seen) = (ChangeOptions::default().monitor(monitor.clone()), Vec::new());
+        std::thread::scope(|scope| {
+            let work = scope.spawn(|| change_points(&x, &options).unwrap());
+            while !work.is_finished() {
+                seen.push(monitor.progress());
+                seen.dedup();
+                std::thread::yield_now();
+            }
+        });
+        assert!(seen.iter().any(|&(done, total)| 0 < done && done < total), "{seen:?}");
+        assert_eq!(monitor.progress(), (6, 6));
     }
 
     #[test]

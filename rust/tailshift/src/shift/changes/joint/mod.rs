@@ -50,6 +50,7 @@ pub fn joint_change_points(
 ) -> Result<JointChanges> {
     options.validate()?;
     require(options.method == ChangeMethod::Auto, "method", options.method, ONE_COLUMN)?;
+    let _stage = options.monitor.stages(1);
     let mut table = Table::new(columns, options, None)?;
     let mut sightings = table.own_sightings(options.alpha);
     if let Some(all) = table.together(options.min_size, options)? {

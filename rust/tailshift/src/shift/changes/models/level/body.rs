@@ -33,15 +33,25 @@ impl Body<'_> {
         mut weigh: impl FnMut(Lanes, Lanes) -> [Lanes; 2],
     ) -> Quadratic {
         let (mut sums, mut row) = ([[0.0; LANES]; 6], rows.start);
+        let coefficients = self.noise.coefficients();
+        // The usual order gets a loop of its own, which has no other inside it.
+        if let &[only] = coefficients {
+            while row + LANES <= rows.end {
+                let [innovations, times, precisions] = self.whitened::<LANES, SLOPES>(row, &[only]);
+                add(&mut sums, weigh(innovations, precisions), times);
+                row += LANES;
+            }
+        }
         while row + LANES <= rows.end {
-            let [innovations, times, precisions] = self.whitened::<LANES, SLOPES>(row);
+            let [innovations, times, precisions] =
+                self.whitened::<LANES, SLOPES>(row, coefficients);
             add(&mut sums, weigh(innovations, precisions), times);
             row += LANES;
         }
         if row < rows.end {
             let mut last = [[0.0; LANES]; 3];
             for (lane, row) in (row..rows.end).enumerate() {
-                let own = self.whitened::<1, SLOPES>(row);
+                let own = self.whitened::<1, SLOPES>(row, coefficients);
                 last.iter_mut().zip(own).for_each(|(lanes, [value])| lanes[lane] = value);
             }
             add(&mut sums, weigh(last[0], last[2]), last[1]);
@@ -62,9 +72,13 @@ impl Body<'_> {
 
     /// The innovations, the whitened times and the precisions of `N` rows from `row` on.
     #[inline(always)]
-    fn whitened<const N: usize, const SLOPES: bool>(self, row: usize) -> [[f64; N]; 3] {
+    fn whitened<const N: usize, const SLOPES: bool>(
+        self,
+        row: usize,
+        coefficients: &[f64],
+    ) -> [[f64; N]; 3] {
         let [mut innovations, mut times] = self.residuals::<N, SLOPES>(row);
-        for (lag, coefficient) in self.noise.coefficients().iter().enumerate() {
+        for (lag, coefficient) in coefficients.iter().enumerate() {
             let [earlier, since] = self.residuals::<N, SLOPES>(row - 1 - lag);
             innovations = from_fn(|lane| innovations[lane] - coefficient * earlier[lane]);
             times = from_fn(|lane| times[lane] - coefficient * since[lane]);
