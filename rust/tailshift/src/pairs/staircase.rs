@@ -90,11 +90,25 @@ fn trace(
     if rows.is_empty() || columns.is_empty() {
         return out.fill(skipped as u32);
     }
-    if columns.len() < SPARSE * rows.len() && rows.len() < SPARSE * columns.len() {
-        return widest(
+    if rows.len() >= BLOCK && columns.len() >= BLOCK && columns.len() < SPARSE * rows.len() {
+        let (row, column) = widest(
             #[inline(always)]
             || merge_blocks(rows, columns, skipped as u32, holds, out),
         );
+        // The merge may stop within a block of rows. After it, few rows or few columns are left.
+        let block = row..rows.len().min(row + BLOCK);
+        for row in block.clone() {
+            out[row] = (skipped + columns.partition_point(|&value| holds(rows[row], value))) as u32;
+        }
+        let (rows, out) = (&rows[block.end..], &mut out[block.end..]);
+        return trace(rows, &columns[column..], skipped + column, holds, out);
+    }
+    // In a small corner, counting beats bisecting.
+    if rows.len() * columns.len() <= BLOCK * SPARSE {
+        for (out, &row) in out.iter_mut().zip(rows) {
+            *out = (skipped + columns.iter().filter(|&&column| holds(row, column)).count()) as u32;
+        }
+        return;
     }
     let middle = rows.len() / 2;
     let count = columns.partition_point(|&column| holds(rows[middle], column));
@@ -129,8 +143,8 @@ fn count_blocks(
     counts.as_flattened().iter().sum::<u64>() + (whole_blocks * BLOCK * BLOCK) as u64
 }
 
-/// Follows the boundary through square blocks, which vectorise and need no branch. The last block of
-/// each side is filled up with its last value.
+/// Follows the boundary through square blocks, which vectorise and need no branch. Returns the row
+/// and the column at which it stopped.
 #[inline(always)]
 fn merge_blocks(
     rows: &[f64],
@@ -138,18 +152,13 @@ fn merge_blocks(
     skipped: u32,
     holds: impl Fn(f64, f64) -> bool,
     out: &mut [u32],
-) {
-    let filled = |x: &[f64]| -> [f64; BLOCK] {
-        std::array::from_fn(|lane| x[(x.len() / BLOCK * BLOCK + lane).min(x.len() - 1)])
-    };
-    let (last_rows, last_columns, mut last_out) = (filled(rows), filled(columns), [0; BLOCK]);
-    let (whole_rows, whole_columns) = (rows.as_chunks::<BLOCK>().0, columns.as_chunks::<BLOCK>().0);
-    let (whole_out, other_out) = out.as_chunks_mut::<BLOCK>();
-    let (mut row, mut column, all) = (0, 0, skipped + columns.len() as u32);
+) -> (usize, usize) {
+    let (rows, columns) = (rows.as_chunks::<BLOCK>().0, columns.as_chunks::<BLOCK>().0);
+    let out = out.as_chunks_mut::<BLOCK>().0;
+    let (mut row, mut column) = (0, 0);
     let mut counts = [u64::from(skipped); BLOCK];
-    while BLOCK * row < rows.len() && BLOCK * column < columns.len() {
-        let block_rows = whole_rows.get(row).unwrap_or(&last_rows);
-        let block_columns = whole_columns.get(column).unwrap_or(&last_columns);
+    while row < rows.len() && column < columns.len() {
+        let (block_rows, block_columns) = (&rows[row], &columns[column]);
         let goes_right = holds(block_rows[BLOCK - 1], block_columns[BLOCK - 1]);
         for &value in block_columns {
             for lane in 0..BLOCK {
@@ -157,16 +166,12 @@ fn merge_blocks(
             }
         }
         let fresh = u64::from(skipped) + (BLOCK * column) as u64;
-        for (out, count) in
-            whole_out.get_mut(row).unwrap_or(&mut last_out).iter_mut().zip(&mut counts)
-        {
-            *out = all.min(*count as u32);
+        for (out, count) in out[row].iter_mut().zip(&mut counts) {
+            *out = *count as u32;
             *count = select_unpredictable(goes_right, *count, fresh);
         }
         column += usize::from(goes_right);
         row += usize::from(!goes_right);
     }
-    other_out.copy_from_slice(&last_out[..other_out.len()]);
-    // If the columns ran out, they all hold for the later rows.
-    out[rows.len().min(BLOCK * (row + 1))..].fill(all);
+    (BLOCK * row, BLOCK * column)
 }

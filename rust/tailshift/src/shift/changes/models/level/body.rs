@@ -25,7 +25,7 @@ pub(super) struct Body<'a> {
 impl Body<'_> {
     /// The weighted squares of `rows`, in the departures from the line. `weigh` turns innovations and
     /// precisions into weights and values, and must give no weight for a precision of 0. Unless
-    /// `SLOPES`, the line is flat and stays so.
+    /// `SLOPES`, the line is flat and stays so, and the sum of the squares themselves is left out.
     #[inline(always)]
     pub(super) fn squares<const SLOPES: bool>(
         self,
@@ -57,7 +57,7 @@ impl Body<'_> {
             add(&mut sums, weigh(last[0], last[2]), last[1]);
         }
         if !SLOPES {
-            [sums[2], sums[4], sums[5]] = [[0.0; LANES]; 3];
+            [sums[0], sums[2], sums[4], sums[5]] = [[0.0; LANES]; 4];
         }
         // Unless the sums pass through memory, the compiler takes their lanes apart.
         let [value, pull, tilt, total, mixed, late] =

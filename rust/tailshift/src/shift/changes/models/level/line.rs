@@ -10,7 +10,7 @@ use super::standard::Series;
 use super::step::Step;
 use crate::banded::Banded;
 use crate::hardware::widened;
-use crate::shift::changes::calibration::{CONVERGED, tuning};
+use crate::shift::changes::calibration::{CONVERGED, SAMPLE, tuning};
 use crate::shift::changes::shape::{Joint, Shape};
 use crate::summary::{dot, median};
 
@@ -19,6 +19,9 @@ pub(super) const CHUNK: usize = 256;
 
 /// A pass over more rows than this is shared among threads.
 const LONGEST_TASK: usize = 1 << 15;
+
+/// A step of up to twice its length still lowers the loss.
+const MOST_STRETCH: f64 = 1.7;
 
 /// A piece runs straight from one unknown at its first tick to another at the next piece's.
 #[derive(Debug, Clone, Copy)]
@@ -188,15 +191,21 @@ impl Line {
         rounds: usize,
         enough: f64,
     ) -> f64 {
+        // Each step falls short by the noise's efficiency. Where rounds are dear, it is lengthened.
+        let is_long = self.shape.span(0..self.shape.len()).len() > SAMPLE;
+        let stretch = if is_long { noise.efficiency().recip().min(MOST_STRETCH) } else { 1.0 };
         let mut loss = f64::INFINITY;
         for _ in 0..rounds {
             let Step { normal, right: mut step, loss: before } = self.step(series, noise);
             normal.forward(&mut step);
             let gain = dot(&step, &step);
             normal.backward(&mut step);
-            self.unknowns.iter_mut().zip(step).for_each(|(unknown, step)| *unknown += step);
+            self.unknowns
+                .iter_mut()
+                .zip(step)
+                .for_each(|(unknown, step)| *unknown += stretch * step);
             // The weighted squares lie above the loss, so a step gains at least what they promise.
-            loss = before - gain;
+            loss = before - gain * stretch * (2.0 - stretch);
             if gain < CONVERGED || loss - gain * rounds as f64 > enough {
                 break;
             }
