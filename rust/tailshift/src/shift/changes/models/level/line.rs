@@ -10,7 +10,7 @@ use super::standard::Series;
 use super::step::Step;
 use crate::banded::Banded;
 use crate::hardware::widened;
-use crate::shift::changes::calibration::{CONVERGED, SAMPLE, tuning};
+use crate::shift::changes::calibration::{CONVERGED, SAMPLE, SAMPLE_CONVERGED, tuning};
 use crate::shift::changes::shape::{Joint, Shape};
 use crate::summary::{dot, median};
 
@@ -191,9 +191,13 @@ impl Line {
         rounds: usize,
         enough: f64,
     ) -> f64 {
-        // Each step falls short by the noise's efficiency. Where rounds are dear, it is lengthened.
+        // Each step falls short by the noise's efficiency. Where rounds are dear it is lengthened,
+        // and then so nearly right that the fit can end sooner.
         let is_long = self.shape.span(0..self.shape.len()).len() > SAMPLE;
-        let stretch = if is_long { noise.efficiency().recip().min(MOST_STRETCH) } else { 1.0 };
+        let (stretch, converged) = match is_long {
+            true => (noise.efficiency().recip().min(MOST_STRETCH), SAMPLE_CONVERGED),
+            false => (1.0, CONVERGED),
+        };
         let mut loss = f64::INFINITY;
         for _ in 0..rounds {
             let Step { normal, right: mut step, loss: before } = self.step(series, noise);
@@ -204,9 +208,9 @@ impl Line {
                 .iter_mut()
                 .zip(step)
                 .for_each(|(unknown, step)| *unknown += stretch * step);
-            // The weighted squares lie above the loss, so a step gains at least what they promise.
-            loss = before - gain * stretch * (2.0 - stretch);
-            if gain < CONVERGED || loss - gain * rounds as f64 > enough {
+            // The weighted squares lie above the loss, so a plain step gains at least what they promise.
+            loss = before - stretch * gain;
+            if gain < converged || loss - gain * rounds as f64 > enough {
                 break;
             }
         }

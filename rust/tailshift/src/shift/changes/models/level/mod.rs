@@ -127,7 +127,7 @@ impl Model for LevelModel<'_> {
         }
         let mut line = near.line.reshaped(shape, self.scaled.ticks);
         line.fit(self.scaled.series(), &near.noise, 1, f64::INFINITY);
-        self.scaled.converge(self.relocated(line, &near.noise), near.noise.clone())
+        self.scaled.converge(self.relocated(line, &near.noise), near.noise.clone(), true)
     }
 
     fn local_deviance(&self, fit: &Fit, part: Shape, enough: f64) -> f64 {

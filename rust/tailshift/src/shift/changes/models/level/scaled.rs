@@ -143,13 +143,16 @@ impl<'a> Scaled<'a> {
     /// The best line and noise for exactly this shape.
     pub(crate) fn fit(&self, shape: Shape) -> Fit {
         let Fit { line, noise, .. } = self.started(shape);
-        self.converge(line, noise)
+        self.converge(line, noise, false)
     }
 
-    /// Fits the line and the noise in turn.
-    pub(super) fn converge(&self, mut line: Line, mut noise: Noise) -> Fit {
+    /// Fits the line and the noise in turn. A line that `is_near` its best is good enough for a
+    /// noise that is fitted on a sample.
+    pub(super) fn converge(&self, mut line: Line, mut noise: Noise, is_near: bool) -> Fit {
         for round in 1..=ROUNDS {
-            line.fit(self.series(), &noise, 1, f64::INFINITY);
+            if !is_near || self.series().len() <= SAMPLE {
+                line.fit(self.series(), &noise, 1, f64::INFINITY);
+            }
             let sample = self.sample(&line);
             let before = noise.deviance(&noise.standardised(&sample)) + noise.penalty(sample.n);
             let enough = if sample.n > SAMPLE { SAMPLE_CONVERGED } else { 2.0 * CONVERGED };
