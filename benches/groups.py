@@ -35,9 +35,9 @@ def pooled_mean(*samples: np.ndarray, axis: int = -1) -> Any:
 def strata() -> None:
     section(
         "Strata, clusters and several statistics",
-        """9,999 resamples. First the mean within strata, whose rows are mixed, and its time over that
-        of the plain mean. scipy and arch take the strata as independent samples, with a percentile
-        interval and no correction.""",
+        """9,999 resamples. First the mean within strata, whose rows are mixed, and its time over
+        that of the plain mean. scipy and arch take the strata as independent samples, with a
+        percentile interval and no correction.""",
     )
     rows = []
     for n, count in (100, 10), (300, 3), (1000, 10), (1000, 200), (10**5, 10), (10**5, 20_000):

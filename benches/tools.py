@@ -6,6 +6,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -53,17 +54,24 @@ def seconds_in_turn(*calls: Callable[[], object], budget: float = 4.0) -> list[f
     return list(np.min(rounds, axis=0))
 
 
-def extra_memory(statement: str, n: int) -> int:
-    """The bytes by which `statement`, on `n` normal values `x`, raises a new process's peak."""
+def reference_sort() -> Callable[[], object]:
+    """The yardstick of speed: a stable sort of 1e6 normal values."""
+    return partial(np.argsort, np.random.default_rng(SEED).normal(size=10**6), kind="stable")
+
+
+def extra_memory(statement: str, n: int, prepare: str = "") -> int:
+    """The bytes that `statement` takes at its peak in a new process. It sees `n` normal values `x`,
+    or what `prepare` makes of them."""
     probe = f"""
 import numpy as np, tailshift as ts
-def peak():
-    return next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
+def status(key):
+    return next(int(line.split()[1]) for line in open("/proc/self/status") if key in line)
 x = np.random.default_rng(0).normal(size={n})
+{prepare}
 ts.shift_test(x[:100])
-before = peak()
+before = status("VmRSS")
 {statement}
-print(1024 * (peak() - before))
+print(1024 * (status("VmHWM") - before))
 """
     return int(subprocess.check_output([sys.executable, "-c", probe]))
 

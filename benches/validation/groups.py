@@ -86,10 +86,10 @@ def grouped_scores(
 def clusters(rng: Rng) -> None:
     section(
         "Clusters and strata",
-        f"""The coverage of default 95% intervals, from {COUNT:,} samples a cell with 1,999 resamples.
-        In brackets is that of the textbook percentile interval. First the mean of clusters with half
-        of the variance between them; their effects and their rows follow the column's law. The last
-        two are other statistics of the normal samples.""",
+        f"""The coverage of default 95% intervals, from {COUNT:,} samples a cell with 1,999
+        resamples. In brackets is that of the textbook percentile interval. First the mean of
+        clusters with half of the variance between them; their effects and their rows follow the
+        column's law. The last two are other statistics of the normal samples.""",
     )
     rows = []
     for (name, sizes), count in product(SIZES.items(), (6, 15, 25, 40)):
@@ -126,8 +126,8 @@ def proportion_coverage(n: int, chances: Array, **options: Any) -> Array:
 def proportions() -> None:
     section(
         "Proportions",
-        """The coverage of 95% intervals for the mean of 0/1 data, over true proportions from 0.01 to
-        0.5 in steps of 0.001. It is summed over all numbers of hits, not simulated.""",
+        """The coverage of 95% intervals for the mean of 0/1 data, over true proportions from 0.01
+        to 0.5 in steps of 0.001. It is summed over all numbers of hits, not simulated.""",
     )
     chances, rows = np.linspace(0.01, 0.5, 491), []
     for n in 20, 30, 50, 75, 100, 200:
@@ -160,8 +160,8 @@ def of_autoregression(rng: Rng, phi: float, n: int, third: str, scheme: str) -> 
 def several(rng: Rng) -> None:
     section(
         "Joint intervals",
-        f"""How often the 95% intervals of `bootstrap_many` all cover, from {COUNT:,} independent samples
-        or {COUNT // 2:,} AR(1) series a row.""",
+        f"""How often the 95% intervals of `bootstrap_many` all cover, from {COUNT:,} independent
+        samples or {COUNT // 2:,} AR(1) series a row.""",
     )
     rows = []
     laws = {"normal": stats.norm(), "lognormal": stats.lognorm(1), "Cauchy": stats.cauchy()}

@@ -39,8 +39,8 @@ class BootstrapMany(Result):
     covariance: Annotated[Floats, Detail()]
     """The statistics' covariance matrix, scaled to the whole sample. Frames leave it out."""
     distribution: Annotated[Floats, Detail()]
-    """A column for each statistic, and a row for each resample on which all are defined; not scaled.
-    Frames leave it out."""
+    """A column for each statistic, and a row for each resample on which all are defined; not
+    scaled. Frames leave it out."""
     confidence_level: float
     """The level of each interval, and of the joint ones together."""
     alternative: str
@@ -142,7 +142,8 @@ def _listed(statistics: Any, vectorized: bool) -> tuple[list[str], list[Statisti
     if isinstance(statistics, str | Statistic):
         statistics = [statistics]
     is_named = isinstance(statistics, Mapping)
-    given = list(statistics.values() if is_named else statistics) if np.iterable(statistics) else []
+    items = statistics.values() if is_named else statistics
+    given: list[Any] = list(items) if np.iterable(items) else []
     if not given:
         remedy = "pass a list or a dict of at least one, or a function that returns several values"
         raise check.refusal("statistics", statistics, remedy)

@@ -78,8 +78,14 @@ def plot_bootstrap_many(result: "BootstrapMany", ax: Axes | None) -> Axes:
         panel.set_yticks(places[::step], rows["name"][::step].to_list(), **PLAIN)
         panel.set(xlim=ends, ylim=(len(rows) - 0.5, -0.5))
     panels[0].set_title("Bootstrap intervals", pad=22)
-    above = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0}
-    panels[0].legend(fontsize="small", ncols=3, frameon=False, **above)
+    panels[0].legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        borderaxespad=0,
+        fontsize="small",
+        ncols=3,
+        frameon=False,
+    )
     return panels[0]
 
 

@@ -2,6 +2,8 @@
 
 /// Shorter slices are sorted on one thread.
 const PARALLEL_SORT: usize = 1 << 15;
+/// At these lengths counting beats comparing, and stays in the cache.
+const RADIX_SORT: std::ops::Range<usize> = 2048..PARALLEL_SORT;
 
 /// A series in ascending order, with the position that each value has in time.
 pub(crate) struct Sorted {
@@ -103,8 +105,38 @@ pub(crate) fn partition(
 /// A copy of `x` in ascending order.
 pub(crate) fn sorted(x: &[f64]) -> Vec<f64> {
     let mut keys: Vec<u64> = x.iter().map(|&value| key(value)).collect();
-    sort_by_key(&mut keys, |&key| key, rayon::current_num_threads());
+    match RADIX_SORT.contains(&keys.len()) && !keys.is_sorted() {
+        true => radix_sort(&mut keys),
+        false => sort_by_key(&mut keys, |&key| key, rayon::current_num_threads()),
+    }
     keys.into_iter().map(value).collect()
+}
+
+/// Sorts by the leading bits in which the keys differ, and then among those that share them.
+fn radix_sort(keys: &mut Vec<u64>) {
+    const BITS: u32 = 11;
+    const DIGITS: usize = 3;
+    let (low, high) =
+        keys.iter().fold((u64::MAX, 0), |(low, high), &key| (low.min(key), high.max(key)));
+    let dropped = (u64::BITS - (high - low).leading_zeros()).saturating_sub(DIGITS as u32 * BITS);
+    let leading = |key: u64| (key - low) >> dropped;
+    let digit =
+        |leading: u64, place: usize| (leading >> (BITS * place as u32)) as usize % (1 << BITS);
+    let (mut next, mut moved) = ([[0_u32; 1 << BITS]; DIGITS], vec![0; keys.len()]);
+    for &key in keys.iter() {
+        (0..DIGITS).for_each(|place| next[place][digit(leading(key), place)] += 1);
+    }
+    for (place, next) in next.iter_mut().enumerate() {
+        next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        for &key in keys.iter() {
+            let next = &mut next[digit(leading(key), place)];
+            moved[*next as usize] = key;
+            *next += 1;
+        }
+        std::mem::swap(keys, &mut moved);
+    }
+    let alike = keys.chunk_by_mut(|&a, &b| leading(a) == leading(b));
+    alike.filter(|alike| alike.len() > 1).for_each(<[u64]>::sort_unstable);
 }
 
 /// The standard library's sort is faster than rayon's, so threads get a half each of a partition.
@@ -143,6 +175,13 @@ mod tests {
                 let above = x.iter().filter(|&&other| other > value).count() as f64;
                 assert_eq!(rank, (below - above) / (2.0 * n));
             }
+        }
+
+        #[test]
+        fn counting_sorts_as_comparing_does(x in awkward_series(2..3000)) {
+            let mut keys: Vec<u64> = x.iter().map(|&value| key(value)).collect();
+            radix_sort(&mut keys);
+            assert_eq!(keys.into_iter().map(value).collect::<Vec<_>>(), Sorted::new(&x).values);
         }
 
         #[test]

@@ -15,7 +15,7 @@ use crate::summary::first_max;
 /// Each interval is first tried at this many splits, and then more finely near the best.
 pub(super) const GRID: usize = 12;
 /// That is, if it gains this share of the threshold.
-const PROMISING: f64 = 0.5;
+pub(super) const PROMISING: f64 = 0.5;
 /// The fewest intervals that are worth a parallel task.
 const PER_TASK: usize = 512;
 /// Intervals up to this length halve from one layer to the next.
@@ -29,13 +29,13 @@ pub(super) trait Gains: Sync {
     /// The gain for which a split of so many `rows` is proposed.
     fn threshold(&self, rows: f64) -> f64;
 
-    /// For intervals of one `length`, by their start: whether a split at one of these `offsets` may
-    /// gain the `least`.
+    /// For intervals of one `length`, by their start: whether a split may pass the `threshold`, to
+    /// judge by those at these `offsets`.
     fn may_gain(
         &self,
         _length: usize,
         _offsets: [usize; GRID],
-        _least: f64,
+        _threshold: f64,
     ) -> impl Fn(usize) -> bool + Sync {
         |_| true
     }
@@ -58,7 +58,7 @@ pub(super) fn splits(scan: &impl Gains, n: usize, min_size: usize) -> Vec<usize>
         let step = (length - 2 * min_size) / GRID + 1;
         let last = (length - 2 * min_size) / step;
         let offsets = from_fn(|place| min_size + step * place.min(last));
-        let may_gain = scan.may_gain(length, offsets, PROMISING * threshold);
+        let may_gain = scan.may_gain(length, offsets, threshold);
         let best_in = |number: usize| {
             let start = (f64::from(number as u32) * stride + 0.5) as u32 as usize;
             let rows = start..n.min(start + length);

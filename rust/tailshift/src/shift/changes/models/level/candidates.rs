@@ -10,16 +10,19 @@ use super::smooth::running_median;
 use super::standard::Series;
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{SAMPLE, tuning};
-use crate::shift::changes::models::scan::{self, GRID, Gains, uncut};
+use crate::shift::changes::models::scan::{self, GRID, Gains, PROMISING, uncut};
 use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation, prefix_sums};
 
 /// The long-run variance is also taken from sums over this many rows.
 const BLOCK: usize = 16;
+/// The relative error of a prefix sum, at most.
+const ROUNDING: f64 = 1e-12;
 
 struct Scan {
-    /// Prefix sums of the cleaned values, and of those times their row.
+    /// Prefix sums of the cleaned values, of those times their row, and of their squares.
     sums: Vec<f64>,
     moments: Vec<f64>,
+    squares: Vec<f64>,
     /// A long-run variance that changes hardly affect.
     variance: f64,
 }
@@ -66,6 +69,7 @@ impl Scan {
             moments: prefix_sums(
                 values.iter().enumerate().map(|(at, value)| f64::from(at as i32) * value),
             ),
+            squares: prefix_sums(values.iter().map(|value| value * value)),
             sums,
             variance: from_blocks.map_or(variance, |better| better.clamp(variance, 2.0 * variance)),
         }
@@ -117,7 +121,7 @@ impl Gains for Scan {
         &self,
         length: usize,
         offsets: [usize; GRID],
-        least: f64,
+        threshold: f64,
     ) -> impl Fn(usize) -> bool + Sync {
         let cost = self.variance * tuning().scan_threshold;
         let [early, late] = [offsets.map(|at| 0..at), offsets.map(|at| at..length)].map(|parts| {
@@ -127,32 +131,40 @@ impl Gains for Scan {
         });
         let whole = Part::new(0..length);
         move |start| {
-            widened(
-                #[inline(always)]
-                || {
-                    let (sums, moments) =
-                        (&self.sums[start..=start + length], &self.moments[start..=start + length]);
-                    let mut inner = [[0.0; GRID]; 2];
-                    for place in 0..GRID {
-                        [inner[0][place], inner[1][place]] =
-                            [sums[offsets[place]], moments[offsets[place]]];
-                    }
-                    let (first, last) = ([sums[0], moments[0]], [sums[length], moments[length]]);
-                    let (start, mut gains) = (f64::from(start as u32), [0.0; GRID]);
-                    for place in 0..GRID {
-                        let part = |all: &[[f64; GRID]; 3]| Part {
-                            middle: all[0][place],
-                            per_level: all[1][place],
-                            per_tilt: all[2][place],
-                        };
-                        let split = [inner[0][place], inner[1][place]];
-                        gains[place] = part(&early).explained(first, split, start, cost)
-                            + part(&late).explained(split, last, start, cost);
-                    }
-                    let needed = least + whole.explained(first, last, start, cost);
-                    black_box(gains).iter().fold(false, |any, &gain| any | (gain >= needed))
-                },
-            )
+            // No split gains more than all the squares, which in short intervals are few.
+            let (end, sum) = (start + length, self.sums[start + length] - self.sums[start]);
+            let squares = self.squares[end] * (1.0 + ROUNDING) - self.squares[start];
+            squares - sum * sum * whole.per_level > threshold
+                && widened(
+                    #[inline(always)]
+                    || {
+                        let (sums, moments) = (
+                            &self.sums[start..=start + length],
+                            &self.moments[start..=start + length],
+                        );
+                        let mut inner = [[0.0; GRID]; 2];
+                        for place in 0..GRID {
+                            [inner[0][place], inner[1][place]] =
+                                [sums[offsets[place]], moments[offsets[place]]];
+                        }
+                        let (first, last) =
+                            ([sums[0], moments[0]], [sums[length], moments[length]]);
+                        let (start, mut gains) = (f64::from(start as u32), [0.0; GRID]);
+                        for place in 0..GRID {
+                            let part = |all: &[[f64; GRID]; 3]| Part {
+                                middle: all[0][place],
+                                per_level: all[1][place],
+                                per_tilt: all[2][place],
+                            };
+                            let split = [inner[0][place], inner[1][place]];
+                            gains[place] = part(&early).explained(first, split, start, cost)
+                                + part(&late).explained(split, last, start, cost);
+                        }
+                        let needed =
+                            PROMISING * threshold + whole.explained(first, last, start, cost);
+                        black_box(gains).iter().fold(false, |any, &gain| any | (gain >= needed))
+                    },
+                )
         }
     }
 

@@ -194,9 +194,9 @@ impl Line {
         // Each step falls short by the noise's efficiency. Where rounds are dear it is lengthened,
         // and then so nearly right that the fit can end sooner.
         let is_long = self.shape.span(0..self.shape.len()).len() > SAMPLE;
-        let (stretch, converged) = match is_long {
-            true => (noise.efficiency().recip().min(MOST_STRETCH), SAMPLE_CONVERGED),
-            false => (1.0, CONVERGED),
+        let (stretch, converged, ahead) = match is_long {
+            true => (noise.efficiency().recip().min(MOST_STRETCH), SAMPLE_CONVERGED, 1.0),
+            false => (1.0, CONVERGED, rounds as f64),
         };
         let mut loss = f64::INFINITY;
         for _ in 0..rounds {
@@ -210,7 +210,7 @@ impl Line {
                 .for_each(|(unknown, step)| *unknown += stretch * step);
             // The weighted squares lie above the loss, so a plain step gains at least what they promise.
             loss = before - stretch * gain;
-            if gain < converged || loss - gain * rounds as f64 > enough {
+            if gain < converged || loss - gain * ahead > enough {
                 break;
             }
         }
