@@ -54,19 +54,19 @@ __all__ = [
 # Each analysis is imported on first use, which keeps `import tailshift` quick.
 if TYPE_CHECKING:
     from . import datasets, expr, simulate, statistics
-    from ._resampling.block_length import BlockLength, block_length
-    from ._resampling.bootstrap import Bootstrap, bootstrap
-    from ._resampling.bootstrap_many import BootstrapMany, bootstrap_many
     from ._decluster import cluster_labels, decluster, plot_clusters
     from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
     from ._extremes.return_level import ReturnLevels, return_level
     from ._input.files import read_table
+    from ._resampling.block_length import BlockLength, block_length
+    from ._resampling.bootstrap import Bootstrap, bootstrap
+    from ._resampling.bootstrap_many import BootstrapMany, bootstrap_many
+    from ._resampling.subsample_test import SubsampleTest, subsample_test
     from ._select_threshold import ThresholdChoice, select_threshold
     from ._shifts.change_points import change_points
     from ._shifts.change_results import ChangePoints, JointChangePoints, ScaleChangePoints
     from ._shifts.shift_results import JointShiftTest, ScaleShiftTest, ShiftTest
     from ._shifts.shift_test import shift_test
-    from ._resampling.subsample_test import SubsampleTest, subsample_test
     from ._threads import set_threads
     from ._u_quantile import hodges_lehmann, u_quantile, u_quantile_process
     from .statistics import of_means

@@ -78,7 +78,7 @@ class OfValues(Adapter):
         starts = np.cumsum(table, axis=1) - table
         is_even = (table == table[:, :1]).all()
         for shape in table.T[:1] if is_even else np.unique(table.T, axis=0):
-            alike = np.flatnonzero((table.T == shape).all(axis=1))
+            alike = np.flatnonzero((shape == table.T).all(axis=1))
             arrays = (
                 column.reshape(-1, size) if is_even else column[own[alike, None] + np.arange(size)]
                 for column, own, size in zip(columns, cycle(starts), cycle(shape))

@@ -1,5 +1,7 @@
 //! Use of the processor: wider instructions where it has them, and a second thread where it pays.
 
+use rayon::prelude::*;
+
 /// Runs `work` compiled for AVX2, if the processor has it. That holds only for what is inlined, so
 /// the closure and its callees need `#[inline(always)]`. Fused multiply-add stays off, so results
 /// have the same bits either way.
@@ -47,6 +49,22 @@ pub(crate) fn both<A: Send, B: Send>(
     second: impl FnOnce() -> B + Send,
 ) -> (A, B) {
     if size >= 1 << 15 { rayon::join(first, second) } else { (first(), second()) }
+}
+
+/// Has `fill` write each part of `out`, given the row at which it starts, [`widened`] and on all
+/// threads.
+pub(crate) fn fill_parts(out: &mut [f64], fill: impl Fn(usize, &mut [f64]) + Sync) {
+    const PART: usize = 1 << 14;
+    let run = |(number, part): (usize, &mut [f64])| {
+        widened(
+            #[inline(always)]
+            || fill(number * PART, part),
+        )
+    };
+    match out.len() > 2 * PART {
+        true => out.par_chunks_mut(PART).enumerate().for_each(run),
+        false => out.chunks_mut(PART).enumerate().for_each(run),
+    }
 }
 
 /// How many of `count` pieces of `n` rows are worth a parallel task.

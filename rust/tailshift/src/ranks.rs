@@ -2,8 +2,8 @@
 
 /// Shorter slices are sorted on one thread.
 const PARALLEL_SORT: usize = 1 << 15;
-/// At these lengths counting beats comparing, and stays in the cache.
-const RADIX_SORT: std::ops::Range<usize> = 2048..PARALLEL_SORT;
+/// At these lengths counting beats comparing, even on several threads.
+const RADIX_SORT: std::ops::Range<usize> = 2048..1 << 21;
 
 /// A series in ascending order, with the position that each value has in time.
 pub(crate) struct Sorted {

@@ -133,7 +133,7 @@ impl<'a, M: Model> Search<'a, M> {
         let mut best = self.prune(fit)?;
         for _ in 1..rounds {
             let shape = self.model.propose(&best.fit, penalties, true, self.monitor)?;
-            if shape == *best.fit.shape() {
+            if shape.is_nearly(best.fit.shape()) {
                 break;
             }
             let fit = self.model.refit(&best.fit, shape);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::calibration::ROWS_PER_NUDGE;
 use crate::series::nearest_tick;
 
 /// How a piece meets the one before it.
@@ -59,6 +60,18 @@ impl Shape {
     /// The piece that holds `row`, or the nearest.
     pub(crate) fn piece_of(&self, row: usize) -> usize {
         self.pieces.partition_point(|piece| piece.start <= row).saturating_sub(1)
+    }
+
+    /// Whether the two are the same, or the same steps at nearly the same rows.
+    pub(crate) fn is_nearly(&self, other: &Self) -> bool {
+        let is_near = |number: usize| {
+            let (own, theirs) = (self.pieces[number], other.pieces[number]);
+            let shorter = self.rows(number).len().min(self.rows(number.saturating_sub(1)).len());
+            own == Piece { start: own.start, ..theirs }
+                && own.start.abs_diff(theirs.start) * ROWS_PER_NUDGE < shorter
+        };
+        self == other
+            || self.len() == other.len() && !self.has_slope() && (0..self.len()).all(is_near)
     }
 
     pub(crate) fn has_slope(&self) -> bool {

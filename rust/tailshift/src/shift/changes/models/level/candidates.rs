@@ -1,6 +1,7 @@
 //! The breaks that the model of a level tries: those of the [`scan`], by least squares on the series
 //! without its spikes, and single large steps.
 
+use std::array::from_fn;
 use std::hint::black_box;
 use std::ops::Range;
 
@@ -11,10 +12,12 @@ use super::standard::Series;
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::shift::changes::models::scan::{self, GRID, Gains, PROMISING, uncut};
-use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation, prefix_sums};
+use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation};
 
 /// The long-run variance is also taken from sums over this many rows.
 const BLOCK: usize = 16;
+/// The values are cleaned this many at a time, in the cache.
+const CLEANED: usize = 2048;
 /// The relative error of a prefix sum, at most.
 const ROUNDING: f64 = 1e-12;
 
@@ -37,11 +40,12 @@ impl Scan {
         let (n, tuning) = (series.len(), tuning());
         // The scan counts in rows. On uneven times a steep trend would break it at every gap.
         let slope = series.slope(0..n, 1);
-        let uneven =
-            |(at, tick): (usize, &f64)| series.values[at] - slope * (tick - f64::from(at as i32));
-        let mut values: Vec<f64> = series.ticks.iter().enumerate().map(uneven).collect();
+        let value =
+            |at: usize| series.values[at] - slope * (series.ticks[at] - f64::from(at as i32));
         let spread = |lag: usize| {
-            let steps = (lag..n).step_by((n / SAMPLE) | 1).map(|at| values[at] - values[at - lag]);
+            let steps = (lag..n).step_by((n / SAMPLE) | 1).map(|at| value(at) - value(at - lag));
+            let steps: Vec<f64> = steps.collect();
+            let steps = steps.iter().copied();
             let centre = median(steps.clone());
             let size = median(steps.clone().map(|step| (step - centre).abs())).max(0.5);
             let largest = (2.0 * median_to_deviation(size)).powi(2);
@@ -53,11 +57,27 @@ impl Scan {
         let phi = (spread(2) / one - 1.0 - (n as f64).sqrt().recip()).clamp(-most, most);
         let variance = 0.5 * one * (1.0 + phi) / (1.0 - phi).powi(2);
         let reach = tuning.scan_clip * (0.5 * one / (1.0 - phi.max(0.0))).sqrt().max(0.5);
-        let local = running_median(&values, min_size.clamp(3, 5) - 2);
-        for (value, local) in values.iter_mut().zip(local) {
-            *value = value.max(local - reach).min(local + reach);
+        let half = min_size.clamp(3, 5) - 2;
+        let [mut sums, mut moments, mut squares] = [(); 3].map(|()| vec![0.0; n + 1]);
+        let mut totals = [0.0; 3];
+        for start in (0..n).step_by(CLEANED) {
+            let end = n.min(start + CLEANED);
+            let around = start.saturating_sub(2 * half)..n.min(end + 2 * half);
+            let rows = series.values[around.clone()].iter().zip(&series.ticks[around.clone()]);
+            let values: Vec<f64> = (around.start as i32..)
+                .zip(rows)
+                .map(|(at, (value, tick))| value - slope * (tick - f64::from(at)))
+                .collect();
+            let local = running_median(&values, half);
+            for (at, (value, local)) in
+                (start..end).zip(values.iter().zip(local).skip(start - around.start))
+            {
+                let value = value.max(local - reach).min(local + reach);
+                let terms = [value, f64::from(at as i32) * value, value * value];
+                totals = from_fn(|place| totals[place] + terms[place]);
+                [sums[at + 1], moments[at + 1], squares[at + 1]] = totals;
+            }
         }
-        let sums = prefix_sums(values.iter().copied());
         // Heavy tails make that variance too low, and the candidates too many. Neighbouring blocks
         // give a better one, unless changes are dense.
         let contrasts = (2 * BLOCK..sums.len())
@@ -66,11 +86,9 @@ impl Scan {
         let from_blocks = (n >= 100 * BLOCK)
             .then(|| median_to_deviation(median(contrasts)).powi(2) / (2 * BLOCK) as f64);
         Self {
-            moments: prefix_sums(
-                values.iter().enumerate().map(|(at, value)| f64::from(at as i32) * value),
-            ),
-            squares: prefix_sums(values.iter().map(|value| value * value)),
             sums,
+            moments,
+            squares,
             variance: from_blocks.map_or(variance, |better| better.clamp(variance, 2.0 * variance)),
         }
     }

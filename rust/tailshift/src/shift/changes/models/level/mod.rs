@@ -5,6 +5,7 @@ mod autoregression;
 mod body;
 mod candidates;
 mod cells;
+mod faint;
 mod line;
 mod noise;
 mod partition;
@@ -56,12 +57,13 @@ impl<'a> LevelModel<'a> {
     /// Moves each jump to its likeliest row.
     fn relocated(&self, line: Line, noise: &Noise) -> Line {
         let (mut shape, series) = (line.shape.clone(), self.scaled.series());
-        for number in
-            (1..shape.len()).filter(|&number| line.shape.pieces[number].joint == Joint::Jump)
-        {
+        let fit = Expansion { line: &line, noise, series };
+        let may_move = |&number: &usize| {
+            line.shape.pieces[number].joint == Joint::Jump && !faint::is_faint(fit, number)
+        };
+        for number in (1..shape.len()).filter(may_move) {
             let earliest = shape.pieces[number - 1].start.max(line.shape.pieces[number - 1].start);
             let within = earliest + self.min_size..shape.rows(number).end + 1 - self.min_size;
-            let fit = Expansion { line: &line, noise, series };
             let profile = Profile::of_jump(fit, number, within);
             let profile =
                 if self.keeps_times { profile.between_times(series.ticks) } else { profile };
@@ -127,6 +129,13 @@ impl Model for LevelModel<'_> {
         }
         let mut line = near.line.reshaped(shape, self.scaled.ticks);
         line.fit(self.scaled.series(), &near.noise, 1, f64::INFINITY);
+        let fit = Expansion { line: &line, noise: &near.noise, series: self.scaled.series() };
+        if let Some(shape) = faint::without_faint_steps(fit) {
+            line = line.reshaped(shape, self.scaled.ticks);
+        }
+        if line.shape == *self.plain.shape() {
+            return self.plain.clone();
+        }
         self.scaled.converge(self.relocated(line, &near.noise), near.noise.clone(), true)
     }
 

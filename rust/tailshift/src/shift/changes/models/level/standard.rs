@@ -4,9 +4,9 @@ use std::f64::consts::LN_2;
 use std::ops::Range;
 
 use super::noise::MAX_ORDER;
-use crate::hardware::widened;
+use crate::hardware::{fill_parts, widened};
 use crate::shift::changes::calibration::{LOCAL_ROWS, SAMPLE, tuning};
-use crate::summary::{dot, largest_deviation, mean, median, prefix_sums};
+use crate::summary::{dot, largest_deviation, mean, median};
 
 /// Standardised values are cut off here, so that products of several squares stay finite.
 const LARGEST: f64 = 1e15;
@@ -50,10 +50,7 @@ impl Standard {
         let stride = (x.len() / SAMPLE) | 1;
         let centre = median(x.iter().copied().step_by(stride));
         let size = median(x.iter().step_by(stride).map(|value| value.abs()));
-        let mut kinks = kinks(x, ticks);
-        for (kink, value) in kinks.iter_mut().zip(&x[1..]) {
-            *kink *= f64::from(*kink > ROUNDING * value.abs().max(size));
-        }
+        let kinks = kinks(x, ticks, size);
         let real = kinks.iter().copied().filter(|&kink| kink > 0.0);
         let unit = match real.clone().count() {
             0 => (EXACT * largest_deviation(x, centre)).max(ROUNDING * size).max(f64::MIN_POSITIVE),
@@ -68,12 +65,18 @@ impl Standard {
                 typical * commonness.powi(4).max(EXACT)
             }
         };
-        let mut values = x.to_vec();
-        for value in &mut values {
-            *value = ((*value - centre) / unit).clamp(-LARGEST, LARGEST);
-        }
-        kinks.iter_mut().for_each(|kink| *kink /= unit);
-        let mut precisions = local_precisions(kinks);
+        // Fresh memory is dear, so the precisions are worked out in the two buffers of the result.
+        let mut values = vec![0.0; x.len()];
+        let mut precisions = local_precisions(kinks, unit, &mut values);
+        fill_parts(
+            &mut values,
+            #[inline(always)]
+            |start, values| {
+                for (value, x) in values.iter_mut().zip(&x[start..]) {
+                    *value = ((x - centre) / unit).clamp(-LARGEST, LARGEST);
+                }
+            },
+        );
         allow_for_gaps(&values, ticks, &mut precisions);
         Self { values, precisions, centre, unit }
     }
@@ -116,48 +119,81 @@ impl Series<'_> {
 
 /// How far each inner value lies from the line between its neighbours, scaled to be as large as a
 /// step of independent noise. No trend and hardly any change affects these, so every shape is
-/// measured on the same scale.
-#[inline(always)]
-fn kinks(x: &[f64], ticks: &[f64]) -> Vec<f64> {
-    let mut kinks = vec![0.0; x.len() - 2];
-    for (kink, (x, ticks)) in kinks.iter_mut().zip(x.windows(3).zip(ticks.windows(3))) {
-        let span = ticks[2] - ticks[0];
-        let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
-        let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
-        *kink = distance.abs() / (1.0 - share + share * share).sqrt();
-    }
+/// measured on the same scale. Rounding errors in values of that `size` count as 0.
+fn kinks(x: &[f64], ticks: &[f64], size: f64) -> Vec<f64> {
+    let mut kinks = vec![0.0; x.len()];
+    kinks.truncate(x.len() - 2);
+    fill_parts(
+        &mut kinks,
+        #[inline(always)]
+        |start, kinks| {
+            let rows = x[start..].windows(3).zip(ticks[start..].windows(3));
+            for (kink, (x, ticks)) in kinks.iter_mut().zip(rows) {
+                let span = ticks[2] - ticks[0];
+                let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
+                let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
+                let own = distance.abs() / (1.0 - share + share * share).sqrt();
+                *kink = own * f64::from(own > ROUNDING * x[1].abs().max(size));
+            }
+        },
+    );
     kinks
 }
 
-/// The inverse of the local variance. Logarithms keep single outliers from mattering.
+/// The inverse of the local variance, from the `kinks`. Logarithms keep single outliers from
+/// mattering. `sums` is room to work in, one for each row.
 #[inline(always)]
-fn local_precisions(mut logs: Vec<f64>) -> Vec<f64> {
-    let tuning = tuning();
-    logs.iter_mut()
-        .for_each(|kink| *kink = rough_ln(tuning.kink_offset + kink.min(tuning.largest_kink)));
-    let average = mean(&logs);
-    logs.iter_mut().for_each(|log| *log -= average);
+fn local_precisions(kinks: Vec<f64>, unit: f64, sums: &mut [f64]) -> Vec<f64> {
+    let (tuning, count, mut logs) = (tuning(), kinks.len(), kinks);
+    fill_parts(
+        &mut logs,
+        #[inline(always)]
+        |_, logs| {
+            for kink in logs {
+                *kink = rough_ln(tuning.kink_offset + (*kink / unit).min(tuning.largest_kink));
+            }
+        },
+    );
+    let (average, mut total) = (mean(&logs), 0.0);
+    for (sum, log) in sums[1..].iter_mut().zip(&mut logs) {
+        *log -= average;
+        total += *log;
+        *sum = total;
+    }
     // Neighbouring kinks share values. Any spread beyond what that explains is real.
     let shared: f64 = (1..3).map(|lag| dot(&logs, &logs[lag..])).sum();
     let chance = (dot(&logs, &logs) + 2.0 * shared).max(0.0) / (2 * LOCAL_ROWS) as f64;
-    let (count, sums) = (logs.len(), prefix_sums(logs));
     let near_an_end = |at: usize| {
         let (start, end) = (at.saturating_sub(LOCAL_ROWS + 1), (at + LOCAL_ROWS).min(count));
         (sums[end] - sums[start]) / (end - start) as f64
     };
-    let (width, mut local) = (2 * LOCAL_ROWS + 1, vec![0.0; count + 2]);
+    let (width, mut local) = (2 * LOCAL_ROWS + 1, logs);
+    local.resize(count + 2, 0.0);
     let inner = (LOCAL_ROWS + 1).min(count + 2)
         ..(count + 1).saturating_sub(LOCAL_ROWS).max(LOCAL_ROWS + 1).min(count + 2);
     (0..inner.start).chain(inner.end..count + 2).for_each(|at| local[at] = near_an_end(at));
-    for (log, sums) in local[inner].iter_mut().zip(sums.windows(width + 1)) {
-        *log = (sums[width] - sums[0]) / width as f64;
-    }
+    fill_parts(
+        &mut local[inner],
+        #[inline(always)]
+        |start, local| {
+            for (log, sums) in local.iter_mut().zip(sums[start..].windows(width + 1)) {
+                *log = (sums[width] - sums[0]) / width as f64;
+            }
+        },
+    );
     let reliability = (1.0 - chance / dot(&local, &local).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-    for log in &mut local {
-        // An excess that chance cannot explain counts even if the rest of the series is steady.
-        let excess = (reliability * *log).max(*log - tuning.chance_excess).max(-tuning.most_calm);
-        *log = rough_exp(-tuning.variance_power * excess);
-    }
+    fill_parts(
+        &mut local,
+        #[inline(always)]
+        |_, local| {
+            for log in local {
+                // An excess that chance cannot explain counts even if the rest is steady.
+                let excess =
+                    (reliability * *log).max(*log - tuning.chance_excess).max(-tuning.most_calm);
+                *log = rough_exp(-tuning.variance_power * excess);
+            }
+        },
+    );
     local
 }
 
