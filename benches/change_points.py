@@ -55,7 +55,9 @@ def short_series() -> None:
         for name, share in {"none": 0, "one in ten": 0.1, "all": 1}.items():
             moved = np.arange(COUNT) * share % 1 < share
             data = long_form(x=quiet + 2.0 * np.outer(moved, later))
-            calls = (partial(call, data, "x", by="id") for call in (ts.change_points, ts.shift_test))
+            calls = (
+                partial(call, data, "x", by="id") for call in (ts.change_points, ts.shift_test)
+            )
             sort, *times = seconds_in_turn(reference_sort(), *calls, budget=5)
             rows.append([noise, name, *(f"{duration(t)} ({t / sort:.2f})" for t in times)])
     table(["noise", "series with a shift", "`change_points`", "`shift_test`"], rows)
@@ -90,7 +92,9 @@ def long_series() -> None:
     for noise, (phi, df) in NOISES.items():
         times = []
         for number in range(SERIES):
-            calls = (partial(ts.change_points, nine_changes(n, noise, number)) for n in (10**6, 10**7))
+            calls = (
+                partial(ts.change_points, nine_changes(n, noise, number)) for n in (10**6, 10**7)
+            )
             times.append(seconds_in_turn(reference_sort(), *calls))
         sort, million, longest = np.mean(times, axis=0)
         prepare = f"x = ts.simulate.ar1(len(x), {phi}, float('{df}'), seed={SEED})\n"
