@@ -5,7 +5,7 @@ export VIRTUAL_ENV := $(VENV)
 export PATH := $(VENV)/bin:$(PATH)
 RUN := .venv/bin/python
 
-.PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format
+.PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format pin
 .PHONY: dist check-dist bench bench-kernels validate gallery calibration-build clean
 .SECONDARY:
 
@@ -39,6 +39,11 @@ format: .venv/with-lint
 	cargo fmt
 	$(RUN) -m ruff check --fix
 	$(RUN) -m ruff format
+
+# Adds what is new in the public API, and new stored forms, to what later versions must keep.
+pin: build .venv/with-test
+	PIN=1 cargo test --locked -p tailshift-api
+	$(RUN) tests/test_public_api.py
 
 # Zig links against an old glibc, so the wheel runs on any Linux since 2014.
 PORTABLE := $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)

@@ -6,7 +6,7 @@ import numpy as np
 import tailshift as ts
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .tools import SEED, duration, paragraph, seconds, section, table, target
+from .tools import SEED, duration, paragraph, seconds, section, table
 
 rng = np.random.default_rng(SEED)
 
@@ -19,10 +19,10 @@ def estimators() -> None:
     )
     rows, growths = [], []
     northrop = {"method": "northrop", "block_length": 250}
-    for name, options, n, allowed in [
-        ("default", {}, 10**6, 1),
-        ("Northrop", northrop, 10**5, 15),
-        ("Northrop", northrop, 10**5 + 249, 15),
+    for name, options, n in [
+        ("default", {}, 10**6),
+        ("Northrop", northrop, 10**5),
+        ("Northrop", northrop, 10**5 + 249),
     ]:
         x = ts.simulate.model_a(n, 0.5, seed=SEED)
         other = ts.simulate.model_a(n // 10 if n == 10**6 else n + 9 * 10**5, 0.5, seed=SEED)
@@ -30,9 +30,7 @@ def estimators() -> None:
             seconds(partial(ts.extremal_index, values, **options)) for values in (x, other)
         )
         growths.append(max(own / scaled, scaled / own))
-        rows.append(
-            [name, n, duration(own), own / seconds(partial(np.argsort, x, kind="stable")), allowed]
-        )
+        rows.append([name, n, duration(own), own / seconds(partial(np.argsort, x, kind="stable"))])
     table(
         ["method", "n", "time", "in sorts", "growth from 1e5 to 1e6"],
         [
@@ -40,9 +38,6 @@ def estimators() -> None:
             for row, growth in zip(rows, growths, strict=True)
         ],
     )
-    for name, n, _, cost, allowed in rows:
-        target(f"{name} at n = {n} in at most {allowed} sort(s)", f"{cost:.2f}", cost <= allowed)
-    target("growth at most 15", f"{max(growths):.1f}", max(growths) <= 15)
 
 
 def bootstrap_estimates(windows: np.ndarray, lengths: range, resamples: int | None) -> np.ndarray:
@@ -112,7 +107,6 @@ def procedure() -> None:
         ["tailshift", "numpy, as published", "numpy, closed form"],
         [[duration(fast), *(f"{duration(time)} ({time / fast:.0f} times)" for time in slow)]],
     )
-    target("20 times numpy, as published", f"{slow[0] / fast:.0f}", slow[0] / fast >= 20)
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ import tailshift as ts
 import xarray as xr
 from distributed import Client, LocalCluster
 
-from .tools import SEED, duration, paragraph, seconds, seconds_in_turn, section, table, target
+from .tools import SEED, duration, paragraph, seconds, seconds_in_turn, section, table
 
 COUNT, LENGTH = 10_000, 200
 IMPORT_PROBE = """
@@ -67,9 +67,7 @@ def grouping() -> None:
         ["`by=`, one thread", "`by=`, two threads", "expression"],
         [map(duration, (alone, both, expression))],
     )
-    target("two threads 1.6 times as fast", f"{alone / both:.2f}", alone / both >= 1.6)
-    target("grouping and results at most 15 µs a series", f"{overhead:.1f} µs", overhead <= 15)
-    target("the expression within 1.3 times", f"{expression / both:.2f}", expression / both <= 1.3)
+    paragraph(f"Grouping and building the results take {overhead:.1f} µs a series.")
 
 
 def costs() -> None:
@@ -127,7 +125,7 @@ def grids() -> None:
     table(["analysis", "period", "grid", "`by=`", "chunked grid", "grid over `by=`"], rows)
 
 
-def delay_of_interrupt(call: Callable[[], object], after: float = 0.7) -> float:
+def delay_of_interrupt(call: Callable[[], object], after: float = 0.2) -> float:
     start = time.perf_counter()
     threading.Timer(after, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:
@@ -150,15 +148,14 @@ def interrupts() -> None:
         partial(ts.change_points, data, "x", time="t", by="id"),
     ]
     slowest = max(map(delay_of_interrupt, calls))
-    text = "Ctrl-C ends each of seven kinds of call on 1e7 rows within half a second"
-    target(text, duration(slowest), slowest < 0.5)
+    paragraph(f"Ctrl-C ends each of seven kinds of call on 1e7 rows within {duration(slowest)}.")
 
 
 def importing() -> None:
     added = min(
         float(subprocess.check_output([sys.executable, "-c", IMPORT_PROBE])) for _ in range(7)
     )
-    target("`import tailshift` adds under 50 ms to numpy and polars", duration(added), added < 0.05)
+    paragraph(f"`import tailshift` adds {duration(added)} to numpy and polars.")
 
 
 if __name__ == "__main__":

@@ -45,6 +45,7 @@ PAGES = {
             "threshold",
             "extremal_index",
             "return_levels",
+            "real_series",
         ],
         f"`make validate` writes this page, here from seed {SEED}. Set `SEED` to draw other "
         "series. The figures are Monte Carlo estimates: a rate near 5% from 500 series has a "

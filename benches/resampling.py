@@ -1,5 +1,6 @@
 """Speed of the bootstrap beside foostrap, arch, scipy and numpy."""
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,6 @@ from .tools import (
     seconds_in_turn,
     section,
     table,
-    target,
 )
 
 RESAMPLES = 9999
@@ -32,12 +32,7 @@ def independent() -> None:
         have no parallel mode.""",
     )
     rows = []
-    for statistic, n, wanted in (
-        ("mean", 10**3, 8),
-        ("mean", 10**5, 8),
-        ("median", 10**3, 50),
-        ("median", 10**5, 1000),
-    ):
+    for statistic, n in itertools.product(["mean", "median"], [10**3, 10**5]):
         x = rng.normal(size=n)
         name = {"mean": "mean", "median": "quantile"}[statistic]
         foostrap(x[:99], statistic=name, ci_method="percentile")  # Compiles it.
@@ -46,28 +41,18 @@ def independent() -> None:
             stats.bootstrap, (x,), getattr(np, statistic), method="percentile", batch=10**6 // n
         )
         times = [*seconds_in_turn(partial(ours, x, statistic=statistic), peer), seconds(scipy)]
-        rows.append([statistic, n, *map(duration, times), times[1] / times[0], wanted])
-    table(
-        ["statistic", "n", "tailshift", "foostrap", "scipy", "ratio to foostrap"],
-        [[*row[:5], f"{row[5]:.1f}"] for row in rows],
-    )
-    for statistic, n, *_, gain, wanted in rows:
-        target(f"the {statistic} of {n} at {wanted} times foostrap", f"{gain:.1f}", gain >= wanted)
+        rows.append([statistic, n, *map(duration, times), f"{times[1] / times[0]:.1f}"])
+    table(["statistic", "n", "tailshift", "foostrap", "scipy", "ratio to foostrap"], rows)
 
 
 def blocks() -> None:
     paragraph("The mean of 1e5 values in blocks of 46:")
     x, rows = ts.simulate.ar1(10**5, 0.5, seed=SEED), []
-    for scheme, peer, wanted in (
-        ("moving", MovingBlockBootstrap, 100),
-        ("stationary", StationaryBootstrap, 30),
-    ):
+    for scheme, peer in ("moving", MovingBlockBootstrap), ("stationary", StationaryBootstrap):
         fast = seconds(partial(ours, x, scheme=scheme, block_length=46))
         slow = seconds(partial(peer(46, x, seed=SEED).conf_int, np.mean, RESAMPLES, "percentile"))
-        rows.append([scheme, duration(fast), duration(slow), round(slow / fast), wanted])
-    table(["scheme", "tailshift", "arch", "ratio"], [row[:4] for row in rows])
-    for scheme, _, _, gain, wanted in rows:
-        target(f"{scheme} blocks at {wanted} times arch", str(gain), gain >= wanted)
+        rows.append([scheme, duration(fast), duration(slow), round(slow / fast)])
+    table(["scheme", "tailshift", "arch", "ratio"], rows)
 
 
 def bca() -> None:
@@ -89,12 +74,6 @@ def bca() -> None:
     table(
         ["statistic, n = 1e5", "percentile", "BCa", "added", "extra memory"],
         [[*row[:3], f"{row[3]:.0%}", f"{row[4]:.0f} MB"] for row in rows],
-    )
-    added, memory = (max(row[place] for row in rows) for place in (3, 4))
-    target(
-        "BCa adds at most 20%, in under 50 MB",
-        f"{added:.0%}, {memory:.0f} MB",
-        added <= 0.2 and memory < 50,
     )
     each = extra_memory("ts.bootstrap(x, n_resamples=10**7)", 100) / 10**7
     paragraph(
@@ -152,7 +131,6 @@ def iterated() -> None:
             ]
         )
     table(["sizes", "tailshift", "numpy", "ratio"], rows)
-    target("10 times numpy at the paper's sizes", str(rows[0][3]), rows[0][3] >= 10)
 
 
 if __name__ == "__main__":

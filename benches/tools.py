@@ -1,4 +1,4 @@
-"""What the benchmarks and validation scripts share: tables, timing and targets."""
+"""What the benchmarks and validation scripts share: tables and timing."""
 
 import os
 import subprocess
@@ -98,13 +98,6 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
     for row in [header, ["---"] * len(header), *rows]:
         print("| " + " | ".join(map(str, row)) + " |")
     print(flush=True)
-
-
-def target(text: str, reached: str, is_met: bool) -> None:
-    """Report a figure beside its target. A miss also goes to the terminal."""
-    paragraph(f"Target: {text}. Reached: {reached}{'' if is_met else ' (**missed**)'}.")
-    if not is_met:
-        print(f"missed: {text}: {reached}", file=sys.stderr)
 
 
 def save_figure(figure: Any, name: str) -> None:

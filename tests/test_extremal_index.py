@@ -7,7 +7,7 @@ import pytest
 import tailshift as ts
 from pytest import approx
 from scipy import signal
-from tailshift._extremal_index import Method
+from tailshift._extremes.extremal_index import Method
 
 METHODS = get_args(Method)
 

@@ -55,3 +55,9 @@ def test_nothing_public_was_changed_or_removed():
 
 def test_everything_public_is_pinned():
     assert set(current()) - set(PINNED.read_text().splitlines()) == set()
+
+
+if __name__ == "__main__":
+    # `make pin` runs this. It adds lines, and never takes one away.
+    pinned = PINNED.read_text().splitlines()
+    PINNED.write_text("".join(f"{line}\n" for line in dict.fromkeys([*current(), *pinned])))

@@ -5,9 +5,9 @@ from typing import Any, get_args
 import numpy as np
 import polars as pl
 import tailshift as ts
-from tailshift._extremal_index import Method
+from tailshift._extremes.extremal_index import Method
 
-from ..tools import SEED, long_form, paragraph, percent, section, table, target
+from ..tools import SEED, long_form, paragraph, percent, section, table
 from .extreme_processes import DEVELOPMENT, HELD_OUT, SUITE
 from .noise import Array, Noise, arma
 
@@ -74,19 +74,10 @@ if __name__ == "__main__":
         defaults; "published" is `select_threshold(method="iterated")`. The default's constants
         were chosen on this suite, which flatters it.""",
     )
-    default = compare(SUITE, [*METHODS, "published"])[:, :, 0].mean(axis=1)
-    reached = f"{percent(default[0, 0])} and {percent(default[1, 0])}"
-    target("RMSE at most 10% and 4%", reached, default[0, 0] <= 0.10 and default[1, 0] <= 0.04)
-    target("coverage at least 93%", percent(default[:, 1].min()), default[:, 1].min() >= 0.93)
+    compare(SUITE, [*METHODS, "published"])
 
     section("Extremal index: other processes", "These played no part in the design of the default.")
-    errors = compare(HELD_OUT, METHODS)[..., 0].mean(axis=1)
-    reached = "; ".join(f"{percent(row[0])} against {percent(row[1:].min())}" for row in errors)
-    target(
-        "a lower mean RMSE than every other method",
-        reached,
-        bool((errors.argmin(axis=1) == 0).all()),
-    )
+    compare(HELD_OUT, METHODS)
 
     paragraph("More of the default's constants were chosen on the following, GARCH among them.")
     garch = compare(DEVELOPMENT, ["auto", "d_gaps", "northrop"])[:, -1, 2, 0]

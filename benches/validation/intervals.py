@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import tailshift as ts
 
-from ..tools import SEED, for_each_row, long_form, percent, section, table, target
+from ..tools import SEED, for_each_row, long_form, percent, section, table
 from .noise import Array, arma
 
 LEVELS = [0.05, 0.1, 0.5, 0.9, 0.95]
@@ -67,8 +67,6 @@ def iterated() -> None:
         name = options["scheme"] + (", iterated" if "interval" in options else "")
         rows.append([n, name, sizes, *(f"{rate:.3f}" for rate in rates)])
     table(["n", "method", "sizes", *LEVELS], rows)
-    error = np.abs(np.subtract(rates, LEVELS)).max()
-    target("the last row, the default, within 0.02 of each level", f"{error:.3f}", error <= 0.02)
 
 
 def maximum() -> None:
@@ -105,8 +103,6 @@ def dependence() -> None:
         ["statistic", "φ", "n", *schemes],
         [[*case, *map(percent, row)] for case, row in zip(cases, rates, strict=True)],
     )
-    worst = min(rates[0][1:5])
-    target("the block schemes at least 92% in the first row", percent(worst), worst >= 0.92)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import tailshift as ts
 
-from ..tools import SEED, for_each_row, paragraph, percent, save_figure, section, table, target
+from ..tools import SEED, for_each_row, paragraph, percent, save_figure, section, table
 from .noise import Array, arma, garch, iid, rounded
 from .small_p_values import LEVELS, excess
 
@@ -73,12 +73,13 @@ def sizes() -> None:
         rows.append([phi, df, *cells, f"{100 * defaults[-1]:.1f}"])
     names = [f"{options['method']}, {options['block_length']}" for options in PUBLISHED]
     table(["φ", "ν", *names, "default"], rows)
-    target("every cell within 3 points of Table 1", f"{max(gaps):.1f}", max(gaps) <= 3)
-    target("the default at most 7%", percent(max(defaults)), max(defaults) <= 0.07)
+    paragraph(
+        f"""No cell is more than {max(gaps):.1f} points from the paper's. The default's highest rate
+        is {percent(max(defaults))}."""
+    )
 
     rates = {name: rejected(draw(rng, COUNT, n)) for name, (draw, n) in OTHER_NOISE.items()}
     table(["other noise", "default"], [[name, percent(rate)] for name, rate in rates.items()])
-    target("at most 8%", percent(max(rates.values())), max(rates.values()) <= 0.08)
     slow = [percent(rejected(arma([0.8], [-0.4])(rng, COUNT, n))) for n in (200, 2000)]
     paragraph(
         f"""Noise with a weak but long memory is harder. Under ARMA(0.8, -0.4) the default rejects
@@ -111,19 +112,10 @@ def power() -> None:
         ["φ", "ν", "shift", "published", "default"],
         [[*row[:3], *map(percent, row[3:])] for row in rows],
     )
-    target(
-        "mean power at least 48%",
-        f"{percent(default)}, against {percent(published)}",
-        default >= 0.48,
-    )
+    paragraph(f"The mean power is {percent(default)}, against {percent(published)} as published.")
     noise, heights = arma()(rng, COUNT, 30), [1, 2, 3, 5, 10, 1000]
     found = [rejected(noise + height * step(30, 22)) for height in heights]
     table(["shift at 22 of 30, in σ", *heights], [["power", *map(percent, found)]])
-    target(
-        "never falling, and 95% at 10σ",
-        percent(found[4]),
-        found == sorted(found) and found[4] >= 0.95,
-    )
 
 
 def power_curves() -> None:

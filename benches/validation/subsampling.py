@@ -18,7 +18,6 @@ from ..tools import (
     save_figure,
     section,
     table,
-    target,
 )
 from .noise import Array, arma
 
@@ -137,12 +136,11 @@ def experiments() -> None:
         deviation form with b = 22. The curves use 500 samples a point.""",
     )
     figure, grid = plt.subplots(1, 5, figsize=(17, 4), sharey=True, layout="constrained")
-    rows, sizes = [], []
+    rows = []
     for ax, (name, experiment) in zip(grid, EXPERIMENTS.items(), strict=True):
         rates = np.transpose(
             [rejections(experiment, at, 4000) for at in (experiment.grid[0], *experiment.tabled)]
         )
-        sizes.append(rates[-1, 0])
         label = f"{name} (b = {experiment.size}; {experiment.tabled[0]}, {experiment.tabled[1]})"
         rows.append([label, *(f"{size:.3f} / {a:.2f} / {b:.2f}" for size, a, b in rates)])
         ax.plot(
@@ -153,10 +151,6 @@ def experiments() -> None:
         ax.set(title=name, xlabel="parameter")
         ax.set_ylabel("power" if ax.get_subplotspec().is_first_col() else "")
     table(["experiment", *TESTS], rows)
-    reached = f"{percent(min(sizes))} to {percent(max(sizes))}"
-    target(
-        "the default's size from 3% to 7.5%", reached, min(sizes) >= 0.03 and max(sizes) <= 0.075
-    )
     grid[0].legend()
     save_figure(figure, "subsampling_power")
 

@@ -5,7 +5,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from . import _core
-from ._errors import TailshiftError, TailshiftWarning
+from ._errors import Note, TailshiftError, TailshiftWarning
 
 __version__: str = _core.VERSION
 atexit.register(_core.finish_callbacks)
@@ -18,6 +18,7 @@ __all__ = [
     "ExtremalIndex",
     "JointChangePoints",
     "JointShiftTest",
+    "Note",
     "ReturnLevels",
     "ScaleChangePoints",
     "ScaleShiftTest",
@@ -54,39 +55,41 @@ __all__ = [
 # Each analysis is imported on first use, which keeps `import tailshift` quick.
 if TYPE_CHECKING:
     from . import datasets, expr, simulate, statistics
-    from ._decluster import cluster_labels, decluster, plot_clusters
-    from ._extremal_index import ExtremalIndex, extremal_index, extremal_index_path
-    from ._extremes.return_level import ReturnLevels, return_level
+    from ._extremes.decluster import cluster_labels, decluster, plot_clusters
+    from ._extremes.extremal_index import ExtremalIndex, extremal_index, extremal_index_path
+    from ._extremes.level_results import ReturnLevels
+    from ._extremes.return_level import return_level
+    from ._extremes.select_threshold import ThresholdChoice, select_threshold
     from ._input.files import read_table
     from ._resampling.block_length import BlockLength, block_length
     from ._resampling.bootstrap import Bootstrap, bootstrap
     from ._resampling.bootstrap_many import BootstrapMany, bootstrap_many
     from ._resampling.subsample_test import SubsampleTest, subsample_test
-    from ._select_threshold import ThresholdChoice, select_threshold
     from ._shifts.change_points import change_points
     from ._shifts.change_results import ChangePoints, JointChangePoints, ScaleChangePoints
     from ._shifts.shift_results import JointShiftTest, ScaleShiftTest, ShiftTest
     from ._shifts.shift_test import shift_test
+    from ._shifts.u_quantile import hodges_lehmann, u_quantile, u_quantile_process
     from ._threads import set_threads
-    from ._u_quantile import hodges_lehmann, u_quantile, u_quantile_process
     from .statistics import of_means
 else:
     _HOMES = {
         "_resampling.block_length": ["BlockLength", "block_length"],
         "_resampling.bootstrap": ["Bootstrap", "bootstrap"],
         "_resampling.bootstrap_many": ["BootstrapMany", "bootstrap_many"],
-        "_decluster": ["cluster_labels", "decluster", "plot_clusters"],
-        "_extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
-        "_extremes.return_level": ["ReturnLevels", "return_level"],
+        "_extremes.decluster": ["cluster_labels", "decluster", "plot_clusters"],
+        "_extremes.extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
+        "_extremes.level_results": ["ReturnLevels"],
+        "_extremes.return_level": ["return_level"],
         "_input.files": ["read_table"],
-        "_select_threshold": ["ThresholdChoice", "select_threshold"],
+        "_extremes.select_threshold": ["ThresholdChoice", "select_threshold"],
         "_shifts.change_points": ["change_points"],
         "_shifts.change_results": ["ChangePoints", "JointChangePoints", "ScaleChangePoints"],
         "_shifts.shift_test": ["shift_test"],
         "_shifts.shift_results": ["JointShiftTest", "ScaleShiftTest", "ShiftTest"],
         "_resampling.subsample_test": ["SubsampleTest", "subsample_test"],
         "_threads": ["set_threads"],
-        "_u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],
+        "_shifts.u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],
         "statistics": ["of_means"],
     }
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from . import _core
-from ._errors import TailshiftError, warn
+from ._errors import Note, TailshiftError, warn
 from ._input import Batch
 from ._input.labels import Labels
 from ._input.times import Clock
@@ -86,18 +86,21 @@ class Analysis:
         with progress_bar(self.name, progress) as update:
             request = self.request(batch, update, detailed)
             columns: Columns = getattr(_core, self.name)(request, self.options)
-        for series, text in batch.warnings.items():
-            add_note(columns, series, text, is_warning=True)
-        # Fields that only echo an option are filled in here.
-        for key in (schema(self.result).keys() & self.options.keys() | {"seed"}) - columns.keys():
+        for key in "seed", *self.result._echoes:
             columns[key] = [None if error else self.options.get(key) for error in columns["error"]]
+        wanted = {key for key, kind in schema(self.result).items() if not isinstance(kind, TimeOf)}
+        if absent := wanted - columns.keys():
+            raise RuntimeError(f"the binding of {self.name} gives no {', '.join(sorted(absent))}")
+        for series, text in batch.warnings.items():
+            add_note(columns, series, Note(text, "repeated_times", is_warning=True))
         return columns
 
     def single(self, batch: Batch, name: str, progress: bool | None) -> Result:
         """The result of a batch of one. Its error is raised, and its warnings are issued."""
         columns = self.compute(batch, progress, detailed=True)
         raise_or_warn(columns)
-        cells: dict[str, Any] = {"notes": tuple(columns["notes"]["text"])}
+        notes = (columns["notes"][name] for name in ("text", "kind", "is_warning"))
+        cells: dict[str, Any] = {"notes": tuple(map(Note, *notes))}
         for key, kind in {**schema(self.result), **details(self.result)}.items():
             if isinstance(kind, Mapping):
                 cells[key] = _table(columns[key], kind, batch)
@@ -141,11 +144,13 @@ class Analysis:
         return {**frame_types(schema(self.result), time_type), "error": pl.String}
 
 
-def add_note(columns: Columns, series: int, text: str, is_warning: bool) -> None:
+def add_note(columns: Columns, series: int, note: Note) -> None:
     """A series that failed has no notes."""
     if columns["error"][series] is None:
-        for name, cell in ("owner", series), ("text", text), ("is_warning", is_warning):
+        cells = {"owner": series, "text": str(note), **vars(note)}
+        for name, cell in cells.items():
             columns["notes"][name].append(cell)
+        columns["note_kinds"][series] = f"{columns['note_kinds'][series]} {note.kind}".lstrip()
 
 
 def raise_or_warn(columns: Columns) -> None:

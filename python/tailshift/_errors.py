@@ -1,4 +1,4 @@
-"""The package's exception and warning."""
+"""The package's exception, warning and note."""
 
 import os
 import sys
@@ -12,6 +12,20 @@ class TailshiftError(ValueError):
 
 class TailshiftWarning(UserWarning):
     """A result was computed, and may mislead."""
+
+
+class Note(str):
+    """A remark on a result. It is a string, with two attributes for programs."""
+
+    kind: str
+    """What it is about, such as "season_left". Test this, not the text, which may be reworded."""
+    is_warning: bool
+    """Whether the result may mislead unless you act."""
+
+    def __new__(cls, text: str, kind: str = "other", is_warning: bool = False) -> "Note":
+        note = super().__new__(cls, text)
+        note.kind, note.is_warning = kind, is_warning
+        return note
 
 
 def warn(message: str) -> None:

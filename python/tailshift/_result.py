@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, get_args, get_origin
 import numpy as np
 import polars as pl
 
+from ._errors import Note
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -62,11 +64,15 @@ class Result:
     """The number of missing values skipped."""
     seed: Annotated[int | None, pl.UInt64]
     """The seed that repeats the result; None where nothing is random."""
-    notes: Annotated[tuple[str, ...], pl.List(pl.String)]
+    notes: Annotated[tuple[Note, ...], pl.List(pl.String)]
     """What the reader should know, such as a fallback that was taken."""
+    note_kinds: str
+    """The `kind` of each note, with spaces between them. Frames have no other trace of it."""
     _observed: Observed | None = field(default=None, kw_only=True)
 
     _title: ClassVar[str]
+    _echoes: ClassVar[tuple[str, ...]] = ()
+    """The fields that repeat the option of their name. The extension must give all others."""
     _plots_series: ClassVar[bool] = True
 
     def _summary(self) -> list[tuple[str, str]]:
@@ -166,7 +172,7 @@ def _plain(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()
-    return value if value is None or isinstance(value, int | str) else str(value)
+    return value if value is None or isinstance(value, int) else str(value)
 
 
 def figure(value: float, precision: float = 0.0) -> str:

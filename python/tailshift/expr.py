@@ -11,13 +11,11 @@ from typing import Any
 
 import polars as pl
 
-from . import (
-    _decluster,
-    _extremal_index,
-    _select_threshold,
-)
 from ._arguments import refusal
+from ._extremes import decluster as _decluster
+from ._extremes import extremal_index as _extremal_index
 from ._extremes import return_level as _return_level
+from ._extremes import select_threshold as _select_threshold
 from ._fronts import IN_EXPRESSION
 from ._resampling import block_length as _block_length
 from ._resampling import bootstrap as _bootstrap

@@ -11,7 +11,7 @@ import polars.selectors as cs
 
 from .. import _arguments as check
 from .._analysis import Analysis, add_note
-from .._errors import TailshiftError
+from .._errors import Note, TailshiftError
 from .._input import Batch, Times, build_batch, read_times, to_floats
 from .._input.batch import Positions
 from .._input.labels import codes
@@ -129,7 +129,7 @@ def _analyse(analysis: Analysis, batch: Batch, _: Positions, has_text_times: boo
         batch = replace(batch, times=_as_dates(batch.times))
         if "Date" in str(analysis.frame_types(pl.Date())):
             for group in range(len(columns["error"])):
-                add_note(columns, group, _TEXT_TIMES, is_warning=False)
+                add_note(columns, group, Note(_TEXT_TIMES, "text_times"))
     return analysis.frame(columns, batch).to_struct()
 
 

@@ -10,6 +10,13 @@ from .. import statistics
 from .._analysis import Analysis
 from .._fronts import groupable, run
 from .._input import Keys
+from .._plots import (
+    PROCESS,
+    axes,
+    draw_error_curve,
+    draw_series,
+    label_time,
+)
 from .._result import Detail, Result
 
 if TYPE_CHECKING:
@@ -36,6 +43,7 @@ class BlockLength(Result):
     """The number of pilot lengths tried, if any."""
 
     _title = "Block length"
+    _echoes = "method", "scheme", "statistic_name"
 
     def _summary(self) -> list[tuple[str, str]]:
         rounds = f", subsamples of {self.subsample_size}, {self.iterations} iteration(s)"
@@ -49,9 +57,19 @@ class BlockLength(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the error curve or, where there is none, the series cut into blocks."""
-        from .plots import plot_block_length
-
-        return plot_block_length(self, ax)
+        ax, observed = axes(ax), self._observed
+        ax.set_title(f"Block length {self.length:.3g} for the whole series")
+        if not self.curve.is_empty():
+            draw_error_curve(ax, self.curve["block_length"], self.curve["mse"])
+            ax.set_xlabel(f"block length on subsamples of {self.subsample_size}")
+            return ax
+        assert observed is not None
+        places, length = draw_series(ax, observed), round(self.length)
+        for start in range(0, min(len(places) - 1, 100 * length), 2 * length):
+            end = min(start + length, len(places) - 1)
+            ax.axvspan(places[start], places[end], color=PROCESS, alpha=0.15, linewidth=0)
+        label_time(ax, observed)
+        return ax
 
 
 @groupable

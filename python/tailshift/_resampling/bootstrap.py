@@ -3,10 +3,18 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+import numpy as np
+
 from .. import statistics
 from .._fronts import groupable, run
 from .._input import Keys
 from .._input.numbers import Floats
+from .._plots import (
+    ESTIMATE,
+    PLAIN,
+    PROCESS,
+    histogram,
+)
 from .._result import Detail, Result, figure, with_limits
 from .drawing import Interval, Scheme, analysis_of, design_lines
 
@@ -60,6 +68,7 @@ class Bootstrap(Result):
     """The number of clusters, with `cluster`."""
 
     _title = "Bootstrap"
+    _echoes = "statistic_name", "confidence_level", "alternative", "scheme"
     _plots_series = False
 
     def _summary(self) -> list[tuple[str, str]]:
@@ -72,9 +81,20 @@ class Bootstrap(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the resampling distribution, the estimate and the interval."""
-        from .plots import plot_bootstrap
-
-        return plot_bootstrap(self, ax)
+        is_reduced = self.block_length is None and self.scheme != "iid"
+        label = f"resamples of {self.size} rows, not scaled" if is_reduced else "resamples"
+        ax = histogram(ax, self.distribution, label)
+        ax.axvline(self.estimate, color=ESTIMATE, label="estimate")
+        left, right = ax.get_xlim()
+        low = self.low if np.isfinite(self.low) else min(left, self.high)
+        high = self.high if np.isfinite(self.high) else max(right, self.low)
+        label = f"{100 * self.confidence_level:g}% interval ({self.interval})"
+        ax.axvspan(low, high, color=PROCESS, alpha=0.2, linewidth=0, label=label)
+        ax.set_xlabel(self.statistic_name, **PLAIN)
+        drawn = f"{self.n_clusters} clusters" if self.n_clusters else f"{self.scheme} scheme"
+        ax.set_title(f"Bootstrap distribution, {drawn}")
+        ax.legend(fontsize="small")
+        return ax
 
 
 @groupable

@@ -11,6 +11,13 @@ from .. import _arguments as check
 from .._fronts import groupable, run
 from .._input import Keys
 from .._input.numbers import Floats
+from .._plots import (
+    ESTIMATE,
+    PLAIN,
+    PROCESS,
+    axes,
+    split_into_panels,
+)
 from .._result import Detail, Result, figure, with_limits
 from ..statistics import Statistic, StatisticLike, _resolve
 from .callbacks import OfSeveral, Transform
@@ -27,6 +34,9 @@ _TABLE = {
     "rate": pl.Float64,
 }
 _MOST_SHOWN = 20
+_MOST_PANELS, _MOST_NAMES = 8, 30
+_SPAN = 80
+"""Statistics share an axis if it is no longer than this many of the least standard error."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -65,6 +75,7 @@ class BootstrapMany(Result):
     """The number of clusters, with `cluster`."""
 
     _title = "Bootstrap of several statistics"
+    _echoes = "confidence_level", "alternative", "scheme"
     _plots_series = False
 
     def _summary(self) -> list[tuple[str, str]]:
@@ -82,9 +93,40 @@ class BootstrapMany(Result):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each estimate with its own interval and its joint one. Statistics of very different
         sizes get an axis each."""
-        from .plots import plot_bootstrap_many
-
-        return plot_bootstrap_many(self, ax)
+        table, count = self.table, len(self.table)
+        ax = axes(ax, height=min(1.6 + 0.45 * count, 9))
+        estimates, errors = table["estimate"].to_numpy(), table["standard_error"].to_numpy()
+        shares_axis = (
+            count > _MOST_PANELS or np.ptp(estimates) + errors.max() <= _SPAN * errors.min()
+        )
+        panels = [ax] if shares_axis else split_into_panels(ax, count, shares_x=False)
+        level = f"{100 * self.confidence_level:g}%"
+        for panel, rows in zip(panels, table.iter_slices(count if shares_axis else 1), strict=True):
+            places = np.arange(len(rows))
+            limits = rows["joint_low", "joint_high", "low", "high"].to_numpy()
+            seen = np.append(limits[np.isfinite(limits)], rows["estimate"])
+            # An open limit runs off the axis.
+            margin = 0.08 * np.ptp(seen) or 0.5
+            ends = seen.min() - margin, seen.max() + margin
+            limits = np.clip(limits, *ends).T
+            panel.hlines(places, *limits[:2], color=PROCESS, linewidth=1, label=f"{level} jointly")
+            panel.hlines(places, *limits[2:], color=PROCESS, linewidth=4, label=f"{level} each")
+            panel.plot(
+                rows["estimate"], places, "o", color=ESTIMATE, markersize=5, label="estimate"
+            )
+            step = len(rows) // _MOST_NAMES + 1
+            panel.set_yticks(places[::step], rows["name"][::step].to_list(), **PLAIN)
+            panel.set(xlim=ends, ylim=(len(rows) - 0.5, -0.5))
+        panels[0].set_title("Bootstrap intervals", pad=22)
+        panels[0].legend(
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            borderaxespad=0,
+            fontsize="small",
+            ncols=3,
+            frameon=False,
+        )
+        return panels[0]
 
 
 @groupable

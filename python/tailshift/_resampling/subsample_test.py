@@ -9,6 +9,11 @@ from .._analysis import Analysis
 from .._fronts import groupable, run
 from .._input import Keys
 from .._input.numbers import Floats
+from .._plots import (
+    ESTIMATE,
+    PLAIN,
+    histogram,
+)
 from .._result import Detail, Result, figure
 
 if TYPE_CHECKING:
@@ -45,6 +50,7 @@ class SubsampleTest(Result):
     """The number of resamples taken."""
 
     _title = "Subsampling test"
+    _echoes = "statistic_name", "null", "alternative", "form", "scheme"
     _plots_series = False
 
     def _summary(self) -> list[tuple[str, str]]:
@@ -57,9 +63,12 @@ class SubsampleTest(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the subsampling distribution and the observed statistic."""
-        from .plots import plot_subsample_test
-
-        return plot_subsample_test(self, ax)
+        ax = histogram(ax, self.distribution, f"resamples of {self.size} rows")
+        ax.axvline(self.statistic, color=ESTIMATE, label="observed")
+        ax.set_xlabel(f"scaled distance of the {self.statistic_name} from {self.null:g}", **PLAIN)
+        ax.set_title(f"Subsampling test, p-value {self.p_value:.3g}")
+        ax.legend(fontsize="small")
+        return ax
 
 
 @groupable

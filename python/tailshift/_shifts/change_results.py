@@ -3,10 +3,18 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 import polars as pl
 
 from .._input.numbers import Floats
+from .._plots import (
+    ESTIMATE,
+    axes,
+    draw_series,
+    label_time,
+)
 from .._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
+from .plots import counted, draw_positions, draw_spread, plot_columns
 from .tables import RATIOS, SHIFTS, moved_text
 
 if TYPE_CHECKING:
@@ -84,6 +92,7 @@ class ChangePoints(Result):
     """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Changes in level"
+    _echoes = "method", "alpha", "min_size", "confidence_level"
 
     def _size(self, change: dict[str, Any]) -> str:
         return with_limits(change["shift"], change["shift_low"], change["shift_high"])
@@ -111,9 +120,28 @@ class ChangePoints(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series, its fitted level, each change with its interval, and each bend."""
-        from .plots import plot_change_points
-
-        return plot_change_points(self, ax)
+        observed = self._observed
+        assert observed is not None
+        ax = axes(ax)
+        places = draw_series(ax, observed, observed.extras["_season"])
+        if isinstance(self, ScaleChangePoints):
+            draw_spread(ax, places, self.fitted, self.spread)
+            ax.set_title(f"{counted(len(self.indices), 'change')} in spread")
+        else:
+            # The old level holds up to the time of a change, however long the step before it.
+            jumps = np.array(self.indices, dtype=np.intp)
+            levels = np.insert(self.fitted, jumps, self.fitted[jumps - 1])
+            times = np.insert(places, jumps, places[jumps])
+            ax.plot(times, levels, color=ESTIMATE, linewidth=2, label="level")
+            ax.set_title(_plot_title(self))
+        label = f"changes, with {100 * self.confidence_level:g}% intervals"
+        draw_positions(ax, places, self.changes["index", "index_low", "index_high"].rows(), label)
+        if rows := self.bends["index"].to_list():
+            face, label = ("white", "turning points") if self.wanders else (ESTIMATE, "bends")
+            ax.plot(places[rows], self.fitted[rows], "o", color=ESTIMATE, mfc=face, label=label)
+        ax.legend(fontsize="small")
+        label_time(ax, observed)
+        return ax
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -139,9 +167,7 @@ class ScaleChangePoints(ChangePoints):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series, its spread as a band around its level, and each change with its
         interval."""
-        from .plots import plot_change_points
-
-        return plot_change_points(self, ax)
+        return super().plot(ax)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -165,6 +191,7 @@ class JointChangePoints(ChangePoints):
     """What was searched: "level" or "scale"."""
 
     _title = "Changes in several columns"
+    _echoes = "method", "alpha", "min_size", "confidence_level", "of"
 
     def _summary(self) -> list[tuple[str, str]]:
         return [*([("of", "the spread")] if self.of == "scale" else []), *super()._summary()]
@@ -174,6 +201,14 @@ class JointChangePoints(ChangePoints):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a panel for each column, with its fit and the changes. Returns the first."""
-        from .plots import plot_columns
+        return plot_columns(self._observed, self.shifts, self.fitted, ax, self.changes)
 
-        return plot_columns(self, ax, self.changes)
+
+def _plot_title(found: ChangePoints) -> str:
+    is_steady = not (found.has_trend or found.wanders)
+    title = counted(len(found.indices), "change" if is_steady else "abrupt change") + " in level"
+    if len(found.bends):
+        title += f", {counted(len(found.bends), 'bend')}"
+    if found.wanders:
+        return title + "; the series wanders"
+    return title + (", beside a trend" if found.has_trend and not len(found.bends) else "")

@@ -3,11 +3,24 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 import polars as pl
 
 from .. import _arguments as check
+from .. import _core
+from .._analysis import Analysis
+from .._input import build_batch
 from .._input.numbers import Floats
+from .._plots import (
+    ESTIMATE,
+    PROCESS,
+    add_panel_below,
+    axes,
+    draw_series,
+    label_time,
+)
 from .._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
+from .plots import draw_spread, plot_columns
 from .tables import SHIFTS, moved_text
 
 if TYPE_CHECKING:
@@ -66,9 +79,38 @@ class ShiftTest(Result):
     def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
         """Draw the series with its two levels and, below, the test process against its critical
         value at the level `alpha`. Returns the axes of the series."""
-        from .plots import plot_shift_test
+        observed = self._observed
+        assert observed is not None
+        analysis = Analysis("shift_trace", type(self), dict(observed.extras), uses_clock=True)
+        request = analysis.request(
+            build_batch([observed.values], observed.times), None, detailed=True
+        )
+        trace = _core.shift_trace(request, analysis.options, check.number("alpha", alpha))
+        splits, heights, critical, level, season, (fitted, spread) = trace
+        ax = axes(ax, height=5.5)
+        places = draw_series(ax, observed, season)
+        if isinstance(self, ScaleShiftTest):
+            draw_spread(ax, places, np.array(fitted), np.array(spread))
+            ax.legend(fontsize="small")
+            ax.set_title(f"Likeliest ratio {self.ratio or 1:.3g}, p-value {p_text(self.p_value)}")
+        else:
+            index = len(places) - 1 if self.index is None else self.index
+            levels = [level, level, level + self.shift, level + self.shift]
+            ax.plot(
+                places[[0, index, index, -1]], levels, color=ESTIMATE, linewidth=2, label="levels"
+            )
+            ax.set_title(f"Likeliest shift {self.shift:+.4g}, p-value {p_text(self.p_value)}")
 
-        return plot_shift_test(self, ax, check.number("alpha", alpha))
+        below = add_panel_below(ax)
+        below.plot(places[splits], heights, color=PROCESS, label="test process")
+        below.axhline(
+            critical, color=ESTIMATE, linestyle="--", label=f"{100 * alpha:g}% critical value"
+        )
+        below.set_ylabel("statistic")
+        below.margins(x=0.01)
+        below.legend(fontsize="small")
+        label_time(below, observed)
+        return ax
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -128,6 +170,7 @@ class JointShiftTest(Result):
     """The cycles that were removed from any column."""
 
     _title = "Test for a shift in several columns"
+    _echoes = ("of",)
 
     def _summary(self) -> list[tuple[str, str]]:
         found = "none"
@@ -138,7 +181,7 @@ class JointShiftTest(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a panel for each column, with the likeliest shift. Returns the first."""
-        from .plots import plot_columns
-
         rows = self.shifts.select("index", index_low="index", index_high="index").unique()
-        return plot_columns(self, ax, rows, f"p-value {p_text(self.p_value)}")
+        return plot_columns(
+            self._observed, self.shifts, self.fitted, ax, rows, f"p-value {p_text(self.p_value)}"
+        )

@@ -42,5 +42,10 @@ fn the_public_api_is_the_pinned_one() {
     };
     let (lost, new) = (only_in(&pinned, &current), only_in(&current, &pinned));
     assert!(lost.is_empty(), "released items were changed or removed:{lost}\n");
-    assert!(new.is_empty(), "add these new items to public_api.txt:{new}\n");
+    if std::env::var_os("PIN").is_some() {
+        let lines: String = current.into_iter().map(|line| line + "\n").collect();
+        std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/public_api.txt"), lines).unwrap();
+    } else {
+        assert!(new.is_empty(), "`make pin` adds these new items to public_api.txt:{new}\n");
+    }
 }

@@ -8,13 +8,8 @@ use pyo3::prelude::*;
 use tailshift::{Error, Monitor, Record};
 
 use crate::clock::{Clock, ClockArgument};
+use crate::convert::{OrRaise, owned, parse};
 use crate::job::{Job, guarded};
-use crate::{OrRaise, parse};
-
-/// A copy of an array, which Python code cannot change while the workers read it.
-pub(crate) fn owned<T: numpy::Element + Copy>(array: &PyReadonlyArray1<'_, T>) -> Vec<T> {
-    array.as_array().to_vec()
-}
 
 /// The fields of `tailshift._analysis.Request`.
 #[derive(FromPyObject)]

@@ -6,8 +6,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use tailshift::{Calendar, Record, TimeUnit, Timestamps};
 
-use crate::batch::owned;
-use crate::parse;
+use crate::convert::{owned, parse};
 
 /// A `tailshift._input.times.Clock`.
 #[derive(FromPyObject)]

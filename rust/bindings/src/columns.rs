@@ -6,6 +6,8 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::Note;
 
+use crate::convert::message;
+
 pub(crate) struct Columns<'py, 'a, T> {
     dict: Bound<'py, PyDict>,
     rows: Vec<Option<&'a T>>,
@@ -22,7 +24,7 @@ macro_rules! fields {
 pub(crate) use fields;
 
 impl<'py, 'a, T> Columns<'py, 'a, T> {
-    /// Starts with the `error` column and the table of `notes`.
+    /// Starts with the columns `error` and `note_kinds`, and the table of `notes`.
     pub(crate) fn new(
         py: Python<'py>,
         outcomes: &'a [tailshift::Result<T>],
@@ -30,10 +32,12 @@ impl<'py, 'a, T> Columns<'py, 'a, T> {
     ) -> PyResult<Self> {
         let rows = outcomes.iter().map(|outcome| outcome.as_ref().ok()).collect();
         let columns = Self { dict: PyDict::new(py), rows };
-        let errors = outcomes.iter().map(|outcome| outcome.as_ref().err().map(ToString::to_string));
+        let errors = outcomes.iter().map(|outcome| outcome.as_ref().err().map(message));
         columns.dict.set_item("error", errors.collect::<Vec<_>>())?;
+        let kinds = |row| notes(row).iter().map(|note| note.kind.name()).collect::<Vec<_>>();
+        columns.add("note_kinds", |row| kinds(row).join(" "))?;
         let notes = columns.table("notes", notes)?;
-        fields!(notes; text = |note| note.text.as_str(), is_warning);
+        fields!(notes; text = |note| note.text.as_str(), kind = |note| note.kind.name(), is_warning);
         Ok(columns)
     }
 

@@ -9,9 +9,9 @@ use tailshift::extremes::{
 
 use crate::batch::Request;
 use crate::columns::{Columns, fields, keep_if};
+use crate::convert::{OrRaise, parse};
 use crate::job::Job;
 use crate::season::{CycleArgument, add_cycles, cycles};
-use crate::{OrRaise, parse};
 
 /// The name of the argument that gave a threshold, and its value.
 pub(crate) fn threshold((argument, value): (String, f64)) -> Threshold {

@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use pyo3::prelude::*;
 use tailshift::{Error, Monitor};
 
+use crate::convert::OrRaise;
+use crate::pool;
 use crate::shutdown::unless_exiting;
-use crate::{OrRaise, pool};
 
 const POLL: Duration = Duration::from_millis(50);
 

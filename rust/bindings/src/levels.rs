@@ -6,10 +6,10 @@ use tailshift::extremes::{self, LevelOptions};
 
 use crate::batch::Request;
 use crate::columns::{Columns, fields, keep_if};
+use crate::convert::{OrRaise, parse};
 use crate::extremes::{separation, threshold};
 use crate::job::Job;
 use crate::season::{CycleArgument, add_cycles, cycles};
-use crate::{OrRaise, parse};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]

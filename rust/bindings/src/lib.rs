@@ -5,6 +5,7 @@ mod allocator;
 mod batch;
 mod clock;
 mod columns;
+mod convert;
 mod extremes;
 mod grouping;
 mod job;
@@ -19,41 +20,6 @@ mod simulate;
 mod statistic;
 
 use pyo3::prelude::*;
-
-pyo3::import_exception!(tailshift._errors, TailshiftError);
-
-/// Turns the crate's errors into `TailshiftError`.
-trait OrRaise<T> {
-    fn or_raise(self) -> PyResult<T>;
-}
-
-impl<T> OrRaise<T> for tailshift::Result<T> {
-    fn or_raise(self) -> PyResult<T> {
-        self.map_err(|error| TailshiftError::new_err(error.to_string()))
-    }
-}
-
-/// Reads one of the crate's named choices.
-fn parse<T: std::str::FromStr<Err = tailshift::Error>>(name: &str) -> PyResult<T> {
-    name.parse().or_raise()
-}
-
-/// An option that is a count or the name of a rule for it.
-#[derive(FromPyObject)]
-enum CountOrRule {
-    Count(usize),
-    Rule(String),
-}
-
-impl CountOrRule {
-    /// The error for a rule that is not among `known`.
-    fn unknown(option: &'static str, rule: &str, known: &str) -> PyErr {
-        let remedy = format!("pass a whole number, or one of {known}");
-        TailshiftError::new_err(
-            tailshift::Error::option(option, format!("'{rule}'"), remedy).to_string(),
-        )
-    }
-}
 
 #[pymodule]
 mod _core {

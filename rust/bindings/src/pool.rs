@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::TailshiftError;
+use crate::convert::TailshiftError;
 
 /// Only locked while attached to Python, so that a fork cannot find it locked.
 static STATE: Mutex<State> = Mutex::new(State { threads: None, pool: None });

@@ -8,10 +8,10 @@ use tailshift::resample::{
 
 use crate::batch::Request;
 use crate::columns::{Columns, fields, keep_if};
+use crate::convert::{CountOrRule, OrRaise, parse};
 use crate::grouping::Grouping;
 use crate::job::Job;
 use crate::statistic::{Several, Specification};
-use crate::{CountOrRule, OrRaise, parse};
 
 fn size(given: Option<CountOrRule>) -> PyResult<Size> {
     match given {

@@ -3,8 +3,8 @@
 use pyo3::prelude::*;
 use tailshift::{Cycle, Cycles, Span};
 
-use crate::OrRaise;
 use crate::columns::{Columns, fields};
+use crate::convert::OrRaise;
 
 #[derive(FromPyObject)]
 pub(crate) enum CycleArgument {

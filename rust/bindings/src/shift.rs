@@ -6,13 +6,13 @@ use pyo3::types::PyDict;
 use tailshift::shift::{
     self, BlockRule, ChangeOptions, MinShift, PairKernel, Ratio, ShiftOptions, UQuantileOptions,
 };
-use tailshift::{Note, Record};
+use tailshift::{Note, NoteKind, Record};
 
-use crate::batch::{Request, Series, owned};
+use crate::batch::{Request, Series};
 use crate::columns::{Columns, fields, keep_if};
+use crate::convert::{CountOrRule, OrRaise, owned, parse};
 use crate::job::Job;
 use crate::season::{CycleArgument, add_cycles, cycles};
-use crate::{CountOrRule, OrRaise, parse};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -53,7 +53,7 @@ pub(crate) fn timed<'a>(series: &Series<'a>) -> (Record<'a>, Option<Note>) {
     // Times can give an order and no distances, as 20230230 does in a calendar of 360 days.
     if series.record().check_times().is_err() {
         let text = "The times are infinite or not real dates, so only their order was used.";
-        return (series.values().into(), Some(Note::info(text)));
+        return (series.values().into(), Some(NoteKind::OrderOnly.info(text)));
     }
     (series.record(), None)
 }

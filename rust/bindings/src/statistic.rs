@@ -8,8 +8,8 @@ use tailshift::resample::{
     Builtin, Data, Difference, KolmogorovSmirnov, Resamples, Statistic, Statistics,
 };
 
-use crate::OrRaise;
-use crate::batch::{Series, owned};
+use crate::batch::Series;
+use crate::convert::{OrRaise, owned};
 use crate::grouping::Grouping;
 use crate::job::{Caller, Job};
 

@@ -6,6 +6,9 @@ use std::fmt::Display;
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Why an analysis gave no answer.
+///
+/// The `validate` method of each options struct finds the errors that no series could avoid. Any
+/// other error but [`Cancelled`](Self::Cancelled) concerns one series, and a batch can go on.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -61,6 +64,25 @@ impl Error {
     /// An [`Error::InvalidOption`].
     pub fn option(name: &'static str, value: impl Display, remedy: impl Into<String>) -> Self {
         Self::InvalidOption { name, value: value.to_string(), remedy: remedy.into() }
+    }
+
+    /// For an [`Error::InvalidOption`], the field of the options, or the argument, to change. It
+    /// differs from `name` where that is a variant of the field, as `k` is of `threshold`.
+    ///
+    /// ```
+    /// use tailshift::extremes::{DeclusterOptions, Threshold};
+    ///
+    /// let options = DeclusterOptions::default().threshold(Threshold::Quantile(2.0));
+    /// assert_eq!(options.validate().unwrap_err().field(), Some("threshold"));
+    /// assert_eq!(tailshift::Error::Empty.field(), None);
+    /// ```
+    pub fn field(&self) -> Option<&'static str> {
+        let Self::InvalidOption { name, .. } = self else { return None };
+        Some(match *name {
+            "k" | "quantile" => "threshold",
+            "return_period" => "return_periods",
+            name => name,
+        })
     }
 }
 

@@ -1,6 +1,10 @@
 #![doc = include_str!("../README.md")]
 #![deny(missing_docs)]
 
+#[cfg(feature = "serde")]
+#[macro_use(apply)]
+extern crate macro_rules_attribute;
+
 pub mod batch;
 pub mod extremes;
 pub mod limits;
@@ -10,6 +14,7 @@ pub mod shift;
 pub mod simulate;
 
 mod banded;
+mod display;
 mod distributions;
 mod error;
 mod hardware;
@@ -21,6 +26,8 @@ mod pairs;
 mod ranks;
 mod rng;
 mod series;
+#[cfg(feature = "serde")]
+mod storage;
 mod summary;
 #[cfg(test)]
 mod testing;
@@ -28,7 +35,7 @@ mod tuning;
 
 pub use error::{Error, Result};
 pub use monitor::Monitor;
-pub use note::Note;
+pub use note::{Note, NoteKind};
 pub use options::{Alternative, Setting};
 pub use rng::Stream;
 pub use series::{Calendar, Cycle, Cycles, Record, Span, TimeUnit, Timestamps, missing_code};

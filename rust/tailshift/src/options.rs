@@ -22,14 +22,19 @@ impl<T> Setting<Option<T>> for T {
 /// Declares an option struct with its defaults, a `monitor`, and a builder method per field.
 macro_rules! options {
     ($(#[$doc:meta])* $name:ident {
-        $($(#[$field_doc:meta])* $field:ident: $type:ty = $default:expr,)*
+        $($(#[doc = $field_doc:literal])* $(#[serde $stored:tt])? $field:ident: $type:ty = $default:expr,)*
     }) => {
         $(#[$doc])*
         #[derive(Debug, Clone)]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+        #[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
         #[non_exhaustive]
         pub struct $name {
-            $($(#[$field_doc])* pub $field: $type,)*
-            /// Cancels the call, and shows its progress.
+            $($(#[doc = $field_doc])*
+            $(#[cfg_attr(feature = "serde", serde $stored)])?
+            pub $field: $type,)*
+            /// Cancels the call, and shows its progress. It is neither compared nor stored.
+            #[cfg_attr(feature = "serde", serde(skip))]
             pub monitor: $crate::Monitor,
         }
 
@@ -39,8 +44,14 @@ macro_rules! options {
             }
         }
 
+        impl PartialEq for $name {
+            fn eq(&self, other: &Self) -> bool {
+                $(self.$field == other.$field)&&*
+            }
+        }
+
         impl $name {
-            $($(#[$field_doc])*
+            $($(#[doc = $field_doc])*
             #[must_use]
             pub fn $field(mut self, value: impl $crate::Setting<$type>) -> Self {
                 self.$field = value.into_setting();
@@ -64,13 +75,17 @@ macro_rules! choices {
     }) => {
         $(#[$doc])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$variant_doc])* $variant,)*
+            $($(#[$variant_doc])* #[cfg_attr(feature = "serde", serde(rename = $text))] $variant,)*
         }
 
         impl $name {
-            /// The name that `parse` reads.
+            /// Every variant.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name. `Display` puts it in single quotes, and `parse` reads both forms.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $text,)* }
             }
@@ -86,7 +101,7 @@ macro_rules! choices {
             type Err = $crate::Error;
 
             fn from_str(text: &str) -> $crate::Result<Self> {
-                match text {
+                match $crate::options::unquoted(text) {
                     $($text => Ok(Self::$variant),)*
                     _ => Err($crate::Error::option(
                         $option,
@@ -100,6 +115,11 @@ macro_rules! choices {
 }
 
 pub(crate) use {choices, options};
+
+/// `text` without the single quotes around it, if it has them.
+pub(crate) fn unquoted(text: &str) -> &str {
+    text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text)
+}
 
 choices! {
     /// The direction that a test looks for. For an interval, `Greater` gives a lower limit only

@@ -9,7 +9,7 @@ use crate::series::season::{Season, Unremoved};
 use crate::series::timeline::Logging;
 use crate::series::{Present, Record, count_present, missing_code_warning};
 use crate::summary::{median, quantile};
-use crate::{Cycle, Cycles, Error, Monitor, Note, Result};
+use crate::{Cycle, Cycles, Error, Monitor, Note, NoteKind, Result};
 
 choices! {
     /// Which extremes are studied.
@@ -22,6 +22,7 @@ choices! {
 }
 
 /// The level beyond which a value is extreme.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Threshold {
@@ -71,13 +72,13 @@ impl Prepared {
         let mut series = Self::uncut(record, tail, cycles, needed, monitor)?;
         let (gaps, pieces) = (series.inserted.len(), series.pieces.len());
         if gaps > 0 {
-            series.notes.push(Note::info(format!(
-                "The times have {} gap(s), which no cluster crosses.",
-                gaps
-            )));
+            series.notes.push(
+                NoteKind::Gaps
+                    .info(format!("The times have {} gap(s), which no cluster crosses.", gaps)),
+            );
         }
         if pieces > gaps + 1 {
-            series.notes.push(Note::info(format!(
+            series.notes.push(NoteKind::Gaps.info(format!(
                 "Missing values cut the series into {} pieces, and no cluster crosses a cut.",
                 pieces
             )));
@@ -261,7 +262,7 @@ impl Exceedances<'_> {
     /// The warning for a threshold on the wrong side of the data.
     pub(super) fn side_warning(&self) -> Option<Note> {
         (self.share() > 0.75 && self.series.n >= 50).then(|| {
-            Note::warning(format!(
+            NoteKind::ThresholdNotExtreme.warning(format!(
                 "{:.0}% of the values lie {} the threshold {}, so they are not extremes. Check \
                  tail= and the threshold's sign.",
                 100.0 * self.share(),

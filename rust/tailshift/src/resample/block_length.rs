@@ -4,18 +4,18 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::data::Data;
-use super::design::{Design, Sample};
+use super::design::Design;
 use super::draw::scheme::{Plan, Scheme};
-use super::engine::Draws;
 use super::hall_horowitz_jing::BlockSearch;
 use super::politis_white;
+use super::sample::{Draws, Sample};
 use super::statistic::Statistic;
 use crate::error::{refuse_unused, require, require_between};
 use crate::limits::{MAX_LENGTH, MAX_RESAMPLES, require_feasible};
 use crate::options::{choices, options};
 use crate::rng::derive;
 use crate::summary::{mean, root_mean_square};
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 const SUBSAMPLES: usize = 100;
 const LEAST_LENGTH: usize = 16;
@@ -89,6 +89,7 @@ impl BlockOptions {
 }
 
 /// The result of [`block_length`].
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct BlockLength {
@@ -136,7 +137,9 @@ pub fn block_length<'a>(
         notes: design.notes.clone(),
     };
     if design.is_constant() {
-        chosen.notes.push(Note::info("The series is constant, so any block length serves."));
+        chosen
+            .notes
+            .push(NoteKind::Constant.info("The series is constant, so any block length serves."));
     } else if options.method == BlockMethod::HallHorowitzJing {
         if n < LEAST_LENGTH {
             return Err(Error::TooShort { n, needed: LEAST_LENGTH });

@@ -7,17 +7,18 @@ use super::layout::Layout;
 use super::options::{BootstrapOptions, Interval};
 use super::plan::plan;
 use super::statistic::Statistic;
-use crate::{Note, Result};
+use crate::{Note, NoteKind, Result};
 
 /// The result of [`bootstrap`]. For two samples, the sizes and block length are the second's.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Bootstrap {
     /// The statistic on the data.
     pub estimate: f64,
-    /// The lower limit; minus infinity for [`Alternative::Less`].
+    /// The lower limit; minus infinity for [`Less`](crate::Alternative::Less).
     pub low: f64,
-    /// The upper limit; infinity for [`Alternative::Greater`].
+    /// The upper limit; infinity for [`Greater`](crate::Alternative::Greater).
     pub high: f64,
     /// The standard deviation of the resampled statistic, scaled to the whole sample.
     pub standard_error: f64,
@@ -105,7 +106,7 @@ pub(super) fn summarise(
             Some(_) => "more rows in each stratum, or more clusters",
             None => "smaller resamples (scheme='subsample'), or longer blocks",
         };
-        resampled.notes.push(Note::warning(format!(
+        resampled.notes.push(NoteKind::Biased.warning(format!(
             "The resamples are biased by more than their spread, so the interval is doubtful. The \
              statistic may need {remedy}."
         )));

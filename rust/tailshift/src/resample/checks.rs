@@ -8,7 +8,7 @@ use super::statistic::{Shape, Statistic};
 use crate::error::require;
 use crate::series::{Present, count_present};
 use crate::summary::{autocorrelation, centred};
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 pub(super) fn require_columns(statistic: &dyn Statistic, count: usize) -> Result<()> {
     let needed = statistic.columns().unwrap_or(count.max(1));
@@ -28,7 +28,7 @@ pub(super) fn complete(columns: &[&[f64]]) -> Result<Vec<u32>> {
         if column.len() != n {
             return Err(Error::Unsuitable(format!(
                 "the columns have {n} and {} rows, so they cannot be paired; to bootstrap \
-                 independent samples, pass paired=False",
+                 independent samples, pass Data::Independent",
                 column.len()
             )));
         }
@@ -72,7 +72,7 @@ pub(super) fn dependence_warning(
         return Ok(None);
     }
     Ok(dependence(columns, statistic).map(|(what, rho)| {
-        Note::warning(format!(
+        NoteKind::Autocorrelated.warning(format!(
             "{what} autocorrelated ({rho:.2} at lag 1), which scheme={scheme} ignores. \
              If the rows are in time order, use {remedy}."
         ))

@@ -1,179 +1,17 @@
 //! The data of a call, checked and cut into independent samples, each with its plan.
 
-use std::borrow::Cow;
-use std::sync::Arc;
-
 use super::checks::{complete_rows, dependence_warning, require_columns};
 use super::data::Data;
 use super::draw::scheme::{Plan, Scheme};
-use super::engine::Shared;
-use super::statistic::{Resamples, Statistic};
+use super::sample::{Draws, Sample};
+use super::sizes::{Rate, Size};
+use super::statistic::Statistic;
 use super::tuning;
-use crate::error::{require, require_between};
-use crate::limits::MAX_LENGTH;
+use crate::error::require;
 use crate::rng::derive;
 use crate::series::missing_code_warning;
 use crate::summary::is_constant;
 use crate::{Error, Monitor, Note, Result};
-
-/// The size of resamples that are smaller than the sample.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Size {
-    /// A power of n that suits the scheme.
-    Rule,
-    /// This many rows.
-    Given(usize),
-    /// The size at which the law of the root changes least (Bickel and Sakov).
-    BickelSakov,
-    /// For a test, the size whose rejections under a resampled null come nearest to 5%.
-    Calibrated,
-}
-
-/// The power of n at which the estimate converges.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub enum Rate {
-    /// This power: 1/2 for most statistics, 1 for an extreme.
-    Given(f64),
-    /// From how the spread of the statistic falls with the size of the resamples.
-    Estimated,
-}
-
-impl Size {
-    pub(crate) fn validate(self) -> Result<()> {
-        if let Self::Given(size) = self {
-            require_between("size", size, 1, MAX_LENGTH)
-        } else {
-            Ok(())
-        }
-    }
-
-    pub(crate) fn label(self) -> Option<String> {
-        match self {
-            Self::Rule => None,
-            Self::Given(size) => Some(size.to_string()),
-            Self::BickelSakov => Some("'bickel_sakov'".into()),
-            Self::Calibrated => Some("'calibrate'".into()),
-        }
-    }
-}
-
-impl Rate {
-    pub(crate) fn validate(self) -> Result<()> {
-        match self {
-            Self::Given(rate) => require(
-                rate > 0.0 && rate <= 5.0,
-                "rate",
-                rate,
-                "it must lie above 0 and be at most 5",
-            ),
-            Self::Estimated => Ok(()),
-        }
-    }
-
-    pub(crate) fn label(self) -> Option<String> {
-        match self {
-            Self::Given(0.5) => None,
-            Self::Given(rate) => Some(rate.to_string()),
-            Self::Estimated => Some("'estimate'".into()),
-        }
-    }
-}
-
-/// One independent sample, with the statistic on it and the way it is resampled.
-#[derive(Clone)]
-pub(crate) struct Sample<'a> {
-    pub values: Vec<Cow<'a, [f64]>>,
-    pub statistic: &'a dyn Statistic,
-    pub estimate: f64,
-    /// -1 for the first of two samples, and otherwise 1.
-    pub sign: f64,
-    pub plan: Plan,
-    pub rate: f64,
-    pub seed: u64,
-    pub monitor: Monitor,
-    /// If its one column holds several independent samples: which each row is in, and their number.
-    pub apart: Option<(Arc<[u8]>, usize)>,
-    /// The values that the statistic gives for each resample.
-    pub width: usize,
-    /// If the statistic is one of several that are computed together: those, and its number.
-    pub part_of: Option<(&'a Shared<'a>, usize)>,
-}
-
-impl<'a> Sample<'a> {
-    /// With the plan of the ordinary bootstrap. The estimate may be NaN.
-    pub(crate) fn new(
-        values: Vec<Cow<'a, [f64]>>,
-        statistic: &'a dyn Statistic,
-        seed: u64,
-        monitor: Monitor,
-    ) -> Result<Self> {
-        let mut sample = Self::without_estimate(values, statistic, seed, monitor);
-        sample.estimate = sample.evaluate(&Resamples::whole(sample.len()))?[0];
-        Ok(sample)
-    }
-
-    pub(crate) fn without_estimate(
-        values: Vec<Cow<'a, [f64]>>,
-        statistic: &'a dyn Statistic,
-        seed: u64,
-        monitor: Monitor,
-    ) -> Self {
-        let n = values[0].len();
-        let plan = Plan::new(Scheme::Iid, n, n, 1.0);
-        Self {
-            values,
-            statistic,
-            estimate: f64::NAN,
-            sign: 1.0,
-            plan,
-            rate: 0.5,
-            seed,
-            monitor,
-            apart: None,
-            width: 1,
-            part_of: None,
-        }
-    }
-
-    pub(crate) fn require_estimate(&self) -> Result<()> {
-        if self.estimate.is_finite() {
-            return Ok(());
-        }
-        Err(Error::Unsuitable(format!(
-            "the statistic is {} on the data, so there is nothing to resample; a constant \
-             column, a zero denominator or an overflow can cause that",
-            self.estimate
-        )))
-    }
-
-    /// Each row's influence, if the statistic has a formula for it.
-    pub(crate) fn influence(&self) -> Option<Vec<f64>> {
-        self.apart.is_none().then(|| self.statistic.influence(&self.columns()))?
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.values[0].len()
-    }
-
-    pub(crate) fn columns(&self) -> Vec<&[f64]> {
-        self.values.iter().map(AsRef::as_ref).collect()
-    }
-
-    /// The same sample under another plan, without progress reports.
-    pub(crate) fn replanned(&self, plan: Plan) -> Sample<'_> {
-        let values = self.columns().into_iter().map(Cow::Borrowed).collect();
-        Sample {
-            values,
-            plan,
-            monitor: self.monitor.quiet(),
-            apart: self.apart.clone(),
-            part_of: None,
-            ..*self
-        }
-    }
-}
 
 pub(crate) struct Design<'a> {
     pub samples: Vec<Sample<'a>>,
@@ -271,5 +109,24 @@ impl<'a> Design<'a> {
             }
         }
         Ok(())
+    }
+
+    /// All resamples if they number at most `wanted`, and otherwise that many at random.
+    pub(crate) fn draws(&self, wanted: usize) -> Draws {
+        match &self.samples[..] {
+            [only] => only.plan.count(wanted).map(|count| Draws { count, is_exhaustive: true }),
+            _ => None,
+        }
+        .unwrap_or(Draws::random(wanted))
+    }
+
+    /// For each resample, the signed sum of what `parts` has for each sample.
+    pub(crate) fn combine<T: AsRef<[f64]>>(&self, parts: impl IntoIterator<Item = T>) -> Vec<f64> {
+        let mut sums = Vec::new();
+        for (sample, part) in self.samples.iter().zip(parts) {
+            sums.resize(part.as_ref().len(), 0.0);
+            sums.iter_mut().zip(part.as_ref()).for_each(|(sum, value)| *sum += sample.sign * value);
+        }
+        sums
     }
 }

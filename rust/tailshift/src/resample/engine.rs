@@ -1,79 +1,15 @@
 //! Draws resamples in parallel and evaluates the statistic on them, in batches of bounded size.
 
-use std::ops::Range;
-use std::sync::OnceLock;
-
-use rayon::prelude::*;
-
-use super::design::{Design, Sample};
 use super::draw::scheme::{Marks, Scheme};
 use super::draw::shortcuts;
+use super::parallel::{BATCH, in_parallel};
+use super::sample::{Draws, Pass, Replicates, Sample};
 use super::statistic::Resamples;
-use super::statistic::several::{Picked, require_width};
 use crate::limits::require_feasible;
 use crate::rng::stream;
-use crate::{Error, Monitor, Note, Result};
-
-/// The rows, over all columns, at which a batch is evaluated. It fits the processor's cache.
-const BATCH: usize = 1 << 15;
-
-/// The statistic on each resample, and the number of rows behind it.
-#[derive(Default)]
-pub(crate) struct Replicates {
-    pub values: Vec<f64>,
-    /// Empty where all have the plan's size.
-    pub sizes: Vec<u32>,
-}
-
-/// A set of resamples that is the same for every statistic of a sample.
-#[derive(Clone, Copy)]
-pub(crate) enum Pass {
-    Resamples,
-    Jackknife,
-    Stretches,
-}
-
-/// Statistics that are computed together, and their values in each [`Pass`] so far.
-pub(crate) struct Shared<'a> {
-    pub statistic: Picked<'a>,
-    pub width: usize,
-    pub passes: [OnceLock<Result<Replicates>>; 3],
-}
-
-/// Maps `0..count`, in ranges of about `steps` units of work a piece, and joins the results in order.
-pub(crate) fn in_parallel<T: Send>(
-    count: usize,
-    steps: usize,
-    monitor: &Monitor,
-    work: impl Fn(Range<usize>) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    let chunk = (BATCH / steps.max(1)).max(1);
-    monitor.announce(count);
-    let task = |number: usize| {
-        monitor.check()?;
-        let range = number * chunk..count.min((number + 1) * chunk);
-        let done = work(range.clone());
-        monitor.advance(range.len());
-        done
-    };
-    (0..count.div_ceil(chunk)).into_par_iter().map(task).collect()
-}
+use crate::{Error, Note, NoteKind, Result};
 
 impl Sample<'_> {
-    pub(crate) fn evaluate(&self, resamples: &Resamples) -> Result<Vec<f64>> {
-        let values = self.evaluate_any_width(resamples)?;
-        require_width(&values, resamples, self.width).map(|()| values)
-    }
-
-    pub(crate) fn evaluate_any_width(&self, resamples: &Resamples) -> Result<Vec<f64>> {
-        match &self.apart {
-            Some((sample_of, count)) => {
-                self.statistic.evaluate_apart(&self.values[0], &resamples.split(sample_of, *count))
-            }
-            None => self.statistic.evaluate_many(&self.columns(), resamples),
-        }
-    }
-
     fn check_custom(&self, rows: &[u32]) -> Result<()> {
         if self.plan.custom.is_some()
             && (rows.is_empty() || rows.iter().any(|&row| row as usize >= self.len()))
@@ -237,40 +173,6 @@ impl<'a> Queue<'a> {
     }
 }
 
-/// How many resamples are taken, and whether they are all that there are.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Draws {
-    pub count: usize,
-    pub is_exhaustive: bool,
-}
-
-impl Draws {
-    pub(crate) fn random(count: usize) -> Self {
-        Self { count, is_exhaustive: false }
-    }
-}
-
-impl Design<'_> {
-    /// All resamples if they number at most `wanted`, and otherwise that many at random.
-    pub(crate) fn draws(&self, wanted: usize) -> Draws {
-        match &self.samples[..] {
-            [only] => only.plan.count(wanted).map(|count| Draws { count, is_exhaustive: true }),
-            _ => None,
-        }
-        .unwrap_or(Draws::random(wanted))
-    }
-
-    /// For each resample, the signed sum of what `parts` has for each sample.
-    pub(crate) fn combine<T: AsRef<[f64]>>(&self, parts: impl IntoIterator<Item = T>) -> Vec<f64> {
-        let mut sums = Vec::new();
-        for (sample, part) in self.samples.iter().zip(parts) {
-            sums.resize(part.as_ref().len(), 0.0);
-            sums.iter_mut().zip(part.as_ref()).for_each(|(sum, value)| *sum += sample.sign * value);
-        }
-        sums
-    }
-}
-
 /// A note on the resamples with a statistic that is not finite, or an error if most are such.
 pub(crate) fn note_undefined(values: &[f64]) -> Result<Option<Note>> {
     let (undefined, count) =
@@ -281,9 +183,11 @@ pub(crate) fn note_undefined(values: &[f64]) -> Result<Option<Note>> {
         _ if 2 * undefined > count => {
             Err(Error::Unsuitable(format!("the {text}; it needs more rows in each")))
         }
-        _ if 20 * undefined > count => {
-            Ok(Some(Note::warning(format!("The {text}, which were left out."))))
+        _ if 20 * undefined > count => Ok(Some(
+            NoteKind::UndefinedResamples.warning(format!("The {text}, which were left out.")),
+        )),
+        _ => {
+            Ok(Some(NoteKind::UndefinedResamples.info(format!("The {text}, which were left out."))))
         }
-        _ => Ok(Some(Note::info(format!("The {text}, which were left out.")))),
     }
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::engine::in_parallel;
+use super::parallel::in_parallel;
 use crate::summary::{first_max, mean, root_mean_square};
 use crate::{Error, Monitor, Result};
 

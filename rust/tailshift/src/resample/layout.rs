@@ -6,18 +6,19 @@ use std::sync::Arc;
 
 use super::checks::{complete, dependence_warning, gather, keeps_order, require_columns};
 use super::data::Data;
-use super::design::{Design, Sample};
+use super::design::Design;
 use super::draw::arrange::{Arranged, Rows};
 use super::draw::scheme::{Apart, Plan, Scheme};
 use super::options::BootstrapOptions;
 use super::plan::full_size;
+use super::sample::Sample;
 use super::statistic::builtin::Builtin;
 use super::statistic::{Resamples, Statistic};
 use crate::error::{require, require_between};
 use crate::limits::MAX_LENGTH;
 use crate::rng::derive;
 use crate::series::{Present, missing_code_warning};
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// Each has a bit in a word.
 const MOST_SAMPLES: usize = 64;
@@ -196,14 +197,14 @@ fn check_groups(arranged: &Arranged) -> Result<Vec<Note>> {
         )));
     }
     let lonely = (single > 0).then(|| {
-        Note::warning(format!(
+        NoteKind::FewUnits.warning(format!(
             "{single} of {} strata have a single {unit}, whose variance cannot be seen, so the \
              interval is too narrow. Merge them with similar ones.",
             strata.len()
         ))
     });
     let nested = arranged.repeats_clusters.then(|| {
-        Note::info(
+        NoteKind::NestedClusters.info(
             "A cluster's label that occurs in several strata counts as a different cluster in each. \
              If they are the same, leave out strata=.",
         )

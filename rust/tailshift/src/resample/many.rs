@@ -7,12 +7,13 @@ use super::data::Data;
 use super::design::Design;
 use super::draw::scheme::Plan;
 use super::draw::shortcuts;
-use super::engine::{Replicates, Shared, note_undefined};
+use super::engine::note_undefined;
 use super::interval::joint::{allowance_for_blocks, each_miss};
 use super::interval::limits::Resampled;
 use super::layout::Layout;
 use super::options::{BootstrapOptions, Interval};
 use super::plan::plan;
+use super::sample::{Replicates, Shared};
 use super::statistic::several::{Picked, Statistics};
 use super::statistic::{Resamples, Statistic};
 use crate::error::{require, require_between};
@@ -25,6 +26,7 @@ const MOST_STATISTICS: usize = 2000;
 const MOST_VALUES: usize = 100_000_000;
 
 /// One of several statistics.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -40,6 +42,7 @@ pub struct Estimate {
 }
 
 /// The result of [`bootstrap_many`].
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct BootstrapMany {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::design::{Rate, Size};
 use super::draw::scheme::{Resampler, Scheme};
+use super::sizes::{Rate, Size};
 use crate::error::{refuse_unused, require, require_between, require_probability};
 use crate::limits::{MAX_LENGTH, MAX_RESAMPLES};
 use crate::options::{choices, options};
@@ -43,6 +43,7 @@ options! {
         /// How rows are drawn.
         scheme: Scheme = Scheme::Iid,
         /// Another way to draw them, in place of `scheme`.
+        #[serde(with = "crate::storage::only_none")]
         resampler: Option<Arc<dyn Resampler>> = None,
         /// The kind of interval.
         interval: Interval = Interval::Auto,

@@ -1,14 +1,16 @@
 //! The block lengths and the sizes with which a bootstrap draws.
 
-use super::design::{Design, Rate, Sample};
+use super::design::Design;
 use super::draw::scheme::{Plan, Scheme};
 use super::interval::nested::Inner;
 use super::options::{BootstrapOptions, Interval};
 use super::politis_white;
+use super::sample::Sample;
+use super::sizes::Rate;
 use super::statistic::Shape;
 use crate::error::{refuse_unused, require, require_between};
 use crate::limits::require_feasible;
-use crate::{Note, Result};
+use crate::{Note, NoteKind, Result};
 
 /// Gives each sample the plan that `options` ask for, unless the arrangement of its rows has.
 pub(super) fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Result<()> {
@@ -18,7 +20,7 @@ pub(super) fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Resul
         && !design.is_constant()
         && (!scheme.is_reduced() || options.rate == Rate::Given(0.5))
     {
-        design.notes.push(Note::warning(
+        design.notes.push(NoteKind::ExtremeStatistic.warning(
             "A minimum or maximum needs smaller resamples and its own rate, or the interval is \
              not valid. Use scheme='m_out_of_n' with rate=1 for a sharp end, or rate='estimate'.",
         ));
@@ -65,7 +67,7 @@ fn too_far_out(sample: &Sample<'_>, options: &BootstrapOptions) -> Option<Note> 
     let beyond = p.max(1.0 - p).powf(sample.len() as f64);
     (p > 0.0 && p < 1.0 && beyond > 1.0 - options.confidence_level).then(|| {
         let digits = (-(100.0 * beyond).log10()).ceil().max(0.0) as usize;
-        Note::warning(format!(
+        NoteKind::ExtremeStatistic.warning(format!(
             "With {} values there is a {:.digits$}% chance that the true quantile lies beyond them all, \
              so the interval is too narrow. It takes more data, or a model of the tail.",
             sample.len(),

@@ -4,8 +4,8 @@
 //! With autocovariances R and a flat-top window w, G = 2 Σ w(k) k R(k) and g = R(0) + 2 Σ w(k) R(k).
 //! The stationary bootstrap's length is (n G² / g²)^(1/3).
 
-use super::design::Sample;
 use super::draw::scheme::Scheme;
+use super::sample::Sample;
 use super::statistic::Shape;
 use super::statistic::influence;
 use crate::summary::{autocorrelation, autocorrelations, centred};

@@ -1,8 +1,8 @@
 //! The bootstrap of a model that is costly to fit, and from which many numbers are read.
 
 use super::draw::scheme::{Marks, Plan, Scheme};
-use super::engine::in_parallel;
 use super::interval::law::Law;
+use super::parallel::in_parallel;
 use super::statistic::influence::skewness_acceleration;
 use crate::rng::stream;
 use crate::{Monitor, Result};
@@ -11,6 +11,7 @@ use crate::{Monitor, Result};
 const GROUPS: usize = 100;
 
 /// The model on each resample of independent units, and without each group of them.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Refits<T> {
     /// Without those to which no model could be fitted.

@@ -6,10 +6,13 @@
 use std::borrow::Cow;
 
 use super::data::Data;
-use super::design::{Design, Rate, Sample, Size};
+use super::design::Design;
 use super::draw::scheme::{Marks, Plan, Scheme};
-use super::engine::{Draws, in_parallel, note_undefined};
+use super::engine::note_undefined;
+use super::parallel::in_parallel;
 use super::politis_white;
+use super::sample::{Draws, Sample};
+use super::sizes::{Rate, Size};
 use super::statistic::Statistic;
 use super::tuning::size_grid;
 use crate::error::{require, require_between};
@@ -17,7 +20,7 @@ use crate::limits::MAX_RESAMPLES;
 use crate::options::{choices, options};
 use crate::rng::{derive, stream};
 use crate::summary::first_max;
-use crate::{Alternative, Error, Note, Result};
+use crate::{Alternative, Error, Note, NoteKind, Result};
 
 /// Calibration tests this many resampled data sets, each with 199 resamples, at this level.
 const CALIBRATION: (usize, f64) = (1000, 0.05);
@@ -74,6 +77,7 @@ impl SubsampleOptions {
 }
 
 /// The result of [`subsample_test`].
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct SubsampleTest {
@@ -144,15 +148,15 @@ pub fn subsample_test<'a>(
     let (distance, mut roots) = roots(&design, draws, options.null, options)?;
     let mut notes = design.notes.clone();
     notes.extend(note_undefined(&roots)?);
-    notes.extend(
-        draws
-            .is_exhaustive
-            .then(|| Note::info(format!("All {} possible resamples were taken.", draws.count))),
-    );
+    notes.extend(draws.is_exhaustive.then(|| {
+        NoteKind::Exhaustive.info(format!("All {} possible resamples were taken.", draws.count))
+    }));
     roots.retain(|root| root.is_finite());
     let mut p_value = p_value(distance, &roots, options.form);
     if design.is_constant() {
-        notes.push(Note::info("The data are constant, so the resamples have no spread."));
+        notes.push(
+            NoteKind::Constant.info("The data are constant, so the resamples have no spread."),
+        );
         p_value = if distance <= 0.0 { 1.0 } else { p_value };
     }
     let last = &design.samples[design.samples.len() - 1];

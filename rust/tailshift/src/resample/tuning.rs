@@ -1,8 +1,7 @@
 //! The rate of convergence and the resample size, chosen from the data.
 
-use super::design::Sample;
 use super::draw::scheme::{Plan, Scheme};
-use super::engine::Draws;
+use super::sample::{Draws, Sample};
 use super::statistic::Statistic;
 use super::statistic::builtin::Builtin;
 use super::statistic::kolmogorov_smirnov::Empirical;

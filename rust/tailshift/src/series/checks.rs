@@ -1,7 +1,7 @@
 //! The checks on a series' values.
 
 use crate::limits::{MAX_LENGTH, MAX_MAGNITUDE};
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 const MISSING_CODES: [f64; 8] =
     [-999.0, -9999.0, -99999.0, -99.9, -99.99, -999.9, -999.99, -9999.9];
@@ -38,7 +38,7 @@ pub fn missing_code(x: &[f64]) -> Option<f64> {
 pub(crate) fn missing_code_warning(x: &[f64]) -> Option<Note> {
     let code = missing_code(x)?;
     let count = x.iter().filter(|&&value| value == code).count();
-    Some(Note::warning(format!(
+    Some(NoteKind::MissingCode.warning(format!(
         "{} occurs {count} times, far from any other value, and was analysed as data. If it marks \
          missing values, replace it with null or NaN.",
         code as f32

@@ -35,6 +35,7 @@ const OTHER_NAMES: [(&str, [i128; 3]); 4] =
 /// assert_eq!(Span::months(12).to_string(), "1y");
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde_with::SerializeDisplay, serde_with::DeserializeFromStr))]
 pub struct Span {
     pub(crate) months: u32,
     pub(crate) days: u32,

@@ -1,8 +1,8 @@
 //! The step at which a record was logged, its changes, and the gaps in it.
 
 use super::record::Record;
-use crate::Note;
 use crate::summary::median;
+use crate::{Note, NoteKind};
 
 /// In seconds.
 pub(crate) const DAY: f64 = 86_400.0;
@@ -141,7 +141,7 @@ pub(crate) fn out_of_phase_warning(row: usize, is_dated: bool) -> Note {
         true => "Pass a duration such as period='1w', which follows the calendar.",
         false => "Add the absent times as rows with null values.",
     };
-    Note::warning(format!(
+    NoteKind::OutOfPhase.warning(format!(
         "period= counts rows, and the times have a gap or change their step before row {row}, so \
          the cycle is out of step after it. {remedy}"
     ))

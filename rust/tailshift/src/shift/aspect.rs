@@ -13,6 +13,7 @@ choices! {
 }
 
 /// The spread after a change, over that before it.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Ratio {

@@ -4,12 +4,18 @@
 //! CUSUM has no such pull but is blunt for large shifts, whose size ranks cannot see, so it only
 //! starts a search under Huber's loss.
 
-use super::peak::Peak;
 use crate::Alternative;
 use crate::summary::{first_max, median};
 
 /// Levels and scale come from at most this many values a side.
 const SAMPLE: usize = 2000;
+
+/// Where a test process is highest. A process that never passes zero has no split.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) struct Peak {
+    pub height: f64,
+    pub split: Option<usize>,
+}
 
 /// For each split k, minus the sum of the first k centred scores: positive before a rise.
 pub(super) fn cusum(centred: &[f64]) -> impl Iterator<Item = (usize, f64)> {

@@ -5,6 +5,7 @@ mod changes;
 mod density;
 mod locate;
 mod long_run;
+mod options;
 mod peak;
 mod scale;
 mod season;
@@ -20,8 +21,9 @@ pub use changes::{
     JointTest, MinShift, Segment, Size, change_points, change_points_of, joint_change_points,
     joint_shift_test,
 };
+pub use options::{BlockRule, ShiftMethod, ShiftOptions};
 pub use season::period_warning;
-pub use single::{BlockRule, ShiftMethod, ShiftOptions, ShiftTest, shift_test, shift_test_of};
+pub use single::{ShiftTest, shift_test, shift_test_of};
 pub use trace::{ShiftTrace, shift_trace, shift_trace_of};
 pub use u_quantile::{
     Interpolation, Kernel, PairKernel, UQuantileOptions, hodges_lehmann, u_quantile,

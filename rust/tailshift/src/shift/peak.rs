@@ -7,7 +7,7 @@
 //! large shift the splits differ too much in T / w to share a sweep, and a [sieve](super::sieve)
 //! goes first.
 
-use super::locate::cusum_peak;
+use super::locate::{Peak, cusum_peak};
 use super::sieve::Sieve;
 use super::sweep::Window;
 use crate::pairs::Differences;
@@ -20,13 +20,6 @@ const FINEST_GRAIN: usize = 16;
 /// A longer series is first scouted, on this many values of each side of a split.
 const SCOUTED: usize = 1 << 14;
 const SCOUTS: usize = 256;
-
-/// Where a test process is highest. A process that never passes zero has no split.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct Peak {
-    pub height: f64,
-    pub split: Option<usize>,
-}
 
 pub(super) fn weight(split: usize, n: usize) -> f64 {
     (split as u64 * (n - split) as u64) as f64 / (n as f64 * n as f64)

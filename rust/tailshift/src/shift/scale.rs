@@ -2,7 +2,7 @@
 
 use super::density::inverse_density_at_zero;
 use super::long_run;
-use super::single::{BlockRule, ShiftMethod};
+use super::options::{BlockRule, ShiftMethod};
 use crate::hardware::both;
 use crate::ranks::Sorted;
 use crate::summary::mean;

@@ -1,7 +1,7 @@
 //! The season of a test for shifts. A `period` in whole rows is removed as published, by the medians
 //! of the phases `row % period`. Other cycles go to [`Season`].
 
-use super::single::{BlockRule, MIN_LENGTH, ShiftOptions};
+use super::options::{BlockRule, MIN_LENGTH, ShiftOptions};
 use crate::error::require;
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Cycle, Cycles, Present, Record, count_present, timeline};
@@ -15,13 +15,6 @@ const FEW_CYCLES: usize = 10;
 
 /// What a season that is left in does to a test.
 pub(super) const EFFECT: &str = "which can hide changes or pass for them";
-
-pub(super) fn validate(period: Option<usize>, cycles: &Cycles) -> Result<()> {
-    period.map_or(cycles.validate(), |period| {
-        require(period >= 2, "period", period, "it must be at least 2 rows")?;
-        require(*cycles == Cycles::None, "period", period, "set it or the cycles, not both")
-    })
-}
 
 /// A warning if regular `times` have gaps, after which a period counted in rows is out of phase.
 /// With `in_seconds`, weekends in a record of working days are no gaps.

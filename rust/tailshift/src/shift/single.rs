@@ -1,4 +1,4 @@
-//! Tests for one shift in level at an unknown time (Dehling, Fried and Wendler).
+//! Tests for one shift in level at an unknown time (Dehling, Fried and Wendler 2015).
 //!
 //! With w = (k/n)(1 - k/n) and F the mid-ranks over n, each maximises over the splits k:
 //!
@@ -14,24 +14,21 @@ use std::borrow::Cow;
 
 use super::density::tie_jump;
 use super::locate::{cusum_peak, refine, standardised_peak};
+use super::options::{BlockRule, ShiftMethod, ShiftOptions};
 use super::peak::highest_median;
 use super::scale::Evidence;
 use super::{Aspect, Ratio, changes, season};
 use crate::distributions::{bridge_critical, bridge_tail};
-use crate::error::{require, require_between, require_probability};
-use crate::limits::MAX_LENGTH;
-use crate::options::{choices, options};
+use crate::error::require;
 use crate::pairs::Differences;
 use crate::ranks::Sorted;
 use crate::series::season::Season;
-use crate::series::{Cycle, Cycles, Present, Record, missing_code_warning};
+use crate::series::{Cycle, Present, Record, missing_code_warning};
 use crate::summary::{
     centred, is_constant, largest_deviation, mean, power_of_two_near, sorted_quantile,
 };
-use crate::{Alternative, Error, Note, Result};
+use crate::{Alternative, Error, Note, NoteKind, Result};
 
-/// The fewest values that can be tested.
-pub(super) const MIN_LENGTH: usize = 8;
 pub(super) const TIED_SHIFT: &str =
     "Ties make a Hodges-Lehmann shift zero, so the change in the average is given instead.";
 /// With fewer values than this on one side of a split, a few outliers decide its median.
@@ -48,81 +45,8 @@ const CRITICAL: f64 = 1.358_1;
 /// `benches/calibrate/small_p_values.py`.
 const ROWS_PER_DEGREE: f64 = 10.0;
 
-choices! {
-    /// The test statistic.
-    ShiftMethod for "method" {
-        /// Hodges-Lehmann, or Wilcoxon where ties would spoil it.
-        Auto = "auto",
-        /// The median of the differences across the split.
-        HodgesLehmann = "hodges_lehmann",
-        /// The cumulative sum of ranks.
-        Wilcoxon = "wilcoxon",
-        /// The cumulative sum of values, which is not robust.
-        Cusum = "cusum",
-        /// The cumulative sum of the squared ranks of the deviations. It is the test of scale.
-        Mood = "mood",
-    }
-}
-
-/// How the long-run standard deviation σ is estimated.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum BlockRule {
-    /// By an autoregression of the series with its estimated shift removed. More powerful than the
-    /// published rules, and a large shift cannot hide itself by inflating σ.
-    Auto,
-    /// The paper's blocks, of a length l that follows the lag-one autocorrelation.
-    Adaptive,
-    /// The paper's blocks, of length l = floor((3n)^(1/3) + 1).
-    Fixed,
-    /// The paper's blocks, of this length l.
-    Length(usize),
-}
-
-options! {
-    /// Options of [`shift_test`].
-    ShiftOptions {
-        /// What may have changed.
-        of: Aspect = Aspect::Level,
-        /// The test statistic.
-        method: ShiftMethod = ShiftMethod::Auto,
-        /// The estimate of the long-run standard deviation.
-        block_length: BlockRule = BlockRule::Auto,
-        /// The direction of the shift looked for.
-        alternative: Alternative = Alternative::TwoSided,
-        /// The length in rows of a cycle, whose phase medians are removed first.
-        period: Option<usize> = None,
-        /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
-        cycles: Cycles = Cycles::None,
-        /// The level of the intervals for a ratio of spreads, and for each of several columns' shifts.
-        confidence_level: f64 = 0.95,
-    }
-}
-
-impl ShiftOptions {
-    /// Refuses options that suit no series.
-    pub fn validate(&self) -> Result<()> {
-        if let BlockRule::Length(length) = self.block_length {
-            require_between("block_length", length, 1, MAX_LENGTH)?;
-        }
-        let is_scale = self.of == Aspect::Scale;
-        let suits =
-            self.method == ShiftMethod::Auto || is_scale == (self.method == ShiftMethod::Mood);
-        let remedy = format!("it does not test of={}; use 'auto'", self.of);
-        require(suits, "method", self.method, remedy)?;
-        let remedy = "the published rules are for a level; use 'auto'";
-        require(
-            !is_scale || self.block_length == BlockRule::Auto,
-            "block_length",
-            "given",
-            remedy,
-        )?;
-        require_probability("confidence_level", self.confidence_level)?;
-        season::validate(self.period, &self.cycles)
-    }
-}
-
 /// The result of [`shift_test`]. Positions count missing rows.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ShiftTest {
@@ -273,7 +197,7 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
     let (mut method, notes) = choose_method(&x, &series, options.method);
     let mut test = ShiftTest { notes, ..ShiftTest::without_shift(n, method, options) };
     if is_constant(&x) {
-        test.notes = vec![Note::info("The series is constant, so it has no shift.")];
+        test.notes = vec![NoteKind::Constant.info("The series is constant, so it has no shift.")];
         return Ok(test);
     }
 
@@ -296,7 +220,7 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
 
     if shift == 0.0 && method == ShiftMethod::Wilcoxon {
         test.shift = (mean(&x[index..]) - mean(&x[..index])) * unit;
-        test.notes.push(Note::info(TIED_SHIFT));
+        test.notes.push(NoteKind::Ties.info(TIED_SHIFT));
     }
     let peak = if method == ShiftMethod::HodgesLehmann {
         let edge = EDGE.min(n / 4);
@@ -304,7 +228,7 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
         let peak = highest_median(&series, &scores, alternative, margin, &options.monitor)?;
         test.margin = margin;
         if peak.split.is_some_and(|split| split.min(n - split) < edge) {
-            test.notes.push(Note::info(
+            test.notes.push(NoteKind::PeakAtEnd.info(
                 "The process peaks at an end of the series, where a few outliers decide it. The \
                  default method and block_length leave those splits out.",
             ));
@@ -325,7 +249,7 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
         test.p_value = chance_of_perfect_step(n, index, alternative);
         test.statistic = bridge_critical(test.p_value, alternative);
         divisor = peak.height / test.statistic;
-        test.notes.push(Note::info(
+        test.notes.push(NoteKind::NoNoise.info(
             "The series is one step without noise. The p-value is the chance that its values, in \
              random order, would form one.",
         ));
@@ -388,12 +312,12 @@ fn choose_method(x: &[f64], series: &Sorted, asked: ShiftMethod) -> (ShiftMethod
     if asked == ShiftMethod::Auto {
         let text =
             format!("{cause} would distort the Hodges-Lehmann statistic, so Wilcoxon's was used.");
-        return (ShiftMethod::Wilcoxon, vec![Note::info(text)]);
+        return (ShiftMethod::Wilcoxon, vec![NoteKind::Ties.info(text)]);
     }
     let cause = cause.to_lowercase();
     let text = format!(
         "The series has so many {cause} that the Hodges-Lehmann p-value is unreliable. \
          Use method='auto' or 'wilcoxon'."
     );
-    (asked, vec![Note::warning(text)])
+    (asked, vec![NoteKind::Ties.warning(text)])
 }

@@ -1,8 +1,9 @@
 //! The test process of a finished [`ShiftTest`], for plots.
 
 use super::locate::cusum;
+use super::options::{ShiftMethod, ShiftOptions};
 use super::peak::weight;
-use super::single::{ShiftMethod, ShiftOptions, test_record};
+use super::single::test_record;
 use super::{Aspect, PairKernel, UQuantileOptions, changes, u_quantile_process};
 use crate::distributions::bridge_critical;
 use crate::error::require_probability;
@@ -14,6 +15,7 @@ use crate::{Record, Result};
 pub(super) const SPLITS: usize = 400;
 
 /// What a plot of a shift test shows.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ShiftTrace {

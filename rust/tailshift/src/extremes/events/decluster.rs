@@ -5,7 +5,7 @@ use crate::extremes::record::{Prepared, Tail, Threshold};
 use crate::options::options;
 use crate::series::Record;
 use crate::summary::first_max;
-use crate::{Cycle, Cycles, Note, Result};
+use crate::{Cycle, Cycles, Note, NoteKind, Result};
 
 options! {
     /// Options of [`decluster`].
@@ -32,6 +32,7 @@ impl DeclusterOptions {
 }
 
 /// One event: the rows `start..end`, which begin and end with an exceedance.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Cluster {
@@ -48,6 +49,7 @@ pub struct Cluster {
 }
 
 /// The result of [`decluster`].
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Clusters {
@@ -129,7 +131,7 @@ pub fn decluster<'a>(
         .collect();
     let (threshold, mut notes) = (exceedances.threshold(), series.notes.clone());
     if exceedances.len() == 0 {
-        notes.push(Note::warning(format!(
+        notes.push(NoteKind::FewEvents.warning(format!(
             "No value is beyond the threshold {threshold}, so there are no clusters."
         )));
     }
@@ -158,7 +160,7 @@ pub fn decluster<'a>(
 /// The warning if many of the `clusters` are `split` from the one before by a hole alone.
 fn split_warning(split: usize, clusters: usize) -> Option<Note> {
     (split >= 3 && 20 * split >= clusters).then(|| {
-        Note::warning(format!(
+        NoteKind::Gaps.warning(format!(
             "{split} of the {clusters} clusters start within run_length of the one before, and \
              only missing values or times part them. To join them, fill the short holes first."
         ))

@@ -6,7 +6,7 @@ use crate::extremes::record::Exceedances;
 use crate::ranks::sorted;
 use crate::series::Record;
 use crate::series::timeline::DAY;
-use crate::{Note, Result, Span};
+use crate::{Note, NoteKind, Result, Span};
 
 /// The allowance for the rounding of times that are floats.
 const ROUNDING: f64 = 1e-9;
@@ -14,6 +14,7 @@ const ROUNDING: f64 = 1e-9;
 const BELOW_STEP: f64 = 0.9;
 
 /// What parts two clusters, beside a missing value or a gap in the times.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Separation {
@@ -71,7 +72,10 @@ pub(in crate::extremes) fn resolve(
             let text = format!(
                 "The logging step changes, so the run length was chosen as a duration: {shown}."
             );
-            return Ok((Separation::Duration(time * (1.0 + ROUNDING)), Some(Note::info(text))));
+            return Ok((
+                Separation::Duration(time * (1.0 + ROUNDING)),
+                Some(NoteKind::StepChanges.info(text)),
+            ));
         }
         Separation::Automatic => {
             return Ok((Separation::Rows(automatic_run_length(exceedances)), None));
@@ -82,7 +86,7 @@ pub(in crate::extremes) fn resolve(
                 record.has_times(),
                 "run_length",
                 time,
-                "a duration needs the times; pass time=",
+                "a duration needs the times; pass them in a Record",
             )?;
             // Seconds do not show the local clock, on which a day can be 25 hours long.
             let is_daily = record.is_dated()
@@ -97,14 +101,14 @@ pub(in crate::extremes) fn resolve(
         }
         Separation::Span(span) => {
             let remedy =
-                "a duration needs time= with dates or times; otherwise give a number of rows";
+                "a duration needs a Record with dates or times; otherwise give a number of rows";
             require(record.is_dated(), "run_length", format!("'{span}'"), remedy)?;
             (asked, record.seconds_in(span))
         }
     };
     let warning = logging.steps.filter(|[_, step]| length < BELOW_STEP * step).map(|_| {
         let place = if logging.changes_step() { " in part of the record" } else { "" };
-        Note::warning(format!(
+        NoteKind::RunLength.warning(format!(
             "run_length is shorter than the step between the times{place}, so every exceedance \
              there is an event of its own. In a duration, 'm' means minutes."
         ))

@@ -14,7 +14,7 @@ use crate::error::require;
 use crate::extremes::record::Prepared;
 use crate::resample::in_parallel;
 use crate::summary::{is_constant, mean};
-use crate::{Error, Note, Result};
+use crate::{Error, NoteKind, Result};
 
 /// What the overlap of sliding blocks saves in variance, times θ².
 const SLIDING_GAIN: f64 = 3.0 - 4.0 * std::f64::consts::LN_2;
@@ -62,15 +62,18 @@ pub(super) fn estimate(series: &Prepared, options: &ExtremalOptions) -> Result<E
     let mut estimate = Estimate::new(theta, standard_error, [theta - reach, theta + reach]);
     (estimate.block_length, estimate.unadjusted) = (Some(length), Some(raw));
     if variance <= 0.0 {
-        estimate.notes.push(Note::info(
-            "The variance estimate is not positive, so a more cautious one was used.",
-        ));
+        estimate.notes.push(
+            NoteKind::Fallback
+                .info("The variance estimate is not positive, so a more cautious one was used."),
+        );
     }
     if series.pieces.len() > 1 {
-        estimate.notes.push(Note::info("Blocks were formed across the missing values and gaps."));
+        estimate
+            .notes
+            .push(NoteKind::Gaps.info("Blocks were formed across the missing values and gaps."));
     }
     if tops.is_heavily_tied(blocks) {
-        estimate.notes.push(Note::warning("The highest values are heavily tied, which biases this method upwards. Use method='auto'."));
+        estimate.notes.push(NoteKind::Ties.warning("The highest values are heavily tied, which biases this method upwards. Use method='auto'."));
     }
     Ok(estimate)
 }

@@ -8,7 +8,7 @@ use crate::extremes::record::Exceedances;
 use crate::ranks::sorted;
 use crate::resample::{BootstrapOptions, Interval, Scheme, bootstrap};
 use crate::summary::{mean, prefix_sums, sum_by};
-use crate::{Error, Note, Result};
+use crate::{Error, NoteKind, Result};
 
 /// Runs: the number of clusters over that of exceedances, where a gap above `run_length`, or the
 /// end of a piece, ends a cluster.
@@ -132,7 +132,7 @@ fn warned_of_short_pieces(exceedances: &Exceedances<'_>, mut estimate: Estimate)
     let longer: Vec<f64> = exceedances.gaps().into_iter().filter(|&gap| gap > 1.0).collect();
     let pieces = exceedances.series.pieces.len();
     if pieces > 1 && (exceedances.series.n as f64) < 10.0 * mean(&longer) * pieces as f64 {
-        estimate.notes.push(Note::warning(
+        estimate.notes.push(NoteKind::Gaps.warning(
             "Missing values cut off many of the long gaps that this method relies on, which biases it. \
              method='auto' and 'k_gaps' allow for that.",
         ));

@@ -4,7 +4,7 @@
 //! log-likelihood is a log(1 - θ) + w log θ - sθ.
 
 use super::estimate::Estimate;
-use crate::Note;
+use crate::NoteKind;
 use crate::distributions::{bisect, chi_square_tail, normal_critical};
 use crate::extremes::record::Exceedances;
 use crate::summary::{mean, sum_by};
@@ -101,7 +101,7 @@ pub(super) fn estimate(
     (estimate.run_length, estimate.imt) =
         (Some(run_length), gaps.information_matrix_test(run_length));
     if !fits(&run_length) {
-        estimate.notes.push(Note::info(
+        estimate.notes.push(NoteKind::Misfit.info(
             "The information-matrix test rejects the K-gaps model here. Try another run_length or a more extreme threshold.",
         ));
     }

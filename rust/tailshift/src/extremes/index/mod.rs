@@ -7,14 +7,15 @@ mod estimate;
 mod gap_estimators;
 mod k_gaps;
 mod leave_one_out;
+mod methods;
 mod options;
 mod path;
 mod spells;
 mod threshold;
 mod upcrossings;
 
-pub use estimate::{ExtremalIndex, extremal_index};
 pub(super) use gap_estimators::intervals_theta;
+pub use methods::{ExtremalIndex, extremal_index};
 pub use options::{ExtremalMethod, ExtremalOptions};
 pub use path::extremal_index_path;
 pub use threshold::{

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::estimate::{ExtremalIndex, of_prepared, prepared};
+use super::methods::{ExtremalIndex, of_prepared, prepared};
 use super::options::ExtremalOptions;
 use crate::error::require;
 use crate::extremes::record::Threshold;

@@ -9,7 +9,7 @@ use crate::options::{choices, options};
 use crate::resample::{BlockSearch, Plan, Scheme};
 use crate::series::Record;
 use crate::summary::first_max;
-use crate::{Cycle, Cycles, Error, Note, Result};
+use crate::{Cycle, Cycles, Error, Note, NoteKind, Result};
 
 pub(super) const MIN_LENGTH: usize = 50;
 /// The fewest top values that a chosen threshold has.
@@ -88,6 +88,7 @@ impl ThresholdOptions {
 }
 
 /// The error of the estimate at one k.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct ErrorPoint {
@@ -100,6 +101,7 @@ pub struct ErrorPoint {
 }
 
 /// The result of [`select_threshold`].
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ThresholdChoice {
@@ -207,7 +209,7 @@ pub(super) fn of_prepared(
 
     let mut notes = series.notes.clone();
     if best.k > n / 5 {
-        notes.push(Note::warning(format!(
+        notes.push(NoteKind::ThresholdNotExtreme.warning(format!(
             "The chosen threshold leaves {} of {n} values above it. They are not extreme, and θ comes out too low. \
              Use method='one_pass', or extremal_index.",
             best.k

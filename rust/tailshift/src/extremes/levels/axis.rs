@@ -4,7 +4,7 @@ use super::options::{LevelMethod, LevelOptions};
 use crate::series::Record;
 use crate::series::timeline::{DAY, Logging};
 use crate::summary::median;
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// The year in which dates start to count.
 const EPOCH: f64 = 1970.0;
@@ -60,7 +60,7 @@ impl<'a> Axis<'a> {
         let span = axis.year(record.len() - 1) - axis.year(0);
         if span > MAX_YEARS.max(record.len() as f64) || (span <= 0.0 && record.len() > 1) {
             return Err(Error::Unsuitable(format!(
-                "the record would span {span:e} years; check time= and rows_per_year="
+                "the record would span {span:e} years; check the Record's times and rows_per_year="
             )));
         }
         if axis.has_one_row_a_year(span) {
@@ -189,13 +189,13 @@ impl<'a> Axis<'a> {
         let is_list = usual > LIST.0 * year;
         let longest = if is_list { by_chance.max(LIST.1 * year) } else { by_chance };
         notes.extend(is_list.then(|| {
-            Note::info(
+            NoteKind::EventList.info(
                 "The times are irregular, so the rows were taken for a list of events, observed from \
                  the first to the last. If the record is longer, pass rows_per_year=.",
             )
         }));
         notes.extend((is_on_grid && !is_list).then(|| {
-            Note::warning(
+            NoteKind::EventList.warning(
                 "So many times have no row that they were taken as observed and quiet, as in a list \
                  of wet days. If they were not observed, the levels are understated: add them as nulls.",
             )
@@ -225,7 +225,7 @@ fn contradiction(record: Record<'_>, rows_per_year: f64) -> Option<Note> {
     let span = date_in_years(record, last, 0.0) - date_in_years(record, 0, 0.0);
     let years = record.len() as f64 / rows_per_year;
     (years > OVERSTATED * span).then(|| {
-        Note::warning(format!(
+        NoteKind::RecordLength.warning(format!(
             "rows_per_year= makes the record {years:.1} years long, and its dates span {span:.1}. \
              Leave it out to go by the dates."
         ))
@@ -241,13 +241,13 @@ fn scale_of(record: Record<'_>, options: &LevelOptions, notes: &mut Vec<Note>) -
         None if record.is_dated() => Ok(Scale::Dates),
         None if are_years(record) => Ok(Scale::Years),
         None if options.method == LevelMethod::Gev && record.len() <= LONGEST_ANNUAL => {
-            notes.push(Note::info(
+            notes.push(NoteKind::AnnualValues.info(
                 "Without dates, each value was taken for a year's maximum. If not, pass rows_per_year=.",
             ));
             Ok(Scale::RowsPerYear(1.0))
         }
         None => Err(Error::Unsuitable(
-            "return periods are in years, and nothing tells how long the record is: pass time= with \
+            "return periods are in years, and nothing tells how long the record is: pass a Record with \
              dates or calendar years, or rows_per_year= (365.25 for daily values, 1 for annual \
              maxima, and for a list of peaks their number over the years)"
                 .into(),

@@ -28,6 +28,7 @@ const FURTHEST: f64 = 30.0;
 /// The bend, log κ and log λ.
 type Parameters = [f64; 3];
 
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Fit {
     pub sample: Sample,

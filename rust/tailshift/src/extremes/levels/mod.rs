@@ -36,7 +36,7 @@ use crate::error::require;
 use crate::resample::Refits;
 use crate::series::Record;
 use crate::summary::is_constant;
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 const RESAMPLES: usize = 999;
 
@@ -99,7 +99,7 @@ fn bootstrap(survey: &Survey, options: &LevelOptions, notes: &mut Vec<Note>) -> 
     require(2 * failed < count, "interval", options.interval, format!("{text}; use 'profile'"))?;
     notes.extend((failed > 0).then(|| Note {
         is_warning: 20 * failed > count,
-        ..Note::info(format!("{text}, and were left out."))
+        ..NoteKind::UndefinedResamples.info(format!("{text}, and were left out."))
     }));
     Ok(Band::Bootstrap(refits))
 }
@@ -116,7 +116,7 @@ fn levels(model: &Model, options: &LevelOptions, notes: &mut Vec<Note>) -> Resul
     }
     match refusals.pop() {
         Some(refusal) if levels.is_empty() => return Err(refusal),
-        Some(refusal) => notes.push(Note::warning(format!(
+        Some(refusal) => notes.push(NoteKind::NoLevel.warning(format!(
             "{} return period(s) have no level, such as {refusal}.",
             refusals.len() + 1
         ))),

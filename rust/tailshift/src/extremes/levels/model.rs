@@ -12,6 +12,7 @@ use crate::{Error, Result};
 const SHORTEST_ANNUAL_WAIT: f64 = 0.1;
 
 /// A return period and its level, with the limits of the level.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Level {
@@ -27,6 +28,7 @@ pub struct Level {
 
 /// A level and its return period, with the limits of the period. A period is infinite beyond the
 /// end of a bounded tail, or above 1e9 years.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct ReturnPeriod {
@@ -40,6 +42,7 @@ pub struct ReturnPeriod {
     pub high: f64,
 }
 
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Band {
     Profile,
@@ -47,6 +50,7 @@ pub(super) enum Band {
     Bootstrap(Refits<Estimate>),
 }
 
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Model {
     pub fitted: Fitted,

@@ -5,6 +5,7 @@ use super::options::{LevelInterval, LevelMethod};
 use crate::{Cycle, Note, Result};
 
 /// An observed extreme: the peak of an event, or a year's maximum.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
@@ -24,6 +25,7 @@ pub struct Event {
 /// r is `events_per_year` for [`LevelMethod::Gpd`] and else 1. For the lower tail, the second term
 /// is subtracted. The default's levels for m < 1 follow its fit to the peaks instead, and where the
 /// extremes pile up at one value, its levels reach that value as often as the record does.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ReturnLevels {

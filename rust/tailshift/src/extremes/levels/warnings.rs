@@ -5,9 +5,9 @@ use super::options::{LevelInterval, LevelMethod};
 use super::recipe::{Harvest, Recipe};
 use super::result::ReturnLevels;
 use super::survey::Survey;
-use crate::Note;
 use crate::distributions::normal_critical;
 use crate::shift::{ShiftOptions, shift_test};
+use crate::{Note, NoteKind};
 
 /// The p-value below which the extremes are said to shift or trend.
 const SHIFT_ALPHA: f64 = 0.02;
@@ -69,9 +69,10 @@ pub(super) fn all(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -
 
 fn shifted(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     if search.is_sorted() {
-        return Some(Note::info(
-            "The values are sorted by size, so a shift or trend cannot be seen.",
-        ));
+        return Some(
+            NoteKind::Sorted
+                .info("The values are sorted by size, so a shift or trend cannot be seen."),
+        );
     }
     let peaks = || result.events.iter().map(|event| event.index).collect();
     let (rows, noun) = match survey.has_true_years && survey.maxima.len() >= FEW / 2 {
@@ -83,7 +84,7 @@ fn shifted(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Optio
     let test = shift_test(&values, &ShiftOptions::default()).ok()?;
     let row = rows[test.index.filter(|_| test.p_value < SHIFT_ALPHA)?];
     let year = search.axis.calendar_year(row).map(|year| format!("{year}, ")).unwrap_or_default();
-    Some(Note::warning(format!(
+    Some(NoteKind::NotStationary.warning(format!(
         "The {noun} shift or trend: they {} by {} around {year}row {row} (p = {:.1e}). A return \
          level assumes that nothing changes, so these describe the record's average and not the \
          present. Analyse the part that still holds, or remove the trend first.",
@@ -98,14 +99,14 @@ fn few_events(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Op
     let noun = if result.threshold.is_some() { "events" } else { "annual extremes" };
     let passes_over_peaks = survey.recipe == Recipe::Maxima && !search.axis.is_annual();
     match (count < FEW, passes_over_peaks) {
-        (true, _) => Some(Note::warning(format!(
+        (true, _) => Some(NoteKind::FewEvents.warning(format!(
             "The fit rests on few events, only {count} {noun}, so its shape is little more than a guess."
         ))),
-        (_, true) if search.is_sparse() => Some(Note::info(
+        (_, true) if search.is_sparse() => Some(NoteKind::FewEvents.info(
             "The rows are too far apart to tell a season's events apart, so only the annual extremes \
              were fitted.",
         )),
-        (_, true) => Some(Note::warning(format!(
+        (_, true) => Some(NoteKind::FewEvents.warning(format!(
             "The record has few independent events, {:.1} a year, because each lasts long. So only \
              its {count} annual extremes were fitted, and those may depend on one another.",
             survey.events.peaks.len() as f64 / search.axis.observed
@@ -116,7 +117,7 @@ fn few_events(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Op
 
 fn maxima_as_peaks(search: &Search<'_>, survey: &Survey) -> Option<Note> {
     (search.axis.is_annual() && matches!(survey.recipe, Recipe::Gpd { .. })).then(|| {
-        Note::warning(
+        NoteKind::AnnualValues.warning(
             "There is one value a year. If those are annual maxima, they lack each year's other \
              peaks, and the GPD's levels for short periods are too low; use method='auto' or 'gev'.",
         )
@@ -137,7 +138,7 @@ fn lone_extremes(search: &Search<'_>, survey: &Survey) -> Option<Note> {
     };
     let count = survey.events.peaks.iter().filter(|&&row| is_lone(stretch_of(row))).count();
     (count >= LONE_EXTREMES && 2 * count > lone).then(|| {
-        Note::warning(format!(
+        NoteKind::SelectiveRecord.warning(format!(
             "{count} extremes stand alone between holes, as if they were recorded because they were \
              extreme. The time between them counts as not observed, so the levels are wrong. Leave \
              them out, or pass the annual maxima of all years."
@@ -149,7 +150,7 @@ fn far_beyond(result: &ReturnLevels) -> Option<Note> {
     let periods = result.levels.iter().map(|level| level.return_period);
     let first =
         periods.filter(|&period| period > FAR * result.years * (1.0 + 1e-3)).reduce(f64::min)?;
-    Some(Note::warning(format!(
+    Some(NoteKind::Extrapolation.warning(format!(
         "Return periods from {} years on reach far beyond the {} years of record. Their levels \
          extrapolate the fitted tail, and no interval allows for causes that the record lacks.",
         rounded(first),
@@ -182,7 +183,7 @@ fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
         || (passes(estimate.level(result.years / SUSPECT))
             && limit_of_others().is_some_and(passes));
     is_wild.then(|| {
-        Note::warning(format!(
+        NoteKind::Outlier.warning(format!(
             "The most extreme value, {} at row {}, lies far beyond what the fit expects. If it is \
              an error, set it to null. If it is a rarer kind of event, the levels understate it.",
             top.peak as f32, top.index
@@ -192,7 +193,7 @@ fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
 
 fn capped(search: &Search<'_>, survey: &Survey) -> Option<Note> {
     let cap = survey.cap?;
-    Some(Note::warning(format!(
+    Some(NoteKind::Capped.warning(format!(
         "{} extremes tie at {}, the most extreme value, and no smooth tail fits that. If it is the \
          limit of the gauge, the levels understate the truth. If nothing can pass it, as in a dry \
          river, take it in place of any level or limit beyond it.",
@@ -220,12 +221,12 @@ fn odd_shape(result: &ReturnLevels) -> Option<Note> {
     } else {
         return None;
     };
-    Some(Note::warning(text))
+    Some(NoteKind::IrregularShape.warning(text))
 }
 
 fn open_limit(result: &ReturnLevels) -> Option<Note> {
     let open = result.levels.iter().find(|level| (level.high - level.low).is_infinite())?;
-    Some(Note::warning(format!(
+    Some(NoteKind::OpenInterval.warning(format!(
         "The data set no limit to the level of {} years, so its interval is infinite.",
         rounded(open.return_period)
     )))
@@ -235,7 +236,7 @@ fn absent_rows(search: &Search<'_>, survey: &Survey) -> Option<Note> {
     let gaps = search.series.logging.gaps.len() as f64;
     let is_patchy = search.axis.is_timed() && gaps > 4.0 * survey.harvests.len() as f64;
     (is_patchy && survey.years.length < (1.0 - MANY_ABSENT) * survey.harvests.len() as f64).then(|| {
-        Note::warning(
+        NoteKind::Gaps.warning(
             "Many times have no row, and count as not observed. If they were observed and quiet, as \
              in a list of wet days, the levels are overstated: add them, or pass rows_per_year=.",
         )
@@ -247,18 +248,21 @@ fn time_counted(search: &Search<'_>, survey: &Survey) -> Option<Note> {
     let span = stretches.last()?[1] - stretches.first()?[0];
     let [observed, length] = [search.axis.observed, years.length].map(rounded);
     if years.counts_seasons {
-        return Some(Note::info(format!(
+        return Some(NoteKind::RecordLength.info(format!(
             "Some times of year were observed more often than others, so the {observed} years of \
              values count as {length} seasons. Extremes at times never observed are left out."
         )));
     }
-    (observed != rounded(span))
-        .then(|| Note::info(format!("Of {} years, {observed} were observed.", rounded(span))))
+    (observed != rounded(span)).then(|| {
+        NoteKind::RecordLength
+            .info(format!("Of {} years, {observed} were observed.", rounded(span)))
+    })
 }
 
 fn year_moved(search: &Search<'_>, survey: &Survey) -> Option<Note> {
     let has_maxima =
         !matches!(survey.recipe, Recipe::Gpd { .. } | Recipe::Peaks { has_maxima: false, .. });
-    (has_maxima && survey.year_start != 1 && search.axis.is_timed())
-        .then(|| Note::info(format!("Years start in {}.", MONTHS[survey.year_start - 1])))
+    (has_maxima && survey.year_start != 1 && search.axis.is_timed()).then(|| {
+        NoteKind::YearStart.info(format!("Years start in {}.", MONTHS[survey.year_start - 1]))
+    })
 }

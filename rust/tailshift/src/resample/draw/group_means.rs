@@ -6,11 +6,10 @@ use rayon::prelude::*;
 
 use super::groups::{Groups, Stratum};
 use super::indices::Indices;
-use super::shortcuts::each;
 use super::summer::{Summer, sum_at};
 use crate::limits::require_feasible;
-use crate::resample::design::Sample;
-use crate::resample::engine::{Draws, in_parallel};
+use crate::resample::parallel::{each, in_parallel};
+use crate::resample::sample::{Draws, Sample};
 use crate::rng::{derive, stream};
 use crate::summary::{centred, dot, mean, sum_by};
 use crate::{Result, Stream};

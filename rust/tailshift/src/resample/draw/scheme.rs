@@ -59,6 +59,13 @@ pub trait Resampler: Debug + Send + Sync {
     fn draw(&self, n: usize, rng: &mut Stream, rows: &mut Vec<u32>);
 }
 
+/// A resampler equals only itself.
+impl PartialEq for dyn Resampler {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::addr_eq(self, other)
+    }
+}
+
 /// A scheme with its sizes, for a population of `n` rows.
 #[derive(Debug, Clone)]
 pub(crate) struct Plan {

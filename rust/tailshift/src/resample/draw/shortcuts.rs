@@ -6,12 +6,10 @@ use rand_distr::{Beta, Distribution};
 use super::group_means::{Totals, stratified};
 use super::scheme::{Plan, Scheme};
 use super::summer::Summer;
-use crate::limits::require_feasible;
 use crate::ranks::sorted;
-use crate::resample::design::Sample;
-use crate::resample::engine::{Draws, in_parallel};
+use crate::resample::parallel::{each, in_groups};
+use crate::resample::sample::{Draws, Sample};
 use crate::resample::statistic::Shape;
-use crate::rng::stream;
 use crate::summary::{centred, interpolate, prefix_sums, quantile_rank};
 use crate::{Result, Stream};
 
@@ -119,31 +117,6 @@ pub(crate) fn quantiles(samples: &[&Sample<'_>], draws: Draws) -> Option<Result<
     let column =
         |all: &[f64], number: usize| all[number..].iter().copied().step_by(wanted.len()).collect();
     Some(all.map(|all| (0..wanted.len()).map(|number| column(&all, number)).collect()))
-}
-
-pub(super) fn each(
-    sample: &Sample<'_>,
-    draws: Draws,
-    steps: usize,
-    replicate: impl Fn(&mut Stream) -> f64 + Sync,
-) -> Result<Vec<f64>> {
-    in_groups(sample, draws, steps, |streams| streams.iter_mut().map(&replicate).collect())
-}
-
-/// Hands the replicates' streams to `replicates`, several at a time unless each takes long.
-fn in_groups(
-    sample: &Sample<'_>,
-    draws: Draws,
-    steps: usize,
-    replicates: impl Fn(&mut [Stream]) -> Vec<f64> + Sync,
-) -> Result<Vec<f64>> {
-    require_feasible(draws.count as f64 * steps as f64, "n_resamples", draws.count)?;
-    let parts = in_parallel(draws.count, (steps / 16).max(64), &sample.monitor, |numbers| {
-        Ok(replicates(
-            &mut numbers.map(|number| stream(sample.seed, number as u64)).collect::<Vec<_>>(),
-        ))
-    })?;
-    Ok(parts.concat())
 }
 
 /// Prefix sums of the centred series, which make a block cost one subtraction.

@@ -2,7 +2,7 @@
 
 use super::limits::Resampled;
 use super::proportions::{Proportions, TWO_VALUED};
-use crate::Note;
+use crate::NoteKind;
 use crate::resample::calibration::tuning;
 use crate::resample::options::Interval;
 use crate::resample::statistic::Shape;
@@ -71,15 +71,16 @@ impl Resampled<'_> {
             let what = if is_cut { "was cut off at" } else { "reaches beyond" };
             let end =
                 if is_beyond([limits[0][0], f64::INFINITY], range) { range[0] } else { range[1] };
-            self.notes.push(Note::info(format!(
-                "The interval {what} {end}, where the statistic's range ends."
-            )));
+            self.notes.push(
+                NoteKind::BeyondRange
+                    .info(format!("The interval {what} {end}, where the statistic's range ends.")),
+            );
         }
         if let Some((seeming, what)) = self.seeming_range()
             && self.interval != Interval::ClopperPearson
             && is_beyond(limits[0].map(cut), seeming)
         {
-            self.notes.push(Note::info(format!(
+            self.notes.push(NoteKind::BeyondRange.info(format!(
                 "The interval reaches beyond {what}. If the truth cannot lie out there, cut it off."
             )));
         }

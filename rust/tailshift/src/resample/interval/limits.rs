@@ -16,16 +16,17 @@ use super::law::Law;
 use super::nested::Inner;
 use super::units::Units;
 use crate::distributions::{normal_quantile, widening};
-use crate::resample::design::{Design, Sample};
+use crate::resample::design::Design;
 use crate::resample::draw::group_means::Totals;
 use crate::resample::draw::shortcuts::BlockSums;
-use crate::resample::engine::{Draws, Replicates, note_undefined};
+use crate::resample::engine::note_undefined;
 use crate::resample::options::{BootstrapOptions, Interval};
 use crate::resample::plan::inner;
+use crate::resample::sample::{Draws, Replicates, Sample};
 use crate::resample::statistic::influence::acceleration;
 use crate::resample::statistic::{Shape, Statistic};
 use crate::summary::standard_deviation;
-use crate::{Note, Result};
+use crate::{Note, NoteKind, Result};
 
 /// Everything that was resampled, from which any interval can be read.
 pub(crate) struct Resampled<'a> {
@@ -122,11 +123,9 @@ impl<'a> Resampled<'a> {
             .for_each(|deviation| *deviation = f64::NAN);
         let mut notes = design.notes.clone();
         notes.extend(note_undefined(&deviations)?);
-        notes.extend(
-            draws
-                .is_exhaustive
-                .then(|| Note::info(format!("All {} possible resamples were taken.", draws.count))),
-        );
+        notes.extend(draws.is_exhaustive.then(|| {
+            NoteKind::Exhaustive.info(format!("All {} possible resamples were taken.", draws.count))
+        }));
         let law = Law::new(deviations.iter().copied(), draws.is_exhaustive);
         Ok(Self { design, draws, replicates, deviations, law, interval, inner, units, notes })
     }
@@ -201,8 +200,8 @@ impl<'a> Resampled<'a> {
 
     fn note_if_beyond(&mut self, p: f64) {
         let text = "A limit lies at the edge of the resamples; more of them would place it better.";
-        if self.law.is_beyond(p) && !self.notes.contains(&Note::info(text)) {
-            self.notes.push(Note::info(text));
+        if self.law.is_beyond(p) && !self.notes.contains(&NoteKind::FewResamples.info(text)) {
+            self.notes.push(NoteKind::FewResamples.info(text));
         }
     }
 

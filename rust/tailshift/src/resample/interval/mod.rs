@@ -2,6 +2,7 @@
 
 mod boundary;
 mod choice;
+mod fallback;
 pub(super) mod joint;
 pub(super) mod law;
 pub(super) mod limits;

@@ -3,14 +3,14 @@
 use statrs::function::beta::beta_reg;
 
 use super::limits::Resampled;
-use crate::Note;
 use crate::distributions::{bisect, normal_quantile, widening};
 use crate::resample::calibration::tuning;
 use crate::resample::checks::gather;
-use crate::resample::design::Sample;
 use crate::resample::draw::scheme::{Marks, Scheme};
+use crate::resample::sample::Sample;
 use crate::resample::statistic::Shape;
 use crate::summary::mean;
+use crate::{Note, NoteKind};
 
 /// From this many rows on, two values other than 0 and 1 count as all that there can be, and one
 /// that most rows have as an end of the range.
@@ -99,8 +99,8 @@ impl Proportions {
         let blind = " It takes the rows as independent; if the rarer value comes in runs, it is too narrow.";
         self.samples.iter().any(|sample| rarer(sample) < tuning().few_hits).then(|| {
             match self.is_blind {
-                true => Note::warning(text + blind),
-                false => Note::info(text),
+                true => NoteKind::Proportion.warning(text + blind),
+                false => NoteKind::Proportion.info(text),
             }
         })
     }

@@ -6,9 +6,8 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::resample::design::Sample;
 use crate::resample::draw::groups::{Groups, Stratum};
-use crate::resample::engine::Pass;
+use crate::resample::sample::{Pass, Sample};
 use crate::resample::statistic::Shape;
 use crate::resample::statistic::influence::skewness_acceleration;
 use crate::summary::{centred, dot, mean, sum_by};

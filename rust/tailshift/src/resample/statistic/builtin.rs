@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::influence;
+use super::moments::Moments;
 use super::{Resamples, Shape, Statistic};
 use crate::Result;
 use crate::error::require;
@@ -11,6 +12,7 @@ use crate::ranks::{Sorted, sorted};
 use crate::summary::{autocorrelation, centred, dot, mean, quantile, standard_deviation, sum_by};
 
 /// A statistic that runs in Rust. Those of two columns take them as (x, y).
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Builtin {
@@ -184,34 +186,6 @@ impl Statistic for Builtin {
             Self::Ratio => Some(influence::of_ratio(x, columns[1])),
             _ => self.probability().map(|p| influence::of_quantile(x, p)),
         }
-    }
-}
-
-/// The centred sums of squares and products of two columns, each in its own unit.
-#[derive(Clone, Copy)]
-pub(crate) struct Moments {
-    pub xx: f64,
-    pub xy: f64,
-    pub yy: f64,
-    /// The unit of y over that of x.
-    pub units: f64,
-}
-
-impl Moments {
-    fn new(x: &[f64], y: &[f64]) -> Self {
-        Self::of_centred(&centred(x), &centred(y))
-    }
-
-    pub(crate) fn of_centred((x, x_unit): &(Vec<f64>, f64), (y, y_unit): &(Vec<f64>, f64)) -> Self {
-        Self { xx: dot(x, x), xy: dot(x, y), yy: dot(y, y), units: y_unit / x_unit }
-    }
-
-    fn correlation(self) -> f64 {
-        (self.xy / (self.xx * self.yy).sqrt()).clamp(-1.0, 1.0)
-    }
-
-    fn slope(self) -> f64 {
-        self.xy / self.xx * self.units
     }
 }
 

@@ -3,11 +3,10 @@
 use rayon::prelude::*;
 
 use super::Shape;
-use super::builtin::Moments;
+use super::moments::Moments;
 use crate::Result;
 use crate::ranks::sorted;
-use crate::resample::design::Sample;
-use crate::resample::engine::Pass;
+use crate::resample::sample::{Pass, Sample};
 use crate::summary::{centred, dot, interpolate, mean, quantile_rank, sum_by};
 
 /// Where a pass over all rows would be dear, dependence is judged on this many at the start.

@@ -4,6 +4,7 @@ pub(super) mod builtin;
 pub(super) mod difference;
 pub(super) mod influence;
 pub(super) mod kolmogorov_smirnov;
+mod moments;
 pub(super) mod several;
 
 use crate::Result;

@@ -1,16 +1,18 @@
 //! The cycles that a caller can ask to remove, and each row's place in one.
 
 use std::fmt::{Display, Formatter};
+use std::str::FromStr;
 
-use crate::Result;
 use crate::error::require;
 use crate::series::Record;
 use crate::series::span::{DAY, Span};
+use crate::{Error, Result};
 
 /// The most phases of a cycle that are told apart: a week in steps of five minutes.
 const MOST_PHASES: usize = 2016;
 
 /// One cycle of a season.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Cycle {
@@ -39,6 +41,7 @@ pub enum Cycle {
 /// assert_eq!((test.index, test.cycles), (Some(1000), vec![Span::YEAR.into()]));
 /// # Ok::<(), tailshift::Error>(())
 /// ```
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub enum Cycles {
@@ -64,6 +67,16 @@ impl Display for Cycle {
             Self::Rows(rows) => write!(f, "{rows} rows"),
             Self::Time(time) => write!(f, "{time} time units"),
         }
+    }
+}
+
+impl FromStr for Cycle {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let number = |unit: &str| text.strip_suffix(unit)?.trim().parse().ok();
+        let counted = number("rows").map(Self::Rows).or(number("time units").map(Self::Time));
+        counted.map_or_else(|| Span::parse_option("period", text).map(Self::Span), Ok)
     }
 }
 

@@ -126,7 +126,7 @@ fn flat_curve(
     cycle: Cycle,
     resolution: usize,
 ) -> Result<(Curve, Vec<f64>)> {
-    let remedy = "it needs time= with dates; otherwise give a number of rows";
+    let remedy = "it needs a Record with dates; otherwise give a number of rows";
     cycle.require(record.is_dated() || !matches!(cycle, Cycle::Span(_)), remedy)?;
     let place = |at: usize| cycle.place(record, present.row(at));
     let places: Vec<Place> = (0..present.values.len()).map(place).collect();

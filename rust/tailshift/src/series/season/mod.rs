@@ -22,7 +22,7 @@ use find::Finder;
 use super::span::Span;
 use super::timeline::phase_warning;
 use super::{Present, Record};
-use crate::{Monitor, Note, Result};
+use crate::{Monitor, Note, NoteKind, Result};
 
 /// The most searches for cycles beside those of the calendar. A tide has about so many that matter.
 const MOST_SEARCHES: usize = 4;
@@ -64,7 +64,7 @@ impl Season {
                     true => "No cycle was found, so none was removed.".into(),
                     false => format!("Found and removed {}.", described(&found)),
                 };
-                (found, vec![Note::info(text)])
+                (found, vec![NoteKind::SeasonRemoved.info(text)])
             }
         };
         if found.is_empty() {
@@ -72,7 +72,7 @@ impl Season {
         }
         let fit = fit::fit(record, present, &found, monitor)?;
         notes.extend((fit.turns < FEW_TURNS).then(|| {
-            Note::info(
+            NoteKind::FewCycles.info(
                 "With under three cycles, part of a change can pass into the season, and part of \
                  the season for a change.",
             )
@@ -130,7 +130,7 @@ impl Unremoved {
         if removed.is_empty() || left.iter().all(|&cycle| calendar_name(cycle).is_some()) {
             return (!left.is_empty()).then_some(found);
         }
-        notes.push(Note::info(format!(
+        notes.push(NoteKind::SeasonLeft.info(format!(
             "Without its season the series still has {}, which counts as noise. The season may \
              change its size or its length.",
             described(&left)
@@ -145,7 +145,8 @@ impl Unremoved {
 
     /// Says that it was removed unasked from the `subject` of a sentence.
     pub(crate) fn removal_note(&self, subject: &str) -> Note {
-        Note::info(format!("{subject} has {}, which was removed.", described(&self.cycles)))
+        NoteKind::SeasonRemoved
+            .info(format!("{subject} has {}, which was removed.", described(&self.cycles)))
     }
 
     /// Names it, with its `effect` on the analysis and the option to pass. It is a warning if the
@@ -161,7 +162,7 @@ impl Unremoved {
         let text = format!(
             "The series has {season}, {effect}. Pass period={argument} to remove the season."
         );
-        Note { text, is_warning: self.is_clear }
+        Note { kind: NoteKind::SeasonLeft, text, is_warning: self.is_clear }
     }
 }
 

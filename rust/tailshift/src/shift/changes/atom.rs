@@ -2,8 +2,8 @@
 //! as they are, so they would only hide it.
 
 use super::calibration::thinned;
-use crate::Note;
 use crate::ranks::sorted;
+use crate::{Note, NoteKind};
 
 /// A lesser share of the values biases a ratio by less than its error.
 const LEAST_SHARE: f64 = 0.1;
@@ -43,7 +43,7 @@ impl Atom {
     }
 
     pub(super) fn note(&self) -> Note {
-        Note::info(format!(
+        NoteKind::Atom.info(format!(
             "{} values are exactly {}. They were left out, so the spread is that of the others. \
              To see whether they became more common, search the level of a 0/1 column.",
             self.rows, self.value

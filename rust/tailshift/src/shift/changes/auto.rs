@@ -9,10 +9,7 @@ use super::report::{Findings, Report};
 use super::search::{Outcome, Search};
 use super::shape::{Piece, Shape};
 use super::significance;
-use crate::{Note, Result};
-
-pub(super) const NEARLY_A_TREND: &str =
-    "A gradual trend explains the series nearly as well as the changes do.";
+use crate::{NoteKind, Result};
 
 /// The season that `x` lacks has `absorbed` some degrees of freedom.
 pub(super) fn search(
@@ -78,7 +75,10 @@ pub(super) fn search(
     };
     let mut found = report.findings(evidence, true)?;
     if !found.changes.is_empty() && !found.has_trend && *line_lead > -tuning().near {
-        found.notes.push(Note::info(NEARLY_A_TREND));
+        found.notes.push(
+            NoteKind::NearlyTrend
+                .info("A gradual trend explains the series nearly as well as the changes do."),
+        );
     }
     Ok(found)
 }

@@ -8,8 +8,8 @@ use crate::hardware::both;
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Clock, Present, Record, missing_code_warning};
 use crate::shift::changes::calibration::MOST_PERSISTENT;
+use crate::shift::options::MIN_LENGTH;
 use crate::shift::season;
-use crate::shift::single::MIN_LENGTH;
 use crate::summary::{is_constant, mean};
 use crate::{Note, Result};
 

@@ -3,7 +3,7 @@
 use super::options::ChangeOptions;
 use super::report::{Findings, Found};
 use crate::shift::single::chance_of_perfect_step;
-use crate::{Alternative, Note};
+use crate::{Alternative, NoteKind};
 
 /// The steps of a series that consists of constant stretches, but for very few stray values.
 pub(super) fn steps_without_noise(
@@ -32,7 +32,8 @@ pub(super) fn steps_without_noise(
     // Stray values on one level are rare events, whose rate may yet change.
     (!changes.is_empty()).then(|| {
         let jumps: Vec<usize> = changes.iter().map(|found| found.change.index).collect();
-        let notes = vec![Note::info("The series has no noise, so its changes are exact.")];
+        let notes =
+            vec![NoteKind::NoNoise.info("The series has no noise, so its changes are exact.")];
         Findings { changes, notes, ..Findings::flat(x, &jumps) }
     })
 }

@@ -1,12 +1,14 @@
 //! The options of the search for changes.
 
 use std::fmt::{Display, Formatter};
+use std::str::FromStr;
 
 use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
-use crate::options::{choices, options};
-use crate::shift::{Aspect, season};
-use crate::{Cycles, Result};
+use crate::options::{choices, options, unquoted};
+use crate::shift::Aspect;
+use crate::shift::options::validate_season;
+use crate::{Cycles, Error, Result};
 
 choices! {
     /// How the changes are searched for.
@@ -20,6 +22,7 @@ choices! {
 }
 
 /// The least size of the changes that are reported.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum MinShift {
@@ -44,6 +47,20 @@ impl Display for MinShift {
             Self::Absolute(least) => write!(f, "{least}"),
             Self::Relative(least) => write!(f, "'{}%'", (100.0 * least) as f32),
         }
+    }
+}
+
+impl FromStr for MinShift {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let size = match unquoted(text).strip_suffix('%') {
+            Some(percent) => format!("{}e-2", percent.trim()).parse().map(Self::Relative),
+            None => unquoted(text).parse().map(Self::Absolute),
+        };
+        size.map_err(|_| {
+            Error::option("min_shift", text, "write a number, or a share such as '5%'")
+        })
     }
 }
 
@@ -86,6 +103,6 @@ impl ChangeOptions {
             let remedy = "it must be finite and not negative, and holds for rises and falls alike";
             require(least.is_finite() && least >= 0.0, "min_shift", shift, remedy)?;
         }
-        season::validate(self.period, &self.cycles)
+        validate_season(self.period, &self.cycles)
     }
 }

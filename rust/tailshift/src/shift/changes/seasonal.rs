@@ -1,13 +1,12 @@
 //! What the search says, and withdraws, where a season is left in the series.
 
-use super::auto::NEARLY_A_TREND;
 use super::report::Findings;
 use super::result::Bend;
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Present, Record};
 use crate::shift::season::EFFECT;
 use crate::summary::range;
-use crate::{Cycles, Error, Monitor, Note, Result};
+use crate::{Cycles, Error, Monitor, Note, NoteKind, Result};
 
 /// With one value in this many at the lowest, as in daily rain, a season is one of frequency.
 const ON_THE_FLOOR: usize = 3;
@@ -48,7 +47,7 @@ pub(super) fn own_up_to(
         found.bends.retain(|bend| stands && is_shared(bend) && bend.p_value.is_none() == wanders);
         note.is_warning |= !stands;
     }
-    found.notes.retain(|note| note.text != NEARLY_A_TREND);
+    found.notes.retain(|note| note.kind != NoteKind::NearlyTrend);
     found.notes.push(note);
     Ok(())
 }
@@ -59,7 +58,7 @@ pub(super) fn floor_warning(x: &[f64], season: &Season, found: &Findings) -> Opt
     let floor = x.iter().copied().fold(f64::INFINITY, f64::min);
     let count = x.iter().filter(|&&value| value == floor).count();
     (ON_THE_FLOOR * count > x.iter().filter(|value| !value.is_nan()).count()).then(|| {
-        Note::warning(format!(
+        NoteKind::Atom.warning(format!(
             "{count} of the values are {floor}. A season in how often they occur cannot be \
              subtracted, and can pass for changes. Analyse totals instead, as by the month."
         ))

@@ -12,7 +12,7 @@ use crate::series::season::Unremoved;
 use crate::shift::Aspect;
 use crate::shift::locate::cusum_peak;
 use crate::summary::UNIFORM_VARIANCE;
-use crate::{Alternative, Cycles, Error, Note, Result};
+use crate::{Alternative, Cycles, Error, Note, NoteKind, Result};
 
 /// The hint is given for a ratio beyond this or its reciprocal, which shows in a plot, and at this
 /// α, so that it is rare in noise.
@@ -68,14 +68,14 @@ impl<'a> Spread<'a> {
 }
 
 pub(super) fn no_noise() -> Note {
-    Note::info("The series has no noise, so it has no spread that could change.")
+    NoteKind::NoNoise.info("The series has no noise, so it has no spread that could change.")
 }
 
 /// A note if one of the `spreads` is only an error of arithmetic.
 pub(super) fn stuck(spreads: &[(usize, f64)]) -> Option<Note> {
     let widest = spreads.iter().map(|piece| piece.1).fold(0.0, f64::max);
     spreads.iter().any(|piece| piece.1 < NO_SPREAD * widest).then(|| {
-        Note::info("A stretch has no spread at all, like a stuck sensor. Read its ratio as 0, or as infinite.")
+        NoteKind::NoNoise.info("A stretch has no spread at all, like a stuck sensor. Read its ratio as 0, or as infinite.")
     })
 }
 
@@ -122,9 +122,8 @@ pub(super) fn hint(column: &Column<'_>, options: &ChangeOptions) -> Result<Optio
     let ratios = changes.iter().filter_map(|found| found.change.ratio);
     Ok(ratios.map(|ratio| ratio.value.max(ratio.value.recip())).any(|ratio| ratio > PLAIN.0).then(
         || {
-            Note::info(
-                "The level does not jump, but the spread does. Pass of='scale' to see where.",
-            )
+            NoteKind::SpreadChanges
+                .info("The level does not jump, but the spread does. Pass of='scale' to see where.")
         },
     ))
 }

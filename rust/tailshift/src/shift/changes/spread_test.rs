@@ -6,7 +6,8 @@ use crate::Result;
 use crate::distributions::{bridge_critical, bridge_tail};
 use crate::series::{Record, nearest_tick};
 use crate::shift::locate::{cusum, cusum_peak, standardised_peak};
-use crate::shift::single::{MIN_LENGTH, ShiftMethod, ShiftOptions, ShiftTest};
+use crate::shift::options::{MIN_LENGTH, ShiftMethod, ShiftOptions};
+use crate::shift::single::ShiftTest;
 use crate::shift::trace::{SPLITS, ShiftTrace};
 
 /// The options with which a test fits the level, and its season.

@@ -22,7 +22,7 @@ use super::estimate::Estimate;
 use crate::distributions::student_critical;
 use crate::extremes::record::{Exceedances, Prepared};
 use crate::summary::{mean, median};
-use crate::{Error, Monitor, Note, Result};
+use crate::{Error, Monitor, NoteKind, Result};
 
 /// The centre moves up, at most `MAX_RAISES` times, while the levels trend by this many standard
 /// errors.
@@ -77,7 +77,7 @@ pub(super) fn estimate(
     let beyond = level(higher).map_or(0.0, |higher| window.drift_from(higher).abs());
     let least = (NOTED_TREND * estimate.standard_error).max(NOTED_MOVE * estimate.theta);
     if [window.trend(), evidence.bias, evidence.rise, beyond].iter().any(|&size| size > least) {
-        estimate.notes.push(Note::info(
+        estimate.notes.push(NoteKind::ThresholdSensitive.info(
             "The estimate still changes with the threshold, so it describes extremes of about this \
              size and not their limit. Look at the plot.",
         ));

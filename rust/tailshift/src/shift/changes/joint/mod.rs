@@ -25,7 +25,7 @@ use crate::distributions::bridge_critical;
 use crate::error::require;
 use crate::series::{Record, nearest_tick};
 use crate::shift::{BlockRule, ShiftMethod, ShiftOptions};
-use crate::{Alternative, Note, Result};
+use crate::{Alternative, NoteKind, Result};
 
 /// The test of all columns together leaves out this share of the splits at each end.
 const TRIMMED: f64 = 0.05;
@@ -57,7 +57,7 @@ pub fn joint_change_points(
         let half = options.clone().alpha(0.5 * options.alpha);
         let (steps, is_line) = steps::search((&all.sums, &all.chance), &all.ticks, &half)?;
         table.notes.extend(is_line.then(|| {
-            Note::info("The columns drift together, and a gradual trend explains that better than a change.")
+            NoteKind::Trend.info("The columns drift together, and a gradual trend explains that better than a change.")
         }));
         for (position, (p_value, _)) in steps {
             sightings.push(Sighting {

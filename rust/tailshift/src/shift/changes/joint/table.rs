@@ -13,7 +13,7 @@ use crate::shift::changes::models::calibration::tuning;
 use crate::shift::changes::models::joint::{Chance, whitened};
 use crate::shift::changes::models::steps::Sums;
 use crate::shift::changes::options::ChangeOptions;
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// The work grows with the cube of the columns.
 const MOST_COLUMNS: usize = 2000;
@@ -95,10 +95,10 @@ impl<'a> Table<'a> {
         let (mut members, mut said) = (Vec::new(), Vec::new());
         for ((outcome, &(name, _)), varies) in outcomes.into_iter().zip(columns).zip(vary) {
             let notes = match &outcome {
-                Ok(_) if !varies => vec![Note::info("The series is constant.")],
+                Ok(_) if !varies => vec![NoteKind::Constant.info("The series is constant.")],
                 Ok(member) => member.own.notes.clone(),
                 Err(error) if is_short(error) && !are_all_short => {
-                    vec![Note::warning(format!("Left out, because {error}."))]
+                    vec![NoteKind::ColumnLeftOut.warning(format!("Left out, because {error}."))]
                 }
                 Err(error @ (Error::Infinite { .. } | Error::Unsuitable(_))) => {
                     return Err(Error::Unsuitable(format!("column '{name}': {error}")));

@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::Note;
 use crate::hardware::least_per_task;
 use crate::series::{Clock, Present};
-use crate::shift::changes::auto::NEARLY_A_TREND;
 use crate::shift::changes::options::{ChangeOptions, MinShift};
 use crate::shift::changes::result::{Bend, Change, ChangePoints, Segment};
 use crate::shift::changes::shape::Shape;
 use crate::summary::{median, prefix_sums, range};
+use crate::{Note, NoteKind};
 
 /// A p-value, and the strength by which `max_changes` ranks a change.
 pub(crate) type Evidence = (f64, f64);
@@ -106,7 +105,7 @@ impl Findings {
             let later = self.strokes.iter_mut().filter(|stroke| stroke.start >= change.index);
             later.for_each(|stroke| stroke.level -= change.shift);
         }
-        self.notes.retain(|note| weak.is_empty() || note.text != NEARLY_A_TREND);
+        self.notes.retain(|note| weak.is_empty() || note.kind != NoteKind::NearlyTrend);
         !weak.is_empty()
     }
 
@@ -127,8 +126,11 @@ impl Findings {
         let wandering = "The series wanders like a random walk or a smooth trend, and has no steady level. \
                          Only abrupt jumps can be told from that. Its bends describe where it turned, and \
                          have no p-values.";
-        let notes = [(self.has_trend, trend), (self.wanders, wandering)];
-        notes.into_iter().filter(|&(holds, _)| holds).map(|(_, text)| Note::info(text))
+        let notes = [
+            (self.has_trend, NoteKind::Trend.info(trend)),
+            (self.wanders, NoteKind::Wanders.info(wandering)),
+        ];
+        notes.into_iter().filter_map(|(holds, note)| holds.then_some(note))
     }
 
     /// The result, without a season.
@@ -244,7 +246,7 @@ pub(crate) fn choose<T>(
 ) -> Vec<T> {
     let mut left_out = |option: String, before: usize, after: usize| {
         let text = format!("{option} left out {} of the {before} changes found.", before - after);
-        notes.extend((after < before).then(|| Note::info(text)));
+        notes.extend((after < before).then(|| NoteKind::ChangesLeftOut.info(text)));
     };
     if let Some(least) = options.min_shift {
         let before = found.len();
@@ -276,7 +278,7 @@ fn stretch_note(changes: &[Change], shape: &Shape, min_size: usize) -> Option<No
                 .contains(&(change.index, change.index))
     };
     changes.iter().enumerate().any(is_held).then(|| {
-        Note::info(format!(
+        NoteKind::ShortSegment.info(format!(
             "A segment may be shorter than min_size={min_size}, and its change may lie elsewhere \
              in its interval. Lower min_size to place it."
         ))

@@ -22,7 +22,7 @@ use super::result::Bend;
 use super::shape::{Joint, Piece, Shape};
 use crate::distributions::normal_critical;
 use crate::shift::single::TIED_SHIFT;
-use crate::{Note, Result};
+use crate::{NoteKind, Result};
 
 pub(super) struct Report<'a> {
     pub x: &'a [f64],
@@ -66,7 +66,7 @@ impl Report<'_> {
         let mut in_ramp = vec![false; shape.len()];
         changes.iter().for_each(|pieces| in_ramp[pieces.start + 1..pieces.end - 1].fill(true));
         let has_trend = shape.pieces.iter().zip(in_ramp).any(|(piece, ramp)| piece.sloped && !ramp);
-        let notes = is_tied.then(|| Note::info(TIED_SHIFT)).into_iter().collect();
+        let notes = is_tied.then(|| NoteKind::Ties.info(TIED_SHIFT)).into_iter().collect();
         let mut findings =
             Findings { changes: found.collect(), has_trend, wanders, notes, ..Findings::default() };
         findings.coefficients = fit.noise.coefficients().to_vec();

@@ -5,12 +5,9 @@ use std::array::from_fn;
 use std::hint::black_box;
 use std::ops::Range;
 
-use super::cells::Quadratic;
-use super::noise::Noise;
+use super::noise::{LANES, Lanes, Noise};
+use super::quadratic::Quadratic;
 use super::standard::Series;
-
-pub(super) const LANES: usize = 4;
-pub(super) type Lanes = [f64; LANES];
 
 /// A straight line under some noise.
 #[derive(Clone, Copy)]

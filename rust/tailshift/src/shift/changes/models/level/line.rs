@@ -4,8 +4,8 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::body::Body;
-use super::cells::Quadratic;
 use super::noise::{MAX_ORDER, Noise, Product};
+use super::quadratic::Quadratic;
 use super::standard::Series;
 use super::step::Step;
 use crate::banded::Banded;

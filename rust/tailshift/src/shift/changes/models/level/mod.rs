@@ -11,6 +11,7 @@ mod noise;
 mod partition;
 mod path;
 mod position;
+mod quadratic;
 mod ranked;
 mod scaled;
 mod smooth;

@@ -7,12 +7,14 @@ use std::sync::LazyLock;
 use statrs::function::gamma::ln_gamma;
 
 use super::autoregression::{self, is_spike};
-use super::body::{LANES, Lanes};
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{DEGREES, MOST_DISPERSION, MOST_PERSISTENT, tuning};
 use crate::summary::{median, median_to_deviation, sum_by};
 
 pub(super) const MAX_ORDER: usize = 6;
+/// So many rows are taken at once, in vector registers.
+pub(super) const LANES: usize = 4;
+pub(super) type Lanes = [f64; LANES];
 
 /// Minus twice the logarithm of the density's constant at spread 1, for each of [`DEGREES`].
 static CONSTANTS: LazyLock<[f64; DEGREES.len()]> = LazyLock::new(|| {

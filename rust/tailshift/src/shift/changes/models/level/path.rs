@@ -1,6 +1,7 @@
 //! A partial shape, with its loss as a quadratic in the level and slope of its last piece.
 
-use super::cells::{Cell, Junction, JunctionRow, Quadratic};
+use super::cells::{Cell, Junction, JunctionRow};
+use super::quadratic::Quadratic;
 use crate::shift::changes::shape::{Joint, Piece};
 
 /// Keeps a line that the rows do not determine yet from being divided by zero.

@@ -5,11 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import polars as pl
 
-from . import _arguments as check
-from ._analysis import Analysis
-from ._fronts import groupable, run
-from ._input import Keys
-from ._result import Detail, Result, figure
+from .. import _arguments as check
+from .._analysis import Analysis
+from .._fronts import groupable, run
+from .._input import Keys
+from .._plots import (
+    axes,
+    draw_error_curve,
+)
+from .._result import Detail, Result, figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,6 +49,7 @@ class ThresholdChoice(Result):
     """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Threshold for the up-crossing estimator"
+    _echoes = "method", "scheme", "tail"
     _plots_series = False
 
     def _summary(self) -> list[tuple[str, str]]:
@@ -57,9 +62,11 @@ class ThresholdChoice(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the mean squared error against k, with the chosen point."""
-        from ._plots.extremes import plot_threshold_choice
-
-        return plot_threshold_choice(self, ax)
+        ax = axes(ax)
+        draw_error_curve(ax, self.curve["k"], self.curve["mse"])
+        ax.set_xlabel("k, the number of most extreme values")
+        ax.set_title(f"Threshold {self.threshold:.4g}, where θ is {self.theta:.3f}")
+        return ax
 
 
 @groupable

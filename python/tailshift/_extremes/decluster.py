@@ -6,12 +6,19 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 import polars as pl
 
-from . import _arguments as check
-from ._analysis import Analysis, Columns
-from ._fronts import run, run_by_row
-from ._input import Batch, Keys
-from ._input.numbers import Floats
-from ._result import Result, TimeOf
+from .. import _arguments as check
+from .._analysis import Analysis, Columns
+from .._fronts import run, run_by_row
+from .._input import Batch, Keys
+from .._input.numbers import Floats
+from .._plots import (
+    ESTIMATE,
+    PROCESS,
+    axes,
+    draw_series,
+    label_time,
+)
+from .._result import Observed, Result, TimeOf
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -132,14 +139,33 @@ def plot_clusters(
     **options: Any,
 ) -> "Axes":
     """Draw a series with the clusters that `decluster` finds, given the same `options`."""
-    from ._plots.extremes import draw_clusters
-
     missing, progress = options.pop("missing", "skip"), options.pop("progress", None)
     analysis = _analysis(_ClustersToPlot, **options)
     found = run(analysis, data, column, time=time, by=None, missing=missing, progress=progress)
     if not isinstance(found, _Clusters) or found._observed is None:
         raise check.refusal("data", data, "a plot shows one series; select one cell of the grid")
-    return draw_clusters(found._observed, found.clusters, found.threshold, ax)
+    return _draw_clusters(found._observed, found.clusters, found.threshold, ax)
+
+
+def _draw_clusters(
+    observed: Observed, clusters: pl.DataFrame, threshold: float, ax: "Axes | None"
+) -> "Axes":
+    ax = axes(ax)
+    anomalies = observed.extras["_anomalies"]
+    places = draw_series(ax, observed, observed.values - anomalies if len(anomalies) else ())
+    label_time(ax, observed)
+    ax.set_title(f"{clusters['size'].sum()} exceedances in {len(clusters)} clusters")
+    if clusters.is_empty():
+        return ax
+    starts, lasts = places[clusters["start"].to_numpy()], places[clusters["end"].to_numpy() - 1]
+    ax.axhline(threshold, color=PROCESS, linewidth=0.8, linestyle="--", label="threshold")
+    ax.hlines(
+        [threshold] * len(starts), starts, lasts, color=PROCESS, linewidth=5, label="clusters"
+    )
+    peaks = places[clusters["peak_index"].to_numpy()]
+    ax.plot(peaks, clusters["peak"], "o", color=ESTIMATE, markersize=3, label="peaks")
+    ax.legend(fontsize="small")
+    return ax
 
 
 def _analysis(

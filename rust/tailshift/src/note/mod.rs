@@ -1,24 +1,51 @@
 //! What a result has to tell its reader beside the numbers.
 
+mod kind;
+
+use std::fmt::{self, Display, Formatter};
+
+pub use kind::NoteKind;
+
 /// A remark on a result, such as a fallback that was taken.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Note {
+    /// What it is about.
+    pub kind: NoteKind,
     /// One or two sentences for the user.
     pub text: String,
     /// Whether the result may mislead unless the user acts.
     pub is_warning: bool,
 }
 
+impl NoteKind {
+    /// A remark of this kind that needs no action.
+    pub fn info(self, text: impl Into<String>) -> Note {
+        Note { kind: self, text: text.into(), is_warning: false }
+    }
+
+    /// A reason of this kind to doubt the result.
+    pub fn warning(self, text: impl Into<String>) -> Note {
+        Note { kind: self, text: text.into(), is_warning: true }
+    }
+}
+
+impl Display for Note {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.pad(&self.text)
+    }
+}
+
 impl Note {
     /// A remark that needs no action.
     pub fn info(text: impl Into<String>) -> Self {
-        Self { text: text.into(), is_warning: false }
+        NoteKind::Other.info(text)
     }
 
     /// A reason to doubt the result.
     pub fn warning(text: impl Into<String>) -> Self {
-        Self { text: text.into(), is_warning: true }
+        NoteKind::Other.warning(text)
     }
 
     /// Each distinct note once, after the `preposition` and the names of those that have it,

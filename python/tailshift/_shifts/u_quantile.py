@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arguments as check
-from . import _core
-from ._errors import warn
-from ._input import sample
-from ._progress import progress_bar
+from .. import _arguments as check
+from .. import _core
+from .._errors import warn
+from .._input import sample
+from .._progress import progress_bar
 
 Kernel = Literal["difference", "absolute_difference", "mean"]
 Interpolation = Literal["linear", "lower"]

@@ -1,16 +1,25 @@
 """The extremal index, at one threshold or along many."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import polars as pl
 
-from . import _arguments as check
-from ._analysis import Analysis
-from ._fronts import groupable, run
-from ._input import Keys
-from ._result import Result, figure
+from .. import _arguments as check
+from .._analysis import Analysis
+from .._errors import TailshiftWarning
+from .._fronts import groupable, run
+from .._input import Keys
+from .._plots import (
+    ESTIMATE,
+    PLAIN,
+    PROCESS,
+    axes,
+    use_log_scale,
+)
+from .._result import Result, figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +36,8 @@ Method = Literal[
     "berghaus_buecher",
 ]
 _RESAMPLED = ("upcrossings", "runs", "intervals", "iwls")
+_SHARED = "method", "run_length", "sliding", "tail", "confidence_level", "seed"
+"""The options that the path in the plot takes from the estimate."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,6 +78,7 @@ class ExtremalIndex(Result):
     """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Extremal index"
+    _echoes = "method", "tail", "confidence_level"
 
     def _summary(self) -> list[tuple[str, str]]:
         interval = f"[{self.low:.3f}, {self.high:.3f}] at {100 * self.confidence_level:g}%"
@@ -86,9 +98,44 @@ class ExtremalIndex(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the estimate and its band against the threshold or block length."""
-        from ._plots.extremes import plot_extremal_index
-
-        return plot_extremal_index(self, ax)
+        observed = self._observed
+        assert observed is not None
+        options = {name: observed.extras[name] for name in _SHARED}
+        with warnings.catch_warnings():
+            # The result has given them already.
+            warnings.simplefilter("ignore", TailshiftWarning)
+            period = observed.extras["cycles"]
+            path = extremal_index_path(
+                observed.values, time=observed.times, period=period, **options
+            )
+        along = "block_length" if self.block_length else "n_exceedances"
+        ax = axes(ax)
+        level = f"{100 * self.confidence_level:g}%"
+        ax.fill_between(
+            path[along], path["low"], path["high"], color=PROCESS, alpha=0.2, linewidth=0
+        )
+        ax.plot(
+            path[along], path["theta"], color=PROCESS, label=f"at each point, with {level} band"
+        )
+        reach = [[self.theta - self.low], [self.high - self.theta]]
+        label = f"result: {self.theta:.3f}"
+        ax.errorbar(getattr(self, along), self.theta, reach, fmt="o", color=ESTIMATE, label=label)
+        use_log_scale(ax)
+        if self.block_length:
+            ax.set_xlabel("block length")
+        else:
+            ax.invert_xaxis()
+            shown = path.gather_every(max(1, len(path) // 7))
+            ticks = [
+                f"{value:.3g}\n({count})" for value, count in shown["threshold", along].iter_rows()
+            ]
+            ax.set_xticks(shown[along], ticks)
+            ax.set_xlabel(f"threshold of {observed.name} (values beyond it)", **PLAIN)
+        ax.set(
+            ylim=(0, 1.05), ylabel="extremal index", title=f"Extremal index, method {self.method}"
+        )
+        ax.legend(fontsize="small")
+        return ax
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -1,14 +1,21 @@
-"""The axes, colours and series that all plots share."""
+"""The axes, colours and series that all plots share.
 
-from typing import Any
+matplotlib is optional and slow to load, so it is imported only within functions.
+"""
+
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import polars as pl
-from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator
 
-from .._input.times import Stamps
-from .._result import Observed
+from ._errors import TailshiftError
+from ._input.numbers import Floats
+from ._input.times import Stamps
+from ._result import Observed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 SERIES, ESTIMATE, PROCESS = "0.55", "tab:red", "tab:blue"
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -17,12 +24,16 @@ PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 _YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360, "julian": 365.25}
 
 
-def axes(ax: Axes | None, height: float = 4.0) -> Axes:
-    if ax is not None:
-        return ax
-    import matplotlib.pyplot as plt
+def pyplot() -> ModuleType:
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError:
+        raise TailshiftError("plots need matplotlib: install it, or the 'plot' extra") from None
+    return plt
 
-    return plt.subplots(figsize=(9, height), layout="constrained")[1]
+
+def axes(ax: "Axes | None", height: float = 4.0) -> "Axes":
+    return pyplot().subplots(figsize=(9, height), layout="constrained")[1] if ax is None else ax
 
 
 def horizontal(observed: Observed) -> np.ndarray[Any, Any]:
@@ -42,7 +53,7 @@ def horizontal(observed: Observed) -> np.ndarray[Any, Any]:
     return places if clock.utc_offsets is None else places + clock.utc_offsets.astype("m8[s]")
 
 
-def label_time(ax: Axes, observed: Observed) -> None:
+def label_time(ax: "Axes", observed: Observed) -> None:
     ax.set_xlabel("row" if observed.times is None else observed.times.labels.name, **PLAIN)
     if horizontal(observed).dtype.kind == "M":
         from matplotlib.dates import ConciseDateFormatter
@@ -50,7 +61,7 @@ def label_time(ax: Axes, observed: Observed) -> None:
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
 
 
-def draw_series(ax: Axes, observed: Observed, season: Any = ()) -> np.ndarray[Any, Any]:
+def draw_series(ax: "Axes", observed: Observed, season: Any = ()) -> np.ndarray[Any, Any]:
     """Draw the series less its `season`, and return the rows' places."""
     places, values = horizontal(observed), observed.values
     values = values - np.resize(season, len(values)) if len(season) else values
@@ -60,7 +71,7 @@ def draw_series(ax: Axes, observed: Observed, season: Any = ()) -> np.ndarray[An
     return places
 
 
-def add_panel_below(ax: Axes) -> Axes:
+def add_panel_below(ax: "Axes") -> "Axes":
     """Give the lowest third of the space of `ax` to new axes with the same horizontal axis."""
     figure, cell = ax.figure, ax.get_subplotspec()
     ax.tick_params(labelbottom=False)
@@ -73,7 +84,7 @@ def add_panel_below(ax: Axes) -> Axes:
     return figure.add_subplot(grid[1], sharex=ax)
 
 
-def split_into_panels(ax: Axes, count: int, shares_x: bool = True) -> list[Axes]:
+def split_into_panels(ax: "Axes", count: int, shares_x: bool = True) -> "list[Axes]":
     """Share the space of `ax` among so many axes, one above another. It becomes the first."""
     figure, cell, first = ax.figure, ax.get_subplotspec(), ax if shares_x else None
     if cell is None:
@@ -91,18 +102,47 @@ def split_into_panels(ax: Axes, count: int, shares_x: bool = True) -> list[Axes]
     return panels
 
 
-def use_log_scale(ax: Axes) -> None:
+def use_log_scale(ax: "Axes") -> None:
     """A logarithmic horizontal axis with plain numbers."""
+    from matplotlib.ticker import LogLocator
+
     ax.set_xscale("log")
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
 
 
-def draw_error_curve(ax: Axes, choices: pl.Series, errors: pl.Series) -> None:
+def draw_error_curve(ax: "Axes", choices: pl.Series, errors: pl.Series) -> None:
     best = errors.arg_min() or 0
     ax.plot(choices, errors, color=PROCESS)
     ax.plot(choices[best], errors[best], "o", color=ESTIMATE, label=f"least at {choices[best]}")
     use_log_scale(ax)
     ax.set(yscale="log" if errors[best] > 0 else "linear", ylabel="mean squared error")
     ax.legend(fontsize="small")
+
+
+def draw_band(ax: "Axes", along: pl.Series, levels: pl.DataFrame, label: str) -> None:
+    # An infinite limit is drawn as one far outside the view.
+    reach = 1e3 * np.abs(levels["level"].to_numpy()).max()
+    low, high = np.clip(levels["low", "high"].to_numpy().T, -reach, reach)
+    ax.fill_between(along, low, high, color=PROCESS, alpha=0.2, linewidth=0)
+    ax.plot(along, levels["level"], color=PROCESS, label=label)
+
+
+def limit_view(ax: "Axes", essentials: np.ndarray[Any, Any], beyond: float = 1.5) -> None:
+    """Show the band only up to `beyond` times the range of the `essentials` past them."""
+    essentials = essentials[np.isfinite(essentials)]
+    margin = beyond * np.ptp(essentials)
+    if margin > 0:
+        shown = np.clip(ax.dataLim.intervaly, essentials.min() - margin, essentials.max() + margin)
+        ax.set_ylim(*shown + np.array([-0.04, 0.04]) * np.ptp(shown))
+
+
+def histogram(ax: "Axes | None", values: Floats, label: str) -> "Axes":
+    ax = axes(ax)
+    # A few wild resamples would squeeze all others into one bar.
+    low, high = np.quantile(values, [0.001, 0.999])
+    margin = max(0.02 * (high - low), 1e-9 * abs(high)) or 0.5
+    ax.hist(values, bins=60, range=(low - margin, high + margin), color=SERIES, label=label)
+    ax.set_ylabel("resamples")
+    return ax

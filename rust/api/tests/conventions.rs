@@ -1,0 +1,178 @@
+//! What holds for all options, results and enums: they compare, print, parse, and are stored.
+//!
+//! Users keep what serde wrote, so the files in `stored` are only ever added to. `make pin` writes
+//! those that are missing.
+
+use std::fmt::{Debug, Display};
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use tailshift::extremes::*;
+use tailshift::resample::*;
+use tailshift::shift::*;
+use tailshift::{Alternative, Cycle, Cycles, Monitor, NoteKind, Record, Span, Stream};
+
+/// Whether `now` has everything that `then` has. It may have further fields.
+fn holds(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| holds(now, then)))
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| holds(now, then))
+        }
+        _ => now == then,
+    }
+}
+
+/// Asserts that `value` comes back from text and from bytes, and that the stored file opens whole.
+fn assert_is_stored<T: Serialize + DeserializeOwned + Debug>(name: &str, value: &T) -> T {
+    let text = serde_json::to_string(value).unwrap();
+    let bytes = postcard::to_allocvec(value).unwrap();
+    let copies: [T; 2] =
+        [serde_json::from_str(&text).unwrap(), postcard::from_bytes(&bytes).unwrap()];
+    // NaN equals nothing, but prints alike.
+    copies.iter().for_each(|copy| assert_eq!(format!("{copy:?}"), format!("{value:?}")));
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/stored/{name}.json"));
+    if std::env::var_os("PIN").is_some() && !path.exists() {
+        std::fs::write(&path, text + "\n").unwrap();
+    }
+    let then = std::fs::read_to_string(path).expect("`make pin` writes new files");
+    let opened: T = serde_json::from_str(&then).unwrap();
+    let now = serde_json::to_value(&opened).unwrap();
+    assert!(holds(&now, &serde_json::from_str(&then).unwrap()), "{name} lost something");
+    opened
+}
+
+fn assert_result<T>(name: &str, result: tailshift::Result<T>, shows: &str) -> T
+where
+    T: Serialize + DeserializeOwned + Debug + Display,
+{
+    let result = result.unwrap();
+    assert!(result.to_string().contains(shows), "{result}");
+    assert_is_stored(name, &result)
+}
+
+fn noise() -> Vec<f64> {
+    tailshift::simulate::ar1(60, 0.0, 5.0, 1).unwrap()
+}
+
+#[test]
+fn results_of_shifts_print_and_are_stored() {
+    let mut x = noise();
+    x[30..].iter_mut().for_each(|value| *value += 20.0);
+    x[3] = f64::NAN;
+    let (quiet, test, search) = (noise(), ShiftOptions::default(), ChangeOptions::default());
+    assert_result("shift_test", shift_test(&x, &test), "at row 30\n  n 59 (1 missing)");
+    assert_result("change_points", change_points(&x, &search), "at row 30 [30, 30]");
+    let columns = [("quiet", Record::from(&quiet[..])), ("x", Record::from(&x[..]))];
+    assert_result("joint_shift_test", joint_shift_test(&columns, &test), "columns [1] at row 30");
+    assert_result("joint_change_points", joint_change_points(&columns, &search), "2 columns: 1");
+    assert_result("scale_test", shift_test(&x, &test.clone().of(Aspect::Scale)), "ratio ");
+    assert_is_stored("shift_trace", &shift_trace(&x, &test, 0.05).unwrap());
+}
+
+#[test]
+fn results_of_extremes_print_and_are_stored() {
+    let x = &tailshift::simulate::model_a(300, 0.5, 1).unwrap()[..];
+    assert_result("extremal_index", extremal_index(x, &Default::default()), "theta 0.");
+    assert_result("select_threshold", select_threshold(x, &Default::default()), " with k ");
+    assert_result("decluster", decluster(x, &Default::default()), "15 values beyond");
+    let plain = LevelOptions::default().rows_per_year(10.0);
+    let resampled = plain.clone().interval(LevelInterval::Bootstrap).n_resamples(100);
+    for (name, options) in [("return_level", plain), ("return_level_bootstrap", resampled)] {
+        let opened = assert_result(name, return_level(x, &options), "100 years: ");
+        let longest = opened.levels[5];
+        let period = opened.return_period_of(longest.level).unwrap().return_period;
+        assert!((period / longest.return_period - 1.0).abs() < 1e-3, "{period}");
+    }
+}
+
+#[test]
+fn results_of_resampling_print_and_are_stored() {
+    let (x, mean) = (noise(), Builtin::Mean);
+    let one_sided = BootstrapOptions::default().n_resamples(99).alternative(Alternative::Greater);
+    let opened = assert_result("bootstrap", bootstrap(&x, &mean, &one_sided), ", inf]");
+    assert_eq!(opened.high, f64::INFINITY);
+    let many = bootstrap_many(&x, &vec![&mean as &dyn Statistic, &Builtin::Median], &one_sided);
+    assert_result("bootstrap_many", many, "jointly [");
+    let test = subsample_test(&x, &mean, &SubsampleOptions::default().n_resamples(99));
+    assert_result("subsample_test", test, "99 resamples of");
+    assert_result("block_length", block_length(&x, &mean, &Default::default()), "Block length: ");
+}
+
+#[test]
+fn options_are_stored() {
+    let cycles = Cycles::Given(vec![Span::YEAR.into(), Cycle::Rows(7.5), Cycle::Time(2.0)]);
+    let shifts = (
+        UQuantileOptions::default().p(0.25),
+        ShiftOptions::default().block_length(BlockRule::Length(4)).cycles(cycles),
+        ChangeOptions::default().min_shift(MinShift::Relative(0.05)).cycles(Cycles::Auto),
+    );
+    let extremes = (
+        LevelOptions::default().run_length(Separation::Span(Span::days(3))),
+        DeclusterOptions::default().threshold(Threshold::Top(9)).tail(Tail::Lower),
+        ThresholdOptions::default().seed(u64::MAX),
+        ExtremalOptions::default().method(ExtremalMethod::KGaps),
+    );
+    let resampling = (
+        BootstrapOptions::default().scheme(Scheme::MOutOfN).rate(Rate::Estimated),
+        SubsampleOptions::default().size(tailshift::resample::Size::Given(9)),
+        BlockOptions::default().pilot(3),
+        Builtin::Quantile(0.9),
+    );
+    assert_is_stored("options", &(shifts, extremes, resampling));
+}
+
+#[test]
+fn stored_options_may_leave_fields_out_but_not_misspell_them() {
+    let read = serde_json::from_str::<ChangeOptions>;
+    let expected = ChangeOptions::default().of(Aspect::Scale).monitor(Monitor::default());
+    assert_eq!(read(r#"{"of": "scale"}"#).unwrap(), expected);
+    assert_ne!(read("{}").unwrap(), expected);
+    assert!(read(r#"{"alfa": 0.01}"#).unwrap_err().to_string().contains("unknown field `alfa`"));
+}
+
+#[test]
+fn a_resampler_equals_only_itself_and_is_not_stored() {
+    #[derive(Debug)]
+    struct First;
+    impl Resampler for First {
+        fn draw(&self, _: usize, _: &mut Stream, rows: &mut Vec<u32>) {
+            rows.push(0);
+        }
+    }
+    let new = || BootstrapOptions::default().resampler(Arc::new(First) as Arc<dyn Resampler>);
+    let options = new();
+    assert_eq!(options, options.clone());
+    assert_ne!(options, new());
+    assert!(serde_json::to_string(&options).unwrap_err().to_string().contains("resampler"));
+}
+
+#[test]
+fn what_is_displayed_parses_back() {
+    fn assert_all<T: Display + FromStr + PartialEq + Debug>(values: &[T]) {
+        for value in values {
+            assert_eq!(value.to_string().parse().ok().as_ref(), Some(value));
+        }
+    }
+    assert_all(Scheme::ALL);
+    assert_all(Alternative::ALL);
+    assert_all(NoteKind::ALL);
+    assert_all(&[Span::YEAR.into(), Cycle::Rows(365.25), Cycle::Time(0.5)]);
+    assert_all(&[MinShift::Absolute(2.5), MinShift::Relative(0.07), MinShift::Relative(0.011)]);
+    assert_eq!("iid".parse(), Ok(Scheme::Iid));
+    assert!("'iid".parse::<Scheme>().is_err() && "5 %%".parse::<MinShift>().is_err());
+}
+
+#[test]
+fn errors_speak_of_the_crate_and_notes_have_kinds() {
+    let error = return_level(&noise().repeat(20)[..], &Default::default()).unwrap_err();
+    assert!(error.to_string().contains("pass a Record with dates"), "{error}");
+    let test = shift_test(&[1.0; 20], &Default::default()).unwrap();
+    assert_eq!(test.notes[0].kind, NoteKind::Constant);
+}
