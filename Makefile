@@ -5,7 +5,7 @@ export VIRTUAL_ENV := $(VENV)
 export PATH := $(VENV)/bin:$(PATH)
 RUN := .venv/bin/python
 
-.PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format pin
+.PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format pin docs pictures
 .PHONY: dist check-dist bench bench-kernels validate gallery calibration-build clean
 .SECONDARY:
 
@@ -39,6 +39,14 @@ format: .venv/with-lint
 	cargo fmt
 	$(RUN) -m ruff check --fix
 	$(RUN) -m ruff format
+
+# The manual as a site with search, in site/. It reads the docstrings from the source.
+docs: .venv/with-docs
+	$(RUN) -m zensical build --clean --strict
+
+# Draws the manual's pictures again, from the samples above them.
+pictures: build .venv/with-test
+	PICTURES=1 $(RUN) -m pytest -q tests/test_docs.py
 
 # Adds what is new in the public API, and new stored forms, to what later versions must keep.
 pin: build .venv/with-test
@@ -82,7 +90,7 @@ calibration-build: .venv/with-peers
 	$(RUN) -m maturin develop --release --locked --features tailshift/calibrate
 
 clean:
-	rm -rf .venv dist out target python/tailshift/_core*.so
+	rm -rf .venv .cache dist out site target python/tailshift/_core*.so
 
 .venv/with-pip:
 	$(PYTHON) -m venv .venv

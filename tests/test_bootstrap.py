@@ -199,6 +199,26 @@ def test_warns_of_dependence():
         ts.bootstrap(ts.simulate.ar1(500, 0.5, seed=1))
 
 
+def test_warns_of_a_faint_long_memory():
+    rng = np.random.default_rng(1)
+    spells = np.repeat(rng.normal(size=25), 200)
+    noise = rng.normal(size=5000)
+    with pytest.warns(ts.TailshiftWarning, match="The data are .*sums of 70 rows"):
+        ts.bootstrap(noise + 0.25 * spells)
+    with pytest.warns(ts.TailshiftWarning, match="contributions .*sums of 70 rows"):
+        ts.bootstrap(noise * np.exp(spells), statistic=ts.statistics.quantile(0.99))
+
+
+@pytest.mark.parametrize("n", [20, 300, 3000])
+@pytest.mark.parametrize("statistic", ["mean", "std", ts.statistics.quantile(0.99)], ids=str)
+@pytest.mark.filterwarnings("ignore::tailshift.TailshiftWarning")
+def test_independent_rows_seldom_get_that_warning(n, statistic):
+    x = np.random.default_rng(n).standard_t(3, 500 * n)
+    table = {"x": x, "id": np.arange(len(x)) // n}
+    results = ts.bootstrap(table, "x", by="id", statistic=statistic, n_resamples=20, seed=1)
+    assert results["note_kinds"].str.contains("autocorrelated").mean() <= 0.01
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -1,39 +1,60 @@
-"""Every Python sample in the manual runs, and prints what the text block after it shows."""
+"""Every Python sample in the manual runs, prints the text block after it, and draws the picture
+after that. `make pictures` saves those pictures."""
 
-import importlib.util
+import os
 import re
+import shutil
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
+import tailshift as ts
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SAMPLE = re.compile(r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?", re.DOTALL)
+PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/**/*.md"))]
+SAMPLE = re.compile(
+    r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?(?:\s*!\[[^\]]*\]\(([^)]+)\))?", re.DOTALL
+)
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if SAMPLE.search(p.read_text("utf-8"))], ids=lambda p: p.name
+    "page", [p for p in PAGES if SAMPLE.search(p.read_text("utf-8"))], ids=name
 )
 def test_samples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    for data in page.parent.glob("*.csv"):
+        shutil.copy(data, tmp_path)
     names = {"__name__": "__main__"}
-    for code, shown in SAMPLE.findall(page.read_text("utf-8")):
+    for code, shown, picture in SAMPLE.findall(page.read_text("utf-8")):
+        plt.close("all")
         exec(code, names)
         assert capsys.readouterr().out == shown
+        if picture:
+            assert plt.get_fignums(), f"nothing draws {picture}"
+            plt.savefig(page.parent / picture if "PICTURES" in os.environ else "drawn.png", dpi=80)
     plt.close("all")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-def test_the_reference_is_current():
-    specification = importlib.util.spec_from_file_location("reference", ROOT / "docs/reference.py")
-    reference = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(reference)
-    assert (ROOT / "docs/api.md").read_text("utf-8") == reference.page(), (
-        "run python docs/reference.py"
+def test_the_reference_has_every_name():
+    listed = re.findall(r"`(\w+)`", (ROOT / "docs/api.md").read_text("utf-8"))
+    pages = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/reference/*.md"))
+    assert set(ts.__all__) <= set(listed)
+    assert set(ts.__all__) <= set(re.findall(r"::: tailshift\.(\w+)", pages))
+
+
+def test_the_manual_has_every_kind_of_note():
+    kinds = re.findall(
+        r' = "(\w+)",', (ROOT / "rust/tailshift/src/note/kind.rs").read_text("utf-8")
     )
+    listed = re.findall(r"^\| `(\w+)`", (ROOT / "docs/notes.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted(kinds)

@@ -124,3 +124,27 @@ def marked_up(values):
 
 
 marked_up.__name__ = MARKUP
+
+
+def test_notes_are_strings_with_kinds():
+    x = np.r_[np.ones(20), -999, -999, np.ones(20) * 2]
+    with pytest.warns(ts.TailshiftWarning):
+        result = ts.shift_test(x, time=np.arange(42) // 2)
+    for notes in result.notes, pickle.loads(pickle.dumps(result)).notes:
+        by_kind = {note.kind: note for note in notes}
+        assert "-999" in by_kind["missing_code"]
+        assert by_kind["repeated_times"].is_warning
+        assert not by_kind["ties"].is_warning
+        assert result.note_kinds.split() == list(by_kind)
+    assert {type(note) for note in result.to_dict()["notes"]} == {str}
+
+
+def test_a_field_that_the_binding_forgets_is_an_error(monkeypatch):
+    bound = ts._core.shift_test
+
+    def forgetful(*arguments):
+        return {key: cells for key, cells in bound(*arguments).items() if key != "method"}
+
+    monkeypatch.setattr(ts._core, "shift_test", forgetful)
+    with pytest.raises(RuntimeError, match="gives no method"):
+        ts.shift_test(np.arange(20.0))

@@ -1,7 +1,7 @@
 """The results of `change_points`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 import polars as pl
@@ -92,7 +92,7 @@ class ChangePoints(Result):
     """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Changes in level"
-    _echoes = "method", "alpha", "min_size", "confidence_level"
+    _echoes: ClassVar[tuple[str, ...]] = "method", "alpha", "min_size", "confidence_level"
 
     def _size(self, change: dict[str, Any]) -> str:
         return with_limits(change["shift"], change["shift_low"], change["shift_high"])
@@ -191,7 +191,7 @@ class JointChangePoints(ChangePoints):
     """What was searched: "level" or "scale"."""
 
     _title = "Changes in several columns"
-    _echoes = "method", "alpha", "min_size", "confidence_level", "of"
+    _echoes = *ChangePoints._echoes, "of"
 
     def _summary(self) -> list[tuple[str, str]]:
         return [*([("of", "the spread")] if self.of == "scale" else []), *super()._summary()]

@@ -7,9 +7,9 @@ use crate::options::choices;
 choices! {
     /// What the adjusted p-values control.
     Adjustment for "adjust" {
-        /// The expected share of false alarms among the alarms (Benjamini and Hochberg).
+        /// The expected share of false alarms among the alarms (Benjamini and Hochberg 1995).
         BenjaminiHochberg = "benjamini_hochberg",
-        /// The chance of any false alarm (Holm).
+        /// The chance of any false alarm (Holm 1979).
         Holm = "holm",
     }
 }

@@ -7,8 +7,12 @@ use super::statistic::influence::HEAD;
 use super::statistic::{Shape, Statistic};
 use crate::error::require;
 use crate::series::{Present, count_present};
-use crate::summary::{autocorrelation, centred};
+use crate::summary::{autocorrelation, centred, dot};
 use crate::{Error, Note, NoteKind, Result};
+
+/// A χ² with ten or more degrees of freedom passes its mean by this many standard deviations at most
+/// twice in a million times, so even a table of thousands of series seldom gets a false warning.
+const SPELL_DEVIATIONS: f64 = 8.0;
 
 pub(super) fn require_columns(statistic: &dyn Statistic, count: usize) -> Result<()> {
     let needed = statistic.columns().unwrap_or(count.max(1));
@@ -71,31 +75,56 @@ pub(super) fn dependence_warning(
     if keeps_order(statistic, scheme, remedy)? {
         return Ok(None);
     }
-    Ok(dependence(columns, statistic).map(|(what, rho)| {
+    Ok(dependence(columns, statistic).map(|(what, how)| {
         NoteKind::Autocorrelated.warning(format!(
-            "{what} autocorrelated ({rho:.2} at lag 1), which scheme={scheme} ignores. \
+            "{what} autocorrelated ({how}), which scheme={scheme} ignores. \
              If the rows are in time order, use {remedy}."
         ))
     }))
 }
 
 /// What in a sample is clearly autocorrelated, and how much.
-fn dependence(columns: &[&[f64]], statistic: &dyn Statistic) -> Option<(&'static str, f64)> {
+fn dependence(columns: &[&[f64]], statistic: &dyn Statistic) -> Option<(&'static str, String)> {
     // A sample that is sorted by a column is a table of independent values, not a series.
     if columns.iter().any(|column| column.is_sorted() || column.is_sorted_by(|a, b| a >= b)) {
         return None;
     }
     let heads: Vec<&[f64]> =
         columns.iter().map(|column| &column[..column.len().min(HEAD)]).collect();
-    let clear = |x: &[f64]| {
+    let at_lag_one = |x: &[f64]| {
         let rho = autocorrelation(&centred(x).0, 1);
-        (rho.abs() > (4.0 / (x.len() as f64).sqrt()).max(0.1)).then_some(rho)
+        (rho.abs() > (4.0 / (x.len() as f64).sqrt()).max(0.1)).then(|| format!("{rho:.2} at lag 1"))
     };
-    // Returns can be uncorrelated while their squares, which a variance averages, are not.
+    // Returns can be uncorrelated while their squares, or the days beyond a quantile, are not.
     let in_influence = || {
-        (statistic.shape() == Shape::General).then_some(())?;
-        let rho = clear(&statistic.influence(&heads)?)?;
-        Some(("The rows' contributions to the statistic are", rho))
+        let influence = match statistic.shape() {
+            Shape::General | Shape::Quantile(_) => statistic.influence(&heads)?,
+            Shape::Mean => return in_spells(heads[0]).map(|how| ("The data are", how)),
+            _ => return None,
+        };
+        let how = at_lag_one(&influence).filter(|_| statistic.shape() == Shape::General);
+        Some((
+            "The rows' contributions to the statistic are",
+            how.or_else(|| in_spells(&influence))?,
+        ))
     };
-    heads.iter().copied().find_map(clear).map(|rho| ("The data are", rho)).or_else(in_influence)
+    heads
+        .iter()
+        .copied()
+        .find_map(at_lag_one)
+        .map(|how| ("The data are", how))
+        .or_else(in_influence)
+}
+
+/// How much more the sums of √n neighbours vary than those of independent rows, if clearly more.
+/// This sees a memory that is faint at every lag, and long.
+fn in_spells(x: &[f64]) -> Option<String> {
+    let (x, length) = (centred(x).0, x.len().isqrt());
+    let sums: Vec<f64> = x.chunks(length).map(|block| block.iter().sum()).collect();
+    let ratio = dot(&sums, &sums) / dot(&x, &x);
+    // For independent rows it is about a χ² over its degrees of freedom, one for each sum.
+    let by_chance = 1.0 + SPELL_DEVIATIONS * (2.0 / sums.len() as f64).sqrt();
+    (ratio > by_chance.max(2.0)).then(|| {
+        format!("sums of {length} rows have {ratio:.1} times the variance that they should")
+    })
 }

@@ -1,4 +1,4 @@
-//! The block length of Hall, Horowitz and Jing, for any quantity that a block bootstrap estimates.
+//! The block length of Hall, Horowitz and Jing (1995), for any quantity that a block bootstrap estimates.
 //!
 //! The estimate from the whole series with a pilot length stands in for the truth. The length h
 //! whose estimates on subsamples of size s come nearest to it is scaled up by (n/s)^exponent, and

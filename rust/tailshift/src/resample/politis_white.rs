@@ -1,5 +1,5 @@
 //! The block length that minimises the mean squared error of the bootstrap variance of a mean
-//! (Politis and White, with the correction of Patton, Politis and White).
+//! (Politis and White 2004, with the correction of Patton, Politis and White 2009).
 //!
 //! With autocovariances R and a flat-top window w, G = 2 Σ w(k) k R(k) and g = R(0) + 2 Σ w(k) R(k).
 //! The stationary bootstrap's length is (n G² / g²)^(1/3).

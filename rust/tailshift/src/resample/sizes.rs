@@ -13,7 +13,7 @@ pub enum Size {
     Rule,
     /// This many rows.
     Given(usize),
-    /// The size at which the law of the root changes least (Bickel and Sakov).
+    /// The size at which the law of the root changes least (Bickel and Sakov 2008).
     BickelSakov,
     /// For a test, the size whose rejections under a resampled null come nearest to 5%.
     Calibrated,

@@ -1,4 +1,4 @@
-//! P-values by subsampling and by the m-out-of-n bootstrap (Berg, McMurry and Politis).
+//! P-values by subsampling and by the m-out-of-n bootstrap (Berg, McMurry and Politis 2010).
 //!
 //! With t the distance of the estimate from the null, t* the same on a resample of b rows, and
 //! τ(n) = n^rate, the p-value is the share of resamples in which the [`Form`]'s root exceeds τ(n) t.
@@ -223,7 +223,7 @@ fn p_value(distance: f64, roots: &[f64], form: Form) -> f64 {
 }
 
 /// The power of n whose test rejects most nearly as often as it should on data sets resampled from
-/// these, where the estimate is the truth (Politis, Romano and Wolf, chapter 9).
+/// these, where the estimate is the truth (Politis, Romano and Wolf 1999, chapter 9).
 fn calibrate(design: &Design<'_>, usual: f64, options: &SubsampleOptions) -> Result<f64> {
     let ((trials, level), first) = (CALIBRATION, &design.samples[0]);
     let n = design.samples.iter().map(Sample::len).min().unwrap_or(0);

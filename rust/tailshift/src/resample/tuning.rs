@@ -29,7 +29,7 @@ fn deviations(sample: &Sample<'_>, scheme: Scheme, size: usize) -> Result<Vec<f6
     Ok(sorted(&deviations))
 }
 
-/// Regresses the log spread on the log size (Bertail, Politis and Romano).
+/// Regresses the log spread on the log size (Bertail, Politis and Romano 1999).
 pub(super) fn estimate_rate(sample: &Sample<'_>, scheme: Scheme) -> Result<f64> {
     let (mut log_sizes, mut log_spreads) = (Vec::new(), Vec::new());
     for size in size_grid(sample.len(), 0.3, 0.7, 8) {

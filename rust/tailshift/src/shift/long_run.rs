@@ -5,19 +5,20 @@ use std::f64::consts::FRAC_PI_2;
 use crate::hardware::both;
 use crate::summary::{autocorrelation, autocorrelations, mean, root_mean_square};
 
-/// The paper's fixed block length.
+/// The fixed block length of Dehling, Fried and Wendler (2015).
 pub(super) fn fixed_length(n: usize) -> usize {
     ((3.0 * n as f64).cbrt() + 1.0) as usize
 }
 
-/// Carlstein's block length for an AR(1) with the scores' autocorrelation (the paper's equation 4).
+/// The block length of Carlstein (1986) for an AR(1) with the scores' autocorrelation: equation 4 of
+/// Dehling, Fried and Wendler (2015).
 pub(super) fn adaptive_length(scores: &[f64]) -> usize {
     let phi = autocorrelation(scores, 1).max(0.0);
     let length = (scores.len() as f64).cbrt() * (2.0 * phi / (1.0 - phi * phi)).powf(2.0 / 3.0);
     (length.ceil() as usize).clamp(1, scores.len() / 2)
 }
 
-/// The paper's σ from non-overlapping blocks: by their mean absolute sum for ranks, and by their
+/// The published σ, from non-overlapping blocks: by their mean absolute sum for ranks, and by their
 /// root mean square for raw values.
 pub(super) fn published(scores: &[f64], length: usize, are_ranks: bool) -> f64 {
     let sums: Vec<f64> = scores.chunks_exact(length).map(|b| b.iter().sum::<f64>().abs()).collect();

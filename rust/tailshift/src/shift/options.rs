@@ -33,11 +33,12 @@ pub enum BlockRule {
     /// By an autoregression of the series with its estimated shift removed. More powerful than the
     /// published rules, and a large shift cannot hide itself by inflating σ.
     Auto,
-    /// The paper's blocks, of a length l that follows the lag-one autocorrelation.
+    /// The blocks of Dehling, Fried and Wendler (2015), of a length l that follows the lag-one
+    /// autocorrelation.
     Adaptive,
-    /// The paper's blocks, of length l = floor((3n)^(1/3) + 1).
+    /// The same blocks, of length l = floor((3n)^(1/3) + 1).
     Fixed,
-    /// The paper's blocks, of this length l.
+    /// The same blocks, of this length l.
     Length(usize),
 }
 

@@ -153,7 +153,7 @@ fn steady_slope(x: &[f64], period: usize) -> f64 {
 }
 
 /// The present values of `record` less the season, and the season. For a `period` that is the
-/// paper's phase medians, unless the default rule meets few cycles.
+/// published phase medians, unless the default rule meets few cycles.
 pub(super) fn adjusted<'a>(
     record: Record<'a>,
     options: &ShiftOptions,

@@ -36,7 +36,7 @@ const EDGE: usize = 7;
 /// Jumps in the Hodges-Lehmann statistic raise its false alarms measurably above the first size,
 /// and materially above the second.
 const TIE_JUMPS: (f64, f64) = (0.25, 0.6);
-/// How far the maximum of a random walk of n steps stays below its limit's, times √n (Siegmund).
+/// How far the maximum of a random walk of n steps stays below its limit's, times √n (Siegmund 1985).
 const OVERSHOOT: f64 = 0.5826;
 
 /// The height that a Brownian bridge passes, up or down, 5% of the time.

@@ -67,7 +67,8 @@ choices! {
     Interpolation for "interpolation" {
         /// Linear (type 7), so that the median of an even count is the mean of the middle two.
         Linear = "linear",
-        /// The least value with a share p of the pairs at or below it, as in the paper.
+        /// The least value with a share p of the pairs at or below it, as in Dehling, Fried
+        /// and Wendler (2015).
         Lower = "lower",
     }
 }

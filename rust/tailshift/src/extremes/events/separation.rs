@@ -18,7 +18,7 @@ const BELOW_STEP: f64 = 0.9;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Separation {
-    /// The floor(θN) longest gaps, with θ from the intervals estimator (Ferro and Segers).
+    /// The floor(θN) longest gaps, with θ from the intervals estimator (Ferro and Segers 2003).
     Automatic,
     /// At least this many non-exceedances in a row.
     Rows(usize),

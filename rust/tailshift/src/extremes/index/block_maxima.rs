@@ -1,4 +1,4 @@
-//! The estimators of Northrop and of Berghaus and Bücher, from maxima over blocks of b values.
+//! The estimators of Northrop (2015) and of Berghaus and Bücher (2018), from maxima over blocks of b values.
 //!
 //! With F the share of values at or below a block's maximum, Z = -b log F (Northrop) or b (1 - F)
 //! is nearly exponential with mean 1/θ. The variance and the bias come from

@@ -1,4 +1,4 @@
-//! The D-gaps estimator (Holešovský and Fusek), which censors the gaps up to D where K-gaps sets
+//! The D-gaps estimator (Holešovský and Fusek 2020), which censors the gaps up to D where K-gaps sets
 //! them to zero. The log-likelihood is a log(1 - θ exp(-θqD)) + w log θ - sθ.
 
 use super::estimate::Estimate;

@@ -69,7 +69,7 @@ pub(super) fn iwls(exceedances: &Exceedances<'_>, options: &ExtremalOptions) -> 
     };
     let (w, wz, wzz) =
         (weighted(&|_| 1.0), weighted(&|i| quantiles[i]), weighted(&|i| quantiles[i].powi(2)));
-    // Scaling the gaps by q, as the paper does, changes neither the fit's zero nor the estimate.
+    // Scaling the gaps by q, as Süveges (2007) does, changes neither the fit's zero nor θ.
     let estimator = |gaps: &[f64]| {
         let ascending = sorted(gaps);
         let gap = |place: usize| ascending[count - 1 - place] - 1.0;

@@ -1,4 +1,4 @@
-//! The K-gaps estimator and its information-matrix test (Süveges and Davison).
+//! The K-gaps estimator and its information-matrix test (Süveges and Davison 2010).
 //!
 //! A gap shortened by K is 0 with chance 1 - θ, and otherwise exponential with rate θq. The
 //! log-likelihood is a log(1 - θ) + w log θ - sθ.

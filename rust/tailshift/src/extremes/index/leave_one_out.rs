@@ -1,4 +1,4 @@
-//! The variance of a block-maxima estimator (Berghaus and Bücher).
+//! The variance of a block-maxima estimator (Berghaus and Bücher 2018).
 //!
 //! On a stretch of k blocks, L(i) is the mean score of all k maxima when F is computed without block
 //! i, and σ² is the variance of Z(i) - (k - 1) L(i). Done directly that is k² scores a stretch. But

@@ -15,13 +15,13 @@ choices! {
         Upcrossings = "upcrossings",
         /// Clusters over exceedances, for a run length r.
         Runs = "runs",
-        /// The moments of the gaps (Ferro and Segers).
+        /// The moments of the gaps (Ferro and Segers 2003).
         Intervals = "intervals",
-        /// The likelihood of the gaps shortened by K (Süveges and Davison).
+        /// The likelihood of the gaps shortened by K (Süveges and Davison 2010).
         KGaps = "k_gaps",
-        /// The likelihood of the gaps censored at D (Holešovský and Fusek).
+        /// The likelihood of the gaps censored at D (Holešovský and Fusek 2020).
         DGaps = "d_gaps",
-        /// Iterated weighted least squares on the gaps (Süveges).
+        /// Iterated weighted least squares on the gaps (Süveges 2007).
         Iwls = "iwls",
         /// Block maxima under -b log F.
         Northrop = "northrop",

@@ -22,7 +22,7 @@ choices! {
     ThresholdMethod for "method" {
         /// The least variance plus squared distance from a bias-corrected estimate.
         OnePass = "one_pass",
-        /// The paper's: the least bootstrap error about the last round's estimate, repeated. It
+        /// As published: the least bootstrap error about the last round's estimate, repeated. It
         /// drifts to low thresholds and low estimates.
         Iterated = "iterated",
     }

@@ -17,13 +17,13 @@ choices! {
     Scheme for "scheme" {
         /// n rows with replacement: the ordinary bootstrap.
         Iid = "iid",
-        /// Blocks that start anywhere and fit inside the series (Künsch).
+        /// Blocks that start anywhere and fit inside the series (Künsch 1989).
         Moving = "moving",
-        /// Blocks that start anywhere and wrap around the end (Politis and Romano).
+        /// Blocks that start anywhere and wrap around the end (Politis and Romano 1992).
         Circular = "circular",
-        /// Blocks from a partition of the series (Carlstein).
+        /// Blocks from a partition of the series (Carlstein 1986).
         Nonoverlapping = "nonoverlapping",
-        /// Circular blocks of geometric length (Politis and Romano).
+        /// Circular blocks of geometric length (Politis and Romano 1994).
         Stationary = "stationary",
         /// m rows with replacement.
         MOutOfN = "m_out_of_n",

@@ -187,7 +187,7 @@ fn change_in_mean(before: &[f64], after: &[f64], reach: f64) -> [f64; 3] {
 }
 
 /// The Hodges-Lehmann shift, and the quantiles of the differences at `reach` on either side of it:
-/// Moses' interval, which needs no density.
+/// the interval of Moses (1965), which needs no density.
 fn shift_with_limits(differences: &Differences<'_>, reach: f64) -> [f64; 3] {
     let (shift, last) = (differences.median(None), differences.count() - 1);
     let ranks = (reach.min(0.5) * last as f64).ceil() as u64;

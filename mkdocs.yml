@@ -1,0 +1,63 @@
+# The manual's site, which `make docs` builds with Zensical.
+site_name: tailshift
+use_directory_urls: false
+theme:
+  font: false
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - tables
+  - toc: { permalink: true }
+plugins:
+  - search
+  - offline
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [python]
+          options:
+            heading_level: 2
+            members_order: source
+            separate_signature: true
+            show_bases: false
+            show_labels: false
+            show_root_full_path: false
+            show_root_heading: true
+            show_source: false
+            docstring_section_style: list
+            filters: ["!^_"]
+nav:
+  - index.md
+  - Worked examples:
+      - examples/benchmarks.md
+      - examples/climate.md
+      - examples/flood.md
+      - examples/returns.md
+  - Did it change?:
+      - shifts.md
+      - spread-and-columns.md
+      - seasons.md
+  - How extreme can it get?:
+      - return-levels.md
+      - extremes.md
+  - How sure is it?:
+      - resampling.md
+      - groups.md
+  - Your data:
+      - files.md
+      - data.md
+      - notes.md
+      - many-series.md
+  - Reference:
+      - api.md
+      - reference/shifts.md
+      - reference/extremes.md
+      - reference/resampling.md
+      - reference/common.md
+      - equivalents.md
+  - Evidence and design:
+      - validation.md
+      - benchmarks.md
+      - departures.md
+      - architecture.md

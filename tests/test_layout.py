@@ -1,0 +1,73 @@
+"""No two source files import each other."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+def modules(folder, suffix, index_names):
+    """Each file, by its path as a module."""
+    paths = {path: path.relative_to(folder).with_suffix("") for path in folder.rglob(f"*{suffix}")}
+    return {
+        tuple(part for part in name.parts if part not in index_names): path
+        for path, name in paths.items()
+    }
+
+
+def mutual(imports):
+    assert sum(map(len, imports.values())) > len(imports), "the imports were not found"
+    return [(a, b) for a in imports for b in imports[a] if a < b and a in imports.get(b, ())]
+
+
+def test_python():
+    files = modules(ROOT / "python/tailshift", ".py", ["__init__"])
+    imports = {module: set() for module in files}
+    for module, path in files.items():
+        package = module if path.stem == "__init__" else module[:-1]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = package[: len(package) + 1 - node.level]
+                base += tuple(node.module.split(".")) if node.module else ()
+                named = ((*base, alias.name) for alias in node.names if alias.name != "_core")
+                imports[module] |= {name if name in files else base for name in named}
+    assert mutual(imports) == []
+
+
+def used_paths(text):
+    """Each path that the `use` lines name, with their braces multiplied out."""
+    for tree in re.findall(r"^\s*(?:pub(?:\(\w+\))? )?use ([^;]+);", text, re.MULTILINE):
+        while inner := re.search(r"([\w:]*)\{([^{}]*)\}", tree):
+            leaves = (inner[1] + leaf.strip() for leaf in inner[2].split(",") if leaf.strip())
+            tree = tree.replace(inner[0], ",".join(leaves))
+        yield from (path.strip().split("::") for path in tree.split(","))
+
+
+@pytest.mark.parametrize("crate", ["tailshift", "bindings"])
+def test_rust(crate):
+    files = modules(ROOT / "rust" / crate / "src", ".rs", ["mod", "lib"])
+    texts = {name: path.read_text("utf-8").split("mod tests")[0] for name, path in files.items()}
+
+    def home(module, path):
+        """The file that defines what `path` names, through any re-exports."""
+        if path[0] not in ("crate", "super") and (*module, path[0]) not in files:
+            return None
+        for part in path:
+            if part in ("crate", "super"):
+                module = module[:-1] if part == "super" else ()
+            elif (*module, part) in files:
+                module = (*module, part)
+            else:
+                onward = [other for other in used_paths(texts[module]) if other[-1] == part]
+                return home(module, onward[0]) if onward else module
+        return module
+
+    private = {name: re.sub(r"pub(\(\w+\))? use [^;]+;", "", text) for name, text in texts.items()}
+    imports = {
+        name: {home(name, path) for path in used_paths(text)} - {None}
+        for name, text in private.items()
+    }
+    assert mutual(imports) == []
