@@ -11,7 +11,6 @@ markdown_extensions:
   - toc: { permalink: true }
 plugins:
   - search
-  - offline
   - mkdocstrings:
       handlers:
         python:
@@ -24,6 +23,8 @@ plugins:
             show_labels: false
             show_root_full_path: false
             show_root_heading: true
+            show_signature_annotations: true
+            unwrap_annotated: true
             show_source: false
             docstring_section_style: list
             filters: ["!^_"]
