@@ -199,6 +199,16 @@ def test_warns_of_dependence():
         ts.bootstrap(ts.simulate.ar1(500, 0.5, seed=1))
 
 
+@pytest.mark.parametrize("n", [300, 3000, 30_000])
+def test_blocks_warn_of_a_trend_a_shift_or_a_season(n):
+    noise, time = ts.simulate.ar1(n, 0.6, 5, seed=1), np.linspace(0, 1, n)
+    options = {"scheme": "stationary", "n_resamples": 199, "seed": 1}
+    assert "not_stationary" not in ts.bootstrap(noise, **options).note_kinds
+    for level in 15 * time, 8 * (time > 0.5), 6 * np.sin(60 * time):
+        with pytest.warns(ts.TailshiftWarning, match="longer than any block"):
+            ts.bootstrap(noise + level, **options)
+
+
 def test_warns_of_a_faint_long_memory():
     rng = np.random.default_rng(1)
     spells = np.repeat(rng.normal(size=25), 200)

@@ -156,6 +156,15 @@ def test_a_wild_value_cannot_hide_by_bending_the_fit(rng):
         ts.return_level(x, **DAILY)
 
 
+def test_nor_can_it_among_the_few_events_of_one_year(rng):
+    for _ in range(10):
+        x = 11 * rng.weibull(2, 8760)
+        x[1000] = 1048
+        with pytest.warns(ts.TailshiftWarning) as told:
+            ts.return_level(x, rows_per_year=8760)
+        assert any("1048 at row 1000" in str(each.message) for each in told)
+
+
 def test_a_river_runs_dry_as_often_as_it_did(rng):
     minima = rng.permutation(np.append(np.zeros(24), rng.gamma(2, size=26)))
     with pytest.warns(ts.TailshiftWarning, match="24 extremes tie at 0,"):

@@ -192,5 +192,10 @@ def p_text(p_value: float) -> str:
     return "< 1e-300" if p_value < 1e-300 else f"{p_value:.3g}"
 
 
+def time_text(time: object) -> str:
+    """Decimal years and the like are cut to four decimals."""
+    return str(round(time, 4) if isinstance(time, float) and abs(time) >= 100 else time)
+
+
 def place(index: int, time: object) -> str:
-    return f"row {index}" if time is None else f"{time} (row {index})"
+    return f"row {index}" if time is None else f"{time_text(time)} (row {index})"

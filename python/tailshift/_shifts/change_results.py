@@ -1,5 +1,6 @@
 """The results of `change_points`."""
 
+import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -13,7 +14,7 @@ from .._plots import (
     draw_series,
     label_time,
 )
-from .._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
+from .._result import Detail, Result, TimeOf, figure, p_text, place, time_text, with_limits
 from .plots import counted, draw_positions, draw_spread, plot_columns
 from .tables import RATIOS, SHIFTS, moved_text
 
@@ -102,7 +103,7 @@ class ChangePoints(Result):
         lines = [("found", f"{count or 'none'} at alpha = {self.alpha:g}")]
         for change in self.changes.head(_SHOWN).to_dicts():
             unit = "index" if change["time"] is None else "time"
-            when = f"[{change[unit + '_low']}, {change[unit + '_high']}]"
+            when = f"[{time_text(change[unit + '_low'])}, {time_text(change[unit + '_high'])}]"
             where = f"{place(change['index'], change['time'])} {when}"
             text = f"{self._size(change)} at {where}, p-value {p_text(change['p_value'])}"
             lines.append(("change", text))
@@ -113,7 +114,8 @@ class ChangePoints(Result):
             slopes = " to ".join(figure(slope, abs(after - before)) for slope in (before, after))
             tested = "" if bend["p_value"] is None else f", p-value {p_text(bend['p_value'])}"
             where = place(bend["index"], bend["time"])
-            lines.append(("bend", f"slope {slopes} at {where}{tested}"))
+            per = " a day" if isinstance(bend["time"], datetime.date) else ""
+            lines.append(("bend", f"slope {slopes}{per} at {where}{tested}"))
         if len(self.bends) > _SHOWN:
             lines.append(("", f"and {len(self.bends) - _SHOWN} more in .bends"))
         return lines

@@ -61,7 +61,7 @@ choices! {
         YearStart = "year_start",
         /// The values are in order of size.
         Sorted = "sorted",
-        /// The extremes shift or trend.
+        /// The series or its extremes shift, trend or keep a season, and the method assumes not.
         NotStationary = "not_stationary",
         /// Extremes may have been recorded because they were extreme.
         SelectiveRecord = "selective_record",

@@ -7,12 +7,16 @@ use super::statistic::influence::HEAD;
 use super::statistic::{Shape, Statistic};
 use crate::error::require;
 use crate::series::{Present, count_present};
-use crate::summary::{autocorrelation, centred, dot};
+use crate::summary::{autocorrelation, autocorrelations, centred, dot, mean};
 use crate::{Error, Note, NoteKind, Result};
 
 /// A χ² with ten or more degrees of freedom passes its mean by this many standard deviations at most
 /// twice in a million times, so even a table of thousands of series seldom gets a false warning.
 const SPELL_DEVIATIONS: f64 = 8.0;
+/// A far autocorrelation is clear beyond this over √n: over four standard errors under an AR(1) of 0.8.
+const DRIFT_DEVIATIONS: f64 = 10.0;
+/// Below this it stems from a drift or a season that holds under a quarter of the variance.
+const LEAST_DRIFT: f64 = 0.25;
 
 pub(super) fn require_columns(statistic: &dyn Statistic, count: usize) -> Result<()> {
     let needed = statistic.columns().unwrap_or(count.max(1));
@@ -81,6 +85,27 @@ pub(super) fn dependence_warning(
              If the rows are in time order, use {remedy}."
         ))
     }))
+}
+
+/// A warning if a column is still clearly correlated with itself at lags as long as the longest
+/// blocks, from √n to 3√n. A long one is first averaged down to [`HEAD`] values.
+pub(super) fn drift_warning(columns: &[&[f64]]) -> Option<Note> {
+    let remembers = |x: &&[f64]| {
+        let means: Vec<f64> = x.chunks(x.len().div_ceil(HEAD)).map(mean).collect();
+        let (n, lag) = (means.len() as f64, means.len().isqrt());
+        let clear = (DRIFT_DEVIATIONS / n.sqrt()).max(LEAST_DRIFT);
+        clear < 1.0
+            && autocorrelations(&centred(&means).0, 3 * lag)[lag..]
+                .iter()
+                .any(|rho| rho.abs() > clear)
+    };
+    columns.iter().any(remembers).then(|| {
+        NoteKind::NotStationary.warning(
+            "The series remembers for longer than any block, as under a trend, a shift or a season, \
+             so the interval is not valid. change_points tells which it has. Resample a steady \
+             stretch, the differences, or the means of whole cycles.",
+        )
+    })
 }
 
 /// What in a sample is clearly autocorrelated, and how much.

@@ -1,5 +1,6 @@
 //! The block lengths and the sizes with which a bootstrap draws.
 
+use super::checks::drift_warning;
 use super::design::Design;
 use super::draw::scheme::{Plan, Scheme};
 use super::interval::nested::Inner;
@@ -34,6 +35,9 @@ pub(super) fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Resul
     let is_open = |sample: &&mut Sample<'_>| sample.plan.groups.is_none() && sample.apart.is_none();
     for sample in design.samples.iter_mut().filter(is_open) {
         sample.plan = full_size(sample, options)?;
+        if scheme.has_blocks() {
+            design.notes.extend(drift_warning(&sample.columns()));
+        }
         if let Rate::Given(rate) = options.rate {
             sample.rate = rate;
         }

@@ -6,6 +6,7 @@ use super::recipe::{Harvest, Recipe};
 use super::result::ReturnLevels;
 use super::survey::Survey;
 use crate::distributions::normal_critical;
+use crate::ranks::sorted;
 use crate::shift::{ShiftOptions, shift_test};
 use crate::{Note, NoteKind};
 
@@ -17,9 +18,9 @@ const FEW: usize = 20;
 const FAR: f64 = 4.0;
 /// The highest value is out of line if so long a record would hold it with less than this chance.
 const OUT_OF_LINE: f64 = 0.002;
-/// It is also if the other years give it less than this chance, even at their upper limit.
+/// It is also if the other values give it less than this chance, even at their upper limit.
 const UNLIKE_OTHERS: f64 = 0.01;
-/// That second test is made only if the whole fit gives it less than this chance.
+/// That second test is made if the whole fit gives it less than this chance.
 const SUSPECT: f64 = 0.2;
 /// So many extremes in rows that stand alone, and half of those rows, are no accident.
 const LONE_EXTREMES: usize = 3;
@@ -27,6 +28,9 @@ const LONE_EXTREMES: usize = 3;
 const IRREGULAR_SHAPE: f64 = -0.5;
 /// If this share of the rows is absent, in many short gaps, they may be quiet and not unobserved.
 const MANY_ABSENT: f64 = 0.2;
+/// The highest peak is suspect, whatever the fit says, if it lies this many times as far above the
+/// median peak as the second does. It only calls for the second test, which decides.
+const DETACHED: f64 = 3.0;
 const MONTHS: [&str; 12] = [
     "January",
     "February",
@@ -168,10 +172,13 @@ fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     // One wild value can bend the fit far enough to look usual.
     let limit_of_others = || {
         let peak = sign * top.peak;
-        let lacks_it = |year: &&Harvest| {
-            !year.peaks.contains(&peak) && year.maximum.is_none_or(|(value, _)| value != peak)
+        let without_it = |year: &Harvest| Harvest {
+            maximum: year.maximum.filter(|&(value, _)| value != peak),
+            peaks: year.peaks.iter().copied().filter(|&value| value != peak).collect(),
+            exposure: year.exposure,
         };
-        let fitted = survey.recipe.fit(survey.harvests.iter().filter(lacks_it)).ok()?;
+        let others: Vec<Harvest> = survey.harvests.iter().map(without_it).collect();
+        let fitted = survey.recipe.fit(others.iter()).ok()?;
         let fit = fitted.others.last().unwrap_or(&fitted.first);
         let (wait, critical) = (result.years / UNLIKE_OTHERS, normal_critical(0.95));
         (wait > fitted.estimate.shortest_wait).then(|| {
@@ -179,9 +186,12 @@ fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
             limits[0].max(limits[1])
         })
     };
+    let peaks = sorted(&result.events.iter().map(|event| sign * event.peak).collect::<Vec<_>>());
+    let (middle, second) = (peaks[peaks.len() / 2], peaks[peaks.len().saturating_sub(2)]);
+    let is_suspect = passes(estimate.level(result.years / SUSPECT))
+        || passes(middle + DETACHED * (second - middle));
     let is_wild = passes(estimate.level(result.years / OUT_OF_LINE))
-        || (passes(estimate.level(result.years / SUSPECT))
-            && limit_of_others().is_some_and(passes));
+        || (is_suspect && limit_of_others().is_some_and(passes));
     is_wild.then(|| {
         NoteKind::Outlier.warning(format!(
             "The most extreme value, {} at row {}, lies far beyond what the fit expects. If it is \
@@ -263,6 +273,9 @@ fn year_moved(search: &Search<'_>, survey: &Survey) -> Option<Note> {
     let has_maxima =
         !matches!(survey.recipe, Recipe::Gpd { .. } | Recipe::Peaks { has_maxima: false, .. });
     (has_maxima && survey.year_start != 1 && search.axis.is_timed()).then(|| {
-        NoteKind::YearStart.info(format!("Years start in {}.", MONTHS[survey.year_start - 1]))
+        NoteKind::YearStart.info(format!(
+            "Years start in {}, the quietest month, so that no season of extremes is split.",
+            MONTHS[survey.year_start - 1]
+        ))
     })
 }

@@ -79,7 +79,7 @@ pub(super) fn estimate(
     if [window.trend(), evidence.bias, evidence.rise, beyond].iter().any(|&size| size > least) {
         estimate.notes.push(NoteKind::ThresholdSensitive.info(
             "The estimate still changes with the threshold, so it describes extremes of about this \
-             size and not their limit. Look at the plot.",
+             size and not their limit. Look at the plot, and pass a threshold= at which it is level.",
         ));
     }
     Ok(estimate)
