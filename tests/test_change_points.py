@@ -223,3 +223,11 @@ def test_max_changes_says_what_it_left_out_of_a_series_without_noise():
 def test_a_short_step_without_noise_is_not_certain():
     assert ts.change_points([0] * 5 + [1] * 5).changes["p_value"][0] == approx(2 / 252)
     assert ts.change_points([0] * 5 + [1] * 5, alpha=1e-6).indices == []
+
+
+@pytest.mark.parametrize(("phi", "df"), [(0, 2), (0.4, 3)])
+def test_bursts_do_not_hide_a_faint_change_in_a_long_series(phi, df):
+    n = 500_000
+    bump = 24 / np.sqrt(n) / (1 - phi) * (np.arange(n) // (n // 4) == 1)
+    found = [ts.change_points(ts.simulate.ar1(n, phi, df, seed=seed) + bump) for seed in range(10)]
+    assert sum(len(each.indices) == 2 for each in found) >= 9

@@ -5,7 +5,7 @@
 //! the best shape under its present noise, the noise is fitted again, and breaks that are not
 //! significant are removed.
 
-use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, tuning};
+use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, SAMPLE, tuning};
 use super::criterion::Penalties;
 use super::models::{Fitted, Model};
 use super::options::ChangeOptions;
@@ -103,7 +103,7 @@ impl<'a, M: Model> Search<'a, M> {
         new.and_then(ahead).unwrap_or(old)
     }
 
-    /// Follows the proposals from `start` on, unless they stay far behind `rival`.
+    /// Follows the proposals from `start` on, unless in a short series they stay far behind `rival`.
     fn descend(
         &self,
         start: &M::Fit,
@@ -116,7 +116,8 @@ impl<'a, M: Model> Search<'a, M> {
         // While the noise is still far off, a new proposal sheds breaks faster than their tests do.
         while fit.shape().len() > FEW_PIECES {
             let slack = tuning().hopeless + tuning().hopeless_per_piece * fit.shape().len() as f64;
-            if self.score(&fit) > self.score(rival) + slack {
+            // In a long series the penalties of bursts, which go later, can outweigh a true change.
+            if fit.shape().end <= SAMPLE && self.score(&fit) > self.score(rival) + slack {
                 return Ok(None);
             }
             let shape = self.model.propose(&fit, penalties, false, self.monitor)?;
