@@ -33,6 +33,8 @@ SIGNALS = {
     "stairs": (600, [120, 240, 360, 480], [0, 2, 4, 6, 8]),
     "teeth": (1000, list(range(100, 1000, 100)), [0, 2] * 5),
 }
+LONG_NOISE = {"normal": (0, np.inf), "t₂": (0, 2), "AR(1) 0.4, t₃": (0.4, 3)}
+FAINT = 0, 6, 9
 rng = np.random.default_rng(SEED)
 
 
@@ -181,9 +183,32 @@ def optimism() -> None:
     table(["total rise", "no change", "trend noted"], rows)
 
 
+def faint_bumps(n: int, count: int, phi: float, df: float) -> list[float]:
+    """The share of series in which a change is reported, for each of `FAINT`."""
+    noise = arma([phi], df=df)(rng, count, n)
+    bump = (np.arange(n) // (n // 4) == 1) / ((1 - phi) * np.sqrt(3 * n / 16))
+    return [alarms(ours(noise + height * bump)) for height in FAINT]
+
+
+def long_series() -> None:
+    section(
+        "Change points: faint changes in long series",
+        """The second quarter of the series is raised by a few standard errors, namely those of the
+        difference in means under normal innovations. So the height falls as 1/√n. The figures are
+        the share of series in which any change is reported.""",
+    )
+    rows = [
+        [name, f"{n:,}", count, *map(percent, faint_bumps(n, count, *law))]
+        for name, law in LONG_NOISE.items()
+        for n, count in ((10_000, 500), (100_000, 200), (1_000_000, 40))
+    ]
+    table(["noise", "n", "series", *(f"raised by {height}" for height in FAINT)], rows)
+
+
 if __name__ == "__main__":
     os.environ["NUMBA_NUM_THREADS"] = "1"
     with multiprocessing.get_context("spawn").Pool() as workers:
         false_alarms(workers)
         recovery(workers)
     optimism()
+    long_series()
