@@ -130,6 +130,15 @@ def test_units_and_origin_change_nothing(rng):
         assert (test.index, test.statistic) == (plain.index, approx(plain.statistic, 1e-3))
 
 
+@pytest.mark.filterwarnings("ignore::tailshift.TailshiftWarning")
+def test_a_period_in_rows_takes_the_largest_values(rng):
+    unit = 2.0**1019
+    for x in rng.choice([-1.0, 1.0], (100, 400)):
+        plain, huge = (ts.change_points(x * factor, period=12) for factor in (1, unit))
+        assert huge.indices == plain.indices
+        assert huge.fitted / unit == approx(plain.fitted)
+
+
 @pytest.mark.parametrize(
     ("period", "cause"),
     [

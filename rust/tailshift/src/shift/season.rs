@@ -5,13 +5,15 @@ use super::options::{BlockRule, MIN_LENGTH, ShiftOptions};
 use crate::error::require;
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Cycle, Cycles, Present, Record, count_present, timeline};
-use crate::summary::{median, quantile};
+use crate::summary::{largest_deviation, median, power_of_two_near, quantile};
 use crate::{Monitor, Note, Result};
 
 /// With fewer values than this in a phase, its median takes up most of their noise.
 const MIN_CYCLES: usize = 3;
 /// With fewer than this, it takes up enough of their noise, and of a shift, to matter.
 const FEW_CYCLES: usize = 10;
+/// Values up to this size can be summed over any series without overflow.
+const SUMMABLE: f64 = 1e280;
 
 /// What a season that is left in does to a test.
 pub(super) const EFFECT: &str = "which can hide changes or pass for them";
@@ -90,6 +92,8 @@ fn median_or(values: Vec<f64>, otherwise: f64) -> f64 {
 /// A season that averages zero, measured around the level of each cycle. Plain phase medians would
 /// take in part of a trend, or of a change: the more, the fewer the cycles.
 pub(super) fn around_level(x: &[f64], period: usize) -> Result<Vec<f64>> {
+    let unit = power_of_two_near(largest_deviation(x, 0.0) / SUMMABLE).max(1.0);
+    let x: &[f64] = &x.iter().map(|value| value / unit).collect::<Vec<_>>();
     let mut season = phase_medians(x, period)?;
     let slope = steady_slope(x, period);
     let flat: Vec<f64> =
@@ -132,7 +136,7 @@ pub(super) fn around_level(x: &[f64], period: usize) -> Result<Vec<f64>> {
         season.iter_mut().enumerate().for_each(|(phase, value)| *value += errors[phase / part]);
     }
     let average = crate::summary::mean(&season);
-    Ok(season.into_iter().map(|value| value - average).collect())
+    Ok(season.into_iter().map(|value| unit * (value - average)).collect())
 }
 
 /// What a steady trend adds from one row to the next, which would otherwise tilt the season.
