@@ -6,7 +6,6 @@ use super::recipe::{Harvest, Recipe};
 use super::result::ReturnLevels;
 use super::survey::Survey;
 use crate::distributions::normal_critical;
-use crate::ranks::sorted;
 use crate::shift::{ShiftOptions, shift_test};
 use crate::{Note, NoteKind};
 
@@ -20,7 +19,7 @@ const FAR: f64 = 4.0;
 const OUT_OF_LINE: f64 = 0.002;
 /// It is also if the other values give it less than this chance, even at their upper limit.
 const UNLIKE_OTHERS: f64 = 0.01;
-/// That second test is made if the whole fit gives it less than this chance.
+/// That second test is made only if the whole fit gives it less than this chance.
 const SUSPECT: f64 = 0.2;
 /// So many extremes in rows that stand alone, and half of those rows, are no accident.
 const LONE_EXTREMES: usize = 3;
@@ -28,9 +27,6 @@ const LONE_EXTREMES: usize = 3;
 const IRREGULAR_SHAPE: f64 = -0.5;
 /// If this share of the rows is absent, in many short gaps, they may be quiet and not unobserved.
 const MANY_ABSENT: f64 = 0.2;
-/// The highest peak is suspect, whatever the fit says, if it lies this many times as far above the
-/// median peak as the second does. It only calls for the second test, which decides.
-const DETACHED: f64 = 3.0;
 const MONTHS: [&str; 12] = [
     "January",
     "February",
@@ -186,10 +182,7 @@ fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
             limits[0].max(limits[1])
         })
     };
-    let peaks = sorted(&result.events.iter().map(|event| sign * event.peak).collect::<Vec<_>>());
-    let (middle, second) = (peaks[peaks.len() / 2], peaks[peaks.len().saturating_sub(2)]);
-    let is_suspect = passes(estimate.level(result.years / SUSPECT))
-        || passes(middle + DETACHED * (second - middle));
+    let is_suspect = passes(estimate.level(result.years / SUSPECT));
     let is_wild = passes(estimate.level(result.years / OUT_OF_LINE))
         || (is_suspect && limit_of_others().is_some_and(passes));
     is_wild.then(|| {
