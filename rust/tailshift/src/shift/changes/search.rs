@@ -113,11 +113,14 @@ impl<'a, M: Model> Search<'a, M> {
     ) -> Result<Option<Selected<M::Fit>>> {
         let shape = self.model.propose(start, penalties, finely, self.monitor)?;
         let mut fit = self.model.refit(start, shape);
+        let is_hopeless = |fit: &M::Fit| {
+            let slack = tuning().hopeless + tuning().hopeless_per_piece * fit.shape().len() as f64;
+            self.score(fit) > self.score(rival) + slack
+        };
         // While the noise is still far off, a new proposal sheds breaks faster than their tests do.
         while fit.shape().len() > FEW_PIECES {
-            let slack = tuning().hopeless + tuning().hopeless_per_piece * fit.shape().len() as f64;
             // In a long series the penalties of bursts, which go later, can outweigh a true change.
-            if fit.shape().end <= SAMPLE && self.score(&fit) > self.score(rival) + slack {
+            if fit.shape().end <= SAMPLE && is_hopeless(&fit) {
                 return Ok(None);
             }
             let shape = self.model.propose(&fit, penalties, false, self.monitor)?;

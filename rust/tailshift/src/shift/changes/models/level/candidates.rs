@@ -40,8 +40,8 @@ impl Scan {
         let (n, tuning) = (series.len(), tuning());
         // The scan counts in rows. On uneven times a steep trend would break it at every gap.
         let slope = series.slope(0..n, 1);
-        let value =
-            |at: usize| series.values[at] - slope * (series.ticks[at] - f64::from(at as i32));
+        let even = |at: i32, value: f64, tick: f64| value - slope * (tick - f64::from(at));
+        let value = |at: usize| even(at as i32, series.values[at], series.ticks[at]);
         let spread = |lag: usize| {
             let steps = (lag..n).step_by((n / SAMPLE) | 1).map(|at| value(at) - value(at - lag));
             let steps: Vec<f64> = steps.collect();
@@ -66,7 +66,7 @@ impl Scan {
             let rows = series.values[around.clone()].iter().zip(&series.ticks[around.clone()]);
             let values: Vec<f64> = (around.start as i32..)
                 .zip(rows)
-                .map(|(at, (value, tick))| value - slope * (tick - f64::from(at)))
+                .map(|(at, (&value, &tick))| even(at, value, tick))
                 .collect();
             let local = running_median(&values, half);
             for (at, (value, local)) in
@@ -124,6 +124,66 @@ impl Part {
     }
 }
 
+/// The parts on one side of each of [`GRID`] splits, stored by field for the vector units.
+struct Parts {
+    middle: [f64; GRID],
+    per_level: [f64; GRID],
+    per_tilt: [f64; GRID],
+}
+
+impl Parts {
+    fn new(rows: [Range<usize>; GRID]) -> Self {
+        let parts = rows.map(Part::new);
+        Self {
+            middle: parts.map(|part| part.middle),
+            per_level: parts.map(|part| part.per_level),
+            per_tilt: parts.map(|part| part.per_tilt),
+        }
+    }
+
+    #[inline(always)]
+    fn at(&self, place: usize) -> Part {
+        Part {
+            middle: self.middle[place],
+            per_level: self.per_level[place],
+            per_tilt: self.per_tilt[place],
+        }
+    }
+}
+
+/// The splits of all intervals of one length, which so share their divisions.
+struct Grid {
+    length: usize,
+    offsets: [usize; GRID],
+    whole: Part,
+    early: Parts,
+    late: Parts,
+    slope_cost: f64,
+}
+
+impl Grid {
+    /// Whether any split of the interval that begins at `start` gains `least`.
+    #[inline(always)]
+    fn any_gains(&self, scan: &Scan, start: usize, least: f64) -> bool {
+        let (length, cost) = (self.length, self.slope_cost);
+        let sums = &scan.sums[start..=start + length];
+        let moments = &scan.moments[start..=start + length];
+        let mut inner = [[0.0; GRID]; 2];
+        for (place, &offset) in self.offsets.iter().enumerate() {
+            [inner[0][place], inner[1][place]] = [sums[offset], moments[offset]];
+        }
+        let (first, last) = ([sums[0], moments[0]], [sums[length], moments[length]]);
+        let (start, mut gains) = (f64::from(start as u32), [0.0; GRID]);
+        for (place, gain) in gains.iter_mut().enumerate() {
+            let split = [inner[0][place], inner[1][place]];
+            *gain = self.early.at(place).explained(first, split, start, cost)
+                + self.late.at(place).explained(split, last, start, cost);
+        }
+        let needed = least + self.whole.explained(first, last, start, cost);
+        black_box(gains).iter().fold(false, |any, &gain| any | (gain >= needed))
+    }
+}
+
 impl Gains for Scan {
     fn within(&self, rows: &Range<usize>) -> impl Fn(usize) -> f64 {
         let slope = self.variance * tuning().scan_threshold;
@@ -134,54 +194,28 @@ impl Gains for Scan {
         move |split| explained(rows.start, split) + explained(split, rows.end) - whole
     }
 
-    /// The same gains. All intervals share the divisions, and the splits go side by side.
     fn may_gain(
         &self,
         length: usize,
         offsets: [usize; GRID],
         threshold: f64,
     ) -> impl Fn(usize) -> bool + Sync {
-        let cost = self.variance * tuning().scan_threshold;
-        let [early, late] = [offsets.map(|at| 0..at), offsets.map(|at| at..length)].map(|parts| {
-            let parts = parts.map(Part::new);
-            [0, 1, 2]
-                .map(|field| parts.map(|part| [part.middle, part.per_level, part.per_tilt][field]))
-        });
-        let whole = Part::new(0..length);
+        let grid = Grid {
+            length,
+            offsets,
+            whole: Part::new(0..length),
+            early: Parts::new(offsets.map(|at| 0..at)),
+            late: Parts::new(offsets.map(|at| at..length)),
+            slope_cost: self.variance * tuning().scan_threshold,
+        };
         move |start| {
             // No split gains more than all the squares, which in short intervals are few.
             let (end, sum) = (start + length, self.sums[start + length] - self.sums[start]);
             let squares = self.squares[end] * (1.0 + ROUNDING) - self.squares[start];
-            squares - sum * sum * whole.per_level > threshold
+            squares - sum * sum * grid.whole.per_level > threshold
                 && widened(
                     #[inline(always)]
-                    || {
-                        let (sums, moments) = (
-                            &self.sums[start..=start + length],
-                            &self.moments[start..=start + length],
-                        );
-                        let mut inner = [[0.0; GRID]; 2];
-                        for place in 0..GRID {
-                            [inner[0][place], inner[1][place]] =
-                                [sums[offsets[place]], moments[offsets[place]]];
-                        }
-                        let (first, last) =
-                            ([sums[0], moments[0]], [sums[length], moments[length]]);
-                        let (start, mut gains) = (f64::from(start as u32), [0.0; GRID]);
-                        for place in 0..GRID {
-                            let part = |all: &[[f64; GRID]; 3]| Part {
-                                middle: all[0][place],
-                                per_level: all[1][place],
-                                per_tilt: all[2][place],
-                            };
-                            let split = [inner[0][place], inner[1][place]];
-                            gains[place] = part(&early).explained(first, split, start, cost)
-                                + part(&late).explained(split, last, start, cost);
-                        }
-                        let needed =
-                            PROMISING * threshold + whole.explained(first, last, start, cost);
-                        black_box(gains).iter().fold(false, |any, &gain| any | (gain >= needed))
-                    },
+                    || grid.any_gains(self, start, PROMISING * threshold),
                 )
         }
     }
