@@ -3,16 +3,19 @@
 Usage: make calibration-build, and then
     python -m benches.calibrate.bootstrap [name[=value,value] ...]
 
-A value stands if it keeps the coverage above 92% with the narrowest intervals.
+A value stands if it keeps the coverage above 92% with the narrowest intervals. One of a warning
+stands if it warns most while steady series almost never get the warning.
 """
 
 import sys
+from typing import Any
 
 import numpy as np
 import tailshift as ts
 
 from ..tools import SEED, for_each_row
 from ..validation import groups as study
+from ..validation.noise import Array, arma
 from .sweep import constants, sweep
 
 SOURCE = "resample/calibration.rs"
@@ -47,6 +50,33 @@ def atom() -> None:
 def block_bias() -> None:
     """the joint coverage of three statistics of each AR(1) series of the validation"""
     show([study.of_autoregression(rng, *case)[0] for case in study.AUTOREGRESSIONS])
+
+
+def warned(kind: str, series: Array, **options: Any) -> float:
+    results = for_each_row(ts.bootstrap, series, n_resamples=99, interval="percentile", **options)
+    return float(results["note_kinds"].str.contains(kind).fill_null(False).to_numpy().mean())
+
+
+def spell_deviations() -> None:
+    """warned of the 0.99 quantile of 300 and 3,000 independent t₃ values; and of the mean of 5,000
+    normal ones, whose level moves by 0.1, 0.15 and 0.2 every 200"""
+    tail = ts.statistics.quantile(0.99)
+    independent = (arma(df=3)(rng, 4000, n) for n in (300, 3000))
+    cells = [warned("autocorrelated", x, statistic=tail) for x in independent]
+    noise, spells = arma()(rng, 500, 5000), np.repeat(rng.normal(size=(500, 25)), 200, axis=1)
+    show(cells + [warned("autocorrelated", noise + size * spells) for size in (0.1, 0.15, 0.2)])
+
+
+def drift_deviations() -> None:
+    """warned under blocks: of steady AR(1) series (φ = 0.8 and 0.9 at n = 300, 0.95 at 3,000); and
+    of normal ones with a trend (of 3 and 6 at n = 300, of 2 and 3 at 3,000)"""
+    cases = [(0.8, 300, 0), (0.9, 300, 0), (0.95, 3000, 0)]
+    cases += [(0, 300, 3), (0, 300, 6), (0, 3000, 2), (0, 3000, 3)]
+    series = (arma([phi])(rng, 1000, n) + np.linspace(0, rise, n) for phi, n, rise in cases)
+    show([warned("not_stationary", x, scheme="stationary") for x in series])
+
+
+least_drift = drift_deviations
 
 
 if __name__ == "__main__":

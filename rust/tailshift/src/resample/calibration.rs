@@ -1,4 +1,4 @@
-//! The numbers that the default intervals were tuned with, and their reasons.
+//! The numbers that the default intervals and their warnings were tuned with, and their reasons.
 //!
 //! `benches/calibrate/bootstrap.py` scores each against a lower and a higher value.
 
@@ -14,4 +14,14 @@ crate::tuning::tuning! {
     /// The bias of a block scheme's variance, over √(block length / n). It is 1 where the length
     /// minimises that variance's mean squared error, and more for an estimated length.
     block_bias = 2.0;
+
+    // The warnings.
+
+    /// A χ² with ten or more degrees of freedom passes its mean by this many standard deviations at
+    /// most twice in a million times, so even thousands of series seldom get a false warning.
+    spell_deviations = 8.0;
+    /// A far autocorrelation is clear beyond this over √n: four standard errors under an AR(1) of 0.8.
+    drift_deviations = 10.0;
+    /// Below this it stems from a drift or a season that holds under a quarter of the variance.
+    least_drift = 0.25;
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::calibration::tuning;
 use super::draw::scheme::Scheme;
 use super::statistic::influence::HEAD;
 use super::statistic::{Shape, Statistic};
@@ -9,14 +10,6 @@ use crate::error::require;
 use crate::series::{Present, count_present};
 use crate::summary::{autocorrelation, autocorrelations, centred, dot, mean};
 use crate::{Error, Note, NoteKind, Result};
-
-/// A χ² with ten or more degrees of freedom passes its mean by this many standard deviations at most
-/// twice in a million times, so even a table of thousands of series seldom gets a false warning.
-const SPELL_DEVIATIONS: f64 = 8.0;
-/// A far autocorrelation is clear beyond this over √n: over four standard errors under an AR(1) of 0.8.
-const DRIFT_DEVIATIONS: f64 = 10.0;
-/// Below this it stems from a drift or a season that holds under a quarter of the variance.
-const LEAST_DRIFT: f64 = 0.25;
 
 pub(super) fn require_columns(statistic: &dyn Statistic, count: usize) -> Result<()> {
     let needed = statistic.columns().unwrap_or(count.max(1));
@@ -93,7 +86,7 @@ pub(super) fn drift_warning(columns: &[&[f64]]) -> Option<Note> {
     let remembers = |x: &&[f64]| {
         let means: Vec<f64> = x.chunks(x.len().div_ceil(HEAD)).map(mean).collect();
         let (n, lag) = (means.len() as f64, means.len().isqrt());
-        let clear = (DRIFT_DEVIATIONS / n.sqrt()).max(LEAST_DRIFT);
+        let clear = (tuning().drift_deviations / n.sqrt()).max(tuning().least_drift);
         clear < 1.0
             && autocorrelations(&centred(&means).0, 3 * lag)[lag..]
                 .iter()
@@ -110,6 +103,8 @@ pub(super) fn drift_warning(columns: &[&[f64]]) -> Option<Note> {
 
 /// What in a sample is clearly autocorrelated, and how much.
 fn dependence(columns: &[&[f64]], statistic: &dyn Statistic) -> Option<(&'static str, String)> {
+    const DATA: &str = "The data are";
+    const CONTRIBUTIONS: &str = "The rows' contributions to the statistic are";
     // A sample that is sorted by a column is a table of independent values, not a series.
     if columns.iter().any(|column| column.is_sorted() || column.is_sorted_by(|a, b| a >= b)) {
         return None;
@@ -120,25 +115,20 @@ fn dependence(columns: &[&[f64]], statistic: &dyn Statistic) -> Option<(&'static
         let rho = autocorrelation(&centred(x).0, 1);
         (rho.abs() > (4.0 / (x.len() as f64).sqrt()).max(0.1)).then(|| format!("{rho:.2} at lag 1"))
     };
+    if let Some(how) = heads.iter().copied().find_map(at_lag_one) {
+        return Some((DATA, how));
+    }
     // Returns can be uncorrelated while their squares, or the days beyond a quantile, are not.
-    let in_influence = || {
-        let influence = match statistic.shape() {
-            Shape::General | Shape::Quantile(_) => statistic.influence(&heads)?,
-            Shape::Mean => return in_spells(heads[0]).map(|how| ("The data are", how)),
-            _ => return None,
-        };
-        let how = at_lag_one(&influence).filter(|_| statistic.shape() == Shape::General);
-        Some((
-            "The rows' contributions to the statistic are",
-            how.or_else(|| in_spells(&influence))?,
-        ))
+    let (what, how) = match statistic.shape() {
+        Shape::Mean => (DATA, in_spells(heads[0])),
+        Shape::Quantile(_) => (CONTRIBUTIONS, in_spells(&statistic.influence(&heads)?)),
+        Shape::General => {
+            let influence = statistic.influence(&heads)?;
+            (CONTRIBUTIONS, at_lag_one(&influence).or_else(|| in_spells(&influence)))
+        }
+        _ => return None,
     };
-    heads
-        .iter()
-        .copied()
-        .find_map(at_lag_one)
-        .map(|how| ("The data are", how))
-        .or_else(in_influence)
+    Some((what, how?))
 }
 
 /// How much more the sums of √n neighbours vary than those of independent rows, if clearly more.
@@ -148,7 +138,7 @@ fn in_spells(x: &[f64]) -> Option<String> {
     let sums: Vec<f64> = x.chunks(length).map(|block| block.iter().sum()).collect();
     let ratio = dot(&sums, &sums) / dot(&x, &x);
     // For independent rows it is about a χ² over its degrees of freedom, one for each sum.
-    let by_chance = 1.0 + SPELL_DEVIATIONS * (2.0 / sums.len() as f64).sqrt();
+    let by_chance = 1.0 + tuning().spell_deviations * (2.0 / sums.len() as f64).sqrt();
     (ratio > by_chance.max(2.0)).then(|| {
         format!("sums of {length} rows have {ratio:.1} times the variance that they should")
     })

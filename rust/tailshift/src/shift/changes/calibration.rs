@@ -144,6 +144,14 @@ crate::tuning::tuning! {
     /// A partial shape is given up this many of the dearest breaks behind.
     beam_reach = 1.3;
 
+    // Shortcuts in long series. `benches/calibrate/long_series.py` scores them.
+
+    /// A jump among over `SAMPLE` rows that gains less is dropped untested. That is under half of
+    /// what it needs, and above the gain of 95% of the jumps put at a row for no reason.
+    faint = 4.0;
+    /// A jump that moves by less than the shorter of its pieces over this leaves the fit as it is.
+    rows_per_nudge = 500.0;
+
     // The report.
 
     /// A series wanders if it is worth fewer independent values than this.
@@ -182,11 +190,6 @@ pub(super) const SAMPLE_CONVERGED: f64 = 12.0 * CONVERGED;
 pub(super) const ROWS_PER_ERROR: usize = 64;
 /// A gain in deviance beyond this leaves no doubt, and need not be known well.
 pub(super) const OVERWHELMING: f64 = 100.0;
-/// A gain below this is under half of what a jump needs in any series of more than [`SAMPLE`] rows,
-/// and above that of 95% of the jumps that are put at a row for no reason.
-pub(super) const FAINT: f64 = 4.0;
-/// A jump that moves by less than the shorter of its pieces over this leaves the fit as it is.
-pub(super) const ROWS_PER_NUDGE: usize = 500;
 /// A position whose loss is this far above the least has no weight.
 pub(super) const NEGLIGIBLE: f64 = 30.0;
 /// The most rounds of any iteration.

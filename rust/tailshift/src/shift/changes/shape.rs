@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::calibration::ROWS_PER_NUDGE;
+use super::calibration::tuning;
 use crate::series::nearest_tick;
 
 /// How a piece meets the one before it.
@@ -68,7 +68,7 @@ impl Shape {
             let (own, theirs) = (self.pieces[number], other.pieces[number]);
             let shorter = self.rows(number).len().min(self.rows(number.saturating_sub(1)).len());
             own == Piece { start: own.start, ..theirs }
-                && own.start.abs_diff(theirs.start) * ROWS_PER_NUDGE < shorter
+                && own.start.abs_diff(theirs.start) * (tuning().rows_per_nudge as usize) < shorter
         };
         self == other
             || self.len() == other.len() && !self.has_slope() && (0..self.len()).all(is_near)

@@ -2,7 +2,7 @@
 //! other end has gone. Placing or testing one would take a pass over all those rows.
 
 use super::cells::Expansion;
-use crate::shift::changes::calibration::{FAINT, SAMPLE};
+use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::shift::changes::shape::{Joint, Piece, Shape};
 
 /// The precision of a piece is taken from about this many of its rows.
@@ -30,7 +30,7 @@ impl Run {
         let lasting =
             (1.0 - fit.noise.persistence()).powi(2) / (self.weight.recip() + next.weight.recip());
         let gain = fit.noise.pseudo_weight() * size * size * (1.0 + lasting);
-        self.rows + next.rows > SAMPLE && gain < FAINT
+        self.rows + next.rows > SAMPLE && gain < tuning().faint
     }
 }
 
