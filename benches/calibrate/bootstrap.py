@@ -58,13 +58,14 @@ def warned(kind: str, series: Array, **options: Any) -> float:
 
 
 def spell_deviations() -> None:
-    """warned of the 0.99 quantile of 300 and 3,000 independent t₃ values; and of the mean of 5,000
-    normal ones, whose level moves by 0.1, 0.15 and 0.2 every 200"""
-    tail = ts.statistics.quantile(0.99)
-    independent = (arma(df=3)(rng, 4000, n) for n in (300, 3000))
-    cells = [warned("autocorrelated", x, statistic=tail) for x in independent]
+    """warnings in 100,000 series of independent t₃ values: of the mean of 100, and of the 0.9 and
+    0.99 quantiles of 300; the per cent warned of the mean of 5,000 normal values, whose level moves
+    by 0.1, 0.15 and 0.2 every 200"""
+    for statistic, n in ("mean", 100), *((ts.statistics.quantile(q), 300) for q in (0.9, 0.99)):
+        share = warned("autocorrelated", arma(df=3)(rng, 100_000, n), statistic=statistic)
+        print(f"{100_000 * share:5.0f}", end=" ")
     noise, spells = arma()(rng, 500, 5000), np.repeat(rng.normal(size=(500, 25)), 200, axis=1)
-    show(cells + [warned("autocorrelated", noise + size * spells) for size in (0.1, 0.15, 0.2)])
+    show([warned("autocorrelated", noise + size * spells) for size in (0.1, 0.15, 0.2)])
 
 
 def drift_deviations() -> None:

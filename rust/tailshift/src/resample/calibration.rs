@@ -18,7 +18,8 @@ crate::tuning::tuning! {
     // The warnings.
 
     /// A χ² with ten or more degrees of freedom passes its mean by this many standard deviations at
-    /// most twice in a million times, so even thousands of series seldom get a false warning.
+    /// most twice in a million times. The margin is for quantiles, whose sums have a longer tail,
+    /// and for calls that check many statistics in each of many series.
     spell_deviations = 8.0;
     /// A far autocorrelation is clear beyond this over √n: four standard errors under an AR(1) of 0.8.
     drift_deviations = 10.0;
