@@ -85,6 +85,11 @@ def test_years_do_not_cut_a_winter_in_two(gauge, winters):
     assert calendar.equals(winters.group_by(YEAR, maintain_order=True).max()["x"])
 
 
+def test_a_given_start_of_the_year_is_not_called_the_quietest(winters):
+    assert any("the quietest month" in note for note in analyse(winters, method="gev").notes)
+    assert "Years start in December." in analyse(winters, method="gev", year_start=12).notes
+
+
 def test_hourly_values_give_the_levels_of_their_daily_maxima():
     hourly = np.log(ts.simulate.model_a(30 * 365 * 24, 0.1, seed=1))
     daily = ts.return_level(hourly.reshape(-1, 24).max(axis=1), **DAILY)

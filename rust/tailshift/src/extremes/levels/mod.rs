@@ -82,7 +82,7 @@ pub fn return_level<'a>(
     };
     let levels = levels(&model, options, &mut notes)?;
     let mut result = describe(&search, &survey, model, levels, notes);
-    result.notes.extend(warnings::all(&search, &survey, &result));
+    result.notes.extend(warnings::all(&search, &survey, &result, options));
     Ok(result)
 }
 

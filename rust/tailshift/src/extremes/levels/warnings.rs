@@ -1,7 +1,7 @@
 //! The reasons to doubt a return level.
 
 use super::events::Search;
-use super::options::{LevelInterval, LevelMethod};
+use super::options::{LevelInterval, LevelMethod, LevelOptions};
 use super::recipe::{Harvest, Recipe};
 use super::result::ReturnLevels;
 use super::survey::Survey;
@@ -49,7 +49,12 @@ fn rounded(value: f64) -> String {
     ((value * factor).round() / factor).to_string()
 }
 
-pub(super) fn all(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Vec<Note> {
+pub(super) fn all(
+    search: &Search<'_>,
+    survey: &Survey,
+    result: &ReturnLevels,
+    options: &LevelOptions,
+) -> Vec<Note> {
     let found = [
         shifted(search, survey, result),
         few_events(search, survey, result),
@@ -62,7 +67,7 @@ pub(super) fn all(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -
         open_limit(result),
         absent_rows(search, survey),
         time_counted(search, survey),
-        year_moved(search, survey),
+        year_moved(search, survey, options),
     ];
     found.into_iter().flatten().collect()
 }
@@ -262,13 +267,15 @@ fn time_counted(search: &Search<'_>, survey: &Survey) -> Option<Note> {
     })
 }
 
-fn year_moved(search: &Search<'_>, survey: &Survey) -> Option<Note> {
+fn year_moved(search: &Search<'_>, survey: &Survey, options: &LevelOptions) -> Option<Note> {
     let has_maxima =
         !matches!(survey.recipe, Recipe::Gpd { .. } | Recipe::Peaks { has_maxima: false, .. });
     (has_maxima && survey.year_start != 1 && search.axis.is_timed()).then(|| {
-        NoteKind::YearStart.info(format!(
-            "Years start in {}, the quietest month, so that no season of extremes is split.",
-            MONTHS[survey.year_start - 1]
-        ))
+        let reason = match options.year_start {
+            Some(_) => "",
+            None => ", the quietest month, so that no season of extremes is split",
+        };
+        NoteKind::YearStart
+            .info(format!("Years start in {}{reason}.", MONTHS[survey.year_start - 1]))
     })
 }
