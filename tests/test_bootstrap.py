@@ -209,6 +209,18 @@ def test_blocks_warn_of_a_trend_a_shift_or_a_season(n):
             ts.bootstrap(noise + level, **options)
 
 
+@pytest.mark.parametrize("statistic", ["mean_difference", lambda x, y: x.std() / y.std()])
+def test_blocks_warn_once_of_trends_in_independent_samples(statistic):
+    x, y = (ts.simulate.ar1(n, 0.6, seed=n) for n in (600, 500))
+    rising = y + np.linspace(0, 15, 500)
+    options = {"statistic": statistic, "scheme": "stationary", "n_resamples": 199, "seed": 1}
+    assert "not_stationary" not in ts.bootstrap((x, y), paired=False, **options).note_kinds
+    for samples in (x, rising), (rising, x), (rising, -rising):
+        with pytest.warns(ts.TailshiftWarning, match="longer than any block"):
+            found = ts.bootstrap(samples, paired=False, **options)
+        assert found.note_kinds.count("not_stationary") == 1
+
+
 def test_warns_of_a_faint_long_memory():
     rng = np.random.default_rng(1)
     spells = np.repeat(rng.normal(size=25), 200)

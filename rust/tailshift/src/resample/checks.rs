@@ -80,9 +80,9 @@ pub(super) fn dependence_warning(
     }))
 }
 
-/// A warning if a column is still clearly correlated with itself at lags as long as the longest
-/// blocks, from √n to 3√n. A long one is first averaged down to [`HEAD`] values.
-pub(super) fn drift_warning(columns: &[&[f64]]) -> Option<Note> {
+/// A warning under blocks if a column is still clearly correlated with itself at lags as long as the
+/// longest of them, from √n to 3√n. A long one is first averaged down to [`HEAD`] values.
+pub(super) fn drift_warning(columns: &[&[f64]], scheme: Scheme) -> Option<Note> {
     let remembers = |x: &&[f64]| {
         let means: Vec<f64> = x.chunks(x.len().div_ceil(HEAD)).map(mean).collect();
         let (n, lag) = (means.len() as f64, means.len().isqrt());
@@ -92,7 +92,7 @@ pub(super) fn drift_warning(columns: &[&[f64]]) -> Option<Note> {
                 .iter()
                 .any(|rho| rho.abs() > clear)
     };
-    columns.iter().any(remembers).then(|| {
+    (scheme.has_blocks() && columns.iter().any(remembers)).then(|| {
         NoteKind::NotStationary.warning(
             "The series remembers for longer than any block, as under a trend, a shift or a season, \
              so the interval is not valid. change_points tells which it has. Resample a steady \

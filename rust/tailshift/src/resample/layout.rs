@@ -4,7 +4,9 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::checks::{complete, dependence_warning, gather, keeps_order, require_columns};
+use super::checks::{
+    complete, dependence_warning, drift_warning, gather, keeps_order, require_columns,
+};
 use super::data::Data;
 use super::design::Design;
 use super::draw::arrange::{Arranged, Rows};
@@ -164,7 +166,7 @@ fn check_scheme(
     statistics.iter().try_fold(false, |_, statistic| keeps_order(*statistic, scheme, BLOCKS))
 }
 
-/// The plan for independent samples in their own order, and a warning if the scheme ignores that.
+/// The plan for independent samples in their own order, and a warning if the scheme does not suit it.
 fn plan_apart(samples: &[&[f64]], options: &BootstrapOptions) -> Result<(Plan, Option<Note>)> {
     let (mut plans, mut note) = (Vec::new(), None);
     require_between(
@@ -177,8 +179,10 @@ fn plan_apart(samples: &[&[f64]], options: &BootstrapOptions) -> Result<(Plan, O
         // Blocks must suit both a sample's level and its spread.
         let values = vec![Present::new(x, 2)?.values];
         let sample = Sample::new(values, &Builtin::StandardDeviation, 0, options.monitor.quiet())?;
-        note =
-            note.or(dependence_warning(&sample.columns(), &Builtin::Mean, options.scheme, BLOCKS)?);
+        let columns = sample.columns();
+        note = note
+            .or(dependence_warning(&columns, &Builtin::Mean, options.scheme, BLOCKS)?)
+            .or_else(|| drift_warning(&columns, options.scheme));
         plans.push(full_size(&sample, options)?);
     }
     let n = plans.iter().map(|plan| plan.n).sum();

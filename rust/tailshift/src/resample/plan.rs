@@ -35,9 +35,7 @@ pub(super) fn plan(design: &mut Design<'_>, options: &BootstrapOptions) -> Resul
     let is_open = |sample: &&mut Sample<'_>| sample.plan.groups.is_none() && sample.apart.is_none();
     for sample in design.samples.iter_mut().filter(is_open) {
         sample.plan = full_size(sample, options)?;
-        if scheme.has_blocks() {
-            design.notes.extend(drift_warning(&sample.columns()));
-        }
+        design.notes.extend(drift_warning(&sample.columns(), scheme));
         if let Rate::Given(rate) = options.rate {
             sample.rate = rate;
         }
