@@ -142,13 +142,7 @@ def _choose(
     names = [*table.columns, *table.levels]
     keys = [] if by is None else key_names(by, names)
     times = [resolve_name("time", time, names)] if is_name(time, names) else []
-    if (
-        not times
-        and isinstance(time, list)
-        and time
-        and _names_in([time]) == time
-        and set(time) <= set(names)
-    ):
+    if isinstance(time, list) and time and _names_in([time]) == time and set(time) <= set(names):
         raise refusal("time", time, "it takes one column; combine these into one, as with pl.date")
     if column is None:
         column = [name for name in table.columns if name not in keys + times + others]
