@@ -2,8 +2,8 @@
 
 use super::calibration::tuning;
 use super::exact::steps_without_noise;
+use super::models::Fitted;
 use super::models::level::{LevelModel, Scaled};
-use super::models::{Fitted, Model};
 use super::options::ChangeOptions;
 use super::report::{Findings, Report};
 use super::search::{Outcome, Search};
@@ -25,7 +25,7 @@ pub(super) fn search(
     }
     let scaled = Scaled::values(x, ticks);
     stages.pass()?;
-    let mut values = LevelModel::new(scaled, options.min_size);
+    let values = LevelModel::new(scaled, options.min_size);
     stages.pass()?;
     let run = |model: &LevelModel<'_>| Search::new(model, absorbed, options).run();
     let (mut outcome, mut ranks) = (run(&values)?, None);
@@ -39,14 +39,7 @@ pub(super) fn search(
         }
     }
     stages.pass()?;
-    // The level may move among the rows of one time, as within a day of dated runs. A search that
-    // forbade that would miss such a change, so the breaks only now move to where the time advances.
-    ranks.as_mut().unwrap_or(&mut values).keeps_times = true;
     let search = Search::new(ranks.as_ref().unwrap_or(&values), absorbed, options);
-    let shape = outcome.best.fit.shape().between_times(ticks, options.min_size);
-    if shape != *outcome.best.fit.shape() {
-        outcome.best = search.prune(search.model.refit(&outcome.best.fit, shape))?;
-    }
     let is_tilted = search.model.scaled.is_tilted;
 
     let Outcome { best, lead, line_lead, .. } = &outcome;

@@ -52,6 +52,10 @@ crate::tuning::tuning! {
     bent_slope = 0.6;
     /// For a jump beside a slope, so that a smooth curve is not drawn as a staircase.
     beside_slope = 10.0;
+    /// For a jump that takes several rows, which has more shapes to try.
+    ramp = 3.0;
+    /// The same for each unit of the logarithm of their number, so that a drift is no ramp.
+    ramp_per_log = 1.0;
     /// For each unit of the logarithm of a jump's squared size, in heavy-tailed noise.
     jump_size = 1.25;
     /// For each unit of ln(n / length) of a piece.
@@ -128,8 +132,8 @@ crate::tuning::tuning! {
     scan_clip = 2.5;
     /// The most autocorrelation that the scan allows for. Changes must explain any more.
     scan_persistence = 0.8;
-    /// The loss from which a single innovation is tried as a jump.
-    abrupt_loss = 12.0;
+    /// A rise over a few rows is tried as a jump from this squared score on, plus 2 ln n.
+    abrupt_score = 2.0;
     /// Noise below this persistence hides no jump, and needs no second start. Nor does noise below
     /// twice this around breaks that clearly gain.
     short_memory = 0.35;
@@ -196,6 +200,8 @@ pub(super) const NEGLIGIBLE: f64 = 30.0;
 pub(super) const ROUNDS: usize = 8;
 /// Noise and medians are estimated from about this many rows.
 pub(super) const SAMPLE: usize = 4096;
+/// The most rows that a jump may take. A slower passage is a sloping piece.
+pub(super) const WIDEST: usize = 16;
 /// The local scale is taken over this many rows on each side.
 pub(super) const LOCAL_ROWS: usize = 12;
 /// The entropy comes from order statistics this many apart.

@@ -3,6 +3,7 @@
 //! | Part of the shape | Penalty |
 //! |---|---|
 //! | a jump | `jump`, and more beside a slope, where a curve could stand in for it |
+//! | a jump that takes several rows | `ramp` in addition |
 //! | a bend | `bend` |
 //! | a sloping piece | `slope` |
 //! | a piece of l of the n rows | a multiple of ln(n / l), as short pieces have more places to be found in; and more in skewed noise, whose short averages are far from normal |
@@ -120,12 +121,18 @@ impl Penalties {
         self.any_break + own + share * self.of_slope(after)
     }
 
+    /// For a jump with a ramp of so many `rows`, beyond what any jump costs.
+    pub(crate) fn of_ramp(rows: usize) -> f64 {
+        if rows > 0 { tuning().ramp + tuning().ramp_per_log * (rows as f64).ln() } else { 0.0 }
+    }
+
     /// What `shape` must gain for each of its breaks to be significant.
     pub(crate) fn for_significance(&self, shape: &Shape) -> f64 {
         let pairs = shape.pieces.windows(2);
         let joints = pairs.map(|pair| self.joint(pair[1].joint, [pair[0].sloped, pair[1].sloped]));
         let lengths = (0..shape.len()).map(|piece| self.length(shape.rows(piece)));
-        self.of_slope(shape.pieces[0].sloped) + joints.chain(lengths).sum::<f64>()
+        let ramps = shape.pieces.iter().map(|piece| Self::of_ramp(piece.ramp));
+        self.of_slope(shape.pieces[0].sloped) + joints.chain(lengths).chain(ramps).sum::<f64>()
     }
 
     /// The penalty of the criterion.

@@ -19,6 +19,29 @@ pub(crate) struct Piece {
     pub start: usize,
     pub joint: Joint,
     pub sloped: bool,
+    /// If its jump takes several rows, the number of its first rows that are still on the way.
+    pub ramp: usize,
+}
+
+impl Piece {
+    pub(crate) fn new(start: usize, joint: Joint, sloped: bool) -> Self {
+        Self { start, joint, sloped, ramp: 0 }
+    }
+
+    /// The first row that lies on its own line.
+    pub(crate) fn arrival(self) -> usize {
+        self.start + self.ramp
+    }
+
+    /// How much of the way from the line before to its own the level has made at `row`.
+    pub(crate) fn share(self, row: usize) -> f64 {
+        ((row + 1).saturating_sub(self.start) as f64 / (self.ramp + 1) as f64).min(1.0)
+    }
+}
+
+/// The longest ramp that a reader takes for one change between flanks of so many `rows` in all.
+pub(crate) fn longest_ramp(rows: usize) -> usize {
+    (rows as f64).powf(tuning().ramp_power) as usize
 }
 
 /// Pieces that cover the rows from the first one's start to `end`. Rows here are positions among
@@ -33,14 +56,14 @@ impl Shape {
     /// Pieces over `rows` that start anew at each of `jumps`.
     pub(crate) fn with_jumps(rows: Range<usize>, jumps: &[usize], sloped: bool) -> Self {
         let starts = [rows.start].into_iter().chain(jumps.iter().copied());
-        Self::new(starts.map(|start| Piece { start, joint: Joint::Jump, sloped }), rows.end)
+        Self::new(starts.map(|start| Piece::new(start, Joint::Jump, sloped)), rows.end)
     }
 
-    /// A bend between two flat pieces is no break, and is left out.
+    /// A bend between two flat pieces is no break, and is left out. So is a ramp up to the first.
     pub(crate) fn new(pieces: impl IntoIterator<Item = Piece>, end: usize) -> Self {
         let mut pieces: Vec<Piece> = pieces.into_iter().collect();
         pieces.dedup_by(|next, last| next.joint == Joint::Bend && !next.sloped && !last.sloped);
-        pieces[0].joint = Joint::Jump;
+        pieces[0] = Piece::new(pieces[0].arrival(), Joint::Jump, pieces[0].sloped);
         Self { pieces, end }
     }
 
@@ -50,6 +73,11 @@ impl Shape {
 
     pub(crate) fn rows(&self, piece: usize) -> Range<usize> {
         self.span(piece..piece + 1)
+    }
+
+    /// The rows of `piece` after its ramp.
+    pub(crate) fn settled(&self, piece: usize) -> Range<usize> {
+        self.pieces[piece].arrival()..self.rows(piece).end
     }
 
     pub(crate) fn span(&self, pieces: Range<usize>) -> Range<usize> {

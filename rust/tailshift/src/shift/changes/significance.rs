@@ -100,7 +100,7 @@ fn simpler_pieces(shape: &Shape, old: Range<usize>) -> Vec<Vec<Piece>> {
         options.push(vec![Piece { sloped: false, ..first }]);
     }
     if old.len() == 2 && last.joint == Joint::Jump && (first.sloped || last.sloped) {
-        options.push(vec![first, Piece { joint: Joint::Bend, ..last }]);
+        options.push(vec![first, Piece::new(last.start + last.ramp / 2, Joint::Bend, last.sloped)]);
     }
     options
 }

@@ -110,7 +110,7 @@ fn best_split(
 }
 
 /// Takes the splits from the strongest down, unless a stronger one lies inside their interval.
-pub(super) fn uncut(mut found: Vec<(f64, usize, Range<usize>)>) -> Vec<usize> {
+fn uncut(mut found: Vec<(f64, usize, Range<usize>)>) -> Vec<usize> {
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut cuts = BTreeSet::new();
     found.retain(|(_, split, rows)| {

@@ -57,6 +57,10 @@ impl Stroke {
     pub(crate) fn flat(start: usize, level: f64) -> Self {
         Self { start, level, slope: 0.0, corner: None }
     }
+
+    fn at(&self, tick: f64, ticks: &[f64]) -> f64 {
+        self.level + self.slope * (tick - ticks[self.start])
+    }
 }
 
 #[derive(Default)]
@@ -94,6 +98,21 @@ impl Findings {
             levels.extend(ticks.iter().map(|tick| stroke.level + stroke.slope * (tick - ticks[0])));
         }
         levels
+    }
+
+    /// Joins the strokes of `shape`, one from the arrival of each piece, across its ramps.
+    pub(super) fn draw_ramps(&mut self, shape: &Shape, ticks: &[f64]) {
+        let mut strokes: Vec<Stroke> = Vec::new();
+        for (piece, stroke) in shape.pieces.iter().zip(self.strokes.drain(..)) {
+            if let Some(before) = strokes.last().filter(|_| piece.ramp > 0) {
+                let from = before.at(ticks[piece.start - 1], ticks);
+                let slope = (stroke.level - from) / (ticks[stroke.start] - ticks[piece.start - 1]);
+                let level = from + slope * (ticks[piece.start] - ticks[piece.start - 1]);
+                strokes.push(Stroke { start: piece.start, level, slope, corner: None });
+            }
+            strokes.push(stroke);
+        }
+        self.strokes = strokes;
     }
 
     /// Takes the changes that are not significant at `alpha` out of the list, and their jumps out of
@@ -141,9 +160,7 @@ impl Findings {
         options: &ChangeOptions,
     ) -> ChangePoints {
         let (values, n) = (&present.values[..], present.values.len());
-        let level = |stroke: &Stroke, tick: f64| {
-            stroke.level + stroke.slope * (tick - clock.ticks[stroke.start])
-        };
+        let level = |stroke: &Stroke, tick: f64| stroke.at(tick, &clock.ticks);
         for Found { change, start, .. } in &mut self.changes {
             let before =
                 &self.strokes[self.strokes.partition_point(|stroke| stroke.start < *start) - 1];

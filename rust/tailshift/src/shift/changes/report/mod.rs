@@ -70,9 +70,10 @@ impl Report<'_> {
         let mut findings =
             Findings { changes: found.collect(), has_trend, wanders, notes, ..Findings::default() };
         findings.coefficients = fit.noise.coefficients().to_vec();
-        let flat = |piece: usize| Some(Stroke::flat(shape.pieces[piece].start, levels[piece]?));
+        let flat = |piece: usize| Some(Stroke::flat(shape.pieces[piece].arrival(), levels[piece]?));
         if !wanders && !shape.has_slope() {
             findings.strokes = (0..shape.len()).filter_map(flat).collect();
+            findings.draw_ramps(&shape, scaled.ticks);
             return Ok(findings);
         }
 
@@ -80,7 +81,8 @@ impl Report<'_> {
         let outline = Outline::new(series, wanders.then_some(fit.noise.scale), self.options);
         let line = outline.draw(&shape, &changes)?;
         let (centre, unit) = (scaled.standard.centre, scaled.standard.unit);
-        for (number, &Piece { start, sloped, .. }) in line.shape.pieces.iter().enumerate() {
+        for (number, piece) in line.shape.pieces.iter().enumerate() {
+            let (start, sloped) = (piece.arrival(), piece.sloped);
             let (level, slope) =
                 (centre + unit * line.at(number, scaled.ticks[start]), unit * line.slope(number));
             let (own, drawn) = (shape.piece_of(start), &line.shape);
@@ -88,7 +90,7 @@ impl Report<'_> {
                 && drawn.with_tied(number..number + 1).len() == 1
                 && drawn.rows(number) == shape.rows(own);
             let next_change =
-                changes.partition_point(|pieces| shape.rows(pieces.end - 1).start < start);
+                changes.partition_point(|pieces| shape.settled(pieces.end - 1).start < start);
             let change =
                 changes.get(next_change).filter(|pieces| shape.rows(pieces.start).end <= start);
             let corner = change.and_then(corner);
@@ -99,6 +101,7 @@ impl Report<'_> {
                 findings.bends.push(self.bend(&outline, &line, number, p_value));
             }
         }
+        findings.draw_ramps(&line.shape, scaled.ticks);
         Ok(findings)
     }
 
@@ -109,15 +112,16 @@ impl Report<'_> {
         let (mut shape, tail) =
             (self.values.1.shape().clone(), 0.5 - 0.5 * self.options.confidence_level);
         let position = |pieces: &Range<usize>| {
-            if pieces.len() > 2 {
+            if !ramps::is_sudden(fit.shape(), pieces) {
                 return Passage::new(&self.values.1.line, scaled.ticks, pieces).position();
             }
-            let (number, rows) = (pieces.start + 1, fit.shape().span(pieces.clone()));
+            let number = pieces.start + 1;
+            let rows = fit.shape().settled(pieces.start).start..fit.shape().rows(number).end;
             // The interval ignores `min_size`, which may have kept the jump from where it is.
             let anywhere = rows.start + 1..rows.end;
             let profile = scaled.profile(fit, number, anywhere.clone());
             if moves && ramps::corner(&self.values.1.line, scaled.ticks, pieces).is_none() {
-                let earliest = rows.start.max(shape.pieces[pieces.start].start) + min_size;
+                let earliest = rows.start.max(shape.pieces[pieces.start].arrival()) + min_size;
                 shape.pieces[number].start =
                     profile.quantile(0.5, &(earliest..rows.end + 1 - min_size), 1.0);
             }

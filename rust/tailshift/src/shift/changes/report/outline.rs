@@ -70,7 +70,7 @@ impl<'a> Outline<'a> {
         let end = shape.len() - 1..shape.len() + 1;
         for change in changes.iter().chain([&end]) {
             let bent = self.visible(shape.part(first..change.start + 1))?;
-            pieces.push(Piece { joint: shape.pieces[first].joint, ..bent.pieces[0] });
+            pieces.push(Piece { sloped: bent.pieces[0].sloped, ..shape.pieces[first] });
             pieces.extend(&bent.pieces[1..]);
             pieces.extend(&shape.pieces[change.start + 1..change.end - 1]);
             first = change.end - 1;

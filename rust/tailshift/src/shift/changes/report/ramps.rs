@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use crate::shift::changes::calibration::tuning;
 use crate::shift::changes::models::level::Line;
+use crate::shift::changes::shape::{Shape, longest_ramp};
 
 /// The most pieces in a curved ramp.
 const MOST_PIECES: usize = 8;
@@ -39,7 +40,7 @@ pub(super) struct Passage<'a> {
 impl<'a> Passage<'a> {
     pub(super) fn new(line: &'a Line, ticks: &'a [f64], pieces: &Range<usize>) -> Self {
         let (first, last) = (pieces.start, pieces.end - 1);
-        let rows = line.shape.rows(first).end..line.shape.rows(last).start;
+        let rows = line.shape.rows(first).end..line.shape.settled(last).start;
         let (start, end) = (ticks[rows.start], ticks[rows.end]);
         let [before, after] = [first, last].map(|flank| line.shape.rows(flank).len() as f64);
         let trend = (before * line.slope(first) + after * line.slope(last)) / (before + after);
@@ -54,20 +55,17 @@ impl<'a> Passage<'a> {
         }
     }
 
-    /// How much of the rise the line of `piece` has made at `row`.
-    fn share(&self, piece: usize, row: usize) -> f64 {
+    /// How much of the rise a `level` at `row` has made.
+    fn share(&self, level: f64, row: usize) -> f64 {
         let drift = self.trend * (self.ticks[row] - self.ticks[self.rows.start]);
-        (self.line.at(piece, self.ticks[row]) - self.from - drift) / self.rise
+        (level - self.from - drift) / self.rise
     }
 
     /// The first row past half of the way, and the rows at which the level has clearly left the old
     /// flank and reached the new one.
     pub(super) fn position(&self) -> [usize; 3] {
         let first_past = |share: f64| {
-            let is_past = |&row: &usize| {
-                self.share(self.line.shape.piece_of(row), row) > share
-                    && self.ticks[row - 1] < self.ticks[row]
-            };
+            let is_past = |&row: &usize| self.share(self.line.at_row(row, self.ticks), row) > share;
             self.rows.clone().find(is_past).unwrap_or(self.rows.end)
         };
         [0.5, tuning().ramp_margin, 1.0 - tuning().ramp_margin].map(first_past)
@@ -82,13 +80,18 @@ fn is_ramp(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> bool {
         * (ticks[rows.end] - ticks[rows.start]);
     let climbs = |piece: usize| {
         let Range { start, end } = shape.rows(piece);
-        let shares = [start, end].map(|row| passage.share(piece, row));
+        let shares = [start, end].map(|row| passage.share(line.at(piece, ticks[row]), row));
         let stays_between = |share: &f64| (share - 0.5).abs() <= 0.5 + tuning.ramp_margin;
         shape.pieces[piece].sloped && shares[1] > shares[0] && shares.iter().all(stays_between)
     };
-    rows.len() as f64 <= (flanks as f64).powf(tuning.ramp_power)
+    rows.len() <= longest_ramp(flanks)
         && tuning.ramp_steepness * doubt.abs() < passage.rise.abs()
         && (pieces.start + 1..pieces.end - 1).all(climbs)
+}
+
+/// Whether the change between the first and the last of `pieces` takes a single row.
+pub(super) fn is_sudden(shape: &Shape, pieces: &Range<usize>) -> bool {
+    pieces.len() == 2 && shape.pieces[pieces.end - 1].ramp == 0
 }
 
 /// The tick at which the two lines of a jump cross, if that is within a row of it. It is then no
@@ -96,5 +99,6 @@ fn is_ramp(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> bool {
 pub(super) fn corner(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> Option<f64> {
     let at = line.shape.rows(pieces.start).end;
     let crossing = line.crossing(pieces.start + 1);
-    (pieces.len() == 2 && (ticks[at - 2]..=ticks[at + 1]).contains(&crossing)).then_some(crossing)
+    (is_sudden(&line.shape, pieces) && (ticks[at - 2]..=ticks[at + 1]).contains(&crossing))
+        .then_some(crossing)
 }

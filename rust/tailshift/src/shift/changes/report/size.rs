@@ -44,7 +44,7 @@ impl Sizes<'_> {
         changes: &[Range<usize>],
     ) -> (Vec<[f64; 3]>, Vec<Option<f64>>, bool) {
         let (x, per_task) = (self.x, least_per_task(shape.len(), shape.end));
-        let values = |piece: usize| &x[shape.rows(piece)];
+        let values = |piece: usize| &x[shape.settled(piece)];
         let is_flat = |&piece: &usize| !shape.pieces[piece].sloped;
         if changes.is_empty() {
             let level = |piece| is_flat(&piece).then(|| median(values(piece).iter().copied()));

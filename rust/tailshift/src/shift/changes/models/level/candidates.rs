@@ -1,17 +1,18 @@
 //! The breaks that the model of a level tries: those of the [`scan`], by least squares on the series
-//! without its spikes, and single large steps.
+//! without its spikes, and steep rises and falls.
 
 use std::array::from_fn;
+use std::collections::BTreeMap;
 use std::hint::black_box;
 use std::ops::Range;
 
-use super::line::{CHUNK, Line, chunks};
-use super::noise::Noise;
+use super::ramp::widest;
 use super::smooth::running_median;
 use super::standard::Series;
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{SAMPLE, tuning};
-use crate::shift::changes::models::scan::{self, GRID, Gains, PROMISING, uncut};
+use crate::shift::changes::models::scan::{self, GRID, Gains, PROMISING};
+use crate::shift::changes::shape::{Joint, Piece, Shape};
 use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation};
 
 /// The long-run variance is also taken from sums over this many rows.
@@ -42,16 +43,7 @@ impl Scan {
         let slope = series.slope(0..n, 1);
         let even = |at: i32, value: f64, tick: f64| value - slope * (tick - f64::from(at));
         let value = |at: usize| even(at as i32, series.values[at], series.ticks[at]);
-        let spread = |lag: usize| {
-            let steps = (lag..n).step_by((n / SAMPLE) | 1).map(|at| value(at) - value(at - lag));
-            let steps: Vec<f64> = steps.collect();
-            let steps = steps.iter().copied();
-            let centre = median(steps.clone());
-            let size = median(steps.clone().map(|step| (step - centre).abs())).max(0.5);
-            let largest = (2.0 * median_to_deviation(size)).powi(2);
-            let clipped = steps.clone().map(|step| (step - centre).powi(2).min(largest));
-            (clipped.sum::<f64>() / steps.count() as f64).max(tuning.least_scale.powi(2))
-        };
+        let spread = |lag: usize| spread(value, n, lag);
         // For an AR(1), steps over two rows have 1 + φ times the variance of those over one.
         let (one, most) = (spread(1), tuning.scan_persistence);
         let phi = (spread(2) / one - 1.0 - (n as f64).sqrt().recip()).clamp(-most, most);
@@ -227,31 +219,51 @@ impl Gains for Scan {
     }
 }
 
-/// The ascending rows at which a step stands out from `noise` around `line`: the candidates in a
-/// series that wanders, where the levels on the two sides of a jump say little.
-pub(super) fn abrupt(
-    series: Series<'_>,
-    line: &Line,
-    noise: &Noise,
-    min_size: usize,
-) -> Vec<usize> {
-    // The innovation whose loss is well short of significance.
-    let least = noise.spread() * (tuning().abrupt_loss / (noise.degrees() + 1.0)).exp_m1();
+/// The mean of the squared rises of `value` over `lag` of its `n` rows, around their median and
+/// clipped, so that a few jumps cannot spoil it.
+fn spread(value: impl Fn(usize) -> f64, n: usize, lag: usize) -> f64 {
+    let steps = (lag..n).step_by((n / SAMPLE) | 1).map(|at| value(at) - value(at - lag));
+    let steps: Vec<f64> = steps.collect();
+    let steps = steps.iter().copied();
+    let centre = median(steps.clone());
+    let size = median(steps.clone().map(|step| (step - centre).abs())).max(0.5);
+    let largest = (2.0 * median_to_deviation(size)).powi(2);
+    let clipped = steps.clone().map(|step| (step - centre).powi(2).min(largest));
+    (clipped.sum::<f64>() / steps.count() as f64).max(tuning().least_scale.powi(2))
+}
+
+/// Flat pieces, with a jump wherever the series rises or falls far more within a few rows than it
+/// does elsewhere: the candidates where the noise wanders, and the levels on two sides say little.
+pub(super) fn abrupt(series: Series<'_>, min_size: usize) -> Shape {
+    let (n, slope) = (series.len(), series.slope(0..series.len(), 1));
+    let value = |at: usize| series.values[at] - slope * series.ticks[at];
     // A spike is a step too, and its way back another.
-    let lasts = |at: usize| {
-        let (x, rows) = (series.values, min_size.min(5));
+    let lasts = |jump: Piece, rise: f64| {
+        let rows = min_size.min(5);
         let [before, after] =
-            [at - rows, at].map(|from| median(x[from..from + rows].iter().copied()));
-        (after - before) / (x[at] - x[at - 1]) > 0.5
+            [jump.start - rows, jump.arrival()].map(|from| median((from..from + rows).map(value)));
+        (after - before) / rise > 0.5
     };
-    let (mut found, mut innovations) = (Vec::new(), [0.0; CHUNK]);
-    for rows in chunks(min_size..series.len() + 1 - min_size) {
-        line.innovations(series, noise, rows.clone(), &mut innovations);
-        let squares = rows.zip(innovations).map(|(at, r)| (r * r * series.precisions[at], at));
-        let large = squares.filter(|&(square, at)| square > least && lasts(at));
-        found.extend(large.map(|(square, at)| (square, at, at - min_size..at + min_size)));
+    let (least, of_one) = (tuning().abrupt_score + 2.0 * (n as f64).ln(), spread(value, n, 1));
+    let mut found = Vec::new();
+    for width in (0..=widest(n).ilog2()).map(|doublings| 1 << doublings) {
+        let variance = (width as f64 * of_one).max(spread(value, n, width));
+        for start in min_size..(n + 2).saturating_sub(min_size + width) {
+            let jump = Piece { ramp: width - 1, ..Piece::new(start, Joint::Jump, false) };
+            let rise = value(jump.arrival()) - value(start - 1);
+            let score = rise * rise * series.precisions[start];
+            if score > least * variance && lasts(jump, rise) {
+                found.push((jump, score / variance));
+            }
+        }
     }
-    let mut chosen = uncut(found);
-    chosen.sort_unstable();
-    chosen
+    found.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut chosen = BTreeMap::from([(0, Piece::new(0, Joint::Jump, false))]);
+    for (jump, _) in found {
+        let last = chosen.range(..jump.arrival() + min_size).next_back();
+        if last.is_none_or(|(_, last)| last.arrival() + min_size <= jump.start) {
+            chosen.insert(jump.start, jump);
+        }
+    }
+    Shape::new(chosen.into_values(), n)
 }

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use super::body::Body;
 use super::line::Line;
-use super::noise::{MAX_ORDER, Noise};
+use super::noise::Noise;
 use super::quadratic::Quadratic;
 use super::standard::Series;
 use crate::hardware::widened;
+use crate::shift::changes::shape::Piece;
 
 /// Rows within one piece of the fit. Their loss is measured from that piece's line.
 pub(super) struct Cell {
@@ -31,9 +32,11 @@ pub(super) struct JunctionRow {
 }
 
 pub(super) struct Junction {
+    /// The rows that a jump there is on its way.
+    pub ramp: usize,
     pub tick: f64,
     pub reference: [f64; 2],
-    pub rows: [JunctionRow; MAX_ORDER],
+    pub rows: Vec<JunctionRow>,
 }
 
 /// A fit, around which the deviance is approximated.
@@ -67,7 +70,7 @@ impl Expansion<'_> {
     pub(super) fn cell(&self, rows: Range<usize>) -> Cell {
         let (Self { series, noise, .. }, (tick, reference)) = (*self, self.reference(rows.start));
         let piece = self.line.shape.pieces[self.line.shape.piece_of(rows.start)];
-        let body = (piece.start + noise.order()).clamp(rows.start, rows.end);
+        let body = (piece.arrival() + noise.order()).clamp(rows.start, rows.end);
         let mut loss = widened(
             #[inline(always)]
             || {
@@ -100,23 +103,27 @@ impl Expansion<'_> {
         Cell { tick, reference, loss }
     }
 
-    /// For a break at the start of `rows`, of which there are at most [`MAX_ORDER`].
-    pub(super) fn junction(&self, rows: Range<usize>) -> Junction {
+    /// For a break at the start of `piece`, up to `reach` rows after its ramp.
+    pub(super) fn junction(&self, piece: Piece, reach: usize) -> Junction {
         let Series { ticks, precisions, .. } = self.series;
-        let (tick, reference) = self.reference(rows.start);
-        let mut junction = Junction { tick, reference, rows: Default::default() };
-        for (row, out) in rows.clone().zip(&mut junction.rows) {
-            (out.weight, out.residual) =
-                (self.noise.pseudo_weight() * precisions[row], self.pseudo_innovation(row));
+        let (tick, reference) = self.reference(piece.start);
+        let sum_up = |row: usize| {
+            let mut out = JunctionRow {
+                weight: self.noise.pseudo_weight() * precisions[row],
+                residual: self.pseudo_innovation(row),
+                ..JunctionRow::default()
+            };
             for (source, factor) in self.sources(row) {
-                let (since, is_after) = (ticks[source] - tick, source >= rows.start);
-                let slope = if is_after { reference[1] } else { 0.0 };
-                out.residual +=
-                    factor * (self.line.at_row(source, ticks) - reference[0] - slope * since);
-                let terms = if is_after { &mut out.after } else { &mut out.before };
-                *terms = [terms[0] + factor, terms[1] + factor * since];
+                let (since, share) = (ticks[source] - tick, piece.share(source));
+                let level = reference[0] + share * reference[1] * since;
+                out.residual += factor * (self.line.at_row(source, ticks) - level);
+                for (terms, share) in [(&mut out.before, 1.0 - share), (&mut out.after, share)] {
+                    *terms = [terms[0] + share * factor, terms[1] + share * factor * since];
+                }
             }
-        }
-        junction
+            out
+        };
+        let rows = (piece.start..piece.arrival() + reach).map(sum_up).collect();
+        Junction { ramp: piece.ramp, tick, reference, rows }
     }
 }

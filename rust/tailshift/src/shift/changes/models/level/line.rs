@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::body::Body;
-use super::noise::{MAX_ORDER, Noise, Product};
+use super::noise::{Noise, Product};
 use super::quadratic::Quadratic;
 use super::standard::Series;
 use super::step::Step;
@@ -13,9 +13,6 @@ use crate::hardware::widened;
 use crate::shift::changes::calibration::{CONVERGED, SAMPLE, SAMPLE_CONVERGED, tuning};
 use crate::shift::changes::shape::{Joint, Shape};
 use crate::summary::{dot, median};
-
-/// Passes go this many rows at a time, so that each of their steps finds the rows in the cache.
-pub(super) const CHUNK: usize = 256;
 
 /// A pass over more rows than this is shared among threads.
 const LONGEST_TASK: usize = 1 << 15;
@@ -72,11 +69,11 @@ impl Line {
             median(rows.map(|(value, tick)| value - slope * (tick - ticks[0])))
         };
         Self::new(shape, series.ticks, |shape, number, [first, last]| {
-            let rows = shape.rows(number);
+            let rows = shape.settled(number);
             let (values, ticks) = (&series.values[rows.clone()], &series.ticks[rows.clone()]);
             let lag = rows.len().div_ceil(3);
             let slope = if shape.pieces[number].sloped { series.slope(rows, lag) } else { 0.0 };
-            let start = centre(values, slope, ticks);
+            let start = centre(values, slope, ticks) - slope * (ticks[0] - first);
             [start, start + slope * (last - first)]
         })
     }
@@ -84,7 +81,7 @@ impl Line {
     /// Starts each piece on `self`, which must cover its rows.
     pub(crate) fn reshaped(&self, shape: Shape, ticks: &[f64]) -> Self {
         Self::new(shape, ticks, |shape, number, [first, last]| {
-            let rows = shape.rows(number);
+            let rows = shape.settled(number);
             let on = |row: usize, tick: f64| self.at(self.shape.piece_of(row), tick);
             // A piece that lies mostly within an old one takes its line, wherever its ends are.
             let inner = [rows.start + rows.len() / 4, rows.end - 1 - rows.len() / 4];
@@ -110,7 +107,7 @@ impl Line {
     /// where the noise wanders, and the pieces' medians lie anywhere.
     pub(super) fn align(&mut self, values: &[f64]) {
         for (number, piece) in self.shape.pieces.iter().enumerate().skip(1) {
-            let step = values[piece.start] - values[piece.start - 1];
+            let step = values[piece.arrival()] - values[piece.start - 1];
             self.unknowns[number] = self.unknowns[number - 1] + step;
         }
     }
@@ -140,7 +137,17 @@ impl Line {
     /// The level at `row`. Before the first row it stands still.
     pub(crate) fn at_row(&self, row: usize, ticks: &[f64]) -> f64 {
         let row = row.max(self.shape.pieces[0].start);
-        self.at(self.shape.piece_of(row), ticks[row])
+        self.level(self.shape.piece_of(row), row, ticks)
+    }
+
+    /// The same for a row that is known to lie in `piece`.
+    #[inline(always)]
+    fn level(&self, piece: usize, row: usize, ticks: &[f64]) -> f64 {
+        let (own, form) = (self.at(piece, ticks[row]), self.shape.pieces[piece]);
+        if row >= form.arrival() {
+            return own;
+        }
+        own + (1.0 - form.share(row)) * (self.at(piece - 1, ticks[row]) - own)
     }
 
     /// Writes the residuals of `rows`.
@@ -159,27 +166,11 @@ impl Line {
                     *out = value - start - slope * (tick - origin);
                 }
             }
+            for row in from..to.min(self.shape.pieces[piece].arrival()) {
+                out[row - rows.start] = series.values[row] - self.level(piece, row, series.ticks);
+            }
             (piece, from) = (piece + 1, to);
         }
-    }
-
-    /// Writes the innovations of at most [`CHUNK`] `rows`. Before its first row, the noise is taken
-    /// to stand at its first value.
-    #[inline(always)]
-    pub(super) fn innovations(
-        &self,
-        series: Series<'_>,
-        noise: &Noise,
-        rows: Range<usize>,
-        out: &mut [f64],
-    ) {
-        let mut residuals = [0.0; MAX_ORDER + CHUNK];
-        let known = noise.order().min(rows.start - self.shape.pieces[0].start);
-        let absent = noise.order() - known;
-        self.residuals(series, rows.start - known..rows.end, &mut residuals[absent..]);
-        let first = residuals[absent];
-        residuals[..absent].fill(first);
-        noise.whiten(&residuals, &mut out[..rows.len()]);
     }
 
     /// Improves the fit until it gains little or is sure to stay above `enough`, in at most
@@ -255,7 +246,9 @@ impl Line {
         }
         let reach = |piece: usize| {
             let earliest = self.shape.pieces[piece].start.saturating_sub(noise.order());
-            self.ends[self.shape.piece_of(earliest)].unknowns[0]
+            let source = self.shape.piece_of(earliest);
+            let is_on_ramp = source > 0 && earliest < self.shape.pieces[source].arrival();
+            self.ends[source - usize::from(is_on_ramp)].unknowns[0]
         };
         let pieces = self.shape.piece_of(rows.start)..self.shape.piece_of(rows.end - 1) + 1;
         let count = |piece: usize| self.ends[piece].unknowns[1] + 1 - reach(piece);
@@ -267,7 +260,7 @@ impl Line {
         for piece in pieces {
             let own = self.shape.rows(piece);
             let (start, end) = (own.start.max(rows.start), own.end.min(rows.end));
-            let body = (own.start + noise.order()).clamp(start, end);
+            let body = (self.shape.pieces[piece].arrival() + noise.order()).clamp(start, end);
             for row in start..body {
                 let (innovation, precision) =
                     (self.innovation(series, noise, piece, row), series.precisions[row]);
@@ -292,7 +285,7 @@ impl Line {
         let term = |(lag, factor): (usize, f64)| {
             let row = row.saturating_sub(lag).max(self.shape.pieces[0].start);
             piece -= usize::from(row < self.shape.pieces[piece].start);
-            factor * (series.values[row] - self.at(piece, series.ticks[row]))
+            factor * (series.values[row] - self.level(piece, row, series.ticks))
         };
         noise.filter().enumerate().map(term).sum()
     }
@@ -305,10 +298,19 @@ impl Line {
         for (lag, factor) in noise.filter().enumerate() {
             let row = row.saturating_sub(lag).max(self.shape.pieces[0].start);
             source -= usize::from(row < self.shape.pieces[source].start);
-            let Ends { unknowns: [first, second], tick, rate } = self.ends[source];
-            let share = (ticks[row] - tick) * rate;
-            terms[first - lowest] += factor * (1.0 - share);
-            terms[second - lowest] += factor * share;
+            let mut add = |line: usize, factor: f64| {
+                let Ends { unknowns: [first, second], tick, rate } = self.ends[line];
+                let share = (ticks[row] - tick) * rate;
+                terms[first - lowest] += factor * (1.0 - share);
+                terms[second - lowest] += factor * share;
+            };
+            let form = self.shape.pieces[source];
+            if row < form.arrival() {
+                add(source - 1, factor * (1.0 - form.share(row)));
+                add(source, factor * form.share(row));
+            } else {
+                add(source, factor);
+            }
         }
     }
 
@@ -364,9 +366,4 @@ fn reweighted<const SLOPES: bool>(
             squares
         },
     )
-}
-
-/// `rows` in parts of at most [`CHUNK`].
-pub(super) fn chunks(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    rows.clone().step_by(CHUNK).map(move |start| start..rows.end.min(start + CHUNK))
 }

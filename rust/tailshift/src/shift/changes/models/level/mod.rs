@@ -12,6 +12,7 @@ mod partition;
 mod path;
 mod position;
 mod quadratic;
+mod ramp;
 mod ranked;
 mod scaled;
 mod smooth;
@@ -26,18 +27,18 @@ pub(crate) use position::Profile;
 pub(crate) use scaled::{Fit, Scaled};
 pub(crate) use standard::Series;
 
+use std::ops::Range;
+
 use super::{Fitted, Model};
 use crate::hardware::both;
 use crate::shift::changes::calibration::{GRID, ROUNDS, ROWS_PER_ERROR, SAMPLE, STRONGEST, tuning};
 use crate::shift::changes::criterion::{Character, Penalties};
-use crate::shift::changes::shape::{Joint, Shape};
+use crate::shift::changes::shape::{Piece, Shape};
 use crate::{Monitor, Result};
 
 /// The [`Model`] of a level on one scale.
 pub(crate) struct LevelModel<'a> {
     pub scaled: Scaled<'a>,
-    /// Whether jumps keep from between rows of one time as they move.
-    pub keeps_times: bool,
     min_size: usize,
     plain: Fit,
     /// From the strongest down.
@@ -52,25 +53,40 @@ impl<'a> LevelModel<'a> {
             || scaled.fit(Shape::with_jumps(0..n, &[], false)),
             || candidates::splits(scaled.series(), min_size),
         );
-        Self { scaled, keeps_times: false, min_size, plain, splits }
+        Self { scaled, min_size, plain, splits }
     }
 
-    /// Moves each jump to its likeliest row.
-    fn relocated(&self, line: Line, noise: &Noise) -> Line {
+    /// The rows at which jump `number` may start and arrive, given the `moved` ones before it.
+    fn room(&self, shape: &Shape, moved: &Shape, number: usize) -> Range<usize> {
+        let earliest = moved.pieces[number - 1].arrival().max(shape.pieces[number - 1].arrival());
+        earliest + self.min_size..shape.rows(number).end + 1 - self.min_size
+    }
+
+    /// `line` with each jump's piece as `better` gives it, from its number and its room.
+    fn improved(
+        &self,
+        line: Line,
+        noise: &Noise,
+        better: impl Fn(Expansion<'_>, usize, Range<usize>) -> Option<Piece>,
+    ) -> Line {
         let (mut shape, series) = (line.shape.clone(), self.scaled.series());
         let fit = Expansion { line: &line, noise, series };
-        let may_move = |&number: &usize| {
-            line.shape.pieces[number].joint == Joint::Jump && !faint::is_faint(fit, number)
-        };
+        let may_move =
+            |&number: &usize| !line.shape.is_bend(number) && !faint::is_faint(fit, number);
         for number in (1..shape.len()).filter(may_move) {
-            let earliest = shape.pieces[number - 1].start.max(line.shape.pieces[number - 1].start);
-            let within = earliest + self.min_size..shape.rows(number).end + 1 - self.min_size;
-            let profile = Profile::of_jump(fit, number, within);
-            let profile =
-                if self.keeps_times { profile.between_times(series.ticks) } else { profile };
-            shape.pieces[number].start = profile.likeliest();
+            let room = self.room(&line.shape, &shape, number);
+            shape.pieces[number] = better(fit, number, room).unwrap_or(shape.pieces[number]);
         }
         line.moved(shape, series.ticks)
+    }
+
+    /// Moves each jump to its likeliest row, and lets it take the likeliest number of rows.
+    fn relocated(&self, line: Line, noise: &Noise) -> Line {
+        let line = self.improved(line, noise, |fit, number, room| {
+            let piece = Some(fit.line.shape.pieces[number]).filter(|piece| piece.ramp == 0)?;
+            Some(Piece { start: Profile::of_jump(fit, number, room).likeliest(), ..piece })
+        });
+        self.improved(line, noise, ramp::likelier)
     }
 }
 
@@ -103,12 +119,14 @@ impl Model for LevelModel<'_> {
             && best.deviance + tuning().clear_gain * best.shape().len() as f64
                 <= self.plain.deviance;
         (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
-            let jumps = candidates::abrupt(series, line, noise, self.min_size);
-            let mut line =
-                line.reshaped(Shape::with_jumps(0..series.len(), &jumps, false), series.ticks);
+            let mut line = line.reshaped(candidates::abrupt(series, self.min_size), series.ticks);
+            if line.shape.len() == 1 {
+                return self.plain.clone();
+            }
             line.align(series.values);
-            line.fit(series, noise, 2, f64::INFINITY);
-            Fit { line, noise: noise.clone(), deviance: f64::INFINITY }
+            // The plain noise has taken in the jumps, and would hide them.
+            let noise = Noise::rough(&self.scaled.sample(&line), self.scaled.limits);
+            self.scaled.converge(line, noise, false)
         })
     }
 
@@ -178,7 +196,8 @@ mod tests {
     fn all_shapes() -> Vec<Shape> {
         let kinds = |start| {
             let joints = [Joint::Jump, Joint::Bend].into_iter();
-            joints.flat_map(move |joint| [false, true].map(|sloped| Piece { start, joint, sloped }))
+            joints
+                .flat_map(move |joint| [false, true].map(|sloped| Piece::new(start, joint, sloped)))
         };
         let mut shapes: Vec<Vec<Piece>> = kinds(0).take(2).map(|piece| vec![piece]).collect();
         for start in STARTS {

@@ -7,9 +7,10 @@
 
 use rayon::prelude::*;
 
-use super::cells::{Expansion, Junction, JunctionRow};
+use super::cells::{Expansion, Junction};
 use super::line::Line;
 use super::path::Path;
+use super::ramp::widest;
 use crate::hardware::least_per_task;
 use crate::shift::changes::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::shift::changes::criterion::Penalties;
@@ -41,7 +42,8 @@ impl Beam<'_> {
     fn best(&self, row: usize, sloped: bool) -> [Option<(Path, f64)>; PARENTS] {
         let (paths, mut best) = (&self.paths[2 * usize::from(sloped)..][..2], [None; PARENTS]);
         let cost_of = |entry: &Option<(&Path, f64)>| entry.map_or(f64::INFINITY, |(_, cost)| cost);
-        for path in paths.iter().flatten().filter(|path| row - path.last.start >= self.min_size) {
+        let may_end = |path: &&Path| row >= path.last.arrival() + self.min_size;
+        for path in paths.iter().flatten().filter(may_end) {
             if path.cost < cost_of(&best[PARENTS - 1]) {
                 let cost = path.cost + self.penalties.length(path.last.start..row);
                 let is_alike = |entry: &Option<(&Path, f64)>| {
@@ -58,16 +60,18 @@ impl Beam<'_> {
         best.map(|entry| entry.map(|(path, cost)| (*path, cost)))
     }
 
-    /// Starts a piece of each kind at `start`, and drops the paths that have fallen far behind.
-    fn branch(&mut self, start: usize, junction: &Junction, rows: &[JunctionRow]) {
+    /// Starts a piece of each kind at `start`, and drops the paths that have fallen far behind. The
+    /// first of the `junctions` has no ramp.
+    fn branch(&mut self, start: usize, junctions: &[Junction]) {
         let parents = [false, true].map(|sloped| self.best(start, sloped));
         let least =
             parents.iter().flat_map(|best| best[0]).map(|(_, cost)| cost).fold(f64::MAX, f64::min);
         let limit = least + tuning().beam_reach * self.penalties.dearest_break().max(1.0);
         for paths in &mut self.paths {
-            paths.retain(|path| path.cost <= limit);
+            let cost = |path: &Path| path.cost_before(start);
+            paths.retain(|path| cost(path) <= limit);
             if paths.len() > self.width {
-                paths.select_nth_unstable_by(self.width, |a, b| a.cost.total_cmp(&b.cost));
+                paths.select_nth_unstable_by(self.width, |a, b| cost(a).total_cmp(&cost(b)));
                 paths.truncate(self.width);
             }
         }
@@ -76,13 +80,15 @@ impl Beam<'_> {
             let place = self.history.len();
             self.history.push((parent.last, parent.parent));
             // After a jump only the cost so far matters, and after a bend also where the line ends.
-            let joints = if rank == 0 { &[Joint::Jump, Joint::Bend][..] } else { &[Joint::Bend] };
-            for (joint, sloped) in joints.iter().flat_map(|&joint| [(joint, false), (joint, true)])
-            {
-                let cost = cost + self.penalties.joint(joint, [parent.last.sloped, sloped]);
+            let jumps = junctions.iter().filter(|_| rank == 0).map(|own| (Joint::Jump, own));
+            let joints = jumps.chain([(Joint::Bend, &junctions[0])]);
+            for ((joint, junction), sloped) in joints.flat_map(|own| [(own, false), (own, true)]) {
+                let cost = cost
+                    + self.penalties.joint(joint, [parent.last.sloped, sloped])
+                    + Penalties::of_ramp(junction.ramp);
                 if cost <= limit && (joint == Joint::Jump || parent.last.sloped || sloped) {
-                    let mut next =
-                        parent.followed_by(Piece { start, joint, sloped }, cost, junction, rows);
+                    let piece = Piece { start, joint, sloped, ramp: junction.ramp };
+                    let mut next = parent.followed_by(piece, cost, junction);
                     (next.parent, next.count) = (Some(place), parent.count + 1);
                     self.push(next);
                 }
@@ -92,7 +98,7 @@ impl Beam<'_> {
 }
 
 /// The best shape over the rows of `fit`, with pieces of at least `min_size` rows that start at
-/// some of `starts`.
+/// some of `starts`. Its jumps may have the ramps of `fit`, or take the place of a short slope.
 pub(crate) fn best_shape(
     fit: Expansion<'_>,
     starts: &[usize],
@@ -107,6 +113,11 @@ pub(crate) fn best_shape(
     let starts = starts.iter().copied().filter(is_allowed);
     let mut ends: Vec<(usize, bool)> =
         starts.flat_map(|at| [(at, true), (at + reach, false)]).collect();
+    let mut ramps = if penalties.jump.is_finite() { ramps_of(present) } else { Vec::new() };
+    ramps.retain(|ramp| is_allowed(&ramp.start) && is_allowed(&ramp.arrival()));
+    ends.extend(
+        ramps.iter().flat_map(|ramp| [(ramp.start, true), (ramp.arrival() + reach, false)]),
+    );
     ends.extend((0..present.len()).map(|piece| (present.rows(piece).end, false)));
     ends.sort_unstable_by_key(|&(at, may_start)| (at, !may_start));
     ends.dedup_by_key(|&mut (at, _)| at);
@@ -121,21 +132,24 @@ pub(crate) fn best_shape(
         let sum_up = |place: usize| {
             let (end, may_start) = batch[place];
             let rows = place.checked_sub(1).map_or(start, |last| batch[last].0)..end;
-            (rows.clone(), fit.cell(rows), may_start.then(|| fit.junction(end..end + reach)))
+            let step = may_start.then_some(Piece::new(end, Joint::Jump, false));
+            let ramp = ramps.binary_search_by_key(&end, |ramp| ramp.start).ok().map(|at| ramps[at]);
+            let junctions = step.into_iter().chain(ramp).map(|piece| fit.junction(piece, reach));
+            (rows.clone(), fit.cell(rows), junctions.collect::<Vec<_>>())
         };
         let end = batch[batch.len() - 1].0;
         let places =
             (0..batch.len()).into_par_iter().with_min_len(least_per_task(batch.len(), end - start));
-        for (own, cell, junction) in places.map(sum_up).collect::<Vec<_>>() {
+        for (own, cell, junctions) in places.map(sum_up).collect::<Vec<_>>() {
             for sloped in [false, true].into_iter().filter(|_| own.start == rows.start) {
-                let first = Piece { start, joint: Joint::Jump, sloped };
+                let first = Piece::new(start, Joint::Jump, sloped);
                 beam.push(Path::new(first, penalties.of_slope(sloped), cell.tick, cell.reference));
             }
             for path in beam.paths.iter_mut().flatten().filter(|path| path.done <= own.start) {
                 path.extend(&cell);
             }
-            if let Some(junction) = junction {
-                beam.branch(own.end, &junction, &junction.rows[..reach]);
+            if !junctions.is_empty() {
+                beam.branch(own.end, &junctions);
             }
         }
         start = end;
@@ -151,6 +165,18 @@ pub(crate) fn best_shape(
     Ok(Shape::new(pieces.into_iter().map(|(piece, _)| piece), rows.end))
 }
 
+/// The ramps of `shape`, and its sloping pieces that are short enough to be one, in time order.
+fn ramps_of(shape: &Shape) -> Vec<Piece> {
+    let longest = widest(shape.end);
+    let as_ramp = |number: usize| match (shape.pieces[number], shape.rows(number).len()) {
+        (piece, rows) if piece.sloped && piece.ramp == 0 && rows <= longest => {
+            Piece { start: piece.start + 1, ramp: rows - 1, ..piece }
+        }
+        (piece, _) => piece,
+    };
+    (1..shape.len()).map(as_ramp).filter(|piece| piece.ramp > 0).collect()
+}
+
 /// Rows at which a better shape than that of `line` may break: its own breaks, and where the lines
 /// on their two sides cross. With `finely` also rows around those, and `grid` more in each piece.
 pub(crate) fn rows_near(line: &Line, ticks: &[f64], finely: bool, grid: usize) -> Vec<usize> {
@@ -160,6 +186,7 @@ pub(crate) fn rows_near(line: &Line, ticks: &[f64], finely: bool, grid: usize) -
         let crossing = line.crossing(number);
         rows.extend([
             at,
+            shape.pieces[number].arrival(),
             around.start + ticks[around.clone()].partition_point(|&tick| tick < crossing),
         ]);
         // A step finds its own row, and needs these only to become a ramp.

@@ -78,14 +78,14 @@ impl Path {
         (self.line[0] + self.line[1] * since, curvature)
     }
 
-    /// This path with `piece` after it, over the `rows` of the junction. The old slope is held fixed.
-    pub(super) fn followed_by(
-        &self,
-        piece: Piece,
-        cost: f64,
-        junction: &Junction,
-        rows: &[JunctionRow],
-    ) -> Self {
+    /// The cost, less what the rows that it has taken in ahead of `row` are expected to add.
+    pub(super) fn cost_before(&self, row: usize) -> f64 {
+        self.cost - self.done.saturating_sub(row) as f64
+    }
+
+    /// This path with `piece` after it, over the rows of the junction. The old slope is held fixed.
+    pub(super) fn followed_by(&self, piece: Piece, cost: f64, junction: &Junction) -> Self {
+        let rows = &junction.rows;
         let mut next = Self::new(piece, cost, junction.tick, junction.reference);
         let (level, firmness) = self.reaches(junction.tick);
         let (offset, tilt) = (level - junction.reference[0], next.line[1] - junction.reference[1]);

@@ -17,7 +17,8 @@ impl Profile {
     /// For the jump that is break `number` of `fit`, among the positions `within`.
     pub(super) fn of_jump(fit: Expansion<'_>, number: usize, within: Range<usize>) -> Self {
         let Expansion { line, noise, series } = fit;
-        let (rows, order) = (line.shape.span(number - 1..number + 1), noise.order());
+        let rows = line.shape.settled(number - 1).start..line.shape.rows(number).end;
+        let order = noise.order();
         let residual = |at: usize, position: usize| {
             let at = at.max(rows.start);
             series.values[at] - line.at(number - usize::from(at < position), series.ticks[at])

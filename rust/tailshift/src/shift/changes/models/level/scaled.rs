@@ -193,9 +193,12 @@ impl<'a> Scaled<'a> {
         let (before, after) = (shape.pieces[number - 1], shape.pieces[number]);
         let profile = match self.limits.has_tails || before.sloped || after.sloped {
             true => Profile::of_jump(self.around(fit), number, within),
-            false => {
-                ranked::profile(series, shape.span(number - 1..number + 1), after.start, within)
-            }
+            false => ranked::profile(
+                series,
+                before.arrival()..shape.rows(number).end,
+                after.start,
+                within,
+            ),
         };
         profile.between_times(self.ticks)
     }
