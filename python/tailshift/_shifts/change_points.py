@@ -19,6 +19,7 @@ def change_points(
     by: Keys | None = None,
     of: Literal["level", "scale"] = "level",
     method: Literal["auto", "binary_segmentation"] = "auto",
+    trend: bool = True,
     alpha: float = 0.05,
     min_size: int = 5,
     max_changes: int | None = None,
@@ -42,6 +43,8 @@ def change_points(
         by: Key column(s). The result is then a frame with one row for each group.
         of: "level", or "scale" for the spread around the level, whatever that does.
         method: "binary_segmentation" repeats the published test; changes can mask one another.
+        trend: False fits flat pieces only. It finds weak steps more often, and takes a true trend
+            for steps or for wandering.
         alpha: The chance of reporting any change in a series that has none.
         min_size: The fewest values in a segment. Shorter excursions count as outliers.
         max_changes: Keeps only this many changes, the strongest. It alters none of them.
@@ -57,6 +60,7 @@ def change_points(
     options = check.season(period) | check.checked(
         of=(check.text, of),
         method=(check.text, method),
+        trend=(check.flag, trend),
         alpha=(check.number, alpha),
         min_size=(check.count, min_size),
         max_changes=(check.optional(check.count), max_changes),

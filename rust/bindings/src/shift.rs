@@ -132,6 +132,7 @@ pub(crate) struct ChangeArguments {
     period: Option<usize>,
     cycles: Option<Vec<CycleArgument>>,
     confidence_level: f64,
+    trend: bool,
 }
 
 impl ChangeArguments {
@@ -141,6 +142,7 @@ impl ChangeArguments {
             .min_size(self.min_size)
             .max_changes(self.max_changes)
             .period(self.period)
+            .trend(self.trend)
             .confidence_level(self.confidence_level);
         options.of = parse(&self.of)?;
         options.method = parse(&self.method)?;

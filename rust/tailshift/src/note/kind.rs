@@ -21,7 +21,7 @@ choices! {
         Gaps = "gaps",
         /// The times give an order and no distances.
         OrderOnly = "order_only",
-        /// Several rows have one time. The Python package says this.
+        /// Several rows have one time.
         RepeatedTimes = "repeated_times",
         /// Times in text were read as dates. The Python package says this.
         TextTimes = "text_times",
@@ -45,7 +45,7 @@ choices! {
         SpreadChanges = "spread_changes",
         /// The test's process peaks at an end of the series.
         PeakAtEnd = "peak_at_end",
-        /// `min_size` may have kept a change from its place.
+        /// An excursion is shorter than `min_size`, or that may have kept a change from its place.
         ShortSegment = "short_segment",
         /// `min_shift` or `max_changes` left out some changes.
         ChangesLeftOut = "changes_left_out",
@@ -111,5 +111,7 @@ choices! {
         BeyondRange = "beyond_range",
         /// The statistic lies at or beyond the edge of the data, where resampling fails.
         ExtremeStatistic = "extreme_statistic",
+        /// A step explains the series nearly as well as its trend does.
+        NearlyStep = "nearly_step",
     }
 }

@@ -75,3 +75,10 @@ impl Note {
         distinct.into_iter().map(named).collect()
     }
 }
+
+/// Three significant digits, and no exponent.
+pub(crate) fn rounded(value: f64) -> String {
+    let digits = (2.0 - value.abs().log10().floor()).clamp(0.0, 12.0);
+    let factor = 10f64.powf(digits);
+    ((value * factor).round() / factor).to_string()
+}

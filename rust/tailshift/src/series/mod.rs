@@ -3,6 +3,7 @@
 mod calendar;
 mod checks;
 mod clock;
+mod observations;
 mod present;
 mod record;
 pub(crate) mod season;
@@ -14,6 +15,7 @@ pub use calendar::Calendar;
 pub use checks::missing_code;
 pub(crate) use checks::{count_present, missing_code_warning};
 pub(crate) use clock::{Clock, nearest_tick};
+pub(crate) use observations::{Observations, ROUNDING, usual_size, without_rounding_errors};
 pub(crate) use present::Present;
 pub use record::Record;
 pub use season::{Cycle, Cycles};

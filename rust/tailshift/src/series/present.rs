@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 
 use super::checks::count_present;
+use super::observations::Observations;
 use crate::Result;
 
 /// The values of a series that are not missing, and the rows that they came from.
+#[derive(Clone)]
 pub(crate) struct Present<'a> {
     pub values: Cow<'a, [f64]>,
     pub n_missing: usize,
@@ -34,6 +36,21 @@ impl<'a> Present<'a> {
         let mut rows = vec![fill; self.values.len() + self.n_missing];
         each.iter().enumerate().for_each(|(position, &value)| rows[self.row(position)] = value);
         rows
+    }
+
+    /// Those of `each` row that belong to the present values.
+    pub(crate) fn pick(&self, each: &[f64]) -> Vec<f64> {
+        (0..self.values.len()).map(|position| each[self.row(position)]).collect()
+    }
+
+    /// Leaves one value for each of their `times`, in its first row. The others count as missing.
+    pub(crate) fn merge(&mut self, times: &Observations) {
+        if !times.are_single_rows() {
+            self.n_missing += self.values.len() - times.len();
+            self.rows =
+                (0..times.len()).map(|time| self.row(times.first_row(time)) as u32).collect();
+            self.values = times.values(&self.values).into_owned().into();
+        }
     }
 
     /// How many present values lie before `row`.

@@ -22,6 +22,8 @@ pub(super) struct Scale {
     pub sigma: f64,
     pub block_length: usize,
     pub ar_order: Option<usize>,
+    /// The number of independent values that the noise is worth, if that was measured.
+    pub worth: f64,
     /// What w · median, or the cumulative sum of the scores, is divided by.
     pub divisor: f64,
 }
@@ -41,7 +43,8 @@ impl Evidence<'_> {
             long_run::published(self.scores, block_length, self.method != ShiftMethod::Cusum);
         let by_medians = self.method == ShiftMethod::HodgesLehmann;
         let inverse_density = by_medians.then(|| inverse_density_at_zero(self.series, None));
-        Scale { sigma, block_length, ar_order: None, divisor: self.divisor(sigma, inverse_density) }
+        let divisor = self.divisor(sigma, inverse_density);
+        Scale { sigma, block_length, ar_order: None, worth: f64::INFINITY, divisor }
     }
 
     fn without_shift(&self) -> Scale {
@@ -56,9 +59,10 @@ impl Evidence<'_> {
                 parts.iter().flat_map(|&(part, level)| part.iter().map(move |x| x - level));
             (residuals.collect(), None)
         };
-        let (sigma, order) = long_run::autoregressive(self.scores, &corrected);
+        let (sigma, memory) = long_run::autoregressive(self.scores, &corrected);
         let divisor = self.divisor(sigma, inverse_density);
-        Scale { sigma, block_length: 1, ar_order: Some(order), divisor }
+        let worth = self.scores.len() as f64 / memory.ratio;
+        Scale { sigma, block_length: 1, ar_order: Some(memory.order), worth, divisor }
     }
 
     fn divisor(&self, sigma: f64, inverse_density: Option<f64>) -> f64 {

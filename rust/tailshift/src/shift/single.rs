@@ -14,7 +14,7 @@ use std::borrow::Cow;
 
 use super::density::tie_jump;
 use super::locate::{cusum_peak, refine, standardised_peak};
-use super::options::{BlockRule, ShiftMethod, ShiftOptions};
+use super::options::{BlockRule, MIN_LENGTH, ShiftMethod, ShiftOptions};
 use super::peak::highest_median;
 use super::scale::Evidence;
 use super::{Aspect, Ratio, changes, season};
@@ -23,7 +23,9 @@ use crate::error::require;
 use crate::pairs::Differences;
 use crate::ranks::Sorted;
 use crate::series::season::Season;
-use crate::series::{Cycle, Present, Record, missing_code_warning};
+use crate::series::{
+    Cycle, Observations, Present, Record, missing_code_warning, usual_size, without_rounding_errors,
+};
 use crate::summary::{
     centred, is_constant, largest_deviation, mean, power_of_two_near, sorted_quantile,
 };
@@ -44,6 +46,8 @@ const CRITICAL: f64 = 1.358_1;
 /// The rows for each degree of freedom of the default's tail. Skewed noise needs the most; see
 /// `benches/calibrate/small_p_values.py`.
 const ROWS_PER_DEGREE: f64 = 10.0;
+/// The default cannot judge a series whose noise is worth fewer independent values than this.
+const FEWEST_INDEPENDENT: f64 = 4.0;
 
 /// The result of [`shift_test`]. Positions count missing rows.
 #[cfg_attr(feature = "serde", apply(crate::storage::stored))]
@@ -121,9 +125,9 @@ impl ShiftTest {
     }
 
     /// Sets the default's corrections for the finite number of splits, and for the error of σ.
-    pub(super) fn allow_for_length(&mut self) {
-        self.overshoot = OVERSHOOT / (self.n as f64).sqrt();
-        self.degrees = Some(self.n as f64 / ROWS_PER_DEGREE);
+    pub(super) fn allow_for_length(&mut self, observations: usize) {
+        self.overshoot = OVERSHOOT / (observations as f64).sqrt();
+        self.degrees = Some(observations as f64 / ROWS_PER_DEGREE);
     }
 
     /// A height of the divided process on the scale of the Brownian bridge.
@@ -170,17 +174,54 @@ pub(super) fn test_record<'a>(
     record: Record<'a>,
     options: &ShiftOptions,
 ) -> Result<(ShiftTest, Present<'a>, Season)> {
-    let (present, mut season) = season::adjusted(record, options)?;
-    let mut test = test_values(&present.values, season.absorbed, options)?;
-    test.index = test.index.map(|position| present.row(position));
-    test.peak = test.peak.map(|position| present.row(position));
-    test.n_missing = present.n_missing;
+    let (mut present, mut season) = season::adjusted(record, options)?;
+    let mut of_left = Vec::new();
+    let unremoved = season::unremoved(record, &present, &season, &mut of_left);
+    let mut test = test_present(record, &mut present, &season, options)?;
     test.cycles = season.cycles.clone();
     test.notes.extend(missing_code_warning(record.values));
     test.notes.append(&mut season.notes);
-    let unremoved = season::unremoved(record, &present, &season, &mut test.notes);
+    test.notes.append(&mut of_left);
     test.notes.extend(unremoved.map(|left| left.note(season::EFFECT)));
     Ok((test, present, season))
+}
+
+/// The test on the `present` values of `record`, which lack its `season`. The published test takes
+/// each row as it is. The default first leaves one value for each time, without rounding errors.
+pub(super) fn test_present(
+    record: Record<'_>,
+    present: &mut Present<'_>,
+    season: &Season,
+    options: &ShiftOptions,
+) -> Result<ShiftTest> {
+    let (n, n_missing) = (present.values.len(), present.n_missing);
+    if options.block_length == BlockRule::Auto {
+        let times = Observations::new(n, |at| record.time(present.row(at)));
+        if times.len() < MIN_LENGTH {
+            let method =
+                choose_method(&present.values, &Sorted::new(&present.values), options.method).0;
+            let notes = vec![few_times_warning(times.len())];
+            return Ok(ShiftTest {
+                n_missing,
+                notes,
+                ..ShiftTest::without_shift(n, method, options)
+            });
+        }
+        present.merge(&times);
+        let values = std::mem::take(&mut present.values);
+        present.values = without_rounding_errors(values, usual_size(record.values));
+    }
+    let absorbed = season.absorbed * (present.values.len() as f64 / n as f64);
+    let test = test_values(&present.values, absorbed, options)?;
+    let [index, peak] = [test.index, test.peak].map(|at| at.map(|at| present.row(at)));
+    Ok(ShiftTest { index, peak, n, n_missing, ..test })
+}
+
+pub(super) fn few_times_warning(times: usize) -> Note {
+    NoteKind::RepeatedTimes.warning(format!(
+        "The rows of one time count as one observation, and {times} time(s) are too few to show a \
+         change. If the rows have noise of their own, pass finer times, or none."
+    ))
 }
 
 /// The test on at least [`MIN_LENGTH`] values that are all present. Their season is removed, and
@@ -255,7 +296,7 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
         ));
     } else if peak.split.is_some() {
         if is_auto {
-            test.allow_for_length();
+            test.allow_for_length(n);
         }
         test.statistic = test.standardise(peak.height / divisor).min(f64::MAX);
         test.p_value = bridge_tail(test.statistic, alternative);
@@ -266,6 +307,14 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
                 test.block_length
             )));
         }
+    }
+    if scale.worth < FEWEST_INDEPENDENT
+        && !test.notes.iter().any(|own| own.kind == NoteKind::NoNoise)
+    {
+        test.notes.push(NoteKind::Wanders.warning(
+            "Around its likeliest shift the series wanders, or changes again, so the test cannot \
+             judge it and its p-value means little. Use change_points.",
+        ));
     }
     test.divisor = divisor * if method == ShiftMethod::HodgesLehmann { unit } else { 1.0 };
     Ok(test)

@@ -53,7 +53,7 @@ pub fn shift_trace_of(
         return changes::trace_spread(record, options, alpha);
     }
     let (test, present, season) = test_record(record, options)?;
-    let (values, n) = (&present.values, test.n);
+    let (values, n) = (&present.values, present.values.len());
     let peak = test.peak.map(|row| present.count_before(row));
     let mut splits: Vec<usize> =
         (test.margin..=n - test.margin).step_by(n.div_ceil(SPLITS)).chain(peak).collect();

@@ -9,6 +9,7 @@ use crate::extremes::events::{is_within, resolve};
 use crate::extremes::record::Prepared;
 use crate::extremes::{Separation, Threshold};
 use crate::summary::first_max;
+use crate::summary::{UNIFORM_VARIANCE, mean};
 
 /// Of rows that are longer than a window, at most half are extremes, or else this many a year.
 const SPARSE_PER_YEAR: f64 = 3.0;
@@ -49,6 +50,7 @@ impl Search<'_> {
         !self.axis.record.has_times()
             && self.is_sparse()
             && (present().is_sorted() || present().rev().is_sorted())
+            && !is_smooth(&present().copied().collect::<Vec<_>>())
     }
 
     /// The events above the level that a fixed share of the windows pass. That level, unlike a
@@ -179,4 +181,16 @@ impl Search<'_> {
         short.map(|rows| *stay * (1.0 - stay.powf(rows)) / (1.0 - *stay)).sum::<f64>()
             / rows_per_year
     }
+}
+
+/// Whether `sorted` values are too evenly spaced for a sample, and so follow a steep trend. In a
+/// sample each lies anywhere between its neighbours with equal chance.
+fn is_smooth(sorted: &[f64]) -> bool {
+    /// The standard errors by which they must be more even.
+    const SURE: f64 = 2.5;
+    let off_centre =
+        |three: &[f64]| (2.0 * (three[1] - three[0]) / (three[2] - three[0]) - 1.0).abs();
+    let shares: Vec<f64> = sorted.windows(3).map(off_centre).filter(|own| !own.is_nan()).collect();
+    !shares.is_empty()
+        && mean(&shares) < 0.5 - SURE * (UNIFORM_VARIANCE / shares.len() as f64).sqrt()
 }

@@ -6,6 +6,7 @@ use super::recipe::{Harvest, Recipe};
 use super::result::ReturnLevels;
 use super::survey::Survey;
 use crate::distributions::normal_critical;
+use crate::note::rounded;
 use crate::shift::{ShiftOptions, shift_test};
 use crate::{Note, NoteKind};
 
@@ -41,13 +42,6 @@ const MONTHS: [&str; 12] = [
     "November",
     "December",
 ];
-
-/// Three significant digits, and no exponent.
-fn rounded(value: f64) -> String {
-    let digits = (2.0 - value.abs().log10().floor()).clamp(0.0, 12.0);
-    let factor = 10f64.powf(digits);
-    ((value * factor).round() / factor).to_string()
-}
 
 pub(super) fn all(
     search: &Search<'_>,

@@ -12,7 +12,7 @@ use rustfft::num_complex::Complex;
 use super::cycle::Cycle;
 use super::fit::LEAST_TURNS;
 use crate::series::Record;
-use crate::summary::quantile;
+use crate::summary::{dot, quantile, standard_deviation};
 
 /// Only the first turns are read. A cycle that so many do not show is too weak to matter.
 const MOST_TURNS: usize = 512;
@@ -22,6 +22,8 @@ const NEIGHBOURS: usize = 8;
 const TRIMMED: f64 = 0.01;
 /// The limits for that come from about this many values.
 const SAMPLE: usize = 1000;
+/// Stairs are flat if they keep less than this share of the variance of the teeth.
+const FLAT: f64 = 0.4;
 
 /// How a cycle is tested.
 #[derive(Debug, Clone, Copy)]
@@ -48,7 +50,11 @@ impl Trial {
             return 0.0;
         }
         let weight = filled * (filled * turns as f64 - 1.0) / (turns - 1) as f64;
-        level_and_fill(&mut cells, phases);
+        let (slope, levels) = slope_and_levels(&cells, phases);
+        if seen > 2 && are_stairs(slope, &levels) {
+            return 0.0;
+        }
+        level_and_fill(&mut cells, slope, &levels);
         let mut spectrum: Vec<_> = cells.iter().map(|&cell| Complex::from(cell)).collect();
         FftPlanner::new().plan_fft_forward(cells.len()).process(&mut spectrum);
 
@@ -106,8 +112,8 @@ impl Trial {
     }
 }
 
-/// Takes out the trend that the phases share and the mean, and fills in each phase's mean.
-fn level_and_fill(cells: &mut [f64], phases: usize) {
+/// The trend that the phases share, and the level of each around it, unless it is never seen.
+fn slope_and_levels(cells: &[f64], phases: usize) -> (f64, Vec<Option<f64>>) {
     let present = |phase: usize| {
         let timed = (phase..cells.len()).step_by(phases).map(|at| (at as f64, cells[at]));
         timed.filter(|(_, cell)| !cell.is_nan())
@@ -130,6 +136,28 @@ fn level_and_fill(cells: &mut [f64], phases: usize) {
     let slope = product / square;
     let levels: Vec<Option<f64>> =
         centres.iter().map(|centre| centre.map(|(middle, mean)| mean - slope * middle)).collect();
+    (slope, levels)
+}
+
+/// Whether the teeth in the `levels` are only what a line leaves of stairs: with the `slope` put
+/// back, a turn that starts at the right phase is flat.
+fn are_stairs(slope: f64, levels: &[Option<f64>]) -> bool {
+    let seen =
+        || (0..).zip(levels).filter_map(|(phase, level)| Some((f64::from(phase), (*level)?)));
+    let (count, rise) = (seen().count() as f64, slope * levels.len() as f64);
+    let teeth = standard_deviation(&seen().map(|(_, level)| level).collect::<Vec<_>>()).powi(2);
+    let turn: Vec<f64> = seen().map(|(phase, level)| level + slope * phase).collect();
+    let (mut sum, mut squares) = (turn.iter().sum::<f64>(), dot(&turn, &turn));
+    // One phase after another moves to the end of the turn.
+    turn.iter().any(|level| {
+        (sum, squares) = (sum + rise, squares + rise * (2.0 * level + rise));
+        (squares - sum * sum / count) / (count - 1.0) < FLAT * teeth
+    })
+}
+
+/// Takes out the `slope` and the mean, and fills in each phase's level.
+fn level_and_fill(cells: &mut [f64], slope: f64, levels: &[Option<f64>]) {
+    let phases = levels.len();
     let overall = crate::summary::mean(&levels.iter().flatten().copied().collect::<Vec<_>>());
     for (at, cell) in cells.iter_mut().enumerate() {
         let level =

@@ -4,11 +4,13 @@
 //! |---|---|
 //! | [`cycle`] | the kinds of cycle, and each row's place in one |
 //! | [`fit`] | a [`curve`] for each cycle, made by a [`smoother`], around a moving [`level`] with [`jumps`] |
+//! | [`factors`](mod@factors) | the season of a rate |
 //! | [`find`] | cycles that the [`spectrum`] proposes and the [`evidence`] confirms |
 
 mod curve;
 mod cycle;
 mod evidence;
+mod factors;
 mod find;
 mod fit;
 mod jumps;
@@ -17,6 +19,7 @@ mod smoother;
 mod spectrum;
 
 pub use cycle::{Cycle, Cycles};
+pub(crate) use factors::factors;
 use find::Finder;
 
 use super::span::Span;
@@ -88,7 +91,12 @@ impl Season {
 fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Result<Vec<Cycle>> {
     let Some(finder) = Finder::new(record) else { return Ok(Vec::new()) };
     let can_fit = |cycle: &Cycle| fit::can_fit(record, present, *cycle);
-    let mut found: Vec<Cycle> = finder.calendar_cycles().into_iter().filter(can_fit).collect();
+    let mut found = finder.calendar_cycles();
+    // Those that a warning would name come first, so that following its advice removes them.
+    if let Some((named, _)) = finder.misleading_cycles().filter(|_| found.is_empty()) {
+        found = named;
+    }
+    found.retain(can_fit);
     for _ in 0..MOST_SEARCHES {
         let mut rest = record.values.to_vec();
         if !found.is_empty() {

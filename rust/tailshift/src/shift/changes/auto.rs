@@ -1,28 +1,83 @@
-//! The default method: the search on the values and, where they may do better, on their ranks.
+//! The default method for a level. Each time is one observation. Those are searched as exact steps,
+//! as a rate, or else as a line in noise: on their values and, where they may do better, their ranks.
 
-use super::calibration::tuning;
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::calibration::{thinned, tuning};
 use super::exact::steps_without_noise;
-use super::models::Fitted;
-use super::models::level::{LevelModel, Scaled};
+use super::excursions::{self, excursions};
+use super::models::level::{Fit, LevelModel, Scaled};
+use super::models::{Fitted, Model};
 use super::options::ChangeOptions;
+use super::rates::Events;
 use super::report::{Findings, Report};
 use super::search::{Outcome, Search};
 use super::shape::{Piece, Shape};
 use super::significance;
-use crate::{NoteKind, Result};
+use crate::ranks::Sorted;
+use crate::series::season::{Season, factors};
+use crate::series::{Observations, Present, Record, usual_size, without_rounding_errors};
+use crate::shift::locate::standardised_peak;
+use crate::shift::single::few_times_warning;
+use crate::summary::is_constant;
+use crate::{Alternative, NoteKind, Result};
 
-/// The season that `x` lacks has `absorbed` some degrees of freedom.
+/// The `present` values of `record` lack its `season`, and lie at the `row_ticks`.
 pub(super) fn search(
-    x: &[f64],
-    ticks: &[f64],
-    absorbed: f64,
+    record: Record<'_>,
+    present: &Present<'_>,
+    row_ticks: &[f64],
+    season: &Season,
     options: &ChangeOptions,
 ) -> Result<Findings> {
+    let times = Observations::of(row_ticks);
+    let Some(min_size) = options.min_size_among(times.len()) else {
+        let notes = vec![few_times_warning(times.len())];
+        return Ok(Findings { notes, ..Findings::flat(&present.values, &[]) });
+    };
+    let (options, size) = (&options.clone().min_size(min_size), usual_size(record.values));
+    let (x, ticks) =
+        (without_rounding_errors(times.values(&present.values), size), times.firsts(row_ticks));
+    // A season that is subtracted lifts the values off their floor.
+    let with_season: Cow<'_, [f64]> = match season.cycles.is_empty() {
+        true => (&*x).into(),
+        false => times.values(&present.pick(record.values)).into_owned().into(),
+    };
+    let exact = steps_without_noise(&x, options);
+    let short = excursions(&x, &ticks, min_size, exact.is_some());
+    let mut found = if let Some(found) = exact {
+        found
+    } else if let Some(events) = Events::of(&with_season) {
+        let row = |time: usize| present.row(times.first_row(time));
+        let season = factors(record, &events.scores, row, &season.cycles);
+        events.search(&x, &ticks, season, options)?
+    } else if let Some(kept) = excursions::rows_between(&short, x.len()) {
+        let [values, kept_ticks] =
+            [&x, &ticks].map(|each| kept.iter().map(|&at| each[at]).collect::<Vec<_>>());
+        let mut found = in_noise(&values, &kept_ticks, season.absorbed, options)?;
+        found.renumber(|at| excursions::place(&x, &kept, at), &kept_ticks, &ticks);
+        found
+    } else {
+        in_noise(&x, &ticks, season.absorbed, options)?
+    };
+    found.excursions = short;
+    if !times.are_single_rows() {
+        found.renumber(|time| [times.first_row(time); 3], &ticks, row_ticks);
+        // They predict one time from others, and not one row.
+        found.coefficients.clear();
+    }
+    Ok(found)
+}
+
+/// The search for a line in noise. The season that `x` lacks has `absorbed` some degrees of freedom.
+fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) -> Result<Findings> {
+    let Some(min_size) = options.min_size_among(x.len()).filter(|_| !is_constant(x)) else {
+        return Ok(Findings::flat(x, &[]));
+    };
+    let options = &options.clone().min_size(min_size);
     // The units, the candidates, the search on the values, those on ranks, and the report.
     let mut stages = options.monitor.stages(5);
-    if let Some(found) = steps_without_noise(x, ticks, options) {
-        return Ok(found);
-    }
     let scaled = Scaled::values(x, ticks);
     stages.pass()?;
     let values = LevelModel::new(scaled, options.min_size);
@@ -31,7 +86,7 @@ pub(super) fn search(
     let (mut outcome, mut ranks) = (run(&values)?, None);
     stages.pass()?;
     let (fit, score) = (outcome.best.fit.clone(), outcome.score);
-    for scaled in values.scaled.rivals(&fit, score) {
+    for scaled in values.scaled.rivals(&fit, score).filter(|own| options.trend || !own.is_tilted) {
         let model = LevelModel::new(scaled, options.min_size);
         let rival = run(&model)?;
         if rival.score < outcome.score {
@@ -45,7 +100,7 @@ pub(super) fn search(
     let Outcome { best, lead, line_lead, .. } = &outcome;
     let (fit, n) = (&best.fit, x.len());
     // No break is more certain than that there is any.
-    let evidence = |pieces: std::ops::Range<usize>| {
+    let evidence = |pieces: Range<usize>| {
         let margin = match pieces.len() {
             2 => best.rivals[pieces.start].margin,
             _ => significance::nearest(search.model, fit, &search.penalties, pieces).margin,
@@ -73,5 +128,22 @@ pub(super) fn search(
                 .info("A gradual trend explains the series nearly as well as the changes do."),
         );
     }
+    if found.changes.is_empty() && found.has_trend && !found.wanders {
+        found.rival_step = rival_step(&values, on_values);
+    }
     Ok(found)
+}
+
+/// The row and the size of a single step that explains the values nearly as well as `trend` does.
+fn rival_step(values: &LevelModel<'_>, trend: &Fit) -> Option<(usize, f64)> {
+    let standard = &values.scaled.standard;
+    let (n, min_size) = (standard.values.len(), values.min_size);
+    let ranks = Sorted::new(&thinned(&standard.values).collect::<Vec<_>>()).centred_ranks();
+    let at = standardised_peak(&ranks, Alternative::TwoSided) * n / ranks.len();
+    let step =
+        values.refit(trend, Shape::with_jumps(0..n, &[at.clamp(min_size, n - min_size)], false));
+    let piece = step.shape().pieces.get(1)?;
+    let excess = (step.deviance() - trend.deviance()) / trend.dispersion();
+    (excess < tuning().nearly_step)
+        .then(|| (piece.start + piece.ramp.div_ceil(2), standard.unit * step.line.jump(1)))
 }

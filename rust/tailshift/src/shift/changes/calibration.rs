@@ -108,6 +108,17 @@ crate::tuning::tuning! {
     /// The offset flattens the logarithm, so a variance goes with a power above 2.
     variance_power = 3.0;
 
+    // What the search is given.
+
+    /// A step of this many usual ones is huge: 7 standard deviations of normal noise.
+    huge_step = 4.0;
+    /// A single row this many usual steps out is an excursion: 22 standard deviations.
+    far_out = 12.0;
+    /// A stay away from a floor is a level of its own if it holds this share of the rows off it.
+    longest_stay = 0.25;
+    /// A passing event counts as at most this many typical ones.
+    highest_event = 4.0;
+
     // The scale of ranks.
 
     /// The penalty for a law that is read off the values.
@@ -174,6 +185,8 @@ crate::tuning::tuning! {
     ramp_steepness = 5.0;
     /// Rows within this share of its height are still at the level of a flank.
     ramp_margin = 0.1;
+    /// A step does nearly as well as a trend if its deviance is at most this much higher.
+    nearly_step = 3.0;
     /// Flattens the likelihood of a position, whose lines and noise were estimated.
     position_temperature = 1.15;
 }

@@ -25,6 +25,8 @@ pub(super) struct Column<'a> {
     pub found: Findings,
     /// A season that the values still have.
     pub left: Option<Unremoved>,
+    /// The values without that too, if the search was made on them.
+    searched: Option<Vec<f64>>,
     /// The rows that were left out although they are not missing.
     pub set_aside: usize,
 }
@@ -38,12 +40,26 @@ impl<'a> Column<'a> {
         let mut season = season::remove(record, &mut present, asked, by_phase, &options.monitor)?;
         let clock = Clock::new(record, &present);
         let mut of_left = Vec::new();
+        let search = |present: &Present<'_>, season: &Season| match is_published {
+            _ if is_constant(&present.values) => Ok(Findings::flat(&present.values, &[])),
+            true => bisection::search(&present.values, &clock.ticks, options),
+            false => auto::search(record, present, &clock.ticks, season, options),
+        };
         let (found, left) = both(
             present.values.len(),
-            || search(&present.values, &clock, &season, options),
+            || search(&present, &season),
             || season::unremoved(record, &present, &season, &mut of_left),
         );
-        let mut found = found?;
+        let (mut found, mut searched) = (found?, None);
+        match &left {
+            Some(left) if is_published => found.notes.push(left.note(season::EFFECT)),
+            Some(left) => {
+                let series = (record, &present, &clock.ticks[..]);
+                searched =
+                    seasonal::search_without(left, &mut found, series, search, &options.monitor)?;
+            }
+            None => (),
+        }
         if is_published && options.period.is_some() {
             // The phase medians hold the level too, which belongs to the segments.
             let level = mean(&season.heights);
@@ -53,13 +69,8 @@ impl<'a> Column<'a> {
         }
         found.notes.extend(missing_code_warning(record.values));
         found.notes.extend(season.notes.iter().cloned());
-        found.notes.extend(seasonal::floor_warning(record.values, &season, &found));
         found.notes.append(&mut of_left);
-        if let Some(left) = left.clone() {
-            let without = |x: &[f64], season: &Season| search(x, &clock, season, options);
-            seasonal::own_up_to(left, &mut found, record, &clock.ticks, without, &options.monitor)?;
-        }
-        Ok(Self { record, present, clock, season, found, left, set_aside: 0 })
+        Ok(Self { record, present, clock, season, found, left, searched, set_aside: 0 })
     }
 
     pub(super) fn into_result(self, options: &ChangeOptions) -> ChangePoints {
@@ -74,12 +85,12 @@ impl<'a> Column<'a> {
         of_values.into_iter().chain(self.season.notes.iter().cloned()).collect()
     }
 
-    /// The present values less the fitted level.
+    /// The values that were searched, less the fitted level.
     pub(super) fn residuals(&self) -> Vec<f64> {
         let mut residuals = self.found.levels(&self.clock.ticks);
         residuals
             .iter_mut()
-            .zip(&*self.present.values)
+            .zip(self.searched.as_deref().unwrap_or(&self.present.values))
             .for_each(|(level, value)| *level = value - *level);
         residuals
     }
@@ -107,18 +118,5 @@ impl<'a> Column<'a> {
             }
         }
         innovations
-    }
-}
-
-fn search(
-    x: &[f64],
-    clock: &Clock<'_>,
-    season: &Season,
-    options: &ChangeOptions,
-) -> Result<Findings> {
-    match options.method {
-        _ if is_constant(x) => Ok(Findings::flat(x, &[])),
-        ChangeMethod::Auto => auto::search(x, &clock.ticks, season.absorbed, options),
-        ChangeMethod::BinarySegmentation => bisection::search(x, &clock.ticks, options),
     }
 }

@@ -142,11 +142,13 @@ impl Penalties {
         };
         let steps = further(|pair| !pair[0].sloped && !pair[1].sloped);
         let bends = further(|pair| pair[1].joint == Joint::Bend);
+        if shape.len() == 1 && shape.has_slope() {
+            return self.single_line();
+        }
         self.for_significance(shape)
             - further(|_| true) * self.any_break
             - steps * (1.0 - tuning().further_step) * self.jump
             - bends * (1.0 - tuning().further_bend) * self.bend
-            - f64::from(shape.len() == 1 && shape.has_slope()) * (self.slope - self.single_line())
     }
 
     /// A line costs a fixed amount less than a step, however high the noise puts the threshold.

@@ -1,5 +1,7 @@
 //! How far the whitened noise of a series lies from its centre: what changes in scale are found in.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::calibration::{ROUNDS, thinned};
@@ -13,8 +15,8 @@ use super::shape::Shape;
 use super::sizes::{log_quantiles, ranks};
 use crate::hardware::{both, least_per_task};
 use crate::ranks::sorted;
-use crate::series::Present;
 use crate::series::season::Season;
+use crate::series::{Observations, Present};
 use crate::shift::Ratio;
 use crate::summary::{largest_deviation, median, median_to_deviation, sorted_quantile, sum_by};
 use crate::{Cycle, Cycles, Error, Monitor, Result};
@@ -92,16 +94,27 @@ impl Deviations {
         Ok(true)
     }
 
+    /// The scores of each of the `times`.
+    pub(super) fn spells_at(&self, times: &Observations) -> Cow<'_, Spells> {
+        match times.values(&self.spells.scores) {
+            Cow::Borrowed(_) => Cow::Borrowed(&self.spells),
+            Cow::Owned(scores) => Cow::Owned(Spells::new(scores)),
+        }
+    }
+
     /// The changes in scale, and the pieces between them.
     pub(super) fn search(
         &self,
         ticks: &[f64],
         options: &ChangeOptions,
     ) -> Result<(Vec<Found>, Spreads)> {
-        let steps = match self.are_absent {
-            true => Vec::new(),
-            false => steps::search((&self.spells.sums, &self.spells), ticks, options)?.0,
-        };
+        let times = Observations::of(ticks);
+        let mut steps = Vec::new();
+        if !self.are_absent {
+            let spells = self.spells_at(&times);
+            steps = steps::search(&spells.sums, &*spells, options)?.0;
+            steps.iter_mut().for_each(|step| step.0 = step.0.map(|time| times.first_row(time)));
+        }
         let jumps: Vec<usize> = steps.iter().map(|(position, _)| position[0]).collect();
         let (ratios, spreads) = self.measure(&jumps, options.confidence_level);
         let found = steps.into_iter().zip(ratios).zip(&spreads).map(|((step, ratio), before)| {

@@ -7,7 +7,7 @@ use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options, unquoted};
 use crate::shift::Aspect;
-use crate::shift::options::validate_season;
+use crate::shift::options::{MIN_LENGTH, validate_season};
 use crate::{Cycles, Error, Result};
 
 choices! {
@@ -85,6 +85,9 @@ options! {
         cycles: Cycles = Cycles::None,
         /// The level of the intervals.
         confidence_level: f64 = 0.95,
+        /// Whether the level may slope. Without that, a weak step is found more often, and a true
+        /// trend comes back as steps or as wandering.
+        trend: bool = true,
     }
 }
 
@@ -104,5 +107,10 @@ impl ChangeOptions {
             require(least.is_finite() && least >= 0.0, "min_shift", shift, remedy)?;
         }
         validate_season(self.period, &self.cycles)
+    }
+
+    /// The fewest observations in a segment, among `n` in all; none if they are too few to search.
+    pub(super) fn min_size_among(&self, n: usize) -> Option<usize> {
+        (n >= MIN_LENGTH).then_some(self.min_size.min(n / 2))
     }
 }

@@ -41,6 +41,7 @@ pub(super) struct Search<'a, M> {
 impl<'a, M: Model> Search<'a, M> {
     pub(super) fn new(model: &'a M, absorbed: f64, options: &'a ChangeOptions) -> Self {
         let penalties = Penalties::new(model.character(), options.alpha).after_season(absorbed);
+        let penalties = if options.trend { penalties } else { penalties.for_steps() };
         Self { model, penalties, monitor: &options.monitor }
     }
 
@@ -68,7 +69,8 @@ impl<'a, M: Model> Search<'a, M> {
     /// Puts a single line in the place of weak breaks if it is significant and does better, and
     /// returns by how much it does.
     fn try_line(&self, best: &mut Selected<M::Fit>, plain: &mut M::Fit) -> f64 {
-        if best.rivals.is_empty() || best.rivals.iter().any(|rival| rival.margin >= OVERWHELMING) {
+        let is_certain = best.rivals.iter().any(|rival| rival.margin >= OVERWHELMING);
+        if best.rivals.is_empty() || is_certain || self.penalties.slope.is_infinite() {
             return f64::NEG_INFINITY;
         }
         let mut line =

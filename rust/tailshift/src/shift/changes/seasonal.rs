@@ -1,66 +1,44 @@
-//! What the search says, and withdraws, where a season is left in the series.
+//! The search in a series whose season was not named.
 
 use super::report::Findings;
-use super::result::Bend;
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Present, Record};
 use crate::shift::season::EFFECT;
-use crate::summary::range;
-use crate::{Cycles, Error, Monitor, Note, NoteKind, Result};
+use crate::{Cycles, Error, Monitor, Result};
 
-/// With one value in this many at the lowest, as in daily rain, a season is one of frequency.
-const ON_THE_FLOOR: usize = 3;
-
-/// Names a season that was `left` in the record, and withdraws the slopes that followed it. A drift
-/// stands only if the `search` finds it without the season too, and larger than that.
-pub(super) fn own_up_to(
-    left: Unremoved,
+/// A season that was left in the record would count as noise and hide steps, or be drawn as
+/// slopes. So the `search` runs again without it, and the values that it then saw are returned.
+///
+/// What was `found` in the `present` values stands if its steps are the season, as of a machine that
+/// goes on and off. A note names the season in either case.
+pub(super) fn search_without(
+    left: &Unremoved,
     found: &mut Findings,
-    record: Record<'_>,
-    ticks: &[f64],
-    search: impl Fn(&[f64], &Season) -> Result<Findings>,
+    (record, present, ticks): (Record<'_>, &Present<'_>, &[f64]),
+    search: impl Fn(&Present<'_>, &Season) -> Result<Findings>,
     monitor: &Monitor,
-) -> Result<()> {
-    let (mut note, drifts) = (left.note(EFFECT), found.has_trend || found.wanders);
-    if !drifts && !found.changes.is_empty() {
-        // Steps that merely come at even intervals, as of a machine that goes on and off, are real.
+) -> Result<Option<Vec<f64>>> {
+    let (mut note, mut rest) = (left.note(EFFECT), Present::new(record.values, 1)?);
+    let cycles = Cycles::Given(left.cycles.clone());
+    let season = match Season::remove(record, &mut rest, &cycles, monitor) {
+        // A cycle that is too short to remove is not one to name.
+        Err(Error::InvalidOption { .. }) => return Ok(None),
+        season => season?,
+    };
+    let (mut kept, mut whole) = (0.0, 0.0);
+    for ((value, without), level) in
+        present.values.iter().zip(&*rest.values).zip(found.levels(ticks))
+    {
+        let height = value - without;
+        (kept, whole) = (kept + height * (value - level), whole + height * height);
+    }
+    let has_steps = !found.changes.is_empty() && !found.has_trend && !found.wanders;
+    if has_steps && kept < 0.5 * whole {
         note.is_warning = left.follows_calendar();
+        found.notes.push(note);
+        return Ok(None);
     }
-    if drifts {
-        let mut present = Present::new(record.values, 1)?;
-        let season =
-            match Season::remove(record, &mut present, &Cycles::Given(left.cycles), monitor) {
-                // A cycle that is too short to remove is not one to name.
-                Err(Error::InvalidOption { .. }) => return Ok(()),
-                season => season?,
-            };
-        let rest = search(&present.values, &season)?;
-        let stands = rest.drift(ticks) > range(&season.heights);
-        let is_shared = |bend: &Bend| {
-            rest.bends.iter().any(|other| {
-                other.index_low <= bend.index_high && bend.index_low <= other.index_high
-            })
-        };
-        found.wanders &= stands && rest.wanders;
-        found.has_trend = stands && rest.has_trend;
-        let wanders = found.wanders;
-        found.bends.retain(|bend| stands && is_shared(bend) && bend.p_value.is_none() == wanders);
-        note.is_warning |= !stands;
-    }
-    found.notes.retain(|note| note.kind != NoteKind::NearlyTrend);
+    *found = search(&rest, &season)?;
     found.notes.push(note);
-    Ok(())
-}
-
-/// A warning if something was `found` in values `x` whose `season` cannot be subtracted.
-pub(super) fn floor_warning(x: &[f64], season: &Season, found: &Findings) -> Option<Note> {
-    (!season.cycles.is_empty() && (found.has_trend || !found.changes.is_empty())).then_some(())?;
-    let floor = x.iter().copied().fold(f64::INFINITY, f64::min);
-    let count = x.iter().filter(|&&value| value == floor).count();
-    (ON_THE_FLOOR * count > x.iter().filter(|value| !value.is_nan()).count()).then(|| {
-        NoteKind::Atom.warning(format!(
-            "{count} of the values are {floor}. A season in how often they occur cannot be \
-             subtracted, and can pass for changes. Analyse totals instead, as by the month."
-        ))
-    })
+    Ok(Some(rest.values.into_owned()))
 }

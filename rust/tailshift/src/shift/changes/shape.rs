@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::calibration::tuning;
-use crate::series::nearest_tick;
 
 /// How a piece meets the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -114,18 +113,6 @@ impl Shape {
     pub(crate) fn with_tied(&self, pieces: Range<usize>) -> Range<usize> {
         let tied = |number| usize::from(self.is_bend(number));
         pieces.start - tied(pieces.start)..pieces.end + tied(pieces.end)
-    }
-
-    /// With each break at the nearest row where the `ticks` advance, if that leaves the pieces
-    /// `min_size` rows.
-    pub(crate) fn between_times(&self, ticks: &[f64], min_size: usize) -> Self {
-        let mut pieces = vec![self.pieces[0]];
-        for &piece in &self.pieces[1..] {
-            let room = pieces[pieces.len() - 1].start + min_size..=self.end - min_size;
-            let start = nearest_tick(ticks, piece.start).filter(|start| room.contains(start));
-            pieces.extend(start.map(|start| Piece { start, ..piece }));
-        }
-        Self::new(pieces, self.end)
     }
 
     /// The pieces `window` alone.

@@ -97,7 +97,8 @@ fn level_without_season<'a>(record: Record<'a>, options: &ChangeOptions) -> Resu
             without => (column, note) = (without?, Some(left.removal_note("The series"))),
         }
     }
-    column.found.notes = column.general_notes();
+    column.found.notes.retain(|note| note.kind == NoteKind::RepeatedTimes);
+    column.found.notes.extend(column.general_notes());
     column.found.notes.extend(note);
     Ok(column)
 }

@@ -4,7 +4,7 @@ use super::options::ChangeOptions;
 use super::spread::{Spread, no_noise, stuck};
 use crate::Result;
 use crate::distributions::{bridge_critical, bridge_tail};
-use crate::series::{Record, nearest_tick};
+use crate::series::{Observations, Record};
 use crate::shift::locate::{cusum, cusum_peak, standardised_peak};
 use crate::shift::options::{MIN_LENGTH, ShiftMethod, ShiftOptions};
 use crate::shift::single::ShiftTest;
@@ -29,11 +29,13 @@ pub(crate) fn trace_spread(
     let (search, kept) = (search_options(options), &mut Vec::new());
     let mut spread = Spread::of(record, kept, &search)?;
     let (test, present) = (spread.test(options), &spread.column.present);
-    let every = test.n.div_ceil(SPLITS);
-    let shown = cusum(&spread.deviations.spells.scores)
-        .filter(|&(split, _)| split % every == 0 || Some(present.row(split)) == test.peak);
+    let times = Observations::of(&spread.column.clock.ticks);
+    let (spells, every) = (spread.deviations.spells_at(&times), times.len().div_ceil(SPLITS));
+    let row = |time: usize| present.row(times.first_row(time));
+    let shown = cusum(&spells.scores)
+        .filter(|&(split, _)| split % every == 0 || Some(row(split)) == test.peak);
     let height = |sum: f64| test.standardise(options.alternative.orient(sum) / test.divisor);
-    let (splits, heights) = shown.map(|(split, sum)| (present.row(split), height(sum))).unzip();
+    let (splits, heights) = shown.map(|(split, sum)| (row(split), height(sum))).unzip();
     let jumps: Vec<usize> = test.index.map(|row| present.count_before(row)).into_iter().collect();
     spread.column.found.spreads = spread.deviations.measure(&jumps, options.confidence_level).1;
     let found = spread.column.into_result(&search);
@@ -52,7 +54,7 @@ impl Spread<'_> {
     pub(super) fn test(&self, options: &ShiftOptions) -> ShiftTest {
         let (column, deviations, alternative) =
             (&self.column, &self.deviations, options.alternative);
-        let (scores, n) = (&deviations.spells.scores, column.present.values.len());
+        let (times, n) = (Observations::of(&column.clock.ticks), column.present.values.len());
         let mut test = ShiftTest {
             n_missing: column.present.n_missing - column.set_aside,
             cycles: column.season.cycles.clone(),
@@ -60,21 +62,23 @@ impl Spread<'_> {
             divisor: f64::INFINITY,
             ..ShiftTest::without_shift(n, ShiftMethod::Mood, options)
         };
-        let index = nearest_tick(&column.clock.ticks, standardised_peak(scores, alternative));
-        let Some(index) = index.filter(|_| !deviations.are_absent) else {
+        if deviations.are_absent || times.len() < MIN_LENGTH {
             test.notes.extend(deviations.are_absent.then(no_noise));
             return test;
-        };
+        }
+        let spells = deviations.spells_at(&times);
+        let time = standardised_peak(&spells.scores, alternative);
+        let index = times.first_row(time);
         let (ratios, spreads) = deviations.measure(&[index], options.confidence_level);
         test.notes.extend(stuck(&spreads));
         test.index = Some(column.present.row(index));
         (test.ratio, test.shift) = (Some(ratios[0]), ratios[0].shifts(spreads[0].1)[0]);
-        test.sigma = deviations.spells.long_run_variance(index).sqrt();
-        test.divisor = test.sigma * (n as f64).sqrt();
-        let peak = cusum_peak(scores, alternative);
-        test.peak = peak.split.map(|split| column.present.row(split));
+        test.sigma = spells.long_run_variance(time).sqrt();
+        test.divisor = test.sigma * (times.len() as f64).sqrt();
+        let peak = cusum_peak(&spells.scores, alternative);
+        test.peak = peak.split.map(|split| column.present.row(times.first_row(split)));
         if peak.split.is_some() {
-            test.allow_for_length();
+            test.allow_for_length(times.len());
             test.statistic = test.standardise(peak.height / test.divisor);
             test.p_value = bridge_tail(test.statistic, alternative);
         }

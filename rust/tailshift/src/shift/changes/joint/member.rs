@@ -14,7 +14,7 @@ use crate::shift::changes::report::{Contrast, rank_inflation};
 use crate::shift::changes::result::{Change, ChangePoints};
 use crate::shift::changes::shape::Shape;
 use crate::shift::changes::spread::{Spread, hint};
-use crate::shift::single::test_values;
+use crate::shift::single::test_present;
 use crate::shift::{Aspect, Ratio, ShiftOptions, ShiftTest};
 use crate::summary::{
     dot, is_constant, mean, median, median_to_deviation, prefix_sums, root_mean_square,
@@ -66,11 +66,10 @@ impl Member {
             has_withdrawn = column.found.withdraw_jumps(options.alpha);
             let hint = hint(&column, options)?;
             column.found.notes.extend(hint);
-            let (values, absorbed) = (&column.present.values, column.season.absorbed);
-            let mut test =
-                test.map(|options| test_values(values, absorbed, options)).transpose()?;
-            test.iter_mut()
-                .for_each(|test| test.index = test.index.map(|at| column.present.row(at)));
+            let (values, season) = (&column.present.values, &column.season);
+            let test =
+                test.map(|own| test_present(record, &mut column.present.clone(), season, own));
+            let test = test.transpose()?;
             let residuals;
             (residuals, drifts) = with_weak_drift(&column);
             let scores = match column.found.wanders {
@@ -82,9 +81,8 @@ impl Member {
         };
         if !scores.is_empty() {
             centre(&mut scores, &shape_of(&column), mean);
-            let spread = root_mean_square(&scores, 0.0);
-            scores.iter_mut().for_each(|score| *score /= spread);
-            scores = if spread > f64::EPSILON {
+            scores = if root_mean_square(&scores, 0.0) > f64::EPSILON {
+                standardise(&mut scores);
                 column.present.spread(&scores, f64::NAN)
             } else {
                 Vec::new()
@@ -199,6 +197,19 @@ fn staircase(measured: &[f64], steps: &[(usize, Size)]) -> impl Iterator<Item = 
 fn shape_of(column: &Column<'_>) -> Shape {
     let jumps: Vec<usize> = column.found.changes.iter().map(|found| found.change.index).collect();
     Shape::with_jumps(0..column.present.values.len(), &jumps, false)
+}
+
+/// Gives the `scores` that are present a mean of 0 and a variance of 1. That would make those of a
+/// few rare events so large as to pass for a change, so they are drawn in.
+pub(super) fn standardise(scores: &mut [f64]) {
+    let present = |scores: &[f64]| -> Vec<f64> {
+        scores.iter().copied().filter(|score| !score.is_nan()).collect()
+    };
+    let (own, most) = (present(scores), tuning().largest_score);
+    let (middle, spread) = (mean(&own), root_mean_square(&own, mean(&own)).max(f64::MIN_POSITIVE));
+    scores.iter_mut().for_each(|score| *score = ((*score - middle) / spread).clamp(-most, most));
+    let middle = mean(&present(scores));
+    scores.iter_mut().for_each(|score| *score -= middle);
 }
 
 /// Takes the `middle` off each piece of `values`.

@@ -23,7 +23,7 @@ use super::options::{ChangeMethod, ChangeOptions};
 use super::spread_test::search_options;
 use crate::distributions::bridge_critical;
 use crate::error::require;
-use crate::series::{Record, nearest_tick};
+use crate::series::{Observations, Record};
 use crate::shift::{BlockRule, ShiftMethod, ShiftOptions};
 use crate::{Alternative, NoteKind, Result};
 
@@ -55,7 +55,7 @@ pub fn joint_change_points(
     let mut sightings = table.own_sightings(options.alpha);
     if let Some(all) = table.together(options.min_size, options)? {
         let half = options.clone().alpha(0.5 * options.alpha);
-        let (steps, is_line) = steps::search((&all.sums, &all.chance), &all.ticks, &half)?;
+        let (steps, is_line) = steps::search(&all.sums, &all.chance, &half)?;
         table.notes.extend(is_line.then(|| {
             NoteKind::Trend.info("The columns drift together, and a gradual trend explains that better than a change.")
         }));
@@ -91,11 +91,12 @@ pub fn joint_shift_test(
         let test = member.test.as_ref()?;
         Some((test.index?, test.p_value * table.searches))
     });
-    let margin = ((TRIMMED * columns[0].1.len() as f64) as usize).max(search.min_size);
+    let times = Observations::new(table.record.len(), |row| table.record.time(row)).len();
+    let margin = ((TRIMMED * times as f64) as usize).max(search.min_size);
     let together = table.together(margin, &search)?.and_then(|all| {
         let n = all.sums.len();
         let (split, gain) = all.sums.best_split(0..n, margin)?;
-        let index = all.in_rows([nearest_tick(&all.ticks, split)?; 3])[0];
+        let index = all.in_rows([split; 3])[0];
         Some((index, 2.0 * all.chance.p_value(gain, n, margin)))
     });
     let sighting =

@@ -2,16 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::member::Member;
+use super::member::{Member, standardise};
 use super::merge::Sighting;
 use super::result::Size;
 use crate::error::require_between;
-use crate::series::{Clock, Present, Record};
+use crate::series::{Observations, Present, Record};
 use crate::shift::ShiftOptions;
 use crate::shift::changes::calibration::ALPHA;
 use crate::shift::changes::models::calibration::tuning;
 use crate::shift::changes::models::joint::{Chance, whitened};
-use crate::shift::changes::models::steps::Sums;
+use crate::shift::changes::models::sums::Sums;
 use crate::shift::changes::options::ChangeOptions;
 use crate::{Error, Note, NoteKind, Result};
 
@@ -34,12 +34,11 @@ pub(super) struct Table<'a> {
     pub notes: Vec<Note>,
 }
 
-/// The whitened scores, on the rows that have any.
+/// The whitened scores, at the times that have any.
 pub(super) struct Together {
     pub sums: Sums,
     pub chance: Chance,
-    pub ticks: Vec<f64>,
-    /// For each, the first row of its time, and the row after the one before it.
+    /// For each, its first row, and the row after the last value before it.
     rows: Vec<[usize; 2]>,
 }
 
@@ -152,25 +151,30 @@ impl<'a> Table<'a> {
         let any = |row: usize| columns.iter().map(|own| own[row]).find(|score| !score.is_nan());
         let any: Vec<f64> =
             (0..self.record.len()).map(|row| any(row).unwrap_or(f64::NAN)).collect();
-        let Some(present) = Present::new(&any, 2 * margin + 1).ok().filter(|_| columns.len() > 1)
-        else {
+        let Some(present) = Present::new(&any, 1).ok().filter(|_| columns.len() > 1) else {
             return Ok(None);
         };
-        let (clock, positions) = (Clock::new(self.record, &present), 0..present.values.len());
-        let kept = |own: &&Vec<f64>| positions.clone().map(|at| own[present.row(at)]).collect();
-        let (sums, chance) = whitened(
-            columns.iter().map(kept).collect(),
-            margin,
-            self.for_trends,
-            &options.monitor,
-        )?;
-        let rows = positions.map(|at| {
-            let (row, shares_time) =
-                (present.row(at), at > 0 && clock.ticks[at - 1] == clock.ticks[at]);
-            let is_first = !shares_time && (at == 0 || present.row(at - 1) + 1 == row);
-            let first = if is_first { row } else { clock.first_of_its_time(row) };
-            [first, present.row(at.saturating_sub(1)) + 1]
+        let times = Observations::new(present.values.len(), |at| self.record.time(present.row(at)));
+        if times.len() <= 2 * margin {
+            return Ok(None);
+        }
+        let scores = |own: &&Vec<f64>| {
+            let mut scores = times.values(&present.pick(own)).into_owned();
+            if !times.are_single_rows() {
+                standardise(&mut scores);
+            }
+            scores
+        };
+        let scores = columns.iter().map(scores).collect();
+        let (sums, chance) = whitened(scores, margin, self.for_trends, &options.monitor)?;
+        let rows = (0..times.len()).map(|time| times.first_row(time)).map(|at| {
+            let (row, after_last) = (present.row(at), present.row(at.saturating_sub(1)) + 1);
+            let is_first = row == after_last;
+            [
+                if is_first { row } else { self.record.first_row_from(self.record.time(row)) },
+                after_last,
+            ]
         });
-        Ok(Some(Together { sums, chance, rows: rows.collect(), ticks: clock.ticks }))
+        Ok(Some(Together { sums, chance, rows: rows.collect() }))
     }
 }

@@ -1,4 +1,4 @@
-//! The numbers that the models of scale and of several columns were tuned with, and their reasons.
+//! The numbers that the models of scale, of rates and of several columns were tuned with, and their reasons.
 //!
 //! `benches/calibrate/scale_and_columns.py` scores each against a lower and a higher value.
 
@@ -36,11 +36,20 @@ crate::tuning::tuning! {
     /// The variance around a change is drawn towards the series' with the weight of so many rows.
     pooled_rows = 20.0;
 
+    // Rates.
+
+    /// What each change in a rate must gain in addition. Its dispersion is an estimate.
+    rate_break = 1.0;
+    /// What a single line costs in addition, so that a weak step does not pass for a trend.
+    rate_line = 4.0;
+
     // Several columns.
 
     /// A level's score is e / √(e² + c²), where c is this many median sizes of the innovations e.
     /// That is close to their ranks, and needs no sort.
     score_width = 2.0;
+    /// No score lies further out than this many standard deviations. Only those of rare events would.
+    largest_score = 4.0;
     /// A drift of less than this χ² stays in the scores. It may be a weak step that others share.
     weak_drift = 25.0;
     /// The columns' correlations shrink as if so many independent rows a column had been added.

@@ -7,7 +7,8 @@
 use statrs::function::gamma::{gamma_ur, ln_gamma};
 
 use super::calibration::tuning;
-use super::steps::{Sums, Weigher, Weights};
+use super::steps::{Weigher, Weights};
+use super::sums::Sums;
 use crate::banded::Banded;
 use crate::distributions::bisect;
 use crate::shift::changes::calibration::ALPHA;
@@ -177,7 +178,8 @@ impl Weigher for Chance {
         0.0
     }
 
-    fn line_cost(&self) -> Option<f64> {
-        Some(self.line_cost)
+    fn line_deviance(&self, sums: &Sums) -> Option<f64> {
+        let explained = sums.explained(0..sums.len()) + sums.explained_by_slope();
+        Some(self.weights.per_break - self.weights.per_square * explained + self.line_cost)
     }
 }

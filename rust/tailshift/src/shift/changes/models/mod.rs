@@ -3,9 +3,11 @@
 pub(crate) mod calibration;
 pub(crate) mod joint;
 pub(crate) mod level;
+pub(crate) mod rate;
 pub(crate) mod scale;
 mod scan;
 pub(crate) mod steps;
+pub(crate) mod sums;
 
 use super::criterion::{Character, Penalties};
 use super::shape::Shape;

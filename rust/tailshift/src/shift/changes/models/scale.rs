@@ -7,7 +7,8 @@
 use std::ops::Range;
 
 use super::calibration::tuning;
-use super::steps::{Sums, Weigher, Weights};
+use super::steps::{Weigher, Weights};
+use super::sums::Sums;
 use crate::hardware::both;
 use crate::shift::changes::shape::Shape;
 use crate::summary::{mean, prefix_sums, root_mean_square, sum_by};
@@ -17,6 +18,7 @@ const MOST_MEMORY: f64 = 0.95;
 /// Of scores whose variance is 1. Pieces that leave less are as good as exact.
 const LEAST_VARIANCE: f64 = 1e-6;
 
+#[derive(Clone)]
 pub(crate) struct Spells {
     /// With mean 0 and variance 1.
     pub scores: Vec<f64>,

@@ -1,92 +1,26 @@
-//! The [`Model`] of flat pieces in bounded scores, of one column or many, under least squares.
+//! The [`Model`] of flat pieces in scores, of one column or many.
 //!
-//! The models of [scale](super::scale) and of [several columns](super::joint) are this one, each
-//! with its own scores and its own [`Weigher`].
+//! The models of [scale](super::scale), of a [rate](super::rate) and of
+//! [several columns](super::joint) are this one, each with its own scores and its own [`Weigher`].
 
 use std::ops::Range;
 
 use super::level::Profile;
 use super::scan::{self, Gains};
+use super::sums::Sums;
 use super::{Fitted, Model};
 use crate::hardware::both;
 use crate::shift::changes::calibration::tuning;
 use crate::shift::changes::criterion::{Character, Penalties};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::Evidence;
-use crate::shift::changes::search::Search;
+use crate::shift::changes::search::{Outcome, Search, Selected};
 use crate::shift::changes::shape::Shape;
-use crate::shift::changes::significance;
-use crate::summary::{UNIFORM_VARIANCE, dot, first_max, prefix_sums};
+use crate::summary::first_max;
 use crate::{Monitor, Result};
 
 /// The most starts of its last piece that the partition keeps in mind.
 const MOST_OPEN: usize = 200;
-
-/// The running sums of rows of scores.
-pub(crate) struct Sums {
-    width: usize,
-    sums: Vec<f64>,
-}
-
-impl Sums {
-    /// `scores` has one row of `width` after another.
-    pub(crate) fn new(scores: &[f64], width: usize) -> Self {
-        if width == 1 {
-            return Self { width, sums: prefix_sums(scores.iter().copied()) };
-        }
-        let mut sums = [&vec![0.0; width], scores].concat();
-        (width..sums.len()).for_each(|place| sums[place] += sums[place - width]);
-        Self { width, sums }
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.sums.len() / self.width - 1
-    }
-
-    /// Each column's sum over `rows`.
-    pub(crate) fn over(&self, rows: Range<usize>) -> impl Iterator<Item = f64> {
-        let before = |row: usize| &self.sums[row * self.width..][..self.width];
-        before(rows.end).iter().zip(before(rows.start)).map(|(end, start)| end - start)
-    }
-
-    /// The sum of squares that the means of `rows` explain.
-    #[inline]
-    pub(crate) fn explained(&self, rows: Range<usize>) -> f64 {
-        let squares = match self.width {
-            1 => (self.sums[rows.end] - self.sums[rows.start]).powi(2),
-            _ => self.over(rows.clone()).map(|sum| sum * sum).sum(),
-        };
-        squares / f64::from(rows.len() as i32)
-    }
-
-    pub(crate) fn explained_by(&self, shape: &Shape) -> f64 {
-        (0..shape.len()).map(|piece| self.explained(shape.rows(piece))).sum()
-    }
-
-    /// What a slope over all rows adds to one piece.
-    fn explained_by_slope(&self) -> f64 {
-        let n = self.len() as f64;
-        // By parts, the sum of each score times its row less the middle one.
-        let mut moments: Vec<f64> =
-            self.over(0..self.len()).map(|sum| 0.5 * (n + 1.0) * sum).collect();
-        for sums in self.sums.chunks_exact(self.width) {
-            moments.iter_mut().zip(sums).for_each(|(moment, sum)| *moment -= sum);
-        }
-        dot(&moments, &moments) / (n * (n * n - 1.0) * UNIFORM_VARIANCE)
-    }
-
-    /// What each split of `rows` adds to that.
-    pub(crate) fn gains(&self, rows: Range<usize>) -> impl Fn(usize) -> f64 {
-        let whole = self.explained(rows.clone());
-        move |split| self.explained(rows.start..split) + self.explained(split..rows.end) - whole
-    }
-
-    /// The best split of `rows` that leaves `margin` on each side, and its gain.
-    pub(crate) fn best_split(&self, rows: Range<usize>, margin: usize) -> Option<(usize, f64)> {
-        let gain = self.gains(rows.clone());
-        first_max((rows.start + margin..=rows.end - margin).map(|split| (split, gain(split))))
-    }
-}
 
 /// How sums of squares turn into deviance.
 #[derive(Debug, Clone, Copy)]
@@ -111,8 +45,8 @@ pub(crate) trait Weigher: Sync {
 
     fn skewness(&self) -> f64;
 
-    /// What a single line costs beyond a break, if one may take the place of weak breaks.
-    fn line_cost(&self) -> Option<f64> {
+    /// The deviance of a single line with its own cost, if one may take the place of weak breaks.
+    fn line_deviance(&self, _sums: &Sums) -> Option<f64> {
         None
     }
 }
@@ -150,14 +84,14 @@ pub(crate) struct StepModel<'a, W> {
 /// A break: its position with the limits, and the evidence for it.
 pub(crate) type Step = ([usize; 3], Evidence);
 
-/// The significant breaks in the scores behind `sums`, and whether a line took their place. None
-/// lies between equal `ticks`.
+/// The significant breaks in the scores behind `sums`, and whether a line took their place.
 pub(crate) fn search<W: Weigher>(
-    (sums, weigher): (&Sums, &W),
-    ticks: &[f64],
+    sums: &Sums,
+    weigher: &W,
     options: &ChangeOptions,
 ) -> Result<(Vec<Step>, bool)> {
-    let (n, min_size) = (sums.len(), options.min_size);
+    let n = sums.len();
+    let Some(min_size) = options.min_size_among(n) else { return Ok((Vec::new(), false)) };
     let (mut splits, plain) = both(
         n,
         || scan::splits(&(sums, weigher.for_scan()), n, min_size),
@@ -167,21 +101,17 @@ pub(crate) fn search<W: Weigher>(
     let model = StepModel { sums, weigher, min_size, plain, splits };
     let search = Search::new(&model, 0.0, options);
     let outcome = search.run()?;
-    let (mut best, lead) = (outcome.best.fit, outcome.lead);
-    let shape = best.shape.between_times(ticks, min_size);
-    if shape != best.shape {
-        best = fit(sums, weigher, shape);
-    }
+    let Outcome { best: Selected { fit: best, rivals }, lead, .. } = outcome;
     let mut earliest = min_size;
     let step = |number: usize| {
         let pieces = number - 1..number + 1;
-        let margin = significance::nearest(&model, &best, &search.penalties, pieces.clone()).margin;
-        let p_value = search.penalties.p_value(margin.min(lead)).min(options.alpha);
+        let margin = rivals[number - 1].margin;
+        let p_value = search.penalties.p_value(margin.min(lead));
         let (rows, peak) = (best.shape.span(pieces), best.shape.pieces[number].start);
         let weight = best.weights.per_square * weigher.precision(&best.shape, rows.clone());
         let (gain, anywhere) = (sums.gains(rows.clone()), rows.start + 1..rows.end);
         let loss = |position: usize| -weight * gain(position);
-        let profile = Profile::of_losses(peak, anywhere.clone(), loss).between_times(ticks);
+        let profile = Profile::of_losses(peak, anywhere.clone(), loss);
         // The median of the likelihood errs less than its peak.
         let room = earliest.max(rows.start + min_size)..rows.end + 1 - min_size;
         let shares = [-0.5, 0.5].map(|side| 0.5 + side * options.confidence_level);
@@ -277,12 +207,9 @@ impl<W: Weigher> Model for StepModel<'_, W> {
 
     /// Only a single line can slope.
     fn refit(&self, near: &Steps, shape: Shape) -> Steps {
-        if let Some(cost) =
-            self.weigher.line_cost().filter(|_| shape.len() == 1 && shape.has_slope())
-        {
-            let Steps { weights, deviance, .. } = self.plain;
-            let gain = weights.per_square * self.sums.explained_by_slope() - weights.per_break;
-            return Steps { shape, weights, deviance: deviance - gain + cost };
+        let is_line = shape.len() == 1 && shape.has_slope();
+        if let Some(deviance) = is_line.then(|| self.weigher.line_deviance(self.sums)).flatten() {
+            return Steps { shape, weights: self.plain.weights, deviance };
         }
         let mut ends: Vec<usize> = shape.pieces.iter().map(|piece| piece.start).collect();
         ends.push(shape.end);
@@ -302,30 +229,4 @@ impl<W: Weigher> Model for StepModel<'_, W> {
     }
 
     fn try_noise_of(&self, _: &mut Steps, _: &Steps) {}
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::summary::mean;
-    use crate::testing::noise;
-
-    const N: usize = 40;
-
-    fn columns(scores: &[f64]) -> impl Iterator<Item = Vec<f64>> {
-        (0..3).map(|column| scores[column..].iter().copied().step_by(3).collect())
-    }
-
-    #[test]
-    fn gains_are_the_falls_in_the_sums_of_squares() {
-        let scores = noise(3 * N, 1);
-        let sums = Sums::new(&scores, 3);
-        let squares = |x: &[f64]| x.iter().map(|value| (value - mean(x)).powi(2)).sum::<f64>();
-        let fall = |x: Vec<f64>| squares(&x[5..35]) - squares(&x[5..12]) - squares(&x[12..35]);
-        assert!((sums.gains(5..35)(12) - columns(&scores).map(fall).sum::<f64>()).abs() < 1e-9);
-        let rows: Vec<f64> = (0..N).map(|row| row as f64 - 0.5 * (N - 1) as f64).collect();
-        let slopes: f64 =
-            columns(&scores).map(|x| dot(&x, &rows).powi(2) / dot(&rows, &rows)).sum();
-        assert!((sums.explained_by_slope() - slopes).abs() < 1e-9);
-    }
 }

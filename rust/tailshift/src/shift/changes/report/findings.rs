@@ -5,11 +5,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::hardware::least_per_task;
+use crate::note::rounded;
 use crate::series::{Clock, Present};
+use crate::shift::changes::excursions::Excursion;
 use crate::shift::changes::options::{ChangeOptions, MinShift};
 use crate::shift::changes::result::{Bend, Change, ChangePoints, Segment};
 use crate::shift::changes::shape::Shape;
-use crate::summary::{median, prefix_sums, range};
+use crate::summary::{first_max, median};
 use crate::{Note, NoteKind};
 
 /// A p-value, and the strength by which `max_changes` ranks a change.
@@ -75,6 +77,9 @@ pub(crate) struct Findings {
     pub spreads: Vec<(usize, f64)>,
     pub has_trend: bool,
     pub wanders: bool,
+    /// The position and the size of a step that does nearly as well as the trend.
+    pub rival_step: Option<(usize, f64)>,
+    pub excursions: Vec<Excursion>,
     pub notes: Vec<Note>,
 }
 
@@ -128,15 +133,63 @@ impl Findings {
         !weak.is_empty()
     }
 
-    /// How far the slopes move the level, from its lowest to its highest, if it were not to jump.
-    pub(crate) fn drift(&self, ticks: &[f64]) -> f64 {
-        let ends = self.strokes.iter().skip(1).map(|next| next.start).chain([ticks.len() - 1]);
-        let rises = self
-            .strokes
-            .iter()
-            .zip(ends)
-            .map(|(stroke, end)| stroke.slope * (ticks[end] - ticks[stroke.start]));
-        range(&prefix_sums(rises))
+    /// Turns positions among some values, at the ticks `from`, into those among more, at the ticks
+    /// `to`. `place` gives that of a break before a value other than the first, and its limits.
+    pub(crate) fn renumber(
+        &mut self,
+        place: impl Fn(usize) -> [usize; 3],
+        from: &[f64],
+        to: &[f64],
+    ) {
+        let place = |at: usize| match at {
+            0 => [0; 3],
+            _ if at == from.len() => [to.len(); 3],
+            _ => place(at),
+        };
+        let interval = |[at, low, high]: [usize; 3]| [place(at)[0], place(low)[1], place(high)[2]];
+        for Found { change: Change { index, index_low, index_high, .. }, start, .. } in
+            &mut self.changes
+        {
+            [*index, *index_low, *index_high] = interval([*index, *index_low, *index_high]);
+            *start = place(*start)[0];
+        }
+        for Bend { index, index_low, index_high, .. } in &mut self.bends {
+            [*index, *index_low, *index_high] = interval([*index, *index_low, *index_high]);
+        }
+        for stroke in &mut self.strokes {
+            let start = place(stroke.start)[0];
+            (stroke.level, stroke.start) = (stroke.at(to[start], from), start);
+        }
+        for Excursion { rows, .. } in &mut self.excursions {
+            *rows = place(rows.start)[0]..place(rows.end)[0];
+        }
+        self.rival_step = self.rival_step.map(|(at, size)| (place(at)[0], size));
+    }
+
+    /// The notes on what is no change, and nearly one. `row` gives that of a position.
+    fn near_misses(&self, row: impl Fn(usize) -> usize, min_size: usize) -> Vec<Note> {
+        let step = self.rival_step.map(|(at, size)| {
+            NoteKind::NearlyStep.info(format!(
+                "A step of {} at row {} explains the series nearly as well as the trend does. If \
+                 the level moves only in steps, pass trend=False.",
+                rounded(size),
+                row(at)
+            ))
+        });
+        let area = |own: &Excursion| own.height.abs() * own.rows.len() as f64;
+        let largest = first_max(self.excursions.iter().map(|own| (own, area(own))));
+        let excursion = largest.map(|(Excursion { rows, height }, _)| {
+            NoteKind::ShortSegment.info(format!(
+                "{} huge excursion(s) are shorter than min_size={min_size}, and count as outliers. \
+                 The largest is one of {} over {} row(s) from row {}. A lower min_size, down to 2, \
+                 lets shorter ones be changes.",
+                self.excursions.len(),
+                rounded(*height),
+                rows.len(),
+                row(rows.start)
+            ))
+        });
+        step.into_iter().chain(excursion).collect()
     }
 
     fn drift_notes(&self) -> impl Iterator<Item = Note> + use<> {
@@ -170,6 +223,7 @@ impl Findings {
         }
         if self.spreads.is_empty() {
             self.notes.splice(0..0, self.drift_notes());
+            self.notes.extend(self.near_misses(|at| present.row(at), options.min_size));
         }
         let admits = |found: &Found, least: MinShift| {
             least.admits(found.change.shift, found.change.relative_shift)

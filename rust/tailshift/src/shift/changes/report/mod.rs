@@ -7,8 +7,7 @@ mod size;
 
 use std::ops::Range;
 
-use findings::Stroke;
-pub(super) use findings::{Evidence, Findings, Found, choose};
+pub(super) use findings::{Evidence, Findings, Found, Stroke, choose};
 use outline::Outline;
 use ramps::Passage;
 use size::Sizes;
@@ -71,6 +70,13 @@ impl Report<'_> {
             Findings { changes: found.collect(), has_trend, wanders, notes, ..Findings::default() };
         findings.coefficients = fit.noise.coefficients().to_vec();
         let flat = |piece: usize| Some(Stroke::flat(shape.pieces[piece].arrival(), levels[piece]?));
+        if !self.options.trend {
+            let starts = [0].into_iter().chain(findings.changes.iter().map(|own| own.change.index));
+            let levels = levels.into_iter().flatten();
+            findings.strokes =
+                starts.zip(levels).map(|(at, level)| Stroke::flat(at, level)).collect();
+            return Ok(findings);
+        }
         if !wanders && !shape.has_slope() {
             findings.strokes = (0..shape.len()).filter_map(flat).collect();
             findings.draw_ramps(&shape, scaled.ticks);

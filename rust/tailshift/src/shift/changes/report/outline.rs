@@ -7,7 +7,6 @@
 use std::ops::Range;
 
 use crate::distributions::normal_critical;
-use crate::series::nearest_tick;
 use crate::shift::changes::calibration::{ROUNDS, SAMPLE, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::models::level::{Expansion, Line, Noise, Series, best_shape, rows_near};
@@ -115,8 +114,7 @@ impl<'a> Outline<'a> {
         let ticks = self.series.ticks;
         let improve = |line: &Line, starts: Vec<usize>| {
             let fit = Expansion { line, noise: &self.noise, series: self.series };
-            let starts = starts.into_iter().filter_map(|at| nearest_tick(ticks, at));
-            best_shape(fit, &starts.collect::<Vec<_>>(), &penalties, *min_size, monitor)
+            best_shape(fit, &starts, &penalties, *min_size, monitor)
         };
         if !self.wanders {
             let own = tested.pieces.iter().map(|piece| piece.start).collect();

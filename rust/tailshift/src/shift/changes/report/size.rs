@@ -14,7 +14,7 @@ use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::shift::changes::models::level::{Fit, Scaled};
 use crate::shift::changes::shape::Shape;
 use crate::shift::changes::sizes::quantile_count;
-use crate::shift::long_run::{highest_order, long_run_ratio};
+use crate::shift::long_run::{Autoregression, highest_order};
 use crate::summary::{
     UNIFORM_VARIANCE, autocorrelations, mean, median, sorted_quantile, standard_deviation,
 };
@@ -72,7 +72,7 @@ impl Sizes<'_> {
                 return (self.fitted_size(pieces), false);
             }
             match contrast.shift(before, after) {
-                [0.0, ..] => (change_in_mean(values(first), values(last), contrast.reach), true),
+                [0.0, ..] => (contrast.in_mean(values(first), values(last)), true),
                 shift => (shift, false),
             }
         };
@@ -153,11 +153,16 @@ impl Contrast {
     /// That, or the change in the mean where ties make it zero.
     pub(crate) fn shift_despite_ties(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
         match self.quick_shift(before, after) {
-            [0.0, ..] if before.len().min(after.len()) > 1 => {
-                change_in_mean(before, after, self.reach)
-            }
+            [0.0, ..] if before.len().min(after.len()) > 1 => self.in_mean(before, after),
             shift => shift,
         }
+    }
+
+    /// The change in the mean, with its limits. The stretches need not be sorted.
+    pub(crate) fn in_mean(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
+        let error = |x: &[f64]| standard_deviation(x) / (x.len() as f64).sqrt();
+        let (shift, error) = (mean(after) - mean(before), error(before).hypot(error(after)));
+        [shift, shift - self.reach * error, shift + self.reach * error]
     }
 
     /// That of the two-sided rank-sum test.
@@ -177,13 +182,6 @@ impl Contrast {
 /// The standard error of the share of pairs that rise, for so many independent values.
 fn rank_error(before: usize, after: usize) -> f64 {
     (((before as f64).recip() + (after as f64).recip()) * UNIFORM_VARIANCE).sqrt()
-}
-
-/// The change in the mean, with limits at `reach` times its standard error for independent values.
-fn change_in_mean(before: &[f64], after: &[f64], reach: f64) -> [f64; 3] {
-    let error = |x: &[f64]| standard_deviation(x) / (x.len() as f64).sqrt();
-    let (shift, distance) = (mean(after) - mean(before), reach * error(before).hypot(error(after)));
-    [shift, shift - distance, shift + distance]
 }
 
 /// The Hodges-Lehmann shift, and the quantiles of the differences at `reach` on either side of it:
@@ -218,10 +216,10 @@ pub(crate) fn rank_inflation(segments: &[&[f64]]) -> f64 {
     let n = ranks.len() as f64;
     let mut correlations = autocorrelations(&ranks, highest_order(ranks.len()));
     // Centring each segment lowers every autocorrelation by the variance of a segment's mean.
-    let (ratio, _) = long_run_ratio(&correlations, n);
+    let ratio = Autoregression::fit(&correlations, n).ratio;
     let lost = (ratio * segments.len() as f64 / n).min(0.5);
     correlations.iter_mut().for_each(|rho| *rho += lost * (1.0 - *rho));
-    long_run_ratio(&correlations, n).0
+    Autoregression::fit(&correlations, n).ratio
 }
 
 #[cfg(test)]

@@ -6,7 +6,6 @@ use std::collections::BTreeMap;
 use std::hint::black_box;
 use std::ops::Range;
 
-use super::ramp::widest;
 use super::smooth::running_median;
 use super::standard::Series;
 use crate::hardware::widened;
@@ -33,7 +32,15 @@ struct Scan {
 
 /// Splits that lie at least `min_size` apart, from the strongest down.
 pub(super) fn splits(series: Series<'_>, min_size: usize) -> Vec<usize> {
-    scan::splits(&Scan::new(series, min_size), series.len(), min_size)
+    // The scan cleans the values and tries a grid of rows, so it can pass over a short segment.
+    let steps: Vec<usize> =
+        abrupt(series, min_size, 1).pieces[1..].iter().map(|own| own.start).collect();
+    let mut splits = scan::splits(&Scan::new(series, min_size), series.len(), min_size);
+    splits.retain(|&split| {
+        let next = steps.partition_point(|&step| step + min_size <= split);
+        steps.get(next).is_none_or(|&step| split + min_size <= step)
+    });
+    [steps, splits].concat()
 }
 
 impl Scan {
@@ -234,7 +241,7 @@ fn spread(value: impl Fn(usize) -> f64, n: usize, lag: usize) -> f64 {
 
 /// Flat pieces, with a jump wherever the series rises or falls far more within a few rows than it
 /// does elsewhere: the candidates where the noise wanders, and the levels on two sides say little.
-pub(super) fn abrupt(series: Series<'_>, min_size: usize) -> Shape {
+pub(super) fn abrupt(series: Series<'_>, min_size: usize, widest: usize) -> Shape {
     let (n, slope) = (series.len(), series.slope(0..series.len(), 1));
     let value = |at: usize| series.values[at] - slope * series.ticks[at];
     // A spike is a step too, and its way back another.
@@ -246,7 +253,7 @@ pub(super) fn abrupt(series: Series<'_>, min_size: usize) -> Shape {
     };
     let (least, of_one) = (tuning().abrupt_score + 2.0 * (n as f64).ln(), spread(value, n, 1));
     let mut found = Vec::new();
-    for width in (0..=widest(n).ilog2()).map(|doublings| 1 << doublings) {
+    for width in (0..=widest.ilog2()).map(|doublings| 1 << doublings) {
         let variance = (width as f64 * of_one).max(spread(value, n, width));
         for start in min_size..(n + 2).saturating_sub(min_size + width) {
             let jump = Piece { ramp: width - 1, ..Piece::new(start, Joint::Jump, false) };

@@ -39,7 +39,7 @@ use crate::{Monitor, Result};
 /// The [`Model`] of a level on one scale.
 pub(crate) struct LevelModel<'a> {
     pub scaled: Scaled<'a>,
-    min_size: usize,
+    pub min_size: usize,
     plain: Fit,
     /// From the strongest down.
     splits: Vec<usize>,
@@ -119,7 +119,10 @@ impl Model for LevelModel<'_> {
             && best.deviance + tuning().clear_gain * best.shape().len() as f64
                 <= self.plain.deviance;
         (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
-            let mut line = line.reshaped(candidates::abrupt(series, self.min_size), series.ticks);
+            let mut line = line.reshaped(
+                candidates::abrupt(series, self.min_size, ramp::widest(series.len())),
+                series.ticks,
+            );
             if line.shape.len() == 1 {
                 return self.plain.clone();
             }

@@ -89,16 +89,6 @@ impl Profile {
         Self { first, losses }
     }
 
-    /// Rules out the positions between rows of one time.
-    pub(crate) fn between_times(mut self, ticks: &[f64]) -> Self {
-        for (at, loss) in (self.first..).zip(&mut self.losses) {
-            if ticks[at - 1] == ticks[at] {
-                *loss = f64::INFINITY;
-            }
-        }
-        self
-    }
-
     /// The positions `within` that were scanned, with their losses.
     fn part(&self, within: &Range<usize>) -> (usize, &[f64], f64) {
         let first = within.start.max(self.first);

@@ -14,7 +14,7 @@ use super::standard::Series;
 use crate::ranks::{Sorted, sorted};
 use crate::rng::stream;
 use crate::shift::changes::calibration::{COSINES, MODE_LAGS, MOST_MODES, SAMPLE, SPACING, tuning};
-use crate::shift::long_run::long_run_ratio;
+use crate::shift::long_run::Autoregression;
 use crate::summary::{autocorrelations, dot, mean};
 
 /// The share of a line's rise below which distances from it count as equal.
@@ -168,7 +168,7 @@ pub(super) fn profile(
         }
     }
     let ([before, after], variance, centred) = contrast(&scores);
-    let (ratio, _) = long_run_ratio(&autocorrelations(&centred, 1), n);
+    let ratio = Autoregression::fit(&autocorrelations(&centred, 1), n).ratio;
     let factor = 2.0 * (after - before) / (variance * ratio.max(1.0));
     let rise = |position: usize| factor * (scores[position - rows.start] - before.midpoint(after));
     Profile::new(at, within.start.max(rows.start + 1)..within.end.min(rows.end), rise)

@@ -191,7 +191,7 @@ impl<'a> Scaled<'a> {
     pub(crate) fn profile(&self, fit: &Fit, number: usize, within: Range<usize>) -> Profile {
         let (shape, series) = (fit.shape(), self.series());
         let (before, after) = (shape.pieces[number - 1], shape.pieces[number]);
-        let profile = match self.limits.has_tails || before.sloped || after.sloped {
+        match self.limits.has_tails || before.sloped || after.sloped {
             true => Profile::of_jump(self.around(fit), number, within),
             false => ranked::profile(
                 series,
@@ -199,7 +199,6 @@ impl<'a> Scaled<'a> {
                 after.start,
                 within,
             ),
-        };
-        profile.between_times(self.ticks)
+        }
     }
 }

@@ -5,13 +5,12 @@ use std::ops::Range;
 
 use super::noise::MAX_ORDER;
 use crate::hardware::{fill_parts, widened};
+use crate::series::ROUNDING;
 use crate::shift::changes::calibration::{LOCAL_ROWS, SAMPLE, tuning};
 use crate::summary::{dot, largest_deviation, mean, median};
 
 /// Standardised values are cut off here, so that products of several squares stay finite.
 const LARGEST: f64 = 1e15;
-/// Differences below this share of the values are rounding errors, and count as ties.
-const ROUNDING: f64 = 2e-15;
 /// The unit of a straight line without noise, as a share of its range.
 const EXACT: f64 = 1e-6;
 
