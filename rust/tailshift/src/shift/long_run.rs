@@ -9,6 +9,8 @@ use crate::summary::{
 
 /// A line that leaves less than this share of the scores' variance is a plain trend.
 const PLAIN_TREND: f64 = 0.5;
+/// A few persistent values often form a line. So this over n is added to the ratio around one.
+const LINE_BY_CHANCE: f64 = 60.0;
 
 /// The fixed block length of Dehling, Fried and Wendler (2015).
 pub(super) fn fixed_length(n: usize) -> usize {
@@ -52,7 +54,7 @@ pub(super) fn autoregressive(scores: &[f64], corrected: &[f64]) -> (f64, Autoreg
             true => blended(&with_shift, &autocorrelations(&rest.collect::<Vec<_>>(), lags), n),
             false => Autoregression::NONE,
         };
-        let ratio = (around.ratio * left / PLAIN_TREND).max(1.0);
+        let ratio = (around.ratio * (left / PLAIN_TREND).powi(2) + LINE_BY_CHANCE / n).max(1.0);
         if ratio < memory.ratio {
             memory = Autoregression { ratio, ..around };
         }

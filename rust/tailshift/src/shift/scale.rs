@@ -7,6 +7,10 @@ use crate::hardware::both;
 use crate::ranks::Sorted;
 use crate::summary::mean;
 
+/// Noise wanders if it is worth fewer independent values than this, and each takes so many rows.
+const FEWEST_INDEPENDENT: f64 = 6.0;
+const LONG_MEMORY: f64 = 5.0;
+
 /// What is known of a series when its scale is estimated.
 pub(super) struct Evidence<'a> {
     pub series: &'a Sorted,
@@ -22,8 +26,8 @@ pub(super) struct Scale {
     pub sigma: f64,
     pub block_length: usize,
     pub ar_order: Option<usize>,
-    /// The number of independent values that the noise is worth, if that was measured.
-    pub worth: f64,
+    /// Whether the noise remembers for so long that the default cannot judge a shift.
+    pub wanders: bool,
     /// What w · median, or the cumulative sum of the scores, is divided by.
     pub divisor: f64,
 }
@@ -44,7 +48,7 @@ impl Evidence<'_> {
         let by_medians = self.method == ShiftMethod::HodgesLehmann;
         let inverse_density = by_medians.then(|| inverse_density_at_zero(self.series, None));
         let divisor = self.divisor(sigma, inverse_density);
-        Scale { sigma, block_length, ar_order: None, worth: f64::INFINITY, divisor }
+        Scale { sigma, block_length, ar_order: None, wanders: false, divisor }
     }
 
     fn without_shift(&self) -> Scale {
@@ -61,8 +65,8 @@ impl Evidence<'_> {
         };
         let (sigma, memory) = long_run::autoregressive(self.scores, &corrected);
         let divisor = self.divisor(sigma, inverse_density);
-        let worth = self.scores.len() as f64 / memory.ratio;
-        Scale { sigma, block_length: 1, ar_order: Some(memory.order), worth, divisor }
+        let wanders = memory.ratio > LONG_MEMORY.max(self.scores.len() as f64 / FEWEST_INDEPENDENT);
+        Scale { sigma, block_length: 1, ar_order: Some(memory.order), wanders, divisor }
     }
 
     fn divisor(&self, sigma: f64, inverse_density: Option<f64>) -> f64 {

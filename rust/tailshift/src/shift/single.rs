@@ -46,8 +46,6 @@ const CRITICAL: f64 = 1.358_1;
 /// The rows for each degree of freedom of the default's tail. Skewed noise needs the most; see
 /// `benches/calibrate/small_p_values.py`.
 const ROWS_PER_DEGREE: f64 = 10.0;
-/// The default cannot judge a series whose noise is worth fewer independent values than this.
-const FEWEST_INDEPENDENT: f64 = 4.0;
 
 /// The result of [`shift_test`]. Positions count missing rows.
 #[cfg_attr(feature = "serde", apply(crate::storage::stored))]
@@ -308,9 +306,7 @@ pub(super) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
             )));
         }
     }
-    if scale.worth < FEWEST_INDEPENDENT
-        && !test.notes.iter().any(|own| own.kind == NoteKind::NoNoise)
-    {
+    if scale.wanders && !test.notes.iter().any(|own| own.kind == NoteKind::NoNoise) {
         test.notes.push(NoteKind::Wanders.warning(
             "Around its likeliest shift the series wanders, or changes again, so the test cannot \
              judge it and its p-value means little. Use change_points.",

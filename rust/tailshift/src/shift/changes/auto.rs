@@ -85,8 +85,9 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
     let run = |model: &LevelModel<'_>| Search::new(model, absorbed, options).run();
     let (mut outcome, mut ranks) = (run(&values)?, None);
     stages.pass()?;
-    let (fit, score) = (outcome.best.fit.clone(), outcome.score);
-    for scaled in values.scaled.rivals(&fit, score).filter(|own| options.trend || !own.is_tilted) {
+    let (rivals, score) = values.scaled.rivals(&outcome.best.fit, outcome.score);
+    outcome.score = score;
+    for scaled in rivals.into_iter().filter(|own| options.trend || !own.is_tilted) {
         let model = LevelModel::new(scaled, options.min_size);
         let rival = run(&model)?;
         if rival.score < outcome.score {

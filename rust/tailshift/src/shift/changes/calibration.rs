@@ -41,7 +41,7 @@ crate::tuning::tuning! {
     /// The same for each further bend.
     further_bend = 0.5;
     /// What a step must gain over a single line. A weak trend would otherwise often pass for one.
-    step_over_line = 7.2;
+    step_over_line = 5.5;
     /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
     bend_share = 0.45;
     /// For a slope, so that flat noise seldom gets one.
@@ -58,6 +58,10 @@ crate::tuning::tuning! {
     ramp_per_log = 1.0;
     /// For each unit of the logarithm of a jump's squared size, in heavy-tailed noise.
     jump_size = 1.25;
+    /// Beyond the largest shock of the noise, that size shrinks by this power of their ratio.
+    size_fading = 3.0;
+    /// For a ramp, times what a shock of 1 builds up by in its rows, over the degrees of freedom.
+    natural_ramp = 50.0;
     /// For each unit of ln(n / length) of a piece.
     short_piece = 2.0;
     /// The share of that for the first and the last piece, which helps to find a recent change.
@@ -101,6 +105,8 @@ crate::tuning::tuning! {
     chance_excess = 0.3;
     /// Its deficit is cut off here, so that a calm stretch is not trusted too far.
     most_calm = 0.6;
+    /// A segment whose typical kink is below this is tried with a scale of its own.
+    calm_segment = 0.2;
     /// A gap of this many typical steps is a hole, which no curve can be followed across.
     hole = 5.0;
     /// A series is a smooth curve if its squared steps are this many times its squared kinks.
@@ -179,6 +185,8 @@ crate::tuning::tuning! {
     visible_turn = 0.007;
     /// A turning point must also explain this many variances of one innovation.
     turn_over_noise = 10.0;
+    /// Turning points lie at least this share of the series apart, so that they stay few.
+    closest_turns = 0.05;
     /// A ramp is one change if its rows are at most those of its two flanks to this power.
     ramp_power = 0.7;
     /// Its slope must also exceed theirs by this many times their difference.

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::distributions::normal_critical;
-use crate::shift::changes::calibration::{ROUNDS, SAMPLE, tuning};
+use crate::shift::changes::calibration::{ROUNDS, SAMPLE, WIDEST, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::models::level::{Expansion, Line, Noise, Series, best_shape, rows_near};
 use crate::shift::changes::options::ChangeOptions;
@@ -28,6 +28,8 @@ const EXACT: f64 = 1e-6;
 /// A series that wanders is tried for turns at this many rows of each piece, round by round. A
 /// denser first round would crowd the turns that pay off late out of the partition's beam.
 const TURNS: [usize; 4] = [40, 12, 12, 4];
+/// In a short series they lie at least its length over this apart.
+const SHORTEST_TURN: usize = 10;
 /// Up to this many rows, the first and the last round are enough.
 const SHORT: usize = 250;
 
@@ -111,10 +113,14 @@ impl<'a> Outline<'a> {
         }
         let penalties = Penalties::for_bends(self.penalty, SLOPE_SHARE * self.penalty);
         let ChangeOptions { min_size, monitor, .. } = self.options;
-        let ticks = self.series.ticks;
+        let (ticks, n) = (self.series.ticks, self.series.values.len());
+        // Two turns close together would draw a jump that the search has not found.
+        let apart =
+            ((tuning().closest_turns * n as f64) as usize).max(WIDEST.min(n / SHORTEST_TURN));
+        let min_size = if self.wanders { apart.max(*min_size) } else { *min_size };
         let improve = |line: &Line, starts: Vec<usize>| {
             let fit = Expansion { line, noise: &self.noise, series: self.series };
-            best_shape(fit, &starts, &penalties, *min_size, monitor)
+            best_shape(fit, &starts, &penalties, min_size, monitor)
         };
         if !self.wanders {
             let own = tested.pieces.iter().map(|piece| piece.start).collect();

@@ -209,10 +209,18 @@ impl Line {
     }
 
     /// The cost of stating each jump's size to within the noise. Without it, the largest of many
-    /// heavy-tailed shocks to a random walk would always pass for a jump.
+    /// heavy-tailed shocks to a random walk would always pass for a jump. It fades for a jump that
+    /// dwarfs every shock, which would otherwise count for less the larger it is. Where heavy shocks
+    /// take several rows to build up, a ramp pays for looking like one.
     fn size_penalty(&self, noise: &Noise) -> f64 {
-        let sizes = (1..self.shape.len()).map(|number| self.jump(number).powi(2) / noise.spread());
-        tuning().jump_size * sizes.map(f64::ln_1p).sum::<f64>()
+        let of_jump = |number: usize| {
+            let size = self.jump(number).abs();
+            let faded = size * (noise.largest / size).min(1.0).powf(tuning().size_fading);
+            let natural = noise.build_up(self.shape.pieces[number].ramp) - 1.0;
+            tuning().jump_size * (faded * faded / noise.spread()).ln_1p()
+                + tuning().natural_ramp * natural / noise.degrees()
+        };
+        (1..self.shape.len()).map(of_jump).sum()
     }
 
     /// The standard error of the start of piece `after` less the end of piece `before`.

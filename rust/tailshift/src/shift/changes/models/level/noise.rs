@@ -9,7 +9,7 @@ use statrs::function::gamma::ln_gamma;
 use super::autoregression::{self, is_spike};
 use crate::hardware::widened;
 use crate::shift::changes::calibration::{DEGREES, MOST_DISPERSION, MOST_PERSISTENT, tuning};
-use crate::summary::{median, median_to_deviation, sum_by};
+use crate::summary::{dot, largest_deviation, median, median_to_deviation, sum_by};
 
 pub(super) const MAX_ORDER: usize = 6;
 /// So many rows are taken at once, in vector registers.
@@ -40,6 +40,8 @@ pub(crate) struct Noise {
     pub dispersion: f64,
     /// The same for least squares on the [`Noise::pseudo_innovation`]s.
     pseudo_dispersion: f64,
+    /// The size of the largest innovation, once the dispersion is measured.
+    pub largest: f64,
 }
 
 /// Residuals on which the noise is fitted: stretches laid end to end, each led by the
@@ -56,7 +58,8 @@ impl Noise {
     /// Independent noise with the lightest tail that has at most these degrees of freedom.
     pub(crate) fn white(scale: f64, degrees: f64) -> Self {
         let tail = DEGREES.partition_point(|&known| known <= degrees).max(1) - 1;
-        Self { coefficients: vec![0.0], scale, tail, dispersion: 1.0, pseudo_dispersion: 1.0 }
+        let (coefficients, largest) = (vec![0.0], f64::INFINITY);
+        Self { coefficients, scale, tail, dispersion: 1.0, pseudo_dispersion: 1.0, largest }
     }
 
     /// A start that a few outliers cannot spoil: AR(1), from the spreads of sums and differences.
@@ -100,6 +103,19 @@ impl Noise {
     /// The factors with which a value and those before it enter its innovation.
     pub(super) fn filter(&self) -> impl Iterator<Item = f64> {
         std::iter::once(1.0).chain(self.coefficients.iter().map(|coefficient| -coefficient))
+    }
+
+    /// The highest point that a shock of 1 reaches within so many further `rows`.
+    pub(super) fn build_up(&self, rows: usize) -> f64 {
+        let mut latest = [0.0; MAX_ORDER];
+        latest[0] = 1.0;
+        let next = |_| {
+            let value = dot(&self.coefficients, &latest[..self.order()]);
+            latest.rotate_right(1);
+            latest[0] = value;
+            value
+        };
+        (0..rows).map(next).fold(1.0, f64::max)
     }
 
     /// Fills `innovations` from `residuals`, which start [`Noise::order`] rows earlier.
@@ -271,6 +287,7 @@ impl Noise {
     #[inline(always)]
     fn set_dispersions(&mut self, sample: &Sample) {
         let sizes = self.standardised(sample);
+        self.largest = largest_deviation(&sizes, 0.0);
         let (weight, pseudo) = (self.weigher(), self.pseudo_innovation());
         let squares = sum_by(&sizes, |size| (weight(size, 1.0) * size).powi(2));
         let weights = sum_by(&sizes, |size| weight(size, 1.0));

@@ -109,15 +109,14 @@ pub(crate) fn best_shape(
     let present = &fit.line.shape;
     let (rows, reach) = (present.span(0..present.len()), fit.noise.order().min(min_size));
     let is_allowed = |&at: &usize| at >= rows.start + min_size && at + min_size <= rows.end;
-    // The ends of the cells, and whether a piece may start there.
-    let starts = starts.iter().copied().filter(is_allowed);
-    let mut ends: Vec<(usize, bool)> =
-        starts.flat_map(|at| [(at, true), (at + reach, false)]).collect();
     let mut ramps = if penalties.jump.is_finite() { ramps_of(present) } else { Vec::new() };
     ramps.retain(|ramp| is_allowed(&ramp.start) && is_allowed(&ramp.arrival()));
-    ends.extend(
-        ramps.iter().flat_map(|ramp| [(ramp.start, true), (ramp.arrival() + reach, false)]),
-    );
+    // The ends of the cells, and whether a piece may start there.
+    let starts =
+        starts.iter().copied().chain(ramps.iter().map(|ramp| ramp.start)).filter(is_allowed);
+    let mut ends: Vec<(usize, bool)> =
+        starts.flat_map(|at| [(at, true), (at + reach, false)]).collect();
+    ends.extend(ramps.iter().map(|ramp| (ramp.arrival() + reach, false)));
     ends.extend((0..present.len()).map(|piece| (present.rows(piece).end, false)));
     ends.sort_unstable_by_key(|&(at, may_start)| (at, !may_start));
     ends.dedup_by_key(|&mut (at, _)| at);

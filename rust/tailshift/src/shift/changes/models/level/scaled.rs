@@ -10,7 +10,9 @@ use super::position::Profile;
 use super::ranked::{self, Baseline};
 use super::standard::{Series, Standard};
 use crate::ranks::sorted;
-use crate::shift::changes::calibration::{CONVERGED, ROUNDS, SAMPLE, SAMPLE_CONVERGED, tuning};
+use crate::shift::changes::calibration::{
+    CONVERGED, ROUNDS, SAMPLE, SAMPLE_CONVERGED, thinned, tuning,
+};
 use crate::shift::changes::models::Fitted;
 use crate::shift::changes::shape::Shape;
 use crate::summary::{is_constant, median, root_mean_square, sum_by};
@@ -55,18 +57,23 @@ pub(crate) struct Scaled<'a> {
 impl<'a> Scaled<'a> {
     /// `x` must not be constant.
     pub(crate) fn values(x: &[f64], ticks: &'a [f64]) -> Self {
-        let standard = Standard::new(x, ticks);
+        Self::of_values(Standard::new(x, ticks), ticks)
+    }
+
+    fn of_values(standard: Standard, ticks: &'a [f64]) -> Self {
         let limits = Limits { least_scale: tuning().least_scale, has_tails: true };
         let offset = standard.deviance_of_precisions();
         Self { standard, ticks, is_tilted: false, limits, offset, skewness: 0.0 }
     }
 
-    /// The scales of ranks that have a chance against `fit`, the best on these values, whose
-    /// criterion is `score`.
-    pub(crate) fn rivals(&self, fit: &Fit, score: f64) -> impl Iterator<Item = Self> {
+    /// The scales that have a chance against `fit`, the best on these values, whose criterion is
+    /// `score`: ranks, and the values with its calm segments magnified. Then the score to beat.
+    ///
+    /// Ranks gain by having the values' own law, whatever they find. So that this cannot outweigh
+    /// the breaks of `fit`, that is given the own law of its innovations.
+    pub(crate) fn rivals(&self, fit: &Fit, score: f64) -> (Vec<Self>, f64) {
         let mut innovations = fit.noise.standardised(&self.sample(&fit.line));
-        innovations =
-            innovations.iter().copied().step_by((innovations.len() / SAMPLE) | 1).collect();
+        innovations = thinned(&innovations).collect();
         let deviance = fit.noise.deviance(&innovations) / innovations.len() as f64;
         // No scale can truly do better than a fit to within rounding.
         let is_exact =
@@ -75,15 +82,23 @@ impl<'a> Scaled<'a> {
         if !innovations.is_sorted_by(|a, b| a < b) {
             ranked::spread_ties(&mut innovations);
         }
-        let misfit = deviance - ranked::deviance_per_value(&innovations);
-        let is_misfit = misfit > tuning().ranks_per_row + tuning().ranks / self.ticks.len() as f64;
+        let per_row = deviance - ranked::deviance_per_value(&innovations) - tuning().ranks_per_row;
+        let misfit = self.ticks.len() as f64 * per_row - tuning().ranks;
+        let (shape, has_breaks) = (fit.shape(), fit.shape().len() > 1);
         // False breaks can take up the modes of a short series, and leave no sign of them.
-        let is_suspect = !is_exact && (is_misfit || fit.shape().len() > 1);
+        let is_suspect = !is_exact && (misfit > 0.0 || has_breaks);
         let baselines =
             is_suspect.then(|| Baseline::worth_trying(self.series())).into_iter().flatten();
-        baselines
-            .filter(move |baseline| is_misfit || baseline.deviance < score)
-            .filter_map(|baseline| self.ranked(&baseline))
+        let ranks = baselines
+            .filter(|baseline| misfit > 0.0 || baseline.deviance < score)
+            .filter_map(|baseline| self.ranked(&baseline));
+        if !has_breaks {
+            return (ranks.collect(), score);
+        }
+        let segments = (0..shape.len()).map(|piece| shape.settled(piece));
+        let calm = self.standard.with_calm(self.ticks, segments);
+        let calm = calm.map(|standard| Self::of_values(standard, self.ticks));
+        (ranks.chain(calm).collect(), score - misfit.max(0.0))
     }
 
     fn ranked(&self, baseline: &Baseline) -> Option<Self> {

@@ -14,6 +14,9 @@ const LARGEST: f64 = 1e15;
 /// The unit of a straight line without noise, as a share of its range.
 const EXACT: f64 = 1e-6;
 
+/// Whether a segment is calm is judged by so many rows on each side of its middle.
+const PROBE: usize = 32;
+
 /// Kinks are very few below this share of the rows.
 const RARE: f64 = 0.05;
 
@@ -78,6 +81,30 @@ impl Standard {
         );
         allow_for_gaps(&values, ticks, &mut precisions);
         Self { values, precisions, centre, unit }
+    }
+
+    /// The same with a scale of their own for those of the `segments` that are far calmer than the
+    /// rest, if there are any. The local scale cannot trust a calm stretch so far.
+    pub(super) fn with_calm(
+        &self,
+        ticks: &[f64],
+        segments: impl Iterator<Item = Range<usize>>,
+    ) -> Option<Self> {
+        let is_calm = |rows: &Range<usize>| {
+            let middle = rows.start.midpoint(rows.end);
+            let probe = rows.start.max(middle.saturating_sub(PROBE))..rows.end.min(middle + PROBE);
+            let typical = median(kinks(&self.values[probe.clone()], &ticks[probe], 1.0));
+            (EXACT..tuning().calm_segment).contains(&typical)
+        };
+        let mut precisions = None;
+        for rows in segments.filter(|rows| rows.len() >= LOCAL_ROWS).filter(is_calm) {
+            let own = Self::new(&self.values[rows.clone()], &ticks[rows.clone()]);
+            let all = precisions.get_or_insert_with(|| self.precisions.clone());
+            for (precision, within) in all[rows].iter_mut().zip(own.precisions) {
+                *precision = within / own.unit.max(EXACT).powi(2);
+            }
+        }
+        Some(Self { precisions: precisions?, values: self.values.clone(), ..*self })
     }
 
     pub(crate) fn on<'a>(&'a self, ticks: &'a [f64]) -> Series<'a> {
