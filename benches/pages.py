@@ -37,6 +37,7 @@ PAGES = {
             "shift_test",
             "change_points",
             "change_kinds",
+            "plain_changes",
             "scale_and_columns",
             "seasons",
             "subsampling",

@@ -189,7 +189,7 @@ HELD_OUT: dict[str, Family] = {
 }
 
 
-def analyse(cases: Sequence[Case]) -> pl.DataFrame:
+def analyse(cases: Sequence[Case], trend: bool = True) -> pl.DataFrame:
     """One row of `change_points` for each of the cases of one family."""
     table = pl.DataFrame(
         {
@@ -198,9 +198,9 @@ def analyse(cases: Sequence[Case]) -> pl.DataFrame:
         }
     )
     if cases[0].times is None:
-        return ts.change_points(table, "x", by="id", progress=False)
+        return ts.change_points(table, "x", by="id", trend=trend, progress=False)
     table = table.with_columns(time=np.concatenate([case.times for case in cases]))
-    return ts.change_points(table, "x", time="time", by="id", progress=False)
+    return ts.change_points(table, "x", time="time", by="id", trend=trend, progress=False)
 
 
 def share_right(family: Family, count: int, seed: int) -> float:

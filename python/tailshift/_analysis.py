@@ -51,6 +51,8 @@ class Analysis:
     """The result for several columns, if they have an analysis of their own."""
     labels: Labels = ()
     """They follow the values as further columns."""
+    drops_changes: bool = False
+    """Whether it is a search with `adjust=`, whose series may lose their changes."""
 
     def of_columns(self, names: Sequence[str]) -> "Analysis":
         """The analysis that suits value columns of these names."""

@@ -16,7 +16,8 @@ from .._input.labels import label_names
 from .._input.names import is_name
 from .._input.numbers import is_text
 from .._input.time_text import deciding_cells
-from .grouped import adjusted, grouped, grouped_by_row, refuse_taken_names
+from .adjust import IS_FALLBACK, choose
+from .grouped import grouped, grouped_by_row, refuse_taken_names
 from .nested import to_pandas
 from .rows import Labeller
 
@@ -65,7 +66,7 @@ def distributed(
         return results
     # The family is all groups, and their results are small enough for one partition.
     return results.repartition(npartitions=1).map_partitions(
-        _adjust, adjust, meta=_adjust(meta, adjust)
+        _adjust, adjust, analysis, meta=_adjust(meta, adjust, analysis)
     )
 
 
@@ -149,7 +150,7 @@ def _analyse(partition: Any, call: _Call) -> Any:
     assert source.keys is not None
     frame = grouped(call.analysis, source, progress=False, warns=False)
     firsts = np.unique(source.keys[_GROUP].to_numpy(), return_index=True)[1]
-    keys = rows[call.keys].iloc[firsts].reset_index(drop=True)
+    keys = rows[call.keys].iloc[firsts[frame[_GROUP].to_numpy()]].reset_index(drop=True)
     return pd.concat([keys, to_pandas(frame.drop(_GROUP))], axis=1)
 
 
@@ -167,9 +168,12 @@ def _as_indexed(labels: Any, name: object) -> Any:
     return labels.set_index(_INDEX)["cluster"].rename_axis(name)
 
 
-def _adjust(results: Any, adjust: str) -> Any:
-    p_values = pl.DataFrame({"p_value": results["p_value"].to_numpy(float, na_value=np.nan)})
-    column = to_pandas(adjusted(p_values, adjust))["p_adjusted"]
-    results = results.reset_index(drop=True)
+def _adjust(results: Any, adjust: str, analysis: Analysis) -> Any:
+    needed = {"p_value": results["p_value"].to_numpy(float, na_value=np.nan)}
+    if analysis.drops_changes:
+        needed[IS_FALLBACK] = results[IS_FALLBACK].to_numpy(bool)
+    p_adjusted, is_kept = choose(pl.DataFrame(needed), adjust, analysis)
+    column = to_pandas(p_adjusted.to_frame())["p_adjusted"]
+    results = results.reset_index(drop=True).drop(columns=IS_FALLBACK, errors="ignore")
     results.insert(results.columns.get_loc("p_value") + 1, "p_adjusted", column)
-    return results
+    return results[is_kept].reset_index(drop=True)

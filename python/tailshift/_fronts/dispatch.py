@@ -8,8 +8,9 @@ from .. import _arguments as check
 from .._analysis import Analysis, raise_or_warn
 from .._input import Keys, build_batch, is_from, read
 from .._input.labelled import variables_of
+from .adjust import adjusted
 from .expression import IN_EXPRESSION, expression, expression_by_row
-from .grouped import adjusted, grouped, grouped_by_row
+from .grouped import grouped, grouped_by_row
 from .rows import Labeller, labels_of
 
 P = ParamSpec("P")
@@ -62,9 +63,8 @@ def run(
         from .dask import distributed
 
         return distributed(analysis, data, column, time, by, adjust)
-    return adjusted(
-        grouped(analysis, read(data, column, time, by, analysis.labels), progress), adjust
-    )
+    frame = grouped(analysis, read(data, column, time, by, analysis.labels), progress)
+    return adjusted(frame, adjust, analysis)
 
 
 def run_by_row(

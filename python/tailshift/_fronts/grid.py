@@ -18,6 +18,7 @@ from .._input.labelled import labels_in, time_axis, variables_of
 from .._input.labels import codes
 from .._input.numbers import refuse_too_long
 from .._result import TimeOf, schema
+from .adjust import least_p_values
 from .grouped import warn_once
 from .rows import Labeller, labels_of
 
@@ -57,7 +58,7 @@ class _Cells:
         columns, batch = self.compute(*blocks)
         errors = columns["error"]
         has_failed = np.array([error is not None for error in errors], bool)
-        maps: Maps = {}
+        maps: Maps = {"p_value": least_p_values(columns)} if self.analysis.drops_changes else {}
         for name, kind in schema(self.analysis.result).items():
             if isinstance(kind, TimeOf):
                 maps[name] = _times(
@@ -142,6 +143,8 @@ def gridded(
     result = result.assign_coords({name: grid.coords[name] for name in result.coords} | further)
     if adjust is not None:
         result["p_adjusted"] = _adjusted(result["p_value"], adjust)
+    if analysis.drops_changes:
+        result["n_changes"] *= result["p_adjusted"] <= analysis.options["alpha"]
     return result
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from .. import _arguments as check
-from .. import _core
 from .._analysis import Analysis, Columns
 from .._errors import warn
 from .._input import Batch, Source, build_batch
 from .._input.batch import Positions
+from .adjust import with_fallbacks
 from .rows import Labeller, labels_of
 
 
@@ -27,7 +27,11 @@ def grouped(
     if warns:
         warn_once(columns, "groups")
         _warn_of_padded_keys(keys)
-    return keys.hstack(analysis.frame(columns, batch)).sort(keys.columns, nulls_last=True)
+    if analysis.drops_changes:
+        frame = with_fallbacks(analysis, batch, columns, keys)
+    else:
+        frame = keys.hstack(analysis.frame(columns, batch))
+    return frame.sort(keys.columns, nulls_last=True, maintain_order=True)
 
 
 def grouped_by_row(
@@ -47,7 +51,8 @@ def grouped_by_row(
 
 
 def refuse_taken_names(analysis: Analysis, keys: list[str]) -> None:
-    for name in {*analysis.frame_types(pl.Null()), "p_adjusted"}.intersection(keys):
+    added = ["p_adjusted", "p_value"] if analysis.drops_changes else ["p_adjusted"]
+    for name in {*analysis.frame_types(pl.Null()), *added}.intersection(keys):
         raise check.refusal("by", name, "the result has a column of that name; rename the key")
 
 
@@ -56,15 +61,6 @@ def batch_of_groups(source: Source) -> tuple[pl.DataFrame, Batch]:
     assert source.keys is not None
     keys, lengths, rows = _groups(source.keys)
     return keys, build_batch(source.columns, source.times, lengths, rows)
-
-
-def adjusted(frame: pl.DataFrame, adjust: str | None) -> pl.DataFrame:
-    """`frame` with `p_adjusted` after `p_value`, over the groups that have one."""
-    if adjust is None:
-        return frame
-    p_values = _core.adjust_p_values(frame["p_value"].to_numpy(), adjust)
-    column = pl.Series("p_adjusted", p_values, nan_to_null=True)
-    return frame.clone().insert_column(frame.get_column_index("p_value") + 1, column)
 
 
 def _groups(keys: pl.DataFrame) -> tuple[pl.DataFrame, Positions, Positions | None]:

@@ -88,7 +88,7 @@ def build_batch(
         rows = order.view(np.intp) if rows is None else rows[order.view(np.intp)]
     warnings = {
         int(series): f"{repeats[series]} row(s) repeat the time of another, and kept their order. "
-        "No change can fall between them. If they are one series, pass finer times, or none. If "
+        "For changes they count as one observation. If they are one series, pass finer times, or none. If "
         "the table holds several series, name their key with by=."
         for series in np.flatnonzero(repeats)
     }

@@ -26,6 +26,7 @@ def change_points(
     min_shift: float | str | None = None,
     period: check.Period = None,
     confidence_level: float = 0.95,
+    adjust: Literal["benjamini_hochberg", "holm"] | None = None,
     seed: int | None = None,
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
@@ -39,20 +40,23 @@ def change_points(
         data: A table, series, array, list or grid, or the path of a file.
         column: The column of a table to analyse, or a list of them for one joint answer.
         time: The time column, or the times themselves. Rows are put in time order, slopes follow
-            the times, and no change falls between rows of one time.
+            the times, and the rows of one time count as one observation.
         by: Key column(s). The result is then a frame with one row for each group.
         of: "level", or "scale" for the spread around the level, whatever that does.
         method: "binary_segmentation" repeats the published test; changes can mask one another.
         trend: False fits flat pieces only. It finds weak steps more often, and takes a true trend
             for steps or for wandering.
         alpha: The chance of reporting any change in a series that has none.
-        min_size: The fewest values in a segment. Shorter excursions count as outliers.
+        min_size: The fewest observations in a segment. Shorter excursions count as outliers.
         max_changes: Keeps only this many changes, the strongest. It alters none of them.
         min_shift: Keeps only the changes of at least this size, up or down: a number in the data's
             unit, or a share of the level or spread before them, such as "5%". It alters none.
         period: The season to remove first: a duration on the calendar such as "1y", "1w" or "1d",
             a number of rows, a list of those, or "auto" to find it.
         confidence_level: The level of the intervals.
+        adjust: With `by` or a grid, "holm" or "benjamini_hochberg" makes `alpha` hold for all
+            series together. It adds `p_value`, that of each one's strongest change, and
+            `p_adjusted`. A series keeps its changes only if that is at most `alpha`.
         seed: Echoed in the result. Nothing here is random.
         missing: Whether null and NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
@@ -69,8 +73,10 @@ def change_points(
         seed=(check.optional(check.count), seed),
     )
     kind = ScaleChangePoints if of == "scale" else ChangePoints
-    analysis = Analysis("change_points", kind, options, uses_clock=True, joint=JointChangePoints)
+    analysis = Analysis(
+        "change_points", kind, options, uses_clock=True, joint=JointChangePoints, drops_changes=adjust is not None
+    )
     result: ChangePoints = run(
-        analysis, data, column, time=time, by=by, missing=missing, progress=progress
+        analysis, data, column, time=time, by=by, missing=missing, progress=progress, adjust=adjust
     )
     return result

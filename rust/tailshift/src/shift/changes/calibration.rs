@@ -10,7 +10,7 @@ pub(super) const ALPHA: f64 = 0.05;
 const LENGTHS: [f64; 8] = [12.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
 /// The deviance that one jump must gain in independent noise.
 const INDEPENDENT: [f64; 8] = [4.3, 6.3, 7.7, 8.2, 8.3, 8.8, 9.9, 9.7];
-/// The same in a random walk, where each step is a try of its own.
+/// The same in persistent noise and in a random walk, where each step is a try of its own.
 const WANDERING: [f64; 8] = [8.7, 12.2, 13.2, 16.1, 14.6, 13.0, 15.0, 17.1];
 
 /// The deviance that one jump must gain in `n` rows, beyond the penalties for its two pieces.
@@ -23,7 +23,8 @@ pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
     let [independent, wandering] = [at(INDEPENDENT), at(WANDERING)];
     #[cfg(feature = "calibrate")]
     let [independent, wandering] = tried().unwrap_or([independent, wandering]);
-    independent + persistence.clamp(0.0, 1.0) * (wandering - independent)
+    independent
+        + (persistence / tuning().full_persistence).clamp(0.0, 1.0) * (wandering - independent)
 }
 
 /// The two thresholds that the script is trying.
@@ -36,6 +37,9 @@ fn tried() -> Option<[f64; 2]> {
 crate::tuning::tuning! {
     // The penalties of a shape, in deviance.
 
+    /// From this persistence on, a jump has the threshold of a random walk. Weak but long memory
+    /// raises as many false alarms.
+    full_persistence = 0.6;
     /// The share of its threshold that each further step between flat pieces pays.
     further_step = 0.25;
     /// The same for each further bend.
@@ -53,7 +57,7 @@ crate::tuning::tuning! {
     /// For a jump beside a slope, so that a smooth curve is not drawn as a staircase.
     beside_slope = 10.0;
     /// For a jump that takes several rows, which has more shapes to try.
-    ramp = 3.0;
+    ramp = 5.0;
     /// The same for each unit of the logarithm of their number, so that a drift is no ramp.
     ramp_per_log = 1.0;
     /// For each unit of the logarithm of a jump's squared size, in heavy-tailed noise.
@@ -120,10 +124,6 @@ crate::tuning::tuning! {
     huge_step = 4.0;
     /// A single row this many usual steps out is an excursion: 22 standard deviations.
     far_out = 12.0;
-    /// A stay away from a floor is a level of its own if it holds this share of the rows off it.
-    longest_stay = 0.25;
-    /// A passing event counts as at most this many typical ones.
-    highest_event = 4.0;
 
     // The scale of ranks.
 

@@ -5,10 +5,11 @@
 //! | [`shape`] | pieces that are flat or sloping in real time, joined by jumps or bends |
 //! | [`criterion`] | the one penalised deviance by which all shapes compete |
 //! | [`search`], [`significance`] | its minimum, among the fits in which every break is significant |
-//! | [`models`] | the trait through which the search sees a likelihood; the models of level, scale and several columns |
+//! | [`models`] | the trait through which the search sees a likelihood; the models of level, rate, scale and several columns |
 //! | [`column`](mod@column), [`spread`], [`joint`] | the search for each of those, from a record to its result |
+//! | [`auto`], [`exact`], [`rates`], [`excursions`] | which model a level gets, and which rows it sees |
 //! | [`report`] | the best fit as changes, bends and a line to draw |
-//! | [`seasonal`] | what is withdrawn or added where a season is left in the series |
+//! | [`seasonal`] | the second search, where a season was not named |
 //! | [`calibration`] | every tuned number |
 
 mod atom;
@@ -64,8 +65,8 @@ pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints>
     change_points_of(x.into(), options)
 }
 
-/// [`change_points`] for a record with times. Slopes follow the times, and no break falls between
-/// rows of one time.
+/// [`change_points`] for a record with times. Slopes follow the times, and the rows of one time
+/// count as one observation.
 ///
 /// ```
 /// use tailshift::Record;
@@ -264,7 +265,21 @@ mod tests {
         #![proptest_config(seeded(400))]
 
         #[test]
-        fn any_result_is_in_order(mut x in awkward_series(30..200), spacing in 0..4_u64, min_size in 2..9_usize, seed: u64) {
+        fn a_plain_step_is_found_in_both_directions_of_time(
+            before in 10..150_u32, after in 10..150_u32, runs in 1..4_u32, power in 1.5..9.0_f64, seed: u64,
+        ) {
+            let times: Vec<f64> = (0..runs * (before + after)).map(|row| f64::from(row / runs)).collect();
+            let level = times.iter().map(|&time| 10_f64.powf(power) * from(time, before));
+            let mut x: Vec<f64> = level.zip(noise(times.len(), seed)).map(|(level, e)| level + e).collect();
+            for first in [before, after] {
+                let found = change_points_of(Record::with_times(&x, &times), &ChangeOptions::default());
+                assert!(indices(&found.unwrap()).contains(&((runs * first) as usize)));
+                x.reverse();
+            }
+        }
+
+        #[test]
+        fn any_result_is_in_order(mut x in awkward_series(30..200), spacing in 0..4_u64, min_size in 2..9_usize, trend: bool, seed: u64) {
             let steps = noise(x.len(), seed).into_iter().map(|step| match spacing {
                 0 => 1.0,
                 1 => step.abs().floor(),
@@ -273,8 +288,13 @@ mod tests {
             });
             let times = crate::summary::prefix_sums(steps)[1..].to_vec();
             x.iter_mut().skip(3).step_by(7 + seed as usize % 100).for_each(|value| *value = f64::NAN);
-            let options = ChangeOptions::default().min_size(min_size);
-            let found = change_points_of(Record::with_times(&x, &times), &options).unwrap();
+            let options = ChangeOptions::default().min_size(min_size).trend(trend);
+            let record = Record::with_times(&x, &times);
+            let found = change_points_of(record, &options).unwrap();
+            let of_scale = change_points_of(record, &options.clone().of(Aspect::Scale)).unwrap();
+            assert!(of_scale.breaks().into_iter().all(|row| times[row - 1] < times[row]));
+            let test = crate::shift::shift_test_of(record, &Default::default()).unwrap();
+            assert!(test.index.is_none_or(|row| (0.0..=1.0).contains(&test.p_value) && row > 0));
             assert!(found.fitted.len() == x.len() && found.fitted.iter().all(|level| level.is_finite()));
             assert!(found.breaks().is_sorted_by(|a, b| a < b));
             assert!(found.breaks().into_iter().all(|row| times[row - 1] < times[row]));

@@ -2,7 +2,8 @@
 //! counts, rain, waits in a queue. Their level is a [rate](super::models::rate).
 
 use super::atom::Atom;
-use super::calibration::{WIDEST, tuning};
+use super::calibration::WIDEST;
+use super::models::calibration::tuning;
 use super::models::rate::Rate;
 use super::models::steps;
 use super::options::ChangeOptions;

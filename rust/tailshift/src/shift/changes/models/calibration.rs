@@ -1,6 +1,6 @@
 //! The numbers that the models of scale, of rates and of several columns were tuned with, and their reasons.
 //!
-//! `benches/calibrate/scale_and_columns.py` scores each against a lower and a higher value.
+//! `scale_and_columns.py` and `rates.py` in `benches/calibrate` score each beside other values.
 
 crate::tuning::tuning! {
     /// Bounded scores need this many rows, for each unit of ln n, to show a significant change.
@@ -38,6 +38,10 @@ crate::tuning::tuning! {
 
     // Rates.
 
+    /// A stay away from a floor is a level of its own if it holds this share of the rows off it.
+    longest_stay = 0.25;
+    /// A passing event counts as at most this many typical ones.
+    highest_event = 4.0;
     /// What each change in a rate must gain in addition. Its dispersion is an estimate.
     rate_break = 1.0;
     /// What a single line costs in addition, so that a weak step does not pass for a trend.

@@ -1,0 +1,231 @@
+"""Changes that no reader could miss, from ten standard deviations to a million."""
+
+import re
+
+import numpy as np
+import pytest
+import tailshift as ts
+from pytest import approx
+from scipy.signal import lfilter
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(has a cycle|cannot judge)")
+
+NOISES = [
+    lambda g, n: g.normal(size=n),
+    lambda g, n: lfilter([0.8], [1, -0.6], g.normal(size=n + 20))[20:],
+    lambda g, n: g.gamma(2, 0.707, n),
+    lambda g, n: 0.7 * g.normal(size=n) + np.sin(np.pi * np.arange(n) / 6),
+]
+
+
+def levels(lengths, heights):
+    return np.repeat(heights, lengths), np.cumsum(lengths)[:-1]
+
+
+def passage(g, shares):
+    before = g.integers(30, 90)
+    return np.r_[np.zeros(before), shares, np.ones(120 - before)], [before + len(shares) // 2]
+
+
+SHAPES = {
+    "step": lambda g: levels(g.integers(10, 100, 2), [0, 1]),
+    "ramp": lambda g: passage(g, [0.25, 0.5, 0.75]),
+    "curved ramp": lambda g: passage(g, [0.03, 0.2, 0.6, 0.9, 0.98]),
+    "last rows": lambda g: levels([g.integers(30, 200), 5], [0, 1]),
+    "pulse": lambda g: levels([g.integers(30, 90), 6, 100], [0, 1, 0]),
+    "short stairs": lambda g: levels([8] * 5, range(5)),
+    "long stairs": lambda g: levels([100] * 6, range(6)),
+    "teeth": lambda g: levels(g.integers(8, 40, 7), [0, 1, 0, 1, 0, 1, 0]),
+}
+TRENDS = {
+    "line": lambda g: (np.linspace(0, 1, g.integers(40, 150)), []),
+    "curve": lambda g: (np.linspace(0, 1, g.integers(40, 150)) ** 3, []),
+}
+each_size = pytest.mark.parametrize(
+    ("size", "least"), [(10, 0.8), (30, 0.95), (300, 0.95), (1e6, 0.95)]
+)
+
+
+def share(shape, size, holds):
+    """Of 60 series in all kinds of noise, half of them read backwards."""
+    hits = []
+    for run in range(60):
+        g = np.random.default_rng(run)
+        level, rows = shape(g)
+        x = g.choice([-size, size]) * level + NOISES[run % 4](g, len(level))
+        hits.append(holds(x, rows) if run // 4 % 2 else holds(x[::-1], len(x) - np.array(rows)))
+    return np.mean(hits)
+
+
+def has_all(found, rows, within=1):
+    return all(any(abs(index - row) <= within for index in found.indices) for row in rows)
+
+
+def kinds(result):
+    return {note.kind for note in result.notes}
+
+
+def in_noise(level, count=40, **options):
+    for seed in range(count):
+        yield ts.change_points(level + np.random.default_rng(seed).normal(size=len(level)), **options)
+
+
+@each_size
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_search_finds_loud_changes(shape, size, least):
+    assert share(SHAPES[shape], size, lambda x, at: has_all(ts.change_points(x), at, 2)) >= least
+
+
+@each_size
+@pytest.mark.parametrize("shape", ["step", "short stairs", *TRENDS])
+def test_the_test_rejects_loud_changes(shape, size, least):
+    assert share((SHAPES | TRENDS)[shape], size, lambda x, _: ts.shift_test(x).p_value < 0.01) >= least
+
+
+@pytest.mark.parametrize("size", [30, 1e6])
+def test_the_test_rejects_teeth_or_says_that_it_cannot_judge(size):
+    def speaks(x, _):
+        test = ts.shift_test(x)
+        return test.p_value < 0.05 or any(note.is_warning for note in test.notes)
+
+    assert share(lambda g: levels(g.integers(25, 40, 3), [0, 1, 0]), size, speaks) >= 0.9
+
+
+@each_size
+@pytest.mark.parametrize("shape", TRENDS)
+@pytest.mark.filterwarnings("ignore::tailshift.TailshiftWarning")
+def test_return_levels_warn_of_loud_trends(shape, size, least):
+    def warns(x, _):
+        return "not_stationary" in kinds(ts.return_level(x, rows_per_year=1))
+
+    assert share(TRENDS[shape], size, warns) >= least
+
+
+def test_global_warming_is_not_nothing(shared_file):
+    table = ts.read_table(shared_file("stations/gistemp.csv"), null_values=["***"]).head(142)
+    assert ts.shift_test(table, "J-D", time="Year").p_value < 0.01
+
+
+def test_the_test_warns_of_a_walk_and_not_of_noise(rng):
+    steps = rng.normal(size=(60, 300))
+    with pytest.warns(ts.TailshiftWarning, match="cannot judge"):
+        walks = [ts.shift_test(x) for x in steps.cumsum(axis=1)]
+    assert np.mean(["wanders" in kinds(test) for test in walks]) >= 0.8
+    assert not any(ts.shift_test(x).notes for x in steps)
+
+
+def test_a_ramp_in_persistent_noise_is_one_change(rng):
+    level = 6 * np.clip((np.arange(100) - 48) / 4, 0, 1)
+    series = level + lfilter([0.6], [1, -0.8], rng.normal(size=(100, 150)))[:, 50:]
+    results = [ts.change_points(x) for x in series]
+    assert sum(len(found.indices) == 1 and has_all(found, [50], 3) for found in results) >= 88
+
+
+@pytest.mark.parametrize("seed", [99, 474, 829])
+def test_plain_steps_are_found_in_both_directions_of_time(seed):
+    x = ts.simulate.ar1(240, phi=0.5, df=3, seed=seed) + np.repeat([0, 4, 0], 80)
+    assert len(ts.change_points(x).indices) == len(ts.change_points(x[::-1]).indices) == 2
+
+
+def test_a_short_regression_is_found_wherever_it_lies():
+    for start in range(40, 60):
+        level, rows = levels([start, 6, 194 - start], [0, 20, 0])
+        assert sum(has_all(found, rows) for found in in_noise(level, 10)) >= 8
+
+
+def test_short_stairs_of_huge_steps():
+    level, rows = levels([8] * 5, 20 * np.arange(5))
+    assert sum(has_all(found, rows) for found in in_noise(level)) >= 36
+
+
+def test_a_short_burst_hides_no_plateau():
+    level, rows = levels([70, 4, 4, 7, 45, 10, 60], [0, 10, 0, 10, 0, 10, 0])
+    assert sum(has_all(found, rows[-2:]) for found in in_noise(level)) >= 36
+
+
+def test_a_regression_after_a_great_speed_up(rng):
+    level, rows = levels([300, 30, 30], [100, 2, 2.2])
+    series = level * rng.normal(1, 0.01, (40, 360))
+    assert sum(has_all(ts.change_points(x), rows) for x in series) >= 36
+
+
+@pytest.mark.parametrize(
+    "lengths", [[100, 4, 0], [100, 3, 0], [100, 1, 0], [6, 4, 0], [0, 2, 50], [50, 3, 50]]
+)
+@pytest.mark.parametrize("size", [30, -300, 1e6])
+def test_a_huge_short_excursion_gets_its_note_and_is_no_trend(lengths, size):
+    results = list(in_noise(levels(lengths, [0, size, 0])[0]))
+    place = f"over {lengths[1]} row(s) from row {lengths[0]}."
+    assert sum(any(place in note for note in found.notes) for found in results) >= 36
+    assert sum(found.has_trend or found.wanders for found in results) <= (8 if lengths[0] == 6 else 2)
+
+
+def test_an_exact_step_in_the_last_four_rows():
+    x = [1000.0] * 50 + [2000.0] * 4
+    found = ts.change_points(x)
+    assert (kinds(found), found.indices, found.wanders) == ({"short_segment"}, [], False)
+    assert ts.change_points(x, min_size=4).indices == [50]
+
+
+def test_rounding_errors_are_no_change():
+    for x in [0.3] * 50 + [0.1 + 0.2] * 50, np.arange(1, 200) * 0.1 / np.arange(1, 200):
+        assert np.ptp(x) > 0
+        assert ts.change_points(x).breaks == []
+        assert ts.shift_test(x).p_value == 1
+    assert ts.change_points([0.3] * 50 + [0.1 + 0.2] * 50 + [0.4] * 50).indices == [100]
+
+
+@pytest.mark.parametrize("period", [None, "auto"])
+def test_stairs_are_no_season(period):
+    level, rows = levels([125] * 6, 5 * np.arange(6))
+    results = list(in_noise(level, 20, period=period))
+    assert sum(has_all(found, rows, 2) for found in results) >= 18
+    assert sum("season_left" in kinds(found) or bool(found.cycle) for found in results) <= 2
+
+
+@pytest.mark.parametrize("length", [7, 12, 30])
+def test_a_season_that_was_not_named_hides_no_step_and_auto_removes_it(length, rng):
+    level = np.tile(rng.normal(0, 10, length), 12) + 4 * (np.arange(12 * length) >= 7 * length + 3)
+    results = zip(in_noise(level, 20), in_noise(level, 20, period="auto"), strict=True)
+    agree = [
+        has_all(left, [7 * length + 3], 2)
+        and any(f"period={length} " in note for note in left.notes)
+        and removed.cycle == f"{length} rows"
+        for left, removed in results
+    ]
+    assert sum(agree) >= 18
+
+
+def test_a_weak_step_is_a_change_or_the_rival_of_a_trend():
+    results = list(in_noise(levels([30, 30], [0, 1.5])[0], 100))
+    assert sum(bool(found.indices) or "nearly_step" in kinds(found) for found in results) >= 90
+    notes = [note for found in results for note in found.notes if note.kind == "nearly_step"]
+    named = [re.search(r"step of (\S+) at row (\d+)", note).groups() for note in notes]
+    assert np.median(np.array(named, float), axis=0) == approx([1.5, 30], rel=0.15)
+    lines = in_noise(np.linspace(0, 6, 100))
+    assert not any("nearly_step" in kinds(found) for found in lines)
+
+
+def test_without_a_trend_weak_steps_are_found():
+    level = levels([20, 20], [0, 2])[0]
+    assert sum(has_all(found, [20], 5) for found in in_noise(level, 100, trend=False)) >= 88
+
+
+@pytest.mark.parametrize("shape", ["line", "ramp", "walk", "rate"])
+def test_without_a_trend_the_level_moves_only_at_changes(shape, rng):
+    x = {
+        "line": np.linspace(0, 20, 300) + rng.normal(size=300),
+        "ramp": 20 * passage(rng, [0.25, 0.5, 0.75])[0] + rng.normal(size=123),
+        "walk": rng.normal(size=300).cumsum(),
+        "rate": rng.random(3000) < np.linspace(0, 0.3, 3000),
+    }[shape]
+    found = ts.change_points(x, trend=False)
+    assert (found.has_trend, found.breaks) == (False, found.indices)
+    assert (np.flatnonzero(np.diff(found.fitted)) + 1).tolist() == found.indices
+
+
+def test_turning_points_are_few_and_draw_no_jump(rng):
+    for x in rng.standard_t(3, (30, 400)).cumsum(axis=1):
+        found = ts.change_points(x)
+        assert len(found.bends) < 20
+        assert not found.wanders or np.all(np.diff(found.bends["index"]) >= 16)
