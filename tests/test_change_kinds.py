@@ -86,7 +86,8 @@ def test_no_change_falls_between_rows_of_one_time(method, rng):
 @REPEATS
 def test_a_series_at_one_time_has_no_change(rng):
     x = rng.normal(size=40) + np.repeat([0, 10], 20)
-    assert ts.change_points(x, time=np.zeros(40)).breaks == []
+    with pytest.warns(ts.TailshiftWarning, match="too few"):
+        assert ts.change_points(x, time=np.zeros(40)).breaks == []
 
 
 def test_times_without_distances_still_give_an_order(rng):

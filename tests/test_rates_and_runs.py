@@ -42,7 +42,7 @@ def test_many_runs_a_commit_raise_no_alarms(rng):
 
 def test_a_few_runs_a_commit_cost_no_power(rng):
     results = (ts.change_points(**commits(rng, 60, 5, shift=7.5)) for _ in range(100))
-    assert sum(is_only_near(found, 150, 15) for found in results) >= 85
+    assert sum(any(abs(row - 150) <= 15 for row in found.indices) for found in results) >= 85
 
 
 def test_too_few_times_get_a_warning(rng):

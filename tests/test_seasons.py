@@ -184,6 +184,7 @@ def test_auto_on_taxi_rides(shared_file):
 
 @pytest.mark.parametrize("phi", [0, 0.6, 0.95])
 @pytest.mark.parametrize(("n", "step"), [(120, None), (1000, None), (1000, "d"), (1000, "h")])
+@pytest.mark.filterwarnings("ignore:.*cannot judge")
 def test_auto_seldom_finds_a_cycle_in_noise(phi, n, step, rng, rejection_rate):
     time = step and stamps("2020-01-01", n, step).gather(np.tile(np.arange(n), 300))
     is_found = pl.col("cycle").is_not_null()
@@ -225,6 +226,7 @@ def test_a_clear_season_is_named(analysis):
 
 
 @pytest.mark.parametrize(("hours", "name", "period"), [(24, "daily", "1d"), (168, "weekly", "1w")])
+@pytest.mark.filterwarnings("ignore:.*cannot judge")
 def test_the_warning_gives_the_period_to_pass(hours, name, period, rng):
     times = stamps("2024-01-01", 3000, "h")
     x = rng.normal(size=3000) + 3 * np.sin(2 * np.pi * np.arange(3000) / hours)
@@ -252,12 +254,13 @@ def test_a_season_is_no_trend_and_a_trend_is_still_one(rng):
     assert ts.change_points(x, time=WEATHER["date"]).has_trend
 
 
-def test_a_season_in_how_often_it_rains_is_owned_up_to(rng):
+def test_a_season_in_how_often_it_rains_is_named_and_is_no_change(rng):
     times = stamps("2000-01-01", 3652, "d")
     rain = (rng.random(3652) < 0.4 + 0.03 * yearly(times)) * rng.gamma(0.6, 3, 3652)
     assert "yearly cycle" in ts.shift_test(rain, time=times).notes[-1]
-    with pytest.warns(ts.TailshiftWarning, match="how often"):
-        ts.change_points(rain * (np.arange(3652) < 2000), time=times, period="1y")
+    found = ts.change_points(rain * (np.arange(3652) < 2000), time=times, period="1y")
+    assert found.indices == [approx(2000, abs=30)]
+
 
 
 def test_extremes_of_anomalies(rng):

@@ -145,6 +145,7 @@ def test_an_outlier_at_an_end_is_no_shift(rng):
 @pytest.mark.parametrize(
     ("n", "phi", "df"), [(200, 0, 1), (200, 0.4, 3), (200, 0.8, 2), (30, 0, math.inf)]
 )
+@pytest.mark.filterwarnings("ignore:.*cannot judge")
 def test_size(n, phi, df, rejection_rate):
     series = np.array([ts.simulate.ar1(n, phi, df, seed=seed) for seed in range(2000)])
     assert 0.02 <= rejection_rate(ts.shift_test, series, REJECTS) <= 0.07

@@ -1,6 +1,6 @@
 """Simulates the tables INDEPENDENT and WANDERING of the crate's `calibration.rs`.
 
-Usage: make calibration-build, and then python -m benches.calibrate.thresholds
+Usage: make calibration-build, and then python -m benches.calibrate.thresholds [length ...]
 
 At each length, each threshold is moved until the worst of its kinds of noise gives false alarms
 at the rate AIM. That is below `alpha`, to leave room for noise that is not on the list. A random
@@ -45,7 +45,7 @@ WALK_AIM = 0.10
 
 def measure(n: int) -> None:
     """Prints the worst rate of each kind, under the thresholds that the environment sets."""
-    rng, count = np.random.default_rng(SEED), int(np.clip(2e6 / n, 400, 4000))
+    rng, count = np.random.default_rng(SEED), int(np.clip(1e6 / n, 200, 4000))
     kinds = [KINDS["independent"], KINDS["wandering"] + [LONG_MEMORY] * (n >= 100)]
     kinds.append([walk] + [noisy_walk] * (n >= 200))
     plain, persistent, walks = (max(alarms(ours(f(rng, count, n))) for f in kind) for kind in kinds)
@@ -65,6 +65,6 @@ def calibrate(n: int) -> np.ndarray:
 
 
 if __name__ == "__main__":
-    tables = np.transpose([calibrate(n) for n in LENGTHS]).round(1)
-    for name, values in zip(KINDS, tables, strict=True):
-        print(f"const {name.upper()}: [f64; {len(LENGTHS)}] = {values.tolist()};")
+    print("length", *KINDS)
+    for n in map(int, sys.argv[1:] or LENGTHS):
+        print(n, *calibrate(n).round(1), flush=True)

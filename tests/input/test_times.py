@@ -85,7 +85,7 @@ def test_empty_rows_are_dropped_and_untimed_values_refused():
 
 def test_repeated_times_keep_their_order_and_warn():
     with pytest.warns(ts.TailshiftWarning, match="by="):
-        assert ts.shift_test(X, time=np.arange(40) // 2).index == 25
+        assert ts.shift_test(X, time=(np.arange(40) + 1) // 2).index == 25
 
 
 @pytest.mark.parametrize("convert", [lambda t: t, pl.DataFrame.to_pandas])

@@ -9,8 +9,11 @@ use crate::summary::{
 
 /// A line that leaves less than this share of the scores' variance is a plain trend.
 const PLAIN_TREND: f64 = 0.5;
-/// A few persistent values often form a line. So this over n is added to the ratio around one.
+/// A few persistent values often form a line. So this over n is added to the ratio around one. More
+/// would miss five stairs of eight rows, which `tests/test_plain_changes.py` holds it to.
 const LINE_BY_CHANCE: f64 = 60.0;
+/// Noise wanders if it is worth fewer independent values than this, and its past explains most of it.
+const FEWEST_INDEPENDENT: f64 = 6.0;
 
 /// The fixed block length of Dehling, Fried and Wendler (2015).
 pub(super) fn fixed_length(n: usize) -> usize {
@@ -34,16 +37,17 @@ pub(super) fn published(scores: &[f64], length: usize, are_ranks: bool) -> f64 {
     size / (length as f64).sqrt()
 }
 
-/// The default σ, and the autoregression behind it. `corrected` are the scores with the estimated
+/// The default σ, the order of the autoregression behind it, and whether the noise wanders. `corrected` are the scores with the estimated
 /// shift removed.
 ///
 /// Around a step, a trend or stairs would pass for memory, and the stronger they were the less they
 /// would count. So where a line fits far better, the memory is measured around that.
-pub(super) fn autoregressive(scores: &[f64], corrected: &[f64]) -> (f64, Autoregression) {
+pub(super) fn autoregressive(scores: &[f64], corrected: &[f64]) -> (f64, usize, bool) {
     let (n, lags) = (scores.len() as f64, highest_order(scores.len()));
     let (with_shift, without) =
         both(scores.len(), || autocorrelations(scores, lags), || autocorrelations(corrected, lags));
     let mut memory = blended(&with_shift, &without, n);
+    let mut ratio = memory.ratio;
     let (middle, whole) = (0.5 * (n - 1.0), dot(scores, scores));
     let moment: f64 = (0..).zip(scores).map(|(row, score)| (f64::from(row) - middle) * score).sum();
     let slope = moment / (n * (n * n - 1.0) * UNIFORM_VARIANCE);
@@ -54,14 +58,15 @@ pub(super) fn autoregressive(scores: &[f64], corrected: &[f64]) -> (f64, Autoreg
             true => blended(&with_shift, &autocorrelations(&rest.collect::<Vec<_>>(), lags), n),
             false => Autoregression::NONE,
         };
-        let ratio = (around.ratio * (left / PLAIN_TREND).powi(2) + LINE_BY_CHANCE / n).max(1.0);
-        if ratio < memory.ratio {
-            memory = Autoregression { ratio, ..around };
+        let lowered = (around.ratio * (left / PLAIN_TREND).powi(2) + LINE_BY_CHANCE / n).max(1.0);
+        if lowered < ratio {
+            (memory, ratio) = (around, lowered);
         }
     }
     // Like Student's t, this allows for the error of σ itself. Set by simulation.
     let small_sample = 1.0 + 1.5 / n + 130.0 / (n * n);
-    (root_mean_square(corrected, 0.0) * memory.ratio.sqrt() * small_sample, memory)
+    let wanders = n < FEWEST_INDEPENDENT * memory.ratio && memory.unexplained < 0.5;
+    (root_mean_square(corrected, 0.0) * ratio.sqrt() * small_sample, memory.order, wanders)
 }
 
 /// The autoregression of `n` values that have these autocorrelations, with a signal and without.

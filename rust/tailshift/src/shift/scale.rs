@@ -7,10 +7,6 @@ use crate::hardware::both;
 use crate::ranks::Sorted;
 use crate::summary::mean;
 
-/// Noise wanders if it is worth fewer independent values than this, and each takes so many rows.
-const FEWEST_INDEPENDENT: f64 = 6.0;
-const LONG_MEMORY: f64 = 5.0;
-
 /// What is known of a series when its scale is estimated.
 pub(super) struct Evidence<'a> {
     pub series: &'a Sorted,
@@ -63,10 +59,9 @@ impl Evidence<'_> {
                 parts.iter().flat_map(|&(part, level)| part.iter().map(move |x| x - level));
             (residuals.collect(), None)
         };
-        let (sigma, memory) = long_run::autoregressive(self.scores, &corrected);
+        let (sigma, order, wanders) = long_run::autoregressive(self.scores, &corrected);
         let divisor = self.divisor(sigma, inverse_density);
-        let wanders = memory.ratio > LONG_MEMORY.max(self.scores.len() as f64 / FEWEST_INDEPENDENT);
-        Scale { sigma, block_length: 1, ar_order: Some(memory.order), wanders, divisor }
+        Scale { sigma, block_length: 1, ar_order: Some(order), wanders, divisor }
     }
 
     fn divisor(&self, sigma: f64, inverse_density: Option<f64>) -> f64 {

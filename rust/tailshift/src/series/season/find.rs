@@ -41,6 +41,8 @@ const FURTHER: f64 = 0.05;
 /// A wave is a harmonic of a cycle if it is this near to one, as a share of its frequency. The
 /// two main lunar tides are 2% apart.
 const HARMONIC: f64 = 0.01;
+/// A length from the first cells of a long record errs by less than this share.
+const ROUGH: f64 = 0.05;
 /// The standard error of a peak's turns times the root of its prominence, and the least error.
 const PEAK_ERROR: (f64, f64) = (0.39, 0.01);
 /// A length that is not whole is rounded so that its wave slips by this share of a turn at most.
@@ -150,7 +152,9 @@ impl<'a> Finder<'a> {
                     false => [WARNING_ALPHA; 2],
                 };
                 match self.among_calendar(holds_peak, calendar).is_empty() {
-                    true => self.cycle_at(&grid, &periodogram, peak, other),
+                    true => self
+                        .cycle_at(&grid, &periodogram, peak, other)
+                        .map(|own| self.sharpened(own)),
                     false => Some(self.calendar_cycles()),
                 }
             });
@@ -164,6 +168,14 @@ impl<'a> Finder<'a> {
             };
             clear.map(|cycles| (cycles, true)).or_else(|| Some((faint()?, false)))
         })
+    }
+
+    /// The `cycles` with the more exact lengths that all of a long record gives, if it gives any.
+    fn sharpened(self, cycles: Vec<Cycle>) -> Vec<Cycle> {
+        let longest =
+            |own: &[Cycle]| own.iter().map(|&cycle| self.length_of(cycle)).fold(0.0, f64::max);
+        let exact = (self.record.len() > QUICK).then(|| self.other_cycle(&[])).flatten();
+        exact.filter(|exact| is_harmonic(longest(&cycles), longest(exact), ROUGH)).unwrap_or(cycles)
     }
 
     /// The cycle of which `peak` is a harmonic, unless noise could have such a peak.

@@ -52,7 +52,7 @@ pub(super) fn search(
         let row = |time: usize| present.row(times.first_row(time));
         let season = factors(record, &events.scores, row, &season.cycles);
         events.search(&x, &ticks, season, options)?
-    } else if let Some(kept) = excursions::rows_between(&short, x.len()) {
+    } else if let Some(kept) = excursions::rows_between(&short, x.len(), min_size) {
         let [values, kept_ticks] =
             [&x, &ticks].map(|each| kept.iter().map(|&at| each[at]).collect::<Vec<_>>());
         let mut found = in_noise(&values, &kept_ticks, season.absorbed, options)?;

@@ -49,10 +49,18 @@ pub(super) fn excursions(
     runs.filter(|rows| rows.len() < min_size.min(x.len())).filter_map(excursion).collect()
 }
 
-/// The rows of `n` that lie in none of the `excursions` of several rows; none if all do.
-pub(super) fn rows_between(excursions: &[Excursion], n: usize) -> Option<Vec<usize>> {
+/// The rows of `n` that the search sees, unless that is all. Single rows stay. So does an excursion
+/// at an end that lacks only one row of `min_size`, since it may be a change that has just begun.
+pub(super) fn rows_between(
+    excursions: &[Excursion],
+    n: usize,
+    min_size: usize,
+) -> Option<Vec<usize>> {
+    let stays = |rows: &Range<usize>| {
+        rows.len() == 1 || (rows.start == 0 || rows.end == n) && rows.len() + 1 == min_size
+    };
     let (mut kept, mut from) = (Vec::new(), 0);
-    for Excursion { rows, .. } in excursions.iter().filter(|own| own.rows.len() > 1) {
+    for Excursion { rows, .. } in excursions.iter().filter(|own| !stays(&own.rows)) {
         kept.extend(from..rows.start);
         from = rows.end;
     }
@@ -86,6 +94,6 @@ mod tests {
         let found = excursions(&x, &ticks, 5, false);
         let rows: Vec<_> = found.iter().map(|own| (own.rows.clone(), own.height > 0.0)).collect();
         assert_eq!(rows, [(0..2, true), (60..61, false), (120..124, true)]);
-        assert_eq!(rows_between(&found, 200), Some((2..120).chain(124..200).collect()));
+        assert_eq!(rows_between(&found, 200, 5), Some((2..120).chain(124..200).collect()));
     }
 }

@@ -19,25 +19,23 @@ pub(super) fn search_without(
     monitor: &Monitor,
 ) -> Result<Option<Vec<f64>>> {
     let (mut note, mut rest) = (left.note(EFFECT), Present::new(record.values, 1)?);
+    if !found.changes.is_empty() && !found.has_trend && !found.wanders {
+        let levels = found.levels(ticks);
+        let residuals: Vec<f64> =
+            present.values.iter().zip(levels).map(|(x, level)| x - level).collect();
+        let by_row = present.spread(&residuals, f64::NAN);
+        if Unremoved::of(record.holding(&by_row), &[], &mut Vec::new()).is_none() {
+            note.is_warning = left.follows_calendar();
+            found.notes.push(note);
+            return Ok(None);
+        }
+    }
     let cycles = Cycles::Given(left.cycles.clone());
     let season = match Season::remove(record, &mut rest, &cycles, monitor) {
         // A cycle that is too short to remove is not one to name.
         Err(Error::InvalidOption { .. }) => return Ok(None),
         season => season?,
     };
-    let (mut kept, mut whole) = (0.0, 0.0);
-    for ((value, without), level) in
-        present.values.iter().zip(&*rest.values).zip(found.levels(ticks))
-    {
-        let height = value - without;
-        (kept, whole) = (kept + height * (value - level), whole + height * height);
-    }
-    let has_steps = !found.changes.is_empty() && !found.has_trend && !found.wanders;
-    if has_steps && kept < 0.5 * whole {
-        note.is_warning = left.follows_calendar();
-        found.notes.push(note);
-        return Ok(None);
-    }
     *found = search(&rest, &season)?;
     found.notes.push(note);
     Ok(Some(rest.values.into_owned()))
