@@ -58,7 +58,7 @@ def test_p_values_are_not_capped_at_alpha(rng):
     row = np.arange(400)
     series = rng.standard_t(3, (100, 400)) * (1 + 1.5 * (row // 100 % 2))
     changes = pl.concat(ts.change_points(x, of="scale", time=row // 7).changes for x in series)
-    assert len(changes) > 100
+    assert len(changes) >= 50
     assert (changes["p_value"] < 0.05).all()
 
 

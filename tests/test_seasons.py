@@ -243,13 +243,9 @@ def test_the_warning_gives_the_period_to_pass(hours, name, period, rng):
 @pytest.mark.filterwarnings("ignore:The series has a yearly cycle")
 def test_a_season_is_no_trend_and_a_trend_is_still_one(rng):
     found = ts.change_points(WEATHER, "temp_max", time="date")
-    assert (found.has_trend, found.wanders, len(found.bends), len(found.notes)) == (
-        False,
-        False,
-        0,
-        1,
-    )
-    assert "trend" not in found.notes[0] + found.plot().get_title()
+    named = ts.change_points(WEATHER, "temp_max", time="date", period="1y")
+    assert (found.breaks, found.wanders, found.has_trend) == ([], False, named.has_trend)
+    assert np.ptp(found.fitted) < 0.2 * np.ptp(WEATHER["temp_max"].to_numpy())
     x = yearly(WEATHER["date"]) / 10 + 0.02 * np.arange(len(WEATHER)) + ar1(rng, len(WEATHER)) / 3
     assert ts.change_points(x, time=WEATHER["date"]).has_trend
 

@@ -56,7 +56,7 @@ pub(super) fn search(
         let [values, kept_ticks] =
             [&x, &ticks].map(|each| kept.iter().map(|&at| each[at]).collect::<Vec<_>>());
         let mut found = in_noise(&values, &kept_ticks, season.absorbed, options)?;
-        found.renumber(|at| excursions::place(&x, &kept, at), &kept_ticks, &ticks);
+        found.renumber(|at| excursions::place(&x, &kept, at, min_size), &kept_ticks, &ticks);
         found
     } else {
         in_noise(&x, &ticks, season.absorbed, options)?

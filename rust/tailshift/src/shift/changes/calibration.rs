@@ -9,9 +9,9 @@ pub(super) const ALPHA: f64 = 0.05;
 /// The lengths at which the thresholds were simulated.
 const LENGTHS: [f64; 8] = [12.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
 /// The deviance that one jump must gain in independent noise.
-const INDEPENDENT: [f64; 8] = [4.3, 6.3, 7.7, 8.2, 8.3, 8.8, 9.9, 9.7];
+const INDEPENDENT: [f64; 8] = [3.3, 5.5, 7.6, 8.3, 8.0, 8.3, 9.6, 10.2];
 /// The same in persistent noise and in a random walk, where each step is a try of its own.
-const WANDERING: [f64; 8] = [8.7, 12.2, 13.2, 16.1, 14.6, 13.0, 15.0, 17.1];
+const WANDERING: [f64; 8] = [9.6, 12.6, 12.4, 12.6, 13.0, 12.8, 15.0, 17.1];
 
 /// The deviance that one jump must gain in `n` rows, beyond the penalties for its two pieces.
 pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {
@@ -39,7 +39,7 @@ crate::tuning::tuning! {
 
     /// From this persistence on, a jump has the threshold of a random walk. Weak but long memory
     /// raises as many false alarms.
-    full_persistence = 0.6;
+    full_persistence = 0.7;
     /// The share of its threshold that each further step between flat pieces pays.
     further_step = 0.25;
     /// The same for each further bend.
@@ -47,7 +47,7 @@ crate::tuning::tuning! {
     /// What a step must gain over a single line. A weak trend would otherwise often pass for one.
     step_over_line = 5.5;
     /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
-    bend_share = 0.45;
+    bend_share = 0.6;
     /// For a slope, so that flat noise seldom gets one.
     slope = 2.0;
     /// The same for each unit of ln n, as in Schwarz's criterion.
@@ -55,15 +55,15 @@ crate::tuning::tuning! {
     /// The share of that which a slope pays if it bends from another, so that curves are followed.
     bent_slope = 0.6;
     /// For a jump beside a slope, so that a smooth curve is not drawn as a staircase.
-    beside_slope = 10.0;
+    beside_slope = 7.0;
     /// For a jump that takes several rows, which has more shapes to try.
     ramp = 5.0;
     /// The same for each unit of the logarithm of their number, so that a drift is no ramp.
     ramp_per_log = 1.0;
     /// For each unit of the logarithm of a jump's squared size, in heavy-tailed noise.
-    jump_size = 1.25;
+    jump_size = 2.0;
     /// Beyond the largest shock of the noise, that size shrinks by this power of their ratio.
-    size_fading = 3.0;
+    size_fading = 12.0;
     /// For a ramp, times what a shock of 1 builds up by in its rows, over the degrees of freedom.
     natural_ramp = 50.0;
     /// For each unit of ln(n / length) of a piece.
@@ -89,9 +89,9 @@ crate::tuning::tuning! {
     /// For the square of the persistence, so that a step in a short series is not read as a walk.
     persistence = 3.0;
     /// For one over the degrees of freedom, so that it is not read as a shock.
-    heavy_tail = 4.0;
+    heavy_tail = 8.0;
     /// For each lag beyond the first. It is low, so that long memory is not read as changes.
-    lag = 4.0;
+    lag = 3.0;
     /// The least scale, in typical kinks.
     least_scale = 0.4;
     /// A spike is at least this high, in typical kinks.
@@ -103,8 +103,9 @@ crate::tuning::tuning! {
 
     /// Keeps ties from counting as infinitely calm.
     kink_offset = 0.25;
-    /// Keeps one huge jump from counting as a volatile stretch.
-    largest_kink = 30.0;
+    /// A kink counts as at most this many times the typical one, or those around it, so that a jump
+    /// is no volatile stretch.
+    largest_kink = 4.0;
     /// The excess of that average which chance gives in steady noise.
     chance_excess = 0.3;
     /// Its deficit is cut off here, so that a calm stretch is not trusted too far.

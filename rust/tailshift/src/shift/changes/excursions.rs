@@ -49,20 +49,25 @@ pub(super) fn excursions(
     runs.filter(|rows| rows.len() < min_size.min(x.len())).filter_map(excursion).collect()
 }
 
-/// The rows of `n` that the search sees, unless that is all. Single rows stay. So does an excursion
-/// at an end that lacks only one row of `min_size`, since it may be a change that has just begun.
+/// The rows of `n` that the search sees, unless that is all. Single rows stay. An excursion at an
+/// end that lacks only one row of `min_size` may be a change that has just begun. It stays too, and
+/// its inner row also takes the place of its neighbour.
 pub(super) fn rows_between(
     excursions: &[Excursion],
     n: usize,
     min_size: usize,
 ) -> Option<Vec<usize>> {
-    let stays = |rows: &Range<usize>| {
-        rows.len() == 1 || (rows.start == 0 || rows.end == n) && rows.len() + 1 == min_size
-    };
     let (mut kept, mut from) = (Vec::new(), 0);
-    for Excursion { rows, .. } in excursions.iter().filter(|own| !stays(&own.rows)) {
+    for Excursion { rows, .. } in excursions.iter().filter(|own| own.rows.len() > 1) {
         kept.extend(from..rows.start);
-        from = rows.end;
+        from = from.max(rows.end);
+        if rows.len() + 1 == min_size && rows.start == 0 {
+            kept.extend(rows.clone().chain([rows.end - 1]));
+            from += 1;
+        } else if rows.len() + 1 == min_size && rows.end == n {
+            kept.pop();
+            kept.extend([rows.start].into_iter().chain(rows.clone()));
+        }
     }
     kept.extend(if from > 0 { from..n } else { 0..0 });
     Some(kept).filter(|kept| !kept.is_empty())
@@ -70,10 +75,12 @@ pub(super) fn rows_between(
 
 /// Where a break lies that was found just before the row `kept[number]` of `x`, with its limits.
 /// Of the rows left out there, as many count as early as are nearer to the value before them.
-pub(super) fn place(x: &[f64], kept: &[usize], number: usize) -> [usize; 3] {
+pub(super) fn place(x: &[f64], kept: &[usize], number: usize, min_size: usize) -> [usize; 3] {
     let (last, next) = (kept[number - 1], kept[number]);
     let is_early = |&&value: &&f64| (value - x[last]).abs() < (value - x[next]).abs();
-    [last + 1 + x[last + 1..next].iter().filter(is_early).count(), last + 1, next]
+    let first = next.min(last + 1);
+    let row = first + x[first..next].iter().filter(is_early).count();
+    [row.clamp(first.max(min_size).min(next), next.min(x.len() - min_size).max(first)), first, next]
 }
 
 #[cfg(test)]

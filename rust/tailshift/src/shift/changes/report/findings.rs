@@ -180,9 +180,9 @@ impl Findings {
         let largest = first_max(self.excursions.iter().map(|own| (own, area(own))));
         let excursion = largest.map(|(Excursion { rows, height }, _)| {
             NoteKind::ShortSegment.info(format!(
-                "{} huge excursion(s) are shorter than min_size={min_size}, and have no segment of their own. \
-                 The largest is one of {} over {} row(s) from row {}. A lower min_size, down to 2, \
-                 lets shorter ones be changes.",
+                "{} huge excursion(s) are shorter than min_size={min_size}, and have no segment of \
+                 their own. The largest is one of {} over {} row(s) from row {}. A lower min_size, \
+                 down to 2, lets shorter ones be changes.",
                 self.excursions.len(),
                 rounded(*height),
                 rows.len(),

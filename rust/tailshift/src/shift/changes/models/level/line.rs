@@ -10,7 +10,7 @@ use super::standard::Series;
 use super::step::Step;
 use crate::banded::Banded;
 use crate::hardware::widened;
-use crate::shift::changes::calibration::{CONVERGED, SAMPLE, SAMPLE_CONVERGED, tuning};
+use crate::shift::changes::calibration::{CONVERGED, LOCAL_ROWS, SAMPLE, SAMPLE_CONVERGED, tuning};
 use crate::shift::changes::shape::{Joint, Shape};
 use crate::summary::{dot, median};
 
@@ -205,18 +205,22 @@ impl Line {
                 break;
             }
         }
-        loss + self.size_penalty(noise)
+        loss + self.size_penalty(series, noise)
     }
 
     /// The cost of stating each jump's size to within the noise. Without it, the largest of many
     /// heavy-tailed shocks to a random walk would always pass for a jump. It fades for a jump that
-    /// dwarfs every shock, which would otherwise count for less the larger it is. Where heavy shocks
-    /// take several rows to build up, a ramp pays for looking like one.
-    fn size_penalty(&self, noise: &Noise) -> f64 {
+    /// dwarfs every shock, on the scale of its more volatile side, and would otherwise count for less
+    /// the larger it is. Where heavy shocks take several rows to build up, a ramp pays for looking like one.
+    fn size_penalty(&self, series: Series<'_>, noise: &Noise) -> f64 {
         let of_jump = |number: usize| {
+            let piece = self.shape.pieces[number];
             let size = self.jump(number).abs();
-            let faded = size * (noise.largest / size).min(1.0).powf(tuning().size_fading);
-            let natural = noise.build_up(self.shape.pieces[number].ramp) - 1.0;
+            let sides = [piece.start.saturating_sub(LOCAL_ROWS), piece.arrival() + LOCAL_ROWS];
+            let [before, after] = sides.map(|row| series.precisions[row.min(series.len() - 1)]);
+            let largest = noise.largest / before.min(after).sqrt();
+            let faded = size * (largest / size).min(1.0).powf(tuning().size_fading);
+            let natural = noise.build_up(piece.ramp) - 1.0;
             tuning().jump_size * (faded * faded / noise.spread()).ln_1p()
                 + tuning().natural_ramp * natural / noise.degrees()
         };

@@ -172,17 +172,20 @@ fn kinks(x: &[f64], ticks: &[f64], size: f64) -> Vec<f64> {
 fn local_precisions(kinks: Vec<f64>, unit: f64, sums: &mut [f64]) -> Vec<f64> {
     let (tuning, count, mut logs) = (tuning(), kinks.len(), kinks);
     fill_parts(
-        &mut logs,
+        &mut sums[1..=count],
         #[inline(always)]
-        |_, logs| {
-            for kink in logs {
-                *kink = rough_ln(tuning.kink_offset + (*kink / unit).min(tuning.largest_kink));
+        |start, part| {
+            for (at, log) in (start..).zip(part) {
+                // A jump makes two large kinks, and a volatile stretch more.
+                let around = logs[at.saturating_sub(2)].min(logs[(at + 2).min(count - 1)]);
+                let kink = logs[at].min(tuning.largest_kink * around.max(unit));
+                *log = rough_ln(tuning.kink_offset + (kink / unit).min(LARGEST));
             }
         },
     );
-    let (average, mut total) = (mean(&logs), 0.0);
+    let (average, mut total) = (mean(&sums[1..=count]), 0.0);
     for (sum, log) in sums[1..].iter_mut().zip(&mut logs) {
-        *log -= average;
+        *log = *sum - average;
         total += *log;
         *sum = total;
     }
