@@ -252,7 +252,13 @@ def partitioned(table, tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("name", "options"), [*CALLS.items(), *SEASONAL, ("shift_test", {"adjust": "holm"}), ("change_points", {"adjust": "holm", "alpha": 0.5})]
+    ("name", "options"),
+    [
+        *CALLS.items(),
+        *SEASONAL,
+        ("shift_test", {"adjust": "holm"}),
+        ("change_points", {"adjust": "holm", "alpha": 0.5}),
+    ],
 )
 def test_dask_equals_by(name, options, table, partitioned):
     lazy, expected = by_id(name, partitioned, options), by_id(name, table, options)

@@ -67,7 +67,9 @@ def kinds(result):
 
 def in_noise(level, count=40, **options):
     for seed in range(count):
-        yield ts.change_points(level + np.random.default_rng(seed).normal(size=len(level)), **options)
+        yield ts.change_points(
+            level + np.random.default_rng(seed).normal(size=len(level)), **options
+        )
 
 
 @each_size
@@ -79,7 +81,9 @@ def test_the_search_finds_loud_changes(shape, size, least):
 @each_size
 @pytest.mark.parametrize("shape", ["step", "short stairs", *TRENDS])
 def test_the_test_rejects_loud_changes(shape, size, least):
-    assert share((SHAPES | TRENDS)[shape], size, lambda x, _: ts.shift_test(x).p_value < 0.01) >= least
+    assert (
+        share((SHAPES | TRENDS)[shape], size, lambda x, _: ts.shift_test(x).p_value < 0.01) >= least
+    )
 
 
 @each_size
@@ -149,7 +153,9 @@ def test_a_huge_short_excursion_gets_its_note_and_is_no_trend(lengths, size):
     results = list(in_noise(levels(lengths, [0, size, 0])[0]))
     place = f"over {lengths[1]} row(s) from row {lengths[0]}."
     assert sum(any(place in note for note in found.notes) for found in results) >= 36
-    assert sum(found.has_trend or found.wanders for found in results) <= (8 if lengths[0] == 6 else 4)
+    assert sum(found.has_trend or found.wanders for found in results) <= (
+        8 if lengths[0] == 6 else 4
+    )
 
 
 def test_an_exact_step_in_the_last_four_rows():

@@ -1,5 +1,7 @@
 """Series of rare events, and series with several rows at each time."""
 
+from itertools import pairwise
+
 import numpy as np
 import polars as pl
 import pytest
@@ -34,7 +36,7 @@ def test_many_runs_a_commit_raise_no_alarms(rng):
     for of in "level", "scale":
         assert sum(bool(ts.change_points(**own, of=of).indices) for own in histories) <= 8
         assert sum(ts.shift_test(**own, of=of).p_value < 0.05 for own in histories) <= 12
-    pairs = zip(histories, histories[1:], strict=False)
+    pairs = pairwise(histories)
     tables = [(np.c_[one["data"], other["data"]], one["time"]) for one, other in pairs]
     assert sum(bool(ts.change_points(x, time=time).indices) for x, time in tables) <= 8
     assert sum(ts.shift_test(x, time=time).p_value < 0.05 for x, time in tables) <= 12

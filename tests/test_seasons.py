@@ -258,7 +258,6 @@ def test_a_season_in_how_often_it_rains_is_named_and_is_no_change(rng):
     assert found.indices == [approx(2000, abs=30)]
 
 
-
 def test_extremes_of_anomalies(rng):
     times = stamps("1990-01-01", 10957, "d")
     noise = ar1(rng, 10957, 0.6)

@@ -18,4 +18,9 @@ def score() -> None:
 
 
 if __name__ == "__main__":
-    sweep(__spec__.name, "shift/changes/models/calibration.rs", "; ".join(RATES), sys.argv[1:] or NAMES)
+    sweep(
+        __spec__.name,
+        "shift/changes/models/calibration.rs",
+        "; ".join(RATES),
+        sys.argv[1:] or NAMES,
+    )

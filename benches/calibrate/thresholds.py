@@ -16,7 +16,7 @@ from ..tools import ROOT, SEED
 from ..validation.change_points import alarms, ours
 from ..validation.noise import Noise, arma, iid, two_modes
 
-LENGTHS = [12, 20, 40, 100, 300, 1000, 5000, 30_000]
+LENGTHS = [12, 20, 40, 100, 200, 1000, 5000, 30_000]
 TABLES = ["independent", "wandering"]
 ROUNDS = 4
 

@@ -90,7 +90,8 @@ def share_right(family: Family, count: int = COUNT, trend: bool = True) -> float
     cases = [family(np.random.default_rng([SEED, run])) for run in range(count)]
     reach = 3 + 0.05 * len(cases[0].values)
     hits = [
-        len(found) == len(case.changes) and np.all(np.abs(np.subtract(found, case.changes)) <= reach)
+        len(found) == len(case.changes)
+        and np.all(np.abs(np.subtract(found, case.changes)) <= reach)
         for found, case in zip(analyse(cases, trend)["indices"].to_list(), cases, strict=True)
     ]
     return float(np.mean(hits))
@@ -107,7 +108,10 @@ def share_planted(series: list[Array], ranges: int, rows: int, count: int = 20) 
     for x in series:
         places = g.integers(len(x) // 4, 3 * len(x) // 4, count)
         sizes = [g.choice([-ranges, ranges]) * np.ptp(x[at - 15 : at + 15]) for at in places]
-        cases = [Case(x + size * rising(len(x), at, rows)) for at, size in zip(places, sizes, strict=True)]
+        cases = [
+            Case(x + size * rising(len(x), at, rows))
+            for at, size in zip(places, sizes, strict=True)
+        ]
         found = zip(analyse(cases)["indices"].to_list(), places, strict=True)
         hits += [any(abs(row - at) <= 4 for row in own) for own, at in found]
     return float(np.mean(hits))

@@ -88,8 +88,8 @@ def build_batch(
         rows = order.view(np.intp) if rows is None else rows[order.view(np.intp)]
     warnings = {
         int(series): f"{repeats[series]} row(s) repeat the time of another, and kept their order. "
-        "For changes they count as one observation. If they are one series, pass finer times, or none. If "
-        "the table holds several series, name their key with by=."
+        "For changes they count as one observation. If they are one series, pass finer times, or "
+        "none. If the table holds several series, name their key with by=."
         for series in np.flatnonzero(repeats)
     }
     columns = columns if rows is None else [column[rows] for column in columns]

@@ -74,7 +74,12 @@ def change_points(
     )
     kind = ScaleChangePoints if of == "scale" else ChangePoints
     analysis = Analysis(
-        "change_points", kind, options, uses_clock=True, joint=JointChangePoints, drops_changes=adjust is not None
+        "change_points",
+        kind,
+        options,
+        uses_clock=True,
+        joint=JointChangePoints,
+        drops_changes=adjust is not None,
     )
     result: ChangePoints = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress, adjust=adjust

@@ -112,8 +112,8 @@ mod tests {
         assert_eq!((times.len(), times.first_row(2)), (3, 5));
         let rates = times.values(&[0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0]);
         assert_eq!(rates[..], [0.25, 1.0, 0.0]);
-        let timings = times.values(&[4.0, 5.0, 6.0, f64::NAN, 7.0, 1.0, 2.0, 1e9]);
-        assert_eq!(timings[..], [5.0, 7.0, 2.0 + 2.0 / 3.0]);
+        let timings = times.values(&[4.0, 5.0, 6.0, f64::NAN, 7.0, 2.0, 2.0, 1e9]);
+        assert_eq!(timings[..], [5.0, 7.0, 3.0]);
     }
 
     #[test]

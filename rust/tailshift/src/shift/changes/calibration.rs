@@ -7,11 +7,11 @@
 pub(super) const ALPHA: f64 = 0.05;
 
 /// The lengths at which the thresholds were simulated.
-const LENGTHS: [f64; 8] = [12.0, 20.0, 40.0, 100.0, 300.0, 1e3, 5e3, 3e4];
+const LENGTHS: [f64; 8] = [12.0, 20.0, 40.0, 100.0, 200.0, 1e3, 5e3, 3e4];
 /// The deviance that one jump must gain in independent noise.
-const INDEPENDENT: [f64; 8] = [3.3, 5.5, 7.6, 8.3, 8.0, 8.3, 9.6, 10.2];
+const INDEPENDENT: [f64; 8] = [3.9, 6.2, 7.8, 8.5, 8.5, 8.4, 9.6, 9.4];
 /// The same in persistent noise and in a random walk, where each step is a try of its own.
-const WANDERING: [f64; 8] = [9.6, 12.6, 12.4, 12.6, 13.0, 12.8, 15.0, 17.1];
+const WANDERING: [f64; 8] = [8.3, 12.2, 12.3, 11.8, 13.4, 13.3, 15.2, 17.9];
 
 /// The deviance that one jump must gain in `n` rows, beyond the penalties for its two pieces.
 pub(super) fn jump_threshold(n: f64, persistence: f64) -> f64 {

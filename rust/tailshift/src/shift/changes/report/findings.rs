@@ -125,7 +125,8 @@ impl Findings {
     pub(crate) fn withdraw_jumps(&mut self, alpha: f64) -> bool {
         let weak: Vec<Found> =
             self.changes.extract_if(.., |found| found.change.p_value > alpha).collect();
-        for Found { change, .. } in weak.iter().filter(|found| found.start == found.change.index) {
+        for Found { change, start, .. } in &weak {
+            self.strokes.retain(|stroke| !(*start..change.index).contains(&stroke.start));
             let later = self.strokes.iter_mut().filter(|stroke| stroke.start >= change.index);
             later.for_each(|stroke| stroke.level -= change.shift);
         }
