@@ -160,7 +160,7 @@ crate::tuning::tuning! {
     /// A fit this far behind in the criterion is given up.
     hopeless = 15.0;
     /// And this much more for each piece of a first proposal, whose false breaks cost it some.
-    hopeless_per_piece = 2.0;
+    hopeless_per_piece = 4.0;
     /// Fits this close in the criterion do about as well as each other.
     near = 6.0;
     /// A partial shape is given up this many of the dearest breaks behind.

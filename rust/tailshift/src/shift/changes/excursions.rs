@@ -49,22 +49,24 @@ pub(super) fn excursions(
     runs.filter(|rows| rows.len() < min_size.min(x.len())).filter_map(excursion).collect()
 }
 
-/// The rows of `n` that the search sees, unless that is all. Single rows stay. An excursion at an
-/// end that lacks only one row of `min_size` may be a change that has just begun. It stays too, and
-/// its inner row also takes the place of its neighbour.
+/// The rows of `n` that the search sees, unless that is all. Single inner rows stay, since the
+/// noise knows them for spikes. An excursion at an end that lacks only one row of `min_size` may be
+/// a change that has just begun. It stays too, and its inner row takes the place of its neighbour.
 pub(super) fn rows_between(
     excursions: &[Excursion],
     n: usize,
     min_size: usize,
 ) -> Option<Vec<usize>> {
     let (mut kept, mut from) = (Vec::new(), 0);
-    for Excursion { rows, .. } in excursions.iter().filter(|own| own.rows.len() > 1) {
+    let is_spike = |rows: &Range<usize>| rows.len() == 1 && rows.start > 0 && rows.end < n;
+    for Excursion { rows, .. } in excursions.iter().filter(|own| !is_spike(&own.rows)) {
+        let lacks_one = rows.len() > 1 && rows.len() + 1 == min_size;
         kept.extend(from..rows.start);
         from = from.max(rows.end);
-        if rows.len() + 1 == min_size && rows.start == 0 {
+        if lacks_one && rows.start == 0 {
             kept.extend(rows.clone().chain([rows.end - 1]));
             from += 1;
-        } else if rows.len() + 1 == min_size && rows.end == n {
+        } else if lacks_one && rows.end == n {
             kept.pop();
             kept.extend([rows.start].into_iter().chain(rows.clone()));
         }
@@ -102,5 +104,7 @@ mod tests {
         let rows: Vec<_> = found.iter().map(|own| (own.rows.clone(), own.height > 0.0)).collect();
         assert_eq!(rows, [(0..2, true), (60..61, false), (120..124, true)]);
         assert_eq!(rows_between(&found, 200, 5), Some((2..120).chain(124..200).collect()));
+        let stretched = [0, 1, 1].into_iter().chain(3..120).chain(124..200);
+        assert_eq!(rows_between(&found, 200, 3), Some(stretched.collect()));
     }
 }
