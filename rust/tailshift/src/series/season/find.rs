@@ -137,6 +137,7 @@ impl<'a> Finder<'a> {
     pub(super) fn misleading_cycles(self) -> Option<(Vec<Cycle>, bool)> {
         self.grids(QUICK).find_map(|grid| {
             let periodogram = grid.periodogram(2)?;
+            let is_part = grid.width == self.step && self.record.len() > QUICK;
             // A few outliers at even distances would pass the test of the harmonics.
             let is_rare = |peak: &Peak| periodogram.chance_in_white_noise(*peak) < WARNING_ALPHA;
             let mut peaks: Vec<Peak> =
@@ -154,7 +155,7 @@ impl<'a> Finder<'a> {
                 match self.among_calendar(holds_peak, calendar).is_empty() {
                     true => self
                         .cycle_at(&grid, &periodogram, peak, other)
-                        .map(|own| self.sharpened(own)),
+                        .map(|own| if is_part { self.sharpened(own) } else { own }),
                     false => Some(self.calendar_cycles()),
                 }
             });
@@ -170,11 +171,11 @@ impl<'a> Finder<'a> {
         })
     }
 
-    /// The `cycles` with the more exact lengths that all of a long record gives, if it gives any.
+    /// The `cycles` of a record's start, with the more exact lengths that all of it gives, if any.
     fn sharpened(self, cycles: Vec<Cycle>) -> Vec<Cycle> {
         let longest =
             |own: &[Cycle]| own.iter().map(|&cycle| self.length_of(cycle)).fold(0.0, f64::max);
-        let exact = (self.record.len() > QUICK).then(|| self.other_cycle(&[])).flatten();
+        let exact = self.other_cycle(&[]);
         exact.filter(|exact| is_harmonic(longest(&cycles), longest(exact), ROUGH)).unwrap_or(cycles)
     }
 
