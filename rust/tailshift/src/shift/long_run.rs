@@ -3,17 +3,22 @@
 use std::f64::consts::FRAC_PI_2;
 
 use crate::hardware::both;
+use crate::ranks::Sorted;
 use crate::summary::{
-    UNIFORM_VARIANCE, autocorrelation, autocorrelations, dot, mean, root_mean_square,
+    autocorrelation, autocorrelations, centred, dot, mean, root_mean_square, sorted_quantile,
 };
 
-/// A line that leaves less than this share of the scores' variance is a plain trend.
-const PLAIN_TREND: f64 = 0.5;
-/// A few persistent values often form a line. So this over n is added to the ratio around one. More
-/// would miss five stairs of eight rows, which `tests/test_plain_changes.py` holds it to.
-const LINE_BY_CHANCE: f64 = 60.0;
-/// Noise wanders if it is worth fewer independent values than this, and its past explains most of it.
-const FEWEST_INDEPENDENT: f64 = 6.0;
+// `benches/calibrate/plain_rises.py` scores each of these beside other values.
+crate::tuning::tuning! {
+    /// A monotone fit that leaves less than this share of the variance is a plain rise or fall.
+    plain_rise = 0.3;
+    /// A few persistent values often form one, so this over n is added to the ratio around it.
+    rise_by_chance = 600.0;
+    /// This share of the values is drawn in at each end first, so that outliers make no rise.
+    drawn_in = 0.05;
+    /// Noise wanders if it is worth fewer independent values than this, and its past explains most of it.
+    fewest_independent = 8.0;
+}
 
 /// The fixed block length of Dehling, Fried and Wendler (2015).
 pub(super) fn fixed_length(n: usize) -> usize {
@@ -37,36 +42,86 @@ pub(super) fn published(scores: &[f64], length: usize, are_ranks: bool) -> f64 {
     size / (length as f64).sqrt()
 }
 
-/// The default σ, the order of the autoregression behind it, and whether the noise wanders. `corrected` are the scores with the estimated
-/// shift removed.
+/// The default σ, and what it says of the noise.
+pub(super) struct LongRun {
+    pub sigma: f64,
+    /// Of the autoregression behind it.
+    pub order: usize,
+    pub wanders: bool,
+}
+
+/// The default σ for the `scores` of `series`. `corrected` are those with the estimated shift removed.
 ///
 /// Around a step, a trend or stairs would pass for memory, and the stronger they were the less they
-/// would count. So where a line fits far better, the memory is measured around that.
-pub(super) fn autoregressive(scores: &[f64], corrected: &[f64]) -> (f64, usize, bool) {
+/// would count. So where the values plainly rise or fall, the memory is measured around that, and
+/// counts for less the plainer it is.
+pub(super) fn autoregressive(series: &Sorted, scores: &[f64], corrected: &[f64]) -> LongRun {
     let (n, lags) = (scores.len() as f64, highest_order(scores.len()));
     let (with_shift, without) =
         both(scores.len(), || autocorrelations(scores, lags), || autocorrelations(corrected, lags));
     let mut memory = blended(&with_shift, &without, n);
-    let mut ratio = memory.ratio;
-    let (middle, whole) = (0.5 * (n - 1.0), dot(scores, scores));
-    let moment: f64 = (0..).zip(scores).map(|(row, score)| (f64::from(row) - middle) * score).sum();
-    let slope = moment / (n * (n * n - 1.0) * UNIFORM_VARIANCE);
-    let left = 1.0 - slope * moment / whole;
-    if left < PLAIN_TREND {
-        let rest = (0..).zip(scores).map(|(row, score)| score - slope * (f64::from(row) - middle));
-        let around = match left > f64::EPSILON.sqrt() {
-            true => blended(&with_shift, &autocorrelations(&rest.collect::<Vec<_>>(), lags), n),
+    let is_long = n < tuning().fewest_independent * memory.ratio;
+    if memory.ratio > 1.0
+        && let Some(Rise { left, residuals }) = Rise::of(series)
+    {
+        let around = match left > f64::EPSILON {
+            true => blended(&with_shift, &autocorrelations(&residuals, lags), n),
             false => Autoregression::NONE,
         };
-        let lowered = (around.ratio * (left / PLAIN_TREND).powi(2) + LINE_BY_CHANCE / n).max(1.0);
-        if lowered < ratio {
-            (memory, ratio) = (around, lowered);
+        let share = left / tuning().plain_rise;
+        let ratio = share * (share * around.ratio + tuning().rise_by_chance / n);
+        if ratio < memory.ratio {
+            memory =
+                if ratio > 1.0 { Autoregression { ratio, ..around } } else { Autoregression::NONE };
         }
     }
     // Like Student's t, this allows for the error of σ itself. Set by simulation.
     let small_sample = 1.0 + 1.5 / n + 130.0 / (n * n);
-    let wanders = n < FEWEST_INDEPENDENT * memory.ratio && memory.unexplained < 0.5;
-    (root_mean_square(corrected, 0.0) * ratio.sqrt() * small_sample, memory.order, wanders)
+    let sigma = root_mean_square(corrected, 0.0) * memory.ratio.sqrt() * small_sample;
+    LongRun { sigma, order: memory.order, wanders: is_long && memory.unexplained < 0.5 }
+}
+
+/// The best monotone fit to a series that plainly rises or falls.
+struct Rise {
+    /// The share of the variance that it leaves.
+    left: f64,
+    residuals: Vec<f64>,
+}
+
+impl Rise {
+    fn of(series: &Sorted) -> Option<Self> {
+        let ends = [tuning().drawn_in, 1.0 - tuning().drawn_in];
+        let [low, high] = ends.map(|p| sorted_quantile(&series.values, p));
+        let mut x = vec![0.0; series.len()];
+        for (&position, value) in series.positions.iter().zip(&series.values) {
+            x[position as usize] = value.max(low).min(high);
+        }
+        let (mut residuals, _) = centred(&x);
+        if mean(&residuals[..x.len() / 2]) > 0.0 {
+            residuals.reverse();
+        }
+        let (whole, fitted) = (dot(&residuals, &residuals), rising_fit(&residuals));
+        residuals.iter_mut().zip(fitted).for_each(|(value, level)| *value -= level);
+        let left = dot(&residuals, &residuals) / whole;
+        (left < tuning().plain_rise).then_some(Self { left, residuals })
+    }
+}
+
+/// The least squares fit to `x` that never falls, by pooling adjacent violators.
+fn rising_fit(x: &[f64]) -> impl Iterator<Item = f64> + use<> {
+    struct Pool {
+        sum: f64,
+        rows: f64,
+    }
+    let mut pools: Vec<Pool> = Vec::new();
+    for &value in x {
+        let mut own = Pool { sum: value, rows: 1.0 };
+        while let Some(last) = pools.pop_if(|last| last.sum * own.rows >= own.sum * last.rows) {
+            own = Pool { sum: own.sum + last.sum, rows: own.rows + last.rows };
+        }
+        pools.push(own);
+    }
+    pools.into_iter().flat_map(|pool| std::iter::repeat_n(pool.sum / pool.rows, pool.rows as usize))
 }
 
 /// The autoregression of `n` values that have these autocorrelations, with a signal and without.
@@ -123,5 +178,23 @@ impl Autoregression {
             }
         }
         best.1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    #[test]
+    fn the_rising_fit_is_the_highest_of_the_lowest_means() {
+        let x: Vec<f64> =
+            (0..).zip(noise(40, 1)).map(|(row, e)| 0.1 * f64::from(row) + e).collect();
+        for (row, level) in rising_fit(&x).enumerate() {
+            let lowest =
+                |from| (row..x.len()).map(|to| mean(&x[from..=to])).fold(f64::MAX, f64::min);
+            assert!((level - (0..=row).map(lowest).fold(f64::MIN, f64::max)).abs() < 1e-12);
+        }
+        assert_eq!(rising_fit(&x).count(), x.len());
     }
 }

@@ -1,7 +1,7 @@
 //! The noise level that standardises a test process.
 
 use super::density::inverse_density_at_zero;
-use super::long_run;
+use super::long_run::{self, LongRun};
 use super::options::{BlockRule, ShiftMethod};
 use crate::hardware::both;
 use crate::ranks::Sorted;
@@ -59,7 +59,8 @@ impl Evidence<'_> {
                 parts.iter().flat_map(|&(part, level)| part.iter().map(move |x| x - level));
             (residuals.collect(), None)
         };
-        let (sigma, order, wanders) = long_run::autoregressive(self.scores, &corrected);
+        let LongRun { sigma, order, wanders } =
+            long_run::autoregressive(self.series, self.scores, &corrected);
         let divisor = self.divisor(sigma, inverse_density);
         Scale { sigma, block_length: 1, ar_order: Some(order), wanders, divisor }
     }
