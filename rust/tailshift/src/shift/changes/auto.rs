@@ -2,11 +2,14 @@
 //! as a rate, or else as a line in noise: on their values and, where they may do better, their ranks.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 use std::ops::Range;
 
-use super::calibration::{thinned, tuning};
+use statrs::function::factorial::ln_binomial;
+
+use super::calibration::{WIDEST, thinned, tuning};
 use super::exact::steps_without_noise;
-use super::excursions::{self, excursions};
+use super::huge_steps::{self, HugeSteps};
 use super::models::level::{Fit, LevelModel, Scaled};
 use super::models::{Fitted, Model};
 use super::options::ChangeOptions;
@@ -15,7 +18,7 @@ use super::report::{Findings, Report};
 use super::search::{Outcome, Search};
 use super::shape::{Piece, Shape};
 use super::significance;
-use crate::ranks::Sorted;
+use crate::ranks::{Sorted, sorted};
 use crate::series::season::{Season, factors};
 use crate::series::{Observations, Present, Record, usual_size, without_rounding_errors};
 use crate::shift::locate::standardised_peak;
@@ -45,23 +48,27 @@ pub(super) fn search(
         false => times.values(&present.pick(record.values)).into_owned().into(),
     };
     let exact = steps_without_noise(&x, options);
-    let short = excursions(&x, &ticks, min_size, exact.is_some());
+    let steps = HugeSteps::new(&x, &ticks, min_size, exact.is_some());
+    let (excursions, passages) = (steps.excursions(), steps.passages());
     let mut found = if let Some(found) = exact {
         found
     } else if let Some(events) = Events::of(&with_season) {
         let row = |time: usize| present.row(times.first_row(time));
         let season = factors(record, &events.scores, row, &season.cycles);
         events.search(&x, &ticks, season, options)?
-    } else if let Some(kept) = excursions::rows_between(&short, x.len(), min_size) {
+    } else if let Some(kept) = steps.rows_between(&excursions, &passages) {
         let [values, kept_ticks] =
             [&x, &ticks].map(|each| kept.iter().map(|&at| each[at]).collect::<Vec<_>>());
         let mut found = in_noise(&values, &kept_ticks, season.absorbed, options)?;
-        found.renumber(|at| excursions::place(&x, &kept, at, min_size), &kept_ticks, &ticks);
+        found.renumber(|at| huge_steps::place(&x, &kept, at, min_size), &kept_ticks, &ticks);
+        for rows in passages {
+            found.draw_passage(rows, (&x, &ticks), options);
+        }
         found
     } else {
         in_noise(&x, &ticks, season.absorbed, options)?
     };
-    found.excursions = short;
+    found.excursions = excursions;
     if !times.are_single_rows() {
         found.renumber(|time| [times.first_row(time); 3], &ticks, row_ticks);
         // They predict one time from others, and not one row.
@@ -87,10 +94,16 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
     stages.pass()?;
     let (rivals, score) = values.scaled.rivals(&outcome.best.fit, outcome.score);
     outcome.score = score;
+    let of_values = outcome.best.fit.shape().clone();
     for scaled in rivals.into_iter().filter(|own| options.trend || !own.is_tilted) {
         let model = LevelModel::new(scaled, options.min_size);
         let rival = run(&model)?;
-        if rival.score < outcome.score {
+        let is_blurred = || {
+            model.scaled.is_of_ranks()
+                && !model.scaled.is_tilted
+                && blurs_plain_break(x, &of_values, rival.best.fit.shape())
+        };
+        if rival.score < outcome.score && !is_blurred() {
             (outcome, ranks) = (rival, Some(model));
         }
     }
@@ -133,6 +146,30 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
         found.rival_step = rival_step(&values, on_values);
     }
     Ok(found)
+}
+
+/// Whether `rival` blurs a break of `shape` beside a flat piece that holds two thirds of the highest
+/// values of `x`, or of the lowest. Ranks see neither how far out such a piece lies, nor a ramp that
+/// leads to it, and their better law would outweigh that.
+fn blurs_plain_break(x: &[f64], shape: &Shape, rival: &Shape) -> bool {
+    let (n, order) = (x.len(), LazyCell::new(|| sorted(x)));
+    let is_blurred = |&number: &usize| {
+        let Piece { start, ramp, .. } = shape.pieces[number];
+        let near =
+            rival.piece_of(start.saturating_sub(WIDEST)) + 1..=rival.piece_of(start + WIDEST);
+        ramp > 0 || shape.is_bend(number) || near.into_iter().all(|own| rival.is_bend(own))
+    };
+    let is_plain = |rows: Range<usize>| {
+        let own = sorted(&x[rows]);
+        let as_low = order.partition_point(|&value| value <= own[own.len() - 1]);
+        let as_high = n - order.partition_point(|&value| value < own[0]);
+        let (rows, as_far) = (own.len() as u64, as_low.min(as_high) as u64);
+        // The chance that some run of this length, in random order, has only values so far out.
+        let log_chance = (n as f64).ln() + ln_binomial(as_far, rows) - ln_binomial(n as u64, rows);
+        2 * as_far <= 3 * rows && log_chance < tuning().plain_piece.ln()
+    };
+    let mut flanks = (1..shape.len()).filter(is_blurred).flat_map(|number| [number - 1, number]);
+    flanks.any(|piece| !shape.pieces[piece].sloped && is_plain(shape.settled(piece)))
 }
 
 /// The row and the size of a single step that explains the values nearly as well as `trend` does.

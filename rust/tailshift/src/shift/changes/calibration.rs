@@ -123,7 +123,8 @@ crate::tuning::tuning! {
 
     /// A step of this many usual ones is huge: 7 standard deviations of normal noise.
     huge_step = 4.0;
-    /// A single row this many usual steps out is an excursion: 22 standard deviations.
+    /// A single row this many usual steps out is an excursion, and a rise as large is a passage: 22
+    /// standard deviations. The model's own ramps follow any curve that is smaller.
     far_out = 12.0;
 
     // The scale of ranks.
@@ -132,6 +133,8 @@ crate::tuning::tuning! {
     ranks = 8.0;
     /// The same for each row. The values keep their place unless a t law plainly misfits.
     ranks_per_row = 0.15;
+    /// Ranks may not blur a piece whose values would lie together with less than this chance.
+    plain_piece = 1e-5;
     /// The least scale of the innovations, over that of the ranks. Any monotone curve is a perfect
     /// line in ranks, which must not count as a perfect fit.
     least_rank_scale = 0.25;

@@ -20,7 +20,7 @@ mod column;
 mod criterion;
 mod deviations;
 mod exact;
-mod excursions;
+mod huge_steps;
 mod joint;
 mod models;
 mod options;

@@ -4,14 +4,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::ramps;
 use crate::hardware::least_per_task;
 use crate::note::rounded;
 use crate::series::{Clock, Present};
-use crate::shift::changes::excursions::Excursion;
+use crate::shift::changes::huge_steps::Excursion;
 use crate::shift::changes::options::{ChangeOptions, MinShift};
 use crate::shift::changes::result::{Bend, Change, ChangePoints, Segment};
 use crate::shift::changes::shape::Shape;
-use crate::summary::{first_max, median};
+use crate::summary::{first_max, median, prefix_sums};
 use crate::{Note, NoteKind};
 
 /// A p-value, and the strength by which `max_changes` ranks a change.
@@ -118,6 +119,44 @@ impl Findings {
             strokes.push(stroke);
         }
         self.strokes = strokes;
+    }
+
+    /// Makes the change at the `rows` of a passage a ramp, whose level follows the values `x`. The
+    /// search did not see those rows, and may have put it a little to one side.
+    pub(crate) fn draw_passage(
+        &mut self,
+        rows: Range<usize>,
+        (x, ticks): (&[f64], &[f64]),
+        options: &ChangeOptions,
+    ) {
+        let before = |row: usize| self.changes.partition_point(|own| own.change.index < row);
+        let near = before(rows.start + 1 - options.min_size)..before(rows.end + options.min_size);
+        let [Found { change, start, .. }] = &mut self.changes[near] else { return };
+        let rows = rows.start.min(*start)..rows.end.max(change.index);
+        let [first, next] =
+            [rows.start - 1, rows.end].map(|row| self.strokes.partition_point(|s| s.start <= row));
+        let from = self.strokes[first - 1].at(ticks[rows.start - 1], ticks);
+        let after = &self.strokes[next - 1];
+        let (to, slope) = (after.at(ticks[rows.end], ticks), after.slope);
+        let share = |row: usize| ((x[row] - from) / (to - from)).max(0.0).min(1.0);
+        let first_past = |least: f64| rows.clone().find(|&row| share(row) > least);
+        [change.index, change.index_low, change.index_high] =
+            ramps::marks().map(|least| first_past(least).unwrap_or(rows.end));
+        *start = if options.trend { rows.start } else { change.index };
+        let arrival = if options.trend { rows.end } else { change.index };
+        let way = (*start..arrival).map(|row| Stroke::flat(row, from + share(row) * (to - from)));
+        let arrival = Stroke { slope, ..Stroke::flat(arrival, to) };
+        self.strokes.splice(first..next, way.chain([arrival]));
+    }
+
+    /// How far the changes alone have moved the level, at each of the `ticks`.
+    pub(crate) fn moves(&self, ticks: &[f64]) -> Vec<f64> {
+        let (levels, mut steps) = (self.levels(ticks), vec![0.0; ticks.len()]);
+        for Found { change, start, .. } in &self.changes {
+            let last = (2 * change.index - start).min(ticks.len() - 1);
+            (*start..=last).for_each(|row| steps[row] = levels[row] - levels[row - 1]);
+        }
+        prefix_sums(steps).split_off(1)
     }
 
     /// Takes the changes that are not significant at `alpha` out of the list, and their jumps out of

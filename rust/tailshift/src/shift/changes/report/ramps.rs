@@ -68,8 +68,13 @@ impl<'a> Passage<'a> {
             let is_past = |&row: &usize| self.share(self.line.at_row(row, self.ticks), row) > share;
             self.rows.clone().find(is_past).unwrap_or(self.rows.end)
         };
-        [0.5, tuning().ramp_margin, 1.0 - tuning().ramp_margin].map(first_past)
+        marks().map(first_past)
     }
+}
+
+/// The shares of its rise that give a ramp its position, and the two limits of that.
+pub(super) fn marks() -> [f64; 3] {
+    [0.5, tuning().ramp_margin, 1.0 - tuning().ramp_margin]
 }
 
 fn is_ramp(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> bool {

@@ -115,6 +115,10 @@ impl<'a> Scaled<'a> {
         Some(Self { standard, ticks: self.ticks, is_tilted, limits, offset, skewness })
     }
 
+    pub(crate) fn is_of_ranks(&self) -> bool {
+        !self.limits.has_tails
+    }
+
     pub(crate) fn series(&self) -> Series<'_> {
         self.standard.on(self.ticks)
     }

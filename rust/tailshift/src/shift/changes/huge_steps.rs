@@ -1,0 +1,195 @@
+//! Rows between huge steps that are too few to be a segment. The noise that would explain them would
+//! also explain any change, so the search does not see them.
+//!
+//! An *excursion* leaves the level and comes back. A *passage* leads to another level, along a curve
+//! of any form. Without its rows it is a plain step, and the louder it is the plainer.
+
+use std::ops::Range;
+
+use super::calibration::{SAMPLE, tuning};
+use super::shape::longest_ramp;
+use crate::summary::{median, quantile, range};
+
+/// A usual step is one that this share of the steps stay below. Those between two common modes are
+/// then usual too.
+const USUAL: f64 = 0.8;
+
+/// Some rows that the series reaches by a huge step, and leaves by one in the other direction.
+/// At an end of the series there is only one.
+pub(crate) struct Excursion {
+    pub rows: Range<usize>,
+    /// The smaller of those steps, with the sign of the way out.
+    pub height: f64,
+}
+
+pub(super) struct HugeSteps<'a> {
+    x: &'a [f64],
+    ticks: &'a [f64],
+    min_size: usize,
+    /// The median slope, which is no part of a step.
+    slope: f64,
+    usual: f64,
+    /// The rows that such a step leads to.
+    rows: Vec<usize>,
+}
+
+impl<'a> HugeSteps<'a> {
+    /// With `is_exact` the series has no noise, and every step is huge.
+    pub(super) fn new(x: &'a [f64], ticks: &'a [f64], min_size: usize, is_exact: bool) -> Self {
+        let sample = (1..x.len()).step_by((x.len() / SAMPLE) | 1);
+        let slope =
+            median(sample.clone().map(|at| (x[at] - x[at - 1]) / (ticks[at] - ticks[at - 1])));
+        let mut own = Self { x, ticks, min_size, slope, usual: 0.0, rows: Vec::new() };
+        let mut sizes: Vec<f64> = sample.map(|at| own.step(at).abs()).collect();
+        sizes.retain(|&size| size > 0.0);
+        if !is_exact {
+            own.usual = if sizes.is_empty() { f64::INFINITY } else { quantile(&mut sizes, USUAL) };
+        }
+        let huge = tuning().huge_step * own.usual;
+        let steps = x.windows(2).zip(ticks.windows(2));
+        let sizes = steps.map(|(x, ticks)| (x[1] - x[0] - slope * (ticks[1] - ticks[0])).abs());
+        own.rows = (1..).zip(sizes).filter(|&(_, size)| size > huge).map(|(row, _)| row).collect();
+        own
+    }
+
+    fn rise(&self, from: usize, to: usize) -> f64 {
+        self.x[to] - self.x[from] - self.slope * (self.ticks[to] - self.ticks[from])
+    }
+
+    fn step(&self, row: usize) -> f64 {
+        self.rise(row - 1, row)
+    }
+
+    /// Those of fewer than `min_size` rows, in time order. A single row is left to the noise's heavy
+    /// tails unless it is far out.
+    pub(super) fn excursions(&self) -> Vec<Excursion> {
+        let (n, far_out) = (self.x.len(), tuning().far_out * self.usual);
+        let excursion = |rows: Range<usize>| {
+            let out = if rows.start > 0 { self.step(rows.start) } else { -self.step(rows.end) };
+            let back = if rows.end < n { -self.step(rows.end) } else { out };
+            let size = out.abs().min(back.abs());
+            let counts = (out > 0.0) == (back > 0.0) && (rows.len() > 1 || size > far_out);
+            counts.then(|| Excursion { rows, height: size.copysign(out) })
+        };
+        let bounds = [&[0], &self.rows[..], &[n]].concat();
+        let runs = bounds.windows(2).map(|pair| pair[0]..pair[1]);
+        runs.filter(|rows| rows.len() < self.min_size.min(n)).filter_map(excursion).collect()
+    }
+
+    /// The rows of each passage that are at neither level, in time order.
+    pub(super) fn passages(&self) -> Vec<Range<usize>> {
+        let bursts = self.rows.chunk_by(|row, next| next - row < self.min_size);
+        let ends = bursts.map(|burst| self.widened(burst[0]..burst[burst.len() - 1]));
+        let ends: Vec<Range<usize>> = ends.collect();
+        let is_passage = |number: usize| {
+            let rows = ends[number].clone();
+            let before = rows.start.saturating_sub(ends[..number].last().map_or(0, |own| own.end));
+            let next = ends.get(number + 1).map_or(self.x.len(), |own| own.start);
+            let after = next.saturating_sub(rows.end);
+            let rise = self.rise(rows.start - 1, rows.end).abs();
+            let is_between = |&row: &usize| {
+                let made = self.rise(rows.start - 1, row).abs().min(self.rise(row, rows.end).abs());
+                made > tuning().ramp_margin * rise
+            };
+            !rows.is_empty()
+                && before.min(after) >= self.min_size
+                && rows.clone().filter(is_between).count() <= longest_ramp(before + after)
+                && rise > tuning().far_out * self.usual
+                // A shock that dies away has its own rows, and ends near where it began.
+                && 2.0 * rise > range(&self.x[rows.start - 1..=rows.end])
+        };
+        (0..ends.len()).filter(|&number| is_passage(number)).map(|at| ends[at].clone()).collect()
+    }
+
+    /// The `rows` between two huge steps, with the tails of their curve: the steps beside them that
+    /// go on in the same direction. Beside a single huge step they must be half as huge.
+    fn widened(&self, mut rows: Range<usize>) -> Range<usize> {
+        let least = 0.5 * self.usual * if rows.is_empty() { tuning().huge_step } else { 1.0 };
+        let goes_on = |row: usize, from: usize| self.step(row) * self.step(from).signum() > least;
+        while rows.start > 1 && goes_on(rows.start - 1, rows.start) {
+            rows.start -= 1;
+        }
+        while rows.end + 1 < self.x.len() && goes_on(rows.end + 1, rows.end) {
+            rows.end += 1;
+        }
+        rows
+    }
+
+    /// The rows that the search sees, unless that is all. Single inner rows stay, since the noise
+    /// knows them for spikes. An excursion at an end that lacks only one row of `min_size` may be a
+    /// change that has just begun. It stays too, and its inner row takes the place of its neighbour.
+    pub(super) fn rows_between(
+        &self,
+        excursions: &[Excursion],
+        passages: &[Range<usize>],
+    ) -> Option<Vec<usize>> {
+        let (n, mut kept, mut from) = (self.x.len(), Vec::new(), 0);
+        let is_spike = |rows: &&Range<usize>| rows.len() == 1 && rows.start > 0 && rows.end < n;
+        let excursions = excursions.iter().map(|own| &own.rows).filter(|rows| !is_spike(rows));
+        let mut left_out: Vec<&Range<usize>> = excursions.chain(passages).collect();
+        left_out.sort_by_key(|rows| rows.start);
+        for rows in left_out {
+            let lacks_one = rows.len() > 1 && rows.len() + 1 == self.min_size;
+            kept.extend(from..rows.start);
+            from = from.max(rows.end);
+            if lacks_one && rows.start == 0 {
+                kept.extend(rows.clone().chain([rows.end - 1]));
+                from += 1;
+            } else if lacks_one && rows.end == n {
+                kept.pop();
+                kept.extend([rows.start].into_iter().chain(rows.clone()));
+            }
+        }
+        kept.extend(if from > 0 { from..n } else { 0..0 });
+        Some(kept).filter(|kept| !kept.is_empty())
+    }
+}
+
+/// Where a break lies that was found just before the row `kept[number]` of `x`, with its limits.
+/// Of the rows left out there, as many count as early as are nearer to the value before them.
+pub(super) fn place(x: &[f64], kept: &[usize], number: usize, min_size: usize) -> [usize; 3] {
+    let (last, next) = (kept[number - 1], kept[number]);
+    let is_early = |&&value: &&f64| (value - x[last]).abs() < (value - x[next]).abs();
+    let first = next.min(last + 1);
+    let row = first + x[first..next].iter().filter(is_early).count();
+    [row.clamp(first.max(min_size).min(next), next.min(x.len() - min_size).max(first)), first, next]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    #[test]
+    fn short_runs_that_leave_the_level_and_return_are_found_on_a_slope() {
+        let ticks: Vec<f64> = (0..200).map(f64::from).collect();
+        let mut x: Vec<f64> = noise(200, 1).iter().zip(&ticks).map(|(e, t)| e + 50.0 * t).collect();
+        let raised =
+            [(0..2, 30.0), (40..41, 12.0), (60..61, -90.0), (80..85, 30.0), (120..124, 30.0)];
+        // Two steps in one direction are stairs.
+        for (rows, height) in raised.into_iter().chain([(150..200, 30.0), (153..200, 30.0)]) {
+            x[rows].iter_mut().for_each(|value| *value += height);
+        }
+        let steps = HugeSteps::new(&x, &ticks, 5, false);
+        let found = steps.excursions();
+        let rows: Vec<_> = found.iter().map(|own| (own.rows.clone(), own.height > 0.0)).collect();
+        assert_eq!(rows, [(0..2, true), (60..61, false), (120..124, true)]);
+        assert_eq!(steps.rows_between(&found, &[]), Some((2..120).chain(124..200).collect()));
+        let stretched = [0, 1, 1].into_iter().chain(3..120).chain(124..200);
+        let steps = HugeSteps::new(&x, &ticks, 3, false);
+        assert_eq!(steps.rows_between(&found, &[]), Some(stretched.collect()));
+    }
+
+    #[test]
+    fn a_passage_has_its_tails_and_is_neither_a_step_nor_a_shock() {
+        let ticks: Vec<f64> = (0..200).map(f64::from).collect();
+        let mut x: Vec<f64> = (0..200).map(|row| f64::from(row % 2)).collect();
+        let curve = [(40, 3.5), (41, 30.0), (42, 30.0), (43, 3.5)];
+        let shock = [(150, 90.0), (151, -40.0), (152, -20.0)];
+        for (row, step) in curve.into_iter().chain([(100, 50.0)]).chain(shock) {
+            x[row..].iter_mut().for_each(|value| *value += 2.0 * step);
+        }
+        let passages = HugeSteps::new(&x, &ticks, 5, false).passages();
+        assert_eq!(passages, [Range { start: 40, end: 43 }]);
+    }
+}
