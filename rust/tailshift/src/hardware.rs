@@ -1,5 +1,7 @@
 //! Use of the processor: wider instructions where it has them, and a second thread where it pays.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 /// Runs `work` compiled for AVX2, if the processor has it. That holds only for what is inlined, so
@@ -65,6 +67,28 @@ pub(crate) fn fill_parts(out: &mut [f64], fill: impl Fn(usize, &mut [f64]) + Syn
         true => out.par_chunks_mut(PART).enumerate().for_each(run),
         false => out.chunks_mut(PART).enumerate().for_each(run),
     }
+}
+
+/// The few of `rows` that are flagged, where `flags` gives those of any part. Parts without one are
+/// passed over in vector registers.
+pub(crate) fn flagged_rows<I: Iterator<Item = bool>>(
+    rows: Range<usize>,
+    flags: impl Fn(Range<usize>) -> I,
+) -> Vec<usize> {
+    const PART: usize = 64;
+    widened(
+        #[inline(always)]
+        || {
+            let mut found = Vec::new();
+            for start in rows.clone().step_by(PART) {
+                let part = start..rows.end.min(start + PART);
+                if flags(part.clone()).fold(false, |any, flag| any | flag) {
+                    found.extend((start..).zip(flags(part)).filter(|own| own.1).map(|own| own.0));
+                }
+            }
+            found
+        },
+    )
 }
 
 /// How many of `count` pieces of `n` rows are worth a parallel task.

@@ -1,5 +1,7 @@
 //! Means, quantiles and autocorrelations of slices without missing values.
 
+use std::ops::Range;
+
 use crate::hardware::widened;
 
 /// The variance of the uniform law from 0 to 1, and so of ranks over n.
@@ -108,6 +110,20 @@ pub(crate) fn autocorrelations(centred: &[f64], lags: usize) -> Vec<f64> {
     }
     let total = sums[0].max(f64::MIN_POSITIVE);
     std::iter::once(1.0).chain(sums[1..].iter().map(|sum| sum / total)).collect()
+}
+
+/// For each of `rows`, how far `x` has risen over the last `lag` rows, beyond a `slope` in the `ticks`.
+#[inline(always)]
+pub(crate) fn rises<'a>(
+    (x, ticks): (&'a [f64], &'a [f64]),
+    slope: f64,
+    lag: usize,
+    rows: Range<usize>,
+) -> impl Iterator<Item = f64> + 'a {
+    let differences = |own: &'a [f64]| {
+        own[rows.clone()].iter().zip(&own[rows.start - lag..]).map(|(late, early)| late - early)
+    };
+    differences(x).zip(differences(ticks)).map(move |(rise, time)| rise - slope * time)
 }
 
 /// The sums of the first 0, 1, ..., n values.

@@ -48,8 +48,8 @@ crate::tuning::tuning! {
     step_over_line = 5.5;
     /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
     bend_share = 0.6;
-    /// For a slope, so that flat noise seldom gets one.
-    slope = 2.0;
+    /// For a slope, so that at most about 5% of flat series of 30 rows get one, and fewer of longer ones.
+    slope = 2.5;
     /// The same for each unit of ln n, as in Schwarz's criterion.
     slope_per_log = 0.7;
     /// The share of that which a slope pays if it bends from another, so that curves are followed.

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use super::calibration::{SAMPLE, tuning};
 use super::shape::longest_ramp;
-use crate::summary::{median, quantile, range};
+use crate::hardware::flagged_rows;
+use crate::summary::{median, quantile, range, rises};
 
 /// A usual step is one that this share of the steps stay below. Those between two common modes are
 /// then usual too.
@@ -46,9 +47,9 @@ impl<'a> HugeSteps<'a> {
             own.usual = if sizes.is_empty() { f64::INFINITY } else { quantile(&mut sizes, USUAL) };
         }
         let huge = tuning().huge_step * own.usual;
-        let steps = x.windows(2).zip(ticks.windows(2));
-        let sizes = steps.map(|(x, ticks)| (x[1] - x[0] - slope * (ticks[1] - ticks[0])).abs());
-        own.rows = (1..).zip(sizes).filter(|&(_, size)| size > huge).map(|(row, _)| row).collect();
+        own.rows = flagged_rows(1..x.len(), |rows| {
+            rises((x, ticks), slope, 1, rows).map(|step| step.abs() > huge)
+        });
         own
     }
 

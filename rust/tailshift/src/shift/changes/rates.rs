@@ -2,7 +2,7 @@
 //! counts, rain, waits in a queue. Their level is a [rate](super::models::rate).
 
 use super::atom::Atom;
-use super::calibration::WIDEST;
+use super::calibration::{WIDEST, thinned};
 use super::models::calibration::tuning;
 use super::models::rate::Rate;
 use super::models::steps;
@@ -25,7 +25,14 @@ pub(super) struct Events {
 impl Events {
     /// None unless `x` has only two values, or keeps coming back to its floor.
     pub(super) fn of(x: &[f64]) -> Option<Self> {
-        let (low, high) = x.iter().fold((x[0], x[0]), |(a, b), &x| (a.min(x), b.max(x)));
+        // A sample of a long series shows at once whether many values are tied at an end.
+        let ends = |x: &[f64]| x.iter().fold((x[0], x[0]), |(a, b), &x| (a.min(x), b.max(x)));
+        let sample: Vec<f64> = thinned(x).collect();
+        let (low, high) = ends(&sample);
+        if sample.iter().filter(|&&value| value == low || value == high).count() <= 2 {
+            return None;
+        }
+        let (low, high) = ends(x);
         let count = |bound: f64| x.iter().filter(|&&value| value == bound).count();
         let (on_low, on_high) = (count(low), count(high));
         let (floor, rows) = if on_low >= on_high { (low, on_low) } else { (high, on_high) };

@@ -2,17 +2,18 @@
 //! without its spikes, and steep rises and falls.
 
 use std::array::from_fn;
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::hint::black_box;
 use std::ops::Range;
 
 use super::smooth::running_median;
 use super::standard::Series;
-use crate::hardware::widened;
+use crate::hardware::{both, flagged_rows, widened};
 use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::shift::changes::models::scan::{self, GRID, Gains, PROMISING};
 use crate::shift::changes::shape::{Joint, Piece, Shape};
-use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation};
+use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation, rises};
 
 /// The long-run variance is also taken from sums over this many rows.
 const BLOCK: usize = 16;
@@ -30,12 +31,30 @@ struct Scan {
     variance: f64,
 }
 
+/// The usual step of a series from one row to the next.
+#[derive(Clone, Copy)]
+pub(super) struct Steps {
+    slope: f64,
+    /// Their [`spread`] around that.
+    variance: f64,
+}
+
+impl Steps {
+    pub(super) fn of(series: Series<'_>) -> Self {
+        let slope = series.slope(0..series.len(), 1);
+        Self { slope, variance: spread(series, slope, 1) }
+    }
+}
+
 /// Splits that lie at least `min_size` apart, from the strongest down.
-pub(super) fn splits(series: Series<'_>, min_size: usize) -> Vec<usize> {
+pub(super) fn splits(series: Series<'_>, usual: Steps, min_size: usize) -> Vec<usize> {
     // The scan cleans the values and tries a grid of rows, so it can pass over a short segment.
-    let steps: Vec<usize> =
-        abrupt(series, min_size, 1).pieces[1..].iter().map(|own| own.start).collect();
-    let mut splits = scan::splits(&Scan::new(series, min_size), series.len(), min_size);
+    let (jumps, mut splits) = both(
+        series.len(),
+        || abrupt(series, usual, min_size, 1),
+        || scan::splits(&Scan::new(series, usual, min_size), series.len(), min_size),
+    );
+    let steps: Vec<usize> = jumps.pieces[1..].iter().map(|own| own.start).collect();
     splits.retain(|&split| {
         let next = steps.partition_point(|&step| step + min_size <= split);
         steps.get(next).is_none_or(|&step| split + min_size <= step)
@@ -44,16 +63,13 @@ pub(super) fn splits(series: Series<'_>, min_size: usize) -> Vec<usize> {
 }
 
 impl Scan {
-    fn new(series: Series<'_>, min_size: usize) -> Self {
+    fn new(series: Series<'_>, Steps { slope, variance: one }: Steps, min_size: usize) -> Self {
         let (n, tuning) = (series.len(), tuning());
         // The scan counts in rows. On uneven times a steep trend would break it at every gap.
-        let slope = series.slope(0..n, 1);
         let even = |at: i32, value: f64, tick: f64| value - slope * (tick - f64::from(at));
-        let value = |at: usize| even(at as i32, series.values[at], series.ticks[at]);
-        let spread = |lag: usize| spread(value, n, lag);
         // For an AR(1), steps over two rows have 1 + φ times the variance of those over one.
-        let (one, most) = (spread(1), tuning.scan_persistence);
-        let phi = (spread(2) / one - 1.0 - (n as f64).sqrt().recip()).clamp(-most, most);
+        let (two, most) = (spread(series, slope, 2), tuning.scan_persistence);
+        let phi = (two / one - 1.0 - (n as f64).sqrt().recip()).clamp(-most, most);
         let variance = 0.5 * one * (1.0 + phi) / (1.0 - phi).powi(2);
         let reach = tuning.scan_clip * (0.5 * one / (1.0 - phi.max(0.0))).sqrt().max(0.5);
         let half = min_size.clamp(3, 5) - 2;
@@ -226,9 +242,10 @@ impl Gains for Scan {
     }
 }
 
-/// The mean of the squared rises of `value` over `lag` of its `n` rows, around their median and
+/// The mean of the squared rises over `lag` rows beyond the `slope`, around their median and
 /// clipped, so that a few jumps cannot spoil it.
-fn spread(value: impl Fn(usize) -> f64, n: usize, lag: usize) -> f64 {
+fn spread(series: Series<'_>, slope: f64, lag: usize) -> f64 {
+    let (n, value) = (series.len(), |at: usize| series.values[at] - slope * series.ticks[at]);
     let steps = (lag..n).step_by((n / SAMPLE) | 1).map(|at| value(at) - value(at - lag));
     let steps: Vec<f64> = steps.collect();
     let steps = steps.iter().copied();
@@ -241,8 +258,8 @@ fn spread(value: impl Fn(usize) -> f64, n: usize, lag: usize) -> f64 {
 
 /// Flat pieces, with a jump wherever the series rises or falls far more within a few rows than it
 /// does elsewhere: the candidates where the noise wanders, and the levels on two sides say little.
-pub(super) fn abrupt(series: Series<'_>, min_size: usize, widest: usize) -> Shape {
-    let (n, slope) = (series.len(), series.slope(0..series.len(), 1));
+pub(super) fn abrupt(series: Series<'_>, usual: Steps, min_size: usize, widest: usize) -> Shape {
+    let (n, slope) = (series.len(), usual.slope);
     let value = |at: usize| series.values[at] - slope * series.ticks[at];
     // A spike is a step too, and its way back another.
     let lasts = |jump: Piece, rise: f64| {
@@ -251,16 +268,23 @@ pub(super) fn abrupt(series: Series<'_>, min_size: usize, widest: usize) -> Shap
             [jump.start - rows, jump.arrival()].map(|from| median((from..from + rows).map(value)));
         (after - before) / rise > 0.5
     };
-    let (least, of_one) = (tuning().abrupt_score + 2.0 * (n as f64).ln(), spread(value, n, 1));
+    let least = tuning().abrupt_score + 2.0 * (n as f64).ln();
     let mut found = Vec::new();
     for width in (0..=widest.ilog2()).map(|doublings| 1 << doublings) {
-        let variance = (width as f64 * of_one).max(spread(value, n, width));
-        for start in min_size..(n + 2).saturating_sub(min_size + width) {
+        let of_walk = width as f64 * usual.variance;
+        let variance = LazyCell::new(|| of_walk.max(spread(series, slope, width)));
+        let arrivals = min_size + width - 1..(n + 1).saturating_sub(min_size);
+        let steep = flagged_rows(arrivals, |rows| {
+            let precisions = &series.precisions[rows.start + 1 - width..];
+            let rises = rises((series.values, series.ticks), slope, width, rows).zip(precisions);
+            rises.map(|(rise, precision)| rise * rise * precision > least * of_walk)
+        });
+        for start in steep.into_iter().map(|arrival| arrival + 1 - width) {
             let jump = Piece { ramp: width - 1, ..Piece::new(start, Joint::Jump, false) };
             let rise = value(jump.arrival()) - value(start - 1);
             let score = rise * rise * series.precisions[start];
-            if score > least * variance && lasts(jump, rise) {
-                found.push((jump, score / variance));
+            if lasts(jump, rise) && score > least * *variance {
+                found.push((jump, score / *variance));
             }
         }
     }

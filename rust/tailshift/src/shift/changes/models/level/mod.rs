@@ -41,19 +41,20 @@ pub(crate) struct LevelModel<'a> {
     pub scaled: Scaled<'a>,
     pub min_size: usize,
     plain: Fit,
+    steps: candidates::Steps,
     /// From the strongest down.
     splits: Vec<usize>,
 }
 
 impl<'a> LevelModel<'a> {
     pub(crate) fn new(scaled: Scaled<'a>, min_size: usize) -> Self {
-        let n = scaled.series().len();
+        let (n, steps) = (scaled.series().len(), candidates::Steps::of(scaled.series()));
         let (plain, splits) = both(
             n,
             || scaled.fit(Shape::with_jumps(0..n, &[], false)),
-            || candidates::splits(scaled.series(), min_size),
+            || candidates::splits(scaled.series(), steps, min_size),
         );
-        Self { scaled, min_size, plain, splits }
+        Self { scaled, min_size, plain, steps, splits }
     }
 
     /// The rows at which jump `number` may start and arrive, given the `moved` ones before it.
@@ -120,7 +121,7 @@ impl Model for LevelModel<'_> {
                 <= self.plain.deviance;
         (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
             let mut line = line.reshaped(
-                candidates::abrupt(series, self.min_size, ramp::widest(series.len())),
+                candidates::abrupt(series, self.steps, self.min_size, ramp::widest(series.len())),
                 series.ticks,
             );
             if line.shape.len() == 1 {

@@ -15,6 +15,7 @@ use crate::hardware::least_per_task;
 use crate::shift::changes::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::shape::{Joint, Piece, Shape};
+use crate::summary::first_max;
 use crate::{Monitor, Result};
 
 /// The cells that are summed up at once, in parallel.
@@ -29,6 +30,8 @@ struct Beam<'a> {
     min_size: usize,
     /// The most paths of each kind.
     width: usize,
+    /// Room for the costs of those of one kind.
+    costs: Vec<f64>,
 }
 
 impl Beam<'_> {
@@ -68,11 +71,13 @@ impl Beam<'_> {
             parents.iter().flat_map(|best| best[0]).map(|(_, cost)| cost).fold(f64::MAX, f64::min);
         let limit = least + tuning().beam_reach * self.penalties.dearest_break().max(1.0);
         for paths in &mut self.paths {
-            let cost = |path: &Path| path.cost_before(start);
-            paths.retain(|path| cost(path) <= limit);
-            if paths.len() > self.width {
-                paths.select_nth_unstable_by(self.width, |a, b| cost(a).total_cmp(&cost(b)));
-                paths.truncate(self.width);
+            self.costs.clear();
+            self.costs.extend(paths.iter().map(|path| path.cost_before(start)));
+            while let Some((worst, cost)) = first_max(self.costs.iter().copied().enumerate())
+                && (cost > limit || paths.len() > self.width)
+            {
+                paths.swap_remove(worst);
+                self.costs.swap_remove(worst);
             }
         }
         let ranked = parents.iter().flat_map(|best| best.iter().flatten().enumerate());
@@ -123,8 +128,14 @@ pub(crate) fn best_shape(
 
     // Without jumps, a path that went wrong cannot start afresh, and more must be followed.
     let width = if penalties.jump.is_finite() { BEAM_WIDTH } else { 2 * BEAM_WIDTH };
-    let mut beam =
-        Beam { paths: Default::default(), history: Vec::new(), penalties, min_size, width };
+    let mut beam = Beam {
+        paths: Default::default(),
+        history: Vec::new(),
+        penalties,
+        min_size,
+        width,
+        costs: Vec::new(),
+    };
     let mut start = rows.start;
     for batch in ends.chunks(BATCH) {
         monitor.check()?;

@@ -42,6 +42,7 @@ impl Path {
     }
 
     /// Adds a loss in the departures from `self.line`, and moves that to the new minimum.
+    #[inline(always)]
     fn absorb(&mut self, loss: Quadratic) {
         self.curvature = std::array::from_fn(|place| self.curvature[place] + loss.curvature[place]);
         let ([level, mixed, slope], pull) = (self.curvature, loss.pull);
@@ -58,6 +59,7 @@ impl Path {
         self.line = [self.line[0] + step[0], self.line[1] + step[1]];
     }
 
+    #[inline(always)]
     pub(super) fn extend(&mut self, cell: &Cell) {
         let since = cell.tick - self.tick;
         let level = self.line[0] + self.line[1] * since;
@@ -70,6 +72,7 @@ impl Path {
     }
 
     /// Where the line is at `tick`, and the curvature of the loss in that alone.
+    #[inline(always)]
     fn reaches(&self, tick: f64) -> (f64, f64) {
         let ([level, mixed, slope], since) = (self.curvature, tick - self.tick);
         let determinant = (level * slope - mixed * mixed).max(RIDGE * level * slope);
@@ -84,6 +87,7 @@ impl Path {
     }
 
     /// This path with `piece` after it, over the rows of the junction. The old slope is held fixed.
+    #[inline(always)]
     pub(super) fn followed_by(&self, piece: Piece, cost: f64, junction: &Junction) -> Self {
         let rows = &junction.rows;
         let mut next = Self::new(piece, cost, junction.tick, junction.reference);
