@@ -31,15 +31,21 @@ SHAPES = {
     "step": lambda g: levels(g.integers(10, 100, 2), [0, 1]),
     "ramp": lambda g: passage(g, [0.25, 0.5, 0.75]),
     "curved ramp": lambda g: passage(g, [0.03, 0.2, 0.6, 0.9, 0.98]),
+    "logistic ramp": lambda g: passage(g, 1 / (1 + np.exp(-np.arange(-15, 16)))),
+    "settling": lambda g: passage(g, np.r_[np.zeros(25), 1 - 0.5 ** np.arange(1, 26)]),
+    "overshoot": lambda g: passage(g, np.r_[np.zeros(25), 1 + 0.5 ** np.arange(1, 26)]),
     "last rows": lambda g: levels([g.integers(30, 200), 5], [0, 1]),
     "pulse": lambda g: levels([g.integers(30, 90), 6, 100], [0, 1, 0]),
     "short stairs": lambda g: levels([8] * 5, range(5)),
     "long stairs": lambda g: levels([100] * 6, range(6)),
+    "even teeth": lambda g: levels([20] * 8, [0, 1] * 4),
     "teeth": lambda g: levels(g.integers(8, 40, 7), [0, 1, 0, 1, 0, 1, 0]),
 }
 TRENDS = {
     "line": lambda g: (np.linspace(0, 1, g.integers(40, 150)), []),
     "curve": lambda g: (np.linspace(0, 1, g.integers(40, 150)) ** 3, []),
+    "hockey stick": lambda g: (np.maximum(np.linspace(-1.5, 1, g.integers(40, 150)), 0), []),
+    "three stairs": lambda g: levels([20] * 3, range(3)),
 }
 each_size = pytest.mark.parametrize(
     ("size", "least"), [(10, 0.8), (30, 0.95), (300, 0.95), (1e6, 0.95)]
@@ -127,6 +133,41 @@ def test_a_short_regression_is_found_wherever_it_lies():
     for start in range(40, 60):
         level, rows = levels([start, 6, 194 - start], [0, 20, 0])
         assert sum(has_all(found, rows) for found in in_noise(level, 10)) >= 8
+
+
+@pytest.mark.parametrize("law", ["uniform", "exponential"])
+@pytest.mark.parametrize("lengths", [[2500, 8, 3500], [6000, 6, 0]])
+def test_a_short_regression_is_found_in_a_long_series_of_any_law(law, lengths, rng):
+    level, rows = levels(lengths, [0, 50, 0])
+    series = level + getattr(rng, law)(size=(10, len(level)))
+    assert all(has_all(ts.change_points(x), rows[rows < len(x)]) for x in series)
+
+
+@pytest.mark.parametrize("trend", [True, False])
+def test_a_huge_curve_is_one_change_with_its_size(trend, rng):
+    level = 1e4 / (1 + np.exp(59.5 - np.arange(130)))
+    found = ts.change_points(50 + level + rng.normal(size=130), trend=trend)
+    assert (found.breaks, found.has_trend) == ([60], False)
+    change = found.changes.row(0, named=True)
+    assert (change["index_low"], change["index_high"]) == (58, 62)
+    assert (change["shift"], change["relative_shift"]) == approx((1e4, 200), rel=0.02)
+    assert found.fitted == approx(50 + (level if trend else 1e4 * (level > 5e3)), abs=6)
+
+
+def test_floods_that_build_up_and_recede_are_seldom_changes(rng):
+    flows = lfilter([1] * 4, [1, -0.9], rng.standard_t(2, (100, 500)))
+    assert sum(bool(ts.change_points(x).indices) for x in flows) <= 8
+
+
+def test_steps_that_form_a_cycle_stay_beside_another_season(rng):
+    level, rows = levels([20] * 8, [0, 300] * 4)
+    series = level + 4 * (np.arange(160) % 7 > 4) + rng.normal(size=(20, 160))
+    assert sum(has_all(ts.change_points(x), rows) for x in series) >= 19
+
+
+def test_three_high_rows_at_the_end_are_no_trend():
+    results = in_noise(levels([100, 3], [0, 30])[0], 100)
+    assert sum(found.has_trend for found in results) <= 5
 
 
 def test_short_stairs_of_huge_steps():

@@ -125,3 +125,29 @@ def test_one_rare_event_beside_noise_is_no_joint_change(rng):
     tables = [np.c_[np.arange(400) == row, rng.normal(size=400)] for row in range(400)]
     assert sum(bool(ts.change_points(table).indices) for table in tables[30:370:17]) <= 3
     assert np.mean([ts.shift_test(table).p_value < 0.05 for table in tables]) <= 0.09
+
+
+@pytest.mark.filterwarnings("ignore::tailshift.TailshiftWarning")
+@pytest.mark.parametrize("seed", range(8))
+def test_any_times_repeats_and_huge_steps_give_a_result_that_agrees_with_itself(seed):
+    g = np.random.default_rng(seed)
+    for _ in range(100):
+        count, min_size = g.integers(3, 150), int(g.integers(2, 8))
+        runs = g.integers(1, g.choice([2, 2, 4, 30]), count)
+        time = np.repeat(g.choice([1, 1, 1, 2, 50], count).cumsum(), runs)
+        moves = g.normal(size=count) * 10.0 ** g.integers(7) * (g.random(count) < 0.04)
+        level = np.convolve(moves, g.random(g.integers(1, 6)))[:count].cumsum()
+        x = np.round(np.repeat(level, runs) + g.standard_t(2, len(time)), g.choice([-1, 0, 6]))
+        x[g.random(len(x)) < g.choice([0, 0.1])] = np.nan
+        if np.isfinite(x).sum() < 16:
+            continue
+        assert 0 <= ts.shift_test(x, time=time).p_value <= 1
+        for options in {}, {"trend": False}, {"of": "scale"}:
+            found = ts.change_points(x, time=time, min_size=min_size, **options)
+            assert np.isfinite(found.fitted).all()
+            assert found.indices == sorted(set(found.indices))
+            for low, row, high in found.changes["index_low", "index", "index_high"].rows():
+                assert low <= row <= high
+                assert time[row - 1] < time[row]
+            if "trend" in options:
+                assert set(np.flatnonzero(np.diff(found.fitted)) + 1) <= set(found.indices)

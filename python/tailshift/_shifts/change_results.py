@@ -131,7 +131,10 @@ class ChangePoints(Result):
             ax.set_title(f"{counted(len(self.indices), 'change')} in spread")
         else:
             # The old level holds up to the time of a change, however long the step before it.
+            # A ramp is under way already, and is drawn as it is.
             jumps = np.array(self.indices, dtype=np.intp)
+            steps = np.abs(np.diff(self.fitted))
+            jumps = jumps[steps[jumps - 1] > 2 * steps[jumps - 2]]
             levels = np.insert(self.fitted, jumps, self.fitted[jumps - 1])
             times = np.insert(places, jumps, places[jumps])
             ax.plot(times, levels, color=ESTIMATE, linewidth=2, label="level")

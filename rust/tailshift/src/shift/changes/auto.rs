@@ -9,7 +9,7 @@ use statrs::function::factorial::ln_binomial;
 
 use super::calibration::{WIDEST, thinned, tuning};
 use super::exact::steps_without_noise;
-use super::huge_steps::{self, HugeSteps};
+use super::huge_steps::{self, Excursion, HugeSteps};
 use super::models::level::{Fit, LevelModel, Scaled};
 use super::models::{Fitted, Model};
 use super::options::ChangeOptions;
@@ -49,30 +49,49 @@ pub(super) fn search(
     };
     let exact = steps_without_noise(&x, options);
     let steps = HugeSteps::new(&x, &ticks, min_size, exact.is_some());
-    let (excursions, passages) = (steps.excursions(), steps.passages());
+    let excursions = steps.excursions();
     let mut found = if let Some(found) = exact {
         found
     } else if let Some(events) = Events::of(&with_season) {
         let row = |time: usize| present.row(times.first_row(time));
         let season = factors(record, &events.scores, row, &season.cycles);
         events.search(&x, &ticks, season, options)?
-    } else if let Some(kept) = steps.rows_between(&excursions, &passages) {
-        let [values, kept_ticks] =
-            [&x, &ticks].map(|each| kept.iter().map(|&at| each[at]).collect::<Vec<_>>());
-        let mut found = in_noise(&values, &kept_ticks, season.absorbed, options)?;
-        found.renumber(|at| huge_steps::place(&x, &kept, at, min_size), &kept_ticks, &ticks);
-        for rows in passages {
-            found.draw_passage(rows, (&x, &ticks), options);
-        }
-        found
     } else {
-        in_noise(&x, &ticks, season.absorbed, options)?
+        between_huge_steps(&steps, &excursions, steps.passages(), season.absorbed, options)?
     };
     found.excursions = excursions;
     if !times.are_single_rows() {
         found.renumber(|time| [times.first_row(time); 3], &ticks, row_ticks);
         // They predict one time from others, and not one row.
         found.coefficients.clear();
+    }
+    Ok(found)
+}
+
+/// The search without the rows of `excursions` and `passages`. Heavy-tailed noise may explain a
+/// passage as one shock, and not as several in a row. So one that is no change gets its rows back.
+fn between_huge_steps(
+    steps: &HugeSteps<'_>,
+    excursions: &[Excursion],
+    mut passages: Vec<Range<usize>>,
+    absorbed: f64,
+    options: &ChangeOptions,
+) -> Result<Findings> {
+    let HugeSteps { x, ticks, .. } = *steps;
+    let Some(kept) = steps.rows_between(excursions, &passages) else {
+        return in_noise(x, ticks, absorbed, options);
+    };
+    let [values, kept_ticks] =
+        [x, ticks].map(|each| kept.iter().map(|&at| each[at]).collect::<Vec<_>>());
+    let mut found = in_noise(&values, &kept_ticks, absorbed, options)?;
+    found.renumber(|at| huge_steps::place(x, &kept, at, options.min_size), &kept_ticks, ticks);
+    let tried = passages.len();
+    passages.retain(|rows| !found.changes_near(rows, options.min_size).is_empty());
+    if passages.len() < tried {
+        return between_huge_steps(steps, excursions, passages, absorbed, options);
+    }
+    for rows in passages {
+        found.draw_passage(rows, (x, ticks), options);
     }
     Ok(found)
 }

@@ -156,8 +156,8 @@ crate::tuning::tuning! {
     /// A rise over a few rows is tried as a jump from this squared score on, plus 2 ln n.
     abrupt_score = 2.0;
     /// Noise below this persistence hides no jump, and needs no second start. Nor does noise below
-    /// twice this around breaks that clearly gain.
-    short_memory = 0.35;
+    /// `full_persistence` around breaks that clearly gain.
+    short_memory = 0.5;
     /// The deviance a piece must gain over the plain fit for that start to be needless too.
     clear_gain = 20.0;
     /// A fit this far behind in the criterion is given up.

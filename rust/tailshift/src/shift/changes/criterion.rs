@@ -77,9 +77,10 @@ impl Penalties {
     }
 
     /// The penalties for a series whose season has `absorbed` some degrees of freedom. That takes up
-    /// some of the noise around each level, and none of that between levels.
+    /// some of the noise around each level, and none of that between levels. It was fitted to rows, which
+    /// may be far more than the observations; of those it takes half at most, having two turns.
     pub(crate) fn after_season(self, absorbed: f64) -> Self {
-        let factor = self.n / (self.n - absorbed);
+        let factor = self.n / (self.n - absorbed.min(0.5 * self.n));
         let [jump, bend, slope, short_piece] =
             [self.jump, self.bend, self.slope, self.short_piece].map(|penalty| factor * penalty);
         Self { jump, bend, slope, short_piece, ..self }

@@ -14,6 +14,9 @@ use crate::summary::{median, quantile, range, rises};
 /// A usual step is one that this share of the steps stay below. Those between two common modes are
 /// then usual too.
 const USUAL: f64 = 0.8;
+/// The most rows of a flank that show whether a passage lasts. Within them, a shock that keeps 98% from
+/// row to row loses most of its height.
+const FLANK: usize = 64;
 
 /// Some rows that the series reaches by a huge step, and leaves by one in the other direction.
 /// At an end of the series there is only one.
@@ -24,8 +27,8 @@ pub(crate) struct Excursion {
 }
 
 pub(super) struct HugeSteps<'a> {
-    x: &'a [f64],
-    ticks: &'a [f64],
+    pub x: &'a [f64],
+    pub ticks: &'a [f64],
     min_size: usize,
     /// The median slope, which is no part of a step.
     slope: f64,
@@ -81,7 +84,10 @@ impl<'a> HugeSteps<'a> {
     pub(super) fn passages(&self) -> Vec<Range<usize>> {
         let bursts = self.rows.chunk_by(|row, next| next - row < self.min_size);
         let ends = bursts.map(|burst| self.widened(burst[0]..burst[burst.len() - 1]));
-        let ends: Vec<Range<usize>> = ends.collect();
+        let is_far = |rows: &Range<usize>| {
+            self.rise(rows.start - 1, rows.end).abs() > tuning().far_out * self.usual
+        };
+        let ends: Vec<Range<usize>> = ends.filter(is_far).collect();
         let is_passage = |number: usize| {
             let rows = ends[number].clone();
             let before = rows.start.saturating_sub(ends[..number].last().map_or(0, |own| own.end));
@@ -95,11 +101,19 @@ impl<'a> HugeSteps<'a> {
             !rows.is_empty()
                 && before.min(after) >= self.min_size
                 && rows.clone().filter(is_between).count() <= longest_ramp(before + after)
-                && rise > tuning().far_out * self.usual
-                // A shock that dies away has its own rows, and ends near where it began.
-                && 2.0 * rise > range(&self.x[rows.start - 1..=rows.end])
+                && self.lasts(&rows, before, after)
         };
         (0..ends.len()).filter(|&number| is_passage(number)).map(|at| ends[at].clone()).collect()
+    }
+
+    /// Whether the far halves of the flanks, which have so many rows `before` and `after` these `rows`,
+    /// differ by over half of their range. Those of a shock that dies away, like a flood, do not.
+    fn lasts(&self, rows: &Range<usize>, before: usize, after: usize) -> bool {
+        let (before, after) = (before.min(FLANK), after.min(FLANK));
+        let flanks =
+            [rows.start - before..rows.start - before / 2, rows.end + after / 2..rows.end + after];
+        let [from, to] = flanks.map(|flank| median(flank.map(|row| self.rise(rows.start, row))));
+        2.0 * (to - from).abs() > range(&self.x[rows.start - 1..=rows.end])
     }
 
     /// The `rows` between two huge steps, with the tails of their curve: the steps beside them that
@@ -184,8 +198,8 @@ mod tests {
     #[test]
     fn a_passage_has_its_tails_and_is_neither_a_step_nor_a_shock() {
         let ticks: Vec<f64> = (0..200).map(f64::from).collect();
-        let mut x: Vec<f64> = (0..200).map(|row| f64::from(row % 2)).collect();
-        let curve = [(40, 3.5), (41, 30.0), (42, 30.0), (43, 3.5)];
+        let mut x: Vec<f64> = (0..200).map(|row| [0.0, 1.0, 1.0, 0.0][row % 4]).collect();
+        let curve = [(40, 1.5), (41, 30.0), (42, 30.0), (43, 1.5)];
         let shock = [(150, 90.0), (151, -40.0), (152, -20.0)];
         for (row, step) in curve.into_iter().chain([(100, 50.0)]).chain(shock) {
             x[row..].iter_mut().for_each(|value| *value += 2.0 * step);

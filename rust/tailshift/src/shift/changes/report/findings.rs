@@ -121,6 +121,12 @@ impl Findings {
         self.strokes = strokes;
     }
 
+    /// The numbers of the changes that lie less than `reach` from `rows`.
+    pub(crate) fn changes_near(&self, rows: &Range<usize>, reach: usize) -> Range<usize> {
+        let before = |row: usize| self.changes.partition_point(|own| own.change.index < row);
+        before((rows.start + 1).saturating_sub(reach))..before(rows.end + reach)
+    }
+
     /// Makes the change at the `rows` of a passage a ramp, whose level follows the values `x`. The
     /// search did not see those rows, and may have put it a little to one side.
     pub(crate) fn draw_passage(
@@ -129,8 +135,7 @@ impl Findings {
         (x, ticks): (&[f64], &[f64]),
         options: &ChangeOptions,
     ) {
-        let before = |row: usize| self.changes.partition_point(|own| own.change.index < row);
-        let near = before(rows.start + 1 - options.min_size)..before(rows.end + options.min_size);
+        let near = self.changes_near(&rows, options.min_size);
         let [Found { change, start, .. }] = &mut self.changes[near] else { return };
         let rows = rows.start.min(*start)..rows.end.max(change.index);
         let [first, next] =
@@ -138,13 +143,15 @@ impl Findings {
         let from = self.strokes[first - 1].at(ticks[rows.start - 1], ticks);
         let after = &self.strokes[next - 1];
         let (to, slope) = (after.at(ticks[rows.end], ticks), after.slope);
-        let share = |row: usize| ((x[row] - from) / (to - from)).max(0.0).min(1.0);
+        let rise = to - from;
+        let share =
+            |row: usize| if rise == 0.0 { 0.0 } else { ((x[row] - from) / rise).clamp(0.0, 1.0) };
         let first_past = |least: f64| rows.clone().find(|&row| share(row) > least);
         [change.index, change.index_low, change.index_high] =
             ramps::marks().map(|least| first_past(least).unwrap_or(rows.end));
         *start = if options.trend { rows.start } else { change.index };
         let arrival = if options.trend { rows.end } else { change.index };
-        let way = (*start..arrival).map(|row| Stroke::flat(row, from + share(row) * (to - from)));
+        let way = (*start..arrival).map(|row| Stroke::flat(row, from + share(row) * rise));
         let arrival = Stroke { slope, ..Stroke::flat(arrival, to) };
         self.strokes.splice(first..next, way.chain([arrival]));
     }

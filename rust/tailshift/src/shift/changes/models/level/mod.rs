@@ -116,7 +116,7 @@ impl Model for LevelModel<'_> {
 
     fn start_with_few(&self, best: &Fit) -> Option<Fit> {
         let (Fit { line, noise, .. }, series) = (&self.plain, self.scaled.series());
-        let is_clear = best.noise.persistence() < 2.0 * tuning().short_memory
+        let is_clear = best.noise.persistence() < tuning().full_persistence
             && best.deviance + tuning().clear_gain * best.shape().len() as f64
                 <= self.plain.deviance;
         (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
