@@ -112,8 +112,13 @@ impl<'a> HugeSteps<'a> {
         let (before, after) = (before.min(FLANK), after.min(FLANK));
         let flanks =
             [rows.start - before..rows.start - before / 2, rows.end + after / 2..rows.end + after];
-        let [from, to] = flanks.map(|flank| median(flank.map(|row| self.rise(rows.start, row))));
-        2.0 * (to - from).abs() > range(&self.x[rows.start - 1..=rows.end])
+        let direction = self.rise(rows.start - 1, rows.end).signum();
+        // Such shocks also bias the median slope, so the flanks must differ with and without it.
+        [0.0, self.slope].into_iter().all(|slope| {
+            let level = |row: usize| self.x[row] - slope * self.ticks[row];
+            let [from, to] = flanks.clone().map(|flank| median(flank.map(level)));
+            2.0 * direction * (to - from) > range(&self.x[rows.start - 1..=rows.end])
+        })
     }
 
     /// The `rows` between two huge steps, with the tails of their curve: the steps beside them that
