@@ -23,7 +23,7 @@ from .sweep import sweep
 
 COUNT = 300
 HEADER = """quiet: worst, mean; moved: worst, mean; signals; worst false alarms; on a trend;
-plain changes, and their rivals; planted in one row, and in four; a moving sum of shocks; seconds"""
+plain changes, and their rivals; planted in one row, and in four; seconds"""
 
 
 def score() -> None:
@@ -43,8 +43,6 @@ def score() -> None:
         cells.append(np.mean([plain.share_right(family, COUNT) for family in families]))
     series = plain.backgrounds()
     cells += [plain.share_planted(series, 2, rows, 8) for rows in (1, 4)]
-    shocks = arma([0.95], [1] * 4, df=2)(rng, COUNT, 500)
-    cells.append(alarms(ours(shocks)))
     print(*(f"{100 * cell:5.1f}" for cell in cells), f"{time.perf_counter() - start:5.1f}")
 
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from ..tools import SEED, paragraph, percent, section, table
 from .families import Case, Family, analyse, ar, drawn, normal, rain, walk
 from .gallery import real_series
-from .noise import Array
+from .noise import Array, arma
 
 COUNT = 400
 
@@ -29,6 +29,20 @@ def step(n: int, size: float, phi: float = 0, rows: int = 1) -> Family:
 
 def line(n: int, rise: float) -> Family:
     return lambda g: Case(np.linspace(0, rise, n) + normal(g, n))
+
+
+def logistic(g: Generator) -> Case:
+    at = g.integers(30, 100)
+    return Case(300 / (1 + np.exp(at - 0.5 - np.arange(130))) + normal(g, 130), [at])
+
+
+def floods(g: Generator) -> Case:
+    """Heavy shocks that build up over four rows, and recede slowly."""
+    return Case(arma([0.95], [1] * 3, df=2)(g, 1, 500)[0])
+
+
+def late_regression(g: Generator) -> Case:
+    return Case(g.exponential(size=3000) + 50 * rising(3000, 2994, 1), [2994])
 
 
 def commits(runs: int, size: float) -> Family:
@@ -64,11 +78,14 @@ IN_NOISE: dict[str, Family] = {
     "4σ over 5 of 100 rows, AR 0.5": step(100, 4, 0.5, 5),
     "6σ over 4 of 100 rows, AR 0.8": step(100, 6, 0.8, 4),
     "5σ over 5 of 300 rows, AR 0.9": step(300, 5, 0.9, 5),
+    "300σ along a logistic curve": logistic,
+    "50σ in the last 6 of 3,000 skewed rows": late_regression,
     "none: 100 rows, rising by 1.5σ": line(100, 1.5),
     "none: 40 rows, rising by 3σ": line(40, 3),
     "none: random walk of 150 rows": lambda g: Case(walk(g, 150)),
     "none: the same with t₃ steps": lambda g: Case(ar(1, 3)(g, 150)),
     "none: 1,000 rows of that": lambda g: Case(ar(1, 3)(g, 1000)),
+    "none: floods that recede by 5% a row": floods,
     "2.5σ in 60 commits of 5 runs": commits(5, 2.5),
     "none: 60 commits of 30 runs": commits(30, 0),
 }
