@@ -16,6 +16,7 @@ test: test-rust test-python
 
 test-rust:
 	cargo test --locked -p tailshift -p tailshift-api
+	cargo test --locked -p tailshift-api --test conventions --features serde_json/arbitrary_precision
 
 test-python: build .venv/with-test
 	$(RUN) -m pytest -q

@@ -41,7 +41,8 @@ def test_worked_examples_of_the_lecture_notes():
     assert sorted(pair.distribution) == [0, 0.5, 0.5, 1]
     assert pair.standard_error == approx(math.sqrt(1 / 8), rel=1e-15)
     assert [pair.low, pair.high] == approx([-0.193, 1.193], abs=5e-4)
-    squared = ts.bootstrap([1, 0], statistic=ts.of_means(lambda means: means[:, 0] ** 2))
+    with pytest.warns(ts.TailshiftWarning, match="rests on only about 2 row"):
+        squared = ts.bootstrap([1, 0], statistic=ts.of_means(lambda means: means[:, 0] ** 2))
     assert squared.standard_error**2 == approx(9 / 64, rel=1e-15)
     subsets = ts.bootstrap([1, 0, 0], scheme="subsample", size=2)
     assert np.var(subsets.distribution) == approx(1 / 18, rel=1e-15)
@@ -100,6 +101,7 @@ def test_every_scheme_and_interval_agrees_with_theory(scheme, interval, rng):
 
 
 @pytest.mark.parametrize("scheme", ["iid", "stationary", "sufficient"])
+@pytest.mark.filterwarnings("ignore:The statistic rests on")
 def test_vectorised_functions_equal_plain_ones(scheme, rng):
     x, options = rng.normal(size=100), {"scheme": scheme, "n_resamples": 200, "seed": 1}
     plain = ts.bootstrap(x, statistic=np.ptp, **options)
@@ -282,6 +284,7 @@ class TestAwkwardInput:
         assert -9 <= result.low <= 0 <= result.high <= 9
         assert result.low < result.high
 
+    @pytest.mark.filterwarnings("ignore:The statistic rests on")
     def test_correlation_with_constant_resamples(self, interval):
         result = ts.bootstrap(
             ([1, 2, 3, 4], [1, 3, 2, 5]), statistic="correlation", interval=interval

@@ -174,7 +174,7 @@ def test_a_river_runs_dry_as_often_as_it_did(rng):
     minima = rng.permutation(np.append(np.zeros(24), rng.gamma(2, size=26)))
     with pytest.warns(ts.TailshiftWarning, match="24 extremes tie at 0,"):
         result = ts.return_level(minima, rows_per_year=1, tail="lower", return_period=10)
-    assert result.levels["level"].item() <= result.levels["high"].item() <= 0
+    assert result.levels["level"].item() == result.levels["high"].item() == 0
     _, period, low, high = result.return_period_of(0).row(0)
     assert period == approx(51 / 24)
     assert 1.5 < low < period < high < 3.5
@@ -206,7 +206,7 @@ def test_options_that_do_not_suit_the_record_warn(gauge, rng):
 
 
 def test_the_band_has_no_notch_at_a_wait_of_one_year(rng):
-    x = (rng.exponential(size=(50, 365)) * rng.lognormal(0, 0.5, (50, 1))).ravel()
+    x = 10 + (rng.exponential(size=(50, 365)) * rng.lognormal(0, 0.5, (50, 1))).ravel()
     options = {"return_period": [0.5, 0.9999, 1], "convention": "mean_recurrence", **DAILY}
     levels = ts.return_level(x, **options).levels["low", "level", "high"].to_numpy()
     assert levels[1] == approx(levels[2], rel=1e-3)

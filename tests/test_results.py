@@ -59,11 +59,12 @@ def test_html_is_escaped():
         return x.mean()
 
     statistic.__name__ = "<script>"
-    assert "&lt;script&gt;" in ts.bootstrap([1, 2, 3], statistic=statistic)._repr_html_()
+    assert "&lt;script&gt;" in ts.bootstrap(range(20), statistic=statistic)._repr_html_()
 
 
 def test_limits_show_enough_digits():
-    assert "1000000002 [1000000001, 1000000003]" in repr(ts.bootstrap([1e9 + 1, 1e9 + 2, 1e9 + 3]))
+    result = ts.bootstrap([1e9 + 1, 1e9 + 2, 1e9 + 3], interval="percentile")
+    assert "1000000002 [1000000001, 1000000003]" in repr(result)
 
 
 def test_plots_draw_on_the_given_axes(call):

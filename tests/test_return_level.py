@@ -160,8 +160,8 @@ def test_return_period_of_inverts_the_levels_and_their_band(method, tail, record
 
 
 def test_a_level_beyond_a_bounded_tail_never_returns(rng):
-    result = ts.return_level(rng.random(50 * 365) ** 0.3 - 1, **DAILY)
-    assert result.return_period_of(1)["return_period"].item() == np.inf
+    result = ts.return_level(rng.random(50 * 365) ** 0.3 + 1, **DAILY)
+    assert result.return_period_of(3)["return_period"].item() == np.inf
 
 
 def test_the_delta_interval_warns_of_a_short_tail(rng):

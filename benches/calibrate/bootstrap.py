@@ -8,10 +8,12 @@ stands if it warns most while steady series almost never get the warning.
 """
 
 import sys
+from functools import partial
 from typing import Any
 
 import numpy as np
 import tailshift as ts
+from scipy import stats
 
 from ..tools import SEED, for_each_row
 from ..validation import groups as study
@@ -50,6 +52,21 @@ def atom() -> None:
 def block_bias() -> None:
     """the joint coverage of three statistics of each AR(1) series of the validation"""
     show([study.of_autoregression(rng, *case)[0] for case in study.AUTOREGRESSIONS])
+
+
+def handful() -> None:
+    """for the mean of the highest 3, 6, 12, 18 and 25 of 500 values of t₄: the coverage, and then
+    the coverage with each warning taken as a hit"""
+    plain, told = [], []
+    for count in 3, 6, 12, 18, 25:
+        truth = stats.t(4).expect(lb=stats.t(4).isf(count / 500), conditional=True)
+        worst = partial(lambda x, axis, k: np.sort(x, axis)[..., -k:].mean(axis), k=count)
+        options = {"statistic": worst, "vectorized": True, "n_resamples": 499, "seed": SEED}
+        results = for_each_row(ts.bootstrap, rng.standard_t(4, (400, 500)), **options)
+        is_hit = (results["low"] <= truth) & (results["high"] >= truth)
+        plain.append(is_hit.to_numpy().mean())
+        told.append((is_hit | results["note_kinds"].str.contains("few_units")).to_numpy().mean())
+    show(plain + told)
 
 
 def warned(kind: str, series: Array, **options: Any) -> float:

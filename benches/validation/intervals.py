@@ -105,7 +105,39 @@ def dependence() -> None:
     )
 
 
+def small_samples() -> None:
+    section(
+        "Small samples",
+        """The coverage of default 95% intervals, from 10,000 samples: of a mean, and of the
+        difference from the mean of a second sample.""",
+    )
+    sizes, count = [3, 4, 5, 7, 8, 12], 10_000
+
+    def against(n: int, other: int, spread: float) -> float:
+        values = np.hstack([rng.normal(size=(count, n)), spread * rng.normal(size=(count, other))])
+        rows, options = long_form(x=values), {"n_resamples": 999, "seed": SEED}
+        is_first = pl.int_range(pl.len()) < n
+        samples = [pl.col("x").filter(is_first), pl.col("x").filter(~is_first)]
+        each = ts.expr.bootstrap(samples, statistic="mean_difference", **options)
+        results = rows.group_by("id").agg(each).unnest("x")
+        return float(np.mean((results["low"].to_numpy() <= 0) & (results["high"].to_numpy() >= 0)))
+
+    ways = {
+        "normal": lambda n: covered(rng.normal(size=(count, n)), 0),
+        "exponential": lambda n: covered(rng.exponential(size=(count, n)), 1),
+        "normal, against as many": lambda n: against(n, n, 1),
+        "against as many, with thrice the spread": lambda n: against(n, n, 3),
+        "against 7, with a third of the spread": lambda n: against(n, 7, 1 / 3),
+        "against 30": lambda n: against(n, 30, 1),
+    }
+    table(
+        ["values", *sizes],
+        [[name, *(percent(way(n)) for n in sizes)] for name, way in ways.items()],
+    )
+
+
 if __name__ == "__main__":
     iterated()
     maximum()
     dependence()
+    small_samples()

@@ -113,6 +113,29 @@ def rounded(exact: Process, step: float) -> Process:
     return lambda rng, years: step * np.round(exact(rng, years) / step)
 
 
+def with_yearly_flood(
+    usual: Process, peak: stats.rv_continuous, days: float, chance: float = 1, day: int = 140
+) -> Process:
+    """On top of the usual flow, a bell of so many `days` comes near one `day` of most years."""
+
+    def draw(rng: np.random.Generator, years: int) -> Array:
+        heights = peak.rvs((years, 1), random_state=rng) * (rng.random((years, 1)) < chance)
+        apart = (np.arange(DAYS) - rng.normal(day, 10, (years, 1))) / days
+        return usual(rng, years) + (heights * np.exp(-(apart**2) / 2)).ravel()
+
+    return draw
+
+
+def with_wet_season(usual: Process, factor: float, days: int) -> Process:
+    """So many days of each summer are larger by a factor."""
+    factors = np.where(abs(np.arange(DAYS) - DAYS // 2) < days / 2, factor, 1)
+    return lambda rng, years: usual(rng, years) * np.tile(factors, years)
+
+
+def with_dry_years(usual: Process, share: float) -> Process:
+    return lambda rng, years: usual(rng, years) * (rng.random(years) > share).repeat(DAYS)
+
+
 def simulated_levels(process: Process, years: int = 300_000) -> Array:
     """The levels of `PERIODS` from simulated years, good to about half a percent."""
     rng, batch = np.random.default_rng(0), 5000
@@ -162,7 +185,35 @@ HELD_OUT: dict[str, Process] = {
 }
 """These played no part in any choice."""
 
-PROCESSES = SUITE | DEVELOPMENT | HELD_OUT
+RAIN_FLOODS = river(copula(stats.expon(scale=50), wet=0.05), 0.7)
+SHOWERS = copula(stats.gamma(0.7, scale=6), 0.3, wet=0.3)
+
+MIXTURES: dict[str, Process] = {
+    "snowmelt, far above the rain": with_yearly_flood(RAIN_FLOODS, stats.gumbel_r(800, 200), 10),
+    "snowmelt, twice the rain": with_yearly_flood(RAIN_FLOODS, stats.gumbel_r(400, 100), 10),
+    "snowmelt, just above the rain": with_yearly_flood(RAIN_FLOODS, stats.gumbel_r(250, 60), 10),
+    "snowmelt in most years": with_yearly_flood(RAIN_FLOODS, stats.lognorm(0.3, 0, 700), 6, 0.7),
+    "a month of monsoon": river(with_wet_season(SHOWERS, 10, 30), 0.8),
+    "a season of monsoon": river(with_wet_season(SHOWERS, 6, 90), 0.9),
+    "mostly dry years": with_dry_years(river(copula(stats.expon(), wet=0.02), 0.5), 0.7),
+}
+"""Their peaks are of two kinds. The check of the peaks against the record was tuned on these."""
+
+OTHER_MIXTURES: dict[str, Process] = {
+    "steady snowmelt": with_yearly_flood(RAIN_FLOODS, stats.norm(1500, 200), 15),
+    "heavy-tailed snowmelt": with_yearly_flood(RAIN_FLOODS, stats.genextreme(-0.2, 600, 150), 5),
+    "two floods a year": with_yearly_flood(
+        with_yearly_flood(RAIN_FLOODS, stats.gamma(9, scale=80), 8),
+        stats.gamma(4, scale=120),
+        4,
+        day=280,
+    ),
+    "monsoon rain": with_wet_season(SHOWERS, 5, 45),
+    "a wadi": with_dry_years(with_wet_season(copula(stats.lognorm(1), wet=0.03), 4, 60), 0.6),
+}
+"""These played no part in any choice."""
+
+PROCESSES = SUITE | DEVELOPMENT | HELD_OUT | MIXTURES | OTHER_MIXTURES
 
 
 def true_levels(name: str) -> Array:

@@ -8,7 +8,17 @@ import numpy as np
 import tailshift as ts
 
 from ..tools import SEED, long_form, paragraph, percent, section, table
-from .level_processes import DAYS, DEVELOPMENT, HELD_OUT, PERIODS, PROCESSES, SUITE, true_levels
+from .level_processes import (
+    DAYS,
+    DEVELOPMENT,
+    HELD_OUT,
+    MIXTURES,
+    OTHER_MIXTURES,
+    PERIODS,
+    PROCESSES,
+    SUITE,
+    true_levels,
+)
 from .noise import Array
 
 COUNT = 500
@@ -50,7 +60,8 @@ def pyextremes(series: Array, **options: Any) -> Array:
 
 def scores(found: Array, truth: Array) -> Array:
     """`MEASURES` by period. A refusal counts as an interval that missed."""
-    level, low, high = np.moveaxis(found / truth[:, None], 2, 0)
+    # A river that is mostly dry has a level of 0, which has no relative error.
+    level, low, high = np.moveaxis(found / np.where(truth, truth, np.inf)[:, None], 2, 0)
     error = np.sqrt(np.nanmean((level - 1) ** 2, axis=0))
     return np.array([error, np.mean((low <= 1) & (high >= 1), axis=0), np.nanmean(high - low, 0)])
 
@@ -114,6 +125,24 @@ def by_process(names: list[str], found: Array) -> None:
     )
 
 
+def mixtures() -> None:
+    section(
+        "Return levels: mixtures",
+        f"""Records whose peaks are of two kinds. Each cell has the RMSE and the coverage of the
+        100-year level. The check of the peaks against the annual maxima was tuned on the first
+        {len(MIXTURES)}.""",
+    )
+    names, methods = [*MIXTURES, *OTHER_MIXTURES], dict(list(METHODS.items())[:2])
+    columns = {
+        f"{method}, {years} years": [
+            f"{cell(error)}, {cell(covered)}" for error, covered, _ in found[:, :, -1]
+        ]
+        for years in (50, 20)
+        for method, found in study(names, years, methods).items()
+    }
+    table(["process", *columns], [list(row) for row in zip(names, *columns.values(), strict=True)])
+
+
 if __name__ == "__main__":
     section(
         "Return levels: the suite",
@@ -135,3 +164,4 @@ if __name__ == "__main__":
     held_out = {years: study([*HELD_OUT], years, METHODS) for years in (50, 20)}
     summarise(held_out)
     by_process([*HELD_OUT], held_out[50]["the default"])
+    mixtures()

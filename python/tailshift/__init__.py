@@ -15,6 +15,7 @@ __all__ = [
     "Bootstrap",
     "BootstrapMany",
     "ChangePoints",
+    "DurationLevels",
     "ExtremalIndex",
     "JointChangePoints",
     "JointShiftTest",
@@ -56,6 +57,7 @@ __all__ = [
 if TYPE_CHECKING:
     from . import datasets, expr, simulate, statistics
     from ._extremes.decluster import cluster_labels, decluster, plot_clusters
+    from ._extremes.duration_levels import DurationLevels
     from ._extremes.extremal_index import ExtremalIndex, extremal_index, extremal_index_path
     from ._extremes.level_results import ReturnLevels
     from ._extremes.return_level import return_level
@@ -78,6 +80,7 @@ else:
         "_resampling.bootstrap": ["Bootstrap", "bootstrap"],
         "_resampling.bootstrap_many": ["BootstrapMany", "bootstrap_many"],
         "_extremes.decluster": ["cluster_labels", "decluster", "plot_clusters"],
+        "_extremes.duration_levels": ["DurationLevels"],
         "_extremes.extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
         "_extremes.level_results": ["ReturnLevels"],
         "_extremes.return_level": ["return_level"],

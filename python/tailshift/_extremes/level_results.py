@@ -1,5 +1,6 @@
 """The result of `return_level`, with its plots."""
 
+import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
@@ -27,7 +28,7 @@ from .._result import Detail, Result, TimeOf, figure, with_limits
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEVELS = dict.fromkeys(["return_period", "level", "low", "high"], pl.Float64)
+LEVELS = dict.fromkeys(["return_period", "level", "low", "high"], pl.Float64)
 _FEWEST_PEAKS = 10
 """At the highest threshold that the plot tries."""
 _EVENTS = {
@@ -41,7 +42,7 @@ _EVENTS = {
 class ReturnLevels(Result):
     """The result of `return_level`."""
 
-    levels: Annotated[pl.DataFrame, _LEVELS]
+    levels: Annotated[pl.DataFrame, LEVELS]
     """For each `return_period` its `level`, with the limits `low` and `high`."""
     shape: float
     """Positive for a heavy tail, negative for a bounded one. scipy's GEV has the other sign."""
@@ -104,6 +105,7 @@ class ReturnLevels(Result):
         method += f", period {self.period or self.cycle}" if self.cycle else ""
         return [
             *lines,
+            *([("of", self._aggregate())] if self._aggregate() else []),
             ("interval", f"{self.interval}, at {100 * self.confidence_level:g}%"),
             ("method", method),
             ("record", f"{self.years:.4g} years, {fitted}"),
@@ -221,7 +223,26 @@ class ReturnLevels(Result):
 
     def _axis_name(self) -> str:
         assert self._observed is not None
-        return self._observed.name + (", season removed" if self.cycle else "")
+        parts = self._observed.name, self._aggregate(), "season removed" if self.cycle else ""
+        return ", ".join(filter(None, parts))
+
+    def _aggregate(self) -> str:
+        """Such as "the sum over 3d"; empty without a duration."""
+        options = self._observed.extras if self._observed else {}
+        names = map(window_name, options.get("windows", ()))
+        return "".join(f"the {options['aggregate']} over {name}" for name in names)
+
+
+def window(duration: object) -> int | str:
+    """One duration, as a number of rows or as text."""
+    text = check.duration(duration)
+    if isinstance(duration, datetime.timedelta) and text is not None:
+        return text.removesuffix("0ns") if text.endswith("d0ns") else text
+    return check.count("duration", duration) if text is None else text
+
+
+def window_name(window: int | str) -> str:
+    return f"{window} rows" if isinstance(window, int) else window
 
 
 def _levels(columns: Columns) -> pl.DataFrame:

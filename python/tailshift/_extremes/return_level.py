@@ -1,13 +1,14 @@
 """Return levels: the level that is passed once in so many years."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 from .. import _arguments as check
 from .._analysis import Analysis
 from .._fronts import groupable, run
 from .._input import Keys
-from .level_results import ReturnLevels
+from .duration_levels import DurationLevels
+from .level_results import ReturnLevels, window, window_name
 
 
 @groupable
@@ -32,6 +33,9 @@ def return_level(
     n_resamples: int | None = None,
     seed: int | None = None,
     period: check.Period = None,
+    bound: float | None = None,
+    duration: int | check.Duration | Sequence[int | check.Duration] | None = None,
+    aggregate: Literal["mean", "sum"] = "mean",
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> ReturnLevels:
@@ -64,10 +68,19 @@ def return_level(
         seed: Repeats the bootstrap. By default a fresh one. Nothing else is random.
         period: A season to remove first, for the levels of the anomalies: a duration such as "1y",
             a number of rows, a list of those, or "auto". The levels of the values need none.
+        bound: A value that nothing can pass, such as 0 for a flow. No level or limit then does.
+        duration: The levels are those of the means or sums over this long: a duration such as
+            "3d", or a number of rows. A list gives a `DurationLevels`, with the levels of each.
+        aggregate: What is taken over the duration: "mean", as for low flows, or "sum", as for rain.
         missing: Whether null and NaN count as time that was not observed, or are refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
     seed = check.seed("seed", seed)
+    is_list = isinstance(duration, list | tuple | range)
+    given: Any = duration if is_list else [] if duration is None else [duration]
+    windows = [window(each) for each in given]
+    if is_list and not 0 < len(windows) == len(set(windows)):
+        raise check.refusal("duration", duration, "pass at least one, and none twice")
     options = check.checked(
         method=(check.text, method),
         rows_per_year=(check.optional(check.number), rows_per_year),
@@ -77,7 +90,11 @@ def return_level(
         tail=(check.text, tail),
         confidence_level=(check.number, confidence_level),
         n_resamples=(check.optional(check.count), n_resamples),
+        bound=(check.optional(check.number), bound),
+        aggregate=(check.text, aggregate),
     ) | {
+        "windows": windows,
+        "window_names": [window_name(each) for each in windows] if is_list else [],
         "return_periods": check.numbers_of("return_period", return_period),
         "asked_levels": [],
         "thresholds": check.levels(threshold=threshold, quantile=quantile, k=k),
@@ -86,6 +103,8 @@ def return_level(
         "seed": seed if interval == "bootstrap" else None,
     }
     analysis = Analysis("return_level", ReturnLevels, options, uses_clock=True)
+    if is_list:
+        analysis = Analysis("duration_levels", DurationLevels, options, uses_clock=True)
     result: ReturnLevels = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress
     )

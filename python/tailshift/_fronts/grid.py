@@ -26,7 +26,11 @@ Maps = dict[str, NDArray[Any]]
 # The tables of a result that a map counts.
 _COUNTED = "changes", "bends", "clusters"
 # A table with one of these columns gives maps with it as a further dimension. An option lists it.
-_FURTHER = {"return_period": "return_periods", "name": "statistic_names"}
+_FURTHER = {
+    "duration": "window_names",
+    "return_period": "return_periods",
+    "name": "statistic_names",
+}
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,7 @@ class _Cells:
                     blank = np.array("", object) if kind[field] == pl.String else np.array(np.nan)
                     maps[field] = np.full(shape, blank)
                     rows = np.array(columns[name][field], blank.dtype)
-                    maps[field][~has_failed] = rows.reshape(-1, shape[1])
+                    maps[field][~has_failed] = rows.reshape(-1, *shape[1:])
             elif name == "seed" and self.analysis.options.get("seed") is not None:
                 maps[name] = np.full(len(errors), self.analysis.options["seed"], np.uint64)
             elif name == "columns":
@@ -194,10 +198,10 @@ def _prepared(
 
 def _further(analysis: Analysis) -> dict[str, list[Any]]:
     options = analysis.options
-    further = {name: options[option] for name, option in _FURTHER.items() if option in options}
+    further = {name: options.get(option, []) for name, option in _FURTHER.items()}
     if None in further.values():
         raise TailshiftError("a grid must know its statistics in advance; pass a list or a dict")
-    return further
+    return {name: listed for name, listed in further.items() if listed}
 
 
 def _spread(data: Any, argument: str, given: Any, grid: Any, dimension: Any) -> Any:

@@ -140,7 +140,8 @@ def bootstrap(
             "circular" or "nonoverlapping", or "subseries"; and "m_out_of_n", "sufficient" or
             "subsample" where the ordinary bootstrap fails.
         interval: "percentile", "basic", "normal", "bca", "studentized" or "iterated"; for a
-            proportion also "clopper_pearson". "auto" is the best valid one.
+            proportion also "clopper_pearson", and for a mean or a difference of means "student".
+            "auto" is the best valid one.
         block_length: By default Politis and White's. For "stationary" it is the mean length.
         size: The size m of smaller resamples. By default n^(3/4) for an iterated interval, else
             n^(2/3) for "subsample" and √n for the others. "bickel_sakov" chooses from the data.

@@ -23,7 +23,15 @@ Scheme = Literal[
     "subseries",
 ]
 Interval = Literal[
-    "auto", "percentile", "basic", "normal", "bca", "studentized", "iterated", "clopper_pearson"
+    "auto",
+    "percentile",
+    "basic",
+    "normal",
+    "bca",
+    "studentized",
+    "iterated",
+    "clopper_pearson",
+    "student",
 ]
 
 

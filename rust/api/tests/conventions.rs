@@ -3,6 +3,7 @@
 //! Users keep what serde wrote, so the files in `stored` are only ever added to. `make pin` writes
 //! those that are missing.
 
+use std::collections::BTreeMap;
 use std::fmt::{Debug, Display};
 use std::path::Path;
 use std::str::FromStr;
@@ -29,12 +30,18 @@ fn holds(now: &Value, then: &Value) -> bool {
     }
 }
 
-/// Asserts that `value` comes back from text and from bytes, and that the stored file opens whole.
+/// Asserts that `value` comes back from JSON, TOML and bytes, and that the stored file opens whole.
 fn assert_is_stored<T: Serialize + DeserializeOwned + Debug>(name: &str, value: &T) -> T {
     let text = serde_json::to_string(value).unwrap();
     let bytes = postcard::to_allocvec(value).unwrap();
-    let copies: [T; 2] =
-        [serde_json::from_str(&text).unwrap(), postcard::from_bytes(&bytes).unwrap()];
+    // A TOML document is a table.
+    let table = toml::to_string(&BTreeMap::from([(name, value)])).unwrap();
+    let copies: [T; 4] = [
+        serde_json::from_str(&text).unwrap(),
+        serde_json::from_value(serde_json::to_value(value).unwrap()).unwrap(),
+        toml::from_str::<BTreeMap<String, T>>(&table).unwrap().remove(name).unwrap(),
+        postcard::from_bytes(&bytes).unwrap(),
+    ];
     // NaN equals nothing, but prints alike.
     copies.iter().for_each(|copy| assert_eq!(format!("{copy:?}"), format!("{value:?}")));
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/stored/{name}.json"));
@@ -84,7 +91,14 @@ fn results_of_extremes_print_and_are_stored() {
     assert_result("decluster", decluster(x, &Default::default()), "15 values beyond");
     let plain = LevelOptions::default().rows_per_year(10.0);
     let resampled = plain.clone().interval(LevelInterval::Bootstrap).n_resamples(100);
-    for (name, options) in [("return_level", plain), ("return_level_bootstrap", resampled)] {
+    let durations = duration_levels(x, &[Window::Rows(1), Window::Span(Span::YEAR)], &plain);
+    assert_result("duration_levels", durations, "1y, 100 years: ");
+    let bounded = plain.clone().tail(Tail::Lower).bound(0.0).duration(Window::Rows(2));
+    for (name, options) in [
+        ("return_level", plain),
+        ("return_level_bootstrap", resampled),
+        ("return_level_bounded", bounded),
+    ] {
         let opened = assert_result(name, return_level(x, &options), "100 years: ");
         let longest = opened.levels[5];
         let period = opened.return_period_of(longest.level).unwrap().return_period;
@@ -126,6 +140,8 @@ fn options_are_stored() {
         Builtin::Quantile(0.9),
     );
     assert_is_stored("options", &(shifts, extremes, resampling));
+    let by_duration = LevelOptions::default().duration(Window::Span(Span::days(3)));
+    assert_is_stored("level_options", &by_duration.aggregate(Aggregate::Sum).bound(0.0));
 }
 
 #[test]

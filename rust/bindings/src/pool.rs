@@ -27,6 +27,12 @@ fn with_state<T>(_: Python<'_>, action: impl FnOnce(&mut State) -> T) -> T {
 #[pyfunction]
 pub(crate) fn set_threads(py: Python<'_>, threads: Option<usize>) -> PyResult<usize> {
     with_state(py, |state| *state = State { threads, pool: None });
+    self::threads(py)
+}
+
+/// The number in force. They are started, if they do not run yet.
+#[pyfunction]
+pub(crate) fn threads(py: Python<'_>) -> PyResult<usize> {
     Ok(shared(py)?.current_num_threads())
 }
 

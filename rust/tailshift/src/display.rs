@@ -3,7 +3,7 @@
 use std::fmt::{Display, Formatter, Result};
 
 use crate::Note;
-use crate::extremes::{Clusters, ExtremalIndex, ReturnLevels, ThresholdChoice};
+use crate::extremes::{Clusters, DurationLevels, ExtremalIndex, ReturnLevels, ThresholdChoice};
 use crate::resample::{BlockLength, Bootstrap, BootstrapMany, SubsampleTest};
 use crate::shift::{ChangePoints, JointChanges, JointTest, Ratio, ShiftTest};
 
@@ -116,6 +116,19 @@ impl Display for ReturnLevels {
         let (years, events) = (number(self.years), self.events.len());
         let fit = format!("shape {:.2}, from {events} events in {years} years", self.shape);
         write(f, "Return levels", levels.chain([fit]), [self.n, self.n_missing], &self.notes)
+    }
+}
+
+impl Display for DurationLevels {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let lines = self.durations.iter().zip(&self.fits).flat_map(|(duration, fit)| {
+            fit.levels.iter().map(move |at| {
+                let level = with_limits(at.level, at.low, at.high);
+                format!("{duration}, {} years: {level}", at.return_period)
+            })
+        });
+        let counts = self.fits.first().map_or([0; 2], |fit| [fit.n, fit.n_missing]);
+        write(f, "Return levels by duration", lines, counts, &self.notes)
     }
 }
 

@@ -30,6 +30,11 @@ pub(crate) fn student_critical(level: f64, df: f64) -> f64 {
     }
 }
 
+/// P(|T| > |`t`|), with `df` degrees of freedom.
+pub(crate) fn student_tails(t: f64, df: f64) -> f64 {
+    StudentsT::new(0.0, 1.0, df).map_or(1.0, |law| 2.0 * law.cdf(-t.abs()))
+}
+
 /// How many times as far out as the normal `p`-quantile Student's lies.
 pub(crate) fn widening(p: f64, df: f64) -> f64 {
     // The ratio is level near the median, where both are 0.

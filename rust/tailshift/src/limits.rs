@@ -4,6 +4,8 @@
 pub const MAX_LENGTH: usize = 200_000_000;
 /// The largest magnitude of a value, so that no difference of two values overflows.
 pub const MAX_MAGNITUDE: f64 = 1e307;
+/// The largest magnitude of a time, so that sums over many differences of times do not overflow.
+pub const MAX_TIME: f64 = 1e290;
 /// The most resamples at one level of resampling.
 pub const MAX_RESAMPLES: usize = 10_000_000;
 /// The most elementary steps, such as rows drawn, for one series: days of work on one core.

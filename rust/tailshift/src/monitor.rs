@@ -49,7 +49,8 @@ impl Monitor {
         Stages { monitor: self, left: count }
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// [`Error::Cancelled`] once it was cancelled, for loops of your own around this crate's calls.
+    pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 }

@@ -1,7 +1,7 @@
 //! The form of options and results under serde. It is a stored format: `rust/api/tests/stored` holds
 //! samples that every later version must read, so a new field needs `#[serde(default)]`.
 
-use serde::de::Error as _;
+use serde::de::{self, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serializer};
 use serde_with::{DeserializeAs, SerializeAs};
 
@@ -10,7 +10,8 @@ macro_rules! stored {
     ($($item:tt)*) => {
         #[serde_with::apply(
             f64 => #[serde(with = "serde_with::As::<crate::storage::Float>")],
-            Option<f64> => #[serde(with = "serde_with::As::<Option<crate::storage::Float>>")],
+            // TOML has no null, and leaves such a field out.
+            Option<f64> => #[serde(default, with = "serde_with::As::<Option<crate::storage::Float>>")],
             Vec<f64> => #[serde(with = "serde_with::As::<Vec<crate::storage::Float>>")],
             Vec<Vec<f64>> => #[serde(with = "serde_with::As::<Vec<Vec<crate::storage::Float>>>")],
             Vec<(usize, f64)> =>
@@ -37,18 +38,41 @@ impl SerializeAs<f64> for Float {
 
 impl<'de> DeserializeAs<'de, f64> for Float {
     fn deserialize_as<D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-        #[derive(Deserialize)]
-        #[serde(untagged, expecting = "expected a number, \"inf\", \"-inf\" or \"NaN\"")]
-        enum Written {
-            Number(f64),
-            Text(String),
+        match deserializer.is_human_readable() {
+            true => deserializer.deserialize_any(Self),
+            false => f64::deserialize(deserializer),
         }
-        if !deserializer.is_human_readable() {
-            return f64::deserialize(deserializer);
-        }
-        match Written::deserialize(deserializer)? {
-            Written::Number(value) => Ok(value),
-            Written::Text(text) => text.parse().map_err(D::Error::custom),
+    }
+}
+
+impl<'de> Visitor<'de> for Float {
+    type Value = f64;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("a number, \"inf\", \"-inf\" or \"NaN\"")
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<f64, E> {
+        Ok(value)
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<f64, E> {
+        Ok(value as f64)
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<f64, E> {
+        Ok(value as f64)
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<f64, E> {
+        text.parse().map_err(E::custom)
+    }
+
+    /// With serde_json's `arbitrary_precision`, a number comes as a map with its digits.
+    fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<f64, M::Error> {
+        match map.next_entry::<String, String>()? {
+            Some((key, digits)) if key.starts_with("$serde_json") => self.visit_str(&digits),
+            _ => Err(de::Error::invalid_type(de::Unexpected::Map, &self)),
         }
     }
 }
@@ -61,13 +85,13 @@ pub(crate) mod only_none {
     pub(crate) fn serialize<T, S: Serializer>(value: &Option<T>, to: S) -> Result<S::Ok, S::Error> {
         match value {
             Some(_) => Err(Error::custom("a resampler cannot be stored; set it after loading")),
-            None => to.serialize_unit(),
+            None => to.serialize_none(),
         }
     }
 
     pub(crate) fn deserialize<'de, T, D: Deserializer<'de>>(
         from: D,
     ) -> Result<Option<T>, D::Error> {
-        <()>::deserialize(from).map(|()| None)
+        Option::<()>::deserialize(from).map(|_| None)
     }
 }

@@ -17,7 +17,7 @@ pub use index::{
     ThresholdOptions, extremal_index, extremal_index_path, select_threshold,
 };
 pub use levels::{
-    Convention, Event, Level, LevelInterval, LevelMethod, LevelOptions, ReturnLevels, ReturnPeriod,
-    return_level,
+    Aggregate, Convention, DurationLevels, Event, Level, LevelInterval, LevelMethod, LevelOptions,
+    ReturnLevels, ReturnPeriod, Window, duration_levels, return_level,
 };
 pub use record::{Tail, Threshold};

@@ -85,7 +85,7 @@ choices! {
         ThresholdSensitive = "threshold_sensitive",
         /// The run length does not suit the times.
         RunLength = "run_length",
-        /// A test rejects the method's model.
+        /// The method's model does not fit the data.
         Misfit = "misfit",
         /// The scheme ignores a dependence that the data have.
         Autocorrelated = "autocorrelated",
@@ -97,7 +97,7 @@ choices! {
         FewResamples = "few_resamples",
         /// Some resamples gave no value, and were left out.
         UndefinedResamples = "undefined_resamples",
-        /// There are few clusters, or strata of one row or cluster.
+        /// The statistic rests on few rows or clusters, or a stratum has only one.
         FewUnits = "few_units",
         /// A cluster's label occurs in several strata.
         NestedClusters = "nested_clusters",
@@ -107,7 +107,7 @@ choices! {
         Proportion = "proportion",
         /// The statistic is the same on every resample.
         PointInterval = "point_interval",
-        /// The interval reaches beyond the range of the statistic or the data.
+        /// An interval or a level reaches beyond the range of the statistic or the data.
         BeyondRange = "beyond_range",
         /// The statistic lies at or beyond the edge of the data, where resampling fails.
         ExtremeStatistic = "extreme_statistic",

@@ -17,6 +17,8 @@ crate::tuning::tuning! {
 
     // The warnings.
 
+    /// The interval of the mean of fewer of a heavy tail's worst rows covers under 90%.
+    handful = 20.0;
     /// A χ² with ten or more degrees of freedom passes its mean by this many standard deviations at
     /// most twice in a million times. The margin is for quantiles, whose sums have a longer tail,
     /// and for calls that check many statistics in each of many series.

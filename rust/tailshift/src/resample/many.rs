@@ -18,7 +18,7 @@ use super::statistic::several::{Picked, Statistics};
 use super::statistic::{Resamples, Statistic};
 use crate::error::{require, require_between};
 use crate::summary::{centred, dot};
-use crate::{Error, Note, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// The covariance grows with their square.
 const MOST_STATISTICS: usize = 2000;
@@ -164,14 +164,16 @@ fn combine(
     };
     let estimates: Vec<Estimate> =
         each.into_iter().zip(names).map(estimate).collect::<Result<_>>()?;
+    let covariance = covariance(&deviations, draws.is_exhaustive, options)?;
+    let overflow = covariance.iter().flatten().any(|cell| cell.is_infinite()).then(|| {
+        NoteKind::BeyondRange.warning("The covariance is too large for a float; rescale the data.")
+    });
     let said = estimates
         .iter()
         .flat_map(|own| own.alone.notes.iter().map(|note| (&own.name[..], note.clone())));
-    Ok(BootstrapMany {
-        notes: Note::gathered(said, "For", estimates.len()),
-        covariance: covariance(&deviations, draws.is_exhaustive, options)?,
-        estimates,
-    })
+    let mut notes = Note::gathered(said, "For", estimates.len());
+    notes.extend(overflow);
+    Ok(BootstrapMany { notes, covariance, estimates })
 }
 
 fn covariance(

@@ -28,6 +28,8 @@ choices! {
         Iterated = "iterated",
         /// The exact binomial interval, for the mean of data with two values such as 0 and 1.
         ClopperPearson = "clopper_pearson",
+        /// Student's t for a mean, or Welch's for a difference of means. Only for [`Scheme::Iid`].
+        Student = "student",
     }
 }
 
@@ -70,6 +72,10 @@ options! {
 }
 
 impl BootstrapOptions {
+    pub(super) fn draws_independent_rows(&self) -> bool {
+        self.scheme == Scheme::Iid && self.resampler.is_none()
+    }
+
     /// Refuses options that suit no data.
     pub fn validate(&self) -> Result<()> {
         require_between("n_resamples", self.n_resamples, 2, MAX_RESAMPLES)?;
@@ -109,9 +115,9 @@ impl BootstrapOptions {
             "'calibrate'",
             "only tests are calibrated; try 'bickel_sakov'",
         )?;
-        let admits_bca = self.scheme == Scheme::Iid && !is_custom;
         require(
-            admits_bca || self.interval != Interval::Bca,
+            self.draws_independent_rows()
+                || !matches!(self.interval, Interval::Bca | Interval::Student),
             "interval",
             self.interval,
             "it needs scheme='iid'; use 'auto'",

@@ -143,11 +143,13 @@ pub(crate) enum Pass {
     Resamples,
     Jackknife,
     Stretches,
+    /// Sets of rows are overwritten in turn, to see which matter.
+    Blanked,
 }
 
 /// Statistics that are computed together, and their values in each [`Pass`] so far.
 pub(crate) struct Shared<'a> {
     pub statistic: Picked<'a>,
     pub width: usize,
-    pub passes: [OnceLock<Result<Replicates>>; 3],
+    pub passes: [OnceLock<Result<Replicates>>; 4],
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::calendar::Calendar;
 use super::span::{DAY, SECOND, Span};
 use super::timestamps::Timestamps;
+use crate::limits::MAX_TIME;
 use crate::{Error, Result};
 
 /// A series with its times, if it has any. NaN marks a missing value, which still takes up its
@@ -52,6 +53,13 @@ impl<'a> Record<'a> {
         let (count, is_sound) = match self.times {
             Times::Rows => return Ok(()),
             Times::Numbers(times) | Times::Seconds(times) => {
+                if let Some(time) =
+                    times.iter().find(|time| time.is_finite() && time.abs() > MAX_TIME)
+                {
+                    let remedy =
+                        format!("times must lie within ±{MAX_TIME:e}; pass them in a larger unit");
+                    return Err(Error::option("time", format!("{time:e}"), remedy));
+                }
                 (times.len(), times.is_sorted() && times.iter().all(|time| time.is_finite()))
             }
             Times::Stamps(Timestamps { ticks, utc_offsets, .. }) => (

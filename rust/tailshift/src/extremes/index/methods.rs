@@ -71,7 +71,7 @@ pub(super) fn prepared(record: Record<'_>, options: &ExtremalOptions) -> Result<
         Prepared::new(record, options.tail, &options.cycles, MIN_LENGTH, &options.monitor)?;
     series.notes.extend(series.logging.changes_step().then(|| {
         NoteKind::StepChanges.info(
-            "The logging step changes. θ counts rows, so it is lower where they are denser, and this \
+            "The logging step changes. The extremal index counts rows, so it is lower where they are denser, and this \
              is an average. For one step, resample the record first.",
         )
     }));
@@ -97,7 +97,7 @@ pub(super) fn of_prepared(series: &Prepared, options: &ExtremalOptions) -> Resul
     };
     if estimate.theta <= 0.0 {
         return Err(Error::Unsuitable(
-            "the extremes form a single cluster, as under a trend or with too long a run_length, so θ cannot be estimated".into(),
+            "the extremes form a single cluster, as under a trend or with too long a run_length, so theta cannot be estimated".into(),
         ));
     }
     let events = estimate.threshold.map(|(_, count)| count as f64 * estimate.theta);

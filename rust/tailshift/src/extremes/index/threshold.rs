@@ -210,7 +210,7 @@ pub(super) fn of_prepared(
     let mut notes = series.notes.clone();
     if best.k > n / 5 {
         notes.push(NoteKind::ThresholdNotExtreme.warning(format!(
-            "The chosen threshold leaves {} of {n} values above it. They are not extreme, and θ comes out too low. \
+            "The chosen threshold leaves {} of {n} values above it. They are not extreme, and theta comes out too low. \
              Use method='one_pass', or extremal_index.",
             best.k
         )));

@@ -24,6 +24,18 @@ crate::tuning::tuning! {
     /// says nothing of floods, and would bend the tail.
     censored_share = 0.1;
 
+    // The check of the peaks against the annual maxima.
+
+    /// The deviance of the annual maxima under the peaks' law, beyond which the peaks are not used.
+    /// Events that cluster in years of storms or of high volatility seldom reach it.
+    plain_misfit = 16.0;
+    /// A short record shows a mixture less plainly. This deviance is enough...
+    slight_misfit = 5.0;
+    /// ...if the peaks also raise the 100-year level by this many scales of the annual maxima.
+    overshoot = 2.0;
+    /// `censored_share` for a mixture, where the lowest years may lack the great flood.
+    mixed_censored_share = 0.5;
+
     // The penalties on the shape.
 
     /// Of the first fit, about 0. Measured tails seldom have a shape beyond twice this.

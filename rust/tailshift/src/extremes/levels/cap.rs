@@ -38,7 +38,7 @@ impl Cap {
 }
 
 /// The highest value and its count, if they make a cap.
-fn pile(mut values: Vec<f64>) -> Option<(f64, usize)> {
+pub(super) fn pile(mut values: Vec<f64>) -> Option<(f64, usize)> {
     values.sort_unstable_by(|a, b| b.total_cmp(a));
     let mut ties = values.chunk_by(|a, b| a == b).map(<[f64]>::len);
     let (top, next) = (ties.next()?, ties.next()?);

@@ -27,6 +27,11 @@ impl Curve {
         self.location + self.scale * stretched(self.shape, (self.rate * wait).ln())
     }
 
+    /// The logarithm of the rate at which events pass `level`.
+    pub(super) fn log_rate_above(&self, level: f64) -> f64 {
+        self.rate.ln() - unstretched(self.shape, (level - self.location) / self.scale)
+    }
+
     /// The same curve with a rate of 1.
     pub(super) fn annual(&self) -> Self {
         let scale = self.scale * self.rate.powf(self.shape);

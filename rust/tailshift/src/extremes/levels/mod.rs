@@ -3,10 +3,14 @@
 //! A record is laid on an [axis] of years and [surveyed](survey) for [events] and annual maxima.
 //! A [recipe] makes one or more [fits](fit) to them, and the [model] reads levels off those.
 
+mod agreement;
 mod axis;
+mod bound;
+mod by_duration;
 mod calibration;
 mod cap;
 mod curve;
+mod duration;
 mod events;
 mod fit;
 mod likelihood;
@@ -15,12 +19,15 @@ mod options;
 mod recipe;
 mod result;
 mod sample;
+mod stationarity;
 mod survey;
 mod warnings;
 mod years;
 
+pub use by_duration::{DurationLevels, duration_levels};
+pub use duration::Window;
 pub use model::{Level, ReturnPeriod};
-pub use options::{Convention, LevelInterval, LevelMethod, LevelOptions};
+pub use options::{Aggregate, Convention, LevelInterval, LevelMethod, LevelOptions};
 pub use result::{Event, ReturnLevels};
 
 use self::axis::Axis;
@@ -34,7 +41,7 @@ use super::Separation;
 use super::record::Prepared;
 use crate::error::require;
 use crate::resample::Refits;
-use crate::series::Record;
+use crate::series::{Record, missing_code_warning};
 use crate::summary::is_constant;
 use crate::{Error, Note, NoteKind, Result};
 
@@ -58,6 +65,16 @@ pub fn return_level<'a>(
 ) -> Result<ReturnLevels> {
     options.validate()?;
     let record = record.into();
+    let Some(duration) = options.duration else { return of_rows(record, options) };
+    let mut found = of_rows(record.holding(&duration.aggregated(record, options)?), options)?;
+    found.n_missing = record.values.iter().filter(|value| value.is_nan()).count();
+    found.n = record.len() - found.n_missing;
+    found.notes.retain(|note| note.kind != NoteKind::MissingCode);
+    found.notes.extend(missing_code_warning(record.values));
+    Ok(found)
+}
+
+fn of_rows(record: Record<'_>, options: &LevelOptions) -> Result<ReturnLevels> {
     let series =
         Prepared::uncut(record, options.tail, &options.cycles, MIN_VALUES.0, &options.monitor)?;
     if is_constant(&series.present()) {
@@ -66,10 +83,12 @@ pub fn return_level<'a>(
     let mut notes = series.notes.clone();
     let axis = Axis::new(record, &series.logging, options, &mut notes)?;
     let search = Search { series: &series, axis: &axis, values: &series.turned_by_row() };
-    let survey = Survey::new(&search, options, &mut notes)?;
+    let mut survey = Survey::new(&search, options, &mut notes)?;
     options.monitor.check()?;
+    let heeds_cap = !matches!(survey.recipe, Recipe::Gpd { .. } | Recipe::Gev)
+        && !survey.bound.is_some_and(|bound| bound.takes_logs);
     let model = Model {
-        fitted: survey.recipe.fit(survey.harvests.iter())?,
+        fitted: survey.fit()?,
         band: match options.interval {
             LevelInterval::Bootstrap => bootstrap(&survey, options, &mut notes)?,
             LevelInterval::Delta => Band::Delta,
@@ -78,7 +97,8 @@ pub fn return_level<'a>(
         confidence_level: options.confidence_level,
         convention: options.convention,
         sign: series.sign,
-        cap: survey.cap.filter(|_| !matches!(survey.recipe, Recipe::Gpd { .. } | Recipe::Gev)),
+        cap: survey.cap.filter(|_| heeds_cap),
+        bound: survey.bound,
     };
     let levels = levels(&model, options, &mut notes)?;
     let mut result = describe(&search, &survey, model, levels, notes);
@@ -133,7 +153,8 @@ fn describe(
     notes: Vec<Note>,
 ) -> ReturnLevels {
     let (series, first, curve) = (search.series, &model.fitted.first, model.fitted.estimate.curve);
-    let threshold = first.sample.is_peaks().then_some(first.sample.origin);
+    let threshold = first.sample.is_peaks().then(|| model.to_turned(first.sample.origin));
+    let events = ranked_events(search, survey, &model);
     let method = match survey.recipe {
         Recipe::Gpd { .. } => LevelMethod::Gpd,
         Recipe::Gev => LevelMethod::Gev,
@@ -154,16 +175,16 @@ fn describe(
         location_standard_error: error(|curve| curve.location).filter(|_| threshold.is_none()),
         threshold: threshold.map(|level| series.sign * level + 0.0),
         years: survey.years.length,
-        events_per_year: threshold.map_or(1.0, |_| first.curve.rate),
+        events_per_year: threshold.map_or(1.0, |_| events_per_year(&model)),
         theta: threshold
-            .map(|level| first.sample.len() as f64 / search.exceedances(level).count() as f64),
+            .map(|level| events.len() as f64 / search.exceedances(level).count() as f64),
         run_length: match survey.events.separation {
             Separation::Rows(rows) => threshold.map(|_| rows),
             _ => None,
         },
         year_start: survey.year_start,
         log_likelihood: first.log_likelihood(),
-        events: ranked_events(search, survey, &model),
+        events,
         method,
         interval: match model.band {
             Band::Profile => LevelInterval::Profile,
@@ -182,13 +203,15 @@ fn ranked_events(search: &Search<'_>, survey: &Survey, model: &Model) -> Vec<Eve
     let (first, values) = (&model.fitted.first, search.values);
     let is_peaks = first.sample.is_peaks();
     let mut rows = if is_peaks { survey.events.peaks.clone() } else { survey.maxima.clone() };
-    rows.retain(|&row| !is_peaks || values[row] > first.sample.origin);
+    rows.retain(|&row| !is_peaks || model.to_fitted(values[row]) > first.sample.origin);
     rows.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
-    let years = survey.harvests.iter().filter(|year| year.maximum.is_some()).count();
+    // A list of peaks may have none in some years.
+    let without = survey.harvests.iter().filter_map(|year| year.maximum);
+    let years = survey.maxima.len() + without.filter(|(maximum, _)| maximum.is_infinite()).count();
     let places = if is_peaks { rows.len() } else { years } as f64 + 1.0;
     let event = |(rank, &index): (u32, &usize)| {
         let share = f64::from(rank) / places;
-        let wait = 1.0 / if is_peaks { share * first.curve.rate } else { -(-share).ln_1p() };
+        let wait = 1.0 / if is_peaks { share * events_per_year(model) } else { -(-share).ln_1p() };
         Event {
             index,
             peak: model.sign * values[index],
@@ -199,4 +222,9 @@ fn ranked_events(search: &Search<'_>, survey: &Survey, model: &Model) -> Vec<Eve
     let mut events: Vec<Event> = (1..).zip(&rows).map(event).collect();
     events.sort_unstable_by_key(|event| event.index);
     events
+}
+
+/// The rate of the peaks beyond the threshold.
+fn events_per_year(model: &Model) -> f64 {
+    model.fitted.first.curve.rate + model.bound.map_or(0.0, |bound| bound.rate)
 }

@@ -1,5 +1,6 @@
 //! A fitted curve with its band, read in either direction.
 
+use super::bound::Bound;
 use super::cap::Cap;
 use super::fit::Fit;
 use super::options::{Convention, LONGEST_PERIOD};
@@ -61,22 +62,24 @@ pub(super) struct Model {
     pub sign: f64,
     /// Only the default heeds one.
     pub cap: Option<Cap>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub bound: Option<Bound>,
 }
 
 impl Model {
     pub(super) fn level(&self, return_period: f64) -> Result<Level> {
         self.convention.check(return_period)?;
-        let (wait, estimate) = (self.convention.wait(return_period), self.fitted.estimate);
-        if wait <= estimate.shortest_wait * (1.0 + 1e-9) {
+        let wait = self.convention.wait(return_period);
+        if wait <= self.shortest_wait() * (1.0 + 1e-9) {
             let remedy = format!(
                 "its level lies below the threshold, whose own return period is {:.3} years; ask \
                  for a longer one, or pass a less extreme threshold",
-                self.convention.period(estimate.shortest_wait)
+                self.convention.period(self.shortest_wait())
             );
             return Err(Error::option("return_period", return_period, remedy));
         }
-        let [low, high] = self.limits(wait)?.map(|limit| self.sign * limit);
-        let level = self.sign * self.turned_level(wait);
+        let [low, high] = self.limits(wait)?.map(|limit| self.sign * limit + 0.0);
+        let level = self.sign * self.turned_level(wait) + 0.0;
         if !level.is_finite() {
             return Err(Error::option("return_period", return_period, "its level overflows"));
         }
@@ -85,12 +88,12 @@ impl Model {
 
     /// The limits of the period are where the band of the levels crosses `level`.
     pub(super) fn return_period(&self, level: f64) -> Result<ReturnPeriod> {
-        let (turned, estimate) = (self.sign * level, self.fitted.estimate);
-        let shortest = match estimate.shortest_wait {
+        let turned = self.sign * level;
+        let shortest = match self.shortest_wait() {
             0.0 => SHORTEST_ANNUAL_WAIT,
             wait => wait * (1.0 + 1e-6),
         };
-        let commonest = estimate.level(shortest);
+        let commonest = self.turned_level(shortest);
         if !level.is_finite() || turned < commonest {
             let remedy = format!(
                 "it must be finite and extreme; the fit describes levels from {} {}",
@@ -117,17 +120,49 @@ impl Model {
     }
 
     pub(super) fn turned_level(&self, wait: f64) -> f64 {
-        self.capped(self.fitted.estimate.level(wait), wait, 0.0)
+        self.read(wait, 0.0, |wait| self.fitted.estimate.level(wait))
     }
 
-    fn capped(&self, level: f64, wait: f64, errors: f64) -> f64 {
+    /// A turned value on the scale of the fits.
+    pub(super) fn to_fitted(&self, turned: f64) -> f64 {
+        self.bound.map_or(turned, |bound| bound.to_fitted(turned))
+    }
+
+    /// The inverse of [`Self::to_fitted`].
+    pub(super) fn to_turned(&self, fitted: f64) -> f64 {
+        self.bound.map_or(fitted, |bound| bound.to_turned(fitted))
+    }
+
+    fn shortest_wait(&self) -> f64 {
+        let wait = self.fitted.estimate.shortest_wait;
+        self.bound.map_or(wait, |bound| bound.whole_wait(wait))
+    }
+
+    /// The turned level for `wait` that a `fitted` curve gives, with any bound and cap. The rate of
+    /// the events that reach those is moved by so many standard `errors`.
+    fn read(&self, wait: f64, errors: f64, fitted: impl FnOnce(f64) -> f64) -> f64 {
+        let own = self.bound.map_or(wait, |bound| bound.fitted_wait(wait, errors));
+        let shortest = self.fitted.estimate.shortest_wait * (1.0 + 1e-9);
+        let level = self.to_turned(if own.is_finite() { fitted(own.max(shortest)) } else { own });
         self.cap.map_or(level, |cap| cap.raise(level, wait, errors))
     }
 
     /// Of the turned level.
     fn limits(&self, wait: f64) -> Result<[f64; 2]> {
+        let critical = normal_critical(self.confidence_level);
+        let usual = self.fitted_limits(wait)?;
+        Ok([(0, -critical), (1, critical)].map(|(side, errors)| {
+            self.read(wait, errors, |own| match own == wait {
+                true => usual[side],
+                false => self.fitted_limits(own).unwrap_or(usual)[side],
+            })
+        }))
+    }
+
+    /// On the scale of the fits, and in their years.
+    fn fitted_limits(&self, wait: f64) -> Result<[f64; 2]> {
         let Fitted { estimate, first, others } = &self.fitted;
-        let (level, critical) = (estimate.level(wait), normal_critical(self.confidence_level));
+        let level = estimate.level(wait);
         let [low, high] = match &self.band {
             Band::Bootstrap(refits) => {
                 refits.limits(level, self.confidence_level, |refit| refit.level(wait))
@@ -144,10 +179,7 @@ impl Model {
             }
             _ => self.span(others, wait)?,
         };
-        Ok([
-            self.capped(low.min(level), wait, -critical),
-            self.capped(high.max(level), wait, critical),
-        ])
+        Ok([low.min(level), high.max(level)])
     }
 
     /// From the lowest to the highest of the profile or delta limits of the `fits`.

@@ -1,5 +1,7 @@
 //! The options of [`return_level`](super::return_level).
 
+use super::bound::Bound;
+use super::duration::Window;
 use crate::error::{refuse_unused, require, require_between, require_probability};
 use crate::extremes::{Separation, Tail, Threshold};
 use crate::limits::MAX_RESAMPLES;
@@ -44,6 +46,16 @@ choices! {
         AnnualMaximum = "annual_maximum",
         /// Events pass the level once in T years on average.
         MeanRecurrence = "mean_recurrence",
+    }
+}
+
+choices! {
+    /// What is taken over a duration.
+    Aggregate for "aggregate" {
+        /// The mean, as for low flows or heat waves.
+        Mean = "mean",
+        /// The sum, as for rain.
+        Sum = "sum",
     }
 }
 
@@ -101,6 +113,13 @@ options! {
         n_resamples: Option<usize> = None,
         /// The seed of the bootstrap.
         seed: u64 = 0,
+        /// A value that nothing can pass, such as 0 for a flow. Extremes that approach it are fitted
+        /// on the logarithm of their distance. Values that pile up at 0 have that bound by default.
+        bound: Option<f64> = None,
+        /// The levels are those of the means or sums over this long. Each belongs to its last row.
+        duration: Option<Window> = None,
+        /// What is taken over the duration.
+        aggregate: Aggregate = Aggregate::Mean,
     }
 }
 
@@ -132,6 +151,10 @@ impl LevelOptions {
             self.method,
             "annual maxima have no threshold, quantile, k or run_length; leave it out, or pass 'gpd'",
         )?;
+        Bound::validate(self)?;
+        self.duration.map_or(Ok(()), Window::validate)?;
+        let is_used = self.duration.is_some() || self.aggregate == Aggregate::Mean;
+        require(is_used, "aggregate", self.aggregate, "it needs duration=")?;
         self.cycles.validate()
     }
 }

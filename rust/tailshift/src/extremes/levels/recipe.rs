@@ -10,7 +10,8 @@
 //!
 //! The estimate is their weighted mean, and the interval spans those of the last two. Without
 //! annual maxima, the anchor has the highest peaks, one a year. Without peaks, the annual maxima
-//! take their place, and the anchor is the first fit with less pull on a heavy tail.
+//! take their place, and the anchor is the first fit with less pull on a heavy tail. So it is too
+//! where they [contradict](super::agreement) the peaks.
 
 use super::calibration::{LEAST_YEARS, USUAL_YEARS, tuning};
 use super::curve::Curve;
@@ -45,6 +46,8 @@ pub(super) enum Recipe {
     },
     /// The default on annual maxima alone.
     Maxima,
+    /// The same where they contradict the peaks.
+    Mixture,
 }
 
 /// The level for each mean wait between events.
@@ -98,6 +101,9 @@ impl Recipe {
             Self::Gpd { threshold } => plain(Sample::of_peaks(&peaks, threshold, exposure)?),
             Self::Gev => plain(censored(&maxima, 0.0)?),
             Self::Maxima => default(censored(&maxima, tuning().censored_share)?, None, exposure),
+            Self::Mixture => {
+                default(censored(&maxima, tuning().mixed_censored_share)?, None, exposure)
+            }
             Self::Peaks { count, floor, has_maxima } => {
                 let anchor = match has_maxima {
                     true => censored(&maxima, tuning().censored_share),

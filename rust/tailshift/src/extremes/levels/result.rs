@@ -24,7 +24,9 @@ pub struct Event {
 /// For a mean wait of m years, the level is `location + scale * ((r * m)^shape - 1) / shape`, where
 /// r is `events_per_year` for [`LevelMethod::Gpd`] and else 1. For the lower tail, the second term
 /// is subtracted. The default's levels for m < 1 follow its fit to the peaks instead, and where the
-/// extremes pile up at one value, its levels reach that value as often as the record does.
+/// extremes pile up at one value, its levels reach that value as often as the record does. Where they
+/// approach a bound, the formula gives the logarithm of the distance from it (for the upper tail,
+/// minus that), in the years that do not reach it.
 #[cfg_attr(feature = "serde", apply(crate::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

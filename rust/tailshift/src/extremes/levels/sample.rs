@@ -11,7 +11,8 @@ const PEAKS: [&str; 2] = [
 ];
 const MAXIMA: [&str; 2] = [
     "usable annual maxima",
-    "a year that is mostly missing gives none, while the default method can use its peaks",
+    "a year that ties at the lowest value gives none, and nor does one that is mostly missing, \
+     whose peaks the default method can use",
 ];
 
 /// Peaks or annual maxima, as excesses between 0 and 1, so that no fit depends on their unit.

@@ -1,10 +1,12 @@
 //! From a record to its years, their extremes, and the recipe that suits them.
 
+use super::agreement::contradicts;
+use super::bound::Bound;
 use super::calibration::tuning;
 use super::cap::Cap;
 use super::events::{Events, Search};
 use super::options::{LevelMethod, LevelOptions};
-use super::recipe::{ENOUGH_MAXIMA, Harvest, Recipe, usual_count};
+use super::recipe::{ENOUGH_MAXIMA, Fitted, Harvest, Recipe, usual_count};
 use super::sample::threshold_for;
 use super::years::{Years, quietest_month};
 use crate::extremes::Separation;
@@ -20,6 +22,7 @@ const HIGH_PER_YEAR: f64 = 2.0;
 
 pub(super) struct Survey {
     pub recipe: Recipe,
+    /// The years that are fitted, on the scale of the fits.
     pub harvests: Vec<Harvest>,
     pub events: Events,
     /// The row of each annual maximum.
@@ -29,6 +32,7 @@ pub(super) struct Survey {
     /// Whether the record shows which year each row belongs to.
     pub has_true_years: bool,
     pub cap: Option<Cap>,
+    pub bound: Option<Bound>,
 }
 
 impl Survey {
@@ -78,22 +82,47 @@ impl Survey {
             });
         }
         let has_true_years = has_whole_years || (has_seasons && !search.is_sorted());
-        let has_maxima = has_true_years && maxima.len() >= ENOUGH_MAXIMA;
-        let (count, floor) = (usual_count(years.length), events.threshold);
+        let (cap, bound) =
+            (Cap::of(&harvests, has_true_years), Bound::of(search, &harvests, options)?);
+        if let Some(bound) = bound {
+            harvests = bound.fitted_years(harvests);
+        }
+        let fitted = |value: f64| bound.map_or(value, |bound| bound.to_fitted(value));
+        let has_maxima = has_true_years && count_maxima(&harvests) >= ENOUGH_MAXIMA;
+        let (count, floor) = (usual_count(years.length), fitted(events.threshold));
         let recipe = match options.method {
             LevelMethod::Gev => Recipe::Gev,
             _ if options.threshold.is_some() => Recipe::Gpd { threshold: floor },
             LevelMethod::Gpd => {
                 let count = if axis.is_annual() { peaks.len() } else { count };
-                Recipe::Gpd { threshold: threshold_for(&peaks, count / 2, floor) }
+                Recipe::Gpd {
+                    threshold: fitted(threshold_for(&peaks, count / 2, events.threshold)),
+                }
             }
             _ if axis.is_annual() => Recipe::Maxima,
             _ if has_maxima && are_seasons(search, &events) => Recipe::Maxima,
             _ => Recipe::Peaks { count, floor, has_maxima },
         };
-        let cap = Cap::of(&harvests, has_true_years);
-        Ok(Self { recipe, harvests, events, maxima, years, year_start, has_true_years, cap })
+        Ok(Self { recipe, harvests, events, maxima, years, year_start, has_true_years, cap, bound })
     }
+
+    /// Fits the recipe, and changes it if the annual maxima contradict the peaks.
+    pub(super) fn fit(&mut self) -> Result<Fitted> {
+        let fit = |recipe: Recipe| recipe.fit(self.harvests.iter());
+        let fitted = fit(self.recipe)?;
+        if matches!(self.recipe, Recipe::Peaks { has_maxima: true, .. })
+            && fit(Recipe::Maxima).is_ok_and(|own| contradicts(&self.harvests, &fitted, &own))
+            && let Ok(of_maxima) = fit(Recipe::Mixture)
+        {
+            self.recipe = Recipe::Mixture;
+            return Ok(of_maxima);
+        }
+        Ok(fitted)
+    }
+}
+
+fn count_maxima(years: &[Harvest]) -> usize {
+    years.iter().filter_map(|year| year.maximum).filter(|(maximum, _)| maximum.is_finite()).count()
 }
 
 /// Whether events are few because each lasts for much of a season, and not because they are rare.

@@ -1,17 +1,16 @@
 //! The reasons to doubt a return level.
 
 use super::events::Search;
+use super::model::Level;
 use super::options::{LevelInterval, LevelMethod, LevelOptions};
 use super::recipe::{Harvest, Recipe};
 use super::result::ReturnLevels;
+use super::stationarity;
 use super::survey::Survey;
 use crate::distributions::normal_critical;
 use crate::note::rounded;
-use crate::shift::{ShiftOptions, shift_test};
 use crate::{Note, NoteKind};
 
-/// The p-value below which the extremes are said to shift or trend.
-const SHIFT_ALPHA: f64 = 0.02;
 /// With fewer events or years than this, the shape is hardly measured.
 const FEW: usize = 20;
 /// A return period of more than this many records is far beyond it.
@@ -50,13 +49,15 @@ pub(super) fn all(
     options: &LevelOptions,
 ) -> Vec<Note> {
     let found = [
-        shifted(search, survey, result),
+        stationarity::warning(search, survey, result),
         few_events(search, survey, result),
+        mixture(survey),
+        passes_zero(search, survey, result, options),
         far_beyond(result),
         maxima_as_peaks(search, survey),
         lone_extremes(search, survey),
         out_of_line(survey, result),
-        capped(search, survey),
+        capped(search, survey, options),
         odd_shape(result),
         open_limit(result),
         absent_rows(search, survey),
@@ -64,33 +65,6 @@ pub(super) fn all(
         year_moved(search, survey, options),
     ];
     found.into_iter().flatten().collect()
-}
-
-fn shifted(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Option<Note> {
-    if search.is_sorted() {
-        return Some(
-            NoteKind::Sorted
-                .info("The values are sorted by size, so a shift or trend cannot be seen."),
-        );
-    }
-    let peaks = || result.events.iter().map(|event| event.index).collect();
-    let (rows, noun) = match survey.has_true_years && survey.maxima.len() >= FEW / 2 {
-        true => (survey.maxima.clone(), "annual extremes"),
-        false => (peaks(), "peaks"),
-    };
-    let values: Vec<f64> =
-        rows.iter().map(|&row| search.series.sign * search.values[row]).collect();
-    let test = shift_test(&values, &ShiftOptions::default()).ok()?;
-    let row = rows[test.index.filter(|_| test.p_value < SHIFT_ALPHA)?];
-    let year = search.axis.calendar_year(row).map(|year| format!("{year}, ")).unwrap_or_default();
-    Some(NoteKind::NotStationary.warning(format!(
-        "The {noun} shift or trend: they {} by {} around {year}row {row} (p = {:.1e}). A return \
-         level assumes that nothing changes, so these describe the record's average and not the \
-         present. Analyse the part that still holds, or remove the trend first.",
-        if test.shift > 0.0 { "rise" } else { "fall" },
-        rounded(test.shift.abs()),
-        test.p_value
-    )))
 }
 
 fn few_events(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Option<Note> {
@@ -112,6 +86,34 @@ fn few_events(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Op
         ))),
         _ => None,
     }
+}
+
+fn mixture(survey: &Survey) -> Option<Note> {
+    (survey.recipe == Recipe::Mixture).then(|| {
+        NoteKind::Misfit.info(
+            "The peaks do not predict the annual extremes, as where one flood a year dwarfs the \
+             rest. So only the annual extremes were fitted.",
+        )
+    })
+}
+
+fn passes_zero(
+    search: &Search<'_>,
+    survey: &Survey,
+    result: &ReturnLevels,
+    options: &LevelOptions,
+) -> Option<Note> {
+    let is_free = survey.bound.is_none() && options.cycles == crate::Cycles::None;
+    let stays =
+        |side: f64| !search.values.iter().any(|value| side * search.series.sign * value < 0.0);
+    let passes =
+        |level: &&Level| (level.low < 0.0 && stays(1.0)) || (level.high > 0.0 && stays(-1.0));
+    let first = result.levels.iter().find(passes).filter(|_| is_free)?;
+    Some(NoteKind::BeyondRange.warning(format!(
+        "The level of {} years, or its interval, passes 0, which the record never does. If nothing \
+         can, as with a flow, pass bound=0.",
+        rounded(first.return_period)
+    )))
 }
 
 fn maxima_as_peaks(search: &Search<'_>, survey: &Survey) -> Option<Note> {
@@ -160,13 +162,13 @@ fn far_beyond(result: &ReturnLevels) -> Option<Note> {
 fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     let (sign, estimate) = (result.model.sign, result.model.fitted.estimate);
     let top = result.events.iter().max_by(|a, b| (sign * a.peak).total_cmp(&(sign * b.peak)))?;
+    let peak = Some(result.model.to_fitted(sign * top.peak)).filter(|peak| peak.is_finite())?;
     let is_bounded = result.shape < 0.0;
     // A bounded curve is flat out there, so it is the distance that tells.
     let margin = if is_bounded { estimate.curve.annual().scale } else { 0.0 };
-    let passes = |level: f64| sign * top.peak > level + margin;
+    let passes = |level: f64| peak > level + margin;
     // One wild value can bend the fit far enough to look usual.
     let limit_of_others = || {
-        let peak = sign * top.peak;
         let without_it = |year: &Harvest| Harvest {
             maximum: year.maximum.filter(|&(value, _)| value != peak),
             peaks: year.peaks.iter().copied().filter(|&value| value != peak).collect(),
@@ -193,15 +195,23 @@ fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     })
 }
 
-fn capped(search: &Search<'_>, survey: &Survey) -> Option<Note> {
+fn capped(search: &Search<'_>, survey: &Survey, options: &LevelOptions) -> Option<Note> {
     let cap = survey.cap?;
-    Some(NoteKind::Capped.warning(format!(
-        "{} extremes tie at {}, the most extreme value, and no smooth tail fits that. If it is the \
-         limit of the gauge, the levels understate the truth. If nothing can pass it, as in a dry \
-         river, take it in place of any level or limit beyond it.",
-        cap.count,
-        (search.series.sign * cap.value + 0.0) as f32
-    )))
+    let (count, value) = (cap.count, (search.series.sign * cap.value + 0.0) as f32);
+    let ties = format!("{count} extremes tie at {value}, the most extreme value");
+    Some(match survey.bound.filter(|bound| bound.value == cap.value) {
+        Some(_) => Note {
+            is_warning: options.bound.is_none(),
+            ..NoteKind::Capped.info(format!(
+                "{ties}, and no level passes it. If it is only the limit of the gauge, the levels \
+                 understate the truth."
+            ))
+        },
+        None => NoteKind::Capped.warning(format!(
+            "{ties}, and no smooth tail fits that. If it is the limit of the gauge, the levels \
+             understate the truth. If nothing can pass it, pass bound={value}."
+        )),
+    })
 }
 
 fn odd_shape(result: &ReturnLevels) -> Option<Note> {
@@ -235,9 +245,10 @@ fn open_limit(result: &ReturnLevels) -> Option<Note> {
 }
 
 fn absent_rows(search: &Search<'_>, survey: &Survey) -> Option<Note> {
-    let gaps = search.series.logging.gaps.len() as f64;
-    let is_patchy = search.axis.is_timed() && gaps > 4.0 * survey.harvests.len() as f64;
-    (is_patchy && survey.years.length < (1.0 - MANY_ABSENT) * survey.harvests.len() as f64).then(|| {
+    let [gaps, years] =
+        [search.series.logging.gaps.len(), survey.years.each.len()].map(|n| n as f64);
+    let is_patchy = search.axis.is_timed() && gaps > 4.0 * years;
+    (is_patchy && survey.years.length < (1.0 - MANY_ABSENT) * years).then(|| {
         NoteKind::Gaps.warning(
             "Many times have no row, and count as not observed. If they were observed and quiet, as \
              in a list of wet days, the levels are overstated: add them, or pass rows_per_year=.",

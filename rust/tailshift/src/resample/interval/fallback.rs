@@ -2,6 +2,7 @@
 
 use super::limits::Resampled;
 use super::proportions::Proportions;
+use super::small::handful_warning;
 use crate::error::require;
 use crate::resample::options::{BootstrapOptions, Interval};
 use crate::resample::statistic::Shape;
@@ -57,6 +58,11 @@ impl Resampled<'_> {
             });
         let mut limits: Vec<[f64; 2]> = limits.collect();
         self.notes.extend(self.too_few_clusters());
+        let is_formula = matches!(self.interval, Interval::Student | Interval::ClopperPearson);
+        let is_warned = self.notes.iter().any(|note| note.is_warning);
+        if is_auto && !(is_formula || is_warned || options.scheme.is_reduced()) {
+            self.notes.extend(handful_warning(self.design)?);
+        }
         self.keep_in_range(&mut limits, proportions.as_ref(), is_auto);
         self.notes.dedup();
         Ok(limits)

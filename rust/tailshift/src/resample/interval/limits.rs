@@ -9,11 +9,13 @@
 //! | normal | z(p) · sd |
 //! | BCa | Q at a level corrected for median bias and skewness |
 //! | studentized | -se · the (1 - p)-quantile of d* / se* |
+//! | student | t(p) · se, without resamples |
 //! | iterated | -Q at the (1 - p)-quantile of the share of d** ≤ d* |
 
 use super::choice::resolve;
 use super::law::Law;
 use super::nested::Inner;
+use super::small::Means;
 use super::units::Units;
 use crate::distributions::{normal_quantile, widening};
 use crate::resample::design::Design;
@@ -26,7 +28,7 @@ use crate::resample::sample::{Draws, Replicates, Sample};
 use crate::resample::statistic::influence::acceleration;
 use crate::resample::statistic::{Shape, Statistic};
 use crate::summary::standard_deviation;
-use crate::{Note, NoteKind, Result};
+use crate::{Error, Note, NoteKind, Result};
 
 /// Everything that was resampled, from which any interval can be read.
 pub(crate) struct Resampled<'a> {
@@ -158,6 +160,13 @@ impl<'a> Resampled<'a> {
                 levels.iter().for_each(|&p| self.note_if_beyond(p));
                 let (error, mut pivots) = self.pivots()?;
                 levels.iter().map(|&p| -error * pivots.quantile(1.0 - p)).collect()
+            }
+            Interval::Student => {
+                let remedy =
+                    "it is for a mean or a difference of means, without groups; use 'auto'";
+                let means = Means::of(self.design)
+                    .ok_or_else(|| Error::option("interval", interval, remedy))?;
+                levels.iter().map(|&p| means.distance(p)).collect()
             }
             Interval::Iterated => {
                 let shares = self.nested(|number, inner| {

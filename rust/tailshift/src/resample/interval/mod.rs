@@ -8,4 +8,5 @@ pub(super) mod law;
 pub(super) mod limits;
 pub(super) mod nested;
 mod proportions;
+mod small;
 mod units;
