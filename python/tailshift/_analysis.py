@@ -12,6 +12,7 @@ from ._errors import Note, TailshiftError, warn
 from ._input import Batch
 from ._input.labels import Labels
 from ._input.times import Clock
+from ._memory import reserve_for_analysis
 from ._progress import progress_bar
 from ._result import Observed, Result, Schema, TimeOf, details, frame_types, schema
 
@@ -85,6 +86,7 @@ class Analysis:
         )
 
     def compute(self, batch: Batch, progress: bool | None, detailed: bool = False) -> Columns:
+        reserve_for_analysis(self.name, self.options, np.diff(batch.offsets), len(batch.columns))
         with progress_bar(self.name, progress) as update:
             request = self.request(batch, update, detailed)
             columns: Columns = getattr(_core, self.name)(request, self.options)
@@ -101,6 +103,8 @@ class Analysis:
         """The result of a batch of one. Its error is raised, and its warnings are issued."""
         columns = self.compute(batch, progress, detailed=True)
         raise_or_warn(columns)
+        if batch.times is not None:
+            batch = replace(batch, times=batch.times.within_python())
         notes = (columns["notes"][name] for name in ("text", "kind", "is_warning"))
         cells: dict[str, Any] = {"notes": tuple(map(Note, *notes))}
         for key, kind in {**schema(self.result), **details(self.result)}.items():

@@ -11,6 +11,7 @@ _Positions = NDArray[np.uintp]
 _Arguments = Mapping[str, Any]
 
 MAX_LENGTH: int
+MAX_RESAMPLES: int
 VERSION: str
 
 def shift_test(request: Request, arguments: _Arguments) -> Columns: ...

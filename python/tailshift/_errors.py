@@ -3,6 +3,8 @@
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 
@@ -36,3 +38,18 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, TailshiftWarning, stacklevel=level)
+
+
+@contextmanager
+def foreign_errors(what: str) -> Iterator[None]:
+    """Turn what other libraries raise while `what` is read into a TailshiftError."""
+    try:
+        yield
+    except (TailshiftError, MemoryError, Warning):
+        raise
+    except BaseException as error:
+        # A panic in Rust is no Exception, and each library has a class of its own for it.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        cause = f"{type(error).__name__}: {str(error)[:500]}"
+        raise TailshiftError(f"{what} cannot be read. {cause}") from error

@@ -113,11 +113,15 @@ class Result:
         times = self._observed.times if self._observed else None
         types = frame_types(schema(type(self)), pl.Null() if times is None else times.labels.dtype)
         cells = {name: getattr(self, name) for name in types}
-        if times is not None and times.originals is not None and cells.get("time") is not None:
-            cells["time"] = str(cells["time"])
+        for name, kind in schema(type(self)).items():
+            if isinstance(kind, TimeOf) and times is not None and cells[name] is not None:
+                # Python's times lack nanoseconds and model calendars.
+                cells[name] = times.labels.slice(getattr(self, kind.position), 1).alias(name)
         return pl.DataFrame(
             cell.to_struct(name).implode()
             if isinstance(cell, pl.DataFrame)
+            else cell
+            if isinstance(cell, pl.Series)
             else pl.Series(name, [list(cell) if isinstance(cell, tuple) else cell], types[name])
             for name, cell in cells.items()
         )

@@ -164,7 +164,7 @@ def test_a_code_page_is_found_by_its_words():
         (text(" ").replace("2021-03-01 Mühle", "2021-03-01"), "line 57 .* fewer than"),
         (gzip.compress(CLEAN.encode())[:99], "damaged"),
         (bytes(range(256)), "not text"),
-        (b"PAR1 and no more", "Parquet"),
+        (b"PAR1\x15 and no more", "Parquet"),
         (b"PK\x03\x04", "spreadsheet"),
     ],
     ids=lambda value: value[:20],

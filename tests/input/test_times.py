@@ -225,9 +225,3 @@ def test_one_group_that_runs_newest_first_warns(convert, times):
 
 def test_zones_need_no_database_from_the_system():
     assert "tzdata" in importlib.metadata.requires("tailshift")
-
-
-def test_several_time_columns_are_refused_as_such():
-    table = {"year": np.arange(40) // 4, "quarter": np.arange(40) % 4, "x": np.arange(40.0)}
-    with pytest.raises(ts.TailshiftError, match="combine these into one"):
-        ts.shift_test(table, "x", time=["year", "quarter"])

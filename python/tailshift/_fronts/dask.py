@@ -13,15 +13,15 @@ from .._errors import TailshiftError
 from .._input import Source, key_names, read, read_times, resolve_name
 from .._input.foreign import as_series
 from .._input.labels import label_names
-from .._input.names import is_name
 from .._input.numbers import is_text
+from .._input.time_parts import joined_times, time_names
 from .._input.time_text import deciding_cells
 from .adjust import IS_FALLBACK, choose
 from .grouped import grouped, grouped_by_row, refuse_taken_names
 from .nested import to_pandas
 from .rows import Labeller
 
-_ORDER, _INDEX, _GROUP = "__tailshift_row__", "__tailshift_index__", "__tailshift_group__"
+_ORDER, _TIME, _GROUP = "__tailshift_row__", "__tailshift_time__", "__tailshift_group__"
 _PARTITION = 1 << 40
 """Rows are numbered from a multiple of this in each partition."""
 
@@ -46,7 +46,7 @@ class _Call:
         times = read_times(column, str(self.time))
         times = times.take(np.arange(len(self.deciding), len(times))) if self.deciding else times
         groups = rows.groupby(self.keys, dropna=False, observed=True, sort=False).ngroup()
-        others = [_ORDER, _INDEX, *([self.time, *self.keys] if self.column is None else [])]
+        others = [_ORDER, *([self.time, *self.keys] if self.column is None else [])]
         labelled = _labelled(self.analysis, list(rows.columns))
         wanted = rows.drop(
             columns=[name for name in others if name not in labelled], errors="ignore"
@@ -73,35 +73,37 @@ def distributed(
 def distributed_by_row(
     analysis: Analysis, labeller: Labeller, table: Any, column: object, time: object, by: object
 ) -> Any:
-    """A Series with the table's order and index."""
-    together, call = _shuffled(analysis, table, column, time, by, keeps_index=True)
+    """A Series with the table's partitions and index, so that it can be assigned to the table."""
+    together, call = _shuffled(analysis, table, column, time, by)
     meta = _label(together._meta, call, labeller)
-    labels = together.map_partitions(_label, call, labeller, meta=meta)
-    divisions = [number * _PARTITION for number in range(table.npartitions + 1)]
-    ordered = labels.set_index(_ORDER, divisions=divisions).clear_divisions()
-    name = table.index.name
-    return ordered.map_partitions(_as_indexed, name, meta=_as_indexed(meta, name))
+    # Few rows have a label, so those of all partitions fit in one.
+    labels = together.map_partitions(_label, call, labeller, meta=meta).repartition(npartitions=1)
+    return table.map_partitions(
+        _own_labels, labels.to_delayed()[0], meta=_own_labels(table._meta, meta)
+    )
 
 
 def _shuffled(
-    analysis: Analysis,
-    table: Any,
-    column: object,
-    time: object,
-    by: object,
-    keeps_index: bool = False,
+    analysis: Analysis, table: Any, column: object, time: object, by: object
 ) -> tuple[Any, _Call]:
     if not hasattr(table, "columns"):
         raise TailshiftError("by= needs a Dask DataFrame, not a Series or an array")
-    if not is_name(time):
-        raise check.refusal("time", time, "a Dask DataFrame needs the name of its time column")
-    kept = [_INDEX] if keeps_index else []
-    table = table.map_partitions(_copy_index) if keeps_index else table
-    if table.index.name is not None and table.index.name not in table.columns:
-        table = table.reset_index()
     names = list(table.columns)
-    keys, time = key_names(by, names), resolve_name("time", time, names)
-    kept += _labelled(analysis, names)
+    if table.index.name is not None and table.index.name not in names:
+        names.append(table.index.name)
+    if not (parts := time_names(time, names)):
+        raise check.refusal("time", time, "a Dask DataFrame needs the name of its time column")
+    table = table.reset_index() if names[-1] not in table.columns else table
+    keys, time = key_names(by, names), parts[0]
+    if len(parts) > 1:
+        table, time = (
+            table.map_partitions(_join_times, parts, meta=_join_times(table._meta, parts)),
+            _TIME,
+        )
+        table = table.drop(
+            columns=[name for name in parts if name not in keys] if column is None else []
+        )
+    kept = _labelled(analysis, names)
     if column is not None:
         wanted = column if isinstance(column, list | tuple) else [column]
         values = [resolve_name("column", name, names) for name in wanted]
@@ -128,6 +130,11 @@ def _labelled(analysis: Analysis, names: list[Any]) -> list[Any]:
             raise check.refusal(argument, given, "a Dask DataFrame needs the name of a column")
         found += own
     return found
+
+
+def _join_times(partition: Any, parts: list[Any]) -> Any:
+    times = joined_times([as_series(partition[name], str(name)) for name in parts])
+    return partition.assign(**{_TIME: times.to_pandas(use_pyarrow_extension_array=True).array})
 
 
 def _deciding(column: Any) -> Any:
@@ -157,15 +164,13 @@ def _analyse(partition: Any, call: _Call) -> Any:
 def _label(partition: Any, call: _Call, labeller: Labeller) -> Any:
     rows = partition.sort_values(_ORDER)
     labels = grouped_by_row(call.analysis, labeller, call.source(rows), progress=False, warns=False)
-    return rows[[_ORDER, _INDEX]].assign(cluster=to_pandas(labels.to_frame())["cluster"].array)
+    found = to_pandas(labels.to_frame())["cluster"].set_axis(rows[_ORDER].to_numpy())
+    return found.dropna()
 
 
-def _copy_index(partition: Any) -> Any:
-    return partition.assign(**{_INDEX: partition.index})
-
-
-def _as_indexed(labels: Any, name: object) -> Any:
-    return labels.set_index(_INDEX)["cluster"].rename_axis(name)
+def _own_labels(partition: Any, labels: Any, partition_info: Any = None) -> Any:
+    rows = _number_rows(partition[[]], partition_info)[_ORDER].to_numpy()
+    return labels.reindex(rows).set_axis(partition.index)
 
 
 def _adjust(results: Any, adjust: str, analysis: Analysis) -> Any:

@@ -7,7 +7,8 @@ from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
 from .. import _arguments as check
 from .._analysis import Analysis, raise_or_warn
 from .._input import Keys, build_batch, is_from, read
-from .._input.labelled import variables_of
+from .._input.files import opened_if_netcdf
+from .._input.labelled import has_dates_along_columns, variables_of, with_time_coordinates
 from .adjust import adjusted
 from .expression import IN_EXPRESSION, expression, expression_by_row
 from .grouped import grouped, grouped_by_row
@@ -43,6 +44,7 @@ def run(
     adjust: str | None = None,
 ) -> Any:
     analysis, progress = _checked(analysis, missing, progress)
+    data, time = _opened(data, time)
     if adjust is not None:
         check.choice("adjust", adjust, "benjamini_hochberg", "holm")
         if by is None and not _is_grid(analysis, data, column, time, by):
@@ -80,6 +82,7 @@ def run_by_row(
 ) -> Any:
     """The same for an analysis that gives each row a label."""
     analysis, progress = _checked(analysis, missing, progress)
+    data, time = _opened(data, time)
     if data is IN_EXPRESSION:
         return expression_by_row(analysis, labeller, column, time)
     if _is_grid(analysis, data, column, time, by):
@@ -105,10 +108,19 @@ def _checked(analysis: Analysis, missing: str, progress: object) -> tuple[Analys
     return replace(analysis, refuses_missing=refuses_missing), progress
 
 
+def _opened(data: Any, time: object) -> tuple[Any, object]:
+    """A NetCDF file becomes a Dataset, and the times of a Dataset become its coordinate."""
+    data = opened_if_netcdf(data)
+    is_labelled = is_from(data, "xarray") and hasattr(data, "coords")
+    return with_time_coordinates(data, time) if is_labelled else (data, time)
+
+
 def _is_grid(analysis: Analysis, data: Any, column: object, time: object, by: object) -> bool:
     """Whether `data` is of xarray, and has a series in each of many cells."""
     if not is_from(data, "xarray") or by is not None:
         return False
-    dimensions = variables_of(data, column)[0].ndim
+    array = variables_of(data, column)[0]
     # Without time=, resampling takes the columns of a plain matrix as those of one sample.
-    return bool(dimensions > (2 if analysis.takes_columns and time is None else 1))
+    if array.ndim == 2 and analysis.takes_columns and time is None:
+        return has_dates_along_columns(array)
+    return bool(array.ndim > 1)

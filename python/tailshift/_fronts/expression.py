@@ -16,6 +16,7 @@ from .._input import Batch, Times, build_batch, read_times, to_floats
 from .._input.batch import Positions
 from .._input.labels import codes
 from .._input.numbers import is_text
+from .._input.time_parts import joined
 from .rows import Labeller, labels_of
 
 IN_EXPRESSION = object()
@@ -48,12 +49,12 @@ def _mapped(
     wanted = column if isinstance(column, list | tuple) and column else [column]
     values = [_as_expression("column", item) for item in wanted]
     values += [_as_labels(*each) for each in analysis.labels]
-    times = [] if time is None else [_as_expression("time", time)]
+    times = [] if time is None else [_as_time(time)]
     no_rows = build_batch([np.empty(0)] * len(values), None, np.empty(0, np.intp))
     analysis.compute(no_rows, progress=False)  # Refuses bad options before the query runs.
     # polars keeps the type that it first infers, unless an input is a selector. That of the result
     # follows the times, so a selector of their column has it inferred anew for each table.
-    selectors = [cs.by_name(name) for item in times for name in item.meta.root_names()[:1]]
+    selectors = [cs.by_name(name) for item in times for name in item.meta.root_names()]
     if selectors and times[0].meta.is_column():
         times, selectors = [selectors[0].as_expr()], []
     inputs = [item.implode() for item in values + times]
@@ -69,6 +70,12 @@ def _as_expression(argument: str, column: Any) -> pl.Expr:
     if not isinstance(column, pl.Expr):
         raise check.refusal(argument, column, "it must be a column's name or an expression")
     return column
+
+
+def _as_time(time: Any) -> pl.Expr:
+    if not isinstance(time, list | tuple) or not time:
+        return _as_expression("time", time)
+    return pl.map_batches([_as_expression("time", part) for part in time], joined)
 
 
 def _as_labels(argument: str, given: Any) -> pl.Expr:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .. import _arguments as check
 from .. import _core
 from .._analysis import Analysis, Columns
-from .._errors import TailshiftError
+from .._errors import TailshiftError, foreign_errors
 from .._input import Batch, Times, build_batch, to_floats
 from .._input.labelled import labels_in, time_axis, variables_of
 from .._input.labels import codes
@@ -109,6 +109,26 @@ class _Cells:
         return labels.cast(pl.Float64).to_numpy(writable=True).reshape(block.shape)
 
 
+class _ModelMaps(xr.Dataset):  # type: ignore[misc]
+    """Maps with cftime's dates, which xarray cannot store where a cell has none."""
+
+    __slots__ = ()
+
+    def to_netcdf(self, *arguments: Any, **options: Any) -> Any:
+        return self._storable().to_netcdf(*arguments, **options)
+
+    def to_zarr(self, *arguments: Any, **options: Any) -> Any:
+        return self._storable().to_zarr(*arguments, **options)
+
+    def _storable(self) -> Any:
+        """A map of dates with empty cells becomes their text."""
+        maps = xr.Dataset(self.compute().data_vars, self.coords, self.attrs)
+        for name, cells in maps.data_vars.items():
+            if cells.dtype == object and cells.isnull().any():
+                maps[name] = cells.fillna("").astype(str)
+        return maps
+
+
 def gridded(
     analysis: Analysis,
     data: Any,
@@ -149,7 +169,8 @@ def gridded(
         result["p_adjusted"] = _adjusted(result["p_value"], adjust)
     if analysis.drops_changes:
         result["n_changes"] *= result["p_adjusted"] <= analysis.options["alpha"]
-    return result
+    has_model_dates = cells.times is not None and cells.times.originals is not None
+    return _ModelMaps(result.data_vars, result.coords) if has_model_dates else result
 
 
 def gridded_by_row(
@@ -176,6 +197,7 @@ def gridded_by_row(
     return labels.transpose(*grid.dims).assign_coords(grid.coords).rename("cluster")
 
 
+@foreign_errors("the grid")
 def _prepared(
     analysis: Analysis, data: Any, column: object, time: object, progress: bool | None
 ) -> tuple[list[Any], Any, _Cells]:
@@ -189,10 +211,10 @@ def _prepared(
     if all(each.chunks is None for each in grids):
         return grids, dimension, _Cells(analysis, times, progress, warns=True)
     grid = next(each for each in grids if each.chunks is not None)
-    if len(grid.chunksizes[dimension]) > 1:
+    if len(grid.variable.chunksizes[dimension]) > 1:
         # Whole series in a chunk need fewer cells in it.
         grid = grid.chunk({name: -1 if name == dimension else "auto" for name in grid.dims})
-    grids = [each.chunk(grid.chunksizes) for each in grids]
+    grids = [each.chunk(grid.variable.chunksizes) for each in grids]
     return grids, dimension, _Cells(analysis, times, progress=False, warns=False)
 
 

@@ -31,7 +31,9 @@ def grouped(
         frame = with_fallbacks(analysis, batch, columns, keys)
     else:
         frame = keys.hstack(analysis.frame(columns, batch))
-    return frame.sort(keys.columns, nulls_last=True, maintain_order=True)
+    frame = frame.sort(keys.columns, nulls_last=True, maintain_order=True)
+    frame.columns = [*source.key_names, *frame.columns[len(source.key_names) :]]
+    return frame
 
 
 def grouped_by_row(

@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._errors import TailshiftError
+from .names import literal
 
 _UNCONVERTIBLE = (
     TypeError,
@@ -39,13 +40,15 @@ def as_array(data: Any) -> pl.Series | NDArray[np.generic]:
     if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "__array__"):
         return pl.Series(data)
     try:
-        return np.asarray(data)
+        array = np.asanyarray(data)
     except ValueError as error:
         raise TailshiftError(f"the data do not form an array: {error}") from None
+    return array if isinstance(array, np.ma.MaskedArray) else np.asarray(array)
 
 
 def as_series(column: Any, name: str) -> pl.Series:
     """A column of keys or times, with its missing values, zone and type."""
+    name = literal(name)
     if isinstance(column, list | tuple | range):
         return _from_cells(column, name)
     array = as_array(column)
@@ -72,6 +75,9 @@ def as_series(column: Any, name: str) -> pl.Series:
 def _from_cells(cells: Sequence[Any], name: str) -> pl.Series:
     """polars takes the first cell's type for all, and would cut the others down to it."""
     kinds = set(map(type, cells)) - {type(None)}
+    if len(kinds) > 1 and not all(issubclass(kind, Real) for kind in kinds):
+        cells = [None if _is_absent(cell) else cell for cell in cells]
+        kinds = set(map(type, cells)) - {type(None)}
 
     def are(*allowed: type) -> bool:
         return bool(kinds) and all(issubclass(kind, allowed) for kind in kinds)
@@ -87,21 +93,41 @@ def _from_cells(cells: Sequence[Any], name: str) -> pl.Series:
         not (kinds == {datetime.date} or are(datetime.datetime)) or _has_offsets(cells)
     ):
         cells = [None if cell is None else cell.isoformat() for cell in cells]
+    elif any(issubclass(kind, datetime.date) for kind in kinds) and not are(datetime.date):
+        other = next(cell for cell in cells if not isinstance(cell, datetime.date | None))
+        if not are(datetime.date, str):
+            raise TailshiftError(
+                f"{name} holds dates, and also {other!r:.60}; if that is a spreadsheet's serial "
+                "number, format its cell as a date"
+            )
+        cells = [None if cell is None else str(cell) for cell in cells]
     try:
         return pl.Series(name, cells)
     except _UNCONVERTIBLE:
         raise TailshiftError(f"{name} holds values of mixed or unknown kinds") from None
 
 
+def _is_absent(cell: object) -> bool:
+    """Whether it is NaN, or pandas' NaT or NA."""
+    return type(cell).__name__ in ("NaTType", "NAType") or (
+        isinstance(cell, float) and cell != cell
+    )
+
+
 def _has_offsets(cells: Sequence[Any]) -> bool:
     """Whether times have an offset and no named zone. Only text keeps their local clock."""
     zone = next((getattr(cell, "tzinfo", None) for cell in cells if cell is not None), None)
-    return isinstance(zone, datetime.timezone) and any(cell and cell.utcoffset() for cell in cells)
+    is_named = zone is None or getattr(zone, "key", None) or getattr(zone, "zone", None)
+    return not is_named and any(cell and cell.utcoffset() for cell in cells)
 
 
 def _from_arrow(column: Any) -> pl.Series:
     import pyarrow as pa
 
+    if pa.types.is_run_end_encoded(column.type):
+        import pyarrow.compute
+
+        column = pyarrow.compute.run_end_decode(column)
     if pa.types.is_dictionary(column.type) and not pa.types.is_string(column.type.value_type):
         column = column.cast(column.type.value_type)
     if pa.types.is_interval(column.type):
@@ -124,7 +150,7 @@ def _from_pandas(column: Any) -> pl.Series:
     import pandas as pd
 
     column = pd.Series(column)
-    name = "" if column.name is None else str(column.name)
+    name = "" if column.name is None else literal(str(column.name))
     if isinstance(column.dtype, pd.PeriodDtype):
         # Before pandas 3, to_timestamp reaches back only to 1677.
         unit = "ns" if column.dtype.name in ("period[ns]", "period[N]") else "us"
@@ -135,13 +161,13 @@ def _from_pandas(column: Any) -> pl.Series:
         values = column.to_numpy()
         native = np.float64 if values.dtype.kind == "f" else values.dtype.newbyteorder("=")
         return pl.Series(name, values.astype(native, copy=False), nan_to_null=True)
+    if column.dtype == object and any(isinstance(cell, datetime.date) for cell in column.array):
+        return _from_cells(column.tolist(), name)
     try:
         if isinstance(column.dtype, np.dtype) and column.dtype.kind in "mM":
             return pl.Series(name, column)
         import pyarrow as pa
 
-        if column.dtype == object and _has_offsets(column.dropna().array):
-            return _cells_as_text(column, name)
         return _from_arrow(pa.array(column, from_pandas=True)).alias(name)
     except ImportError:
         if column.dtype.kind == "O":

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from .._arguments import refusal
-from .foreign import as_series, is_from
+from .foreign import as_series
 from .names import is_name, resolve_name
 from .numbers import Floats
 
@@ -45,16 +45,6 @@ def shared_codes(argument: str, samples: Sequence[Any]) -> list[Floats]:
     each = [_as_labels(labels, argument).to_frame() for labels in samples]
     ends = np.cumsum([len(labels) for labels in each])
     return np.split(codes(argument, pl.concat(each, how="vertical_relaxed")[argument]), ends[:-1])
-
-
-def aligned(argument: str, given: Any, index: Any) -> Any:
-    """A pandas Series of labels in the order of the data's `index`, as pandas would take it."""
-    if not (is_from(given, "pandas") and hasattr(given, "iloc")) or given.index.equals(index):
-        return given
-    if not (given.index.is_unique and index.isin(given.index).all()):
-        remedy = "its index does not match that of the data; to go by position, add .to_numpy()"
-        raise refusal(argument, given, remedy)
-    return given.loc[index]
 
 
 def _as_labels(column: Any, argument: str) -> pl.Series:

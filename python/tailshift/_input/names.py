@@ -17,6 +17,11 @@ def suggests_time(name: object) -> bool:
     return bool(_TIME_NAME.search(folded(name)))
 
 
+def literal(name: str) -> str:
+    """A name that polars does not take for a pattern, as it would "*" and "^id$"."""
+    return f"{name} " if name == "*" or (name.startswith("^") and name.endswith("$")) else name
+
+
 def folded(name: object) -> str:
     """`name` without its case and its stray spaces."""
     return " ".join(str(name).replace("\ufeff", "").split()).casefold()

@@ -10,10 +10,14 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import TailshiftError
+from .._memory import reserve
+from .names import literal
 
 Floats = NDArray[np.float64]
 
 MISSING_WORDS = ["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "nat"]
+_TEXT_BYTES = 100
+"""The peak for each cell while text becomes numbers."""
 
 _LIKELY_CAUSES = [
     (
@@ -45,9 +49,10 @@ def is_text(dtype: pl.DataType) -> bool:
 
 def clean_text(column: pl.Series) -> pl.Series:
     """The text without padding, and null where it spells a missing value."""
+    reserve(_TEXT_BYTES * len(column), f"reading {len(column):,} cells of text")
     cells = pl.first().cast(pl.String).str.strip_chars()
     kept = pl.when(~cells.str.to_lowercase().is_in(MISSING_WORDS)).then(cells)
-    return column.to_frame().select(kept).to_series()
+    return column.to_frame().select(kept.alias(literal(column.name))).to_series()
 
 
 def first_failure(cells: pl.Series, parsed: pl.Series) -> tuple[int, str] | None:
@@ -69,6 +74,8 @@ def to_floats(column: pl.Series | NDArray[np.generic], label: str) -> Floats:
         return _from_array(column.to_numpy(), label)
     elif not (dtype.is_numeric() or dtype in (pl.Boolean, pl.Null)):
         raise TailshiftError(_not_numbers(label, dtype, dtype.is_temporal()))
+    if dtype != pl.Float64 or column.has_nulls() or column.n_chunks() > 1:
+        reserve(16 * len(column), f"converting {label}")
     return column.cast(pl.Float64).to_numpy()
 
 
@@ -106,7 +113,8 @@ def _from_array(array: NDArray[np.generic], label: str) -> Floats:
     return _parse(pl.Series([str(cell) for cell in cells], dtype=pl.String), label).to_numpy()
 
 
-def refuse_too_long(rows: int) -> None:
+def refuse_too_long(rows: int, is_whole: bool = True) -> None:
     """For a series that has not been copied yet."""
     if rows > _core.MAX_LENGTH:
-        raise TailshiftError(f"the series has {rows} rows, over the limit of {_core.MAX_LENGTH}")
+        count = rows if is_whole else f"at least {rows}"
+        raise TailshiftError(f"the series has {count} rows, over the limit of {_core.MAX_LENGTH}")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from .._errors import TailshiftError, warn
+from .._errors import TailshiftError, foreign_errors, warn
 from .foreign import as_series
 from .numbers import is_text
 from .times import read_times
@@ -19,7 +19,8 @@ def warn_if_newest_first(
     """Look at a few rows of each series, in each of the `columns` that may hold times."""
     for name, column in columns.items():
         try:
-            is_reversed = _runs_backwards(as_series(column, str(name)), keys)
+            with foreign_errors("the column"):
+                is_reversed = _runs_backwards(as_series(column, str(name)), keys)
         except TailshiftError:
             continue
         if is_reversed:
@@ -32,7 +33,7 @@ def warn_if_newest_first(
 
 def _runs_backwards(column: pl.Series, keys: pl.DataFrame | None) -> bool:
     dtype = column.dtype
-    if not (dtype in (pl.Date, pl.Datetime) or dtype.is_integer() or is_text(dtype)):
+    if not (dtype in (pl.Date, pl.Datetime) or dtype.is_numeric() or is_text(dtype)):
         return False
     rows = column.is_not_null().arg_true().alias("row")
     if keys is None:

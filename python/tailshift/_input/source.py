@@ -1,7 +1,7 @@
 """The columns that a call asks for, from any kind of table, series or array."""
 
 from collections.abc import Hashable, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,24 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._arguments import refusal
-from .._errors import TailshiftError
+from .._errors import TailshiftError, foreign_errors
+from .._memory import reserve
+from .arrow import imported
 from .foreign import as_array, as_series, is_from
 from .labelled import labels_in, time_axis, variables_of
-from .labels import Labels, aligned, codes, label_names
+from .labels import Labels, codes, label_names
+from .matching import matched, matched_columns, time_in_index
 from .names import is_name, key_names, resolve_name
 from .numbers import Floats, refuse_too_long, to_floats
 from .order import warn_if_newest_first
-from .tables import Table, as_table, time_in_index
+from .table import Selection, Table
+from .tables import as_table
+from .time_parts import joined_times, time_names
 from .times import Times, read_times
 
 _MOST_COLUMNS = 2000
+_GROUPING_BYTES = 64
+"""The peak for each row and key, while rows are grouped or labelled."""
 
 
 @dataclass(frozen=True)
@@ -31,12 +38,15 @@ class Source:
     names: list[str]
     times: Times | None = None
     keys: pl.DataFrame | None = None
+    key_names: list[str] = field(default_factory=list)
+    """As the table has them. Those in `keys` may differ, so that polars sees no pattern in them."""
 
     @property
     def name(self) -> str:
         return ", ".join(self.names)
 
 
+@foreign_errors("the data")
 def read(
     data: Any, column: object, time: Any = None, by: object = None, labels: Labels = ()
 ) -> Source:
@@ -47,12 +57,16 @@ def read(
         raise refusal("column", column, "it must name a column; pass a function as statistic=")
     if is_from(data, "dask"):
         raise TailshiftError("a Dask DataFrame needs by= and time=; or call .compute() on it first")
+    data, shared_time = matched_columns(imported(data))
+    time = shared_time if time is None else matched("time", time, data)
     if is_from(data, "xarray") and hasattr(data, "coords"):
         variables = variables_of(data, column)
         labels = [(argument, labels_in(data, argument, given)) for argument, given in labels]
         data, column = variables[0], None
         if data.ndim == 1 and (time is None or isinstance(time, str)):
             time = time_axis(data, time)[1]
+        elif data.ndim == 2 and time is None and data.dims[0] in data.indexes:
+            time = time_in_index(data.indexes[data.dims[0]])
         if len(variables) > 1:
             column = [each.name for each in variables]
             data = {each.name: each.values for each in variables}
@@ -60,9 +74,11 @@ def read(
         time = time_in_index(data.index) if time is None else time
         if time is None and data.index.inferred_type == "string":
             warn_if_newest_first({data.index.name or "index": data.index}, None, "data.index")
-        labels = [(argument, aligned(argument, given, data.index)) for argument, given in labels]
+        labels = [(argument, matched(argument, given, data)) for argument, given in labels]
         names_a_level = any(isinstance(given, str) for _, given in labels)
-        if data.ndim == 1 and (by is not None or isinstance(time, str) or names_a_level):
+        time_names_a_level = any(name in data.index.names for name in _names_in([time]))
+        time_names_a_level |= isinstance(time, str)
+        if data.ndim == 1 and (by is not None or time_names_a_level or names_a_level):
             data = data.to_frame("value" if data.name is None else data.name)
     asked = _names_in([*_listed(column), time, by, *(given for _, given in labels)])
     if (table := as_table(data, asked)) is not None:
@@ -138,12 +154,10 @@ def _is_sequence(item: object) -> bool:
 def _choose(
     table: Table, column: object, time: object, by: object, others: list[Any]
 ) -> list[list[Any]]:
-    """The names of the value columns, of the time column if `time` is a name, and of the keys."""
+    """The names of the value columns, of the time columns that `time` names, and of the keys."""
     names = [*table.columns, *table.levels]
     keys = [] if by is None else key_names(by, names)
-    times = [resolve_name("time", time, names)] if is_name(time, names) else []
-    if isinstance(time, list) and time and _names_in([time]) == time and set(time) <= set(names):
-        raise refusal("time", time, "it takes one column; combine these into one, as with pl.date")
+    times = time_names(time, names)
     if column is None:
         column = [name for name in table.columns if name not in keys + times + others]
         if len(column) != 1:
@@ -165,24 +179,25 @@ def _read_table(table: Table, column: object, time: Any, by: object, labels: Lab
     values, times, keys = _choose(table, column, time, by, others)
     wanted = values + times + keys + others
     glanced = [name for name in table.timely if time is None and name not in wanted]
-    found = dict(zip(wanted + glanced, table.fetch(wanted, glanced), strict=True))
+    found = table.fetch(Selection(wanted, keys + others, glanced, is_one_series=not keys))
     if not keys:
         _refuse_if_too_long(found[values[0]])
+    if keys or labels:
+        rows = len(found[values[0]])
+        reserve(_GROUPING_BYTES * rows * (len(keys) + len(labels)), f"grouping {rows:,} rows")
     groups = pl.DataFrame([as_series(found[key], str(key)) for key in keys]) if keys else None
     if not labels:
-        warn_if_newest_first({name: found[name] for name in glanced}, groups)
+        warn_if_newest_first({name: found[name] for name in glanced if name in found}, groups)
     columns = [_column(found[name], f"column {name!r}") for name in values]
     for (argument, given), names in zip(labels, named, strict=True):
         columns.append(codes(argument, *([found[name] for name in names] or [given])))
         if len(columns[-1]) != len(columns[0]):
             remedy = f"it has {len(columns[-1])} labels, and the table {len(columns[0])} rows"
             raise refusal(argument, given, remedy)
-    return Source(
-        columns,
-        list(map(str, values)),
-        read_times(found[times[0]], str(times[0])) if times else _given_times(time),
-        groups,
-    )
+    if len(times) > 1:
+        time = joined_times([as_series(found[name], str(name)) for name in times])
+    ordering = read_times(found[times[0]], str(times[0])) if len(times) == 1 else _given_times(time)
+    return Source(columns, list(map(str, values)), ordering, groups, list(map(str, keys)))
 
 
 def _column(cells: Any, label: str) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from .._errors import TailshiftError
+from .._errors import TailshiftError, warn
 from .numbers import clean_text, first_failure
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese.
@@ -47,6 +47,7 @@ _LAYOUTS = tuple(
     for layout in (
         *(f"{date}(?:{_THEN_CLOCK})?" for date in _DATES),
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d){_THEN_CLOCK}",
+        rf"{_DATES[0]}(?:Z|[-+]\d\d:\d\d)",
         rf"{_YEAR}[-/.M]{_MONTH}",
         rf"{_MONTH}[-/.]{_YEAR}",
         rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} {_YEAR}",
@@ -58,6 +59,9 @@ _LAYOUTS = tuple(
 )
 # The commonest spellings need no regular expression. Each has the length of its text.
 _PLAIN = {10: "%Y-%m-%d", 16: "%Y-%m-%d %H:%M", 19: "%Y-%m-%d %H:%M:%S"}
+# Odd spaces, and the name of a zone after its offset (RFC 9557).
+_ODD_SPACE, _ZONE_NAME = "[\xa0\u2009\u202f]", r"(\d\d|Z)(\[[^\]]+\])+$"
+_PARTIAL, _SPAN = r"^\d{4}(-\d\d|-\d\d-00)?$", r"^(\d{4}) ?[-/–] ?(\d\d|\d{4})$"
 _NANOSECOND_YEARS = 1678, 2261
 _SHORT_YEAR = re.compile(r"\d{1,2}[-/. ](\d{1,2}|[^\W\d_]{3,})[-/. ]\d\d(\s.*)?|[^\W\d_]{3}-\d\d")
 
@@ -76,6 +80,7 @@ class Parsed:
 
 def looks_like_date(cell: str) -> bool:
     """A bare number after a date is more likely the next cell than an hour."""
+    cell = re.sub(_ZONE_NAME, r"\1", re.sub(_ODD_SPACE, " ", cell))
     is_whole = not re.search(r"\d{4}\S* \d{1,2}$|\d{4},? \d{1,2}$", cell)
     return bool(is_whole and (_layout_of(cell) or _SHORT_YEAR.fullmatch(cell)))
 
@@ -95,29 +100,38 @@ def _layout_of(cell: str) -> str | None:
     def fits(layout: str) -> bool:
         found = re.match(layout, cell)
         name = found and found.groupdict().get("name")
-        return found is not None and (not name or _month_of(name) is not None)
+        return found is not None and (not name or month_of(name) is not None)
 
     return next(filter(fits, _LAYOUTS), None)
 
 
-def _month_of(name: str) -> int | None:
+def month_of(name: str) -> int | None:
     """The one month whose name begins so."""
     months = [n for n, names in enumerate(_MONTH_NAMES, 1) if f" {name.lower()}" in f" {names}"]
     return months[0] if len(months) == 1 else None
 
 
+def months_named(names: pl.Series) -> pl.Series:
+    """Each month's number, or null."""
+    months = {name: month_of(name.rstrip(".")) for name in names.drop_nulls().unique()}
+    return names.replace_strict(months, default=None, return_dtype=pl.Int64)
+
+
 def parse_times(column: pl.Series, day_first: bool | None = None) -> Parsed:
     cells = clean_text(column)
-    present = cells.drop_nulls()
-    if present.is_empty():
+    if cells.null_count() == len(cells):
         return Parsed(cells.cast(pl.Date))
+    if (plain := _parse_plain(cells, cells.drop_nulls()[0])) is not None:
+        return Parsed(plain)
+    if (years := _first_years(cells)) is not None:
+        return Parsed(years)
+    cells = _completed(cells.str.replace_all(_ODD_SPACE, " ").str.replace(_ZONE_NAME, "${1}"))
+    present = cells.drop_nulls()
     first: str = present[0]
     if re.fullmatch(r"-?\d+", first):
         parsed = Parsed(cells.cast(pl.Int64, strict=False))
     elif re.fullmatch(r"\d{4,}\.\d+", first) and not are_dotted_months(present):
         parsed = Parsed(cells.cast(pl.Float64, strict=False))
-    elif (plain := _parse_plain(cells, first)) is not None:
-        return Parsed(plain)
     elif re.fullmatch(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?", first):
         full = cells.str.replace(r"^(\d+:\d+)$", "${1}:00")
         parsed = Parsed(full.str.to_time("%H:%M:%S%.f", strict=False))
@@ -140,8 +154,35 @@ def parse_times(column: pl.Series, day_first: bool | None = None) -> Parsed:
     return parsed
 
 
+def _first_years(cells: pl.Series) -> pl.Series | None:
+    """Of spans of two years, such as 1999/00. Fewer than three could as well be months."""
+    if not re.match(_SPAN, cells.drop_nulls()[0]):
+        return None
+    first, last = cells.str.extract_groups(_SPAN).struct.unnest().cast(pl.Int64, strict=False)
+    follows = (last == first + 1) | (last == (first + 1) % 100)
+    is_spans = follows.sum() == cells.count() and first.drop_nulls().n_unique() > 2
+    return first.alias(cells.name) if is_spans else None
+
+
+def _completed(cells: pl.Series) -> pl.Series:
+    """Among whole ISO dates, those that lack the day or the month get the first."""
+    is_partial = cells.str.contains(_PARTIAL).fill_null(False)
+    if (
+        not is_partial.any()
+        or not cells.filter(~is_partial).str.contains(r"^\d{4}-\d\d-\d\d").any()
+    ):
+        return cells
+    partial = cells.filter(is_partial)
+    warn(
+        f"In column {cells.name!r}, {len(partial)} date(s) such as {partial[0]!r} lack the day or "
+        "the month, and were taken as the first."
+    )
+    whole = (cells.str.replace(r"(-00)+$", "") + "-01-01").str.head(10)
+    return whole.zip_with(is_partial, cells)
+
+
 def _parse_plain(cells: pl.Series, first: str) -> pl.Series | None:
-    layout = _PLAIN.get(len(first)) if re.match(r"\d{4}-\d\d-\d\d", first) else None
+    layout = _PLAIN.get(len(first)) if re.match(r"\d{4}-\d\d-\d\d($|[ T])", first) else None
     if layout is None or not (cells.str.len_bytes() == len(first)).all():
         return None
     kind = pl.Datetime("us") if " " in layout else pl.Date()
@@ -167,20 +208,22 @@ def _parse_layout(cells: pl.Series, layout: str, day_first: bool | None) -> Pars
         (hour <= pl.when(half.is_null()).then(24).otherwise(12)) & (minute < 60) & (second <= 60)
     )
     hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * half.str.starts_with("p"))
-    zone = pl.col("zone").str.extract_groups(r"([-+])(\d\d):?(\d\d)?").struct
-    ahead = 3600 * zone[1].cast(pl.Int64) + 60 * zone[2].cast(pl.Int64).fill_null(0)
     is_zoned = parts["zone"].filter(cells.is_not_null())[0] is not None
-    ahead = (
-        pl.when(zone[0] == "-").then(-ahead).otherwise(ahead).fill_null(0)
-        if is_zoned
-        else pl.lit(0)
-    )
+    ahead = pl.lit(utc_offsets(parts["zone"])) if is_zoned else pl.lit(0)
     seconds = 86_400 * pl.lit(dates).cast(pl.Int64) + 3600 * hour + 60 * minute + second - ahead
     ticks = seconds * 10**digits + fraction.fill_null(0)
     kind = pl.Datetime("ns" if is_fine else "us", "UTC" if is_zoned else None)
     times = pl.when(is_valid & (pl.col("zone").is_not_null() == is_zoned)).then(ticks).cast(kind)
     times, offsets = parts.select(times.alias("times"), ahead.cast(pl.Int32).alias("ahead"))  # type: ignore[assignment]
     return Parsed(times.alias(cells.name), offsets if (offsets != 0).any() else None)  # type: ignore[arg-type]
+
+
+def utc_offsets(cells: pl.Series) -> pl.Series:
+    """The seconds of each cell's last offset, such as +05:30; 0 where it has none."""
+    found = cells.str.extract_groups(r"([-+])(\d\d):?(\d\d)?(?: \d{4})?[^\d]*$").struct.unnest()
+    sign, hours, minutes = (pl.col(name) for name in found.columns)
+    ahead = 3600 * hours.cast(pl.Int64) + 60 * minutes.cast(pl.Int64).fill_null(0)
+    return found.select(pl.when(sign == "-").then(-ahead).otherwise(ahead).fill_null(0)).to_series()
 
 
 def _number(part: str) -> pl.Expr:
@@ -191,8 +234,7 @@ def _dates(parts: pl.DataFrame) -> pl.Series:
     month, day = pl.col("month"), pl.col("day") if "day" in parts else pl.lit("1")
     layout = "%Y-%m-%d"
     if "name" in parts:
-        months = {name: _month_of(name) for name in parts["name"].drop_nulls().unique()}
-        month = pl.col("name").replace_strict(months, return_dtype=pl.Int64)
+        month = pl.lit(months_named(parts["name"]))
     elif "quarter" in parts:
         month = 3 * _number("quarter") - 2
     elif "week" in parts:

@@ -1,5 +1,6 @@
 """A time column: parsed, ordered and measured."""
 
+import datetime
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,13 +9,16 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._errors import TailshiftError
+from .._memory import reserve
+from .cf import decoded_times
 from .foreign import as_series, is_from
 from .numbers import Floats, is_text
+from .time_numbers import DAY, Integers, calendar_seconds, refuse_year_last
 from .time_text import parse_times
 
-Integers = NDArray[np.int64]
-
-_DAY = 86_400
+_TIME_BYTES, _TEXT_BYTES = 64, 400
+"""The peak for each row, while times are ordered and measured, and while their text is parsed."""
+_WITHIN_INT64 = pl.Int8, pl.Int16, pl.Int32, pl.Int64, pl.UInt8, pl.UInt16, pl.UInt32
 _GREGORIAN = "proleptic_gregorian"
 # The mixed calendar counts real days, so the seasons follow the Gregorian one.
 _CALENDARS = {
@@ -55,7 +59,7 @@ class Times:
     missing: NDArray[np.bool_] | None = None
     stamps: Stamps | None = None
     """Where the labels lack the local clock or the calendar."""
-    originals: NDArray[np.object_] | None = None
+    originals: NDArray[Any] | None = None
     """Where polars has no type for the times, and the labels are their text."""
 
     def __len__(self) -> int:
@@ -86,41 +90,58 @@ class Times:
         if dtype == pl.Time:
             return Stamps(self.keys, "ns")
         if dtype == pl.Date:
-            return Stamps(self.keys * _DAY, "s")
-        if dtype.is_integer() and (seconds := _calendar_seconds(self)) is not None:
+            return Stamps(self.keys * DAY, "s")
+        whole = _whole_numbers(self)
+        if whole is not None and (seconds := calendar_seconds(whole, labels.name)) is not None:
             return Stamps(seconds, "s")
-        if dtype.is_integer() and (labels.cast(pl.Float64).abs() > 2.0**53).any():
+        if dtype.is_integer() and (np.abs(_floats(labels)) > 2.0**53).any():
             # Floats cannot tell such large counts apart, but can their distances.
             labels = labels.cast(pl.Int128, strict=False) - pl.Series(
                 [labels.min()], dtype=pl.Int128
             )
-        return labels.cast(pl.Float64).to_numpy()
+        return _floats(labels)
+
+    def within_python(self) -> "Times":
+        """With text and numpy's dates where some years are outside Python's 1 to 9999."""
+        if self.labels.dtype not in (pl.Date, pl.Datetime) or not len(self):
+            return self
+        unit = getattr(self.labels.dtype, "time_unit", "D")
+        first, last = np.array([self.keys.min(), self.keys.max()], f"M8[{unit}]").astype("M8[Y]")
+        if np.datetime64("0001") <= first and last <= np.datetime64("9999"):
+            return self
+        dates, clock = self.keys.astype(f"M8[{unit}]"), self.clock()
+        assert isinstance(clock, Stamps)
+        labels = pl.Series(self.labels.name, dates.astype(str))
+        return replace(self, labels=labels, stamps=clock, originals=dates)
 
 
 def read_times(column: Any, name: str = "time") -> Times:
     """The times in any kind of column."""
     if isinstance(column, Times):
         return column
+    column = decoded_times(column)
     if (cells := _model_dates(column)) is not None:
         return _read_model_dates(cells, name)
     labels, offsets = as_series(column, name), None
+    per_row = _TEXT_BYTES if is_text(labels.dtype) else _TIME_BYTES
+    reserve(per_row * len(labels), f"reading {len(labels):,} times")
     if is_text(labels.dtype):
         parsed = parse_times(labels)
         labels, offsets = parsed.times, parsed.utc_offsets
-    if labels.dtype.is_float():
+    if labels.dtype.is_float() and np.isnan(_floats(labels)).any():
         labels = labels.fill_nan(None)
     keys, stamps = _keys(labels), None
     if offsets is not None and isinstance(labels.dtype, pl.Datetime):
         stamps = Stamps(keys, labels.dtype.time_unit, offsets.to_numpy())
     times = Times(labels, keys, labels.is_null().to_numpy() if labels.has_nulls() else None, stamps)
-    if labels.dtype.is_integer():
-        _refuse_year_last(times)
+    if (whole := _whole_numbers(times)) is not None:
+        refuse_year_last(whole, labels.name)
     return times
 
 
 def _keys(labels: pl.Series) -> Integers:
     dtype = labels.dtype
-    if dtype.is_temporal() and not labels.has_nulls():
+    if (dtype.is_temporal() or dtype in _WITHIN_INT64) and not labels.has_nulls():
         return labels.to_physical().to_numpy().astype(np.int64, copy=False)
     if dtype.is_temporal() or dtype == pl.Null or dtype.is_integer():
         keys = labels.to_physical().cast(pl.Int64, strict=False)
@@ -128,7 +149,8 @@ def _keys(labels: pl.Series) -> Integers:
             keys = labels.rank("dense").cast(pl.Int64)
         return keys.fill_null(0).to_numpy()
     if dtype.is_numeric():
-        bits = (labels.cast(pl.Float64).fill_null(0.0).to_numpy() + 0.0).view(np.int64)
+        floats = _floats(labels)
+        bits = (np.where(np.isnan(floats), 0.0, floats) + 0.0).view(np.int64)
         return np.asarray(np.where(bits < 0, np.iinfo(np.int64).min - bits, bits), np.int64)
     raise TailshiftError(
         f"time={labels.name!r} has the type {dtype}; dates, times, numbers or their text are needed"
@@ -141,7 +163,7 @@ def _model_dates(column: Any) -> NDArray[np.object_] | None:
         first = next(
             iter(np.asarray(column, object).flat if hasattr(column, "dtype") else column), None
         )
-        if is_from(first, "cftime"):
+        if is_from(first, "cftime") and not isinstance(first, datetime.date):
             return np.asarray(column, object)
     return None
 
@@ -157,63 +179,24 @@ def _read_model_dates(cells: NDArray[np.object_], name: str) -> Times:
     return Times(pl.Series(name, [str(cell) for cell in cells]), ticks, None, stamps, cells)
 
 
-def _present_keys(times: Times) -> Integers:
-    return times.keys if times.missing is None else times.keys[~times.missing]
-
-
-def _are_dates(year: Integers, month: Integers, day: Integers) -> bool:
-    valid = (year >= 1500) & (year <= 2500) & (month >= 1) & (month <= 12) & (day >= 1)
-    return bool(year.size and (valid & (day <= 31)).all())
-
-
-def _calendar_seconds(times: Times) -> Integers | None:
-    """Integers such as 189301, 18930101 or 1893010112, as seconds; None for other integers."""
-    present = _present_keys(times)
-    digits = len(str(present[0])) if present.size else 0
-    if digits not in (6, 8, 10, 12, 14):
+def _whole_numbers(times: Times) -> Integers | None:
+    """The times, if they are whole numbers. A missing one gets the value of another."""
+    dtype = times.labels.dtype
+    if not (dtype.is_integer() or dtype.is_float()):
         return None
-    stamps = (
-        times.keys if times.missing is None else np.where(times.missing, present[0], times.keys)
-    )
-    stamps = (stamps * 100 + 1) * 10**6 if digits == 6 else stamps * 10 ** (14 - digits)
-    month, day, hour, minute, second = (stamps // 100**place % 100 for place in (4, 3, 2, 1, 0))
-    year = stamps // 10**10
-    if not _are_dates(year, month, day) or hour.max() > 24 or max(minute.max(), second.max()) > 60:
+    numbers = times.keys if dtype.is_integer() else _floats(times.labels)
+    if times.missing is not None:
+        numbers = np.where(times.missing, numbers[np.argmin(times.missing)], numbers)
+    if (
+        dtype.is_float()
+        and not ((np.abs(numbers) < 2.0**53) & (np.floor(numbers) == numbers)).all()
+    ):
         return None
-    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]").astype(np.int64) + day - 1
-    return np.asarray(days * _DAY + hour * 3600 + minute * 60 + second, dtype=np.int64)
+    return numbers.astype(np.int64, copy=False)
 
 
-def _refuse_year_last(times: Times) -> None:
-    """Integers such as 31012024 would be put in the wrong order."""
-    keys = _present_keys(times)
-    if keys.size > 2 and 10_100 <= keys[0] <= 311_299 and _ascend_as_short_dates(keys):
-        raise TailshiftError(
-            f"time={times.labels.name!r} holds integers such as {keys[0]:06}, which look like "
-            "dates with a short year last. Parse them first, as with ts.read_table(path, "
-            "date_format='%d%m%y') or pl.col(...).str.to_date('%d%m%y')."
-        )
-    if keys.size < 2 or not 1_011_500 <= keys[0] <= 31_122_500:
-        return
-    first, second, year = keys // 10**6, keys // 10**4 % 100, keys % 10**4
-    is_year_last = _are_dates(year, second, first) or _are_dates(year, first, second)
-    # A counter that happens to lie in this range never changes its leading digits.
-    if is_year_last and np.ptp(keys) >= 10**4 and _calendar_seconds(times) is None:
-        raise TailshiftError(
-            f"time={times.labels.name!r} holds integers such as {keys[0]}, which look like dates "
-            "with the year last. Parse them first, as in "
-            "pl.col(...).cast(pl.String).str.zfill(8).str.to_date('%d%m%Y')."
-        )
-
-
-def _ascend_as_short_dates(keys: Integers) -> bool:
-    """Whether integers are out of order as they are, and in order as DDMMYY or MMDDYY."""
-    if (keys[1:] >= keys[:-1]).all() or (keys[1:] <= keys[:-1]).all():
-        return False
-    first, second, year = keys // 10**4, keys // 100 % 100, 2000 + keys % 100
-    orders = (second, first), (first, second)
-    return any(
-        _are_dates(year, month, day) and (np.diff((year * 12 + month) * 31 + day) >= 0).all()
-        for month, day in orders
-    )
+def _floats(labels: pl.Series) -> Floats:
+    """Without polars' threads, which may hang in a forked child."""
+    if labels.dtype in (pl.Int128, pl.Decimal) or labels.has_nulls():
+        labels = labels.cast(pl.Float64)
+    return labels.to_numpy().astype(np.float64, copy=False)

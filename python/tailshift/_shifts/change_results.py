@@ -202,7 +202,9 @@ class JointChangePoints(ChangePoints):
         return [*([("of", "the spread")] if self.of == "scale" else []), *super()._summary()]
 
     def _size(self, change: dict[str, Any]) -> str:
-        return moved_text(self.shifts.filter(index=change["index"]), change["columns"])
+        # polars' own filter may hang in a forked child.
+        own = [row for row in self.shifts.to_dicts() if row["index"] == change["index"]]
+        return moved_text(own, change["columns"])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a panel for each column, with its fit and the changes. Returns the first."""

@@ -175,7 +175,8 @@ class JointShiftTest(Result):
     def _summary(self) -> list[tuple[str, str]]:
         found = "none"
         if self.index is not None:
-            found = f"{moved_text(self.shifts, self.columns)} at {place(self.index, self.time)}"
+            moved = moved_text(self.shifts.to_dicts(), self.columns)
+            found = f"{moved} at {place(self.index, self.time)}"
         kind = "change in spread" if self.of == "scale" else "shift"
         return [("p-value", p_text(self.p_value)), (f"likeliest {kind}", found)]
 

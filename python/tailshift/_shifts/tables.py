@@ -1,5 +1,7 @@
 """The table of each column's shifts, which the search and the test share."""
 
+from typing import Any
+
 import polars as pl
 
 from .._result import TimeOf, figure
@@ -16,11 +18,12 @@ SHIFTS = {
 _SHOWN = 4
 
 
-def moved_text(shifts: pl.DataFrame, names: list[str]) -> str:
+def moved_text(shifts: list[dict[str, Any]], names: list[str]) -> str:
     """The first few `names` with their sizes, from the rows of one change."""
     sizes = {
-        name: f"{shift:+.4g}" if ratio is None else f"times {figure(ratio)}"
-        for name, shift, ratio in shifts.filter("moved")["column", "shift", "ratio"].iter_rows()
+        row["column"]: f"times {figure(row['ratio'])}" if row["ratio"] else f"{row['shift']:+.4g}"
+        for row in shifts
+        if row["moved"]
     }
     more = f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else ""
     return ", ".join(f"{name} {sizes[name]}" for name in names[:_SHOWN]) + more

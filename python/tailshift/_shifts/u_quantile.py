@@ -10,6 +10,7 @@ from .. import _arguments as check
 from .. import _core
 from .._errors import warn
 from .._input import sample
+from .._memory import reserve_for_analysis
 from .._progress import progress_bar
 
 Kernel = Literal["difference", "absolute_difference", "mean"]
@@ -45,7 +46,7 @@ def u_quantile(
         interpolation: "linear" is numpy's default quantile. "lower" is the least value with a
             share `p` of the pairs at or below it.
     """
-    return _core.u_quantile(sample(x, "x"), sample(y, "y"), _options(p, kernel, interpolation))
+    return _core.u_quantile(*_samples(x=x, y=y), _options(p, kernel, interpolation))
 
 
 def u_quantile_process(
@@ -69,7 +70,13 @@ def u_quantile_process(
     wanted = check.optional(check.flag)("progress", progress)
     with progress_bar("u_quantile_process", wanted) as update:
         options = _options(p, kernel, interpolation)
-        process = _core.u_quantile_process(sample(x, "x"), splits, options, update)
+        process = _core.u_quantile_process(*_samples(x=x), splits, options, update)
     if undefined := np.isnan(process).sum():
         warn(f"{undefined} split(s) have only missing values on one side, and give NaN.")
     return process
+
+
+def _samples(**given: Any) -> list[NDArray[np.float64]]:
+    samples = [sample(data, argument) for argument, data in given.items()]
+    reserve_for_analysis("u_quantile", {}, np.array([sum(map(len, samples))]), 1)
+    return samples

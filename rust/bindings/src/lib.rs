@@ -38,6 +38,8 @@ mod _core {
 
     #[pymodule_export]
     const MAX_LENGTH: usize = tailshift::limits::MAX_LENGTH;
+    #[pymodule_export]
+    const MAX_RESAMPLES: usize = tailshift::limits::MAX_RESAMPLES;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,16 +1,25 @@
 """A column of text from a file, as the numbers or dates that it spells."""
 
+import datetime
 import re
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
 import polars as pl
 
-from ... import _core
 from ..._errors import TailshiftError
+from ..names import suggests_time
 from ..numbers import MISSING_WORDS, clean_text
-from ..time_text import AmbiguousDatesError, are_dotted_months, looks_like_date, parse_times
+from ..time_text import (
+    AmbiguousDatesError,
+    are_dotted_months,
+    looks_like_date,
+    parse_times,
+    utc_offsets,
+)
+from .marks import FLAG, MISSING_MARK, without_codes, without_marks
 
 Kind = Literal["missing", "number", "date", "text"]
 
@@ -30,6 +39,9 @@ def _spelling(decimal: str) -> str:
 
 _NUMBER = {decimal: _spelling(decimal) for decimal in _OTHER}
 _EITHER = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_LONGEST = 400
+"""No number has more signs."""
+_SERIAL, _SERIAL_ZERO = "excel", datetime.datetime(1899, 12, 30)
 _CLOCK = r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?"
 
 
@@ -38,7 +50,7 @@ def kind_of(cell: str) -> Kind:
     if cell.lower() in MISSING_WORDS:
         return "missing"
     # A bound such as <0.5 is not read, but it is data.
-    bare = cell.lstrip("<>≤≥=~ ")
+    bare = re.sub(FLAG, "", cell.lstrip("<>≤≥=~ ")[:_LONGEST])
     if any(re.match(pattern, bare) for pattern in _NUMBER.values()):
         return "number"
     has_digit = len(cell) < 60 and re.search(r"\d", cell)
@@ -64,9 +76,15 @@ class Conventions:
     day_first: bool | None = None
     date_format: str | None = None
     null_values: list[str] | None = None
+    has_points: bool = False
+    """Whether some column has decimal points."""
+    numeric_dates: Collection[str] = ()
+    """The columns of plain numbers that the `date_format` is meant for."""
 
     def convert(self, column: pl.Series, remarks: list[str]) -> pl.Series:
         """`column` in its own type. Whatever had to be judged is added to the `remarks`."""
+        if column.dtype.is_numeric() and column.name in self.numeric_dates:
+            return self.convert(column.cast(pl.String), remarks)
         if column.dtype == pl.String:
             if self.null_values:
                 column = column.set(column.str.strip_chars().is_in(self.null_values), None)
@@ -78,13 +96,45 @@ class Conventions:
             typed = self._dates(cells) if typed is None else typed
             # In a column of words, "NA" is a word.
             column = column.str.strip_chars().replace("", None) if typed is None else typed
-        return self._without_codes(column, remarks) if column.dtype.is_numeric() else column
+        if column.dtype.is_numeric():
+            return without_codes(column, self.null_values, remarks)
+        return column
+
+    def names(self, column: pl.Series) -> pl.Series:
+        """Keys or labels. They become numbers or dates only where that keeps what they say."""
+        if column.dtype != pl.String:
+            return column
+        text = column.str.strip_chars().replace("", None)
+        try:
+            typed = replace(self, null_values=[]).convert(column, [])
+        except TailshiftError:
+            return text
+        cells = clean_text(column)
+        if typed.dtype.is_numeric():
+            written = typed.cast(pl.String).str.strip_suffix(".0")
+            is_kept = written.equals(cells.str.replace(",", ".").str.strip_suffix(".0"))
+        else:
+            is_kept = typed.dtype.is_temporal()
+        return typed if is_kept and typed.n_unique() == cells.n_unique() else text
+
+    def with_numeric_dates(self, columns: Iterable[pl.Series]) -> "Conventions":
+        """Of the numbers that fit the `date_format`: those named like times, or else the first."""
+        if self.date_format is None:
+            return self
+        samples = (column.cast(pl.String).str.strip_chars().drop_nulls() for column in columns)
+        fitting = [cells for cells in samples if self._with_format(cells).count()]
+        if self.date_format == "%s":
+            fitting.sort(key=lambda cells: len(cells[0]) < 9)
+        names = [cells.name for cells in fitting]
+        return replace(self, numeric_dates=list(filter(suggests_time, names)) or names[:1])
 
     def _numbers(self, cells: pl.Series, remarks: list[str]) -> pl.Series | None:
         """Text if only most cells are numbers, so that an analysis can point at the others."""
-        probes = cells.drop_nulls().gather_every((len(cells) - cells.null_count()) // 20 + 1)
-        is_wordy = sum(kind_of(cell) == "number" for cell in probes) < len(probes) / 2
-        if is_wordy or are_dotted_months(cells.drop_nulls()):
+        if not _are_mostly_numbers(cells) or are_dotted_months(cells.drop_nulls()):
+            return None
+        if cells.cast(pl.Float64, strict=False).null_count() > cells.null_count():
+            cells = without_marks(cells, remarks)
+        if self._are_lists(cells):
             return None
         decimal = self.decimal or self._decimal_of(cells, remarks)
         numbers = cells.cast(pl.Float64, strict=False)
@@ -103,14 +153,25 @@ class Conventions:
                 )
             cells = plain.zip_with(is_number, cells)
             numbers = cells.cast(pl.Float64, strict=False)
-        if numbers.null_count() > cells.null_count():
+        # What passes the largest float is a name, such as the commit 12e3456.
+        overflows = cells.filter(numbers.is_infinite()).str.contains("[0-9]").any()
+        if overflows or numbers.null_count() > cells.null_count():
             return cells
         if not cells.str.contains(r"^[-+]?[0-9]+$").all():
+            _tell_of_merged_names(cells, remarks)
             return numbers
         whole = cells.cast(pl.Int64, strict=False)
         # Zeros in front, and digits beyond 64 bits, tell codes apart.
         is_code = whole.null_count() > cells.null_count() or cells.str.contains("^0[0-9]").any()
         return cells if is_code else whole
+
+    def _are_lists(self, cells: pl.Series) -> bool:
+        """Whether commas stand between codes, as in "1,3", since the other columns have points."""
+        if self.decimal or not self.has_points:
+            return False
+        has_comma = cells.str.contains(",", literal=True)
+        are_codes = cells.str.contains(r"^\w{1,2}(,\w{1,2})*$").all()
+        return bool(are_codes and 0 < 2 * has_comma.sum() < cells.count())
 
     def _decimal_of(self, cells: pl.Series, remarks: list[str]) -> str:
         if marks := evident_marks(cells.head(1000)) or evident_marks(cells):
@@ -149,11 +210,10 @@ class Conventions:
         """A column whose first cell has the `date_format` must have it throughout."""
         if self.date_format is None:
             return None
-        kind = pl.Datetime("us") if re.search("%[HITRXc+s]", self.date_format) else pl.Date()
-        try:
-            dates = cells.str.strptime(kind, self.date_format, strict=False)
-        except pl.exceptions.PolarsError as error:
-            raise TailshiftError(f"date_format={self.date_format!r}: {error}") from None
+        is_numeric = cells.cast(pl.Float64, strict=False).count() == cells.count()
+        if is_numeric and cells.name not in self.numeric_dates:
+            return None
+        dates = self._with_format(cells)
         unread = cells.filter(dates.is_null()).drop_nulls()
         if dates.null_count() == len(dates):
             return None
@@ -162,10 +222,30 @@ class Conventions:
                 f"column {cells.name!r} holds {unread[0]!r}, which does not fit "
                 f"date_format={self.date_format!r}"
             )
+        if getattr(dates.dtype, "time_zone", None) and (offsets := utc_offsets(cells)).abs().max():
+            return _with_offsets(dates, offsets)
         return dates
 
+    def _with_format(self, cells: pl.Series) -> pl.Series:
+        """Null where a cell does not fit the `date_format`."""
+        if self.date_format == _SERIAL:
+            days = cells.cast(pl.Float64, strict=False)
+            seconds = (days * 86_400).round().cast(pl.Int64, strict=False)
+            times = (
+                pl.select(_SERIAL_ZERO + pl.duration(seconds=seconds)).to_series().alias(cells.name)
+            )
+            return times.dt.date() if (days == days.floor()).all() else times
+        has_clock = re.search("%[-_0]?[HIklTRXrc+s]", str(self.date_format))
+        try:
+            return cells.str.strptime(
+                pl.Datetime("us") if has_clock else pl.Date(), self.date_format, strict=False
+            )
+        except pl.exceptions.PolarsError as error:
+            raise TailshiftError(f"date_format={self.date_format!r}: {error}") from None
+
     def _dates(self, cells: pl.Series) -> pl.Series | None:
-        if not looks_like_date(cells.drop_nulls()[0]):
+        # The first dates may be bare years.
+        if not any(map(looks_like_date, cells.drop_nulls()[[0, -1]])):
             return None
         try:
             parsed = parse_times(cells, self.day_first)
@@ -177,22 +257,33 @@ class Conventions:
                 raise
             return None
         if parsed.utc_offsets is None:
-            return parsed.times
+            # Spans of years, such as 1999/00, keep their text.
+            return parsed.times if parsed.times.dtype.is_temporal() else None
         # No type of polars keeps the local clock of times with offsets, and ISO 8601 text does.
         return _with_offsets(parsed.times, parsed.utc_offsets)
 
-    def _without_codes(self, column: pl.Series, remarks: list[str]) -> pl.Series:
-        if self.null_values is not None:
-            codes = pl.Series(self.null_values, dtype=pl.String).cast(pl.Float64, strict=False)
-            return column.set(column.cast(pl.Float64).is_in(codes.drop_nulls().to_list()), None)
-        while (code := _core.missing_code(column.cast(pl.Float64).to_numpy())) is not None:
-            is_code = column == code
-            remarks.append(
-                f"in column {column.name!r}, {is_code.sum()} cells of {code:g} were read as "
-                "missing (to keep them, pass null_values=[])"
-            )
-            column = column.set(is_code, None)
-        return column
+
+def _are_mostly_numbers(cells: pl.Series) -> bool:
+    def probed(present: pl.Series) -> list[str]:
+        return present.gather_every(len(present) // 20 + 1).to_list()
+
+    probes = probed(cells.drop_nulls())
+    if any(re.match(MISSING_MARK, cell) for cell in probes):
+        probes = probed(cells.filter(~cells.str.contains(MISSING_MARK)))
+    return bool(probes) and sum(kind_of(cell) == "number" for cell in probes) >= len(probes) / 2
+
+
+def _tell_of_merged_names(cells: pl.Series, remarks: list[str]) -> None:
+    """Versions such as 3.1 and 3.10 repeat, and differ by a last zero."""
+    if 4 * cells.head(1000).n_unique() > len(cells.head(1000)):
+        return
+    distinct = set(cells.drop_nulls().unique())
+    longer = sorted(cell for cell in distinct if re.fullmatch(r"\d+\.\d*[1-9]0", cell))
+    if merged := [cell for cell in longer if cell[:-1] in distinct]:
+        remarks.append(
+            f"in column {cells.name!r}, {merged[0][:-1]} and {merged[0]} were read as one number "
+            f"(if they are names, pass text_columns=[{cells.name!r}])"
+        )
 
 
 def _with_offsets(times: pl.Series, offsets: pl.Series) -> pl.Series:

@@ -13,6 +13,7 @@ from typing import Any
 
 from ..._arguments import refusal
 from ..._errors import TailshiftError
+from ..._memory import reserve
 from ..names import folded
 
 _COMPRESSED = {
@@ -50,10 +51,21 @@ _CODE_PAGES = [
     "mac_roman",
 ]
 _SAMPLE_BYTES = 1 << 20
+_TEXT_BYTES = 12
+"""The peak for each byte of a file, while it is cut into lines and cells."""
 
 
 def path_of(source: Any) -> Path | None:
-    return Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
+    """A leading ~ is a home, unless a file has that very name."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    name = os.fsdecode(source)
+    return Path(name if os.path.exists(name) else os.path.expanduser(name))
+
+
+def is_file(path: Path) -> bool:
+    """Whether it can be read twice, unlike a pipe. A name that is too long raises nothing."""
+    return os.path.isfile(path)
 
 
 def read_bytes(source: Any, most: int = -1) -> bytes:
@@ -83,6 +95,7 @@ def unpacked(raw: bytes) -> bytes:
 
 def decode(raw: bytes, encoding: str | None, asked: Sequence[str], remarks: list[str]) -> list[str]:
     """The lines of `raw`. An encoding that had to be guessed is added to the `remarks`."""
+    reserve(_TEXT_BYTES * len(raw), f"reading {len(raw):,} bytes of text")
     try:
         text = raw.decode(encoding or _marked_encoding(raw))
     except LookupError:
@@ -95,7 +108,7 @@ def decode(raw: bytes, encoding: str | None, asked: Sequence[str], remarks: list
         remarks.append(f"it is not UTF-8, and was read as {guessed} (to choose, pass encoding=)")
     if "\0" in text.rstrip("\0"):
         raise TailshiftError(
-            "the file is not text, Parquet or a spreadsheet, or has another encoding"
+            "the file is not text, Parquet, NetCDF or a spreadsheet, or has another encoding"
         )
     # DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")

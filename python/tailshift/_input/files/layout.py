@@ -8,9 +8,11 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from ..names import folded
 from .cells import Kind, kind_of
+from .marks import MISSING_MARK
 
 Row = list[str]
 
@@ -22,9 +24,10 @@ _UNIT = re.compile(
     r"|celsius|kelvin|percent|met(er|re)s?|seconds|inches|feet",
     re.IGNORECASE,
 )
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"\W*(grand |sub)?(totale?s?|totaal|sum|summe|gesamt\w*|insgesamt|somme|suma|mean|average|avg"
     r"|mittel(wert)?|moyenne|median|min(imum)?|max(imum)?|count|std|all"
+    r"|s\.?d|st\.? ?dev|standard (dev|err)\w*|variance"
     r"|sources?|notes?|quelle|stand|итого|合計|合计)\b.*",
     re.IGNORECASE,
 )
@@ -40,12 +43,33 @@ class Layout:
     """The number of the first row of data."""
 
     def names(self, rows: Mapping[int, Row]) -> Row:
-        return [] if self.header is None else rows.get(self.header, [])
+        """The header. A name that it lacks is taken from above, where a cell may be merged."""
+        if self.header is None or self.header not in rows:
+            return []
+        if stacked := self._names_of_pandas(rows):
+            return stacked
+        names, above = rows[self.header], rows.get(self.header - 1, [])
+        words = list(filter(None, above))
+        if len(above) != len(names) or len(words) < 2 or not all(map(_is_word, words)):
+            return names
+        return [name or upper for name, upper in zip(names, above, strict=True)]
+
+    def _names_of_pandas(self, rows: Mapping[int, Row]) -> Row:
+        """pandas writes a row for each level of names, and then the name of the index alone."""
+        index, *levels = (rows.get(self.first - back, []) for back in range(1, 5))
+        levels = list(takewhile(lambda row: len(row) == len(index) and all(row[1:]), levels))
+        levels = [row[1:] for row in reversed(levels) if self.is_labels(row) and not is_units(row)]
+        if len(levels) < 2 or len(index) < 2 or any(index[1:]) or not _is_word(index[0]):
+            return []
+        distinct = (names for names in levels if len(set(names)) == len(names))
+        return [index[0], *next(distinct, map(" ".join, zip(*levels, strict=True)))]
 
     def fits(self, row: Row) -> list[bool]:
         """Whether each typed cell that is not missing has its column's kind."""
         found = (
-            (kind_of(row[place]), kind) for place, kind in self.kinds.items() if place < len(row)
+            (kind_of(row[place]), kind)
+            for place, kind in self.kinds.items()
+            if place < len(row) and not re.match(MISSING_MARK, row[place])
         )
         return [own == kind for own, kind in found if own != "missing"]
 
@@ -66,15 +90,15 @@ class Layout:
     def is_footer(self, row: Row) -> bool:
         """Whether a row below the data is a total, or a remark such as the source."""
         words = [cell for cell in row if cell]
-        is_remark = (
-            len(words) == 1
-            and row[0]
-            and (self.fits(row) == [False] or (0 not in self.kinds and " " in row[0]))
+        if 0 in self.kinds:
+            is_remark = _is_word(row[0]) and (len(words) == 1 or row[0][0].isalpha())
+        else:
+            is_remark = " " in row[0] and not any(self.fits(row)) and all(map(_is_word, words))
+        is_rule = all(re.fullmatch("[-=_]{3,}", cell) for cell in words) and len(self.kinds) > 1
+        is_total = any(SUMMARY.fullmatch(cell) for cell in words[:1]) or (
+            False in self.fits(row) and any(map(SUMMARY.fullmatch, words))
         )
-        is_total = any(_SUMMARY.fullmatch(cell) for cell in words[:1]) or (
-            False in self.fits(row) and any(map(_SUMMARY.fullmatch, words))
-        )
-        return bool(is_remark or is_total)
+        return bool(is_remark or is_total or is_rule)
 
 
 def _is_word(cell: str) -> bool:

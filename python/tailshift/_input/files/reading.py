@@ -1,25 +1,28 @@
 """`read_table`, and a path as the data of an analysis."""
 
-import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import polars as pl
 
 from ... import _arguments as check
-from ..._errors import TailshiftError, warn
-from ..names import resolve_name, suggests_time
-from ..tables import Table, from_polars
+from ..._errors import TailshiftError, foreign_errors, warn
+from ..foreign import as_series
+from ..names import literal, resolve_name, suggests_time
+from ..table import Selection, Table
+from . import netcdf, workbook
+from .archive import is_archive, read_member
 from .cells import Conventions, evident_marks
-from .decoding import decode, path_of, read_bytes, unpacked
+from .decoding import decode, is_file, path_of, read_bytes, unpacked
 from .delimited import read_delimited
+from .json_records import is_json, read_json
 from .layout import names_of
+from .parquet import is_parquet, read_parquet
 from .sheet import SAMPLE_ROWS, Sheet
-from .workbook import read_workbook
 
-_PARQUET, _WORKBOOKS = b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _QUOTED_LINES = 4
+_MARK_BYTES = 8
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,10 @@ class _Options:
     header: int | None = None
     sheet: str | int | None = None
     conventions: Conventions = field(default_factory=Conventions)
+    member: str | None = None
 
 
+@foreign_errors("the file")
 def read_table(
     source: Any,
     *,
@@ -42,24 +47,30 @@ def read_table(
     date_format: str | None = None,
     null_values: Sequence[str | float] | None = None,
     sheet: str | int | None = None,
+    member: str | None = None,
+    text_columns: Sequence[str] | None = None,
 ) -> pl.DataFrame:
-    """Read a table from delimited text, Parquet or a spreadsheet, as people save them.
+    """Read a table from delimited text, JSON, Parquet, NetCDF or a spreadsheet.
 
     Each option is detected unless it is given. One warning says which lines were skipped, and what
     had to be judged. An analysis reads a path in the same way.
 
     Args:
-        source: A path, an open file or bytes. It may be compressed with gzip, bzip2 or xz.
+        source: A path, an open file or bytes. It may be compressed with gzip, bzip2, xz or zip.
         columns: The columns to read; by default all.
         separator: One character. " " stands for any run of blanks.
         decimal: The decimal mark. The other one may then stand between thousands.
         encoding: That of a text file, such as "utf-16" or "cp1250".
         header_line: The line with the columns' names, from 1; 0 if there is none.
         day_first: Whether 01/02/2024 is the first of February.
-        date_format: The dates' format in polars' terms, such as "%d/%m/%y".
+        date_format: The dates' format in polars' terms, such as "%d/%m/%y"; or "excel", for
+            days counted from 30 December 1899.
         null_values: The text or numbers that mark a missing value, beside "", "NA" and the like. By
-            default a repeated -999 or -9999 far from the other values does.
-        sheet: The name of a spreadsheet's sheet, or its place from 0; by default the first.
+            default a code such as -999 or 1e20 far from the other values does.
+        sheet: The name of a spreadsheet's sheet, or its place from 0. By default it is the first
+            that has the `columns`.
+        member: The file to read, where a zip archive has several.
+        text_columns: Columns to keep as they are written, such as the versions 3.1 and 3.10.
     """
     text = check.optional(check.text)
     if text("separator", separator) is not None and (
@@ -77,9 +88,19 @@ def read_table(
     header = None if header_line is None else check.count("header_line", header_line) - 1
     sheet = check.optional(check.count_or_rule)("sheet", sheet)
     asked = [check.text("columns", name) for name in _listed(() if columns is None else columns)]
-    table = _open(source, asked, _Options(text("encoding", encoding), header, sheet, conventions))
+    options = _Options(
+        text("encoding", encoding), header, sheet, conventions, text("member", member)
+    )
+    table = _open(source, asked, options)
     names = [resolve_name("columns", name, table.columns) for name in asked] or table.columns
-    return pl.DataFrame(table.fetch(list(dict.fromkeys(names)), []))
+    texts = _listed(() if text_columns is None else text_columns)
+    texts = [resolve_name("text_columns", name, table.columns) for name in texts]
+    found = table.fetch(Selection(names, verbatim=texts))
+    columns_read = {name: as_series(cells, name) for name, cells in found.items()}
+    return pl.DataFrame(
+        (cells.cast(pl.String) if name in texts else cells).alias(name)
+        for name, cells in columns_read.items()
+    )
 
 
 def _listed(values: Any) -> list[Any]:
@@ -92,30 +113,40 @@ def open_table(path: Any, asked: Sequence[str]) -> Table:
 
 def _open(source: Any, asked: Sequence[str], options: _Options) -> Table:
     path, remarks = path_of(source), list[str]()
-    is_scanned = path is not None and path.is_file() and read_bytes(path, len(_PARQUET)) == _PARQUET
-    raw = b"" if is_scanned else unpacked(read_bytes(source))
-    if is_scanned or raw.startswith(_PARQUET):
-        if options != _Options():
-            raise TailshiftError("a Parquet file has its types, so only columns= applies to it")
-        try:
-            frame = pl.scan_parquet(path if path and is_scanned else io.BytesIO(raw), glob=False)
-            return from_polars(frame, glances=True)
-        except (pl.exceptions.PolarsError, OSError) as error:
-            raise TailshiftError(f"the Parquet file cannot be read: {error}") from None
-    if raw.startswith(_WORKBOOKS):
-        sheet = read_workbook(raw, options.sheet, asked, options.header, remarks)
+    title = path.name if path else "the table"
+    start = read_bytes(path, _MARK_BYTES) if path and is_file(path) else b""
+    # A Parquet file or a NetCDF file at a path is read only in part.
+    is_partial = is_parquet(start) or start.startswith(netcdf.MARKS)
+    raw = start if is_partial else unpacked(read_bytes(source))
+    if is_archive(raw):
+        raw = unpacked(read_member(raw, options.member, asked, remarks))
+    elif options.member is not None:
+        raise check.refusal("member", options.member, "the file is not a zip archive")
+    if is_parquet(raw) or raw.startswith(netcdf.MARKS):
+        if replace(options, member=None) != _Options():
+            raise TailshiftError(
+                "a Parquet or NetCDF file has its types, so only columns= applies to it"
+            )
+        content = path if path and is_partial else raw
+        return read_parquet(content) if is_parquet(raw) else netcdf.read_netcdf(content)
+    if raw.startswith(workbook.MARKS):
+        sheet = workbook.read_workbook(raw, options.sheet, asked, options.header, remarks)
     elif options.sheet is not None:
         raise check.refusal("sheet", options.sheet, "the file is not a spreadsheet")
+    elif is_json(lines := decode(raw, options.encoding, asked, remarks)):
+        return _as_table(read_json(lines), [], options.conventions, title, remarks)
     else:
-        lines = decode(raw, options.encoding, asked, remarks)
-        sheet = read_delimited(lines, options.conventions.separator, asked, options.header)
+        sheet = read_delimited(lines, options.conventions.separator, asked, options.header, remarks)
     if sheet.skipped:
         remarks.append(_skipped_lines(sheet.skipped))
     if not sheet.header and options.header is None:
         remarks.append("no header was found, so the columns are numbered (pass header_line=)")
     if len(sheet.header) == 1 and (spaced := _spaced_number(sheet)):
         remarks.append(f"{spaced!r} was read as one number (if it is two, pass separator=' ')")
-    return _as_table(sheet, options.conventions, path.name if path else "the table", remarks)
+    names = names_of(sheet.header, sheet.cells.width)
+    dated = [names[place] for place, kind in sheet.layout.kinds.items() if kind == "date"]
+    conventions = replace(options.conventions, separator=sheet.separator)
+    return _as_table(_with_content(sheet, names), dated, conventions, title, remarks)
 
 
 def _spaced_number(sheet: Sheet) -> str | None:
@@ -136,32 +167,48 @@ def _skipped_lines(skipped: dict[int, str]) -> str:
     return f"skipped line{'s' * (len(numbers) > 1)} {listed}"
 
 
-def _as_table(sheet: Sheet, conventions: Conventions, title: str, remarks: list[str]) -> Table:
-    def has_content(place: int, column: pl.Series) -> bool:
+def _with_content(sheet: Sheet, names: list[str]) -> dict[str, pl.Series]:
+    """The columns that have a name or a cell."""
+
+    def has_content(column: pl.Series) -> bool:
         cells = column.str.strip_chars().replace("", None) if column.dtype == pl.String else column
-        return any(sheet.header[place : place + 1]) or cells.null_count() < len(cells)
+        return cells.null_count() < len(cells)
 
-    names = names_of(sheet.header, sheet.cells.width)
     named = enumerate(zip(names, sheet.cells, strict=True))
-    cells = {
-        name: column.alias(name) for place, (name, column) in named if has_content(place, column)
+    return {
+        name: column
+        for place, (name, column) in named
+        if any(sheet.header[place : place + 1]) or has_content(column)
     }
-    sample = [
-        column.head(SAMPLE_ROWS).str.strip_chars()
-        for column in cells.values()
-        if column.dtype == pl.String
-    ]
-    marks = {mark for column in sample for mark in evident_marks(column)}
-    usual = marks.pop() if len(marks) == 1 else None
-    conventions = replace(conventions, separator=sheet.separator, usual_decimal=usual)
 
-    def fetch(wanted: list[Any], glanced: list[Any]) -> list[Any]:
-        converted = [conventions.convert(cells[name], remarks) for name in wanted]
+
+def _as_table(
+    cells: Mapping[str, pl.Series],
+    dated: list[str],
+    conventions: Conventions,
+    title: str,
+    remarks: list[str],
+) -> Table:
+    cells = {name: column.alias(literal(name)) for name, column in cells.items()}
+    sample = [column.head(SAMPLE_ROWS) for column in cells.values()]
+    texts = (column.str.strip_chars() for column in sample if column.dtype == pl.String)
+    marks = {mark for column in texts for mark in evident_marks(column)}
+    usual = next(iter(marks)) if len(marks) == 1 else None
+    conventions = replace(conventions, usual_decimal=usual, has_points="." in marks)
+    conventions = conventions.with_numeric_dates(sample)
+
+    def fetch(selection: Selection) -> dict[str, pl.Series]:
+        def converted(name: str) -> pl.Series:
+            if name in selection.verbatim or name not in selection.wanted:
+                return cells[name]
+            if name in selection.keys:
+                return conventions.names(cells[name])
+            return conventions.convert(cells[name], remarks)
+
+        found = {name: converted(name) for name in selection.names}
         if remarks:
             warn(f"Reading {title}: {'; '.join(remarks)}.")
-        return converted + [cells[name] for name in glanced]
+        return found
 
-    dated = [names[place] for place, kind in sheet.layout.kinds.items() if kind == "date"]
-    return Table(
-        list(cells), fetch, [name for name in cells if name in dated or suggests_time(name)]
-    )
+    timely = [name for name in cells if name in dated or suggests_time(name)]
+    return Table(list(cells), fetch, timely)

@@ -1,12 +1,14 @@
 """The cells of a table in a file, cleared of the rows that are no data."""
 
 import math
+import re
 from dataclasses import dataclass, replace
+from typing import cast
 
 import polars as pl
 
 from ..._errors import TailshiftError
-from .layout import Layout, Row
+from .layout import SUMMARY, Layout, Row
 
 SAMPLE_ROWS = 200
 """The rows from which the layout is judged."""
@@ -17,7 +19,8 @@ def no_data(first_line: str | None) -> TailshiftError:
     if first_line is None:
         return TailshiftError("the file holds no data: it is empty, or has only comments")
     return TailshiftError(
-        f"the file holds no data: no rows of numbers or dates follow {first_line[:60]!r}"
+        f"the file holds no data: no rows of numbers or dates follow {first_line[:60]!r}. If they "
+        "begin far below, pass ts.read_table their header_line=."
     )
 
 
@@ -52,6 +55,9 @@ class Sheet:
                 text == name for text, name in zip(texts, self.header, strict=False)
             )
             sheet = sheet._without(sheet.cells.select(is_header).to_series())
+        if 0 in self.layout.kinds and not is_single:
+            is_subtotal = texts[0].str.contains(f"(?i)^(?:{SUMMARY.pattern})$")
+            sheet = sheet._without(sheet.cells.select(is_subtotal).to_series())
         end = len(sheet.cells)
         while end > max(1, len(sheet.cells) - _MOST_FOOTERS) and sheet._is_footer(end - 1):
             end -= 1
@@ -68,22 +74,21 @@ class Sheet:
                 and (self.cells[:number, 0].str.strip_chars() == row[0]).any()
             )
             return not is_key
-        return not row[0] and 0 in self.layout.kinds and self._is_sum(number)
+        return not row[0] and 0 in self.layout.kinds and self._sums_up(number)
 
-    def _is_sum(self, number: int) -> bool:
-        """Whether a number in a row without a label is the sum of those above it."""
-        columns = (
-            self.cells[: number + 1, place]
-            for place, kind in self.layout.kinds.items()
-            if kind == "number"
-        )
-        each = (
-            column.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)
-            for column in columns
-        )
-        return number > 2 and any(
-            x[-1] and math.isclose(x[:-1].sum(), x[-1], rel_tol=1e-3) for x in each
-        )
+    def _sums_up(self, number: int) -> bool:
+        """Whether a row without a label holds the sum, mean or the like of the rows of data."""
+        above = self.cells[:number].filter(pl.first().str.contains(r"^\W*\d"))
+        for place in (place for place, kind in self.layout.kinds.items() if kind == "number"):
+            x, own = (_floats(cells[:, place]) for cells in (above, self.cells[number]))
+            if x.count() > 2 and own[0]:
+                figures = x.sum(), x.mean(), x.std(), x.count()
+                # It may be rounded, and to no fewer digits than it shows.
+                digits = len(re.split("[.,]", self.row(number)[place] + ".")[1])
+                rounding = {"rel_tol": 1e-3, "abs_tol": 0.5 * 10.0**-digits if digits else 0}
+                if any(math.isclose(cast(float, each), own[0], **rounding) for each in figures):
+                    return True
+        return False
 
     def _without(self, is_dropped: pl.Series, is_told: bool = True) -> "Sheet":
         if not is_dropped.any():
@@ -96,3 +101,7 @@ class Sheet:
                 )
         numbers = None if self.numbers is None else self.numbers.filter(~is_dropped)
         return replace(self, cells=self.cells.filter(~is_dropped), numbers=numbers, skipped=skipped)
+
+
+def _floats(cells: pl.Series) -> pl.Series:
+    return cells.str.strip_chars().str.replace(",", ".").cast(pl.Float64, strict=False)

@@ -1,19 +1,33 @@
 """A table in a spreadsheet, which may have a title, units and totals as a text file does."""
 
+import fnmatch
+import io
+import re
+import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
 from ..._errors import TailshiftError
+from ..._memory import reserve
+from ..names import folded
+from .archive import MARK, unzipped
 from .layout import find_layout
 from .sheet import SAMPLE_ROWS, Sheet, no_data
+
+MARKS = MARK, b"\xd0\xcf\x11\xe0"
+_MOST_CELLS, _CELL_BYTES = 200_000_000, 100
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+# How fastexcel writes numbers and times as text.
+_NUMBER, _TIME = r"^-?(0|[1-9]\d*)(\.\d{0,8}[1-9])?$", r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?$"
 
 
 def read_workbook(
     raw: bytes, name: str | int | None, asked: Sequence[str], header: int | None, remarks: list[str]
 ) -> Sheet:
-    """The sheet's cells keep their types."""
+    """By default, the first sheet that has a table with the columns `asked` for."""
     try:
         import fastexcel
     except ImportError:
@@ -22,23 +36,57 @@ def read_workbook(
         ) from None
     try:
         book = fastexcel.read_excel(raw)
-        if name is None and len(book.sheet_names) > 1:
-            remarks.append(
-                f"of its sheets {book.sheet_names}, the first was read (to choose, pass sheet=)"
-            )
-        options = {"header_row": None, "schema_sample_rows": None}
-        text = book.load_sheet(name or 0, skip_rows=0, dtypes="string", **options).to_polars()  # type: ignore[call-overload]
-        sheet = _locate(text, asked, header)
-        assert sheet.numbers is not None
-        # Text has only nine decimals, so the rows of data are read again as they are.
-        first, count = sheet.layout.first, sheet.numbers[-1] + 1 - sheet.layout.first
-        empty = {place: "string" for place, cells in enumerate(sheet.cells) if not cells.count()}
-        kept = book.load_sheet(
-            name or 0, skip_rows=first, n_rows=count, dtypes=empty, **options
-        ).to_polars()  # type: ignore[call-overload]
+        _check_extents(raw)
+        names, found = book.sheet_names, list[Any]()
+        for each in names if name is None else [name]:
+            try:
+                found.append((each, _read_sheet(book, each, asked, header)))
+            except TailshiftError:
+                if name is not None or len(names) == 1:
+                    raise
+                continue
+            if set(map(folded, asked)) <= set(map(folded, found[-1][1].header)):
+                found = found[-1:]
+                break
     except fastexcel.FastExcelError as error:
         raise TailshiftError(f"the file cannot be read as a spreadsheet: {error}") from None
-    return replace(sheet, cells=pl.DataFrame(map(_plainest, kept[sheet.numbers - first])))
+    if not found:
+        raise TailshiftError(f"none of the sheets {names} holds rows of numbers or dates")
+    if name is None and len(names) > 1:
+        remarks.append(f"of its sheets {names}, {found[0][0]!r} was read (to choose, pass sheet=)")
+    sheet: Sheet = found[0][1]
+    return sheet
+
+
+def _check_extents(raw: bytes) -> None:
+    """A sheet is laid out whole, up to its furthest cell, before any of it can be read."""
+    if not raw.startswith(MARK):
+        return
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    for name in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
+        if cells := _FILLED_CELL.findall(unzipped(archive, name)):
+            letters = max({column for column, _ in cells}, key=lambda each: (len(each), each))
+            columns = sum((sign - 64) * 26**place for place, sign in enumerate(letters[::-1]))
+            rows = max(int(row) for _, row in cells)
+            extent = f"a sheet that reaches column {letters.decode()} and row {rows}"
+            if rows * columns > _MOST_CELLS:
+                raise TailshiftError(f"the file has {extent}; delete the stray cells out there")
+            reserve(_CELL_BYTES * rows * columns, extent)
+
+
+def _read_sheet(book: Any, name: str | int, asked: Sequence[str], header: int | None) -> Sheet:
+    """A column that mixes kinds of cells becomes text, with all digits of its numbers."""
+
+    def load(kind: str) -> pl.DataFrame:
+        cells: pl.DataFrame = book.load_sheet(
+            name, header_row=None, skip_rows=0, dtypes=kind
+        ).to_polars()
+        return cells
+
+    sheet = _locate(load("string"), asked, header)
+    assert sheet.numbers is not None
+    typed = map(_typed, sheet.cells, load("float")[sheet.numbers])
+    return replace(sheet, cells=pl.DataFrame(typed))
 
 
 def _locate(text: pl.DataFrame, asked: Sequence[str], header: int | None) -> Sheet:
@@ -53,10 +101,20 @@ def _locate(text: pl.DataFrame, asked: Sequence[str], header: int | None) -> She
     return Sheet(text[layout.first :], layout.names(rows), layout, numbers, above).trimmed()
 
 
-def _plainest(column: pl.Series) -> pl.Series:
+def _typed(text: pl.Series, floats: pl.Series) -> pl.Series:
     """A spreadsheet holds every whole number as a float, and every date with a clock."""
-    if column.dtype == pl.Float64 and ((column == column.round()) & (column.abs() < 2.0**53)).all():
-        return column.cast(pl.Int64)
-    if column.dtype == pl.Datetime and (column.dt.truncate("1d") == column).all():
-        return column.dt.date()
-    return column
+    present, is_number = text.drop_nulls(), text.str.contains(_NUMBER).fill_null(False)
+    if present.is_empty():
+        return text
+    if present.is_in(["true", "false"]).all():
+        return text == "true"
+    if present.str.contains(_TIME).all():
+        times = text.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", time_unit="ms", strict=False)
+        return times.dt.date() if (times.dt.truncate("1d") == times).all() else times
+    is_whole = (floats == floats.round()) & (floats.abs() < 2.0**53)
+    # No float holds all digits of a long name that was stored as text.
+    is_long = text.str.contains(r"^\d{16,38}$").fill_null(False)
+    is_number &= ~is_long | (floats.cast(pl.Int128, strict=False).cast(pl.String) == text)
+    if is_number.sum() < len(present):
+        return floats.cast(pl.String).zip_with(is_number & ~is_whole, text).alias(text.name)
+    return (floats.cast(pl.Int64) if is_whole.all() else floats).alias(text.name)

@@ -10,7 +10,6 @@ use super::events::Search;
 use super::options::{LevelMethod, LevelOptions};
 use super::recipe::Harvest;
 use super::sample::MIN_VALUES;
-use crate::error::require;
 use crate::{Error, Result};
 
 #[cfg_attr(feature = "serde", apply(crate::storage::stored))]
@@ -61,13 +60,6 @@ impl Bound {
             bound = Self { takes_logs: true, years_at, rate, ..bound };
         }
         Ok(Some(bound))
-    }
-
-    pub(super) fn validate(options: &LevelOptions) -> Result<()> {
-        let Some(bound) = options.bound else { return Ok(()) };
-        require(bound.is_finite(), "bound", bound, "it must be finite")?;
-        let remedy = "anomalies have no bound; leave out period=";
-        require(options.cycles == crate::Cycles::None, "bound", bound, remedy)
     }
 
     fn is_reached_in(self, year: &Harvest) -> bool {

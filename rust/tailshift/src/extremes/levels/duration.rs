@@ -1,8 +1,6 @@
 //! The means or sums over a duration, such as three days of rain or seven of low flow.
 
-use std::fmt::{Display, Formatter};
-
-use super::options::{Aggregate, LevelOptions};
+use super::options::{Aggregate, LevelOptions, Window};
 use crate::error::require;
 use crate::series::timeline::Logging;
 use crate::series::{Record, count_present};
@@ -11,32 +9,7 @@ use crate::{Calendar, Error, Result, Span};
 /// A duration may miss a whole number of steps by this share, as months and years do.
 const NEARLY_WHOLE: f64 = 0.02;
 
-/// How long a mean or a sum is taken over.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Window {
-    /// A number of rows.
-    Rows(usize),
-    /// A whole number of the record's steps. It needs regular dates, or the rows in a year.
-    Span(Span),
-}
-
-impl Display for Window {
-    fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Rows(rows) => write!(f, "{rows} rows"),
-            Self::Span(span) => write!(f, "{span}"),
-        }
-    }
-}
-
 impl Window {
-    pub(super) fn validate(self) -> Result<()> {
-        let is_zero = self == Self::Rows(0) || matches!(self, Self::Span(span) if span.is_zero());
-        require(!is_zero, "duration", self, "it must be positive")
-    }
-
     /// For each row, the mean or sum of the window that ends in it; NaN where that lacks a value.
     pub(super) fn aggregated(self, record: Record<'_>, options: &LevelOptions) -> Result<Vec<f64>> {
         count_present(record.values, 1)?;

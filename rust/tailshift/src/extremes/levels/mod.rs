@@ -25,9 +25,8 @@ mod warnings;
 mod years;
 
 pub use by_duration::{DurationLevels, duration_levels};
-pub use duration::Window;
 pub use model::{Level, ReturnPeriod};
-pub use options::{Aggregate, Convention, LevelInterval, LevelMethod, LevelOptions};
+pub use options::{Aggregate, Convention, LevelInterval, LevelMethod, LevelOptions, Window};
 pub use result::{Event, ReturnLevels};
 
 use self::axis::Axis;

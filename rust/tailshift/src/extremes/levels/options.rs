@@ -1,12 +1,32 @@
 //! The options of [`return_level`](super::return_level).
 
-use super::bound::Bound;
-use super::duration::Window;
+use std::fmt::{Display, Formatter};
+
 use crate::error::{refuse_unused, require, require_between, require_probability};
 use crate::extremes::{Separation, Tail, Threshold};
 use crate::limits::MAX_RESAMPLES;
 use crate::options::{choices, options};
-use crate::{Cycles, Result};
+use crate::{Cycles, Result, Span};
+
+/// How long a mean or a sum is taken over.
+#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Window {
+    /// A number of rows.
+    Rows(usize),
+    /// A whole number of the record's steps. It needs regular dates, or the rows in a year.
+    Span(Span),
+}
+
+impl Display for Window {
+    fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Rows(rows) => write!(f, "{rows} rows"),
+            Self::Span(span) => write!(f, "{span}"),
+        }
+    }
+}
 
 /// In years. A level that is rarer has an infinite return period.
 pub(super) const LONGEST_PERIOD: f64 = 1e9;
@@ -151,8 +171,18 @@ impl LevelOptions {
             self.method,
             "annual maxima have no threshold, quantile, k or run_length; leave it out, or pass 'gpd'",
         )?;
-        Bound::validate(self)?;
-        self.duration.map_or(Ok(()), Window::validate)?;
+        if let Some(bound) = self.bound {
+            require(bound.is_finite(), "bound", bound, "it must be finite")?;
+            let remedy = "anomalies have no bound; leave out period=";
+            require(self.cycles == Cycles::None, "bound", bound, remedy)?;
+        }
+        if let Some(duration) = self.duration {
+            let is_zero = match duration {
+                Window::Rows(rows) => rows == 0,
+                Window::Span(span) => span.is_zero(),
+            };
+            require(!is_zero, "duration", duration, "it must be positive")?;
+        }
         let is_used = self.duration.is_some() || self.aggregate == Aggregate::Mean;
         require(is_used, "aggregate", self.aggregate, "it needs duration=")?;
         self.cycles.validate()

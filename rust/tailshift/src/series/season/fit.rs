@@ -126,7 +126,8 @@ fn flat_curve(
     cycle: Cycle,
     resolution: usize,
 ) -> Result<(Curve, Vec<f64>)> {
-    let remedy = "it needs a Record with dates; otherwise give a number of rows";
+    let remedy = "it needs a Record with dates; otherwise give a number of rows. Epoch seconds and a \
+                  spreadsheet's serial days are numbers until they are converted";
     cycle.require(record.is_dated() || !matches!(cycle, Cycle::Span(_)), remedy)?;
     let place = |at: usize| cycle.place(record, present.row(at));
     let places: Vec<Place> = (0..present.values.len()).map(place).collect();
