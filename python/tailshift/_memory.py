@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 
 _NEGLIGIBLE = 1 << 24
-# Peak bytes for each value in work, as `benches/calibrate/memory.py` measures them, and a fifth more.
+# Peak bytes for each value in work, by `benches/calibrate/memory.py`, and a fifth more.
 _PER_VALUE = {
     "shift_test": 72,
     "change_points": 150,

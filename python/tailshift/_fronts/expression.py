@@ -75,7 +75,8 @@ def _as_expression(argument: str, column: Any) -> pl.Expr:
 def _as_time(time: Any) -> pl.Expr:
     if not isinstance(time, list | tuple) or not time:
         return _as_expression("time", time)
-    return pl.map_batches([_as_expression("time", part) for part in time], joined)
+    parts = pl.struct(_as_expression("time", part) for part in time)
+    return parts.map_batches(lambda fields: joined(fields.struct.unnest().get_columns()))
 
 
 def _as_labels(argument: str, given: Any) -> pl.Expr:

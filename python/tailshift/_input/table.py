@@ -11,6 +11,9 @@ from .._memory import reserve
 from .names import suggests_time
 from .numbers import refuse_too_long
 
+_FIRST_BYTES = 1 << 26
+"""What a query takes before it gives its first batch."""
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -53,7 +56,9 @@ def from_polars(frame: pl.DataFrame | pl.LazyFrame) -> Table:
             return {name: frame[name] for name in names}
         # By place, because polars takes some names for patterns.
         narrow = frame.select(pl.nth([schema.names().index(name) for name in names]))
-        batches = gathered(narrow.collect_batches(), pl.DataFrame.estimated_size, selection)
+        batches = gathered(
+            narrow.collect_batches(lazy=True), pl.DataFrame.estimated_size, selection
+        )
         found = pl.concat(batches) if batches else pl.DataFrame(schema=narrow.collect_schema())
         return {name: found[name] for name in names}
 
@@ -67,6 +72,7 @@ def from_polars(frame: pl.DataFrame | pl.LazyFrame) -> Table:
 
 def gathered(batches: Iterable[Any], size_of: Callable[[Any], float], selection: Selection) -> Any:
     """The batches of a query, which is stopped once they pass the limits or the free memory."""
+    reserve(_FIRST_BYTES, "a query")
     kept, rows, size, reserved = [], 0, 0.0, 0.0
     for batch in batches:
         kept.append(batch)

@@ -52,7 +52,7 @@ impl ShiftArguments {
 pub(crate) fn timed<'a>(series: &Series<'a>) -> (Record<'a>, Option<Note>) {
     // Times can give an order and no distances, as 20230230 does in a calendar of 360 days.
     if series.record().check_times().is_err() {
-        let text = "The times are infinite or not real dates, so only their order was used.";
+        let text = "The times are too large or not real dates, so only their order was used.";
         return (series.values().into(), Some(NoteKind::OrderOnly.info(text)));
     }
     (series.record(), None)

@@ -51,8 +51,8 @@ _CODE_PAGES = [
     "mac_roman",
 ]
 _SAMPLE_BYTES = 1 << 20
-_TEXT_BYTES = 12
-"""The peak for each byte of a file, while it is cut into lines and cells."""
+_TEXT_BYTES, _LINE_BYTES = 12, 180
+"""The peak for each byte and each line of a file, while it is cut into lines and cells."""
 
 
 def path_of(source: Any) -> Path | None:
@@ -95,7 +95,10 @@ def unpacked(raw: bytes) -> bytes:
 
 def decode(raw: bytes, encoding: str | None, asked: Sequence[str], remarks: list[str]) -> list[str]:
     """The lines of `raw`. An encoding that had to be guessed is added to the `remarks`."""
-    reserve(_TEXT_BYTES * len(raw), f"reading {len(raw):,} bytes of text")
+    reserve(
+        _TEXT_BYTES * len(raw) + _LINE_BYTES * raw.count(b"\n"),
+        f"reading {len(raw):,} bytes of text",
+    )
     try:
         text = raw.decode(encoding or _marked_encoding(raw))
     except LookupError:

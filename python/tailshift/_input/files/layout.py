@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
-from ..names import folded
+from ..names import folded, suggests_time
 from .cells import Kind, kind_of
 from .marks import MISSING_MARK
 
@@ -58,8 +58,11 @@ class Layout:
         """pandas writes a row for each level of names, and then the name of the index alone."""
         index, *levels = (rows.get(self.first - back, []) for back in range(1, 5))
         levels = list(takewhile(lambda row: len(row) == len(index) and all(row[1:]), levels))
-        levels = [row[1:] for row in reversed(levels) if self.is_labels(row) and not is_units(row)]
+        levels = [row[1:] for row in reversed(levels) if self.is_labels(row)]
         if len(levels) < 2 or len(index) < 2 or any(index[1:]) or not _is_word(index[0]):
+            return []
+        # Names, units and the title of a section look much the same.
+        if any(map(is_units, levels)) and not suggests_time(index[0]):
             return []
         distinct = (names for names in levels if len(set(names)) == len(names))
         return [index[0], *next(distinct, map(" ".join, zip(*levels, strict=True)))]
@@ -219,7 +222,10 @@ def is_units(row: Row) -> bool:
 
 def names_of(header: Row, width: int) -> list[str]:
     """A distinct name for each of `width` columns."""
-    names: list[str] = []
+    names: dict[str, None] = {}
     for place, cell in enumerate([*header, *[""] * width][:width], 1):
-        names.append(f"{cell}_{place}" if cell in names else cell or f"column_{place}")
-    return names
+        name = cell or f"column_{place}"
+        while name in names:
+            name = f"{name}_{place}"
+        names[name] = None
+    return list(names)

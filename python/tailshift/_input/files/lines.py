@@ -6,8 +6,8 @@ from itertools import pairwise
 import polars as pl
 
 COMMENT = r"^\s*\"?(?:#|//|%|```|!)"
-# A spreadsheet's errors, and labels such as #12, start a row.
-_NO_COMMENT = r"^\W*#(N/A|DIV|VAL|REF|NUM|NAME|NULL|\d\S*[,;\t|])"
+# A spreadsheet's errors start a row.
+_NO_COMMENT = r"^\W*#(N/A|DIV|VAL|REF|NUM|NAME|NULL)"
 _QUOTED_CELL = re.compile(r'(?<![^,;\t| ])"[^"]*(?:""[^"]*)*"(?![^,;\t| ])')
 
 

@@ -50,7 +50,7 @@ def read_netcdf(source: Any) -> Table:
         cells = (each.values.ravel() for each in xr.broadcast(*arrays))
         return {name: _series(own, name) for name, own in zip(selection.wanted, cells, strict=True)}
 
-    return Table(list(dict.fromkeys([*dataset.coords, *dataset.data_vars])), fetch)
+    return Table(list(dict.fromkeys([*dataset.dims, *dataset.coords, *dataset.data_vars])), fetch)
 
 
 def _series(cells: Any, name: str) -> pl.Series:

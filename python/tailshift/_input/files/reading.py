@@ -96,10 +96,12 @@ def read_table(
     texts = _listed(() if text_columns is None else text_columns)
     texts = [resolve_name("text_columns", name, table.columns) for name in texts]
     found = table.fetch(Selection(names, verbatim=texts))
-    columns_read = {name: as_series(cells, name) for name, cells in found.items()}
+    typed = {name: as_series(cells, name) for name, cells in found.items()}
     return pl.DataFrame(
-        (cells.cast(pl.String) if name in texts else cells).alias(name)
-        for name, cells in columns_read.items()
+        [
+            (cells.cast(pl.String) if name in texts else cells).alias(name)
+            for name, cells in typed.items()
+        ]
     )
 
 

@@ -86,7 +86,7 @@ def _read_sheet(book: Any, name: str | int, asked: Sequence[str], header: int | 
     sheet = _locate(load("string"), asked, header)
     assert sheet.numbers is not None
     typed = map(_typed, sheet.cells, load("float")[sheet.numbers])
-    return replace(sheet, cells=pl.DataFrame(typed))
+    return replace(sheet, cells=pl.DataFrame(list(typed)))
 
 
 def _locate(text: pl.DataFrame, asked: Sequence[str], header: int | None) -> Sheet:
