@@ -6,7 +6,7 @@ export PATH := $(VENV)/bin:$(PATH)
 RUN := .venv/bin/python
 
 .PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format pin docs pictures
-.PHONY: dist check-dist bench bench-kernels validate gallery calibration-build clean
+.PHONY: dist check-dist bench bench-kernels validate fuzz gallery calibration-build clean
 .SECONDARY:
 
 demo: build
@@ -68,7 +68,7 @@ check-dist: dist
 # The declared minimums. They need Python 3.11 or older.
 OLDEST := "dask[dataframe,distributed]==2025.1.0"
 OLDEST += polars==1.36.1 numpy==1.24.0 pandas==2.1.0 pyarrow==14.0.1 matplotlib==3.7.0 scipy==1.11.1
-OLDEST += xarray==2024.1.0 cftime==1.6.2 fastexcel==0.16.0 charset-normalizer==3.0.0
+OLDEST += xarray==2024.1.0 cftime==1.6.2 netCDF4==1.6.5 fastexcel==0.16.0 charset-normalizer==3.0.0
 test-oldest: build .venv/with-test
 	$(RUN) -m pip install -q --upgrade --target target/oldest $(OLDEST) 'contourpy<1.3'
 	PYTHONPATH=$(CURDIR)/target/oldest $(RUN) -m pytest -q tests/input tests/test_fronts.py \
@@ -82,6 +82,9 @@ bench-kernels:
 
 validate: build .venv/with-peers
 	$(RUN) -m benches.pages validation
+
+fuzz: build .venv/with-test
+	$(RUN) -m benches.validation.fuzz_files
 
 gallery: build .venv/with-peers
 	$(RUN) -m benches.validation.gallery

@@ -154,3 +154,21 @@ def test_a_standard_error_that_can_only_write():
     log = type("Log", (), {"write": print, "flush": print})()
     with contextlib.redirect_stderr(log):
         assert ts.shift_test(X).index > 29_000
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_times_and_printing_in_a_forked_child():
+    script = """
+import os, signal, numpy as np, tailshift as ts
+x = np.random.default_rng(1).normal(size=(300, 2)) + 3 * (np.arange(300) > 99)[:, None]
+def work():
+    for time in None, np.arange(1700, 2000), np.arange(300) / 4, np.arange(300).astype("M8[D]"):
+        repr(ts.change_points(x, time=time)), repr(ts.shift_test(x[:, 0], time=time))
+work()
+if os.fork() == 0:
+    signal.alarm(60)
+    work()
+    os._exit(0)
+raise SystemExit(os.wait()[1] != 0)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -62,8 +62,11 @@ def scores(found: Array, truth: Array) -> Array:
     """`MEASURES` by period. A refusal counts as an interval that missed."""
     # A river that is mostly dry has a level of 0, which has no relative error.
     level, low, high = np.moveaxis(found / np.where(truth, truth, np.inf)[:, None], 2, 0)
-    error = np.sqrt(np.nanmean((level - 1) ** 2, axis=0))
-    return np.array([error, np.mean((low <= 1) & (high >= 1), axis=0), np.nanmean(high - low, 0)])
+    error, width = (
+        np.ma.masked_where(np.isnan(each), each).mean(0).filled(np.nan)
+        for each in ((level - 1) ** 2, high - low)
+    )
+    return np.array([np.sqrt(error), np.mean((low <= 1) & (high >= 1), axis=0), width])
 
 
 METHODS = {
@@ -129,7 +132,8 @@ def mixtures() -> None:
     section(
         "Return levels: mixtures",
         f"""Records whose peaks are of two kinds. Each cell has the RMSE and the coverage of the
-        100-year level. The check of the peaks against the annual maxima was tuned on the first
+        100-year level. A refusal, as of a record with under five wet years, counts as an interval
+        that missed. The check of the peaks against the annual maxima was tuned on the first
         {len(MIXTURES)}.""",
     )
     names, methods = [*MIXTURES, *OTHER_MIXTURES], dict(list(METHODS.items())[:2])

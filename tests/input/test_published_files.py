@@ -390,3 +390,8 @@ def test_over_a_thousand_columns_whose_names_repeat():
     names = ["a_3", "a", "a", *(f"b{place}" for place in range(1000))]
     table = ts.read_table(lines(",".join(names), "1" + ",x" * 1002, "2" + ",y" * 1002))
     assert (table.shape, table.columns[:3]) == ((2, 1003), ["a_3", "a", "a_3_3"])
+
+
+def test_odd_numbers_are_neither_codes_nor_years():
+    assert ts.read_table(b"x\n1\n2\ninf\n-inf\n")["x"].is_infinite().sum() == 2
+    assert len(ts.read_table(lines(f"a,{'9' * 5000}", "b,1", "c,2"))) == 3

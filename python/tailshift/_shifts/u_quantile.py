@@ -46,7 +46,8 @@ def u_quantile(
         interpolation: "linear" is numpy's default quantile. "lower" is the least value with a
             share `p` of the pairs at or below it.
     """
-    return _core.u_quantile(*_samples(x=x, y=y), _options(p, kernel, interpolation))
+    first, second = _samples(x=x, y=y)
+    return _core.u_quantile(first, second, _options(p, kernel, interpolation))
 
 
 def u_quantile_process(
@@ -70,7 +71,7 @@ def u_quantile_process(
     wanted = check.optional(check.flag)("progress", progress)
     with progress_bar("u_quantile_process", wanted) as update:
         options = _options(p, kernel, interpolation)
-        process = _core.u_quantile_process(*_samples(x=x), splits, options, update)
+        process = _core.u_quantile_process(_samples(x=x)[0], splits, options, update)
     if undefined := np.isnan(process).sum():
         warn(f"{undefined} split(s) have only missing values on one side, and give NaN.")
     return process

@@ -232,7 +232,9 @@ class Conventions:
             days = cells.cast(pl.Float64, strict=False)
             seconds = (days * 86_400).round().cast(pl.Int64, strict=False)
             times = (
-                pl.select(_SERIAL_ZERO + pl.duration(seconds=seconds)).to_series().alias(cells.name)
+                pl.select(_SERIAL_ZERO + pl.duration(seconds=pl.lit(seconds)))
+                .to_series()
+                .alias(cells.name)
             )
             return times.dt.date() if (days == days.floor()).all() else times
         has_clock = re.search("%[-_0]?[HIklTRXrc+s]", str(self.date_format))

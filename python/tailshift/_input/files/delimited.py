@@ -131,8 +131,14 @@ def _best_reading(
     for start in range(0, min(len(kept), _MOST_DETAILS), SAMPLE_ROWS // 2):
         sample = dict(kept.slice(start, SAMPLE_ROWS).select("number", "line").rows())
         reading = _best_of_sample(sample, lines, separator, asked, header)
+        if reading is None:
+            continue
         # A table that starts at the end of the sample shows too little of itself.
-        if reading and (len(reading.body) > 8 or start + SAMPLE_ROWS >= len(kept)):
+        is_seen = len(reading.body) > 8 or start + SAMPLE_ROWS >= len(kept)
+        is_prose = start > 0 and 2 * sum(map(reading.layout.is_data, reading.body)) < len(
+            reading.body
+        )
+        if is_seen and not is_prose:
             return reading
     raise no_data(kept["line"][0] if len(kept) else None)
 

@@ -94,7 +94,8 @@ class Layout:
         """Whether a row below the data is a total, or a remark such as the source."""
         words = [cell for cell in row if cell]
         if 0 in self.kinds:
-            is_remark = _is_word(row[0]) and (len(words) == 1 or row[0][0].isalpha())
+            is_word = _is_word(row[0]) and row[0].lstrip("+-").lower() not in ("inf", "infinity")
+            is_remark = is_word and (len(words) == 1 or row[0][0].isalpha())
         else:
             is_remark = " " in row[0] and not any(self.fits(row)) and all(map(_is_word, words))
         is_rule = all(re.fullmatch("[-=_]{3,}", cell) for cell in words) and len(self.kinds) > 1
@@ -206,7 +207,7 @@ def _search(layout: Layout, rows: Mapping[int, Row]) -> Layout:
 def _counts_columns(row: Row) -> bool:
     """Whether it names its columns by years, or from 0 beside an index, as pandas does."""
     label, names = row[0], row[1:]
-    if not (names and names[0].isdecimal()):
+    if not (names and re.fullmatch("[0-9]{1,4}", names[0])):
         return False
     first = int(names[0])
     is_years = _is_word(label) and len(names) > 1 and 1500 < first < 2200

@@ -64,7 +64,9 @@ fn looks_like_code(size: f64) -> bool {
     let power = 10_f64.powf(size.log10().ceil());
     let is_nines =
         [1.0, 0.1, 0.01, 0.001].iter().any(|short| is_near(power - short)) && size < power;
-    size >= HUGE || (size >= 99.0 && is_nines) || INTEGER_CODES.contains(&size)
+    (HUGE..f64::INFINITY).contains(&size)
+        || (size >= 99.0 && is_nines)
+        || INTEGER_CODES.contains(&size)
 }
 
 pub(crate) fn missing_code_warning(x: &[f64]) -> Option<Note> {
