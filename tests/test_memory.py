@@ -21,7 +21,7 @@ from tailshift import _core, _memory
         "ts.hodges_lehmann(x, x)",
         "ts.simulate.ar1(10**8)",
         "ts.read_table(b'x' + b'\\n1' * 10**7)",
-        "ts.shift_test((q := pl.LazyFrame({'x': x[:10**5]})).join(q, how='cross'), 'x')",
+        "ts.shift_test((q := pl.LazyFrame({'x': x[:10**4]})).join(q, how='cross'), 'x')",
     ],
 )
 def test_a_memory_error_leaves_the_library_usable(call):
@@ -48,7 +48,12 @@ def test_memory_that_the_machine_lacks(monkeypatch):
 def test_a_query_is_stopped_at_the_limit(monkeypatch, tmp_path):
     monkeypatch.setattr(_core, "MAX_LENGTH", 1000)
     pl.DataFrame({"x": np.arange(2000)}).write_parquet(path := tmp_path / "long")
-    endless = pl.LazyFrame().select(x=pl.repeat(0.5, 4 * 10**9))
+    endless = pl.LazyFrame().select(x=pl.repeat(0.5, 10**9))
     for table in endless, duckdb.sql("SELECT range AS x FROM range(1000000000000)"), path:
         with pytest.raises(ts.TailshiftError, match="over the limit of 1000"):
             ts.shift_test(table, "x")
+
+
+def test_a_query_that_calls_python_runs_once():
+    tables = [pl.DataFrame({"x": ts.simulate.ar1(50, seed=1)})]
+    assert ts.shift_test(pl.defer(tables.pop, schema={"x": pl.Float64})).n == 50

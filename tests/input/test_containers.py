@@ -182,7 +182,7 @@ def test_the_errors_of_other_libraries(table):
         ("__arrow_c_stream__", pl.Series(X)),
         ("__arrow_c_stream__", pl.DataFrame({"x": X})),
         ("__arrow_c_array__", pa.array(X)),
-        ("__arrow_c_array__", pa.record_batch({"x": X})),
+        ("__arrow_c_array__", pa.record_batch([X], names=["x"])),
     ],
     ids=range(4),
 )
@@ -203,15 +203,22 @@ def test_names_are_no_patterns(name):
     assert ts.read_table(f"{name},x\n1.5,2\n".encode()).to_dicts() == [{name: 1.5, "x": 2}]
 
 
-def test_dask_labels_can_be_assigned_to_their_table(tmp_path):
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+def test_dask_labels_can_be_assigned_to_their_table(kind, tmp_path):
     table = pd.DataFrame(
         {"id": np.tile([0, 1, 2], 120), "t": DAYS.repeat(3), "x": np.sin(range(360))}
     )
-    dd.from_pandas(table, npartitions=5).to_csv(files := str(tmp_path / "*.csv"), index=False)
-    rows, options = dd.read_csv(files), {"time": "t", "by": "id", "threshold": 0.8, "run_length": 2}
-    labelled = rows.assign(cluster=ts.cluster_labels(rows, "x", **options))
+    wide = dd.from_pandas(table.assign(**dict.fromkeys("abcdefghijkl", 0.5)), npartitions=9)
+    files = str(tmp_path / "*.csv" if kind == "csv" else tmp_path)
+    getattr(wide, f"to_{kind}")(files, **{"index" if kind == "csv" else "write_index": False})
+    rows = getattr(dd, f"read_{kind}")(files)
+    options = {"time": "t", "by": "id", "threshold": 0.8, "run_length": 2}
     expected = ts.cluster_labels(table, "x", **options).fill_null(-1).to_list()
-    assert labelled.compute(scheduler="synchronous")["cluster"].fillna(-1).tolist() == expected
+    for own in rows, rows[["id", "t", "x"]]:
+        labelled = own.assign(cluster=ts.cluster_labels(own, "x", **options))[["x", "cluster"]]
+        found = labelled.compute(scheduler="synchronous")
+        assert found["cluster"].fillna(-1).tolist() == expected
+        assert found["x"].to_numpy() == pytest.approx(table["x"].to_numpy())
 
 
 @pytest.mark.filterwarnings("ignore:.*autocorrelated")

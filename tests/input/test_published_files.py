@@ -395,3 +395,14 @@ def test_over_a_thousand_columns_whose_names_repeat():
 def test_odd_numbers_are_neither_codes_nor_years():
     assert ts.read_table(b"x\n1\n2\ninf\n-inf\n")["x"].is_infinite().sum() == 2
     assert len(ts.read_table(lines(f"a,{'9' * 5000}", "b,1", "c,2"))) == 3
+
+
+def test_a_very_long_cell():
+    cell = "2021" * 30_000 + "x"
+    assert ts.read_table(lines("t,x", f"{cell},1", f"{cell},2"))["t"][1] == cell
+    with pytest.raises(ts.TailshiftError, match="no date or time"):
+        ts.shift_test(FLOW, time=[cell] * 90)
+
+
+def test_an_empty_line_given_as_the_header():
+    assert ts.read_table(b"title\n\n1\n2\n3\n", header_line=2).rows() == [(1,), (2,), (3,)]

@@ -74,20 +74,28 @@ def distributed_by_row(
     analysis: Analysis, labeller: Labeller, table: Any, column: object, time: object, by: object
 ) -> Any:
     """A Series with the table's partitions and index, so that it can be assigned to the table."""
-    together, call = _shuffled(analysis, table, column, time, by)
+    _require_frame(table)
+    # Numbered first, since Dask may merge the partitions of a table that has fewer columns.
+    numbered = table.map_partitions(_number_rows, meta=_number_rows(table._meta))
+    together, call = _shuffled(analysis, numbered, column, time, by)
     meta = _label(together._meta, call, labeller)
-    # Few rows have a label, so those of all partitions fit in one.
-    labels = together.map_partitions(_label, call, labeller, meta=meta).repartition(npartitions=1)
-    return table.map_partitions(
-        _own_labels, labels.to_delayed()[0], meta=_own_labels(table._meta, meta)
+    # Few rows have a label, so all fit in a scalar. That keeps the result aligned with the table.
+    labels = together.map_partitions(_label, call, labeller, meta=meta)
+    found = labels.reduction(_Found, aggregate=_all_found, meta=0)
+    return numbered.map_partitions(
+        _own_labels, found, meta=meta.iloc[:0].set_axis(table._meta.index)
     )
+
+
+def _require_frame(table: Any) -> None:
+    if not hasattr(table, "columns"):
+        raise TailshiftError("by= needs a Dask DataFrame, not a Series or an array")
 
 
 def _shuffled(
     analysis: Analysis, table: Any, column: object, time: object, by: object
 ) -> tuple[Any, _Call]:
-    if not hasattr(table, "columns"):
-        raise TailshiftError("by= needs a Dask DataFrame, not a Series or an array")
+    _require_frame(table)
     names = list(table.columns)
     if table.index.name is not None and table.index.name not in names:
         names.append(table.index.name)
@@ -103,7 +111,7 @@ def _shuffled(
         table = table.drop(
             columns=[name for name in parts if name not in keys] if column is None else []
         )
-    kept = _labelled(analysis, names)
+    kept = _labelled(analysis, names) + [_ORDER] * (_ORDER in names)
     if column is not None:
         wanted = column if isinstance(column, list | tuple) else [column]
         values = [resolve_name("column", name, names) for name in wanted]
@@ -112,7 +120,9 @@ def _shuffled(
     if table._meta[time].dtype.kind in "OU":
         # Partitions must agree on the reading of text, which takes one look at the whole column.
         deciding = table[time].map_partitions(_deciding, meta=(time, object)).compute().tolist()
-    numbered = table.map_partitions(_number_rows, meta=_number_rows(table._meta))
+    numbered = table
+    if _ORDER not in names:
+        numbered = table.map_partitions(_number_rows, meta=_number_rows(table._meta))
     # A cluster's usual shuffle goes through Arrow, which loses the intervals of pd.cut.
     types = (getattr(dtype, "categories", dtype) for dtype in table._meta.dtypes[keys])
     has_intervals = any(isinstance(kind, pd.IntervalIndex | pd.IntervalDtype) for kind in types)
@@ -168,9 +178,19 @@ def _label(partition: Any, call: _Call, labeller: Labeller) -> Any:
     return found.dropna()
 
 
-def _own_labels(partition: Any, labels: Any, partition_info: Any = None) -> Any:
-    rows = _number_rows(partition[[]], partition_info)[_ORDER].to_numpy()
-    return labels.reindex(rows).set_axis(partition.index)
+@dataclass(frozen=True, eq=False)
+class _Found:
+    """The labels by their row's number, wrapped so that Dask takes them for a scalar."""
+
+    labels: Any
+
+
+def _all_found(parts: Any) -> _Found:
+    return _Found(pd.concat([part.labels for part in parts]))
+
+
+def _own_labels(partition: Any, found: _Found) -> Any:
+    return found.labels.reindex(partition[_ORDER].to_numpy()).set_axis(partition.index)
 
 
 def _adjust(results: Any, adjust: str, analysis: Analysis) -> Any:

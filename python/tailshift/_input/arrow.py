@@ -5,9 +5,11 @@ from typing import Any
 
 import polars as pl
 
+from .._memory import reserve
 from .foreign import is_from
 from .names import suggests_time
-from .table import Selection, Table, gathered, retried_without_glances
+from .numbers import refuse_too_long
+from .table import Selection, Table, retried_without_glances
 
 _PERIODS = b"pandas.period"
 
@@ -25,11 +27,14 @@ def imported(data: Any) -> Any:
     try:
         import pyarrow as pa
     except ImportError:
-        pa = None
-    # Before version 16, pyarrow takes no column from a stream.
-    if pa is None or not hasattr(pa.ChunkedArray, "__arrow_c_stream__"):
         whole = pl.Series(data)
         return whole.struct.unnest() if whole.dtype == pl.Struct else whole
+    # Before version 16, pyarrow takes only tables from a stream.
+    if is_stream and not hasattr(pa.ChunkedArray, "__arrow_c_stream__"):
+        try:
+            return pa.table(data).to_reader()
+        except pa.ArrowInvalid:
+            return pl.Series(data)
     if is_stream and any(hasattr(data, name) for name in ("columns", "column_names")):
         return pa.RecordBatchReader.from_stream(data)
     whole = pa.chunked_array(data if is_stream else [pa.array(data)])
@@ -83,10 +88,24 @@ def from_batches(schema: Any, batches_with: Callable[[list[str]], Iterable[Any]]
     def select(selection: Selection) -> Any:
         names = selection.names
         narrow = (batch.select(names) for batch in batches_with(names))
-        batches = gathered(narrow, lambda batch: batch.nbytes, selection)
+        batches = _gathered(narrow, selection)
         return pa.Table.from_batches(batches, pa.schema(map(schema.field, names), schema.metadata))
 
     return from_arrow(schema, select)
+
+
+def _gathered(batches: Iterable[Any], selection: Selection) -> list[Any]:
+    """A stream is stopped once it passes the limits or the free memory."""
+    kept, rows, size, reserved = [], 0, 0, 0.0
+    for batch in batches:
+        kept.append(batch)
+        rows, size = rows + len(batch), size + batch.nbytes
+        if selection.is_one_series:
+            refuse_too_long(rows, is_whole=False)
+        if size > reserved:
+            reserve(2 * size, f"a table of over {rows:,} rows")
+            reserved = 1.5 * size
+    return kept
 
 
 def from_duckdb(relation: Any) -> Table:

@@ -1,18 +1,19 @@
 """The one interface of all tables, which converts only the columns asked for."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import polars as pl
 
+from .. import _core
 from .._errors import TailshiftError, foreign_errors
 from .._memory import reserve
 from .names import suggests_time
 from .numbers import refuse_too_long
 
-_FIRST_BYTES = 1 << 26
-"""What a query takes before it gives its first batch."""
+_QUERY_BYTES, _CELL_BYTES = 1 << 26, 16
+"""What any query takes, and each cell that it gives."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,7 @@ def from_polars(frame: pl.DataFrame | pl.LazyFrame) -> Table:
             return {name: frame[name] for name in names}
         # By place, because polars takes some names for patterns.
         narrow = frame.select(pl.nth([schema.names().index(name) for name in names]))
-        batches = gathered(
-            narrow.collect_batches(lazy=True), pl.DataFrame.estimated_size, selection
-        )
-        found = pl.concat(batches) if batches else pl.DataFrame(schema=narrow.collect_schema())
+        found = _within_limits(narrow, selection).collect()
         return {name: found[name] for name in names}
 
     timely = [
@@ -70,19 +68,16 @@ def from_polars(frame: pl.DataFrame | pl.LazyFrame) -> Table:
     return Table(schema.names(), retried_without_glances(fetch), timely)
 
 
-def gathered(batches: Iterable[Any], size_of: Callable[[Any], float], selection: Selection) -> Any:
-    """The batches of a query, which is stopped once they pass the limits or the free memory."""
-    reserve(_FIRST_BYTES, "a query")
-    kept, rows, size, reserved = [], 0, 0.0, 0.0
-    for batch in batches:
-        kept.append(batch)
-        rows, size = rows + len(batch), size + size_of(batch)
-        if selection.is_one_series:
-            refuse_too_long(rows, is_whole=False)
-        if size > reserved:
-            reserve(int(2 * size), f"a table of over {rows:,} rows")
-            reserved = 1.5 * size
-    return kept
+def _within_limits(query: pl.LazyFrame, selection: Selection) -> pl.LazyFrame:
+    """Counting is cheap beside collecting. A query that calls Python may not bear a second run."""
+    if "python" in query.explain(optimized=False).lower():
+        return query.head(_core.MAX_LENGTH + 1) if selection.is_one_series else query
+    reserve(_QUERY_BYTES, "a query")
+    rows = query.select(pl.len()).collect().item()
+    if selection.is_one_series:
+        refuse_too_long(rows)
+    reserve(_CELL_BYTES * rows * len(selection.names), f"a table of {rows:,} rows")
+    return query
 
 
 def retried_without_glances(fetch: Fetch) -> Fetch:

@@ -62,6 +62,8 @@ _PLAIN = {10: "%Y-%m-%d", 16: "%Y-%m-%d %H:%M", 19: "%Y-%m-%d %H:%M:%S"}
 # Odd spaces, and the name of a zone after its offset (RFC 9557).
 _ODD_SPACE, _ZONE_NAME = "[\xa0\u2009\u202f]", r"(\d\d|Z)(\[[^\]]+\])+$"
 _PARTIAL, _SPAN = r"^\d{4}(-\d\d|-\d\d-00)?$", r"^(\d{4}) ?[-/–] ?(\d\d|\d{4})$"
+_LONGEST = 120
+"""No time has more signs, and the patterns would take minutes on a very long cell."""
 _NANOSECOND_YEARS = 1678, 2261
 _SHORT_YEAR = re.compile(r"\d{1,2}[-/. ](\d{1,2}|[^\W\d_]{3,})[-/. ]\d\d(\s.*)?|[^\W\d_]{3}-\d\d")
 
@@ -80,6 +82,8 @@ class Parsed:
 
 def looks_like_date(cell: str) -> bool:
     """A bare number after a date is more likely the next cell than an hour."""
+    if len(cell) > _LONGEST:
+        return False
     cell = re.sub(_ZONE_NAME, r"\1", re.sub(_ODD_SPACE, " ", cell))
     is_whole = not re.search(r"\d{4}\S* \d{1,2}$|\d{4},? \d{1,2}$", cell)
     return bool(is_whole and (_layout_of(cell) or _SHORT_YEAR.fullmatch(cell)))
@@ -102,7 +106,7 @@ def _layout_of(cell: str) -> str | None:
         name = found and found.groupdict().get("name")
         return found is not None and (not name or month_of(name) is not None)
 
-    return next(filter(fits, _LAYOUTS), None)
+    return next(filter(fits, _LAYOUTS), None) if len(cell) <= _LONGEST else None
 
 
 def month_of(name: str) -> int | None:

@@ -218,7 +218,8 @@ def read_delimited(
         if not is_spaced:
             lines = every.filter(last)
             labels = [number for number in reading.rows if number < layout.first]
-            layout = replace(layout, first=max(labels) + 1) if layout.header is not None else layout
+            if layout.header is not None:
+                layout = replace(layout, first=max(labels, default=layout.header) + 1)
     is_body = (pl.col("number") >= layout.first) & ~pl.col("is_comment")
     is_skipped = ~is_body & (pl.col("number") != (-1 if layout.header is None else layout.header))
     skipped = lines.filter(is_skipped, pl.col("line").str.contains(r'[^\s,;|"]'))

@@ -2,7 +2,6 @@
 
 import io
 import re
-from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,8 +10,7 @@ import polars as pl
 
 from ..._errors import TailshiftError, foreign_errors
 from ..arrow import from_batches, holds_periods
-from ..numbers import refuse_too_long
-from ..table import Selection, Table, from_polars
+from ..table import Table, from_polars
 
 _NANOSECOND_YEARS = 1678, 2261
 
@@ -34,11 +32,16 @@ def read_parquet(source: Path | bytes) -> Table:
 
 
 def _is_beyond_polars(file: Any) -> bool:
-    """Whether it has intervals, pandas' periods, or a zone such as +05:30."""
-    return any(column.converted_type == "INTERVAL" for column in file.schema) or any(
-        holds_periods(field)
-        or re.match(r"[-+]\d\d:?(?!00)\d\d", str(getattr(field.type, "tz", "")))
-        for field in file.schema_arrow
+    """Whether it has intervals, Spark's times, pandas' periods, or a zone such as +05:30."""
+    types = {
+        kind for column in file.schema for kind in (column.converted_type, column.physical_type)
+    }
+    zones = (str(getattr(field.type, "tz", "")) for field in file.schema_arrow)
+    has_offset = any(re.match(r"[-+]\d\d:?(?!00)\d\d", zone) for zone in zones)
+    return (
+        has_offset
+        or bool(types & {"INTERVAL", "INT96"})
+        or any(map(holds_periods, file.schema_arrow))
     )
 
 
@@ -53,15 +56,7 @@ def _with_polars(source: Path | bytes) -> Table:
         if isinstance(kind, pl.Datetime) and kind.time_unit == "ns":
             coarser = schema | {name: pl.Datetime("us", kind.time_zone)}
             schema = coarser if _passes_nanoseconds(scan(schema=coarser), name) else schema
-    frame = scan(schema=schema)
-    table = from_polars(frame)
-
-    def fetch(selection: Selection) -> Any:
-        if selection.is_one_series:
-            refuse_too_long(frame.select(pl.len()).collect().item())
-        return table.fetch(selection)
-
-    return replace(table, fetch=fetch)
+    return from_polars(scan(schema=schema))
 
 
 def _passes_nanoseconds(frame: pl.LazyFrame, name: str) -> bool:
