@@ -107,9 +107,7 @@ def fault_of(content: bytes, options: dict[str, Any]) -> str:
             ts.decluster(table, table.columns[-1], time=table.columns[0], threshold=3)
     except ts.TailshiftError as error:
         cause = error.__cause__
-        is_ours = isinstance(
-            cause, LookupError | TypeError | AttributeError | AssertionError | RuntimeError
-        )
+        is_ours = isinstance(cause, LookupError | TypeError | AttributeError | AssertionError)
         is_text = not content.startswith((b"PK", b"PAR1"))
         if cause and (is_ours or is_text):
             return _place(cause)

@@ -187,6 +187,8 @@ def test_the_errors_of_other_libraries(table):
     ids=range(4),
 )
 def test_arrow_is_asked_once(method, source):
+    if isinstance(source, pl.Series) and int(pa.__version__.split(".")[0]) < 16:
+        pytest.skip("this pyarrow cannot take one column from a stream")
     left = [getattr(source, method)]
     offer = type("Offer", (), {method: lambda _, requested_schema=None: left.pop()()})
     assert ts.shift_test(offer()).shift == EXPECTED.shift

@@ -73,7 +73,7 @@ def _within_limits(query: pl.LazyFrame, selection: Selection) -> pl.LazyFrame:
     if "python" in query.explain(optimized=False).lower():
         return query.head(_core.MAX_LENGTH + 1) if selection.is_one_series else query
     reserve(_QUERY_BYTES, "a query")
-    rows = query.select(pl.len()).collect().item()
+    rows = query.select(pl.len()).collect(engine="streaming").item()
     if selection.is_one_series:
         refuse_too_long(rows)
     reserve(_CELL_BYTES * rows * len(selection.names), f"a table of {rows:,} rows")
