@@ -172,3 +172,17 @@ if os.fork() == 0:
 raise SystemExit(os.wait()[1] != 0)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.usefixtures("interruptible")
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_an_interrupt_frees_the_thread_that_finds_return_periods(expected):
+    fit = ts.return_level(X, rows_per_year=365, return_period=10)
+    try:
+        ts.set_threads(1)
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+        with pytest.raises(KeyboardInterrupt):
+            fit.return_period_of(np.linspace(8, 20, 10**5))
+        assert ts.shift_test(X) == expected[0]
+    finally:
+        ts.set_threads()

@@ -102,3 +102,13 @@ HUGE = np.broadcast_to(np.int8(1), 10**12)
 def test_too_many_rows_are_refused_before_they_are_copied(make):
     with pytest.raises(ts.TailshiftError, match="over the limit"):
         ts.bootstrap(make())
+
+
+@pytest.mark.parametrize("code", [9999, 99999, -32767, -99.9, 1e20, 9.96921e36])
+@pytest.mark.parametrize("count", [1, 30])
+def test_the_fill_values_of_climate_files_get_that_warning(code, count, rng):
+    x = rng.normal(15, 2, 500)
+    x[100 : 100 + count] = code
+    with pytest.warns(ts.TailshiftWarning) as caught:
+        assert "missing_code" in ts.change_points(x).note_kinds
+    assert any("marks missing values" in str(each.message) for each in caught)
