@@ -262,3 +262,29 @@ def test_results_print_in_a_windows_code_page(rng):
     times = np.append(np.arange(0, 1200, 4), np.arange(1200, 1500))
     printed = repr(ts.extremal_index(rng.normal(size=600), time=times))
     assert "step changes" in printed.encode("cp1252").decode("cp1252")
+
+
+@pytest.mark.filterwarnings("ignore:.*autocorrelated")
+def test_matching_holds_for_bundles_and_across_libraries():
+    x, days = pd.Series(X), pd.Series(DAYS).iloc[SHUFFLE]
+    assert ts.shift_test({"x": x}, time=days) == ts.shift_test(x.to_xarray(), time=days) == EXPECTED
+    assert ts.shift_test((x, x**2), time=days).time == DAYS[70]
+    labels = pd.Series(np.arange(120) // 4)
+    expected = ts.bootstrap(x, cluster=labels, **QUICK)
+    for data in {"x": x}, x.to_xarray():
+        assert ts.bootstrap(data, cluster=labels.iloc[SHUFFLE], **QUICK) == expected
+    halves, options = (x[:60], x[60:]), {"statistic": "mean_difference", **QUICK}
+    expected = ts.bootstrap(halves, cluster=(labels[:60], labels[60:]), **options)
+    assert ts.bootstrap(halves, cluster=(labels.iloc[SHUFFLE],) * 2, **options) == expected
+    with pytest.warns(ts.TailshiftWarning, match="by position"):
+        ts.bootstrap((x, x.iloc[SHUFFLE]), statistic="correlation", **QUICK)
+
+
+def test_fill_values_that_xarray_leaves(tmp_path):
+    with netCDF4.Dataset(path := tmp_path / "file", "w") as file:
+        file.createDimension("t", 120)
+        packed, single = file.createVariable("a", "i2", "t"), file.createVariable("b", "f4", "t")
+        packed.scale_factor = 0.01
+        packed[9:], single[:] = X[9:], np.where(np.arange(120) < 9, -9.9, X)
+        single.setncattr("missing_value", "-9.9")
+    assert [ts.shift_test(path, name).n_missing for name in "ab"] == [9, 9]

@@ -104,6 +104,8 @@ FORMS = {
     "pandas' levels of names": lines("Kind,flow", "Site,Bern", "date,", *ROWS),
     "zip": zipped(**{"gauge/flow.csv": PLAIN, "__MACOSX/._flow.csv": b"\0"}),
     "zip with other files": zipped(readme=b"The flow of a river", data=PLAIN),
+    "zip with details": zipped(meta=b"name;unit\ndate;flow", data=PLAIN),
+    "a workbook in a zip": zipped(readme=b"It has\ndate and flow", data=workbook(Data=CELLS)),
     "JSON Lines": lines(*map(json.dumps, RECORDS)),
     "a JSON list": json.dumps(RECORDS, indent=1).encode(),
     "JSON columns": json.dumps({"date": list(map(str, DAYS)), "flow": list(FLOW)}).encode(),
@@ -172,8 +174,9 @@ def test_a_header_that_lacks_its_first_name(content, first):
     assert (table.columns[0], table.row(0)) == ("column_1", (first, 1.5, 2.5))
 
 
-def test_a_header_that_may_lack_its_last_name_is_not_shifted():
-    table = ts.read_table(lines("date,flow", *(f"{row},1" for row in ROWS)))
+@pytest.mark.parametrize("first", [DAYS, range(1, 91)], ids=["dates", "counts"])
+def test_a_header_that_may_lack_its_last_name_is_not_shifted(first):
+    table = ts.read_table(lines("t,flow", *map("{},{},1".format, first, FLOW)))
     assert table.to_dict(as_series=False).get("flow") in (None, FLOW.tolist())
 
 
@@ -199,6 +202,7 @@ def test_pandas_names_that_repeat_are_joined():
         ["100000", "1e5"],
         ["007", "7"],
         ["1", "1.0"],
+        ["1", "none"],
         ["+5", "5"],
         ["1,000", "1000"],
         ["12", "12E"],
@@ -340,6 +344,7 @@ def test_netcdf_by_path(kind, tmp_path):
     assert (maps["index"].values.tolist(), maps["n"].values.tolist()) == ([50, 50], [90, 86])
     table = ts.read_table(path)
     assert (table.shape, table["flow"].null_count()) == ((180, 3), 4)
+    assert_frame_equal(ts.read_table(zipped(data=path.read_bytes())), table)
     data.isel(site=0).to_netcdf(path := tmp_path / "site", format=kind)
     assert ts.shift_test(path).time.date() == DAYS[50]
 
@@ -406,3 +411,28 @@ def test_a_very_long_cell():
 
 def test_an_empty_line_given_as_the_header():
     assert ts.read_table(b"title\n\n1\n2\n3\n", header_line=2).rows() == [(1,), (2,), (3,)]
+
+
+def test_subtotals_among_labelled_rows():
+    rows = "N,1", "N,2", "N,3", "N Total,6", "S,4", "S,6", "Average,5", "Total Inc,7", "W,8"
+    assert ts.read_table(lines("site,x", *rows))["x"].to_list() == [1, 2, 3, 4, 6, 7, 8]
+    frame = pd.DataFrame({"x": FLOW}, list("abc") * 30)
+    assert len(ts.read_table(pd.concat([frame, frame.describe()]).to_csv().encode())) == 90
+
+
+def test_a_series_called_total_is_data():
+    rows = (f"{key},{day},{x}" for day in DAYS for key, x in (("a", 1), ("b", 2), ("Total", 3)))
+    assert len(ts.read_table(lines("key,date,x", *rows))) == 270
+
+
+def test_numbers_as_names():
+    gauges = pd.DataFrame({39001: FLOW, 27009: FLOW}, DAYS).to_csv()
+    assert ts.read_table(gauges.encode()).columns == ["column_1", "39001", "27009"]
+    people = lines("Country,Code,1960,1961,", "Aruba,ABW,54608,55811,", "Chad,TCD,3028688,3089041,")
+    assert ts.read_table(people)["1961"].to_list() == [55811, 3089041]
+
+
+def test_notes_below_a_table_without_a_header():
+    rows = (f"{year} 1.5 2.5 3.5" for year in range(1950, 2000))
+    with pytest.raises(ts.TailshiftError, match=r"line 1 .*fewer than 4"):
+        ts.read_table(lines("1950 1999", *rows, "-99.99", "An index", "From the office"))

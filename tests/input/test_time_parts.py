@@ -17,6 +17,8 @@ DATE, MOMENT = MOMENTS[35].date(), MOMENTS[35]
 PARTS = {
     "year, month and day": (YMD, DATE),
     "in another order": ({"Day": T.day(), "Month": T.month(), "Year": T.year()}, DATE),
+    "with suffixes": ({f"{name}_nu": part for name, part in YMD.items()}, DATE),
+    "a clock on some day": ({"date": T.date(), "at": pl.datetime(1899, 12, 31, 13, 30)}, MOMENT),
     "by place": ({"a": T.year(), "b": T.month(), "c": T.day()}, DATE),
     "as floats and text": (
         {"yyyy": T.year() * 1.0, "mm": T.strftime("%m"), "dd": T.strftime("%d")},
@@ -58,7 +60,12 @@ def test_several_columns_through_every_front(form, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "count", "expected"),
-    [("month", 12, (2002, 12, 1)), ("quarter", 4, (2008, 10, 1)), ("week", 52, (2000, 9, 4))],
+    [
+        ("month", 12, (2002, 12, 1)),
+        ("other", 12, (2002, 12, 1)),
+        ("quarter", 4, (2008, 10, 1)),
+        ("week", 52, (2000, 9, 4)),
+    ],
 )
 def test_a_year_and_its_part(name, count, expected):
     table = {"year": 2000 + np.arange(60) // count, name: 1 + np.arange(60) % count, "x": X}

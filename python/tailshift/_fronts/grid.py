@@ -16,6 +16,7 @@ from .._errors import TailshiftError, foreign_errors
 from .._input import Batch, Times, build_batch, to_floats
 from .._input.labelled import labels_in, time_axis, variables_of
 from .._input.labels import codes
+from .._input.matching import matched
 from .._input.numbers import refuse_too_long
 from .._result import TimeOf, schema
 from .adjust import least_p_values
@@ -228,7 +229,7 @@ def _further(analysis: Analysis) -> dict[str, list[Any]]:
 
 def _spread(data: Any, argument: str, given: Any, grid: Any, dimension: Any) -> Any:
     """The numbers of the labels, in every cell."""
-    labels = labels_in(data, argument, given)
+    labels = labels_in(data, argument, matched(argument, given, grid))
     dimensions = labels.dims if isinstance(labels, xr.DataArray) else (dimension,)
     numbers = codes(argument, labels.values.ravel() if isinstance(labels, xr.DataArray) else labels)
     shape = [grid.sizes.get(name, 0) for name in dimensions]

@@ -1,6 +1,7 @@
 """The CF conventions of climate files: fill values, packed values, and units of time."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ import numpy as np
 from .._errors import TailshiftError
 from .foreign import is_from
 
-_ENCODED = {"_FillValue", "missing_value", "scale_factor", "add_offset"}
+_PACKED = {"scale_factor", "add_offset"}
+_ENCODED = {"_FillValue", "missing_value", *_PACKED}
 _UNITS = re.compile(r"\s*(\w+?)s?\s+since\s+(-?\d+)(?:-(\d+))?.*", re.IGNORECASE)
 _MONTHS = {"month": 1, "year": 12, "common_year": 12}
 
@@ -19,9 +21,25 @@ def decoded_values(array: Any) -> Any:
         return array
     import xarray as xr
 
-    stored = xr.Dataset({"values": (array.dims, array.data, array.attrs)})
+    stored = xr.Dataset({"values": (array.dims, array.data, with_fill_values(array))})
     plain = xr.decode_cf(stored, decode_times=False, decode_timedelta=False, decode_coords=False)
     return xr.DataArray(plain["values"].variable, array.coords, name=array.name)
+
+
+def with_fill_values(stored: Any) -> dict[str, Any]:
+    """Its attributes, with fill values of its own type, or NetCDF's default if it is packed."""
+    attributes, kind = dict(stored.attrs), stored.dtype
+    if "missing_value" in attributes and kind.kind in "iuf":
+        with suppress(ValueError):
+            codes = np.asarray(attributes["missing_value"]).astype(np.float64)
+            attributes["missing_value"] = (codes.astype(kind) if kind.kind == "f" else codes)[()]
+    if (
+        attributes.keys() & _ENCODED <= _PACKED
+        and attributes.keys() & _PACKED
+        and kind in ("i2", "i4")
+    ):
+        attributes["_FillValue"] = kind.type(np.iinfo(kind).min + 1)
+    return attributes
 
 
 def decoded_times(column: Any) -> Any:

@@ -6,7 +6,6 @@ from typing import Any
 from .._arguments import refusal
 from .cf import decoded_times, decoded_values
 from .foreign import as_series, is_from
-from .matching import matched
 from .names import folded, resolve_name
 from .time_parts import joined_times, time_names
 from .times import Times, read_times
@@ -99,7 +98,7 @@ def _holds_dates(coordinate: Any) -> bool:
 
 
 def labels_in(data: Any, argument: str, given: Any) -> Any:
-    """The coordinate or the variable that `given` names, or else `given` in the order of `data`."""
+    """The coordinate or the variable that `given` names, or else `given` itself."""
     if not isinstance(given, str):
-        return matched(argument, given, data)
+        return given
     return decoded_values(data[resolve_name(argument, given, [*data.coords, *_data_names(data)])])

@@ -25,20 +25,34 @@ def time_in_index(index: Any) -> Any:
 def matched(argument: str, given: Any, data: Any) -> Any:
     """A Series or DataArray in the order of the rows of `data`; anything else as it is.
 
-    Labels that do not cover the data are refused. Times then go by position.
+    Labels that do not cover a table of their own library are refused. Others then go by position.
     """
-    theirs = _indexes(data)
+    is_bundle = isinstance(data, tuple | list | Mapping) and not is_from(data, "xarray")
+    theirs = _shared_indexes(data) if is_bundle else _indexes(data)
     for axis, own in _indexes(given).items():
-        if axis not in theirs or own.equals(theirs[axis]):
+        # pandas' rows stand for the only dimension of a DataArray.
+        is_other_library = len(theirs) == 1 and (axis is None) != (None in theirs)
+        wanted = next(iter(theirs.values())) if is_other_library else theirs.get(axis)
+        if wanted is None or own.equals(wanted):
             continue
-        if (places := _places(own, theirs[axis])) is not None:
+        if (places := _places(own, wanted)) is not None:
             given = _taken(given, axis, places)
-        elif argument != "time":
+        elif argument == "time" or is_bundle or is_other_library:
+            _warn_if_overlapping(f"{argument}= and the data", own, wanted)
+        else:
             remedy = "its index does not match that of the data; to go by position, add .to_numpy()"
             raise refusal(argument, given, remedy)
-        else:
-            _warn_if_overlapping("time= and the data", own, theirs[axis])
     return given
+
+
+def _shared_indexes(columns: Any) -> dict[Any, Any]:
+    """Those of the first of several columns, if the others have no different one."""
+    parts = list(columns.values()) if isinstance(columns, Mapping) else columns
+    if not isinstance(columns, Mapping) and not (len(parts) and _indexes(parts[0])):
+        return {}
+    each = [own for own in map(_indexes, parts) if own]
+    indexes = [index for own in each for index in own.values()]
+    return each[0] if each and all(index.equals(indexes[0]) for index in indexes) else {}
 
 
 def matched_columns(data: Any) -> tuple[Any, Any]:
@@ -61,6 +75,9 @@ def matched_columns(data: Any) -> tuple[Any, Any]:
     first = next(iter(indexes.values()))[1]
     time = time_in_index(first)
     if time is None and not isinstance(data, Mapping):
+        for _, own in indexes.values():
+            if not own.equals(first) and _places(own, first) is not None:
+                _warn_if_overlapping("the columns", own, first)
         return data, None
     for key, (axis, own) in indexes.items():
         if own.equals(first):

@@ -59,6 +59,7 @@ def read(
         raise TailshiftError("a Dask DataFrame needs by= and time=; or call .compute() on it first")
     data, shared_time = matched_columns(imported(data))
     time = shared_time if time is None else matched("time", time, data)
+    labels = [(argument, matched(argument, given, data)) for argument, given in labels]
     if is_from(data, "xarray") and hasattr(data, "coords"):
         variables = variables_of(data, column)
         labels = [(argument, labels_in(data, argument, given)) for argument, given in labels]
@@ -74,7 +75,6 @@ def read(
         time = time_in_index(data.index) if time is None else time
         if time is None and data.index.inferred_type == "string":
             warn_if_newest_first({data.index.name or "index": data.index}, None, "data.index")
-        labels = [(argument, matched(argument, given, data)) for argument, given in labels]
         names_a_level = any(isinstance(given, str) for _, given in labels)
         time_names_a_level = any(name in data.index.names for name in _names_in([time]))
         time_names_a_level |= isinstance(time, str)

@@ -80,16 +80,27 @@ def joined(parts: Sequence[pl.Series]) -> pl.Series:
 def _roles(parts: Sequence[pl.Series]) -> dict[str, pl.Series]:
     """What each part is: by its type, by its name, or else by its place."""
     named = [
-        next((role for role, names in _NAMED.items() if re.fullmatch(names, folded(part.name))), "")
+        next(
+            (
+                role
+                for role, names in _NAMED.items()
+                if re.fullmatch(f"({names})(_[a-z]+)?", folded(part.name))
+            ),
+            "",
+        )
         for part in parts
     ]
     for place, part in enumerate(parts):
-        if part.dtype in (pl.Date, pl.Datetime) or re.search("date|datum", folded(part.name)):
+        if part.dtype == pl.Datetime and "date" in named[:place]:
+            named[place] = "clock"  # A spreadsheet puts its clocks on a day in 1899.
+        elif part.dtype in (pl.Date, pl.Datetime) or re.search("date|datum", folded(part.name)):
             named[place] = "date"
         elif part.dtype in (pl.Time, pl.Duration):
             named[place] = "clock"
     if "year" not in named and "date" not in named:
-        named[0] = "date" if len(parts) == 2 or named[1] in ("hour", "clock") else "year"
+        is_date = named[1] in ("hour", "clock") or (len(parts) == 2 and is_text(parts[0].dtype))
+        named[0] = named[0] or ("date" if is_date else "year")
+        named[0] = "date" if is_date and named[0] == "day" else named[0]
     has_date = "date" in named or "day of the year" in named
     free = [role for role in _IN_ORDER[3 if has_date else 1 :] if role not in named]
     if has_date and named.count("") == 1 and is_text(parts[named.index("")].dtype):
@@ -127,7 +138,7 @@ def _as_dates(part: pl.Series) -> pl.Expr:
 def _dates(roles: dict[str, pl.Series], parts: Sequence[pl.Series]) -> pl.Expr:
     """It takes the parts of the date out of the `roles`."""
     own = next((own for own in _FORMATS if set(own) <= roles.keys()), None)
-    if own is None:
+    if own is None or "year" not in roles:
         raise _unknown(parts)
     year = _digits(roles.pop("year"))
     fields = [_field(role, roles.pop(role)) for role in own]
@@ -171,6 +182,7 @@ def _clock_seconds(clock: pl.Series) -> pl.Expr:
         number = _number(clock)
         hhmm = 3600 * _within(number // 100, "hour") + 60 * _within(number % 100, "minute")
         return pl.when(number.max() <= 24).then(3600 * _within(number, "hour")).otherwise(hhmm)
+    clock = clock.dt.time() if clock.dtype == pl.Datetime else clock
     pattern = r"(?i)^(\d{1,2})(?::?(\d\d))?(?::?(\d\d(?:\.\d+)?))?\s?(?:([ap])\.?m\.?)?$"
     hour, minute, second, half = clean_text(clock).str.extract_groups(pattern).struct.unnest()
     of_half = _number(hour) % 12 + 12 * pl.lit(half).str.contains("[pP]")

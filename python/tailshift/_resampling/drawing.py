@@ -8,6 +8,7 @@ import numpy as np
 from .. import _arguments as check
 from .._analysis import Analysis
 from .._input.labels import shared_codes
+from .._input.matching import matched
 from .._result import Result
 from ..statistics import Statistic
 
@@ -65,15 +66,17 @@ def analysis_of(
             remedy = "a difference takes its samples as independent, and the other statistics as "
             raise check.refusal("paired", None, remedy + "paired; pass True or False for all")
         paired = True not in kinds
-    each = {key: _labels(key, arguments[key]) for key in ("strata", "cluster")}
+    each = {key: _labels(key, arguments[key], arguments["data"]) for key in ("strata", "cluster")}
     options["grouping"] = {"paired": paired, "label_columns": [*map(len, each.values())]}
     labels = [(key, given) for key, own in each.items() for given in own]
     return Analysis(name, result, options, takes_columns=True, labels=labels)
 
 
-def _labels(argument: str, given: Any) -> list[Any]:
+def _labels(argument: str, given: Any, data: Any) -> list[Any]:
     """A tuple of sequences has the labels of each sample."""
     if isinstance(given, tuple) and given and all(np.ndim(each) == 1 for each in given):
+        if isinstance(data, tuple) and len(data) == len(given):
+            given = [matched(argument, *each) for each in zip(given, data, strict=True)]
         return shared_codes(argument, given)
     return [] if given is None else [given]
 

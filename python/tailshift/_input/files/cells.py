@@ -110,6 +110,8 @@ class Conventions:
         except TailshiftError:
             return text
         cells = clean_text(column)
+        if (text.str.to_lowercase() == "none").any():
+            return text
         if typed.dtype.is_numeric():
             written = typed.cast(pl.String).str.strip_suffix(".0")
             is_kept = written.equals(cells.str.replace(",", ".").str.strip_suffix(".0"))

@@ -108,7 +108,8 @@ def _lacks_first_name(number: int, lines: dict[int, str], rows: dict[int, Row], 
     own, following = lines[number], next(line for each, line in lines.items() if each > number)
     # R quotes the names of rows, or counts them.
     is_of_r = own.startswith('"') and following.startswith('"')
-    is_counted = len(names) > 1 and [row[0] for row in below[:3]] == ["1", "2", "3"]
+    is_plain = len(names) > 1 and own == own.lstrip() and "," not in own
+    is_counted = is_plain and [row[0] for row in below[:3]] == ["1", "2", "3"]
     is_indented = len(own) - len(own.lstrip()) >= following.find(below[0][0]) + len(below[0][0])
     are_months = len(names) > 1 and [month_of(name) for name in names[:2]] == [1, 2]
     is_last_typed = kind_of(below[0][-1]) != "text"
@@ -170,7 +171,11 @@ def _best_of_sample(
         for each in readings
         if usual_width(each.body) > 1 or each.separator in (_ONE_COLUMN, separator)
     ]
-    return max(wide, key=_Reading.merit, default=None)
+    # A reading that leaves out most rows has found a table in the notes below them.
+    most = max((sum(map(each.layout.is_data, each.body)) for each in wide), default=0)
+    return max(
+        (each for each in wide if 2 * len(each.body) > most), key=_Reading.merit, default=None
+    )
 
 
 def _with_marked_rows(
@@ -220,6 +225,9 @@ def read_delimited(
             labels = [number for number in reading.rows if number < layout.first]
             if layout.header is not None:
                 layout = replace(layout, first=max(labels, default=layout.header) + 1)
+    line = "" if layout.header not in range(len(text)) else text[layout.header or 0]
+    if names[:1] == [""] and _split(line, reading.separator) == names[1:] and line[:1] not in '" ':
+        remarks.append("the header is one name short, so the first column was left without")
     is_body = (pl.col("number") >= layout.first) & ~pl.col("is_comment")
     is_skipped = ~is_body & (pl.col("number") != (-1 if layout.header is None else layout.header))
     skipped = lines.filter(is_skipped, pl.col("line").str.contains(r'[^\s,;|"]'))

@@ -27,7 +27,8 @@ _UNIT = re.compile(
 SUMMARY = re.compile(
     r"\W*(grand |sub)?(totale?s?|totaal|sum|summe|gesamt\w*|insgesamt|somme|suma|mean|average|avg"
     r"|mittel(wert)?|moyenne|median|min(imum)?|max(imum)?|count|std|all"
-    r"|s\.?d|st\.? ?dev|standard (dev|err)\w*|variance"
+    r"|s\.?d|st\.? ?dev|standard (dev|err)\w*|variance|geomean|overall|annual"
+    r"|[\w -]+ (total|average)"
     r"|sources?|notes?|quelle|stand|итого|合計|合计)\b.*",
     re.IGNORECASE,
 )
@@ -102,6 +103,7 @@ class Layout:
         is_total = any(SUMMARY.fullmatch(cell) for cell in words[:1]) or (
             False in self.fits(row) and any(map(SUMMARY.fullmatch, words))
         )
+        is_total |= 0 not in self.kinds and row[0] in ("25%", "50%", "75%")
         return bool(is_remark or is_total or is_rule)
 
 
@@ -199,20 +201,22 @@ def _search(layout: Layout, rows: Mapping[int, Row]) -> Layout:
     ]
     if mixed:
         return Layout(layout.kinds, numbers[mixed[-1]], numbers[mixed[-1] + 1])
-    if top + 1 < len(numbers) and _counts_columns(rows[numbers[top]]):
+    if top + 1 < len(numbers) and _has_numbers_as_names(rows[numbers[top]], layout):
         return Layout(layout.kinds, numbers[top], numbers[top + 1])
     return Layout(layout.kinds, None, numbers[top])
 
 
-def _counts_columns(row: Row) -> bool:
-    """Whether it names its columns by years, or from 0 beside an index, as pandas does."""
-    label, names = row[0], row[1:]
-    if not (names and re.fullmatch("[0-9]{1,4}", names[0])):
+def _has_numbers_as_names(row: Row, layout: Layout) -> bool:
+    """Whether it names its columns by years, or by numbers beside an index, as pandas does."""
+    labels = list(takewhile(_is_word, row)) or row[:1]
+    names = list(filter(None, row[len(labels) :]))
+    if not (names and all(re.fullmatch("[0-9]{1,9}", name) for name in names)):
         return False
     first = int(names[0])
-    is_years = _is_word(label) and len(names) > 1 and 1500 < first < 2200
     follow = names == [str(first + place) for place in range(len(names))]
-    return follow and (is_years or (label, first) == ("", 0))
+    is_years = _is_word(labels[0]) and len(names) > 1 and 1500 < first < 2200
+    is_beside_index = labels == [""] and (layout.kinds.get(0) == "date" or (follow and first == 0))
+    return is_beside_index or (follow and is_years)
 
 
 def is_units(row: Row) -> bool:

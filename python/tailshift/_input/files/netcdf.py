@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from ..._errors import TailshiftError, foreign_errors
-from ..cf import decoded_times
+from ..cf import decoded_times, with_fill_values
 from ..foreign import as_series
 from ..table import Selection, Table
 from .decoding import is_file, path_of, read_bytes
@@ -28,12 +28,17 @@ def open_dataset(source: Any) -> Any:
         raise TailshiftError("NetCDF files need xarray and netCDF4: install the 'netcdf' extra")
     import xarray as xr
 
+    stored = xr.open_dataset(source, decode_cf=False)
+    if isinstance(source, bytes):
+        stored.load()
+    stored.close()
+    for variable in stored.data_vars.values():
+        variable.attrs.update(with_fill_values(variable))
     try:
-        dataset = xr.open_dataset(source, decode_timedelta=False)
+        dataset = xr.decode_cf(stored, decode_timedelta=False)
     except ValueError:
         # xarray decodes no months or years, and our reader of times does.
-        dataset = xr.open_dataset(source, decode_times=False, decode_timedelta=False)
-    dataset.close()
+        dataset = xr.decode_cf(stored, decode_times=False, decode_timedelta=False)
     bounds = {each.attrs.get("bounds") for each in dataset.coords.values()}
     return dataset.drop_vars(bounds & dataset.data_vars.keys())
 

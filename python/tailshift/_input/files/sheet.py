@@ -58,10 +58,34 @@ class Sheet:
         if 0 in self.layout.kinds and not is_single:
             is_subtotal = texts[0].str.contains(f"(?i)^(?:{SUMMARY.pattern})$")
             sheet = sheet._without(sheet.cells.select(is_subtotal).to_series())
+        elif not is_single:
+            sheet = sheet._without(sheet._are_subtotals())
         end = len(sheet.cells)
         while end > max(1, len(sheet.cells) - _MOST_FOOTERS) and sheet._is_footer(end - 1):
             end -= 1
         return sheet._without(pl.int_range(len(sheet.cells), eager=True) >= end)
+
+    def _are_subtotals(self) -> pl.Series:
+        """The rows labelled so that hold the sum or mean of those since the last such row."""
+        is_labelled = self.cells[:, 0].str.contains("(?i)total|summe|average|mean").fill_null(False)
+        is_subtotal = is_labelled & False
+        places = [place for place, kind in self.layout.kinds.items() if kind == "number"]
+        for place in places if is_labelled.any() else ():
+            own, block = pl.col("x"), pl.col("is_labelled").shift(fill_value=False).cum_sum()
+            rest = own.filter(~pl.col("is_labelled"))
+            agrees = [
+                ((each.over(block) / own) - 1).abs() < 1e-3 for each in (rest.sum(), rest.mean())
+            ]
+            varies = (rest.min() < rest.max()).over(block)
+            frame = pl.DataFrame({"x": _floats(self.cells[:, place]), "is_labelled": is_labelled})
+            is_subtotal |= frame.select(
+                (pl.any_horizontal(agrees) & varies).fill_null(False)
+            ).to_series()
+        is_subtotal &= is_labelled
+        # A series called "Total" has a row for each date, and is data.
+        for place in (place for place, kind in self.layout.kinds.items() if kind == "date"):
+            is_subtotal &= self.cells[:, place].fill_null("").str.strip_chars() == ""
+        return is_subtotal
 
     def _is_footer(self, number: int) -> bool:
         row = self.row(number)
