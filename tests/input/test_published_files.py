@@ -436,3 +436,10 @@ def test_notes_below_a_table_without_a_header():
     rows = (f"{year} 1.5 2.5 3.5" for year in range(1950, 2000))
     with pytest.raises(ts.TailshiftError, match=r"line 1 .*fewer than 4"):
         ts.read_table(lines("1950 1999", *rows, "-99.99", "An index", "From the office"))
+
+
+def test_a_stray_cell_spoils_only_its_own_sheet():
+    content = workbook(lambda sheet: sheet.write("XFD1048576", 1), Data=CELLS, Other=CELLS)
+    assert_frame_equal(ts.read_table(content), TABLE)
+    with pytest.raises(ts.TailshiftError, match="stray"):
+        ts.read_table(content, sheet=1)

@@ -1,8 +1,7 @@
 """A column of text from a file, as the numbers or dates that it spells."""
 
-import datetime
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
@@ -10,15 +9,12 @@ from typing import Literal
 import polars as pl
 
 from ..._errors import TailshiftError
-from ..names import suggests_time
 from ..numbers import MISSING_WORDS, clean_text
 from ..time_text import (
-    AmbiguousDatesError,
     are_dotted_months,
     looks_like_date,
-    parse_times,
-    utc_offsets,
 )
+from .dates import formatted_dates, spelt_dates
 from .marks import FLAG, MISSING_MARK, without_codes, without_marks
 
 Kind = Literal["missing", "number", "date", "text"]
@@ -41,7 +37,6 @@ _NUMBER = {decimal: _spelling(decimal) for decimal in _OTHER}
 _EITHER = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _LONGEST = 400
 """No number has more signs."""
-_SERIAL, _SERIAL_ZERO = "excel", datetime.datetime(1899, 12, 30)
 _CLOCK = r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?"
 
 
@@ -93,7 +88,7 @@ class Conventions:
                 return cells.cast(pl.Float64)
             typed = self._formatted_dates(cells)
             typed = self._numbers(cells, remarks) if typed is None else typed
-            typed = self._dates(cells) if typed is None else typed
+            typed = spelt_dates(cells, self.day_first) if typed is None else typed
             # In a column of words, "NA" is a word.
             column = column.str.strip_chars().replace("", None) if typed is None else typed
         if column.dtype.is_numeric():
@@ -119,16 +114,12 @@ class Conventions:
             is_kept = typed.dtype.is_temporal()
         return typed if is_kept and typed.n_unique() == cells.n_unique() else text
 
-    def with_numeric_dates(self, columns: Iterable[pl.Series]) -> "Conventions":
-        """Of the numbers that fit the `date_format`: those named like times, or else the first."""
+    def _formatted_dates(self, cells: pl.Series) -> pl.Series | None:
         if self.date_format is None:
-            return self
-        samples = (column.cast(pl.String).str.strip_chars().drop_nulls() for column in columns)
-        fitting = [cells for cells in samples if self._with_format(cells).count()]
-        if self.date_format == "%s":
-            fitting.sort(key=lambda cells: len(cells[0]) < 9)
-        names = [cells.name for cells in fitting]
-        return replace(self, numeric_dates=list(filter(suggests_time, names)) or names[:1])
+            return None
+        is_numeric = cells.cast(pl.Float64, strict=False).count() == cells.count()
+        is_meant = not is_numeric or cells.name in self.numeric_dates
+        return formatted_dates(cells, self.date_format) if is_meant else None
 
     def _numbers(self, cells: pl.Series, remarks: list[str]) -> pl.Series | None:
         """Text if only most cells are numbers, so that an analysis can point at the others."""
@@ -208,64 +199,6 @@ class Conventions:
         )
         return decimal
 
-    def _formatted_dates(self, cells: pl.Series) -> pl.Series | None:
-        """A column whose first cell has the `date_format` must have it throughout."""
-        if self.date_format is None:
-            return None
-        is_numeric = cells.cast(pl.Float64, strict=False).count() == cells.count()
-        if is_numeric and cells.name not in self.numeric_dates:
-            return None
-        dates = self._with_format(cells)
-        unread = cells.filter(dates.is_null()).drop_nulls()
-        if dates.null_count() == len(dates):
-            return None
-        if len(unread):
-            raise TailshiftError(
-                f"column {cells.name!r} holds {unread[0]!r}, which does not fit "
-                f"date_format={self.date_format!r}"
-            )
-        if getattr(dates.dtype, "time_zone", None) and (offsets := utc_offsets(cells)).abs().max():
-            return _with_offsets(dates, offsets)
-        return dates
-
-    def _with_format(self, cells: pl.Series) -> pl.Series:
-        """Null where a cell does not fit the `date_format`."""
-        if self.date_format == _SERIAL:
-            days = cells.cast(pl.Float64, strict=False)
-            seconds = (days * 86_400).round().cast(pl.Int64, strict=False)
-            times = (
-                pl.select(_SERIAL_ZERO + pl.duration(seconds=pl.lit(seconds)))
-                .to_series()
-                .alias(cells.name)
-            )
-            return times.dt.date() if (days == days.floor()).all() else times
-        has_clock = re.search("%[-_0]?[HIklTRXrc+s]", str(self.date_format))
-        try:
-            return cells.str.strptime(
-                pl.Datetime("us") if has_clock else pl.Date(), self.date_format, strict=False
-            )
-        except pl.exceptions.PolarsError as error:
-            raise TailshiftError(f"date_format={self.date_format!r}: {error}") from None
-
-    def _dates(self, cells: pl.Series) -> pl.Series | None:
-        # The first dates may be bare years.
-        if not any(map(looks_like_date, cells.drop_nulls()[[0, -1]])):
-            return None
-        try:
-            parsed = parse_times(cells, self.day_first)
-        except AmbiguousDatesError:
-            raise
-        except TailshiftError:
-            # The choice of an order must not be dropped in silence.
-            if self.day_first is not None:
-                raise
-            return None
-        if parsed.utc_offsets is None:
-            # Spans of years, such as 1999/00, keep their text.
-            return parsed.times if parsed.times.dtype.is_temporal() else None
-        # No type of polars keeps the local clock of times with offsets, and ISO 8601 text does.
-        return _with_offsets(parsed.times, parsed.utc_offsets)
-
 
 def _are_mostly_numbers(cells: pl.Series) -> bool:
     def probed(present: pl.Series) -> list[str]:
@@ -288,14 +221,3 @@ def _tell_of_merged_names(cells: pl.Series, remarks: list[str]) -> None:
             f"in column {cells.name!r}, {merged[0][:-1]} and {merged[0]} were read as one number "
             f"(if they are names, pass text_columns=[{cells.name!r}])"
         )
-
-
-def _with_offsets(times: pl.Series, offsets: pl.Series) -> pl.Series:
-    ahead = pl.lit(offsets)
-    local = pl.lit(times).dt.replace_time_zone(None) + pl.duration(seconds=ahead, time_unit="us")
-    hours, minutes = (
-        part.cast(pl.String).str.zfill(2) for part in (ahead.abs() // 3600, ahead.abs() // 60 % 60)
-    )
-    sign = pl.when(ahead < 0).then(pl.lit("-")).otherwise(pl.lit("+"))
-    text = pl.format("{}{}{}:{}", local.dt.strftime("%Y-%m-%dT%H:%M:%S%.f"), sign, hours, minutes)
-    return pl.select(text.alias(times.name)).to_series()

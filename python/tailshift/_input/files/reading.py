@@ -14,6 +14,7 @@ from ..table import Selection, Table
 from . import netcdf, workbook
 from .archive import is_archive, read_member
 from .cells import Conventions, evident_marks
+from .dates import meant_by_format
 from .decoding import decode, is_file, path_of, read_bytes, unpacked
 from .delimited import read_delimited
 from .json_records import is_json, read_json
@@ -197,7 +198,9 @@ def _as_table(
     marks = {mark for column in texts for mark in evident_marks(column)}
     usual = next(iter(marks)) if len(marks) == 1 else None
     conventions = replace(conventions, usual_decimal=usual, has_points="." in marks)
-    conventions = conventions.with_numeric_dates(sample)
+    if conventions.date_format is not None:
+        meant = meant_by_format(sample, conventions.date_format)
+        conventions = replace(conventions, numeric_dates=meant)
 
     def fetch(selection: Selection) -> dict[str, pl.Series]:
         def converted(name: str) -> pl.Series:

@@ -1,12 +1,13 @@
 """A table in a spreadsheet, which may have a title, units and totals as a text file does."""
 
-import fnmatch
 import io
+import posixpath
 import re
 import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
+from xml.etree import ElementTree
 
 import polars as pl
 
@@ -19,6 +20,7 @@ from .sheet import SAMPLE_ROWS, Sheet, no_data
 
 MARKS = MARK, b"\xd0\xcf\x11\xe0"
 _MOST_CELLS, _CELL_BYTES = 200_000_000, 100
+_INDEXES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 # How fastexcel writes numbers and times as text.
 _NUMBER, _TIME = r"^-?(0|[1-9]\d*)(\.\d{0,8}[1-9])?$", r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?$"
@@ -36,9 +38,9 @@ def read_workbook(
         ) from None
     try:
         book = fastexcel.read_excel(raw)
-        _check_extents(raw)
         names, found = book.sheet_names, list[Any]()
         for each in names if name is None else [name]:
+            _check_extent(raw, each)
             try:
                 found.append((each, _read_sheet(book, each, asked, header)))
             except TailshiftError:
@@ -58,20 +60,32 @@ def read_workbook(
     return sheet
 
 
-def _check_extents(raw: bytes) -> None:
+def _check_extent(raw: bytes, name: str | int) -> None:
     """A sheet is laid out whole, up to its furthest cell, before any of it can be read."""
-    if not raw.startswith(MARK):
+    if not (cells := _FILLED_CELL.findall(_xml_of(raw, name))):
         return
-    archive = zipfile.ZipFile(io.BytesIO(raw))
-    for name in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
-        if cells := _FILLED_CELL.findall(unzipped(archive, name)):
-            letters = max({column for column, _ in cells}, key=lambda each: (len(each), each))
-            columns = sum((sign - 64) * 26**place for place, sign in enumerate(letters[::-1]))
-            rows = max(int(row) for _, row in cells)
-            extent = f"a sheet that reaches column {letters.decode()} and row {rows}"
-            if rows * columns > _MOST_CELLS:
-                raise TailshiftError(f"the file has {extent}; delete the stray cells out there")
-            reserve(_CELL_BYTES * rows * columns, extent)
+    letters = max({column for column, _ in cells}, key=lambda each: (len(each), each))
+    columns = sum((sign - 64) * 26**place for place, sign in enumerate(letters[::-1]))
+    rows = max(int(row) for _, row in cells)
+    extent = f"a sheet that reaches column {letters.decode()} and row {rows}"
+    if rows * columns > _MOST_CELLS:
+        raise TailshiftError(f"the file has {extent}; delete the stray cells out there")
+    reserve(_CELL_BYTES * rows * columns, extent)
+
+
+def _xml_of(raw: bytes, name: str | int) -> bytes:
+    """That of a sheet in an .xlsx file; nothing for any other."""
+    archive = zipfile.ZipFile(io.BytesIO(raw)) if raw.startswith(MARK) else None
+    if archive is None or not set(_INDEXES) <= set(archive.namelist()):
+        return b""
+    book, links = (ElementTree.fromstring(unzipped(archive, each)) for each in _INDEXES)
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    for place, sheet in enumerate(book.iterfind(".//{*}sheet")):
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+        path = posixpath.join("/xl", targets.get(link, "")).lstrip("/")
+        if name in (place, sheet.get("name")) and path in archive.namelist():
+            return unzipped(archive, path)
+    return b""
 
 
 def _read_sheet(book: Any, name: str | int, asked: Sequence[str], header: int | None) -> Sheet:
