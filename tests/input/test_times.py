@@ -225,3 +225,8 @@ def test_one_group_that_runs_newest_first_warns(convert, times):
 
 def test_zones_need_no_database_from_the_system():
     assert "tzdata" in importlib.metadata.requires("tailshift")
+
+
+def test_an_offset_in_other_digits_is_no_time():
+    with pytest.raises(ts.TailshiftError, match="row 0 holds"):
+        ts.shift_test(X, time=[f"{day}+٠٥:٣٠" for day in DAYS])

@@ -29,7 +29,7 @@ _MARK, _SPACE = r"[-/.] ?", r"(?:[-/]|,? *(?:de )?)"
 _WEEKDAY = r"(?:[^\W\d_]{2,}\.?,? +)?"
 _CLOCK = (
     r"(?P<hour>\d{1,2})(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?)?"
-    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?)?"
+    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?[-+][0-9]{2}(?::?[0-9]{2})?)?"
 )
 _THEN_CLOCK = rf"(?:[T_]|,? +(?:at )?){_CLOCK}"
 _DATES = (
@@ -224,7 +224,9 @@ def _parse_layout(cells: pl.Series, layout: str, day_first: bool | None) -> Pars
 
 def utc_offsets(cells: pl.Series) -> pl.Series:
     """The seconds of each cell's last offset, such as +05:30; 0 where it has none."""
-    found = cells.str.extract_groups(r"([-+])(\d\d):?(\d\d)?(?: \d{4})?[^\d]*$").struct.unnest()
+    found = cells.str.extract_groups(
+        r"([-+])([0-9]{2}):?([0-9]{2})?(?: \d{4})?\D*$"
+    ).struct.unnest()
     sign, hours, minutes = (pl.col(name) for name in found.columns)
     ahead = 3600 * hours.cast(pl.Int64) + 60 * minutes.cast(pl.Int64).fill_null(0)
     return found.select(pl.when(sign == "-").then(-ahead).otherwise(ahead).fill_null(0)).to_series()
