@@ -139,7 +139,8 @@ def mixtures() -> None:
     names, methods = [*MIXTURES, *OTHER_MIXTURES], dict(list(METHODS.items())[:2])
     columns = {
         f"{method}, {years} years": [
-            f"{cell(error)}, {cell(covered)}" for error, covered, _ in found[:, :, -1]
+            "refused" if np.isnan(error) else f"{cell(error)}, {cell(covered)}"
+            for error, covered, _ in found[:, :, -1]
         ]
         for years in (50, 20)
         for method, found in study(names, years, methods).items()
