@@ -1,6 +1,8 @@
 """NetCDF files, which xarray opens."""
 
 from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import polars as pl
@@ -28,10 +30,14 @@ def open_dataset(source: Any) -> Any:
         raise TailshiftError("NetCDF files need xarray and netCDF4: install the 'netcdf' extra")
     import xarray as xr
 
-    stored = xr.open_dataset(source, decode_cf=False)
     if isinstance(source, bytes):
-        stored.load()
-    stored.close()
+        # Older versions of xarray open NetCDF 4 only by its path.
+        with TemporaryDirectory() as folder:
+            (path := Path(folder, "unpacked.nc")).write_bytes(source)
+            stored = xr.load_dataset(path, decode_cf=False)
+    else:
+        stored = xr.open_dataset(source, decode_cf=False)
+        stored.close()
     for variable in stored.data_vars.values():
         variable.attrs.update(with_fill_values(variable))
     try:
