@@ -153,6 +153,7 @@ def test_size(n, phi, df, rejection_rate):
 
 @pytest.mark.parametrize("at", [15, 22, 26])
 @pytest.mark.parametrize("digits", [0, 15])
+@pytest.mark.filterwarnings("ignore:.*999999 occurs")
 def test_power_grows_with_the_shift(at, digits, rng, rejection_rate):
     noise, step = rng.normal(size=(500, 30)).round(digits), np.arange(30) >= at
     powers = [rejection_rate(ts.shift_test, noise + h * step, REJECTS) for h in (1, 2, 4, 10, 1e6)]

@@ -104,7 +104,7 @@ def test_too_many_rows_are_refused_before_they_are_copied(make):
         ts.bootstrap(make())
 
 
-@pytest.mark.parametrize("code", [9999, 99999, -32767, -99.9, 1e20, 9.96921e36])
+@pytest.mark.parametrize("code", [9999, 99999, -32767, -99.9, np.float32(-99.9), 1e20, 9.96921e36])
 @pytest.mark.parametrize("count", [1, 30])
 def test_the_fill_values_of_climate_files_get_that_warning(code, count, rng):
     x = rng.normal(15, 2, 500)

@@ -60,7 +60,9 @@ pub fn missing_code(x: &[f64]) -> Option<f64> {
 /// Whether `size` is written with nines alone, from 99 on, or is another usual code.
 fn looks_like_code(size: f64) -> bool {
     // Single-precision storage moves 99.9 a little.
-    let is_near = |code: f64| (size / code - 1.0).abs() < 1e-7;
+    let is_near = |code: f64| {
+        [code, f64::from(code as f32)].iter().any(|each| (size / each - 1.0).abs() < 1e-9)
+    };
     let power = 10_f64.powf(size.log10().ceil());
     let is_nines =
         [1.0, 0.1, 0.01, 0.001].iter().any(|short| is_near(power - short)) && size < power;
