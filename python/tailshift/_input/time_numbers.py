@@ -16,19 +16,9 @@ def calendar_seconds(numbers: Integers, name: str) -> Integers | None:
     """The seconds since 1970 of the dates that they spell; None if they are counts."""
     probes = np.sort(numbers[:: len(numbers) // 9 + 1])
     digits = len(str(probes[len(probes) // 2])) if numbers.size else 0
-    if digits == 7:
-        year, ordinal = numbers // 1000, numbers % 1000
-        is_date = _is_date(year, 1, 1) & (ordinal >= 1) & (ordinal <= 366)
-        months, seconds = 12 * (year - 1970), (ordinal - 1) * DAY
-    elif digits in (6, 8, 10, 12, 14):
-        full = (numbers * 100 + 1) * 10**6 if digits == 6 else numbers * 10 ** (14 - digits)
-        month, day, hour, minute, second = (full // 100**place % 100 for place in (4, 3, 2, 1, 0))
-        year = full // 10**10
-        is_date = _is_date(year, month, day) & (hour <= 24) & (minute <= 60) & (second <= 60)
-        months = 12 * (year - 1970) + month - 1
-        seconds = (day - 1) * DAY + hour * 3600 + minute * 60 + second
-    else:
+    if digits not in (6, 7, 8, 10, 12, 14) or _spelt(probes, digits)[0].mean() < 0.5:
         return None
+    is_date, months, seconds = _spelt(numbers, digits)
     is_spread = is_date.any() and np.ptp(months[is_date]) > 0
     if is_date.all() and (is_spread or digits != 7):
         return np.asarray(months.astype("M8[M]").astype("M8[s]").astype(np.int64) + seconds)
@@ -38,6 +28,20 @@ def calendar_seconds(numbers: Integers, name: str) -> Integers | None:
             f"{numbers[~is_date][0]}, which is none; mend or drop such rows"
         )
     return None
+
+
+def _spelt(numbers: Integers, digits: int) -> tuple[NDArray[np.bool_], Integers, Integers]:
+    """Whether each is a date, its months since 1970, and its seconds from that month's start."""
+    if digits == 7:
+        year, ordinal = numbers // 1000, numbers % 1000
+        is_date = _is_date(year, 1, 1) & (ordinal >= 1) & (ordinal <= 366)
+        return is_date, 12 * (year - 1970), (ordinal - 1) * DAY
+    full = (numbers * 100 + 1) * 10**6 if digits == 6 else numbers * 10 ** (14 - digits)
+    month, day, hour, minute, second = (full // 100**place % 100 for place in (4, 3, 2, 1, 0))
+    year = full // 10**10
+    is_date = _is_date(year, month, day) & (hour <= 24) & (minute <= 60) & (second <= 60)
+    seconds = (day - 1) * DAY + hour * 3600 + minute * 60 + second
+    return is_date, 12 * (year - 1970) + month - 1, seconds
 
 
 def refuse_year_last(numbers: Integers, name: str) -> None:
