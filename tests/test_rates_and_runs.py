@@ -151,3 +151,18 @@ def test_any_times_repeats_and_huge_steps_give_a_result_that_agrees_with_itself(
                 assert time[row - 1] < time[row]
             if "trend" in options:
                 assert set(np.flatnonzero(np.diff(found.fitted)) + 1) <= set(found.indices)
+
+
+@pytest.mark.parametrize("n", [300, 3000])
+@pytest.mark.parametrize("rates", [(0.05, 0.5), (0.05, 0.95), (0, 0.9), (0.99, 0.01), (0.1, 1)])
+def test_a_larger_step_in_a_share_is_found_no_less(rates, n, rng, rejection_rate):
+    hits = rng.random((40, n)) < np.repeat(rates, n // 2)
+    is_found = (pl.col("indices").list.first().fill_null(0) - n // 2).abs() < 20
+    assert rejection_rate(ts.change_points, 1.0 * hits, is_found) > 0.9
+
+
+@pytest.mark.parametrize("n", [1000, 5000])
+def test_a_step_in_lasting_events_is_found_no_less_in_a_longer_series(n, rejection_rate):
+    noise = np.array([ts.simulate.ar1(n, 0.8, seed=seed) for seed in range(40)])
+    amounts = np.maximum(noise + np.repeat([-1.5, 1.5], n // 2), 0)
+    assert rejection_rate(ts.change_points, amounts, pl.col("indices").list.len() > 0) > 0.9

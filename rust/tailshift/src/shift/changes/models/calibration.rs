@@ -42,8 +42,9 @@ crate::tuning::tuning! {
     longest_stay = 0.25;
     /// A passing event counts as at most this many typical ones.
     highest_event = 4.0;
-    /// What each change in a rate must gain in addition. Its dispersion is an estimate.
-    rate_break = 1.0;
+    /// What each change in a rate must gain in addition. Its long-run variance is an estimate,
+    /// whose error grows with the root of the memory; so this does too.
+    rate_break = 1.5;
     /// What a single line costs in addition, so that a weak step does not pass for a trend.
     rate_line = 4.0;
 

@@ -29,12 +29,24 @@ pub(crate) struct Rate {
     /// The deviance of a single rate, over its dispersion. It takes the place of the number of
     /// rows, most of which say little where events are rare.
     information: f64,
+    /// Those of a single rate.
+    plain: Residuals,
 }
 
 /// Pearson's residuals around some shape.
 struct Residuals {
     dispersion: f64,
     memory: Autoregression,
+    /// The sum of the squared errors, before they are standardised.
+    errors: f64,
+    /// The share of that which the errors' own memory leaves. Standardised ones would weight the
+    /// rows differently in each shape, and two shapes could not be compared.
+    unexplained: f64,
+}
+
+impl Residuals {
+    const NONE: Self =
+        Self { dispersion: 1.0, memory: Autoregression::NONE, errors: 0.0, unexplained: 1.0 };
 }
 
 impl Rate {
@@ -47,9 +59,9 @@ impl Rate {
         };
         let sums = Sums::of_column(&scores, law);
         let saturated = (0..n).map(|row| sums.explained(row..row + 1)).sum();
-        let mut rate = Self { scores, sums, saturated, information: 0.0 };
-        let dispersion = rate.residuals(&Shape::with_jumps(0..n, &[], false)).dispersion;
-        rate.information = (saturated - rate.sums.explained(0..n)) / dispersion;
+        let mut rate = Self { scores, sums, saturated, information: 0.0, plain: Residuals::NONE };
+        rate.plain = rate.residuals(&Shape::with_jumps(0..n, &[], false));
+        rate.information = (saturated - rate.sums.explained(0..n)) / rate.plain.dispersion;
         rate
     }
 
@@ -61,28 +73,42 @@ impl Rate {
     /// The residuals around `stretches` that each have one rate.
     fn around(&self, stretches: impl Iterator<Item = (f64, Range<usize>)>) -> Residuals {
         let (law, mut residuals, mut varying) = (&self.sums.law, vec![0.0; self.scores.len()], 0);
+        let mut errors = residuals.clone();
         for (rate, rows) in stretches.filter(|&(rate, _)| law.variance(rate) > 0.0) {
             varying += rows.len();
             for row in rows {
                 let exposure = law.exposure(row..row + 1);
-                residuals[row] =
-                    (self.scores[row] - rate * exposure) / (law.variance(rate) * exposure).sqrt();
+                errors[row] = self.scores[row] - rate * exposure;
+                residuals[row] = errors[row] / (law.variance(rate) * exposure).sqrt();
             }
         }
         let (squares, n) = (dot(&residuals, &residuals), residuals.len());
         if squares == 0.0 {
-            return Residuals { dispersion: 1.0, memory: Autoregression::NONE };
+            return Residuals::NONE;
         }
-        let correlations = autocorrelations(&residuals, highest_order(n).min(MOST_LAGS));
-        let memory = Autoregression::fit(&correlations, n as f64);
-        Residuals { dispersion: squares / varying as f64, memory }
+        let memory_of = |x: &[f64]| {
+            Autoregression::fit(&autocorrelations(x, highest_order(n).min(MOST_LAGS)), n as f64)
+        };
+        Residuals {
+            dispersion: squares / varying as f64,
+            memory: memory_of(&residuals),
+            errors: dot(&errors, &errors),
+            unexplained: memory_of(&errors).unexplained,
+        }
     }
 
-    /// For a fit that has `explained` so much, and left residuals with this `memory`.
-    fn deviance(&self, explained: f64, memory: Autoregression) -> f64 {
-        let left = (self.saturated - explained)
-            / (self.saturated - self.sums.explained(0..self.scores.len()));
-        self.information * (left.max(LEAST_SHARE) * memory.unexplained).ln()
+    /// For a fit that has `explained` so much, and left these `residuals`; 0 for a single rate.
+    ///
+    /// The memory of a single rate explains some of what the fit does. That is measured in squared
+    /// errors, and the fit keeps the same share of its gain in deviance as of its gain in those.
+    fn deviance(&self, explained: f64, residuals: &Residuals) -> f64 {
+        let log_share = |left: f64, whole: f64| (left / whole).max(LEAST_SHARE).ln();
+        let whole = self.saturated - self.sums.explained(0..self.scores.len());
+        let in_deviance = log_share(self.saturated - explained, whole);
+        let in_errors = log_share(residuals.errors, self.plain.errors);
+        let beyond_memory = in_errors + (residuals.unexplained / self.plain.unexplained).ln();
+        let kept = if in_errors < 0.0 { beyond_memory / in_errors } else { 0.0 };
+        self.information * in_deviance * kept
     }
 
     /// How much more a mean varies around `shape` than it would for independent rows.
@@ -98,10 +124,11 @@ impl Weigher for Rate {
     }
 
     fn weigh(&self, sums: &Sums, shape: &Shape) -> (Weights, f64) {
-        let Residuals { dispersion, memory } = self.residuals(shape);
-        let per_square = (dispersion * memory.ratio.max(1.0)).recip();
-        let deviance = self.deviance(sums.explained_by(shape), memory);
-        (Weights { per_square, per_break: tuning().rate_break }, deviance)
+        let residuals = self.residuals(shape);
+        let inflation = residuals.memory.ratio.max(1.0);
+        let per_square = (residuals.dispersion * inflation).recip();
+        let deviance = self.deviance(sums.explained_by(shape), &residuals);
+        (Weights { per_square, per_break: tuning().rate_break * inflation.sqrt() }, deviance)
     }
 
     fn skewness(&self) -> f64 {
@@ -124,7 +151,7 @@ impl Weigher for Rate {
             stairs(tilt).map(|(rate, rows)| sums.explained_at(rate, rows)).sum()
         };
         let tilt = bisect(-1.0, 1.0, |tilt| explained(tilt) > explained(tilt + LEAST_SHARE));
-        Some(self.deviance(explained(tilt), self.around(stairs(tilt)).memory) + tuning().rate_line)
+        Some(self.deviance(explained(tilt), &self.around(stairs(tilt))) + tuning().rate_line)
     }
 }
 
