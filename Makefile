@@ -6,7 +6,7 @@ export PATH := $(VENV)/bin:$(PATH)
 RUN := .venv/bin/python
 
 .PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format pin docs pictures
-.PHONY: dist check-dist bench bench-kernels validate fuzz gallery calibration-build clean
+.PHONY: dist check-dist bench bench-kernels validate fuzz gallery calibration-build renew-defaults clean
 .SECONDARY:
 
 demo: build
@@ -53,6 +53,10 @@ pictures: build .venv/with-test
 pin: build .venv/with-test
 	PIN=1 cargo test --locked -p tailshift-api
 	$(RUN) tests/test_public_api.py
+
+# After a change that is meant to alter what the defaults find.
+renew-defaults: build .venv/with-test
+	$(RUN) tests/test_default_results.py renew
 
 # Zig links against an old glibc, so the wheel runs on any Linux since 2014.
 PORTABLE := $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
