@@ -13,29 +13,19 @@ pub mod resample;
 pub mod shift;
 pub mod simulate;
 
-mod banded;
-mod display;
-mod distributions;
 mod error;
-mod hardware;
 mod monitor;
-mod note;
-mod optimise;
+mod numeric;
 mod options;
-mod pairs;
-mod ranks;
-mod rng;
+mod output;
 mod series;
-#[cfg(feature = "serde")]
-mod storage;
-mod summary;
 #[cfg(test)]
 mod testing;
 mod tuning;
 
 pub use error::{Error, Result};
 pub use monitor::Monitor;
-pub use note::{Note, NoteKind};
+pub use numeric::rng::Stream;
 pub use options::{Alternative, Setting};
-pub use rng::Stream;
+pub use output::note::{Note, NoteKind};
 pub use series::{Calendar, Cycle, Cycles, Record, Span, TimeUnit, Timestamps, missing_code};

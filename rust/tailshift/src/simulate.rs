@@ -2,10 +2,10 @@
 
 use rand_distr::{Distribution, Exp1, StandardNormal, StudentT};
 
-use crate::distributions::{normal_cdf, student_critical};
 use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
-use crate::rng::{Stream, stream};
+use crate::numeric::distributions::{normal_cdf, student_critical};
+use crate::numeric::rng::{Stream, stream};
 use crate::{Error, Result};
 
 /// An AR(1) series with coefficient `phi` and t innovations with `df` degrees of freedom (normal

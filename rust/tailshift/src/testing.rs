@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand_distr::{Distribution, StandardNormal};
 
-use crate::rng::stream;
+use crate::numeric::rng::stream;
 
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
     let config = ProptestConfig::with_cases(cases);

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
+use crate::numeric::summary::{median, quantile};
 use crate::options::choices;
 use crate::series::season::{Season, Unremoved};
 use crate::series::timeline::Logging;
 use crate::series::{Present, Record, count_present, missing_code_warning};
-use crate::summary::{median, quantile};
 use crate::{Cycle, Cycles, Error, Monitor, Note, NoteKind, Result};
 
 choices! {
@@ -22,7 +22,7 @@ choices! {
 }
 
 /// The level beyond which a value is extreme.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Threshold {

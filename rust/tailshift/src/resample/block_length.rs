@@ -12,9 +12,9 @@ use super::sample::{Draws, Sample};
 use super::statistic::Statistic;
 use crate::error::{refuse_unused, require, require_between};
 use crate::limits::{MAX_LENGTH, MAX_RESAMPLES, require_feasible};
+use crate::numeric::rng::derive;
+use crate::numeric::summary::{mean, root_mean_square};
 use crate::options::{choices, options};
-use crate::rng::derive;
-use crate::summary::{mean, root_mean_square};
 use crate::{Error, Note, NoteKind, Result};
 
 const SUBSAMPLES: usize = 100;
@@ -89,7 +89,7 @@ impl BlockOptions {
 }
 
 /// The result of [`block_length`].
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct BlockLength {

@@ -10,7 +10,7 @@ use super::statistic::Statistic;
 use crate::{Note, NoteKind, Result};
 
 /// The result of [`bootstrap`]. For two samples, the sizes and block length are the second's.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Bootstrap {

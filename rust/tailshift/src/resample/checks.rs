@@ -7,8 +7,8 @@ use super::draw::scheme::Scheme;
 use super::statistic::influence::HEAD;
 use super::statistic::{Shape, Statistic};
 use crate::error::require;
+use crate::numeric::summary::{autocorrelation, autocorrelations, centred, dot, mean};
 use crate::series::{Present, count_present};
-use crate::summary::{autocorrelation, autocorrelations, centred, dot, mean};
 use crate::{Error, Note, NoteKind, Result};
 
 pub(super) fn require_columns(statistic: &dyn Statistic, count: usize) -> Result<()> {

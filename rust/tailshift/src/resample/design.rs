@@ -8,9 +8,9 @@ use super::sizes::{Rate, Size};
 use super::statistic::Statistic;
 use super::tuning;
 use crate::error::require;
-use crate::rng::derive;
+use crate::numeric::rng::derive;
+use crate::numeric::summary::is_constant;
 use crate::series::missing_code_warning;
-use crate::summary::is_constant;
 use crate::{Error, Monitor, Note, Result};
 
 pub(crate) struct Design<'a> {

@@ -6,7 +6,7 @@ use super::parallel::{BATCH, in_parallel};
 use super::sample::{Draws, Pass, Replicates, Sample};
 use super::statistic::Resamples;
 use crate::limits::require_feasible;
-use crate::rng::stream;
+use crate::numeric::rng::stream;
 use crate::{Error, Note, NoteKind, Result};
 
 impl Sample<'_> {

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::parallel::in_parallel;
-use crate::summary::{first_max, mean, root_mean_square};
+use crate::numeric::summary::{first_max, mean, root_mean_square};
 use crate::{Error, Monitor, Result};
 
 const MAX_ITERATIONS: usize = 25;

@@ -18,7 +18,7 @@ use super::statistic::builtin::Builtin;
 use super::statistic::{Resamples, Statistic};
 use crate::error::{require, require_between};
 use crate::limits::MAX_LENGTH;
-use crate::rng::derive;
+use crate::numeric::rng::derive;
 use crate::series::{Present, missing_code_warning};
 use crate::{Error, Note, NoteKind, Result};
 

@@ -17,7 +17,7 @@ use super::sample::{Replicates, Shared};
 use super::statistic::several::{Picked, Statistics};
 use super::statistic::{Resamples, Statistic};
 use crate::error::{require, require_between};
-use crate::summary::{centred, dot};
+use crate::numeric::summary::{centred, dot};
 use crate::{Error, Note, NoteKind, Result};
 
 /// The covariance grows with their square.
@@ -26,7 +26,7 @@ const MOST_STATISTICS: usize = 2000;
 const MOST_VALUES: usize = 100_000_000;
 
 /// One of several statistics.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -42,7 +42,7 @@ pub struct Estimate {
 }
 
 /// The result of [`bootstrap_many`].
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct BootstrapMany {

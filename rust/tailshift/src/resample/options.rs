@@ -45,7 +45,7 @@ options! {
         /// How rows are drawn.
         scheme: Scheme = Scheme::Iid,
         /// Another way to draw them, in place of `scheme`.
-        #[serde(with = "crate::storage::only_none")]
+        #[serde(with = "crate::output::storage::only_none")]
         resampler: Option<Arc<dyn Resampler>> = None,
         /// The kind of interval.
         interval: Interval = Interval::Auto,

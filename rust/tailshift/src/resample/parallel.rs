@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::sample::{Draws, Sample};
 use crate::limits::require_feasible;
-use crate::rng::stream;
+use crate::numeric::rng::stream;
 use crate::{Monitor, Result, Stream};
 
 /// The rows, over all columns, at which a batch is evaluated. It fits the processor's cache.

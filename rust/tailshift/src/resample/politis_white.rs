@@ -8,7 +8,7 @@ use super::draw::scheme::Scheme;
 use super::sample::Sample;
 use super::statistic::Shape;
 use super::statistic::influence;
-use crate::summary::{autocorrelation, autocorrelations, centred};
+use crate::numeric::summary::{autocorrelation, autocorrelations, centred};
 use crate::{Monitor, Result};
 
 /// This many small autocorrelations in a row end the window.

@@ -4,14 +4,14 @@ use super::draw::scheme::{Marks, Plan, Scheme};
 use super::interval::law::Law;
 use super::parallel::in_parallel;
 use super::statistic::influence::skewness_acceleration;
-use crate::rng::stream;
+use crate::numeric::rng::stream;
 use crate::{Monitor, Result};
 
 /// The jackknife leaves out at most this many groups of units.
 const GROUPS: usize = 100;
 
 /// The model on each resample of independent units, and without each group of them.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Refits<T> {
     /// Without those to which no model could be fitted.

@@ -5,7 +5,7 @@ use crate::error::{require, require_between};
 use crate::limits::MAX_LENGTH;
 
 /// The size of resamples that are smaller than the sample.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Size {
@@ -20,7 +20,7 @@ pub enum Size {
 }
 
 /// The power of n at which the estimate converges.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Rate {

@@ -17,9 +17,9 @@ use super::statistic::Statistic;
 use super::tuning::size_grid;
 use crate::error::{require, require_between};
 use crate::limits::MAX_RESAMPLES;
+use crate::numeric::rng::{derive, stream};
+use crate::numeric::summary::first_max;
 use crate::options::{choices, options};
-use crate::rng::{derive, stream};
-use crate::summary::first_max;
 use crate::{Alternative, Error, Note, NoteKind, Result};
 
 /// Calibration tests this many resampled data sets, each with 199 resamples, at this level.
@@ -77,7 +77,7 @@ impl SubsampleOptions {
 }
 
 /// The result of [`subsample_test`].
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct SubsampleTest {

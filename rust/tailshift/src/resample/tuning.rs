@@ -5,8 +5,8 @@ use super::sample::{Draws, Sample};
 use super::statistic::Statistic;
 use super::statistic::builtin::Builtin;
 use super::statistic::kolmogorov_smirnov::Empirical;
-use crate::ranks::sorted;
-use crate::summary::{first_max, sorted_quantile};
+use crate::numeric::ranks::sorted;
+use crate::numeric::summary::{first_max, sorted_quantile};
 use crate::{Error, Result};
 
 const RESAMPLES: usize = 2000;

@@ -3,7 +3,7 @@
 use super::present::Present;
 use super::record::Record;
 use super::timeline::DAY;
-use crate::summary::median;
+use crate::numeric::summary::median;
 
 /// Ticks are cut off here, so that their squares stay finite.
 const LATEST: f64 = 1e18;

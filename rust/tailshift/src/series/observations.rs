@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::summary::{mean, median};
+use crate::numeric::summary::{mean, median};
 
 /// Differences below this share of the values are rounding errors, and count as ties.
 pub(crate) const ROUNDING: f64 = 2e-15;

@@ -1,7 +1,7 @@
 //! The step at which a record was logged, its changes, and the gaps in it.
 
 use super::record::Record;
-use crate::summary::median;
+use crate::numeric::summary::median;
 use crate::{Note, NoteKind};
 
 /// In seconds.
@@ -150,7 +150,7 @@ pub(crate) fn out_of_phase_warning(row: usize, is_dated: bool) -> Note {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::summary::prefix_sums;
+    use crate::numeric::summary::prefix_sums;
 
     fn logged(parts: &[(usize, f64)]) -> Vec<f64> {
         prefix_sums(parts.iter().flat_map(|&(count, step)| std::iter::repeat_n(step, count)))

@@ -1,8 +1,8 @@
 //! How the differences of two values are spread near zero.
 
-use crate::hardware::both;
-use crate::ranks::Sorted;
-use crate::summary::{quantile, sorted_quantile, sum_by};
+use crate::numeric::hardware::both;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::{quantile, sorted_quantile, sum_by};
 
 /// The interquartile range or, where the middle half is tied, the mean absolute deviation.
 fn spread(sorted: &[f64]) -> f64 {
@@ -82,7 +82,7 @@ pub(super) fn tie_jump(x: &[f64], sorted: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ranks::sorted;
+    use crate::numeric::ranks::sorted;
     use crate::testing::{awkward_series, seeded};
 
     proptest::proptest! {

@@ -5,7 +5,7 @@
 //! starts a search under Huber's loss.
 
 use crate::Alternative;
-use crate::summary::{first_max, median};
+use crate::numeric::summary::{first_max, median};
 
 /// Levels and scale come from at most this many values a side.
 const SAMPLE: usize = 2000;

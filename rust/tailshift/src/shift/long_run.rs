@@ -2,9 +2,9 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use crate::hardware::both;
-use crate::ranks::Sorted;
-use crate::summary::{
+use crate::numeric::hardware::both;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::{
     autocorrelation, autocorrelations, centred, dot, mean, root_mean_square, sorted_quantile,
 };
 

@@ -26,7 +26,7 @@ choices! {
 }
 
 /// How the long-run standard deviation σ is estimated.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BlockRule {

@@ -10,9 +10,9 @@
 use super::locate::{Peak, cusum_peak};
 use super::sieve::Sieve;
 use super::sweep::Window;
-use crate::pairs::Differences;
-use crate::ranks::{Sorted, sorted};
-use crate::summary::first_max;
+use crate::numeric::pairs::Differences;
+use crate::numeric::ranks::{Sorted, sorted};
+use crate::numeric::summary::first_max;
 use crate::{Alternative, Monitor, Result};
 
 /// A sieve with fewer ranks to a bin costs more than the sweeps that it saves.
@@ -272,8 +272,8 @@ fn nearest_the_centre(splits: &[u32], n: usize) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numeric::summary::median;
     use crate::shift::{PairKernel, u_quantile_process};
-    use crate::summary::median;
     use crate::testing::{awkward_series, seeded};
 
     fn assert_finds_the_peak(x: &[f64], medians: &[f64]) {

@@ -3,9 +3,9 @@
 use super::density::inverse_density_at_zero;
 use super::long_run::{self, LongRun};
 use super::options::{BlockRule, ShiftMethod};
-use crate::hardware::both;
-use crate::ranks::Sorted;
-use crate::summary::mean;
+use crate::numeric::hardware::both;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::mean;
 
 /// What is known of a series when its scale is estimated.
 pub(super) struct Evidence<'a> {

@@ -3,9 +3,9 @@
 
 use super::options::{BlockRule, MIN_LENGTH, ShiftOptions};
 use crate::error::require;
+use crate::numeric::summary::{largest_deviation, median, power_of_two_near, quantile};
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Cycle, Cycles, Present, Record, count_present, timeline};
-use crate::summary::{largest_deviation, median, power_of_two_near, quantile};
 use crate::{Monitor, Note, Result};
 
 /// With fewer values than this in a phase, its median takes up most of their noise.
@@ -135,7 +135,7 @@ pub(super) fn around_level(x: &[f64], period: usize) -> Result<Vec<f64>> {
         let errors = by_phase(&levels, parts, |values| median_or(values, 0.0));
         season.iter_mut().enumerate().for_each(|(phase, value)| *value += errors[phase / part]);
     }
-    let average = crate::summary::mean(&season);
+    let average = crate::numeric::summary::mean(&season);
     Ok(season.into_iter().map(|value| unit * (value - average)).collect())
 }
 

@@ -4,8 +4,8 @@
 //! allow gives a lower bound on the pairs at or below a threshold, at the cost of the bins and not
 //! of the values. Unlike a [sweep](super::sweep), each split can then have its own threshold.
 
-use crate::hardware::both;
-use crate::pairs::staircase;
+use crate::numeric::hardware::both;
+use crate::numeric::pairs::staircase;
 
 /// The bins of a series, `grain` ranks each.
 pub(super) struct Sieve<'a> {
@@ -151,7 +151,7 @@ impl<'a> Tally<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ranks::Sorted;
+    use crate::numeric::ranks::Sorted;
     use crate::shift::peak::weight;
     use crate::testing::{awkward_series, seeded};
 

@@ -18,16 +18,16 @@ use super::options::{BlockRule, MIN_LENGTH, ShiftMethod, ShiftOptions};
 use super::peak::highest_median;
 use super::scale::Evidence;
 use super::{Aspect, Ratio, changes, season};
-use crate::distributions::{bridge_critical, bridge_tail};
 use crate::error::require;
-use crate::pairs::Differences;
-use crate::ranks::Sorted;
+use crate::numeric::distributions::{bridge_critical, bridge_tail};
+use crate::numeric::pairs::Differences;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::{
+    centred, is_constant, largest_deviation, mean, power_of_two_near, sorted_quantile,
+};
 use crate::series::season::Season;
 use crate::series::{
     Cycle, Observations, Present, Record, missing_code_warning, usual_size, without_rounding_errors,
-};
-use crate::summary::{
-    centred, is_constant, largest_deviation, mean, power_of_two_near, sorted_quantile,
 };
 use crate::{Alternative, Error, Note, NoteKind, Result};
 
@@ -48,7 +48,7 @@ const CRITICAL: f64 = 1.358_1;
 const ROWS_PER_DEGREE: f64 = 10.0;
 
 /// The result of [`shift_test`]. Positions count missing rows.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ShiftTest {

@@ -4,9 +4,9 @@
 //! removes those with earlier ones. Only the values between the first and last split need a
 //! dynamic count; those outside are met in one merge each.
 
-use crate::hardware::{both, widened};
-use crate::pairs::{area, staircase, total};
-use crate::ranks::{Sorted, partition};
+use crate::numeric::hardware::{both, widened};
+use crate::numeric::pairs::{area, staircase, total};
+use crate::numeric::ranks::{Sorted, partition};
 
 /// A series cut at the splits `first` and `last`, with each of its three parts sorted.
 pub(super) struct Window {

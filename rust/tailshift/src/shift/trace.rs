@@ -5,17 +5,17 @@ use super::options::{ShiftMethod, ShiftOptions};
 use super::peak::weight;
 use super::single::test_record;
 use super::{Aspect, PairKernel, UQuantileOptions, changes, u_quantile_process};
-use crate::distributions::bridge_critical;
 use crate::error::require_probability;
-use crate::ranks::Sorted;
-use crate::summary::{centred, mean, median};
+use crate::numeric::distributions::bridge_critical;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::{centred, mean, median};
 use crate::{Record, Result};
 
 /// The process is evaluated at about this many evenly spaced splits, and at its peak.
 pub(super) const SPLITS: usize = 400;
 
 /// What a plot of a shift test shows.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ShiftTrace {

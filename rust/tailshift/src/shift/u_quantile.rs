@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use crate::error::{require, require_between};
 use crate::limits::require_feasible;
+use crate::numeric::pairs::{Differences, Runs, Selected, select};
+use crate::numeric::ranks::{Sorted, sorted};
 use crate::options::{choices, options};
-use crate::pairs::{Differences, Runs, Selected, select};
-use crate::ranks::{Sorted, sorted};
 use crate::series::Present;
 use crate::{Error, Result};
 
@@ -199,7 +199,7 @@ impl<K: Kernel> Runs for Slopes<'_, K> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::summary::sorted_quantile;
+    use crate::numeric::summary::sorted_quantile;
     use crate::testing::{awkward_series, seeded};
 
     fn all_pairs(x: &[f64], y: &[f64], kernel: PairKernel) -> Vec<f64> {

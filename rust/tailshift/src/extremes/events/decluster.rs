@@ -2,9 +2,9 @@
 
 use super::separation::{Separation, is_within, resolve};
 use crate::extremes::record::{Prepared, Tail, Threshold};
+use crate::numeric::summary::first_max;
 use crate::options::options;
 use crate::series::Record;
-use crate::summary::first_max;
 use crate::{Cycle, Cycles, Note, NoteKind, Result};
 
 options! {
@@ -32,7 +32,7 @@ impl DeclusterOptions {
 }
 
 /// One event: the rows `start..end`, which begin and end with an exceedance.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Cluster {
@@ -49,7 +49,7 @@ pub struct Cluster {
 }
 
 /// The result of [`decluster`].
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Clusters {

@@ -3,7 +3,7 @@
 use crate::error::require;
 use crate::extremes::index::intervals_theta;
 use crate::extremes::record::Exceedances;
-use crate::ranks::sorted;
+use crate::numeric::ranks::sorted;
 use crate::series::Record;
 use crate::series::timeline::DAY;
 use crate::{Note, NoteKind, Result, Span};
@@ -14,7 +14,7 @@ const ROUNDING: f64 = 1e-9;
 const BELOW_STEP: f64 = 0.9;
 
 /// What parts two clusters, beside a missing value or a gap in the times.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Separation {

@@ -9,11 +9,11 @@ use std::collections::VecDeque;
 use super::estimate::Estimate;
 use super::leave_one_out::{Tops, Transform};
 use super::options::{ExtremalMethod, ExtremalOptions};
-use crate::distributions::normal_critical;
 use crate::error::require;
 use crate::extremes::record::Prepared;
+use crate::numeric::distributions::normal_critical;
+use crate::numeric::summary::{is_constant, mean};
 use crate::resample::in_parallel;
-use crate::summary::{is_constant, mean};
 use crate::{Error, NoteKind, Result};
 
 /// What the overlap of sliding blocks saves in variance, times θ².

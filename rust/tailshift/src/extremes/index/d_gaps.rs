@@ -3,8 +3,8 @@
 
 use super::estimate::Estimate;
 use super::k_gaps::{Gaps, from_likelihood, times};
-use crate::distributions::bisect;
 use crate::extremes::record::Exceedances;
+use crate::numeric::distributions::bisect;
 
 pub(super) fn estimate(
     exceedances: &Exceedances<'_>,

@@ -3,11 +3,11 @@
 
 use super::estimate::Estimate;
 use super::options::ExtremalOptions;
-use crate::distributions::student_critical;
 use crate::extremes::record::Exceedances;
-use crate::ranks::sorted;
+use crate::numeric::distributions::student_critical;
+use crate::numeric::ranks::sorted;
+use crate::numeric::summary::{mean, prefix_sums, sum_by};
 use crate::resample::{BootstrapOptions, Interval, Scheme, bootstrap};
-use crate::summary::{mean, prefix_sums, sum_by};
 use crate::{Error, NoteKind, Result};
 
 /// Runs: the number of clusters over that of exceedances, where a gap above `run_length`, or the

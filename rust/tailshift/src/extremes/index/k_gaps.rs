@@ -5,9 +5,9 @@
 
 use super::estimate::Estimate;
 use crate::NoteKind;
-use crate::distributions::{bisect, chi_square_tail, normal_critical};
 use crate::extremes::record::Exceedances;
-use crate::summary::{mean, sum_by};
+use crate::numeric::distributions::{bisect, chi_square_tail, normal_critical};
+use crate::numeric::summary::{mean, sum_by};
 
 /// The automatic K grows up to this while the test rejects at 5%.
 const LONGEST: usize = 100;

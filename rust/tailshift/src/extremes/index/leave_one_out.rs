@@ -8,8 +8,8 @@
 
 use std::ops::Range;
 
-use crate::ranks::Sorted;
-use crate::summary::{mean, root_mean_square};
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::{mean, root_mean_square};
 
 #[derive(Clone, Copy)]
 pub(super) struct Transform {

@@ -12,7 +12,7 @@ use crate::{Cycle, Error, Note, NoteKind, Result};
 const MIN_LENGTH: usize = 10;
 
 /// The result of [`extremal_index`].
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ExtremalIndex {

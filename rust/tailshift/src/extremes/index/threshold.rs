@@ -5,10 +5,10 @@ use super::upcrossings::{Ranks, bootstrap_estimates};
 use crate::error::{refuse_unused, require, require_between};
 use crate::extremes::record::{Prepared, Tail, Threshold};
 use crate::limits::{MAX_LENGTH, MAX_RESAMPLES, require_feasible};
+use crate::numeric::summary::first_max;
 use crate::options::{choices, options};
 use crate::resample::{BlockSearch, Plan, Scheme};
 use crate::series::Record;
-use crate::summary::first_max;
 use crate::{Cycle, Cycles, Error, Note, NoteKind, Result};
 
 pub(super) const MIN_LENGTH: usize = 50;
@@ -88,7 +88,7 @@ impl ThresholdOptions {
 }
 
 /// The error of the estimate at one k.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct ErrorPoint {
@@ -101,7 +101,7 @@ pub struct ErrorPoint {
 }
 
 /// The result of [`select_threshold`].
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ThresholdChoice {

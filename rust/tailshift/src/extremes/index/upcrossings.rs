@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use crate::extremes::record::Prepared;
-use crate::ranks::Sorted;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::rng::stream;
+use crate::numeric::summary::prefix_sums;
 use crate::resample::{Marks, Plan, Scheme, in_parallel};
-use crate::rng::stream;
-use crate::summary::prefix_sums;
 use crate::{Monitor, Result};
 
 /// The resamples are summed in this many groups, whatever the number of threads.
@@ -176,7 +176,7 @@ mod tests {
     #[test]
     fn closed_form_equals_plain_resampling() {
         let x = crate::simulate::model_a(120, 0.3, 1).unwrap();
-        let level = crate::ranks::sorted(&x)[120 - 24 - 1];
+        let level = crate::numeric::ranks::sorted(&x)[120 - 24 - 1];
         for scheme in [Scheme::Moving, Scheme::Circular, Scheme::Nonoverlapping] {
             let (plan, mut totals) = (Plan::new(scheme, 120, 120, 8.0), (0.0, 0.0));
             for number in 0..20_000 {

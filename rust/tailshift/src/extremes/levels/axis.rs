@@ -1,9 +1,9 @@
 //! Where each row lies in the years, and which stretches of them were observed.
 
 use super::options::{LevelMethod, LevelOptions};
+use crate::numeric::summary::median;
 use crate::series::Record;
 use crate::series::timeline::{DAY, Logging};
-use crate::summary::median;
 use crate::{Error, Note, NoteKind, Result};
 
 /// The year in which dates start to count.

@@ -12,7 +12,7 @@ use super::recipe::Harvest;
 use super::sample::MIN_VALUES;
 use crate::{Error, Result};
 
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Bound {
     /// Turned like the values.

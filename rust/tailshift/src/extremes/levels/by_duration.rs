@@ -6,7 +6,7 @@ use crate::series::Record;
 use crate::{Error, Note, NoteKind, Result};
 
 /// The result of [`duration_levels`].
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct DurationLevels {

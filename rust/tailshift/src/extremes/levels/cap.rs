@@ -5,7 +5,7 @@ use super::recipe::Harvest;
 /// This many events at the very highest value, and twice as many as at the next, make a cap.
 const LEAST_TIES: usize = 5;
 
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Cap {
     /// Turned like the values.

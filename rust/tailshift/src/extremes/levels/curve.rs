@@ -12,7 +12,7 @@ pub(super) fn unstretched(a: f64, x: f64) -> f64 {
 
 /// Events pass `location` at `rate` a year, and their excesses have a generalised Pareto law.
 /// With a rate of 1, these are also the parameters of the GEV law of a year's maximum.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Curve {
     pub location: f64,

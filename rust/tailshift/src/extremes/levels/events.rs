@@ -8,8 +8,8 @@ use crate::Result;
 use crate::extremes::events::{is_within, resolve};
 use crate::extremes::record::Prepared;
 use crate::extremes::{Separation, Threshold};
-use crate::summary::first_max;
-use crate::summary::{UNIFORM_VARIANCE, mean};
+use crate::numeric::summary::first_max;
+use crate::numeric::summary::{UNIFORM_VARIANCE, mean};
 
 /// Of rows that are longer than a window, at most half are extremes, or else this many a year.
 const SPARSE_PER_YEAR: f64 = 3.0;

@@ -6,8 +6,8 @@
 use super::curve::{Curve, stretched, unstretched};
 use super::likelihood::{Penalty, Slice, Target};
 use super::sample::Sample;
-use crate::optimise::{maximise, root, vertex};
-use crate::summary::first_max;
+use crate::numeric::optimise::{maximise, root, vertex};
+use crate::numeric::summary::first_max;
 use crate::{Error, Result};
 
 /// At the lowest bend the law ends within 1e-11 of the highest value. The highest is ξ = 5 in 8,000.
@@ -28,7 +28,7 @@ const FURTHEST: f64 = 30.0;
 /// The bend, log κ and log λ.
 type Parameters = [f64; 3];
 
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Fit {
     pub sample: Sample,

@@ -24,7 +24,7 @@ const SMALL_TAU: f64 = 0.01;
 const LARGEST_LOG: f64 = 600.0;
 
 /// A penalty (ξ - centre)² / (2 spread²) on the log-likelihood.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Penalty {
     pub centre: f64,

@@ -39,9 +39,9 @@ use self::survey::Survey;
 use super::Separation;
 use super::record::Prepared;
 use crate::error::require;
+use crate::numeric::summary::is_constant;
 use crate::resample::Refits;
 use crate::series::{Record, missing_code_warning};
-use crate::summary::is_constant;
 use crate::{Error, Note, NoteKind, Result};
 
 const RESAMPLES: usize = 999;

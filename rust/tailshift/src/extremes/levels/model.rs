@@ -5,7 +5,7 @@ use super::cap::Cap;
 use super::fit::Fit;
 use super::options::{Convention, LONGEST_PERIOD};
 use super::recipe::{Estimate, Fitted};
-use crate::distributions::{bisect, normal_critical};
+use crate::numeric::distributions::{bisect, normal_critical};
 use crate::resample::Refits;
 use crate::{Error, Result};
 
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 const SHORTEST_ANNUAL_WAIT: f64 = 0.1;
 
 /// A return period and its level, with the limits of the level.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Level {
@@ -29,7 +29,7 @@ pub struct Level {
 
 /// A level and its return period, with the limits of the period. A period is infinite beyond the
 /// end of a bounded tail, or above 1e9 years.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct ReturnPeriod {
@@ -43,7 +43,7 @@ pub struct ReturnPeriod {
     pub high: f64,
 }
 
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Band {
     Profile,
@@ -51,7 +51,7 @@ pub(super) enum Band {
     Bootstrap(Refits<Estimate>),
 }
 
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Model {
     pub fitted: Fitted,

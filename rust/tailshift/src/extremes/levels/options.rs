@@ -9,7 +9,7 @@ use crate::options::{choices, options};
 use crate::{Cycles, Result, Span};
 
 /// How long a mean or a sum is taken over.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Window {

@@ -51,7 +51,7 @@ pub(super) enum Recipe {
 }
 
 /// The level for each mean wait between events.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Estimate {
     pub curve: Curve,
@@ -70,7 +70,7 @@ impl Estimate {
     }
 }
 
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Fitted {
     pub estimate: Estimate,

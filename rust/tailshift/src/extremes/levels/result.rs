@@ -5,7 +5,7 @@ use super::options::{LevelInterval, LevelMethod};
 use crate::{Cycle, Note, Result};
 
 /// An observed extreme: the peak of an event, or a year's maximum.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
@@ -27,7 +27,7 @@ pub struct Event {
 /// extremes pile up at one value, its levels reach that value as often as the record does. Where they
 /// approach a bound, the formula gives the logarithm of the distance from it (for the upper tail,
 /// minus that), in the years that do not reach it.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ReturnLevels {

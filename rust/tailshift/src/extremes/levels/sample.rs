@@ -16,7 +16,7 @@ const MAXIMA: [&str; 2] = [
 ];
 
 /// Peaks or annual maxima, as excesses between 0 and 1, so that no fit depends on their unit.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Sample {
     pub origin: f64,

@@ -4,11 +4,11 @@ use super::events::Search;
 use super::recipe::ENOUGH_MAXIMA;
 use super::result::ReturnLevels;
 use super::survey::Survey;
-use crate::distributions::student_tails;
-use crate::note::rounded;
-use crate::ranks::Sorted;
+use crate::numeric::distributions::student_tails;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::{centred, dot};
+use crate::output::note::rounded;
 use crate::shift::{ShiftOptions, shift_test};
-use crate::summary::{centred, dot};
 use crate::{Note, NoteKind};
 
 /// The p-value below which the extremes are said to shift or trend.

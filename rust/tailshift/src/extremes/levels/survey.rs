@@ -10,7 +10,7 @@ use super::recipe::{ENOUGH_MAXIMA, Fitted, Harvest, Recipe, usual_count};
 use super::sample::threshold_for;
 use super::years::{Years, quietest_month};
 use crate::extremes::Separation;
-use crate::summary::first_max;
+use crate::numeric::summary::first_max;
 use crate::{Note, Result};
 
 /// A year needs more than this cover to give an annual maximum.

@@ -7,8 +7,8 @@ use super::recipe::{Harvest, Recipe};
 use super::result::ReturnLevels;
 use super::stationarity;
 use super::survey::Survey;
-use crate::distributions::normal_critical;
-use crate::note::rounded;
+use crate::numeric::distributions::normal_critical;
+use crate::output::note::rounded;
 use crate::{Note, NoteKind};
 
 /// With fewer events or years than this, the shape is hardly measured.

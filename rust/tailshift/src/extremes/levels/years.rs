@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::axis::{Axis, ROUNDING};
-use crate::summary::{first_max, prefix_sums};
+use crate::numeric::summary::{first_max, prefix_sums};
 
 /// A year with this cover is whole.
 const WHOLE: f64 = 0.95;

@@ -10,7 +10,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::groups::{Groups, Stratum};
-use crate::rng::stream;
+use crate::numeric::rng::stream;
 
 /// A row's first value, and its number.
 type Item = (f64, u32);

@@ -8,10 +8,10 @@ use super::groups::{Groups, Stratum};
 use super::indices::Indices;
 use super::summer::{Summer, sum_at};
 use crate::limits::require_feasible;
+use crate::numeric::rng::{derive, stream};
+use crate::numeric::summary::{centred, dot, mean, sum_by};
 use crate::resample::parallel::{each, in_parallel};
 use crate::resample::sample::{Draws, Sample};
-use crate::rng::{derive, stream};
-use crate::summary::{centred, dot, mean, sum_by};
 use crate::{Result, Stream};
 
 /// The strata's pools together have this many sums for each replicate, which adds a quarter to the
@@ -177,11 +177,11 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::ranks::sorted;
+    use crate::numeric::ranks::sorted;
+    use crate::numeric::summary::{root_mean_square, standard_deviation};
     use crate::resample::draw::arrange::Rows;
     use crate::resample::statistic::kolmogorov_smirnov::Empirical;
     use crate::resample::{Builtin, Statistic};
-    use crate::summary::{root_mean_square, standard_deviation};
     use crate::testing::noise;
 
     const DRAWS: Draws = Draws { count: 20_000, is_exhaustive: false };

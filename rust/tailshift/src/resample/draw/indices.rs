@@ -64,7 +64,7 @@ impl Indices {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::stream;
+    use crate::numeric::rng::stream;
 
     #[test]
     fn consecutive_indices_are_uniform_and_independent() {

@@ -294,7 +294,7 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
-    use crate::rng::stream;
+    use crate::numeric::rng::stream;
 
     #[test]
     fn draws_are_uniform_over_the_enumerated_resamples() {

@@ -6,11 +6,11 @@ use rand_distr::{Beta, Distribution};
 use super::group_means::{Totals, stratified};
 use super::scheme::{Plan, Scheme};
 use super::summer::Summer;
-use crate::ranks::sorted;
+use crate::numeric::ranks::sorted;
+use crate::numeric::summary::{centred, interpolate, prefix_sums, quantile_rank};
 use crate::resample::parallel::{each, in_groups};
 use crate::resample::sample::{Draws, Sample};
 use crate::resample::statistic::Shape;
-use crate::summary::{centred, interpolate, prefix_sums, quantile_rank};
 use crate::{Result, Stream};
 
 /// The replicates, if the statistic and the scheme have a shortcut.

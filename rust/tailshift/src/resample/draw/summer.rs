@@ -102,8 +102,8 @@ pub(super) fn sum_at(values: &[f64], indices: Indices, count: usize, rng: &mut S
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::rng::stream;
-    use crate::summary::mean;
+    use crate::numeric::rng::stream;
+    use crate::numeric::summary::mean;
 
     #[test]
     fn every_value_is_drawn_equally_often_and_the_draws_add_up() {

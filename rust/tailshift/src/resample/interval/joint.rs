@@ -6,11 +6,11 @@
 use rayon::prelude::*;
 
 use crate::Alternative;
-use crate::distributions::widening;
-use crate::ranks::Sorted;
+use crate::numeric::distributions::widening;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::quantile;
 use crate::resample::calibration::tuning;
 use crate::resample::draw::scheme::Plan;
-use crate::summary::quantile;
 
 /// Each statistic's chance of a miss that makes that of any `miss`. `deviations` has those of each
 /// on the same resamples.

@@ -1,7 +1,9 @@
 //! A resampling distribution, and what intervals read from it.
 
-use crate::distributions::{normal_cdf, normal_quantile};
-use crate::summary::{interpolate, mean, root_mean_square, select_pair, standard_deviation};
+use crate::numeric::distributions::{normal_cdf, normal_quantile};
+use crate::numeric::summary::{
+    interpolate, mean, root_mean_square, select_pair, standard_deviation,
+};
 
 /// The defined values of a resampling distribution.
 pub(crate) struct Law {

@@ -17,7 +17,8 @@ use super::law::Law;
 use super::nested::Inner;
 use super::small::Means;
 use super::units::Units;
-use crate::distributions::{normal_quantile, widening};
+use crate::numeric::distributions::{normal_quantile, widening};
+use crate::numeric::summary::standard_deviation;
 use crate::resample::design::Design;
 use crate::resample::draw::group_means::Totals;
 use crate::resample::draw::shortcuts::BlockSums;
@@ -27,7 +28,6 @@ use crate::resample::plan::inner;
 use crate::resample::sample::{Draws, Replicates, Sample};
 use crate::resample::statistic::influence::acceleration;
 use crate::resample::statistic::{Shape, Statistic};
-use crate::summary::standard_deviation;
 use crate::{Error, Note, NoteKind, Result};
 
 /// Everything that was resampled, from which any interval can be read.

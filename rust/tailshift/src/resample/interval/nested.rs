@@ -1,12 +1,12 @@
 //! The second level of resampling, for studentized and iterated intervals.
 
 use crate::Result;
+use crate::numeric::rng::{derive, stream};
 use crate::resample::design::Design;
 use crate::resample::draw::scheme::{Marks, Plan, Scheme};
 use crate::resample::engine::Queue;
 use crate::resample::parallel::in_parallel;
 use crate::resample::sample::{Draws, Replicates, Sample};
-use crate::rng::{derive, stream};
 
 /// Second-level resamples: how many from each first-level one, and their size for each sample.
 pub(crate) struct Inner {

@@ -3,13 +3,13 @@
 use statrs::function::beta::beta_reg;
 
 use super::limits::Resampled;
-use crate::distributions::{bisect, normal_quantile, widening};
+use crate::numeric::distributions::{bisect, normal_quantile, widening};
+use crate::numeric::summary::mean;
 use crate::resample::calibration::tuning;
 use crate::resample::checks::gather;
 use crate::resample::draw::scheme::{Marks, Scheme};
 use crate::resample::sample::Sample;
 use crate::resample::statistic::Shape;
-use crate::summary::mean;
 use crate::{Note, NoteKind};
 
 /// From this many rows on, two values other than 0 and 1 count as all that there can be, and one

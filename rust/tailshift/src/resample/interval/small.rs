@@ -3,12 +3,12 @@
 //! A mean, or a difference of means, then gets Student's interval. Other statistics get a warning,
 //! as do those that rest on a few rows of a larger sample.
 
-use crate::distributions::student_critical;
+use crate::numeric::distributions::student_critical;
+use crate::numeric::summary::standard_deviation;
 use crate::resample::calibration::tuning;
 use crate::resample::design::Design;
 use crate::resample::sample::{Pass, Sample};
 use crate::resample::statistic::Shape;
-use crate::summary::standard_deviation;
 use crate::{Note, NoteKind, Result};
 
 /// From this many values on, the studentized bootstrap of a normal mean covers 94%.

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use crate::Result;
+use crate::numeric::summary::{centred, dot, mean, sum_by};
 use crate::resample::draw::groups::{Groups, Stratum};
 use crate::resample::sample::{Pass, Sample};
 use crate::resample::statistic::Shape;
 use crate::resample::statistic::influence::skewness_acceleration;
-use crate::summary::{centred, dot, mean, sum_by};
 
 pub(super) struct Units {
     /// Of the estimated variance.

@@ -7,12 +7,14 @@ use super::moments::Moments;
 use super::{Resamples, Shape, Statistic};
 use crate::Result;
 use crate::error::require;
-use crate::pairs::{Runs, select, staircase};
-use crate::ranks::{Sorted, sorted};
-use crate::summary::{autocorrelation, centred, dot, mean, quantile, standard_deviation, sum_by};
+use crate::numeric::pairs::{Runs, select, staircase};
+use crate::numeric::ranks::{Sorted, sorted};
+use crate::numeric::summary::{
+    autocorrelation, centred, dot, mean, quantile, standard_deviation, sum_by,
+};
 
 /// A statistic that runs in Rust. Those of two columns take them as (x, y).
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Builtin {
@@ -237,7 +239,7 @@ impl Runs for WalshAverages<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::summary::median;
+    use crate::numeric::summary::median;
     use crate::testing::{awkward_series, seeded};
 
     proptest::proptest! {

@@ -5,9 +5,9 @@ use rayon::prelude::*;
 use super::Shape;
 use super::moments::Moments;
 use crate::Result;
-use crate::ranks::sorted;
+use crate::numeric::ranks::sorted;
+use crate::numeric::summary::{centred, dot, interpolate, mean, quantile_rank, sum_by};
 use crate::resample::sample::{Pass, Sample};
-use crate::summary::{centred, dot, interpolate, mean, quantile_rank, sum_by};
 
 /// Where a pass over all rows would be dear, dependence is judged on this many at the start.
 pub(crate) const HEAD: usize = 10_000;

@@ -1,8 +1,8 @@
 //! The largest distance between a sample's distribution function and another.
 
 use super::Statistic;
-use crate::distributions::normal_cdf;
-use crate::ranks::sorted;
+use crate::numeric::distributions::normal_cdf;
+use crate::numeric::ranks::sorted;
 
 /// sup |Fₙ - F| for the continuous distribution function F that it holds.
 #[derive(Debug, Clone, Copy)]

@@ -8,7 +8,7 @@ mod moments;
 pub(super) mod several;
 
 use crate::Result;
-use crate::summary::mean;
+use crate::numeric::summary::mean;
 
 /// What the engine may assume about a statistic, to pick an interval or a shortcut.
 #[derive(Debug, Clone, Copy, PartialEq)]

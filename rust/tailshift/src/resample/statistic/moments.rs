@@ -1,6 +1,6 @@
 //! The second moments of two columns.
 
-use crate::summary::{centred, dot};
+use crate::numeric::summary::{centred, dot};
 
 /// The centred sums of squares and products of two columns, each in its own unit.
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use super::cycle::Place;
 use super::smoother::{FOLDS, Smoother, Tally, totals};
-use crate::summary::median;
+use crate::numeric::summary::median;
 
 /// The first curve takes medians of at least this many values, which outvote one outlier.
 const LEAST_GROUP: usize = 3;
@@ -89,7 +89,7 @@ impl Curve {
 
     /// Joins the heights `at_knots` by lines, and keeps the `residuals` those from the curve.
     fn draw(&mut self, at_knots: &[f64], residuals: &mut [f64]) {
-        let (count, mean) = (at_knots.len(), crate::summary::mean(at_knots));
+        let (count, mean) = (at_knots.len(), crate::numeric::summary::mean(at_knots));
         for (knot, members) in self.members.iter().enumerate() {
             let rises =
                 [knot + count - 1, knot + 1].map(|other| at_knots[other % count] - at_knots[knot]);

@@ -12,7 +12,7 @@ use crate::{Error, Result};
 const MOST_PHASES: usize = 2016;
 
 /// One cycle of a season.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Cycle {
@@ -41,7 +41,7 @@ pub enum Cycle {
 /// assert_eq!((test.index, test.cycles), (Some(1000), vec![Span::YEAR.into()]));
 /// # Ok::<(), tailshift::Error>(())
 /// ```
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq, Default)]
 #[non_exhaustive]
 pub enum Cycles {

@@ -11,8 +11,8 @@ use rustfft::num_complex::Complex;
 
 use super::cycle::Cycle;
 use super::fit::LEAST_TURNS;
+use crate::numeric::summary::{dot, quantile, standard_deviation};
 use crate::series::Record;
-use crate::summary::{dot, quantile, standard_deviation};
 
 /// Only the first turns are read. A cycle that so many do not show is too weak to matter.
 const MOST_TURNS: usize = 512;
@@ -158,7 +158,8 @@ fn are_stairs(slope: f64, levels: &[Option<f64>]) -> bool {
 /// Takes out the `slope` and the mean, and fills in each phase's level.
 fn level_and_fill(cells: &mut [f64], slope: f64, levels: &[Option<f64>]) {
     let phases = levels.len();
-    let overall = crate::summary::mean(&levels.iter().flatten().copied().collect::<Vec<_>>());
+    let overall =
+        crate::numeric::summary::mean(&levels.iter().flatten().copied().collect::<Vec<_>>());
     for (at, cell) in cells.iter_mut().enumerate() {
         let level =
             if cell.is_nan() { levels[at % phases] } else { Some(*cell - slope * at as f64) };
@@ -190,7 +191,7 @@ mod tests {
             let trial = Trial { cycle: Cycle::Rows(24.0), phases: 24, shorter: None };
             let is_found = |&seed: &u64| {
                 let steps = noise(24 * turns + seed as usize % 24, seed);
-                let walk = crate::summary::prefix_sums(steps.iter().copied());
+                let walk = crate::numeric::summary::prefix_sums(steps.iter().copied());
                 let x: Vec<f64> =
                     (0..steps.len()).map(|at| steps[at] + shape(at as f64, walk[at])).collect();
                 trial.evidence((&x).into()) > -0.05_f64.ln()

@@ -1,8 +1,8 @@
 //! The season of a rate, which multiplies it and cannot be subtracted.
 
 use super::cycle::Cycle;
+use crate::numeric::summary::mean;
 use crate::series::Record;
-use crate::summary::mean;
 
 /// A cycle is cut into parts that hold about this many events each.
 const EVENTS_PER_PART: usize = 30;

@@ -6,9 +6,9 @@ use super::cycle::Cycle;
 use super::evidence::Trial;
 use super::fit::LEAST_TURNS;
 use super::spectrum::{Grid, Peak, Periodogram};
+use crate::numeric::summary::{first_max, median};
 use crate::series::Record;
 use crate::series::span::Span;
-use crate::summary::{first_max, median};
 
 /// The chance of finding each cycle of the calendar, and that of finding any other, in noise.
 const CALENDAR_ALPHA: f64 = 0.005;

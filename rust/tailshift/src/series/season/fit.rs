@@ -4,11 +4,11 @@ use super::curve::Curve;
 use super::cycle::{Cycle, Place};
 use super::jumps::jumps;
 use super::level::Level;
-use crate::series::{Present, Record};
-use crate::summary::{
+use crate::numeric::summary::{
     autocorrelation, dot, largest_deviation, median, power_of_two_near, quantile, range,
     root_mean_square,
 };
+use crate::series::{Present, Record};
 use crate::{Monitor, Result, Span};
 
 /// The fewest turns of a cycle: two, less a month for a record of monthly values.

@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::level::{Level, part_of, runs};
-use crate::banded::Banded;
-use crate::summary::{dot, first_max, median, prefix_sums};
+use crate::numeric::banded::Banded;
+use crate::numeric::summary::{dot, first_max, median, prefix_sums};
 
 /// The parts of a window. Their medians are robust, and nearly independent.
 const PARTS: usize = 24;

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::summary::median;
+use crate::numeric::summary::median;
 
 /// A window holds at least about this many values, so that its median has little noise.
 const LEAST_WINDOW: f64 = 12.0;

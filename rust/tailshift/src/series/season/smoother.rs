@@ -6,8 +6,8 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
-use crate::banded::Banded;
-use crate::summary::first_max;
+use crate::numeric::banded::Banded;
+use crate::numeric::summary::first_max;
 
 /// The turns are dealt into this many groups. More cost time and change the choice little.
 pub(super) const FOLDS: usize = 4;

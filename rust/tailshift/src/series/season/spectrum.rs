@@ -6,8 +6,8 @@ use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftDirection};
 
+use crate::numeric::summary::{largest_deviation, mean, prefix_sums, sum_by};
 use crate::series::Record;
-use crate::summary::{largest_deviation, mean, prefix_sums, sum_by};
 
 /// Cells are cut off at this many mean absolute deviations: 4 standard deviations of normal noise.
 const REACH: f64 = 5.0;
@@ -66,8 +66,8 @@ impl Grid {
         let (middle, centre) = (mean(&times), mean(&values));
         let size = Some(largest_deviation(&values, centre)).filter(|size| size.is_normal())?;
         values.iter_mut().for_each(|value| *value = (*value - centre) / size);
-        let slope =
-            crate::summary::dot(&times, &values) / sum_by(&times, |time| (time - middle).powi(2));
+        let slope = crate::numeric::summary::dot(&times, &values)
+            / sum_by(&times, |time| (time - middle).powi(2));
         values.iter_mut().zip(&times).for_each(|(value, time)| *value -= slope * (time - middle));
         let reach = Some(REACH * sum_by(&values, f64::abs) / values.len() as f64)
             .filter(|reach| reach.is_normal())?;

@@ -2,7 +2,7 @@
 //! as they are, so they would only hide it.
 
 use super::calibration::thinned;
-use crate::ranks::sorted;
+use crate::numeric::ranks::sorted;
 use crate::{Note, NoteKind};
 
 /// A lesser share of the values biases a ratio by less than its error.

@@ -18,12 +18,12 @@ use super::report::{Findings, Report};
 use super::search::{Outcome, Search};
 use super::shape::{Piece, Shape};
 use super::significance;
-use crate::ranks::{Sorted, sorted};
+use crate::numeric::ranks::{Sorted, sorted};
+use crate::numeric::summary::is_constant;
 use crate::series::season::{Season, factors};
 use crate::series::{Observations, Present, Record, usual_size, without_rounding_errors};
 use crate::shift::locate::standardised_peak;
 use crate::shift::single::few_times_warning;
-use crate::summary::is_constant;
 use crate::{Alternative, NoteKind, Result};
 
 /// The `present` values of `record` lack its `season`, and lie at the `row_ticks`.

@@ -6,11 +6,11 @@ use super::models::level::Scaled;
 use super::options::ChangeOptions;
 use super::report::{Findings, Report};
 use super::shape::Shape;
+use crate::numeric::summary::first_max;
 use crate::series::nearest_tick;
 use crate::shift::options::MIN_LENGTH;
 use crate::shift::single::test_values;
 use crate::shift::{BlockRule, ShiftOptions};
-use crate::summary::first_max;
 use crate::{Error, Result};
 
 /// A stretch in which the test rejects, where it would be cut, and the p-value.

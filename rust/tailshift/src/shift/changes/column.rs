@@ -4,13 +4,13 @@ use super::options::{ChangeMethod, ChangeOptions};
 use super::report::Findings;
 use super::result::ChangePoints;
 use super::{auto, bisection, seasonal};
-use crate::hardware::both;
+use crate::numeric::hardware::both;
+use crate::numeric::summary::{is_constant, mean};
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Clock, Present, Record, missing_code_warning};
 use crate::shift::changes::calibration::MOST_PERSISTENT;
 use crate::shift::options::MIN_LENGTH;
 use crate::shift::season;
-use crate::summary::{is_constant, mean};
 use crate::{Note, Result};
 
 /// Values more than this many usual steps apart have a hole between them.

@@ -13,12 +13,14 @@ use super::options::ChangeOptions;
 use super::report::{Contrast, Found};
 use super::shape::Shape;
 use super::sizes::{log_quantiles, ranks};
-use crate::hardware::{both, least_per_task};
-use crate::ranks::sorted;
+use crate::numeric::hardware::{both, least_per_task};
+use crate::numeric::ranks::sorted;
+use crate::numeric::summary::{
+    largest_deviation, median, median_to_deviation, sorted_quantile, sum_by,
+};
 use crate::series::season::Season;
 use crate::series::{Observations, Present};
 use crate::shift::Ratio;
-use crate::summary::{largest_deviation, median, median_to_deviation, sorted_quantile, sum_by};
 use crate::{Cycle, Cycles, Error, Monitor, Result};
 
 /// Deviations below this share of the largest value are errors of arithmetic.

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use super::calibration::{SAMPLE, tuning};
 use super::shape::longest_ramp;
-use crate::hardware::flagged_rows;
-use crate::summary::{median, quantile, range, rises};
+use crate::numeric::hardware::flagged_rows;
+use crate::numeric::summary::{median, quantile, range, rises};
 
 /// A usual step is one that this share of the steps stay below. Those between two common modes are
 /// then usual too.

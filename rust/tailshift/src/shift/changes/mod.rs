@@ -286,7 +286,7 @@ mod tests {
                 2 => (4.0 * step).exp(),
                 _ => f64::from(step > 2.0),
             });
-            let times = crate::summary::prefix_sums(steps)[1..].to_vec();
+            let times = crate::numeric::summary::prefix_sums(steps)[1..].to_vec();
             x.iter_mut().skip(3).step_by(7 + seed as usize % 100).for_each(|value| *value = f64::NAN);
             let options = ChangeOptions::default().min_size(min_size).trend(trend);
             let record = Record::with_times(&x, &times);

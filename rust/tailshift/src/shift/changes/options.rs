@@ -22,7 +22,7 @@ choices! {
 }
 
 /// The least size of the changes that are reported.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum MinShift {

@@ -9,7 +9,7 @@ use super::models::steps;
 use super::options::ChangeOptions;
 use super::report::{Contrast, Findings, Found, Stroke};
 use super::shape::Shape;
-use crate::summary::{dot, mean, median};
+use crate::numeric::summary::{dot, mean, median};
 use crate::{NoteKind, Result};
 
 /// A score is held down to the median of this many around it, so that a burst makes no segment.

@@ -4,7 +4,7 @@ use crate::shift::Ratio;
 use crate::{Cycle, Note};
 
 /// One abrupt change: a jump, or a steep ramp between two calm stretches. Positions count missing rows.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Change {
@@ -31,7 +31,7 @@ pub struct Change {
 
 /// A change in the slope of the level. Positions count missing rows, and slopes are per day, per
 /// unit of the times, or else per row.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Bend {
@@ -51,7 +51,7 @@ pub struct Bend {
 }
 
 /// The rows `start..end`, between two changes.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Segment {
@@ -67,7 +67,7 @@ pub struct Segment {
 }
 
 /// The result of [`change_points`](super::change_points).
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ChangePoints {

@@ -8,7 +8,7 @@ use super::calibration::{OVERWHELMING, tuning};
 use super::criterion::Penalties;
 use super::models::{Fitted, Model};
 use super::shape::{Joint, Piece, Shape};
-use crate::hardware::least_per_task;
+use crate::numeric::hardware::least_per_task;
 
 /// Neighbouring pieces of a shape, with fewer or simpler breaks.
 #[derive(Debug, Clone)]

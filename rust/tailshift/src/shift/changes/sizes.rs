@@ -2,8 +2,8 @@
 //! is several times faster and errs far less than chance does.
 
 use super::calibration::{SAMPLE, thinned};
-use crate::ranks::{Sorted, sorted};
-use crate::summary::{prefix_sums, quantile};
+use crate::numeric::ranks::{Sorted, sorted};
+use crate::numeric::summary::{prefix_sums, quantile};
 
 const BINS: usize = 4096;
 /// So many lie between the quartiles. The outermost take all that is 16 times as far out.

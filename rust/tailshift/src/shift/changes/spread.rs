@@ -6,12 +6,12 @@ use super::calibration::ALPHA;
 use super::column::Column;
 use super::deviations::Deviations;
 use super::options::{ChangeMethod, ChangeOptions};
-use crate::ranks::Sorted;
+use crate::numeric::ranks::Sorted;
+use crate::numeric::summary::UNIFORM_VARIANCE;
 use crate::series::Record;
 use crate::series::season::Unremoved;
 use crate::shift::Aspect;
 use crate::shift::locate::cusum_peak;
-use crate::summary::UNIFORM_VARIANCE;
 use crate::{Alternative, Cycles, Error, Note, NoteKind, Result};
 
 /// The hint is given for a ratio beyond this or its reciprocal, which shows in a plot, and at this

@@ -3,7 +3,7 @@
 use super::options::ChangeOptions;
 use super::spread::{Spread, no_noise, stuck};
 use crate::Result;
-use crate::distributions::{bridge_critical, bridge_tail};
+use crate::numeric::distributions::{bridge_critical, bridge_tail};
 use crate::series::{Observations, Record};
 use crate::shift::locate::{cusum, cusum_peak, standardised_peak};
 use crate::shift::options::{MIN_LENGTH, ShiftMethod, ShiftOptions};

@@ -3,7 +3,7 @@
 use super::calibration::tuning;
 use crate::extremes::index::spells::{Counts, Spells};
 use crate::extremes::record::{Exceedances, Prepared};
-use crate::summary::{mean, root_mean_square};
+use crate::numeric::summary::{mean, root_mean_square};
 use crate::{Monitor, Result};
 
 /// The jackknife leaves out each of this many stretches of time.

@@ -19,9 +19,9 @@ use self::calibration::tuning;
 use self::ladder::{Ladder, REACH};
 use self::levels::{Jackknifed, Level};
 use super::estimate::Estimate;
-use crate::distributions::student_critical;
 use crate::extremes::record::{Exceedances, Prepared};
-use crate::summary::{mean, median};
+use crate::numeric::distributions::student_critical;
+use crate::numeric::summary::{mean, median};
 use crate::{Error, Monitor, NoteKind, Result};
 
 /// The centre moves up, at most `MAX_RAISES` times, while the levels trend by this many standard

@@ -30,7 +30,7 @@ pub(super) fn score(values: &[f64], [low, high]: [f64; 2], lags: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::summary::{mean, root_mean_square};
+    use crate::numeric::summary::{mean, root_mean_square};
 
     #[test]
     fn the_score_is_standard_on_noise_and_high_on_spells() {

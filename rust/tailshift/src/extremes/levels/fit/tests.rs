@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use rand::RngExt;
 
 use super::*;
-use crate::rng::stream;
+use crate::numeric::rng::stream;
 use crate::testing::seeded;
 
 const YEARS: f64 = 20.0;

@@ -4,7 +4,10 @@ use std::ops::Range;
 
 use super::result::{ColumnFit, Size};
 use crate::Result;
-use crate::ranks::sorted;
+use crate::numeric::ranks::sorted;
+use crate::numeric::summary::{
+    dot, is_constant, mean, median, median_to_deviation, prefix_sums, root_mean_square,
+};
 use crate::series::{Present, Record};
 use crate::shift::changes::calibration::thinned;
 use crate::shift::changes::column::Column;
@@ -16,9 +19,6 @@ use crate::shift::changes::shape::Shape;
 use crate::shift::changes::spread::{Spread, hint};
 use crate::shift::single::test_present;
 use crate::shift::{Aspect, Ratio, ShiftOptions, ShiftTest};
-use crate::summary::{
-    dot, is_constant, mean, median, median_to_deviation, prefix_sums, root_mean_square,
-};
 
 pub(super) struct Member {
     /// The column's own analysis.

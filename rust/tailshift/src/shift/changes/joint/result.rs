@@ -6,7 +6,7 @@ use crate::shift::Ratio;
 use crate::{Cycle, Note};
 
 /// How far one column moved at one change.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Size {
@@ -23,7 +23,7 @@ pub struct Size {
 }
 
 /// One change in some of the columns. Positions count missing rows.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct JointChange {
@@ -42,7 +42,7 @@ pub struct JointChange {
 }
 
 /// What was fitted to one column. All is empty for one that was left out.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ColumnFit {
@@ -59,7 +59,7 @@ pub struct ColumnFit {
 }
 
 /// The result of [`joint_change_points`](super::joint_change_points).
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct JointChanges {
@@ -80,7 +80,7 @@ pub struct JointChanges {
 }
 
 /// The result of [`joint_shift_test`](super::joint_shift_test).
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct JointTest {

@@ -9,11 +9,11 @@ use statrs::function::gamma::{gamma_ur, ln_gamma};
 use super::calibration::tuning;
 use super::steps::{Weigher, Weights};
 use super::sums::Sums;
-use crate::banded::Banded;
-use crate::distributions::bisect;
+use crate::numeric::banded::Banded;
+use crate::numeric::distributions::bisect;
+use crate::numeric::summary::{dot, mean};
 use crate::shift::changes::calibration::ALPHA;
 use crate::shift::changes::shape::Shape;
-use crate::summary::{dot, mean};
 use crate::{Monitor, Result};
 
 /// The rounds in which a row's missing scores are predicted from its others.

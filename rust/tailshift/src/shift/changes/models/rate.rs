@@ -9,10 +9,10 @@ use std::ops::Range;
 use super::calibration::tuning;
 use super::steps::{Weigher, Weights};
 use super::sums::{Law, Sums};
-use crate::distributions::bisect;
+use crate::numeric::distributions::bisect;
+use crate::numeric::summary::{autocorrelations, dot, prefix_sums};
 use crate::shift::changes::shape::Shape;
 use crate::shift::long_run::{Autoregression, highest_order};
-use crate::summary::{autocorrelations, dot, prefix_sums};
 
 /// The most lags of the residuals' memory.
 const MOST_LAGS: usize = 6;

@@ -9,9 +9,9 @@ use std::ops::Range;
 use super::calibration::tuning;
 use super::steps::{Weigher, Weights};
 use super::sums::Sums;
-use crate::hardware::both;
+use crate::numeric::hardware::both;
+use crate::numeric::summary::{mean, prefix_sums, root_mean_square, sum_by};
 use crate::shift::changes::shape::Shape;
-use crate::summary::{mean, prefix_sums, root_mean_square, sum_by};
 
 /// The highest β, at which a row is worth a 400th of an independent one.
 const MOST_MEMORY: f64 = 0.95;

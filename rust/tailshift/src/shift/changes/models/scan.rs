@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::summary::first_max;
+use crate::numeric::summary::first_max;
 
 /// Each interval is first tried at this many splits, and then more finely near the best.
 pub(super) const GRID: usize = 12;

@@ -9,14 +9,14 @@ use super::level::Profile;
 use super::scan::{self, Gains};
 use super::sums::Sums;
 use super::{Fitted, Model};
-use crate::hardware::both;
+use crate::numeric::hardware::both;
+use crate::numeric::summary::first_max;
 use crate::shift::changes::calibration::tuning;
 use crate::shift::changes::criterion::{Character, Penalties};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::Evidence;
 use crate::shift::changes::search::{Outcome, Search, Selected};
 use crate::shift::changes::shape::Shape;
-use crate::summary::first_max;
 use crate::{Monitor, Result};
 
 /// The most starts of its last piece that the partition keeps in mind.

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::numeric::summary::{UNIFORM_VARIANCE, dot, first_max, prefix_sums};
 use crate::shift::changes::shape::Shape;
-use crate::summary::{UNIFORM_VARIANCE, dot, first_max, prefix_sums};
 
 /// The law of the scores around their mean.
 #[derive(Clone)]
@@ -129,7 +129,7 @@ impl Sums {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::summary::mean;
+    use crate::numeric::summary::mean;
     use crate::testing::noise;
 
     const N: usize = 40;

@@ -5,14 +5,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::ramps;
-use crate::hardware::least_per_task;
-use crate::note::rounded;
+use crate::numeric::hardware::least_per_task;
+use crate::numeric::summary::{first_max, median, prefix_sums};
+use crate::output::note::rounded;
 use crate::series::{Clock, Present};
 use crate::shift::changes::huge_steps::Excursion;
 use crate::shift::changes::options::{ChangeOptions, MinShift};
 use crate::shift::changes::result::{Bend, Change, ChangePoints, Segment};
 use crate::shift::changes::shape::Shape;
-use crate::summary::{first_max, median, prefix_sums};
 use crate::{Note, NoteKind};
 
 /// A p-value, and the strength by which `max_changes` ranks a change.

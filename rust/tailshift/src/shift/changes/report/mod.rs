@@ -19,7 +19,7 @@ use super::models::level::{Fit, Line, Noise, Scaled, Series};
 use super::options::ChangeOptions;
 use super::result::Bend;
 use super::shape::{Joint, Piece, Shape};
-use crate::distributions::normal_critical;
+use crate::numeric::distributions::normal_critical;
 use crate::shift::single::TIED_SHIFT;
 use crate::{NoteKind, Result};
 

@@ -6,14 +6,15 @@
 
 use std::ops::Range;
 
-use crate::distributions::normal_critical;
+use crate::Result;
+use crate::numeric::distributions::normal_critical;
+use crate::numeric::ranks;
+use crate::numeric::summary::{first_max, quantile, sorted_quantile, standard_deviation};
 use crate::shift::changes::calibration::{ROUNDS, SAMPLE, WIDEST, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::models::level::{Expansion, Line, Noise, Series, best_shape, rows_near};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::shape::{Piece, Shape};
-use crate::summary::{first_max, quantile, sorted_quantile, standard_deviation};
-use crate::{Result, ranks};
 
 /// The degrees of freedom of the law that the line is drawn under: nearly least squares.
 const DEGREES: f64 = 8.0;

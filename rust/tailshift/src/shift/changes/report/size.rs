@@ -6,18 +6,18 @@ use rayon::prelude::*;
 use statrs::function::beta::beta_reg;
 
 use super::ramps::Passage;
-use crate::distributions::student_critical;
-use crate::hardware::{both, least_per_task};
-use crate::pairs::{Differences, select};
-use crate::ranks::{Sorted, sorted};
+use crate::numeric::distributions::student_critical;
+use crate::numeric::hardware::{both, least_per_task};
+use crate::numeric::pairs::{Differences, select};
+use crate::numeric::ranks::{Sorted, sorted};
+use crate::numeric::summary::{
+    UNIFORM_VARIANCE, autocorrelations, mean, median, sorted_quantile, standard_deviation,
+};
 use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::shift::changes::models::level::{Fit, Scaled};
 use crate::shift::changes::shape::Shape;
 use crate::shift::changes::sizes::quantile_count;
 use crate::shift::long_run::{Autoregression, highest_order};
-use crate::summary::{
-    UNIFORM_VARIANCE, autocorrelations, mean, median, sorted_quantile, standard_deviation,
-};
 
 /// A limit is first looked for within this share of its expected distance.
 const SLACK: f64 = 0.05;

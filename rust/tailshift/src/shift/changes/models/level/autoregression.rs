@@ -1,8 +1,8 @@
 //! The coefficients of an autoregression, by weighted least squares.
 
-use crate::banded::Banded;
+use crate::numeric::banded::Banded;
+use crate::numeric::summary::{dot, first_max};
 use crate::shift::changes::calibration::{MOST_PERSISTENT, tuning};
-use crate::summary::{dot, first_max};
 
 /// `lagged[j]` holds the values `j` rows before those of `lagged[0]`.
 #[inline(always)]

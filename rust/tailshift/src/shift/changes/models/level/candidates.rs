@@ -9,11 +9,11 @@ use std::ops::Range;
 
 use super::smooth::running_median;
 use super::standard::Series;
-use crate::hardware::{both, flagged_rows, widened};
+use crate::numeric::hardware::{both, flagged_rows, widened};
+use crate::numeric::summary::{UNIFORM_VARIANCE, median, median_to_deviation, rises};
 use crate::shift::changes::calibration::{SAMPLE, tuning};
 use crate::shift::changes::models::scan::{self, GRID, Gains, PROMISING};
 use crate::shift::changes::shape::{Joint, Piece, Shape};
-use crate::summary::{UNIFORM_VARIANCE, median, median_to_deviation, rises};
 
 /// The long-run variance is also taken from sums over this many rows.
 const BLOCK: usize = 16;

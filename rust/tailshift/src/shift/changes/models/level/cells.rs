@@ -8,7 +8,7 @@ use super::line::Line;
 use super::noise::Noise;
 use super::quadratic::Quadratic;
 use super::standard::Series;
-use crate::hardware::widened;
+use crate::numeric::hardware::widened;
 use crate::shift::changes::shape::Piece;
 
 /// Rows within one piece of the fit. Their loss is measured from that piece's line.

@@ -8,11 +8,11 @@ use super::noise::{Noise, Product};
 use super::quadratic::Quadratic;
 use super::standard::Series;
 use super::step::Step;
-use crate::banded::Banded;
-use crate::hardware::widened;
+use crate::numeric::banded::Banded;
+use crate::numeric::hardware::widened;
+use crate::numeric::summary::{dot, median};
 use crate::shift::changes::calibration::{CONVERGED, LOCAL_ROWS, SAMPLE, SAMPLE_CONVERGED, tuning};
 use crate::shift::changes::shape::{Joint, Shape};
-use crate::summary::{dot, median};
 
 /// A pass over more rows than this is shared among threads.
 const LONGEST_TASK: usize = 1 << 15;

@@ -30,7 +30,7 @@ pub(crate) use standard::Series;
 use std::ops::Range;
 
 use super::{Fitted, Model};
-use crate::hardware::both;
+use crate::numeric::hardware::both;
 use crate::shift::changes::calibration::{GRID, ROUNDS, ROWS_PER_ERROR, SAMPLE, STRONGEST, tuning};
 use crate::shift::changes::criterion::{Character, Penalties};
 use crate::shift::changes::shape::{Piece, Shape};
@@ -185,10 +185,10 @@ impl Model for LevelModel<'_> {
 mod tests {
     use super::{Expansion, Line, Noise, Series, best_shape};
     use crate::Monitor;
-    use crate::banded::Banded;
+    use crate::numeric::banded::Banded;
+    use crate::numeric::summary::dot;
     use crate::shift::changes::criterion::{Character, Penalties};
     use crate::shift::changes::shape::{Joint, Piece, Shape};
-    use crate::summary::dot;
     use crate::testing::noise;
 
     const N: usize = 60;
@@ -259,7 +259,7 @@ mod tests {
     /// Noise around a random line of `shape`, on uneven ticks.
     fn case(shape: &Shape, seed: u64) -> (Vec<f64>, Vec<f64>) {
         let steps = noise(N, seed + 1000).into_iter().map(|step| 0.2 + step.abs());
-        let ticks = crate::summary::prefix_sums(steps)[..N].to_vec();
+        let ticks = crate::numeric::summary::prefix_sums(steps)[..N].to_vec();
         let mut x = noise(N, seed);
         for (column, size) in columns(shape, &ticks).iter().zip(noise(8, seed + 2000)) {
             x.iter_mut()

@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 use statrs::function::gamma::ln_gamma;
 
 use super::autoregression::{self, is_spike};
-use crate::hardware::widened;
+use crate::numeric::hardware::widened;
+use crate::numeric::summary::{dot, largest_deviation, median, median_to_deviation, sum_by};
 use crate::shift::changes::calibration::{DEGREES, MOST_DISPERSION, MOST_PERSISTENT, tuning};
-use crate::summary::{dot, largest_deviation, median, median_to_deviation, sum_by};
 
 pub(super) const MAX_ORDER: usize = 6;
 /// So many rows are taken at once, in vector registers.

@@ -11,11 +11,11 @@ use super::cells::{Expansion, Junction};
 use super::line::Line;
 use super::path::Path;
 use super::ramp::widest;
-use crate::hardware::least_per_task;
+use crate::numeric::hardware::least_per_task;
+use crate::numeric::summary::first_max;
 use crate::shift::changes::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::shape::{Joint, Piece, Shape};
-use crate::summary::first_max;
 use crate::{Monitor, Result};
 
 /// The cells that are summed up at once, in parallel.

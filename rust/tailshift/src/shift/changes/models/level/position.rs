@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::cells::Expansion;
 use super::noise::MAX_ORDER;
+use crate::numeric::summary::prefix_sums;
 use crate::shift::changes::calibration::NEGLIGIBLE;
-use crate::summary::prefix_sums;
 
 /// The loss at consecutive positions from `first` on, up to a constant.
 pub(crate) struct Profile {

@@ -6,10 +6,10 @@
 use std::ops::Range;
 
 use super::cells::Expansion;
+use crate::numeric::summary::{dot, first_max, prefix_sums};
 use crate::shift::changes::calibration::WIDEST;
 use crate::shift::changes::criterion::Penalties;
 use crate::shift::changes::shape::{Piece, longest_ramp};
-use crate::summary::{dot, first_max, prefix_sums};
 
 /// The rows around one jump.
 struct Window<'a> {

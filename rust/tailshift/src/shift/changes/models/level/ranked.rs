@@ -11,11 +11,11 @@ use statrs::function::gamma::digamma;
 
 use super::position::Profile;
 use super::standard::Series;
-use crate::ranks::{Sorted, sorted};
-use crate::rng::stream;
+use crate::numeric::ranks::{Sorted, sorted};
+use crate::numeric::rng::stream;
+use crate::numeric::summary::{autocorrelations, dot, mean};
 use crate::shift::changes::calibration::{COSINES, MODE_LAGS, MOST_MODES, SAMPLE, SPACING, tuning};
 use crate::shift::long_run::Autoregression;
-use crate::summary::{autocorrelations, dot, mean};
 
 /// The share of a line's rise below which distances from it count as equal.
 const ROUNDING: f64 = 1e-9;

@@ -9,13 +9,13 @@ use super::noise::{Limits, MAX_ORDER, Noise, Sample};
 use super::position::Profile;
 use super::ranked::{self, Baseline};
 use super::standard::{Series, Standard};
-use crate::ranks::sorted;
+use crate::numeric::ranks::sorted;
+use crate::numeric::summary::{is_constant, median, root_mean_square, sum_by};
 use crate::shift::changes::calibration::{
     CONVERGED, ROUNDS, SAMPLE, SAMPLE_CONVERGED, thinned, tuning,
 };
 use crate::shift::changes::models::Fitted;
 use crate::shift::changes::shape::Shape;
-use crate::summary::{is_constant, median, root_mean_square, sum_by};
 
 /// A long series' noise is fitted on stretches of this many rows.
 const STRETCH: usize = 32;

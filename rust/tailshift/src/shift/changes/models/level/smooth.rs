@@ -1,6 +1,6 @@
 //! A running median, which removes spikes and keeps steps and ramps.
 
-use crate::hardware::widened;
+use crate::numeric::hardware::widened;
 
 /// The median of the `2 · half + 1` values around each row, or of the nearest such window. `half` is
 /// 1, 2 or 3.
@@ -44,7 +44,7 @@ fn of_windows<const WIDTH: usize>(values: &[f64], medians: &mut [f64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::summary::median;
+    use crate::numeric::summary::median;
     use crate::testing::{awkward_series, seeded};
 
     proptest::proptest! {

@@ -4,10 +4,10 @@ use std::f64::consts::LN_2;
 use std::ops::Range;
 
 use super::noise::MAX_ORDER;
-use crate::hardware::{fill_parts, widened};
+use crate::numeric::hardware::{fill_parts, widened};
+use crate::numeric::summary::{dot, largest_deviation, mean, median};
 use crate::series::ROUNDING;
 use crate::shift::changes::calibration::{LOCAL_ROWS, SAMPLE, tuning};
-use crate::summary::{dot, largest_deviation, mean, median};
 
 /// Standardised values are cut off here, so that products of several squares stay finite.
 const LARGEST: f64 = 1e15;

@@ -1,6 +1,6 @@
 //! One step of reweighted least squares.
 
-use crate::banded::Banded;
+use crate::numeric::banded::Banded;
 
 /// The weighted least squares problem for the next step, and the loss before it.
 pub(super) struct Step {

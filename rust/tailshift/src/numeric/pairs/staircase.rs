@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 
 use rayon::prelude::*;
 
-use crate::hardware::widest;
+use crate::numeric::hardware::widest;
 
 const ROWS_PER_TASK: usize = 1 << 12;
 const BLOCK: usize = 8;

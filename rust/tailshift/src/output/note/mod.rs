@@ -7,7 +7,7 @@ use std::fmt::{self, Display, Formatter};
 pub use kind::NoteKind;
 
 /// A remark on a result, such as a fallback that was taken.
-#[cfg_attr(feature = "serde", apply(crate::storage::stored))]
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Note {

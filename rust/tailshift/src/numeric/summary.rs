@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::hardware::widened;
+use crate::numeric::hardware::widened;
 
 /// The variance of the uniform law from 0 to 1, and so of ranks over n.
 pub(crate) const UNIFORM_VARIANCE: f64 = 1.0 / 12.0;

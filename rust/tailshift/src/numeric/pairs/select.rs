@@ -2,8 +2,8 @@
 //! between two cuts lie evenly, interpolated.
 
 use super::{Runs, total};
-use crate::rng::derive;
-use crate::summary::{interpolate, select_pair};
+use crate::numeric::rng::derive;
+use crate::numeric::summary::{interpolate, select_pair};
 
 /// So many interpolations may fail, as they do on ties, before only samples are used.
 const INTERPOLATIONS: u32 = 2;

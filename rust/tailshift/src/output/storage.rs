@@ -9,13 +9,13 @@ use serde_with::{DeserializeAs, SerializeAs};
 macro_rules! stored {
     ($($item:tt)*) => {
         #[serde_with::apply(
-            f64 => #[serde(with = "serde_with::As::<crate::storage::Float>")],
+            f64 => #[serde(with = "serde_with::As::<crate::output::storage::Float>")],
             // TOML has no null, and leaves such a field out.
-            Option<f64> => #[serde(default, with = "serde_with::As::<Option<crate::storage::Float>>")],
-            Vec<f64> => #[serde(with = "serde_with::As::<Vec<crate::storage::Float>>")],
-            Vec<Vec<f64>> => #[serde(with = "serde_with::As::<Vec<Vec<crate::storage::Float>>>")],
+            Option<f64> => #[serde(default, with = "serde_with::As::<Option<crate::output::storage::Float>>")],
+            Vec<f64> => #[serde(with = "serde_with::As::<Vec<crate::output::storage::Float>>")],
+            Vec<Vec<f64>> => #[serde(with = "serde_with::As::<Vec<Vec<crate::output::storage::Float>>>")],
             Vec<(usize, f64)> =>
-                #[serde(with = "serde_with::As::<Vec<(serde_with::Same, crate::storage::Float)>>")],
+                #[serde(with = "serde_with::As::<Vec<(serde_with::Same, crate::output::storage::Float)>>")],
         )]
         #[derive(serde::Serialize, serde::Deserialize)]
         #[serde(rename_all = "snake_case")]

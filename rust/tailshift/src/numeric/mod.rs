@@ -1,0 +1,10 @@
+//! Numerical tools that know nothing of the analyses.
+
+pub(crate) mod banded;
+pub(crate) mod distributions;
+pub(crate) mod hardware;
+pub(crate) mod optimise;
+pub(crate) mod pairs;
+pub(crate) mod ranks;
+pub(crate) mod rng;
+pub(crate) mod summary;
