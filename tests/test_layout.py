@@ -1,7 +1,8 @@
-"""No two source files import each other."""
+"""No source files import each other in a circle."""
 
 import ast
 import re
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -18,9 +19,20 @@ def modules(folder, suffix, index_names):
     }
 
 
-def mutual(imports):
+def circle_in(imports):
+    """The modules of one circle of any length, or none."""
     assert sum(map(len, imports.values())) > len(imports), "the imports were not found"
-    return [(a, b) for a in imports for b in imports[a] if a < b and a in imports.get(b, ())]
+    try:
+        TopologicalSorter({name: own - {name} for name, own in imports.items()}).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return []
+
+
+def test_a_long_circle_is_seen():
+    chain = {"a": {"b", "c"}, "b": {"c", "d"}, "c": {"d", "e"}, "d": set()}
+    assert circle_in(chain) == []
+    assert {"a", "d"} <= set(circle_in(chain | {"d": {"a"}}))
 
 
 def test_python():
@@ -34,7 +46,7 @@ def test_python():
                 base += tuple(node.module.split(".")) if node.module else ()
                 named = ((*base, alias.name) for alias in node.names if alias.name != "_core")
                 imports[module] |= {name if name in files else base for name in named}
-    assert mutual(imports) == []
+    assert circle_in(imports) == []
 
 
 def used_paths(text):
@@ -70,4 +82,4 @@ def test_rust(crate):
         name: {home(name, path) for path in used_paths(text)} - {None}
         for name, text in private.items()
     }
-    assert mutual(imports) == []
+    assert circle_in(imports) == []

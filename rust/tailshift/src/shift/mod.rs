@@ -3,6 +3,7 @@
 mod aspect;
 mod changes;
 mod density;
+mod dispatch;
 mod locate;
 mod long_run;
 mod options;
@@ -21,10 +22,11 @@ pub use changes::{
     JointTest, MinShift, Segment, Size, change_points, change_points_of, joint_change_points,
     joint_shift_test,
 };
+pub use dispatch::{shift_test, shift_test_of, shift_trace, shift_trace_of};
 pub use options::{BlockRule, ShiftMethod, ShiftOptions};
 pub use season::period_warning;
-pub use single::{ShiftTest, shift_test, shift_test_of};
-pub use trace::{ShiftTrace, shift_trace, shift_trace_of};
+pub use single::ShiftTest;
+pub use trace::ShiftTrace;
 pub use u_quantile::{
     Interpolation, Kernel, PairKernel, UQuantileOptions, hodges_lehmann, u_quantile,
     u_quantile_process,

@@ -17,7 +17,7 @@ use super::locate::{cusum_peak, refine, standardised_peak};
 use super::options::{BlockRule, MIN_LENGTH, ShiftMethod, ShiftOptions};
 use super::peak::highest_median;
 use super::scale::Evidence;
-use super::{Aspect, Ratio, changes, season};
+use super::{Ratio, season};
 use crate::error::require;
 use crate::numeric::distributions::{bridge_critical, bridge_tail};
 use crate::numeric::pairs::Differences;
@@ -47,7 +47,7 @@ const CRITICAL: f64 = 1.358_1;
 /// `benches/calibrate/small_p_values.py`.
 const ROWS_PER_DEGREE: f64 = 10.0;
 
-/// The result of [`shift_test`]. Positions count missing rows.
+/// The result of [`shift_test`](super::shift_test). Positions count missing rows.
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -139,31 +139,6 @@ impl ShiftTest {
             let excess = (2.0 * (height * height - CRITICAL * CRITICAL)).min(f64::MAX);
             (CRITICAL * CRITICAL + 0.5 * degrees * (excess / degrees).min(f64::MAX).ln_1p()).sqrt()
         })
-    }
-}
-
-/// Tests whether the level or the scale of `x` shifted once, and estimates where and by how much. NaN is skipped.
-///
-/// ```
-/// use tailshift::shift::{ShiftOptions, shift_test};
-///
-/// let mut x = tailshift::simulate::ar1(200, 0.4, 3.0, 1)?;
-/// x[150..].iter_mut().for_each(|value| *value += 10.0);
-/// let test = shift_test(&x, &ShiftOptions::default())?;
-/// assert!(test.p_value < 1e-6);
-/// assert_eq!(test.index, Some(150));
-/// # Ok::<(), tailshift::Error>(())
-/// ```
-pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
-    shift_test_of(x.into(), options)
-}
-
-/// [`shift_test`] for a record with times, which cycles on the calendar need.
-pub fn shift_test_of(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
-    options.validate()?;
-    match options.of {
-        Aspect::Level => test_record(record, options).map(|(test, ..)| test),
-        Aspect::Scale => changes::test_spread(record, options),
     }
 }
 

@@ -1,11 +1,10 @@
-//! The test process of a finished [`ShiftTest`], for plots.
+//! The test process of a finished [`ShiftTest`](super::ShiftTest), for plots.
 
 use super::locate::cusum;
 use super::options::{ShiftMethod, ShiftOptions};
 use super::peak::weight;
 use super::single::test_record;
-use super::{Aspect, PairKernel, UQuantileOptions, changes, u_quantile_process};
-use crate::error::require_probability;
+use super::u_quantile::{PairKernel, UQuantileOptions, u_quantile_process};
 use crate::numeric::distributions::bridge_critical;
 use crate::numeric::ranks::Sorted;
 use crate::numeric::summary::{centred, mean, median};
@@ -35,23 +34,12 @@ pub struct ShiftTrace {
     pub spread: Vec<f64>,
 }
 
-/// The process whose maximum is the statistic of [`shift_test`](super::shift_test), with its
-/// critical value at the significance level `alpha`.
-pub fn shift_trace(x: &[f64], options: &ShiftOptions, alpha: f64) -> Result<ShiftTrace> {
-    shift_trace_of(x.into(), options, alpha)
-}
-
-/// [`shift_trace`] for a record with times.
-pub fn shift_trace_of(
+/// The trace of the test for a shift in level.
+pub(super) fn trace_level(
     record: Record<'_>,
     options: &ShiftOptions,
     alpha: f64,
 ) -> Result<ShiftTrace> {
-    require_probability("alpha", alpha)?;
-    options.validate()?;
-    if options.of == Aspect::Scale {
-        return changes::trace_spread(record, options, alpha);
-    }
     let (test, present, season) = test_record(record, options)?;
     let (values, n) = (&present.values, present.values.len());
     let peak = test.peak.map(|row| present.count_before(row));
