@@ -103,7 +103,10 @@ def outline(number):
         **{key: found.get(key) for key in ("indices", "breaks", "has_trend", "wanders", "cycle")},
         "kinds": [found.get("note_kinds"), test.get("note_kinds")],
         "index": test.get("index"),
-        "numbers": [test.get("p_value", -1), *(change["shift"] for change in found.get("changes", ()))],
+        "numbers": [
+            test.get("p_value", -1),
+            *(change["shift"] for change in found.get("changes", ())),
+        ],
     }
 
 
