@@ -54,7 +54,7 @@ def test_the_reference_has_every_name():
 
 def test_the_manual_has_every_kind_of_note():
     kinds = re.findall(
-        r' = "(\w+)",', (ROOT / "rust/tailshift/src/note/kind.rs").read_text("utf-8")
+        r' = "(\w+)",', (ROOT / "rust/tailshift/src/output/note/kind.rs").read_text("utf-8")
     )
     listed = re.findall(r"^\| `(\w+)`", (ROOT / "docs/notes.md").read_text("utf-8"), re.MULTILINE)
     assert sorted(listed) == sorted(kinds)
