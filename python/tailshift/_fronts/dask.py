@@ -104,13 +104,10 @@ def _shuffled(
     table = table.reset_index() if names[-1] not in table.columns else table
     keys, time = key_names(by, names), parts[0]
     if len(parts) > 1:
-        table, time = (
-            table.map_partitions(_join_times, parts, meta=_join_times(table._meta, parts)),
-            _TIME,
-        )
-        table = table.drop(
-            columns=[name for name in parts if name not in keys] if column is None else []
-        )
+        table = table.map_partitions(_join_times, parts, meta=_join_times(table._meta, parts))
+        time = _TIME
+        if column is None:
+            table = table.drop(columns=[name for name in parts if name not in keys])
     kept = _labelled(analysis, names) + [_ORDER] * (_ORDER in names)
     if column is not None:
         wanted = column if isinstance(column, list | tuple) else [column]

@@ -8,6 +8,7 @@ from .. import _arguments as check
 from .._analysis import Analysis, raise_or_warn
 from .._input import Keys, build_batch, is_from, read
 from .._input.files import opened_if_netcdf
+from .._input.foreign import is_labelled
 from .._input.labelled import has_dates_along_columns, variables_of, with_time_coordinates
 from .adjust import adjusted
 from .expression import IN_EXPRESSION, expression, expression_by_row
@@ -111,8 +112,7 @@ def _checked(analysis: Analysis, missing: str, progress: object) -> tuple[Analys
 def _opened(data: Any, time: object) -> tuple[Any, object]:
     """A NetCDF file becomes a Dataset, and the times of a Dataset become its coordinate."""
     data = opened_if_netcdf(data)
-    is_labelled = is_from(data, "xarray") and hasattr(data, "coords")
-    return with_time_coordinates(data, time) if is_labelled else (data, time)
+    return with_time_coordinates(data, time) if is_labelled(data) else (data, time)
 
 
 def _is_grid(analysis: Analysis, data: Any, column: object, time: object, by: object) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import TailshiftError
-from .foreign import is_from
+from .foreign import is_from, is_labelled
 
 _PACKED = {"scale_factor", "add_offset"}
 _ENCODED = {"_FillValue", "missing_value", *_PACKED}
@@ -44,14 +44,14 @@ def with_fill_values(stored: Any) -> dict[str, Any]:
 
 def decoded_times(column: Any) -> Any:
     """The dates of numbers that have units such as "days since 1850-01-01"; else `column`."""
-    is_labelled = is_from(column, "xarray") and hasattr(column, "coords")
-    if not (is_labelled or is_from(column, "netCDF4")):
+    is_xarray = is_labelled(column)
+    if not (is_xarray or is_from(column, "netCDF4")):
         return column
-    attributes = column.attrs if is_labelled else column.__dict__
+    attributes = column.attrs if is_xarray else column.__dict__
     units = _UNITS.fullmatch(str(attributes.get("units")))
     if units is None or column.dtype.kind not in "iuf" or column.ndim != 1:
         return column
-    counts = np.ma.filled(decoded_values(column).values if is_labelled else 1.0 * column[:], np.nan)
+    counts = np.ma.filled(decoded_values(column).values if is_xarray else 1.0 * column[:], np.nan)
     if not np.isfinite(counts).all():
         raise TailshiftError(f"some of the times in {units[0]!r} are missing; drop those steps")
     if months := _MONTHS.get(units[1].lower()):

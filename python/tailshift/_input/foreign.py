@@ -29,6 +29,11 @@ def is_from(data: object, package: str) -> bool:
     )
 
 
+def is_labelled(data: object) -> bool:
+    """Whether `data` is a DataArray or a Dataset."""
+    return is_from(data, "xarray") and hasattr(data, "coords")
+
+
 def as_array(data: Any) -> pl.Series | NDArray[np.generic]:
     """Plain arrays and lists stay with numpy, which is safe to use after a fork."""
     if isinstance(data, pl.Series | np.ma.MaskedArray):

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._arguments import refusal
 from .._errors import warn
-from .foreign import is_from
+from .foreign import is_from, is_labelled
 
 _TIME_KINDS = ("datetime64", "datetime", "date", "period", "timedelta64")
 
@@ -27,7 +27,7 @@ def matched(argument: str, given: Any, data: Any) -> Any:
 
     Labels that do not cover a table of their own library are refused. Others then go by position.
     """
-    is_bundle = isinstance(data, tuple | list | Mapping) and not is_from(data, "xarray")
+    is_bundle = _is_bundle(data)
     theirs = _shared_indexes(data) if is_bundle else _indexes(data)
     for axis, own in _indexes(given).items():
         # pandas' rows stand for the only dimension of a DataArray.
@@ -45,6 +45,11 @@ def matched(argument: str, given: Any, data: Any) -> Any:
     return given
 
 
+def _is_bundle(data: Any) -> bool:
+    """Whether it may hold columns that each have an index of their own."""
+    return isinstance(data, tuple | list | Mapping) and not is_from(data, "xarray")
+
+
 def _shared_indexes(columns: Any) -> dict[Any, Any]:
     """Those of the first of several columns, if the others have no different one."""
     parts = list(columns.values()) if isinstance(columns, Mapping) else columns
@@ -60,7 +65,7 @@ def matched_columns(data: Any) -> tuple[Any, Any]:
 
     A tuple may hold unrelated samples, so there only indexes of times are matched.
     """
-    if not isinstance(data, tuple | list | Mapping) or is_from(data, "xarray") or not data:
+    if not _is_bundle(data) or not data:
         return data, None
     if not isinstance(data, Mapping) and not _indexes(data[0]):
         return data, None
@@ -93,7 +98,7 @@ def _indexes(data: Any) -> dict[Any, Any]:
     """By dimension; that of pandas' rows is None."""
     if is_from(data, "pandas") and hasattr(data, "iloc"):
         return {None: data.index}
-    if is_from(data, "xarray") and hasattr(data, "coords"):
+    if is_labelled(data):
         return {name: data.indexes[name] for name in data.dims if name in data.indexes}
     return {}
 

@@ -12,7 +12,7 @@ from .._arguments import refusal
 from .._errors import TailshiftError, foreign_errors
 from .._memory import reserve
 from .arrow import imported
-from .foreign import as_array, as_series, is_from
+from .foreign import as_array, as_series, is_from, is_labelled
 from .labelled import labels_in, time_axis, variables_of
 from .labels import Labels, codes, label_names
 from .matching import matched, matched_columns, time_in_index
@@ -60,7 +60,7 @@ def read(
     data, shared_time = matched_columns(imported(data))
     time = shared_time if time is None else matched("time", time, data)
     labels = [(argument, matched(argument, given, data)) for argument, given in labels]
-    if is_from(data, "xarray") and hasattr(data, "coords"):
+    if is_labelled(data):
         variables = variables_of(data, column)
         labels = [(argument, labels_in(data, argument, given)) for argument, given in labels]
         data, column = variables[0], None

@@ -64,7 +64,7 @@ _ODD_SPACE, _ZONE_NAME = "[\xa0\u2009\u202f]", r"(\d\d|Z)(\[[^\]]+\])+$"
 _PARTIAL, _SPAN = r"^\d{4}(-\d\d|-\d\d-00)?$", r"^(\d{4}) ?[-/–] ?(\d\d|\d{4})$"
 _LONGEST = 120
 """No time has more signs, and the patterns would take minutes on a very long cell."""
-_NANOSECOND_YEARS = 1678, 2261
+NANOSECOND_YEARS = 1678, 2261
 _SHORT_YEAR = re.compile(r"\d{1,2}[-/. ](\d{1,2}|[^\W\d_]{3,})[-/. ]\d\d(\s.*)?|[^\W\d_]{3}-\d\d")
 
 
@@ -125,9 +125,10 @@ def parse_times(column: pl.Series, day_first: bool | None = None) -> Parsed:
     cells = clean_text(column)
     if cells.null_count() == len(cells):
         return Parsed(cells.cast(pl.Date))
-    if (plain := _parse_plain(cells, cells.drop_nulls()[0])) is not None:
+    as_written: str = cells.drop_nulls()[0]
+    if (plain := _parse_plain(cells, as_written)) is not None:
         return Parsed(plain)
-    if (years := _first_years(cells)) is not None:
+    if re.match(_SPAN, as_written) and (years := _first_years(cells)) is not None:
         return Parsed(years)
     cells = _completed(cells.str.replace_all(_ODD_SPACE, " ").str.replace(_ZONE_NAME, "${1}"))
     present = cells.drop_nulls()
@@ -160,8 +161,6 @@ def parse_times(column: pl.Series, day_first: bool | None = None) -> Parsed:
 
 def _first_years(cells: pl.Series) -> pl.Series | None:
     """Of spans of two years, such as 1999/00. Fewer than three could as well be months."""
-    if not re.match(_SPAN, cells.drop_nulls()[0]):
-        return None
     first, last = cells.str.extract_groups(_SPAN).struct.unnest().cast(pl.Int64, strict=False)
     follows = (last == first + 1) | (last == (first + 1) % 100)
     is_spans = follows.sum() == cells.count() and first.drop_nulls().n_unique() > 2
@@ -203,7 +202,7 @@ def _parse_layout(cells: pl.Series, layout: str, day_first: bool | None) -> Pars
     hour, minute, second = (_number(name).fill_null(0) for name in ("hour", "minute", "second"))
     half, years = pl.col("half").str.to_lowercase(), _number("year")
     is_fine = (parts["fraction"].str.len_bytes() > 6).any()
-    is_fine = is_fine and parts.select(years.is_between(*_NANOSECOND_YEARS).all()).item()
+    is_fine = is_fine and parts.select(years.is_between(*NANOSECOND_YEARS).all()).item()
     digits = 9 if is_fine else 6
     fraction = (
         pl.col("fraction").str.pad_end(digits, "0").str.head(digits).cast(pl.Int64, strict=False)

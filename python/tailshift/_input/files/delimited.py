@@ -134,11 +134,10 @@ def _best_reading(
         reading = _best_of_sample(sample, lines, separator, asked, header)
         if reading is None:
             continue
+        body = reading.body
         # A table that starts at the end of the sample shows too little of itself.
-        is_seen = len(reading.body) > 8 or start + SAMPLE_ROWS >= len(kept)
-        is_prose = start > 0 and 2 * sum(map(reading.layout.is_data, reading.body)) < len(
-            reading.body
-        )
+        is_seen = len(body) > 8 or start + SAMPLE_ROWS >= len(kept)
+        is_prose = start > 0 and 2 * sum(map(reading.layout.is_data, body)) < len(body)
         if is_seen and not is_prose:
             return reading
     raise no_data(kept["line"][0] if len(kept) else None)

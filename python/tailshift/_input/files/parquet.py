@@ -11,8 +11,7 @@ import polars as pl
 from ..._errors import TailshiftError, foreign_errors
 from ..arrow import from_batches, holds_periods
 from ..table import Table, from_polars
-
-_NANOSECOND_YEARS = 1678, 2261
+from ..time_text import NANOSECOND_YEARS
 
 
 def is_parquet(start: bytes) -> bool:
@@ -63,7 +62,7 @@ def _passes_nanoseconds(frame: pl.LazyFrame, name: str) -> bool:
     """Spark's INT96 holds years that would wrap around as nanoseconds. Only it has either unit."""
     years = pl.nth(frame.collect_schema().names().index(name)).dt.year()
     try:
-        return not frame.select(years.is_between(*_NANOSECOND_YEARS).all()).collect().item()
+        return not frame.select(years.is_between(*NANOSECOND_YEARS).all()).collect().item()
     except pl.exceptions.PolarsError:
         return False
 
