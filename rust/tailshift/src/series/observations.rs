@@ -27,6 +27,10 @@ impl Observations {
     }
 
     pub(crate) fn of(ticks: &[f64]) -> Self {
+        // This pass runs in vector registers.
+        if ticks.windows(2).fold(true, |all, pair| all & (pair[0] < pair[1])) {
+            return Self { bounds: Vec::new(), rows: ticks.len() };
+        }
         Self::new(ticks.len(), |row| ticks[row])
     }
 

@@ -9,7 +9,7 @@ use statrs::function::factorial::ln_binomial;
 
 use super::calibration::{WIDEST, thinned, tuning};
 use super::exact::steps_without_noise;
-use super::huge_steps::{self, Excursion, HugeSteps};
+use super::huge_steps::{Excursion, HugeSteps};
 use super::models::level::{Fit, LevelModel, Scaled};
 use super::models::{Fitted, Model};
 use super::options::ChangeOptions;
@@ -18,6 +18,7 @@ use super::report::{Findings, Report};
 use super::search::{Outcome, Search};
 use super::shape::{Piece, Shape};
 use super::significance;
+use crate::numeric::hardware::both;
 use crate::numeric::ranks::{Sorted, sorted};
 use crate::numeric::summary::is_constant;
 use crate::series::season::{Season, factors};
@@ -81,10 +82,9 @@ fn between_huge_steps(
     let Some(kept) = steps.rows_between(excursions, &passages) else {
         return in_noise(x, ticks, absorbed, options);
     };
-    let [values, kept_ticks] =
-        [x, ticks].map(|each| kept.iter().map(|&at| each[at]).collect::<Vec<_>>());
+    let (values, kept_ticks) = both(x.len(), || kept.pick(x), || kept.pick(ticks));
     let mut found = in_noise(&values, &kept_ticks, absorbed, options)?;
-    found.renumber(|at| huge_steps::place(x, &kept, at, options.min_size), &kept_ticks, ticks);
+    found.renumber(|at| kept.place(x, at, options.min_size), &kept_ticks, ticks);
     let tried = passages.len();
     passages.retain(|rows| !found.changes_near(rows, options.min_size).is_empty());
     if passages.len() < tried {

@@ -164,6 +164,9 @@ crate::tuning::tuning! {
     hopeless = 15.0;
     /// And this much more for each piece of a first proposal, whose false breaks cost it some.
     hopeless_per_piece = 4.0;
+    /// Twice as much at so many rows, and so on. The bursts that pass for pieces grow with the series,
+    /// and would outweigh a faint change.
+    hopeless_rows = 3000.0;
     /// Fits this close in the criterion do about as well as each other.
     near = 6.0;
     /// A partial shape is given up this many of the dearest breaks behind.

@@ -142,37 +142,69 @@ impl<'a> HugeSteps<'a> {
         &self,
         excursions: &[Excursion],
         passages: &[Range<usize>],
-    ) -> Option<Vec<usize>> {
-        let (n, mut kept, mut from) = (self.x.len(), Vec::new(), 0);
+    ) -> Option<Kept> {
+        let (n, mut kept, mut from) = (self.x.len(), Kept::default(), 0);
         let is_spike = |rows: &&Range<usize>| rows.len() == 1 && rows.start > 0 && rows.end < n;
         let excursions = excursions.iter().map(|own| &own.rows).filter(|rows| !is_spike(rows));
         let mut left_out: Vec<&Range<usize>> = excursions.chain(passages).collect();
         left_out.sort_by_key(|rows| rows.start);
         for rows in left_out {
             let lacks_one = rows.len() > 1 && rows.len() + 1 == self.min_size;
-            kept.extend(from..rows.start);
+            kept.push(from..rows.start - usize::from(lacks_one && rows.end == n));
             from = from.max(rows.end);
             if lacks_one && rows.start == 0 {
-                kept.extend(rows.clone().chain([rows.end - 1]));
+                kept.push(rows.clone());
+                kept.push(rows.end - 1..rows.end);
                 from += 1;
             } else if lacks_one && rows.end == n {
-                kept.pop();
-                kept.extend([rows.start].into_iter().chain(rows.clone()));
+                kept.push(rows.start..rows.start + 1);
+                kept.push(rows.clone());
             }
         }
-        kept.extend(if from > 0 { from..n } else { 0..0 });
-        Some(kept).filter(|kept| !kept.is_empty())
+        if from > 0 {
+            kept.push(from..n);
+        }
+        Some(kept).filter(|kept| kept.len > 0)
     }
 }
 
-/// Where a break lies that was found just before the row `kept[number]` of `x`, with its limits.
-/// Of the rows left out there, as many count as early as are nearer to the value before them.
-pub(super) fn place(x: &[f64], kept: &[usize], number: usize, min_size: usize) -> [usize; 3] {
-    let (last, next) = (kept[number - 1], kept[number]);
-    let is_early = |&&value: &&f64| (value - x[last]).abs() < (value - x[next]).abs();
-    let first = next.min(last + 1);
-    let row = first + x[first..next].iter().filter(is_early).count();
-    [row.clamp(first.max(min_size).min(next), next.min(x.len() - min_size).max(first)), first, next]
+/// The rows that the search sees.
+#[derive(Default)]
+pub(super) struct Kept {
+    /// Each run of rows, after the number of rows kept before it.
+    runs: Vec<(usize, Range<usize>)>,
+    len: usize,
+}
+
+impl Kept {
+    fn push(&mut self, rows: Range<usize>) {
+        let count = rows.len();
+        if count > 0 {
+            self.runs.push((self.len, rows));
+            self.len += count;
+        }
+    }
+
+    fn row(&self, number: usize) -> usize {
+        let (before, rows) = &self.runs[self.runs.partition_point(|run| run.0 <= number) - 1];
+        rows.start + number - before
+    }
+
+    /// Those of `each` that are kept.
+    pub(super) fn pick(&self, each: &[f64]) -> Vec<f64> {
+        self.runs.iter().map(|(_, rows)| &each[rows.clone()]).collect::<Vec<_>>().concat()
+    }
+
+    /// Where in `x` a break lies that was found just before kept row `number`, with its limits.
+    /// Of the rows left out there, as many count as early as are nearer to the value before them.
+    pub(super) fn place(&self, x: &[f64], number: usize, min_size: usize) -> [usize; 3] {
+        let (last, next) = (self.row(number - 1), self.row(number));
+        let is_early = |&&value: &&f64| (value - x[last]).abs() < (value - x[next]).abs();
+        let first = next.min(last + 1);
+        let row = first + x[first..next].iter().filter(is_early).count();
+        let (earliest, latest) = (first.max(min_size).min(next), next.min(x.len() - min_size));
+        [row.clamp(earliest, latest.max(first)), first, next]
+    }
 }
 
 #[cfg(test)]
@@ -194,10 +226,12 @@ mod tests {
         let found = steps.excursions();
         let rows: Vec<_> = found.iter().map(|own| (own.rows.clone(), own.height > 0.0)).collect();
         assert_eq!(rows, [(0..2, true), (60..61, false), (120..124, true)]);
-        assert_eq!(steps.rows_between(&found, &[]), Some((2..120).chain(124..200).collect()));
-        let stretched = [0, 1, 1].into_iter().chain(3..120).chain(124..200);
-        let steps = HugeSteps::new(&x, &ticks, 3, false);
-        assert_eq!(steps.rows_between(&found, &[]), Some(stretched.collect()));
+        let kept = |min_size: usize| {
+            let kept = HugeSteps::new(&x, &ticks, min_size, false).rows_between(&found, &[]);
+            kept.unwrap().pick(&ticks).into_iter().map(|row| row as usize)
+        };
+        assert!(kept(5).eq((2..120).chain(124..200)));
+        assert!(kept(3).eq([0, 1, 1].into_iter().chain(3..120).chain(124..200)));
     }
 
     #[test]

@@ -5,7 +5,7 @@
 //! the best shape under its present noise, the noise is fitted again, and breaks that are not
 //! significant are removed.
 
-use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, SAMPLE, tuning};
+use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, tuning};
 use super::criterion::Penalties;
 use super::models::{Fitted, Model};
 use super::options::ChangeOptions;
@@ -48,15 +48,17 @@ impl<'a, M: Model> Search<'a, M> {
     pub(super) fn run(&self) -> Result<Outcome<M::Fit>> {
         let mut plain = Selected { fit: self.model.plain().clone(), rivals: Vec::new() };
         let many = self.model.start_with_many();
-        let first =
-            self.descend(&many, &self.penalties, many.shape().len() <= FEW_PIECES, &plain.fit)?;
+        let first = self.descend(&many, &self.penalties, &plain.fit)?;
         let mut best = first.unwrap_or_else(|| plain.clone());
-        if let Some(few) = self.model.start_with_few(&best.fit) {
-            best = self.better(self.descend(&few, &self.penalties, true, &plain.fit)?, best);
+        let few = self.model.start_with_few(&best.fit);
+        // Where the noise does not wander, a start that assumes so is far behind even without penalties.
+        let bound = self.score(&plain.fit) + tuning().hopeless;
+        if let Some(few) = few.filter(|few| few.deviance() < bound) {
+            best = self.better(self.descend(&few, &self.penalties, &plain.fit)?, best);
         }
         // Proposals charge each step in full, so they would take a staircase for a slope.
         if best.fit.shape().has_slope() {
-            let steps = self.descend(&many, &self.penalties.for_steps(), true, &best.fit)?;
+            let steps = self.descend(&many, &self.penalties.for_steps(), &best.fit)?;
             best = self.better(steps, best);
         }
         best = self.simplify(best)?;
@@ -105,24 +107,28 @@ impl<'a, M: Model> Search<'a, M> {
         new.and_then(ahead).unwrap_or(old)
     }
 
-    /// Follows the proposals from `start` on, unless in a short series they stay far behind `rival`.
+    /// Whether `fit` has many pieces, and is further behind `rival` than its false breaks can explain.
+    fn is_hopeless(&self, fit: &M::Fit, rival: &M::Fit) -> bool {
+        let shape = fit.shape();
+        let per_piece =
+            tuning().hopeless_per_piece * (1.0 + shape.end as f64 / tuning().hopeless_rows);
+        let slack = tuning().hopeless + per_piece * shape.len() as f64;
+        shape.len() > FEW_PIECES && self.score(fit) > self.score(rival) + slack
+    }
+
+    /// Follows the proposals from `start` on, unless they stay far behind `rival`.
     fn descend(
         &self,
         start: &M::Fit,
         penalties: &Penalties,
-        finely: bool,
         rival: &M::Fit,
     ) -> Result<Option<Selected<M::Fit>>> {
+        let finely = penalties.slope.is_infinite() || start.shape().len() <= FEW_PIECES;
         let shape = self.model.propose(start, penalties, finely, self.monitor)?;
         let mut fit = self.model.refit(start, shape);
-        let is_hopeless = |fit: &M::Fit| {
-            let slack = tuning().hopeless + tuning().hopeless_per_piece * fit.shape().len() as f64;
-            self.score(fit) > self.score(rival) + slack
-        };
         // While the noise is still far off, a new proposal sheds breaks faster than their tests do.
         while fit.shape().len() > FEW_PIECES {
-            // In a long series the penalties of bursts, which go later, can outweigh a true change.
-            if fit.shape().end <= SAMPLE && is_hopeless(&fit) {
+            if self.is_hopeless(&fit, rival) {
                 return Ok(None);
             }
             let shape = self.model.propose(&fit, penalties, false, self.monitor)?;

@@ -18,12 +18,12 @@ pub(super) fn search_without(
     search: impl Fn(&Present<'_>, &Season) -> Result<Findings>,
     monitor: &Monitor,
 ) -> Result<Option<Vec<f64>>> {
-    let (mut cycles, mut rest) = (left.cycles.clone(), Present::new(record.values, 1)?);
+    let mut cycles = left.cycles.clone();
     if !found.changes.is_empty() {
-        let moves = found.moves(ticks);
-        let residuals: Vec<f64> =
-            present.values.iter().zip(moves).map(|(x, moved)| x - moved).collect();
-        let by_row = present.spread(&residuals, f64::NAN);
+        let mut by_row = found.without_changes(&present.values, ticks);
+        if present.n_missing > 0 {
+            by_row = present.spread(&by_row, f64::NAN);
+        }
         let Some(around_steps) = Unremoved::of(record.holding(&by_row), &[], &mut Vec::new())
         else {
             found.notes.push(Note { is_warning: left.follows_calendar(), ..left.note(EFFECT) });
@@ -31,6 +31,7 @@ pub(super) fn search_without(
         };
         cycles = around_steps.cycles;
     }
+    let mut rest = Present::new(record.values, 1)?;
     let season = match Season::remove(record, &mut rest, &Cycles::Given(cycles), monitor) {
         // A cycle that is too short to remove is not one to name.
         Err(Error::InvalidOption { .. }) => return Ok(None),

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::ramps;
 use crate::numeric::hardware::least_per_task;
-use crate::numeric::summary::{first_max, median, prefix_sums};
+use crate::numeric::summary::{first_max, median};
 use crate::output::note::rounded;
 use crate::series::{Clock, Present};
 use crate::shift::changes::huge_steps::Excursion;
@@ -156,14 +156,23 @@ impl Findings {
         self.strokes.splice(first..next, way.chain([arrival]));
     }
 
-    /// How far the changes alone have moved the level, at each of the `ticks`.
-    pub(crate) fn moves(&self, ticks: &[f64]) -> Vec<f64> {
-        let (levels, mut steps) = (self.levels(ticks), vec![0.0; ticks.len()]);
+    /// The values `x` at these `ticks`, less how far the changes alone have moved the level.
+    pub(crate) fn without_changes(&self, x: &[f64], ticks: &[f64]) -> Vec<f64> {
+        let level = |row: usize| {
+            let next = self.strokes.partition_point(|stroke| stroke.start <= row);
+            self.strokes[next - 1].at(ticks[row], ticks)
+        };
+        let (mut rest, mut moved, mut next_row) = (Vec::with_capacity(x.len()), 0.0, 0);
         for Found { change, start, .. } in &self.changes {
-            let last = (2 * change.index - start).min(ticks.len() - 1);
-            (*start..=last).for_each(|row| steps[row] = levels[row] - levels[row - 1]);
+            let last = (2 * change.index - start).min(x.len() - 1);
+            for row in next_row.max(*start)..=last {
+                rest.extend(x[rest.len()..row].iter().map(|value| value - moved));
+                moved += level(row) - level(row - 1);
+                next_row = row + 1;
+            }
         }
-        prefix_sums(steps).split_off(1)
+        rest.extend(x[rest.len()..].iter().map(|value| value - moved));
+        rest
     }
 
     /// Takes the changes that are not significant at `alpha` out of the list, and their jumps out of
