@@ -1,4 +1,4 @@
-"""No source files import each other in a circle."""
+"""No source files import each other in a circle, and the engine for changes knows no aspect."""
 
 import ast
 import re
@@ -58,8 +58,8 @@ def used_paths(text):
         yield from (path.strip().split("::") for path in tree.split(","))
 
 
-@pytest.mark.parametrize("crate", ["tailshift", "bindings"])
-def test_rust(crate):
+def rust_imports(crate):
+    """The files that each file takes anything from, by `use` or by a full path."""
     files = modules(ROOT / "rust" / crate / "src", ".rs", ["mod", "lib"])
     texts = {name: path.read_text("utf-8").split("mod tests")[0] for name, path in files.items()}
 
@@ -78,8 +78,39 @@ def test_rust(crate):
         return module
 
     private = {name: re.sub(r"pub(\(\w+\))? use [^;]+;", "", text) for name, text in texts.items()}
-    imports = {
-        name: {home(name, path) for path in used_paths(text)} - {None}
-        for name, text in private.items()
+
+    def named(text):
+        code = re.sub(r"//.*|\buse [^;]+;", "", text)
+        inline = re.findall(r"(?<![\w$:])(?:crate|super)(?:::\w+)+", code)
+        return [*used_paths(text), *(path.split("::") for path in inline)]
+
+    return {
+        name: {home(name, path) for path in named(text)} - {None} for name, text in private.items()
     }
-    assert circle_in(imports) == []
+
+
+@pytest.mark.parametrize("crate", ["tailshift", "bindings"])
+def test_rust(crate):
+    assert circle_in(rust_imports(crate)) == []
+
+
+@pytest.mark.parametrize(
+    ("user", "barred"),
+    [
+        ("shift/changes/engine", "shift"),
+        ("shift/changes/joint", "shift/changes/level"),
+        ("shift/changes/joint", "shift/changes/scale"),
+        ("shift/changes/level", "shift/changes/scale"),
+        ("shift/single", "shift/changes"),
+        ("numeric", "shift"),
+        ("series", "shift"),
+    ],
+)
+def test_a_folder_takes_nothing_from_those_above_it(user, barred):
+    def lies_in(folder, module):
+        return f"{'/'.join(module)}/".startswith(f"{folder}/")
+
+    imports = {name: own for name, own in rust_imports("tailshift").items() if lies_in(user, name)}
+    assert imports, f"{user} has moved"
+    outside = [(name, used) for name in imports for used in imports[name] if not lies_in(user, used)]
+    assert [(name, used) for name, used in outside if lies_in(barred, used)] == []

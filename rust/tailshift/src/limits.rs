@@ -11,6 +11,9 @@ pub const MAX_RESAMPLES: usize = 10_000_000;
 /// The most elementary steps, such as rows drawn, for one series: days of work on one core.
 pub const MAX_STEPS: f64 = 1e14;
 
+/// The fewest values that can be tested or searched for a change.
+pub(crate) const MIN_LENGTH: usize = 8;
+
 /// Refuses a request of more than [`MAX_STEPS`] steps, blaming the option `name`.
 pub(crate) fn require_feasible(
     steps: f64,

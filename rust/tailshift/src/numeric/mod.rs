@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of the analyses.
 
+pub(crate) mod autoregression;
 pub(crate) mod banded;
 pub(crate) mod distributions;
 pub(crate) mod hardware;

@@ -197,6 +197,14 @@ pub(crate) fn first_max<T>(scored: impl IntoIterator<Item = (T, f64)>) -> Option
     scored.into_iter().reduce(|best, next| if next.1 > best.1 { next } else { best })
 }
 
+/// Noise and medians are estimated from about this many rows.
+pub(crate) const SAMPLE: usize = 4096;
+
+/// About [`SAMPLE`] evenly spread values.
+pub(crate) fn thinned(x: &[f64]) -> impl Iterator<Item = f64> + Clone {
+    x.iter().copied().step_by((x.len() / SAMPLE) | 1)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

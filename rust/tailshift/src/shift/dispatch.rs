@@ -1,10 +1,12 @@
-//! From the options of a test to the aspect that runs it. Nothing below imports this.
+//! The public functions, each from its options to the aspect that runs it. Nothing below imports this.
 
 use super::aspect::Aspect;
-use super::changes;
-use super::options::ShiftOptions;
+use super::changes::joint::{self, Analyse};
+use super::changes::level::{self, Level};
+use super::changes::{ChangeOptions, ChangePoints, JointChanges, JointTest, scale};
+use super::single::options::ShiftOptions;
+use super::single::trace::{ShiftTrace, trace_level};
 use super::single::{ShiftTest, test_record};
-use super::trace::{ShiftTrace, trace_level};
 use crate::error::require_probability;
 use crate::{Record, Result};
 
@@ -29,7 +31,7 @@ pub fn shift_test_of(record: Record<'_>, options: &ShiftOptions) -> Result<Shift
     options.validate()?;
     match options.of {
         Aspect::Level => test_record(record, options).map(|(test, ..)| test),
-        Aspect::Scale => changes::test_spread(record, options),
+        Aspect::Scale => scale::shift_test(record, options),
     }
 }
 
@@ -49,6 +51,114 @@ pub fn shift_trace_of(
     options.validate()?;
     match options.of {
         Aspect::Level => trace_level(record, options, alpha),
-        Aspect::Scale => changes::trace_spread(record, options, alpha),
+        Aspect::Scale => scale::shift_trace(record, options, alpha),
+    }
+}
+
+/// Finds every shift in the level of `x` and every bend, or every change in its scale.
+/// NaN is skipped, and takes up its row.
+/// Nothing is random.
+///
+/// ```
+/// use tailshift::shift::{ChangeOptions, change_points};
+///
+/// let mut x = tailshift::simulate::ar1(600, 0.4, 3.0, 1)?;
+/// x[200..400].iter_mut().for_each(|value| *value += 10.0);
+/// let found = change_points(&x, &ChangeOptions::default())?;
+/// assert_eq!(found.changes.iter().map(|change| change.index).collect::<Vec<_>>(), [200, 400]);
+/// # Ok::<(), tailshift::Error>(())
+/// ```
+pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints> {
+    change_points_of(x.into(), options)
+}
+
+/// [`change_points`] for a record with times. Slopes follow the times, and the rows of one time
+/// count as one observation.
+///
+/// ```
+/// use tailshift::Record;
+/// use tailshift::shift::{ChangeOptions, change_points_of};
+///
+/// // A steady rise, with a long hole in the middle.
+/// let times: Vec<f64> = (0..100).chain(300..400).map(f64::from).collect();
+/// let noise = tailshift::simulate::ar1(200, 0.0, 5.0, 1)?;
+/// let x: Vec<f64> = times.iter().zip(noise).map(|(time, noise)| 0.5 * time + noise).collect();
+/// let found = change_points_of(Record::with_times(&x, &times), &ChangeOptions::default())?;
+/// assert!(found.breaks().is_empty());
+/// assert!((found.fitted[100] - 150.0).abs() < 1.0);
+/// # Ok::<(), tailshift::Error>(())
+/// ```
+pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
+    options.validate()?;
+    // The last stage, so that the work never looks done before it is.
+    let _stage = options.monitor.stages(1);
+    match options.of {
+        Aspect::Level => {
+            let level = Level::of(record, options)?;
+            let hint = scale::hint(&level, options)?;
+            Ok(level.into_result(hint, options))
+        }
+        Aspect::Scale => scale::change_points(record, options),
+    }
+}
+
+/// Finds the changes in several `columns`, each a name for the notes and a record. All must have the
+/// same rows and times, and each may have its own missing values.
+///
+/// ```
+/// use tailshift::shift::{ChangeOptions, joint_change_points};
+///
+/// let pressure = tailshift::simulate::ar1(400, 0.4, 3.0, 1)?;
+/// let mut flow = tailshift::simulate::ar1(400, 0.4, 3.0, 2)?;
+/// flow[250..].iter_mut().for_each(|value| *value += 10.0);
+/// let columns = [("pressure", (&pressure).into()), ("flow", (&flow).into())];
+/// let found = joint_change_points(&columns, &ChangeOptions::default())?;
+/// assert_eq!((found.changes[0].index, &found.changes[0].columns[..]), (250, &[1][..]));
+/// # Ok::<(), tailshift::Error>(())
+/// ```
+pub fn joint_change_points(
+    columns: &[(&str, Record<'_>)],
+    options: &ChangeOptions,
+) -> Result<JointChanges> {
+    joint::change_points(for_columns(options.of), columns, options)
+}
+
+/// Tests whether any of several `columns` shifted once. They are as for [`joint_change_points`].
+pub fn joint_shift_test(
+    columns: &[(&str, Record<'_>)],
+    options: &ShiftOptions,
+) -> Result<JointTest> {
+    joint::shift_test(for_columns(options.of), columns, options)
+}
+
+fn for_columns(aspect: Aspect) -> Analyse {
+    match aspect {
+        Aspect::Level => |record, request| level::member(record, request, scale::hint),
+        Aspect::Scale => scale::member,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+    use crate::{Error, Monitor};
+
+    #[test]
+    fn every_model_can_be_cancelled() {
+        let (x, y, monitor) = (noise(500, 1), noise(500, 2), Monitor::default());
+        let columns = [("x", (&x).into()), ("y", (&y).into())];
+        monitor.cancel();
+        for of in [Aspect::Level, Aspect::Scale] {
+            let search = ChangeOptions::default().of(of).monitor(monitor.clone());
+            let test = ShiftOptions::default().of(of).monitor(monitor.clone());
+            let errors = [
+                change_points(&x, &search).err(),
+                shift_test(&x, &test).err(),
+                joint_change_points(&columns, &search).err(),
+                joint_shift_test(&columns, &test).err(),
+            ];
+            assert!(errors.iter().all(|error| matches!(error, Some(Error::Cancelled))));
+        }
     }
 }

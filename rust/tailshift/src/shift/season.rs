@@ -1,8 +1,9 @@
 //! The season of a test for shifts. A `period` in whole rows is removed as published, by the medians
 //! of the phases `row % period`. Other cycles go to [`Season`].
 
-use super::options::{BlockRule, MIN_LENGTH, ShiftOptions};
+use super::single::options::{BlockRule, ShiftOptions};
 use crate::error::require;
+use crate::limits::MIN_LENGTH;
 use crate::numeric::summary::{largest_deviation, median, power_of_two_near, quantile};
 use crate::series::season::{Season, Unremoved};
 use crate::series::{Cycle, Cycles, Present, Record, count_present, timeline};

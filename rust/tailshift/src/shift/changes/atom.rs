@@ -1,8 +1,8 @@
 //! Amounts that are often exactly one value, as daily rain is 0. A change in scale leaves those rows
 //! as they are, so they would only hide it.
 
-use super::calibration::thinned;
 use crate::numeric::ranks::sorted;
+use crate::numeric::summary::thinned;
 use crate::{Note, NoteKind};
 
 /// A lesser share of the values biases a ratio by less than its error.

@@ -3,11 +3,12 @@
 use std::fmt::{Display, Formatter};
 use std::str::FromStr;
 
+use super::engine::Settings;
 use crate::error::{require, require_between, require_probability};
-use crate::limits::MAX_LENGTH;
+use crate::limits::{MAX_LENGTH, MIN_LENGTH};
 use crate::options::{choices, options, unquoted};
-use crate::shift::Aspect;
-use crate::shift::options::{MIN_LENGTH, validate_season};
+use crate::shift::single::options::validate_season;
+use crate::shift::{Aspect, ShiftOptions};
 use crate::{Cycles, Error, Result};
 
 choices! {
@@ -109,8 +110,15 @@ impl ChangeOptions {
         validate_season(self.period, &self.cycles)
     }
 
-    /// The fewest observations in a segment, among `n` in all; none if they are too few to search.
-    pub(super) fn min_size_among(&self, n: usize) -> Option<usize> {
-        (n >= MIN_LENGTH).then_some(self.min_size.min(n / 2))
+    /// Those with which a test fits the level, and its season.
+    pub(super) fn for_test(options: &ShiftOptions) -> Self {
+        let same = Self::default().period(options.period).cycles(options.cycles.clone());
+        let same = same.confidence_level(options.confidence_level).of(options.of);
+        same.min_size(MIN_LENGTH / 2).monitor(options.monitor.clone())
+    }
+
+    pub(super) fn settings(&self) -> Settings<'_> {
+        let Self { alpha, min_size, trend, confidence_level, ref monitor, .. } = *self;
+        Settings { alpha, min_size, trend, confidence_level, monitor }
     }
 }

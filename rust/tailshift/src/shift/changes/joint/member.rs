@@ -5,22 +5,30 @@ use std::ops::Range;
 use super::result::{ColumnFit, Size};
 use crate::Result;
 use crate::numeric::ranks::sorted;
-use crate::numeric::summary::{
-    dot, is_constant, mean, median, median_to_deviation, prefix_sums, root_mean_square,
-};
+use crate::numeric::summary::{is_constant, median, prefix_sums};
 use crate::series::{Present, Record};
-use crate::shift::changes::calibration::thinned;
-use crate::shift::changes::column::Column;
-use crate::shift::changes::models::calibration::tuning;
+use crate::shift::changes::contrast::{Contrast, rank_inflation};
+use crate::shift::changes::engine::Shape;
 use crate::shift::changes::options::ChangeOptions;
-use crate::shift::changes::report::{Contrast, rank_inflation};
 use crate::shift::changes::result::{Change, ChangePoints};
-use crate::shift::changes::shape::Shape;
-use crate::shift::changes::spread::{Spread, hint};
-use crate::shift::single::test_present;
-use crate::shift::{Aspect, Ratio, ShiftOptions, ShiftTest};
+use crate::shift::{Ratio, ShiftOptions, ShiftTest};
 
-pub(super) struct Member {
+/// How an aspect is to analyse one column.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    /// With this column's share of α.
+    pub options: &'a ChangeOptions,
+    /// At a small α a line would too often win against a step, since only steps pay for α. So a level
+    /// is searched at this α, and its weaker jumps are withdrawn afterwards.
+    pub lenient: f64,
+    /// If a test for one change is wanted too.
+    pub test: Option<&'a ShiftOptions>,
+}
+
+/// All that the search in several columns needs of an aspect.
+pub(crate) type Analyse = fn(Record<'_>, Request<'_>) -> Result<Member>;
+
+pub(crate) struct Member {
     /// The column's own analysis.
     pub own: ChangePoints,
     /// That for one change, if it was asked for.
@@ -29,9 +37,9 @@ pub(super) struct Member {
     pub scores: Vec<f64>,
     /// By row, what shifts are measured on: the values, or the logarithms of the deviations. Unless
     /// it is for a test, its own changes and its drift are taken out.
-    measured: Vec<f64>,
+    pub measured: Vec<f64>,
     /// The level or the spread at which `measured` is 0, where that has nothing taken out.
-    blank: f64,
+    pub blank: f64,
     /// Whether its level lacks jumps that were too weak among so many columns.
     pub has_withdrawn: bool,
     /// Whether it has a clear trend.
@@ -39,67 +47,6 @@ pub(super) struct Member {
 }
 
 impl Member {
-    /// At a small α a line would too often win against a step, since only steps pay for α. So the
-    /// level is searched at `lenient`, and its weaker jumps are withdrawn afterwards.
-    pub(super) fn new(
-        record: Record<'_>,
-        options: &ChangeOptions,
-        lenient: f64,
-        test: Option<&ShiftOptions>,
-    ) -> Result<Self> {
-        let (mut has_withdrawn, mut drifts, mut blank) = (false, false, 0.0);
-        let kept = &mut Vec::new();
-        let (column, mut scores, measured, test) = if options.of == Aspect::Scale {
-            let spread = Spread::of(record, kept, options)?;
-            let test = test.map(|options| spread.test(options));
-            let Spread { column, deviations } = spread.searched(options)?;
-            let mut logs = deviations.logs();
-            blank = deviations.unit;
-            if test.is_none() {
-                centre(&mut logs, &shape_of(&column), |logs| median(logs.iter().copied()));
-            }
-            let scores = if deviations.are_absent { Vec::new() } else { deviations.spells.scores };
-            (column, scores, logs, test)
-        } else {
-            let mut column =
-                Column::of_level(record, &options.clone().alpha(options.alpha.max(lenient)))?;
-            has_withdrawn = column.found.withdraw_jumps(options.alpha);
-            let hint = hint(&column, options)?;
-            column.found.notes.extend(hint);
-            let (values, season) = (&column.present.values, &column.season);
-            let test =
-                test.map(|own| test_present(record, &mut column.present.clone(), season, own));
-            let test = test.transpose()?;
-            let residuals;
-            (residuals, drifts) = with_weak_drift(&column);
-            let scores = match column.found.wanders {
-                true => Vec::new(),
-                false => bounded(column.innovations(&residuals)),
-            };
-            let measured = if test.is_some() { values.to_vec() } else { residuals };
-            (column, scores, measured, test)
-        };
-        if !scores.is_empty() {
-            centre(&mut scores, &shape_of(&column), mean);
-            scores = if root_mean_square(&scores, 0.0) > f64::EPSILON {
-                standardise(&mut scores);
-                column.present.spread(&scores, f64::NAN)
-            } else {
-                Vec::new()
-            };
-        }
-        let measured = column.present.spread(&measured, f64::NAN);
-        Ok(Self {
-            own: column.into_result(options),
-            test,
-            scores,
-            measured,
-            blank,
-            has_withdrawn,
-            drifts,
-        })
-    }
-
     /// At each of the `changes`, the size and its p-value, unless a side has no values.
     pub(super) fn sizes(
         &self,
@@ -192,66 +139,4 @@ fn staircase(measured: &[f64], steps: &[(usize, Size)]) -> impl Iterator<Item = 
     let rest = measured.iter().zip(&path[1..]).map(|(value, height)| value - height);
     let base = median(rest.filter(|value| !value.is_nan()));
     path.into_iter().skip(1).map(move |height| base + height)
-}
-
-fn shape_of(column: &Column<'_>) -> Shape {
-    let jumps: Vec<usize> = column.found.changes.iter().map(|found| found.change.index).collect();
-    Shape::with_jumps(0..column.present.values.len(), &jumps, false)
-}
-
-/// Gives the `scores` that are present a mean of 0 and a variance of 1. That would make those of a
-/// few rare events so large as to pass for a change, so they are drawn in.
-pub(super) fn standardise(scores: &mut [f64]) {
-    let present = |scores: &[f64]| -> Vec<f64> {
-        scores.iter().copied().filter(|score| !score.is_nan()).collect()
-    };
-    let (own, most) = (present(scores), tuning().largest_score);
-    let (middle, spread) = (mean(&own), root_mean_square(&own, mean(&own)).max(f64::MIN_POSITIVE));
-    scores.iter_mut().for_each(|score| *score = ((*score - middle) / spread).clamp(-most, most));
-    let middle = mean(&present(scores));
-    scores.iter_mut().for_each(|score| *score -= middle);
-}
-
-/// Takes the `middle` off each piece of `values`.
-fn centre(values: &mut [f64], shape: &Shape, middle: impl Fn(&[f64]) -> f64) {
-    for piece in 0..shape.len() {
-        let values = &mut values[shape.rows(piece)];
-        let middle = middle(values);
-        values.iter_mut().for_each(|value| *value -= middle);
-    }
-}
-
-/// The residuals with the column's drift if that is weak, and whether it is clear.
-fn with_weak_drift(column: &Column<'_>) -> (Vec<f64>, bool) {
-    let mut residuals = column.residuals();
-    if column.found.has_trend && !column.found.wanders {
-        let mut drift = column.found.levels(&column.clock.ticks);
-        centre(&mut drift, &shape_of(column), mean);
-        let noise = typical_size(&column.innovations(&residuals)).1 / (1.0 - column.persistence());
-        let standard: Vec<f64> =
-            drift.iter().map(|drift| drift / median_to_deviation(noise)).collect();
-        if dot(&standard, &standard) >= tuning().weak_drift {
-            return (residuals, true);
-        }
-        residuals.iter_mut().zip(drift).for_each(|(residual, drift)| *residual += drift);
-    }
-    (residuals, false)
-}
-
-/// The median, and the median distance from it or, if most are 0, the mean one.
-fn typical_size(x: &[f64]) -> (f64, f64) {
-    let middle = median(thinned(x));
-    let distances: Vec<f64> = thinned(x).map(|value| (value - middle).abs()).collect();
-    let size = median(distances.iter().copied());
-    (middle, if size > 0.0 { size } else { mean(&distances) })
-}
-
-fn bounded(mut innovations: Vec<f64>) -> Vec<f64> {
-    let (middle, size) = typical_size(&innovations);
-    let unit = (tuning().score_width * size).max(f64::MIN_POSITIVE);
-    for innovation in &mut innovations {
-        let standard = ((*innovation - middle) / unit).clamp(-1e9, 1e9);
-        *innovation = standard / (1.0 + standard * standard).sqrt();
-    }
-    innovations
 }

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use super::calibration::tuning;
 use super::result::Size;
-use crate::shift::changes::models::calibration::tuning;
 
 /// A change as one search saw it.
 pub(super) struct Sighting {

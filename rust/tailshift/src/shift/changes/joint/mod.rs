@@ -5,22 +5,26 @@
 //!
 //! 1. Each [column](member) is searched alone, at its share of that half. This also gives its
 //!    season, its drift and the memory of its noise.
-//! 2. What is left of all is searched [together](super::models::joint).
+//! 2. What is left of all is searched [together](model).
 //! 3. The changes of all searches are [merged](merge), and every column is [measured](report) at each.
 
+mod calibration;
 mod member;
 mod merge;
+mod model;
 mod report;
 mod result;
+mod scores;
 mod table;
 
+pub(crate) use member::{Analyse, Member, Request};
 pub use result::{ColumnFit, JointChange, JointChanges, JointTest, Size};
+pub(super) use scores::{centre, scores_by_row};
 
 use self::merge::{Sighting, merge};
 use self::table::Table;
-use super::models::steps;
+use super::engine::steps;
 use super::options::{ChangeMethod, ChangeOptions};
-use super::spread_test::search_options;
 use crate::error::require;
 use crate::numeric::distributions::bridge_critical;
 use crate::series::{Observations, Record};
@@ -30,32 +34,19 @@ use crate::{Alternative, NoteKind, Result};
 /// The test of all columns together leaves out this share of the splits at each end.
 const TRIMMED: f64 = 0.05;
 
-/// Finds the changes in several `columns`, each a name for the notes and a record. All must have the
-/// same rows and times, and each may have its own missing values.
-///
-/// ```
-/// use tailshift::shift::{ChangeOptions, joint_change_points};
-///
-/// let pressure = tailshift::simulate::ar1(400, 0.4, 3.0, 1)?;
-/// let mut flow = tailshift::simulate::ar1(400, 0.4, 3.0, 2)?;
-/// flow[250..].iter_mut().for_each(|value| *value += 10.0);
-/// let columns = [("pressure", (&pressure).into()), ("flow", (&flow).into())];
-/// let found = joint_change_points(&columns, &ChangeOptions::default())?;
-/// assert_eq!((found.changes[0].index, &found.changes[0].columns[..]), (250, &[1][..]));
-/// # Ok::<(), tailshift::Error>(())
-/// ```
-pub fn joint_change_points(
+pub(crate) fn change_points(
+    analyse: Analyse,
     columns: &[(&str, Record<'_>)],
     options: &ChangeOptions,
 ) -> Result<JointChanges> {
     options.validate()?;
     require(options.method == ChangeMethod::Auto, "method", options.method, ONE_COLUMN)?;
     let _stage = options.monitor.stages(1);
-    let mut table = Table::new(columns, options, None)?;
+    let mut table = Table::new(analyse, columns, options, None)?;
     let mut sightings = table.own_sightings(options.alpha);
     if let Some(all) = table.together(options.min_size, options)? {
         let half = options.clone().alpha(0.5 * options.alpha);
-        let (steps, is_line) = steps::search(&all.sums, &all.chance, &half)?;
+        let (steps, is_line) = steps::search(&all.sums, &all.chance, half.settings())?;
         table.notes.extend(is_line.then(|| {
             NoteKind::Trend.info("The columns drift together, and a gradual trend explains that better than a change.")
         }));
@@ -70,8 +61,8 @@ pub fn joint_change_points(
     table.report(&merge(sightings, options.min_size), options)
 }
 
-/// Tests whether any of several `columns` shifted once. They are as for [`joint_change_points`].
-pub fn joint_shift_test(
+pub(crate) fn shift_test(
+    analyse: Analyse,
     columns: &[(&str, Record<'_>)],
     options: &ShiftOptions,
 ) -> Result<JointTest> {
@@ -85,8 +76,8 @@ pub fn joint_shift_test(
         options.alternative,
         remedy,
     )?;
-    let search = search_options(options);
-    let table = Table::new(columns, &search, Some(options))?;
+    let search = ChangeOptions::for_test(options);
+    let table = Table::new(analyse, columns, &search, Some(options))?;
     let alone = table.members().filter_map(|(_, member)| {
         let test = member.test.as_ref()?;
         Some((test.index?, test.p_value * table.searches))
@@ -113,29 +104,3 @@ pub fn joint_shift_test(
 }
 
 const ONE_COLUMN: &str = "it is for one column; use 'auto'";
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::shift::{Aspect, change_points, shift_test};
-    use crate::testing::noise;
-    use crate::{Error, Monitor};
-
-    #[test]
-    fn every_model_can_be_cancelled() {
-        let (x, y, monitor) = (noise(500, 1), noise(500, 2), Monitor::default());
-        let columns = [("x", (&x).into()), ("y", (&y).into())];
-        monitor.cancel();
-        for of in [Aspect::Level, Aspect::Scale] {
-            let search = ChangeOptions::default().of(of).monitor(monitor.clone());
-            let test = ShiftOptions::default().of(of).monitor(monitor.clone());
-            let errors = [
-                change_points(&x, &search).err(),
-                shift_test(&x, &test).err(),
-                joint_change_points(&columns, &search).err(),
-                joint_shift_test(&columns, &test).err(),
-            ];
-            assert!(errors.iter().all(|error| matches!(error, Some(Error::Cancelled))));
-        }
-    }
-}

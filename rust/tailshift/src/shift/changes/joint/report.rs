@@ -8,9 +8,9 @@ use super::result::{JointChange, JointChanges, Size};
 use super::table::Table;
 use crate::Result;
 use crate::multiple_testing::{Adjustment, adjust_p_values};
+use crate::shift::changes::engine::Shape;
 use crate::shift::changes::options::{ChangeOptions, MinShift};
 use crate::shift::changes::report::choose;
-use crate::shift::changes::shape::Shape;
 
 /// The level at which a column is said to have moved at a change that others showed.
 const NAMING_ALPHA: f64 = 0.05;

@@ -2,16 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::member::{Member, standardise};
+use super::calibration::tuning;
+use super::member::{Analyse, Member, Request};
 use super::merge::Sighting;
+use super::model::{Chance, whitened};
 use super::result::Size;
+use super::scores::standardise;
 use crate::error::require_between;
 use crate::series::{Observations, Present, Record};
 use crate::shift::ShiftOptions;
-use crate::shift::changes::calibration::ALPHA;
-use crate::shift::changes::models::calibration::tuning;
-use crate::shift::changes::models::joint::{Chance, whitened};
-use crate::shift::changes::models::sums::Sums;
+use crate::shift::changes::engine::{ALPHA, Sums};
 use crate::shift::changes::options::ChangeOptions;
 use crate::{Error, Note, NoteKind, Result};
 
@@ -51,6 +51,7 @@ impl Together {
 
 impl<'a> Table<'a> {
     pub(super) fn new(
+        analyse: Analyse,
         columns: &[(&str, Record<'a>)],
         options: &ChangeOptions,
         test: Option<&ShiftOptions>,
@@ -71,7 +72,9 @@ impl<'a> Table<'a> {
         let searches = 2.0 * vary.iter().filter(|&&varies| varies).count().max(1) as f64;
         let mut alone = options.clone().alpha(options.alpha / searches);
         (alone.min_shift, alone.max_changes) = (None, None);
-        let search = |record: Record<'_>, lenient: f64| Member::new(record, &alone, lenient, test);
+        let search = |record: Record<'_>, lenient: f64| {
+            analyse(record, Request { options: &alone, lenient, test })
+        };
         let mut outcomes: Vec<Result<Member>> =
             columns.par_iter().map(|column| search(column.1, ALPHA)).collect();
         // Where more columns have clear trends than steps, weak steps are likely trends too.

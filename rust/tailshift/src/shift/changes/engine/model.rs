@@ -1,0 +1,55 @@
+//! What the search needs of a model.
+
+use super::criterion::{Character, Penalties};
+use super::shape::Shape;
+use crate::{Monitor, Result};
+
+/// A p-value, and the strength by which `max_changes` ranks a change.
+pub(crate) type Evidence = (f64, f64);
+
+/// A shape with all parameters fitted.
+pub(crate) trait Fitted: Clone + Send + Sync {
+    fn shape(&self) -> &Shape;
+
+    /// Minus twice the log-likelihood, with the penalty for the noise's parameters.
+    fn deviance(&self) -> f64;
+
+    /// How much larger than χ² the differences in deviance are by chance; at least 1.
+    fn dispersion(&self) -> f64;
+}
+
+/// A likelihood for one series.
+pub(crate) trait Model: Sync {
+    type Fit: Fitted;
+
+    /// The fit without slopes or breaks.
+    fn plain(&self) -> &Self::Fit;
+
+    fn character(&self) -> Character;
+
+    /// A fit with too many breaks, whose noise takes in none of the true ones.
+    fn start_with_many(&self) -> Self::Fit;
+
+    /// A fit with as few breaks as the noise permits, unless `best` leaves no doubt about the noise.
+    fn start_with_few(&self, best: &Self::Fit) -> Option<Self::Fit>;
+
+    /// The best shape under an approximation of the deviance around `fit`. With `finely`, its
+    /// breaks may lie anywhere near those of `fit`, and not only on them.
+    fn propose(
+        &self,
+        fit: &Self::Fit,
+        penalties: &Penalties,
+        finely: bool,
+        monitor: &Monitor,
+    ) -> Result<Shape>;
+
+    /// Fits `shape`, starting from `near`. Breaks may move to likelier rows.
+    fn refit(&self, near: &Self::Fit, shape: Shape) -> Self::Fit;
+
+    /// The least deviance of `part`, a shape over some of the rows, under the noise of `fit` and up
+    /// to a constant. It may be rough once it is sure to exceed `enough`.
+    fn local_deviance(&self, fit: &Self::Fit, part: Shape, enough: f64) -> f64;
+
+    /// Gives `fit` the noise of `rival` if that suits it better.
+    fn try_noise_of(&self, fit: &mut Self::Fit, rival: &Self::Fit);
+}

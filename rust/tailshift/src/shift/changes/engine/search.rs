@@ -1,0 +1,212 @@
+//! The search for the fit with the lowest [criterion](super::criterion), for any [`Model`].
+//!
+//! Breaks and persistent noise explain the same things, so the criterion has a minimum with many
+//! breaks and one with few. The search descends from both sides. In each round the model proposes
+//! the best shape under its present noise, the noise is fitted again, and breaks that are not
+//! significant are removed.
+
+use std::ops::Range;
+
+use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, tuning};
+use super::criterion::Penalties;
+use super::model::{Evidence, Fitted, Model};
+use super::settings::Settings;
+use super::shape::Shape;
+use super::significance::{self, Simplification};
+use crate::{Monitor, Result};
+
+/// A fit in which every break is significant.
+#[derive(Clone)]
+pub(crate) struct Selected<F> {
+    pub fit: F,
+    /// For each break, the simpler shape that comes nearest to doing as well.
+    pub rivals: Vec<Simplification>,
+}
+
+/// The result of a search.
+pub(crate) struct Outcome<F> {
+    pub best: Selected<F>,
+    /// Its criterion.
+    pub score: f64,
+    /// By how much it beats the plain fit, whose noise may explain much the same.
+    pub lead: f64,
+    /// By how much a single line beats the best fit with breaks, where one has a chance.
+    pub line_lead: f64,
+}
+
+pub(crate) struct Search<'a, M> {
+    pub model: &'a M,
+    penalties: Penalties,
+    alpha: f64,
+    monitor: &'a Monitor,
+}
+
+impl<'a, M: Model> Search<'a, M> {
+    pub(crate) fn new(model: &'a M, absorbed: f64, settings: Settings<'a>) -> Self {
+        let penalties = Penalties::new(model.character(), settings.alpha).after_season(absorbed);
+        let penalties = if settings.trend { penalties } else { penalties.for_steps() };
+        Self { model, penalties, alpha: settings.alpha, monitor: settings.monitor }
+    }
+
+    pub(crate) fn run(&self) -> Result<Outcome<M::Fit>> {
+        let mut plain = Selected { fit: self.model.plain().clone(), rivals: Vec::new() };
+        let many = self.model.start_with_many();
+        let first = self.descend(&many, &self.penalties, &plain.fit)?;
+        let mut best = first.unwrap_or_else(|| plain.clone());
+        let few = self.model.start_with_few(&best.fit);
+        // Where the noise does not wander, a start that assumes so is far behind even without penalties.
+        let bound = self.score(&plain.fit) + tuning().hopeless;
+        if let Some(few) = few.filter(|few| few.deviance() < bound) {
+            best = self.better(self.descend(&few, &self.penalties, &plain.fit)?, best);
+        }
+        // Proposals charge each step in full, so they would take a staircase for a slope.
+        if best.fit.shape().has_slope() {
+            let steps = self.descend(&many, &self.penalties.for_steps(), &best.fit)?;
+            best = self.better(steps, best);
+        }
+        best = self.simplify(best)?;
+        let line_lead = self.try_line(&mut best, &mut plain.fit);
+        let lead = self.lead(&mut best.fit, &mut plain.fit);
+        let best = if lead > 0.0 { best } else { plain };
+        Ok(Outcome { score: self.score(&best.fit), best, lead, line_lead })
+    }
+
+    /// That for the breaks between these `pieces` of the best fit.
+    pub(crate) fn evidence(&self, outcome: &Outcome<M::Fit>, pieces: Range<usize>) -> Evidence {
+        let Selected { fit, rivals } = &outcome.best;
+        let margin = match pieces.len() {
+            2 => rivals[pieces.start].margin,
+            _ => significance::nearest(self.model, fit, &self.penalties, pieces).margin,
+        };
+        // No break is more certain than that there is any.
+        (self.penalties.p_value(margin.min(outcome.lead)).min(self.alpha), margin)
+    }
+
+    /// Puts a single line in the place of weak breaks if it is significant and does better, and
+    /// returns by how much it does.
+    fn try_line(&self, best: &mut Selected<M::Fit>, plain: &mut M::Fit) -> f64 {
+        let is_certain = best.rivals.iter().any(|rival| rival.margin >= OVERWHELMING);
+        if best.rivals.is_empty() || is_certain || self.penalties.slope.is_infinite() {
+            return f64::NEG_INFINITY;
+        }
+        let mut line =
+            self.model.refit(&best.fit, Shape::with_jumps(0..plain.shape().end, &[], true));
+        if self.lead(&mut line, plain) <= self.penalties.slope {
+            return f64::NEG_INFINITY;
+        }
+        let lead = self.lead(&mut line, &mut best.fit);
+        if lead > 0.0 {
+            *best = Selected { fit: line, rivals: Vec::new() };
+        }
+        lead
+    }
+
+    fn score(&self, fit: &M::Fit) -> f64 {
+        fit.deviance() + fit.dispersion() * self.penalties.of(fit.shape())
+    }
+
+    /// How much lower the criterion is for `fit` than for `rival`.
+    fn lead(&self, fit: &mut M::Fit, rival: &mut M::Fit) -> f64 {
+        self.model.try_noise_of(fit, rival);
+        self.model.try_noise_of(rival, fit);
+        let dispersion = fit.dispersion().max(rival.dispersion());
+        (rival.deviance() - fit.deviance()) / dispersion + self.penalties.of(rival.shape())
+            - self.penalties.of(fit.shape())
+    }
+
+    fn better(&self, new: Option<Selected<M::Fit>>, mut old: Selected<M::Fit>) -> Selected<M::Fit> {
+        let ahead = |mut new: Selected<M::Fit>| {
+            (self.lead(&mut new.fit, &mut old.fit) > 0.0).then_some(new)
+        };
+        new.and_then(ahead).unwrap_or(old)
+    }
+
+    /// Whether `fit` has many pieces, and is further behind `rival` than its false breaks can explain.
+    fn is_hopeless(&self, fit: &M::Fit, rival: &M::Fit) -> bool {
+        let shape = fit.shape();
+        let per_piece =
+            tuning().hopeless_per_piece * (1.0 + shape.end as f64 / tuning().hopeless_rows);
+        let slack = tuning().hopeless + per_piece * shape.len() as f64;
+        shape.len() > FEW_PIECES && self.score(fit) > self.score(rival) + slack
+    }
+
+    /// Follows the proposals from `start` on, unless they stay far behind `rival`.
+    fn descend(
+        &self,
+        start: &M::Fit,
+        penalties: &Penalties,
+        rival: &M::Fit,
+    ) -> Result<Option<Selected<M::Fit>>> {
+        let finely = penalties.slope.is_infinite() || start.shape().len() <= FEW_PIECES;
+        let shape = self.model.propose(start, penalties, finely, self.monitor)?;
+        let mut fit = self.model.refit(start, shape);
+        // While the noise is still far off, a new proposal sheds breaks faster than their tests do.
+        while fit.shape().len() > FEW_PIECES {
+            if self.is_hopeless(&fit, rival) {
+                return Ok(None);
+            }
+            let shape = self.model.propose(&fit, penalties, false, self.monitor)?;
+            let (before, after) = (fit.shape().len(), shape.len());
+            if after < before {
+                fit = self.model.refit(&fit, shape);
+            }
+            if 4 * after > 3 * before {
+                break;
+            }
+        }
+        // A fine proposal without breaks or slopes has nothing to refine.
+        let rounds = if finely && fit.shape() == self.model.plain().shape() { 0 } else { ROUNDS };
+        let mut best = self.prune(fit)?;
+        for _ in 1..rounds {
+            let shape = self.model.propose(&best.fit, penalties, true, self.monitor)?;
+            if shape.is_nearly(best.fit.shape()) {
+                break;
+            }
+            let fit = self.model.refit(&best.fit, shape);
+            if fit.shape() == best.fit.shape() {
+                break;
+            }
+            let mut next = self.prune(fit)?;
+            let gain = self.lead(&mut next.fit, &mut best.fit);
+            if gain > 0.0 {
+                best = next;
+            }
+            if gain < 1.0 {
+                break;
+            }
+        }
+        Ok(Some(best))
+    }
+
+    /// Removes breaks until all that are left are significant.
+    fn prune(&self, mut fit: M::Fit) -> Result<Selected<M::Fit>> {
+        loop {
+            self.monitor.check()?;
+            let rivals = significance::nearest_rivals(self.model, &fit, &self.penalties);
+            match significance::apply(fit.shape(), &rivals, 0.0) {
+                Some(shape) => fit = self.model.refit(&fit, shape),
+                None => return Ok(Selected { fit, rivals }),
+            }
+        }
+    }
+
+    /// Tries without the weakest breaks. The noise was fitted with them in place, and without them
+    /// it may explain as much.
+    fn simplify(&self, mut best: Selected<M::Fit>) -> Result<Selected<M::Fit>> {
+        let hopeless = tuning().hopeless;
+        let mut last = best.clone();
+        loop {
+            let weakest = last.rivals.iter().map(|rival| rival.margin).fold(f64::MAX, f64::min);
+            let cutoff = (weakest + tuning().near).min(hopeless);
+            let Some(shape) = significance::apply(last.fit.shape(), &last.rivals, cutoff) else {
+                return Ok(best);
+            };
+            last = self.prune(self.model.refit(&last.fit, shape))?;
+            match self.lead(&mut last.fit, &mut best.fit) {
+                gain if gain > 0.0 => best = last.clone(),
+                gain if gain < -hopeless => return Ok(best),
+                _ => (),
+            }
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Whether each break is significant given the others, against the simpler shapes around it.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::calibration::{OVERWHELMING, tuning};
+use super::criterion::Penalties;
+use super::model::{Fitted, Model};
+use super::shape::{Joint, Piece, Shape};
+use crate::numeric::hardware::least_per_task;
+
+/// Neighbouring pieces of a shape, with fewer or simpler breaks.
+#[derive(Debug, Clone)]
+pub(crate) struct Simplification {
+    old: Range<usize>,
+    new: Vec<Piece>,
+    /// The deviance that the old pieces gain beyond what they must to be significant, a break.
+    pub margin: f64,
+}
+
+/// For each break, the simplification with the least margin.
+pub(super) fn nearest_rivals<M: Model>(
+    model: &M,
+    fit: &M::Fit,
+    penalties: &Penalties,
+) -> Vec<Simplification> {
+    let shape = fit.shape();
+    let per_task = least_per_task(shape.len(), shape.end);
+    let breaks = (1..shape.len()).into_par_iter().with_min_len(per_task);
+    let mut rivals: Vec<Simplification> =
+        breaks.map(|number| nearest(model, fit, penalties, number - 1..number + 1)).collect();
+    // Each end of a bump looks strong while the other stands, so they are also tried together.
+    for first in 0..rivals.len().saturating_sub(1) {
+        if rivals[first].margin.min(rivals[first + 1].margin) < 2.0 * tuning().hopeless {
+            let both = nearest(model, fit, penalties, first..first + 3);
+            for rival in &mut rivals[first..first + 2] {
+                if both.margin < rival.margin {
+                    *rival = both.clone();
+                }
+            }
+        }
+    }
+    rivals
+}
+
+/// The best way to do without the breaks between the pieces `old`. If that is better than they
+/// are, the fault may lie with a needless slope, which then goes first.
+pub(super) fn nearest<M: Model>(
+    model: &M,
+    fit: &M::Fit,
+    penalties: &Penalties,
+    old: Range<usize>,
+) -> Simplification {
+    let shape = fit.shape();
+    let window = shape.with_tied(old.clone());
+    let around = old.start.saturating_sub(1)..shape.len().min(old.end + 1);
+    let deviance = model.local_deviance(fit, shape.part(window.clone()), f64::INFINITY);
+    let penalty = penalties.for_significance(&shape.part(around.clone()));
+    let shortest = old.clone().map(|piece| shape.rows(piece).len()).min().unwrap_or(0);
+    let breaks = (old.len() - 1) as f64;
+    // Among many others, the penalty for short pieces takes over.
+    let others = (shape.len() - old.len()) as f64;
+    let among_others =
+        if others > 0.0 { tuning().among_others / (0.5 * others).max(1.0) } else { 0.0 };
+    let judge = |new: Vec<Piece>| {
+        let part = shape.edited(window.clone(), &old, &new);
+        let gain = model.local_deviance(fit, part, deviance + OVERWHELMING * breaks) - deviance;
+        let saved = penalty - penalties.for_significance(&shape.edited(around.clone(), &old, &new));
+        let surplus = studentised(gain / fit.dispersion() / breaks, shortest) - saved / breaks;
+        Simplification { margin: surplus - among_others, old: old.clone(), new }
+    };
+    let weakest = |options: Vec<Vec<Piece>>| {
+        options.into_iter().map(judge).min_by(|a, b| a.margin.total_cmp(&b.margin))
+    };
+    let fewer = weakest(simpler_pieces(shape, old.clone())).expect("pieces can always be merged");
+    let flatter = (fewer.margin < 0.0).then(|| weakest(flatter_pieces(&shape.pieces[old.clone()])));
+    flatter.flatten().filter(|flatter| flatter.margin < 0.0).unwrap_or(fewer)
+}
+
+/// `pieces` with one slope fewer, in each way.
+fn flatter_pieces(pieces: &[Piece]) -> Vec<Vec<Piece>> {
+    let flattened = |place: usize| {
+        let mut pieces = pieces.to_vec();
+        pieces[place].sloped = false;
+        pieces
+    };
+    (0..pieces.len()).filter(|&place| pieces[place].sloped).map(flattened).collect()
+}
+
+/// One piece in the place of `old`, or a bend in the place of a jump beside a slope.
+fn simpler_pieces(shape: &Shape, old: Range<usize>) -> Vec<Vec<Piece>> {
+    let (first, last) = (shape.pieces[old.start], shape.pieces[old.end - 1]);
+    let longest = old.clone().max_by_key(|&piece| shape.rows(piece).len()).unwrap_or(old.start);
+    let mut options = Vec::new();
+    if first.sloped || last.sloped || shape.pieces[longest].sloped {
+        options.push(vec![Piece { sloped: true, ..first }]);
+    }
+    if !shape.pieces[longest].sloped || !(first.sloped || last.sloped) {
+        options.push(vec![Piece { sloped: false, ..first }]);
+    }
+    if old.len() == 2 && last.joint == Joint::Jump && (first.sloped || last.sloped) {
+        options.push(vec![first, Piece::new(last.start + last.ramp / 2, Joint::Bend, last.sloped)]);
+    }
+    options
+}
+
+/// A gain in deviance, as far as it can be believed. A short piece may be a burst of noise, so its
+/// gain is discounted as if the scale had been estimated from little more than its own `rows`.
+fn studentised(gain: f64, rows: usize) -> f64 {
+    let degrees = tuning().degrees_per_row * rows as f64 + tuning().least_degrees;
+    degrees * (gain.max(0.0) / degrees).ln_1p()
+}
+
+/// `shape` after the simplifications whose margin is below `cutoff`; none if there are none. They
+/// are taken from the weakest up, passing over any that shares a piece with a weaker one.
+pub(super) fn apply(shape: &Shape, rivals: &[Simplification], cutoff: f64) -> Option<Shape> {
+    let mut weak: Vec<&Simplification> = rivals.iter().filter(|r| r.margin < cutoff).collect();
+    weak.sort_by(|a, b| a.margin.total_cmp(&b.margin));
+    let mut kept: Vec<&[Piece]> = shape.pieces.chunks(1).collect();
+    let mut is_taken = vec![false; shape.len()];
+    for Simplification { old, new, .. } in &weak {
+        // Pieces that a bend ties together lean on each other, so they wait for the next round.
+        if !is_taken[shape.with_tied(old.clone())].contains(&true) {
+            is_taken[old.clone()].fill(true);
+            kept[old.clone()].fill(&[]);
+            kept[old.start] = new;
+        }
+    }
+    (!weak.is_empty()).then(|| Shape::new(kept.into_iter().flatten().copied(), shape.end))
+}

@@ -1,0 +1,36 @@
+//! Changes in level.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`analysis`] | from a record to its result |
+//! | [`auto`] | the default method: which model a series gets, and which rows it sees |
+//! | [`model`] | a broken line in autoregressive, heavy-tailed noise: the usual model |
+//! | [`events`], [`rate`] | the model of a series that mostly lies on a floor |
+//! | [`exact`] | series without noise |
+//! | [`huge_steps`] | the rows that the search does not see |
+//! | [`seasonal`] | the second search, where a season was not named |
+//! | [`bisection`] | the published method |
+//! | [`report`], [`ramps`] | the best fit as changes, bends and a line to draw |
+//! | [`findings`], [`notes`] | what was found, and what the reader is told of it |
+//! | [`member`](mod@member) | a level as one of several columns |
+
+mod analysis;
+mod auto;
+mod bisection;
+mod calibration;
+mod events;
+mod exact;
+mod findings;
+mod huge_steps;
+mod member;
+mod model;
+mod notes;
+mod ramps;
+mod rate;
+mod report;
+mod seasonal;
+
+pub(super) use findings::Caveat;
+pub(crate) use member::member;
+
+pub(crate) use analysis::Level;

@@ -1,0 +1,129 @@
+//! The deviance near a fit, as weighted least squares that are summed once for each stretch.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use super::body::Body;
+use super::line::Line;
+use super::noise::Noise;
+use super::quadratic::Quadratic;
+use super::standard::Series;
+use crate::numeric::hardware::widened;
+use crate::shift::changes::engine::Piece;
+
+/// Rows within one piece of the fit. Their loss is measured from that piece's line.
+pub(super) struct Cell {
+    pub tick: f64,
+    /// The line's level at `tick`, and its slope.
+    pub reference: [f64; 2],
+    pub loss: Quadratic,
+}
+
+/// One of the first rows after a possible break, whose prediction reaches back across it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct JunctionRow {
+    pub weight: f64,
+    /// The pseudo-innovation, were the level the reference after the break, and before it flat at
+    /// the reference's start.
+    pub residual: f64,
+    /// How the level at the break and the slope enter it, for the line before and the line after.
+    pub before: [f64; 2],
+    pub after: [f64; 2],
+}
+
+pub(super) struct Junction {
+    /// The rows that a jump there is on its way.
+    pub ramp: usize,
+    pub tick: f64,
+    pub reference: [f64; 2],
+    pub rows: Vec<JunctionRow>,
+}
+
+/// A fit, around which the deviance is approximated.
+#[derive(Clone, Copy)]
+pub(crate) struct Expansion<'a> {
+    pub line: &'a Line,
+    pub noise: &'a Noise,
+    pub series: Series<'a>,
+}
+
+impl Expansion<'_> {
+    fn reference(&self, row: usize) -> (f64, [f64; 2]) {
+        let (piece, tick) = (self.line.shape.piece_of(row), self.series.ticks[row]);
+        (tick, [self.line.at(piece, tick), self.line.slope(piece)])
+    }
+
+    /// The rows that enter the innovation of `row`, each with its factor.
+    fn sources(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let first = self.line.shape.pieces[0].start;
+        let factors = self.noise.filter().enumerate();
+        factors.map(move |(lag, factor)| (row.saturating_sub(lag).max(first), factor))
+    }
+
+    fn pseudo_innovation(&self, row: usize) -> f64 {
+        let innovation =
+            self.line.innovation(self.series, self.noise, self.line.shape.piece_of(row), row);
+        self.noise.pseudo_innovation()(innovation, self.series.precisions[row])
+    }
+
+    /// `rows` must lie within one piece.
+    pub(super) fn cell(&self, rows: Range<usize>) -> Cell {
+        let (Self { series, noise, .. }, (tick, reference)) = (*self, self.reference(rows.start));
+        let piece = self.line.shape.pieces[self.line.shape.piece_of(rows.start)];
+        let body = (piece.arrival() + noise.order()).clamp(rows.start, rows.end);
+        let mut loss = widened(
+            #[inline(always)]
+            || {
+                let pseudo = noise.pseudo_innovation();
+                Body { series, noise, tick, line: reference }.squares::<true>(
+                    body..rows.end,
+                    #[inline(always)]
+                    |innovations, precisions| {
+                        [precisions, from_fn(|lane| pseudo(innovations[lane], precisions[lane]))]
+                    },
+                )
+            },
+        );
+        for row in rows.start..body {
+            let (mut residual, mut time) = (self.pseudo_innovation(row), 0.0);
+            for (source, factor) in self.sources(row) {
+                let since = series.ticks[source] - tick;
+                let level = self.line.at_row(source, series.ticks);
+                residual += factor * (level - reference[0] - reference[1] * since);
+                time += factor * since;
+            }
+            loss.add(series.precisions[row], residual, [1.0 - noise.persistence(), time]);
+        }
+        let weight = self.noise.pseudo_weight();
+        let loss = Quadratic {
+            value: weight * loss.value,
+            pull: loss.pull.map(|pull| weight * pull),
+            curvature: loss.curvature.map(|entry| weight * entry),
+        };
+        Cell { tick, reference, loss }
+    }
+
+    /// For a break at the start of `piece`, up to `reach` rows after its ramp.
+    pub(super) fn junction(&self, piece: Piece, reach: usize) -> Junction {
+        let Series { ticks, precisions, .. } = self.series;
+        let (tick, reference) = self.reference(piece.start);
+        let sum_up = |row: usize| {
+            let mut out = JunctionRow {
+                weight: self.noise.pseudo_weight() * precisions[row],
+                residual: self.pseudo_innovation(row),
+                ..JunctionRow::default()
+            };
+            for (source, factor) in self.sources(row) {
+                let (since, share) = (ticks[source] - tick, piece.share(source));
+                let level = reference[0] + share * reference[1] * since;
+                out.residual += factor * (self.line.at_row(source, ticks) - level);
+                for (terms, share) in [(&mut out.before, 1.0 - share), (&mut out.after, share)] {
+                    *terms = [terms[0] + share * factor, terms[1] + share * factor * since];
+                }
+            }
+            out
+        };
+        let rows = (piece.start..piece.arrival() + reach).map(sum_up).collect();
+        Junction { ramp: piece.ramp, tick, reference, rows }
+    }
+}

@@ -1,0 +1,317 @@
+//! The model of a level: a broken [`Line`] in real time, plus [`Noise`], on the scale of the values
+//! or of their [ranks](ranked).
+
+mod autoregression;
+mod body;
+mod candidates;
+mod cells;
+mod faint;
+mod line;
+mod noise;
+mod partition;
+mod path;
+mod position;
+mod quadratic;
+mod ramp;
+mod ranked;
+mod scaled;
+mod smooth;
+mod standard;
+mod step;
+
+pub(crate) use cells::Expansion;
+pub(crate) use line::Line;
+pub(crate) use noise::Noise;
+pub(crate) use partition::{best_shape, rows_near};
+pub(crate) use scaled::{Fit, Scaled};
+pub(crate) use standard::Series;
+
+use std::ops::Range;
+
+use super::calibration::{GRID, ROWS_PER_ERROR, STRONGEST, tuning};
+use crate::numeric::hardware::both;
+use crate::numeric::summary::SAMPLE;
+use crate::shift::changes::engine::{
+    self, Character, Fitted, Model, Penalties, Piece, ROUNDS, Shape,
+};
+use crate::{Monitor, Result};
+
+/// The [`Model`] of a level on one scale.
+pub(crate) struct LevelModel<'a> {
+    pub scaled: Scaled<'a>,
+    pub min_size: usize,
+    plain: Fit,
+    steps: candidates::Steps,
+    /// From the strongest down.
+    splits: Vec<usize>,
+}
+
+impl<'a> LevelModel<'a> {
+    pub(crate) fn new(scaled: Scaled<'a>, min_size: usize) -> Self {
+        let (n, steps) = (scaled.series().len(), candidates::Steps::of(scaled.series()));
+        let (plain, splits) = both(
+            n,
+            || scaled.fit(Shape::with_jumps(0..n, &[], false)),
+            || candidates::splits(scaled.series(), steps, min_size),
+        );
+        Self { scaled, min_size, plain, steps, splits }
+    }
+
+    /// The rows at which jump `number` may start and arrive, given the `moved` ones before it.
+    fn room(&self, shape: &Shape, moved: &Shape, number: usize) -> Range<usize> {
+        let earliest = moved.pieces[number - 1].arrival().max(shape.pieces[number - 1].arrival());
+        earliest + self.min_size..shape.rows(number).end + 1 - self.min_size
+    }
+
+    /// `line` with each jump's piece as `better` gives it, from its number and its room.
+    fn improved(
+        &self,
+        line: Line,
+        noise: &Noise,
+        better: impl Fn(Expansion<'_>, usize, Range<usize>) -> Option<Piece>,
+    ) -> Line {
+        let (mut shape, series) = (line.shape.clone(), self.scaled.series());
+        let fit = Expansion { line: &line, noise, series };
+        let may_move =
+            |&number: &usize| !line.shape.is_bend(number) && !faint::is_faint(fit, number);
+        for number in (1..shape.len()).filter(may_move) {
+            let room = self.room(&line.shape, &shape, number);
+            shape.pieces[number] = better(fit, number, room).unwrap_or(shape.pieces[number]);
+        }
+        line.moved(shape, series.ticks)
+    }
+
+    /// Moves each jump to its likeliest row, and lets it take the likeliest number of rows.
+    fn relocated(&self, line: Line, noise: &Noise) -> Line {
+        let line = self.improved(line, noise, |fit, number, room| {
+            let piece = Some(fit.line.shape.pieces[number]).filter(|piece| piece.ramp == 0)?;
+            Some(Piece { start: position::profile(fit, number, room).likeliest(), ..piece })
+        });
+        self.improved(line, noise, ramp::likelier)
+    }
+}
+
+impl Model for LevelModel<'_> {
+    type Fit = Fit;
+
+    fn plain(&self) -> &Fit {
+        &self.plain
+    }
+
+    fn character(&self) -> Character {
+        let (n, persistence) = (self.scaled.series().len(), self.plain.noise.persistence());
+        Character { n, persistence, skewness: self.scaled.skewness }
+    }
+
+    fn start_with_many(&self) -> Fit {
+        let mut splits = self.splits.clone();
+        splits.sort_unstable();
+        let mut fit =
+            self.scaled.started(Shape::with_jumps(0..self.plain.shape().end, &splits, true));
+        let sample = self.scaled.sample(&fit.line);
+        fit.noise.refit(&sample, self.scaled.limits);
+        fit.noise.measure_dispersion(&sample);
+        fit
+    }
+
+    fn start_with_few(&self, best: &Fit) -> Option<Fit> {
+        let (Fit { line, noise, .. }, series) = (&self.plain, self.scaled.series());
+        let is_clear = best.noise.persistence() < engine::tuning().full_persistence
+            && best.deviance + tuning().clear_gain * best.shape().len() as f64
+                <= self.plain.deviance;
+        (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
+            let mut line = line.reshaped(
+                candidates::abrupt(series, self.steps, self.min_size, ramp::widest(series.len())),
+                series.ticks,
+            );
+            if line.shape.len() == 1 {
+                return self.plain.clone();
+            }
+            line.align(series.values);
+            // The plain noise has taken in the jumps, and would hide them.
+            let noise = Noise::rough(&self.scaled.sample(&line), self.scaled.limits);
+            self.scaled.converge(line, noise, false)
+        })
+    }
+
+    fn propose(
+        &self,
+        fit: &Fit,
+        penalties: &Penalties,
+        finely: bool,
+        monitor: &Monitor,
+    ) -> Result<Shape> {
+        let mut starts = rows_near(&fit.line, self.scaled.ticks, finely, GRID);
+        starts.extend(self.splits.iter().take(STRONGEST));
+        best_shape(self.scaled.around(fit), &starts, penalties, self.min_size, monitor)
+    }
+
+    fn refit(&self, near: &Fit, shape: Shape) -> Fit {
+        if shape == *self.plain.shape() {
+            return self.plain.clone();
+        }
+        let mut line = near.line.reshaped(shape, self.scaled.ticks);
+        line.fit(self.scaled.series(), &near.noise, 1, f64::INFINITY);
+        let fit = Expansion { line: &line, noise: &near.noise, series: self.scaled.series() };
+        if let Some(shape) = faint::without_faint_steps(fit) {
+            line = line.reshaped(shape, self.scaled.ticks);
+        }
+        if line.shape == *self.plain.shape() {
+            return self.plain.clone();
+        }
+        self.scaled.converge(self.relocated(line, &near.noise), near.noise.clone(), true)
+    }
+
+    fn local_deviance(&self, fit: &Fit, part: Shape, enough: f64) -> f64 {
+        let mut line = fit.line.reshaped(part, self.scaled.ticks);
+        line.fit(self.scaled.series(), &fit.noise, ROUNDS, enough)
+    }
+
+    /// In a long series each noise was fitted on a sample, whose error must not decide between fits.
+    fn try_noise_of(&self, fit: &mut Fit, rival: &Fit) {
+        let n = fit.shape().end;
+        if n > SAMPLE && (fit.deviance - rival.deviance).abs() < (n / ROWS_PER_ERROR) as f64 {
+            let mut line = fit.line.clone();
+            let deviance = self.scaled.deviance(&mut line, &rival.noise);
+            if deviance < fit.deviance {
+                *fit = Fit { line, noise: rival.noise.clone(), deviance };
+            }
+        }
+    }
+}
+
+/// The fit and the partition against dense least squares, with one column for each parameter.
+#[cfg(test)]
+mod tests {
+    use super::{Expansion, Line, Noise, Series, best_shape};
+    use crate::Monitor;
+    use crate::numeric::banded::Banded;
+    use crate::numeric::summary::dot;
+    use crate::shift::changes::engine::{Character, Joint, Penalties, Piece, Shape};
+    use crate::testing::noise;
+
+    const N: usize = 60;
+    const STARTS: [usize; 3] = [14, 30, 43];
+    /// Values this small leave Student's loss a sum of squares.
+    const SMALL: f64 = 1e-3;
+
+    /// Every shape with breaks among [`STARTS`].
+    fn all_shapes() -> Vec<Shape> {
+        let kinds = |start| {
+            let joints = [Joint::Jump, Joint::Bend].into_iter();
+            joints
+                .flat_map(move |joint| [false, true].map(|sloped| Piece::new(start, joint, sloped)))
+        };
+        let mut shapes: Vec<Vec<Piece>> = kinds(0).take(2).map(|piece| vec![piece]).collect();
+        for start in STARTS {
+            let longer =
+                shapes.iter().flat_map(|old| kinds(start).map(|new| [&old[..], &[new]].concat()));
+            shapes.extend(longer.collect::<Vec<_>>());
+        }
+        let mut shapes: Vec<Shape> =
+            shapes.into_iter().map(|pieces| Shape::new(pieces, N)).collect();
+        shapes.dedup();
+        shapes
+    }
+
+    /// A step for each jump, and a ramp for each slope.
+    fn columns(shape: &Shape, ticks: &[f64]) -> Vec<Vec<f64>> {
+        let mut columns: Vec<Vec<f64>> = Vec::new();
+        for (number, piece) in shape.pieces.iter().enumerate() {
+            let (from, to) = (ticks[piece.start], ticks[shape.rows(number).end.min(N - 1)]);
+            if piece.joint == Joint::Jump {
+                columns.push((0..N).map(|row| f64::from(row >= piece.start)).collect());
+            }
+            if piece.sloped {
+                columns.push(ticks.iter().map(|tick| tick.clamp(from, to) - from).collect());
+            }
+        }
+        columns
+    }
+
+    /// The fitted values, and the sum of the squared innovations.
+    fn least_squares(shape: &Shape, x: &[f64], ticks: &[f64], noise: &Noise) -> (Vec<f64>, f64) {
+        let whiten = |x: &[f64]| -> Vec<f64> {
+            let terms = |row: usize| {
+                noise.filter().enumerate().map(move |(lag, c)| c * x[row.saturating_sub(lag)])
+            };
+            (0..N).map(|row| terms(row).sum()).collect()
+        };
+        let (columns, target) = (columns(shape, ticks), whiten(x));
+        let white: Vec<Vec<f64>> = columns.iter().map(|column| whiten(column)).collect();
+        let mut normal = Banded::zeros(white.len(), white.len());
+        for (row, column) in
+            (0..white.len()).flat_map(|row| (0..=row).map(move |other| (row, other)))
+        {
+            normal.add(row, column, dot(&white[row], &white[column]));
+        }
+        let mut solution: Vec<f64> = white.iter().map(|column| dot(column, &target)).collect();
+        let factor = normal.factor();
+        factor.forward(&mut solution);
+        let squares = dot(&target, &target) - dot(&solution, &solution);
+        factor.backward(&mut solution);
+        let at =
+            |row: usize| columns.iter().zip(&solution).map(|(column, b)| column[row] * b).sum();
+        ((0..N).map(at).collect(), squares)
+    }
+
+    /// Noise around a random line of `shape`, on uneven ticks.
+    fn case(shape: &Shape, seed: u64) -> (Vec<f64>, Vec<f64>) {
+        let steps = noise(N, seed + 1000).into_iter().map(|step| 0.2 + step.abs());
+        let ticks = crate::numeric::summary::prefix_sums(steps)[..N].to_vec();
+        let mut x = noise(N, seed);
+        for (column, size) in columns(shape, &ticks).iter().zip(noise(8, seed + 2000)) {
+            x.iter_mut()
+                .zip(column)
+                .for_each(|(value, term)| *value += 8.0 * size * term / column[N - 1]);
+        }
+        (x.iter().map(|value| SMALL * value).collect(), ticks)
+    }
+
+    #[test]
+    fn a_line_is_fitted_as_by_dense_least_squares() {
+        for (seed, shape) in (0..).zip(all_shapes()) {
+            let noise = Noise::autoregressive(
+                [&[0.0][..], &[0.7], &[0.9, -0.4, 0.2]][seed as usize % 3],
+                SMALL,
+            );
+            let (values, ticks) = case(&shape, seed);
+            let series = Series { values: &values, precisions: &[1.0; N], ticks: &ticks };
+            let mut line = Line::through_medians(shape.clone(), series);
+            (0..2).for_each(|_| _ = line.fit(series, &noise, 1, f64::INFINITY));
+            for (row, expected) in
+                least_squares(&shape, &values, &ticks, &noise).0.into_iter().enumerate()
+            {
+                assert!((line.at_row(row, &ticks) - expected).abs() < 1e-4 * SMALL, "{shape:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_partition_is_nearly_always_the_best_of_all_shapes() {
+        let (shapes, mut best_found) = (all_shapes(), 0);
+        let penalties = Penalties::new(Character { n: N, persistence: 0.0, skewness: 0.0 }, 0.05);
+        for (seed, truth) in (0..).zip(&shapes) {
+            let noise =
+                Noise::autoregressive([&[0.0][..], &[0.5], &[0.6, -0.3]][seed as usize % 3], SMALL);
+            let (values, ticks) = case(truth, seed);
+            let series = Series { values: &values, precisions: &[1.0; N], ticks: &ticks };
+            let line = Line::through_medians(Shape::with_jumps(0..N, &[20], true), series);
+            // The pseudo-innovations of small residuals are those residuals, stretched.
+            let stretch = noise.pseudo_innovation()(SMALL, 1.0) / SMALL;
+            let level = |row| line.at_row(row, &ticks);
+            let pseudo: Vec<f64> =
+                (0..N).map(|row| level(row) + stretch * (values[row] - level(row))).collect();
+            let fit = Expansion { line: &line, noise: &noise, series };
+            let found = best_shape(fit, &STARTS, &penalties, 5, &Monitor::default()).unwrap();
+            let cost = |shape: &Shape| {
+                noise.pseudo_weight() * least_squares(shape, &pseudo, &ticks, &noise).1
+                    + penalties.for_significance(shape)
+            };
+            let excess = cost(&found) - shapes.iter().map(cost).fold(f64::INFINITY, f64::min);
+            assert!(excess < penalties.jump, "{excess} for {truth:?}");
+            best_found += usize::from(excess < 1e-6);
+        }
+        assert!(best_found as f64 >= 0.9 * shapes.len() as f64, "{best_found} of {}", shapes.len());
+    }
+}

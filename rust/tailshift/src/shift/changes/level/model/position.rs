@@ -1,0 +1,34 @@
+//! The likelihood of a jump's position, with the lines on both sides held fixed.
+
+use std::ops::Range;
+
+use super::cells::Expansion;
+use super::noise::MAX_ORDER;
+use crate::shift::changes::engine::Profile;
+
+/// For the jump that is break `number` of `fit`, among the positions `within`.
+pub(super) fn profile(fit: Expansion<'_>, number: usize, within: Range<usize>) -> Profile {
+    let Expansion { line, noise, series } = fit;
+    let rows = line.shape.settled(number - 1).start..line.shape.rows(number).end;
+    let order = noise.order();
+    let residual = |at: usize, position: usize| {
+        let at = at.max(rows.start);
+        series.values[at] - line.at(number - usize::from(at < position), series.ticks[at])
+    };
+    let rise = |position: usize| {
+        // Entry `order` is the row that changes sides, which enters that many later innovations.
+        let mut near = [0.0; 2 * MAX_ORDER + 1];
+        let count = (order + 1).min(rows.end - position);
+        for (place, value) in near[..order + count].iter_mut().enumerate() {
+            *value = residual((position + place).saturating_sub(order), position);
+        }
+        let moved = residual(position, position + 1) - near[order];
+        let odds = noise.filter().take(count).enumerate().map(|(later, factor)| {
+            let terms = noise.filter().zip(near[..=order + later].iter().rev());
+            let before: f64 = terms.map(|(factor, value)| factor * value).sum();
+            noise.odds(before + factor * moved, before, series.precisions[position + later])
+        });
+        (noise.degrees() + 1.0) * odds.map(f64::ln).sum::<f64>() / noise.dispersion
+    };
+    Profile::new(line.shape.pieces[number].start, within, rise)
+}

@@ -1,0 +1,189 @@
+//! The best fit as changes and bends, with their intervals, and a line to draw.
+
+mod outline;
+mod size;
+
+use std::ops::Range;
+
+use self::outline::Outline;
+use self::size::Sizes;
+use super::findings::{Caveat, Findings};
+use super::model::{Fit, Line, Noise, Scaled, Series};
+use super::ramps::{self, Passage};
+use crate::Result;
+use crate::numeric::distributions::normal_critical;
+use crate::shift::changes::engine::{self, Evidence, Fitted, Joint, Piece, Shape};
+use crate::shift::changes::options::ChangeOptions;
+use crate::shift::changes::report::{Found, Stroke};
+use crate::shift::changes::result::Bend;
+
+pub(super) struct Reading<'a> {
+    pub x: &'a [f64],
+    /// The fit that the search chose, on its scale of measurement.
+    pub chosen: (&'a Scaled<'a>, &'a Fit),
+    /// The same breaks, fitted to the values.
+    pub values: (&'a Scaled<'a>, &'a Fit),
+    pub options: &'a ChangeOptions,
+}
+
+impl Reading<'_> {
+    /// `evidence` is that for the breaks between some pieces. Unless the fit `is_searched`, its
+    /// jumps stay where they are, and it is not asked whether the series wanders.
+    pub(super) fn findings(
+        &self,
+        evidence: impl Fn(Range<usize>) -> Evidence,
+        is_searched: bool,
+    ) -> Result<Findings> {
+        let ((scaled, fit), n) = (self.values, self.x.len());
+        let changes = ramps::changes(&fit.line, scaled.ticks);
+        let (shape, positions) = self.positions(&changes, is_searched);
+        self.options.monitor.check()?;
+        let persistence = if is_searched { self.chosen.1.noise.persistence() } else { 0.0 };
+        let confidence_level = self.options.confidence_level;
+        let sizes = Sizes { x: self.x, values: self.values, persistence, confidence_level };
+        let (sizes, levels, is_tied) = sizes.of(&shape, &changes);
+        self.options.monitor.check()?;
+        let corner = |pieces: &Range<usize>| ramps::corner(&fit.line, scaled.ticks, pieces);
+        let found = changes.iter().zip(positions.into_iter().zip(sizes));
+        let found = found.filter(|(pieces, _)| corner(pieces).is_none()).map(
+            |(pieces, (position, size))| Found {
+                start: shape.rows(pieces.start).end,
+                ..Found::new(position, size, evidence(pieces.clone()))
+            },
+        );
+
+        // Any monotone curve is a line in ranks, and only its values show that it keeps to none.
+        let is_curve =
+            fit.shape().has_slope() && !std::ptr::eq(fit, self.chosen.1) && scaled.wanders(fit);
+        let wanders = is_searched && (is_curve || self.chosen.0.wanders(self.chosen.1));
+        let mut in_ramp = vec![false; shape.len()];
+        changes.iter().for_each(|pieces| in_ramp[pieces.start + 1..pieces.end - 1].fill(true));
+        let has_trend = shape.pieces.iter().zip(in_ramp).any(|(piece, ramp)| piece.sloped && !ramp);
+        let caveat = is_tied.then_some(Caveat::TiedShift);
+        let mut findings = Findings {
+            changes: found.collect(),
+            has_trend,
+            wanders,
+            caveat,
+            ..Findings::default()
+        };
+        findings.coefficients = fit.noise.coefficients().to_vec();
+        let flat = |piece: usize| Some(Stroke::flat(shape.pieces[piece].arrival(), levels[piece]?));
+        if !self.options.trend {
+            let starts = [0].into_iter().chain(findings.changes.iter().map(|own| own.change.index));
+            let levels = levels.into_iter().flatten();
+            findings.strokes =
+                starts.zip(levels).map(|(at, level)| Stroke::flat(at, level)).collect();
+            return Ok(findings);
+        }
+        if !wanders && !shape.has_slope() {
+            findings.strokes = (0..shape.len()).filter_map(flat).collect();
+            findings.draw_ramps(&shape, scaled.ticks);
+            return Ok(findings);
+        }
+
+        let series = Series { precisions: &vec![1.0; n], ..scaled.series() };
+        let outline = Outline::new(series, wanders.then_some(fit.noise.scale), self.options);
+        let line = outline.draw(&shape, &changes)?;
+        let (centre, unit) = (scaled.standard.centre, scaled.standard.unit);
+        for (number, piece) in line.shape.pieces.iter().enumerate() {
+            let (start, sloped) = (piece.arrival(), piece.sloped);
+            let (level, slope) =
+                (centre + unit * line.at(number, scaled.ticks[start]), unit * line.slope(number));
+            let (own, drawn) = (shape.piece_of(start), &line.shape);
+            let is_alone = !sloped
+                && drawn.with_tied(number..number + 1).len() == 1
+                && drawn.rows(number) == shape.rows(own);
+            let next_change =
+                changes.partition_point(|pieces| shape.settled(pieces.end - 1).start < start);
+            let change =
+                changes.get(next_change).filter(|pieces| shape.rows(pieces.start).end <= start);
+            let corner = change.and_then(corner);
+            let level = levels[own].filter(|_| is_alone).unwrap_or(level);
+            findings.strokes.push(Stroke { start, level, slope, corner });
+            if corner.is_some() || drawn.is_bend(number) && change.is_none() {
+                let p_value = (!wanders).then(|| evidence(own - 1..own + 1).0);
+                findings.bends.push(self.bend(&outline, &line, number, p_value));
+            }
+        }
+        findings.draw_ramps(&line.shape, scaled.ticks);
+        Ok(findings)
+    }
+
+    /// Each change's position and interval, and the shape with its jumps at those positions. With
+    /// `moves`, a jump goes to the median of its likelihood, which errs less than the peak.
+    fn positions(&self, changes: &[Range<usize>], moves: bool) -> (Shape, Vec<[usize; 3]>) {
+        let ((scaled, fit), min_size) = (self.chosen, self.options.min_size);
+        let (mut shape, tail) =
+            (self.values.1.shape().clone(), 0.5 - 0.5 * self.options.confidence_level);
+        let position = |pieces: &Range<usize>| {
+            if !ramps::is_sudden(fit.shape(), pieces) {
+                return Passage::new(&self.values.1.line, scaled.ticks, pieces).position();
+            }
+            let number = pieces.start + 1;
+            let rows = fit.shape().settled(pieces.start).start..fit.shape().rows(number).end;
+            // The interval ignores `min_size`, which may have kept the jump from where it is.
+            let anywhere = rows.start + 1..rows.end;
+            let profile = scaled.profile(fit, number, anywhere.clone());
+            if moves && ramps::corner(&self.values.1.line, scaled.ticks, pieces).is_none() {
+                let earliest = rows.start.max(shape.pieces[pieces.start].arrival()) + min_size;
+                shape.pieces[number].start =
+                    profile.quantile(0.5, &(earliest..rows.end + 1 - min_size), 1.0);
+            }
+            let index = shape.pieces[number].start;
+            let [low, high] = [tail, 1.0 - tail]
+                .map(|p| profile.quantile(p, &anywhere, engine::tuning().position_temperature));
+            [index, low.min(index), high.max(index)]
+        };
+        let positions = changes.iter().map(position).collect();
+        (shape, positions)
+    }
+
+    /// Break `number` of the drawn `line`. Moving a bend is like adding a jump of the distance times
+    /// the change in slope, which gives its interval (Muggeo 2003).
+    fn bend(
+        &self,
+        outline: &Outline<'_>,
+        line: &Line,
+        number: usize,
+        p_value: Option<f64>,
+    ) -> Bend {
+        let ((scaled, fit), shape) = (self.values, &line.shape);
+        let (window, piece) = (shape.with_tied(number - 1..number + 1), shape.pieces[number]);
+        let broken = shape.edited(
+            window.clone(),
+            &(number..number + 1),
+            &[Piece { joint: Joint::Jump, ..piece }],
+        );
+        let (broken, after) = (line.reshaped(broken, scaled.ticks), number - window.start);
+        let error = |series, noise: &Noise| {
+            broken.rise_error(series, noise, after - 1, after) * noise.dispersion.sqrt()
+        };
+        let jump = match p_value {
+            Some(_) => {
+                normal_critical(self.options.confidence_level)
+                    * engine::tuning().position_temperature
+                    * error(scaled.series(), &fit.noise)
+            }
+            None => 0.5 * outline.penalty.sqrt() * error(outline.series, &outline.noise),
+        };
+        let slopes = [line.slope(number - 1), line.slope(number)];
+        let (distance, rows) =
+            (jump / (slopes[1] - slopes[0]).abs(), shape.span(number - 1..number + 1));
+        let (ticks, tick) = (&scaled.ticks[rows.clone()], scaled.ticks[piece.start]);
+        let low =
+            rows.start + ticks.partition_point(|&other| other <= tick - distance).saturating_sub(1);
+        let high = rows.start
+            + ticks.partition_point(|&other| other < tick + distance).min(rows.len() - 1);
+        let [slope_before, slope_after] = slopes.map(|slope| slope * scaled.standard.unit);
+        let index = piece.start;
+        Bend {
+            index,
+            index_low: low.min(index),
+            index_high: high.max(index),
+            slope_before,
+            slope_after,
+            p_value,
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Changes in scale. The level is fitted first, with its season, jumps and slopes, and the search
+//! then runs on the [`deviations`] from it.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | [`analysis`] | from a record to its result |
+//! | [`member`](mod@member) | a scale as one of several columns |
+//! | [`deviations`] | their scores, and the ratio at each change |
+//! | [`model`] | the noise of those scores |
+//! | [`test`](mod@test) | the test for one change |
+//! | [`hint`](mod@hint) | the note that a search for levels gives where only the spread changes |
+
+mod analysis;
+mod calibration;
+mod deviations;
+mod hint;
+mod member;
+mod model;
+mod test;
+
+pub(crate) use analysis::change_points;
+pub(crate) use hint::hint;
+pub(crate) use member::member;
+pub(crate) use test::{shift_test, shift_trace};

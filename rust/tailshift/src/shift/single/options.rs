@@ -1,0 +1,90 @@
+//! The options of the test for one shift.
+
+use crate::error::{require, require_between, require_probability};
+use crate::limits::MAX_LENGTH;
+use crate::options::{choices, options};
+use crate::shift::Aspect;
+use crate::{Alternative, Cycles, Result};
+
+choices! {
+    /// The test statistic.
+    ShiftMethod for "method" {
+        /// Hodges-Lehmann, or Wilcoxon where ties would spoil it.
+        Auto = "auto",
+        /// The median of the differences across the split.
+        HodgesLehmann = "hodges_lehmann",
+        /// The cumulative sum of ranks.
+        Wilcoxon = "wilcoxon",
+        /// The cumulative sum of values, which is not robust.
+        Cusum = "cusum",
+        /// The cumulative sum of the squared ranks of the deviations. It is the test of scale.
+        Mood = "mood",
+    }
+}
+
+/// How the long-run standard deviation σ is estimated.
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BlockRule {
+    /// By an autoregression of the series with its estimated shift removed. More powerful than the
+    /// published rules, and a large shift cannot hide itself by inflating σ.
+    Auto,
+    /// The blocks of Dehling, Fried and Wendler (2015), of a length l that follows the lag-one
+    /// autocorrelation.
+    Adaptive,
+    /// The same blocks, of length l = floor((3n)^(1/3) + 1).
+    Fixed,
+    /// The same blocks, of this length l.
+    Length(usize),
+}
+
+options! {
+    /// Options of [`shift_test`](crate::shift::shift_test).
+    ShiftOptions {
+        /// What may have changed.
+        of: Aspect = Aspect::Level,
+        /// The test statistic.
+        method: ShiftMethod = ShiftMethod::Auto,
+        /// The estimate of the long-run standard deviation.
+        block_length: BlockRule = BlockRule::Auto,
+        /// The direction of the shift looked for.
+        alternative: Alternative = Alternative::TwoSided,
+        /// The length in rows of a cycle, whose phase medians are removed first.
+        period: Option<usize> = None,
+        /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
+        cycles: Cycles = Cycles::None,
+        /// The level of the intervals for a ratio of spreads, and for each of several columns' shifts.
+        confidence_level: f64 = 0.95,
+    }
+}
+
+impl ShiftOptions {
+    /// Refuses options that suit no series.
+    pub fn validate(&self) -> Result<()> {
+        if let BlockRule::Length(length) = self.block_length {
+            require_between("block_length", length, 1, MAX_LENGTH)?;
+        }
+        let is_scale = self.of == Aspect::Scale;
+        let suits =
+            self.method == ShiftMethod::Auto || is_scale == (self.method == ShiftMethod::Mood);
+        let remedy = format!("it does not test of={}; use 'auto'", self.of);
+        require(suits, "method", self.method, remedy)?;
+        let remedy = "the published rules are for a level; use 'auto'";
+        require(
+            !is_scale || self.block_length == BlockRule::Auto,
+            "block_length",
+            "given",
+            remedy,
+        )?;
+        require_probability("confidence_level", self.confidence_level)?;
+        validate_season(self.period, &self.cycles)
+    }
+}
+
+pub(crate) fn validate_season(period: Option<usize>, cycles: &Cycles) -> Result<()> {
+    period.map_or(cycles.validate(), |period| {
+        require(period >= 2, "period", period, "it must be at least 2 rows")?;
+        require(*cycles == Cycles::None, "period", period, "set it or the cycles, not both")
+    })
+}
