@@ -27,3 +27,19 @@ macro_rules! tuning {
 }
 
 pub(crate) use tuning;
+
+/// Whether a rule holds. With the feature `calibrate`, the variable `TAILSHIFT_rule=0` switches it off.
+#[cfg(feature = "calibrate")]
+pub(crate) fn is_on(rule: &str) -> bool {
+    static OFF: std::sync::LazyLock<Vec<String>> = std::sync::LazyLock::new(|| {
+        let off = std::env::vars().filter(|(_, value)| value == "0");
+        off.filter_map(|(name, _)| Some(name.strip_prefix("TAILSHIFT_")?.into())).collect()
+    });
+    !OFF.iter().any(|name| name == rule)
+}
+
+/// Whether a rule holds. They all do, but for the feature `calibrate`.
+#[cfg(not(feature = "calibrate"))]
+pub(crate) const fn is_on(_rule: &str) -> bool {
+    true
+}

@@ -1,5 +1,10 @@
 //! Normal equations whose unknowns meet only their neighbours.
 
+use std::array::from_fn;
+
+/// An unknown whose pivot is a lesser share of its diagonal is not determined by the data.
+const UNDETERMINED: f64 = 1e-13;
+
 /// A symmetric positive definite matrix, as the diagonal and `width - 1` entries left of it.
 #[derive(Clone)]
 pub(crate) struct Banded {
@@ -37,13 +42,6 @@ impl Banded {
         sum
     }
 
-    pub(crate) fn times(&self, factor: f64) -> Self {
-        Self {
-            width: self.width,
-            entries: self.entries.iter().map(|entry| factor * entry).collect(),
-        }
-    }
-
     fn left_of(&self, row: usize) -> std::ops::Range<usize> {
         (row + 1).saturating_sub(self.width)..row
     }
@@ -59,7 +57,7 @@ impl Banded {
                 let (entry, rest) = (self.get(row, column), self.get(row, column) - known);
                 self.entries[row * self.width + row - column] = match column == row {
                     false => rest / self.get(column, column),
-                    true if rest > 1e-13 * entry => rest.sqrt(),
+                    true if rest > UNDETERMINED * entry => rest.sqrt(),
                     true => 1e100,
                 };
             }
@@ -94,9 +92,63 @@ impl Banded {
     }
 }
 
+/// Solves `N` systems at once, each in its own lane, and leaves their solutions in `right`. One alone
+/// would spend its time waiting for divisions. Each row of `matrix` has the diagonal and the entries
+/// left of it, and is overwritten by the factors L and 1 / D of L D Lᵀ.
+pub(crate) fn solve_side_by_side<const N: usize, const WIDTH: usize>(
+    matrix: &mut [[[f64; N]; WIDTH]],
+    right: &mut [[f64; N]],
+) {
+    let less = |a: [f64; N], b: [f64; N], c: [f64; N]| from_fn(|lane| a[lane] - b[lane] * c[lane]);
+    for row in 0..matrix.len() {
+        let (mut own, diagonal) = (matrix[row], matrix[row][0]);
+        for back in (1..WIDTH).rev().filter(|&back| back <= row) {
+            let (entry, above) = (own[back], &matrix[row - back]);
+            own[back] = from_fn(|lane| entry[lane] * above[0][lane]);
+            own[0] = less(own[0], entry, own[back]);
+            for nearer in 1..back {
+                own[nearer] = less(own[nearer], entry, matrix[row - nearer][back - nearer]);
+            }
+            right[row] = less(right[row], own[back], right[row - back]);
+        }
+        let is_determined = |lane: usize| own[0][lane] > UNDETERMINED * diagonal[lane];
+        own[0] = from_fn(|lane| if is_determined(lane) { own[0][lane].recip() } else { 0.0 });
+        matrix[row] = own;
+    }
+    for row in (0..matrix.len()).rev() {
+        let mut own = from_fn(|lane| right[row][lane] * matrix[row][0][lane]);
+        for ahead in (1..WIDTH).filter(|ahead| row + ahead < matrix.len()) {
+            own = less(own, matrix[row + ahead][ahead], right[row + ahead]);
+        }
+        right[row] = own;
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn lanes_agree_with_single_systems() {
+        let entry = |row: usize, back: usize, lane: usize| match back {
+            0 => 9.0 + lane as f64,
+            _ => ((7 * row + 3 * back + lane) as f64).sin(),
+        };
+        let mut matrix: Vec<[[f64; 2]; 4]> =
+            (0..9).map(|row| from_fn(|back| from_fn(|lane| entry(row, back, lane)))).collect();
+        let mut right: Vec<[f64; 2]> = (0..9).map(|row| [f64::from(row); 2]).collect();
+        solve_side_by_side(&mut matrix, &mut right);
+        for lane in 0..2 {
+            let mut single = Banded::zeros(9, 4);
+            for (row, back) in
+                (0..9).flat_map(|row| (0..4.min(row + 1)).map(move |back| (row, back)))
+            {
+                single.add(row, row - back, entry(row, back, lane));
+            }
+            let expected = single.solve((0..9).map(f64::from).collect());
+            assert!(right.iter().zip(expected).all(|(own, x)| (own[lane] - x).abs() < 1e-12));
+        }
+    }
 
     #[test]
     fn solves_a_tridiagonal_system() {

@@ -1,7 +1,7 @@
 //! The shape of one cycle: a robust, smooth curve over the phases that the record has.
 
 use super::cycle::Place;
-use super::smoother::{FOLDS, Smoother, Tally, totals};
+use super::smoother::{FOLDS, Smoother, Tally};
 use crate::numeric::summary::median;
 
 /// The first curve takes medians of at least this many values, which outvote one outlier.
@@ -84,7 +84,8 @@ impl Curve {
         if tunes {
             self.width = self.smoother.choose_width(&folds);
         }
-        self.draw(&self.smoother.smooth(&totals(&folds, None), self.width), residuals);
+        let totals: Vec<_> = folds.into_iter().map(|knot| [Tally::total(knot)]).collect();
+        self.draw(self.smoother.smooth(&totals, self.width).as_flattened(), residuals);
     }
 
     /// Joins the heights `at_knots` by lines, and keeps the `residuals` those from the curve.

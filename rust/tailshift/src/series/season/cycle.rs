@@ -132,9 +132,9 @@ impl Cycle {
 
     /// A [`Cycle::Span`] needs a dated record.
     pub(super) fn place(self, record: Record<'_>, row: usize) -> Place {
-        let of = |time: f64, length: f64| Place {
-            turn: time.div_euclid(length),
-            phase: time.rem_euclid(length) / length,
+        let of = |time: f64, length: f64| {
+            let turn = (time / length).floor();
+            Place { turn, phase: ((time - turn * length) / length).clamp(0.0, 1.0) }
         };
         let span = match self {
             Self::Rows(rows) => return of(row as f64, rows),

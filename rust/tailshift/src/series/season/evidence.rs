@@ -9,6 +9,7 @@
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
+use super::calibration::tuning;
 use super::cycle::Cycle;
 use super::fit::LEAST_TURNS;
 use crate::numeric::summary::{dot, quantile, standard_deviation};
@@ -18,12 +19,8 @@ use crate::series::Record;
 const MOST_TURNS: usize = 512;
 /// The neighbours on each side of a harmonic. More would reach where the noise is different.
 const NEIGHBOURS: usize = 8;
-/// This share of the values is drawn in at each end, so that outliers do not hide a cycle.
-const TRIMMED: f64 = 0.01;
 /// The limits for that come from about this many values.
 const SAMPLE: usize = 1000;
-/// Stairs are flat if they keep less than this share of the variance of the teeth.
-const FLAT: f64 = 0.4;
 
 /// How a cycle is tested.
 #[derive(Debug, Clone, Copy)]
@@ -91,7 +88,8 @@ impl Trial {
         let present = || x.iter().copied().filter(|value| !value.is_nan());
         let mut sample: Vec<f64> = present().step_by((x.len() / SAMPLE) | 1).collect();
         let first = x.iter().position(|value| !value.is_nan())?;
-        let [low, high] = [TRIMMED, 1.0 - TRIMMED].map(|p| quantile(&mut sample, p));
+        let [low, high] =
+            [tuning().trimmed, 1.0 - tuning().trimmed].map(|p| quantile(&mut sample, p));
         (low < high).then_some(())?;
         let (origin, mut cells) = (self.cycle.place(record, first), Vec::<[f64; 2]>::new());
         for (row, value) in x.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
@@ -151,7 +149,7 @@ fn are_stairs(slope: f64, levels: &[Option<f64>]) -> bool {
     // One phase after another moves to the end of the turn.
     turn.iter().any(|level| {
         (sum, squares) = (sum + rise, squares + rise * (2.0 * level + rise));
-        (squares - sum * sum / count) / (count - 1.0) < FLAT * teeth
+        (squares - sum * sum / count) / (count - 1.0) < tuning().flat_stairs * teeth
     })
 }
 

@@ -2,6 +2,7 @@
 //!
 //! `benches/validation/seasons.py` measures how often it finds one that is there, or is not.
 
+use super::calibration::tuning;
 use super::cycle::Cycle;
 use super::evidence::Trial;
 use super::fit::LEAST_TURNS;
@@ -9,18 +10,15 @@ use super::spectrum::{Grid, Peak, Periodogram};
 use crate::numeric::summary::{first_max, median};
 use crate::series::Record;
 use crate::series::span::Span;
+use crate::tuning::is_on;
 
 /// The chance of finding each cycle of the calendar, and that of finding any other, in noise.
 const CALENDAR_ALPHA: f64 = 0.005;
 const OTHER_ALPHA: f64 = 0.03;
-/// A warning that nobody asked for must be surer, because it is tried on every series. But few turns
-/// cannot give such a p-value, so less is asked of a wave that holds most of the variance, and far
-/// more than one in white noise could.
+/// A warning that nobody asked for must be surer, because it is tried on every series.
 const WARNING_ALPHA: f64 = 1e-6;
-const DOMINANT: f64 = 0.5;
+/// The same for a wave that dominates the series.
 const DOMINANT_ALPHA: f64 = 1e-4;
-/// The chance of taking a multiple of a cycle's length for its true length.
-const MULTIPLE_ALPHA: f64 = 0.003;
 /// The most phases in which a cycle is tested. Their means still show a peak of half an hour a day.
 const MOST_PHASES: usize = 48;
 /// A cycle of unknown length needs this many turns.
@@ -30,14 +28,6 @@ const THOROUGH: usize = 1 << 18;
 const QUICK: usize = 1 << 12;
 /// With fewer values than this, no cycle is clear.
 const LEAST_VALUES: usize = 20;
-/// A cycle is clear if one wave holds this share of the variance at its time scale: a sine whose
-/// amplitude is 0.7 times the noise, or a working day that is as large as it.
-const CLEAR: f64 = 0.2;
-/// A day or a year that is not clear still makes slow noise of this many rows, if its share times its
-/// rows comes to that. It is tested if its peak has this prominence.
-const FAINT: (f64, f64) = (4.0, 8.0);
-/// Beside a known cycle, another must hold this share. Weaker ones are mostly its own variations.
-const FURTHER: f64 = 0.05;
 /// A wave is a harmonic of a cycle if it is this near to one, as a share of its frequency. The
 /// two main lunar tides are 2% apart.
 const HARMONIC: f64 = 0.01;
@@ -122,8 +112,8 @@ impl<'a> Finder<'a> {
                 let (prominence, degrees) = periodogram.prominence(peak);
                 (peak, degrees * (prominence / degrees).ln_1p() - peak.turns.ln())
             };
-            let peaks =
-                periodogram.peaks(LEAST_FREE_TURNS, if known.is_empty() { 0.0 } else { FURTHER });
+            let peaks = periodogram
+                .peaks(LEAST_FREE_TURNS, if known.is_empty() { 0.0 } else { tuning().further });
             self.cycle_at(
                 &grid,
                 &periodogram,
@@ -141,28 +131,28 @@ impl<'a> Finder<'a> {
             // A few outliers at even distances would pass the test of the harmonics.
             let is_rare = |peak: &Peak| periodogram.chance_in_white_noise(*peak) < WARNING_ALPHA;
             let mut peaks: Vec<Peak> =
-                periodogram.peaks(LEAST_TURNS, CLEAR).filter(is_rare).collect();
+                periodogram.peaks(LEAST_TURNS, tuning().clear).filter(is_rare).collect();
             peaks.sort_by(|a, b| b.share.total_cmp(&a.share));
             let clear = peaks.into_iter().take(3).find_map(|peak| {
                 let holds_peak =
                     |length| is_harmonic(peak.length * grid.width, length, 0.5 / peak.turns);
-                let [calendar, other] = match peak.share > DOMINANT
+                let [calendar, other] = match peak.share > tuning().dominant
                     && periodogram.chance_in_white_noise(peak) < WARNING_ALPHA.powi(2)
                 {
                     true => [CALENDAR_ALPHA, DOMINANT_ALPHA],
                     false => [WARNING_ALPHA; 2],
                 };
                 match self.among_calendar(holds_peak, calendar).is_empty() {
-                    true => self
-                        .cycle_at(&grid, &periodogram, peak, other)
-                        .map(|own| if is_part { self.sharpened(own) } else { own }),
+                    true => self.cycle_at(&grid, &periodogram, peak, other).map(|own| {
+                        if is_part && is_on("sharpening") { self.sharpened(own) } else { own }
+                    }),
                     false => Some(self.calendar_cycles()),
                 }
             });
             let is_faint = |length: f64| {
                 let Some(wave) = periodogram.wave(length / grid.width) else { return false };
-                wave.share * length / self.step > FAINT.0
-                    && periodogram.prominence(wave).0 > FAINT.1
+                wave.share * length / self.step > tuning().faint_rows
+                    && periodogram.prominence(wave).0 > tuning().faint_prominence
             };
             let faint = || {
                 Some(self.among_calendar(is_faint, WARNING_ALPHA)).filter(|found| !found.is_empty())
@@ -215,7 +205,7 @@ impl<'a> Finder<'a> {
                 .map(|times| {
                     (times, evidence(round(peak.length * (harmonic * times) as f64), Some(times)))
                 });
-            first_max(tried).filter(|&(_, evidence)| evidence > -MULTIPLE_ALPHA.ln())
+            first_max(tried).filter(|&(_, evidence)| evidence > -tuning().multiple_alpha.ln())
         };
         while let Some((times, _)) = longer(harmonic) {
             lengths.pop_if(|&mut shorter| times < NESTED || !FAMILIAR.contains(&shorter));
@@ -266,7 +256,10 @@ fn is_harmonic(wave: f64, cycle: f64, error: f64) -> bool {
 /// A familiar or else a whole number within `error` of `length`.
 fn plain(length: f64, error: f64) -> Option<f64> {
     let (familiar, _) = first_max(FAMILIAR.map(|known| (known, -(known - length).abs())))?;
-    [familiar, length.round()].into_iter().find(|plain| (plain - length).abs() <= error)
+    [familiar, length.round()]
+        .into_iter()
+        .skip(usize::from(!is_on("familiar_lengths")))
+        .find(|plain| (plain - length).abs() <= error)
 }
 
 /// `length` with the fewest decimals that keep it within `error`.

@@ -1,5 +1,6 @@
 //! A season as the sum of one curve for each cycle, fitted in turn with the level around them.
 
+use super::calibration::tuning;
 use super::curve::Curve;
 use super::cycle::{Cycle, Place};
 use super::jumps::jumps;
@@ -9,31 +10,19 @@ use crate::numeric::summary::{
     root_mean_square,
 };
 use crate::series::{Present, Record};
+use crate::tuning::is_on;
 use crate::{Monitor, Result, Span};
 
 /// The fewest turns of a cycle: two, less a month for a record of monthly values.
 pub(super) const LEAST_TURNS: f64 = 1.9;
-/// Residuals are cut off at this many standard deviations, which loses 0.2% on normal noise.
-const REACH: f64 = 2.5;
 /// The scale is this quantile of the absolute residuals, over its value in normal noise. Their
 /// median would be too low, because medians of three values leave a third of them at zero.
 const SCALE_QUANTILE: (f64, f64) = (0.75, 1.150_349);
 /// The fit ends when no curve moves by more than this share of the scale, or after these rounds.
 const SETTLED: f64 = 0.05;
 const MOST_ROUNDS: usize = 30;
-/// The smoothness is chosen again when the scale has fallen to this share.
-const RETUNE: f64 = 0.8;
-/// From this many turns on, too little of a jump passes into the season to matter.
-const MANY_TURNS: f64 = 40.0;
 /// A cap on the autocorrelation, to keep the long-run variance finite.
 const MOST_PERSISTENT: f64 = 0.999;
-/// A series has no noise if most anomalies are within this share of the season of the one before.
-const NOISELESS: f64 = 1e-3;
-/// If they then keep within this share, what moves them is the error of the fit.
-const MISFIT: f64 = 0.02;
-/// In a yearly cycle of this many standard deviations, the day by which the calendar can lag behind
-/// the sun makes a quarter of one.
-const SUN_MATTERS: f64 = 15.0;
 
 pub(super) struct Fit {
     /// At each present value. It averages about zero.
@@ -57,7 +46,8 @@ pub(super) fn fit(
     let mut cycles: Vec<(Cycle, usize)> = cycles.iter().map(resolved).collect();
     let by_calendar = fit_resolved(record, present, &cycles, monitor)?;
 
-    let is_large = largest_deviation(&by_calendar.season, 0.0) > SUN_MATTERS * by_calendar.noise;
+    let is_large =
+        largest_deviation(&by_calendar.season, 0.0) > tuning().sun_matters * by_calendar.noise;
     match cycles.iter_mut().find(|(cycle, _)| *cycle == Span::YEAR.into()) {
         Some((year, _)) if is_large => *year = Cycle::Time(record.seconds_in(Span::YEAR)),
         _ => return Ok(by_calendar),
@@ -89,7 +79,7 @@ fn fit_resolved(
     let x: Vec<f64> = present.values.iter().map(|value| (value - centre) / unit).collect();
     let mut noise = settle(&x, &mut curves, &level, monitor)?;
     let (n, turns) = (x.len(), turns[x.len() - 1]);
-    if turns < MANY_TURNS
+    if turns < tuning().many_turns
         && let Some(heights) = jumps(&less(&x, &curves), &level)
     {
         let level_x: Vec<f64> =
@@ -102,7 +92,8 @@ fn fit_resolved(
         }
     }
     let persistence = autocorrelation(&noise, 1).clamp(0.0, MOST_PERSISTENT);
-    let inflation = (1.0 + persistence) / (1.0 - persistence);
+    let inflation =
+        if is_on("persistent_absorbed") { (1.0 + persistence) / (1.0 - persistence) } else { 1.0 };
     let absorbed: f64 = curves.iter().map(|curve| curve.absorbed(inflation)).sum();
     let height = |at: usize| unit * curves.iter().map(|curve| curve.heights[at]).sum::<f64>();
     let absorbed = absorbed.min(n as f64 / turns.max(2.0));
@@ -168,11 +159,12 @@ fn settle(
         monitor.check()?;
         let mut residuals = rest.clone();
         level.subtract(&mut residuals);
-        if round == 0 {
+        if round == 0 && is_on("median_start") {
             curves.iter_mut().for_each(|curve| curve.take_medians(&mut residuals));
         }
         let [centre, scale] = centre_and_scale(&residuals);
-        let (reach, tunes) = (REACH * scale, scale < RETUNE * tuned_at || round == 1);
+        let (reach, tunes) =
+            (tuning().reach * scale, scale < tuning().retune * tuned_at || round == 1);
         tuned_at = if tunes { scale } else { tuned_at };
         curves.iter_mut().for_each(|curve| curve.smooth(&mut residuals, [centre, reach], tunes));
         let before = std::mem::replace(&mut rest, less(x, curves));
@@ -196,9 +188,9 @@ pub(super) fn anomalies(values: &[f64], season: &[f64]) -> Vec<f64> {
     let mut rest: Vec<f64> =
         values.iter().zip(season).map(|(value, season)| value - season).collect();
     let size = largest_deviation(season, 0.0);
-    let is_tie = |a: &f64, b: &f64| (a - b).abs() < NOISELESS * size;
+    let is_tie = |a: &f64, b: &f64| (a - b).abs() < tuning().noiseless * size;
     if 2 * rest.windows(2).filter(|pair| is_tie(&pair[0], &pair[1])).count() > rest.len() {
-        for run in rest.chunk_by_mut(is_tie).filter(|run| range(run) < MISFIT * size) {
+        for run in rest.chunk_by_mut(is_tie).filter(|run| range(run) < tuning().misfit * size) {
             run.fill(median(run.iter().copied()));
         }
     }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::calibration::tuning;
 use super::level::{Level, part_of, runs};
 use crate::numeric::banded::Banded;
 use crate::numeric::summary::{dot, first_max, median, prefix_sums};
@@ -14,9 +15,6 @@ use crate::numeric::summary::{dot, first_max, median, prefix_sums};
 const PARTS: usize = 24;
 /// The most terms.
 const MOST_TERMS: usize = 10;
-/// The deviance that a step must gain, so that noise seldom gets one; and that of a curve.
-const STEP_PENALTY: f64 = 16.0;
-const CURVE_PENALTY: f64 = 10.0;
 /// A term whose square is this small lies among those taken already.
 const SPANNED: f64 = 1e-6;
 
@@ -119,9 +117,9 @@ impl Parts {
             };
             let sums = prefix_sums(residuals.iter().copied());
             let steps = (1..levels.len())
-                .map(|at| (Term::Step(at), gain(sums[at], squares[at]) - STEP_PENALTY));
+                .map(|at| (Term::Step(at), gain(sums[at], squares[at]) - tuning().step_penalty));
             let smooth = curves.iter().map(|(term, column)| {
-                (*term, gain(dot(column, &residuals), dot(column, column)) - CURVE_PENALTY)
+                (*term, gain(dot(column, &residuals), dot(column, column)) - tuning().curve_penalty)
             });
             let Some((term, _)) = first_max(smooth.chain(steps)).filter(|&(_, lead)| lead > 0.0)
             else {

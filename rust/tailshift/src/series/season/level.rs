@@ -5,10 +5,8 @@
 
 use std::ops::Range;
 
+use super::calibration::tuning;
 use crate::numeric::summary::median;
-
-/// A window holds at least about this many values, so that its median has little noise.
-const LEAST_WINDOW: f64 = 12.0;
 
 pub(super) struct Level<'a> {
     pub turns: &'a [f64],
@@ -21,7 +19,7 @@ pub(super) struct Level<'a> {
 impl<'a> Level<'a> {
     pub(super) fn new(turns: &'a [f64]) -> Self {
         let (n, last) = (turns.len(), turns[turns.len() - 1]);
-        let width = (LEAST_WINDOW * last / n as f64).ceil().max(1.0);
+        let width = (tuning().least_window * last / n as f64).ceil().max(1.0);
         let mut windows = runs(turns, 1.0 / width);
         // The last window reaches back, to hold every phase as the others do.
         if let Some(window) = windows.last_mut() {

@@ -7,6 +7,7 @@
 //! | [`factors`](mod@factors) | the season of a rate |
 //! | [`find`] | cycles that the [`spectrum`] proposes and the [`evidence`] confirms |
 
+mod calibration;
 mod curve;
 mod cycle;
 mod evidence;
@@ -40,6 +41,9 @@ pub(crate) struct Season {
     pub heights: Vec<f64>,
     /// The degrees of freedom that it took from the noise.
     pub absorbed: f64,
+    /// The share of a line's variance that lies within turns. The fit cannot tell that from the
+    /// season, so it strengthens a trend that arose by chance.
+    pub within_turns: f64,
     pub notes: Vec<Note>,
 }
 
@@ -84,7 +88,13 @@ impl Season {
         // Near the largest floats, a difference can overflow.
         super::count_present(&present.spread(&present.values, 0.0), 1)?;
         let heights = present.spread(&fit.season, 0.0);
-        Ok(Self { cycles: found, heights, absorbed: fit.absorbed, notes })
+        Ok(Self {
+            cycles: found,
+            heights,
+            absorbed: fit.absorbed,
+            within_turns: fit.turns.powi(-2),
+            notes,
+        })
     }
 }
 

@@ -6,11 +6,10 @@ use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftDirection};
 
+use super::calibration::tuning;
 use crate::numeric::summary::{largest_deviation, mean, prefix_sums, sum_by};
 use crate::series::Record;
 
-/// Cells are cut off at this many mean absolute deviations: 4 standard deviations of normal noise.
-const REACH: f64 = 5.0;
 /// The frequencies on each side of a peak that give the noise under it.
 const NEIGHBOURS: f64 = 16.0;
 /// A line spreads this far to each side, in turns over the record.
@@ -69,7 +68,7 @@ impl Grid {
         let slope = crate::numeric::summary::dot(&times, &values)
             / sum_by(&times, |time| (time - middle).powi(2));
         values.iter_mut().zip(&times).for_each(|(value, time)| *value -= slope * (time - middle));
-        let reach = Some(REACH * sum_by(&values, f64::abs) / values.len() as f64)
+        let reach = Some(tuning().cell_reach * sum_by(&values, f64::abs) / values.len() as f64)
             .filter(|reach| reach.is_normal())?;
         let mut waves = vec![Complex::ZERO; (padding * self.cells.len()).next_power_of_two()];
         for (&time, value) in times.iter().zip(&values) {

@@ -2,14 +2,12 @@
 
 use statrs::function::beta::beta_reg;
 
-use super::quantiles::quantile_count;
+use super::quantiles::{evenly_spaced, quantile_count};
 use crate::numeric::autoregression::{Autoregression, highest_order};
 use crate::numeric::distributions::student_critical;
 use crate::numeric::pairs::{Differences, select};
 use crate::numeric::ranks::Sorted;
-use crate::numeric::summary::{
-    SAMPLE, UNIFORM_VARIANCE, autocorrelations, mean, standard_deviation,
-};
+use crate::numeric::summary::{UNIFORM_VARIANCE, autocorrelations, mean, standard_deviation};
 
 /// A limit is first looked for within this share of its expected distance.
 const SLACK: f64 = 0.05;
@@ -37,7 +35,7 @@ impl Contrast {
     /// The Hodges-Lehmann shift, exactly, and its [quick](Self::quick_shift) limits.
     pub(crate) fn shift(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
         let quick @ [near, low, high] = self.quick_shift(before, after);
-        if before.len().max(after.len()) <= SAMPLE {
+        if [before, after].iter().all(|side| quantile_count(side.len()) == side.len()) {
             return quick;
         }
         let reach = QUICK_ERROR * (high - low);
@@ -47,10 +45,7 @@ impl Contrast {
 
     /// The shift and its limits, from evenly spaced quantiles of stretches that are long.
     pub(crate) fn quick_shift(&self, before: &[f64], after: &[f64]) -> [f64; 3] {
-        let [few_before, few_after] = [before, after].map(|values| -> Vec<f64> {
-            let count = quantile_count(values.len());
-            (0..count).map(|place| values[(2 * place + 1) * values.len() / (2 * count)]).collect()
-        });
+        let [few_before, few_after] = [before, after].map(evenly_spaced);
         self.shift_of_quantiles((&few_before, before.len()), (&few_after, after.len()))
     }
 

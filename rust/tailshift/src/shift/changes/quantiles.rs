@@ -9,10 +9,18 @@ const BINS: usize = 4096;
 const CENTRAL_BINS: f64 = 128.0;
 /// The quantiles that stand for n sizes, over √n. Their spacing is then well below their error.
 const QUANTILES: f64 = 8.0;
+/// Fewer would save no time.
+const FEWEST_QUANTILES: usize = 512;
 
 /// How many evenly spaced quantiles stand for `n` values.
 pub(super) fn quantile_count(n: usize) -> usize {
-    if n <= SAMPLE { n } else { (QUANTILES * (n as f64).sqrt()).ceil() as usize }
+    n.min(FEWEST_QUANTILES.max((QUANTILES * (n as f64).sqrt()).ceil() as usize))
+}
+
+/// The quantiles that stand for `sorted` values: all of them, if they are few.
+pub(super) fn evenly_spaced(sorted: &[f64]) -> Vec<f64> {
+    let count = quantile_count(sorted.len());
+    (0..count).map(|place| sorted[(2 * place + 1) * sorted.len() / (2 * count)]).collect()
 }
 
 /// Each one's rank over their number.
@@ -27,7 +35,7 @@ pub(super) fn ranks(sizes: &[f64]) -> Vec<f64> {
 /// The ascending logarithms of them all, or of evenly spaced quantiles.
 pub(super) fn log_quantiles(sizes: &[f64]) -> Vec<f64> {
     if sizes.len() <= SAMPLE {
-        return sorted(sizes).into_iter().map(f64::ln).collect();
+        return evenly_spaced(&sorted(sizes)).into_iter().map(f64::ln).collect();
     }
     let (histogram, count) = (Histogram::new(sizes), quantile_count(sizes.len()) as f64);
     (0..count as u32)

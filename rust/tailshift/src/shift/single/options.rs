@@ -50,7 +50,8 @@ options! {
         block_length: BlockRule = BlockRule::Auto,
         /// The direction of the shift looked for.
         alternative: Alternative = Alternative::TwoSided,
-        /// The length in rows of a cycle, whose phase medians are removed first.
+        /// The length in rows of a cycle, which is removed first. With a published `block_length`
+        /// that is done by the medians of its phases.
         period: Option<usize> = None,
         /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
         cycles: Cycles = Cycles::None,

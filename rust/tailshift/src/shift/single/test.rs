@@ -29,7 +29,9 @@ use crate::series::season::Season;
 use crate::series::{
     Cycle, Observations, Present, Record, missing_code_warning, usual_size, without_rounding_errors,
 };
-use crate::shift::{Ratio, season};
+use crate::shift::Ratio;
+use crate::shift::season::{self, Asked};
+use crate::tuning::is_on;
 use crate::{Alternative, Error, Note, NoteKind, Result};
 
 pub(crate) const TIED_SHIFT: &str =
@@ -148,7 +150,10 @@ pub(crate) fn test_record<'a>(
     record: Record<'a>,
     options: &ShiftOptions,
 ) -> Result<(ShiftTest, Present<'a>, Season)> {
-    let (mut present, mut season) = season::adjusted(record, options)?;
+    let mut present = Present::new(record.values, MIN_LENGTH)?;
+    let is_published = options.block_length != BlockRule::Auto;
+    let asked = Asked { period: options.period, cycles: &options.cycles, is_published };
+    let mut season = season::remove(record, &mut present, asked, &options.monitor)?;
     let mut of_left = Vec::new();
     let unremoved = season::unremoved(record, &present, &season, &mut of_left);
     let mut test = test_present(record, &mut present, &season, options)?;
@@ -185,8 +190,12 @@ pub(crate) fn test_present(
         let values = std::mem::take(&mut present.values);
         present.values = without_rounding_errors(values, usual_size(record.values));
     }
-    let absorbed = season.absorbed * (present.values.len() as f64 / n as f64);
-    let test = test_values(&present.values, absorbed, options)?;
+    let kept = if is_on("absorbed") {
+        (1.0 - season.absorbed / n as f64) * (1.0 - season.within_turns)
+    } else {
+        1.0
+    };
+    let test = test_values(&present.values, kept, options)?;
     let [index, peak] = [test.index, test.peak].map(|at| at.map(|at| present.row(at)));
     Ok(ShiftTest { index, peak, n, n_missing, ..test })
 }
@@ -198,9 +207,9 @@ pub(crate) fn few_times_warning(times: usize) -> Note {
     ))
 }
 
-/// The test on at least [`MIN_LENGTH`] values that are all present. Their season is removed, and
-/// has `absorbed` some degrees of freedom.
-pub(crate) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> Result<ShiftTest> {
+/// The test on at least [`MIN_LENGTH`] values that are all present. Their season is removed, and they
+/// have `kept` a share of their noise's variance.
+pub(crate) fn test_values(x: &[f64], kept: f64, options: &ShiftOptions) -> Result<ShiftTest> {
     let (n, alternative) = (x.len(), options.alternative);
     if let BlockRule::Length(length) = options.block_length {
         let remedy = format!("two blocks must fit into the {n} values; use at most {}", n / 2);
@@ -223,12 +232,17 @@ pub(crate) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
     let shift = if is_cusum {
         mean(&x[index..]) - mean(&x[..index])
     } else {
-        index = refine(&x, index);
+        if is_on("huber_position") {
+            index = refine(&x, index);
+        }
         let (before, after) = series.split(index);
         Differences { before: &before, after: &after }.median(None).value
     };
     (test.index, test.shift) = (Some(index), shift * unit);
-    if options.method == ShiftMethod::Auto && dwarfs_the_ties(&series, index, shift) {
+    if options.method == ShiftMethod::Auto
+        && is_on("dwarfed_ties")
+        && dwarfs_the_ties(&series, index, shift)
+    {
         (method, test.method, test.notes) =
             (ShiftMethod::HodgesLehmann, ShiftMethod::HodgesLehmann, Vec::new());
     }
@@ -239,7 +253,8 @@ pub(crate) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
     }
     let peak = if method == ShiftMethod::HodgesLehmann {
         let edge = EDGE.min(n / 4);
-        let margin = if is_auto && options.method == ShiftMethod::Auto { edge } else { 1 };
+        let margin =
+            if is_on("edges") && is_auto && options.method == ShiftMethod::Auto { edge } else { 1 };
         let peak = highest_median(&series, &scores, alternative, margin, &options.monitor)?;
         test.margin = margin;
         if peak.split.is_some_and(|split| split.min(n - split) < edge) {
@@ -258,8 +273,7 @@ pub(crate) fn test_values(x: &[f64], absorbed: f64, options: &ShiftOptions) -> R
     test.peak = peak.split;
     test.sigma = scale.sigma * if is_cusum { score_unit * unit } else { 1.0 };
     (test.block_length, test.ar_order) = (scale.block_length, scale.ar_order);
-    let mut divisor =
-        scale.divisor * if is_auto { season::lost_noise(n, absorbed, options.period) } else { 1.0 };
+    let mut divisor = scale.divisor / if is_auto { kept.sqrt() } else { 1.0 };
     if is_auto && peak.split.is_some() && is_constant(&x[..index]) && is_constant(&x[index..]) {
         test.p_value = chance_of_perfect_step(n, index, alternative);
         test.statistic = bridge_critical(test.p_value, alternative);

@@ -21,6 +21,7 @@ use std::sync::LazyLock;
 
 use super::calibration::{self, tuning};
 use super::shape::{Joint, Piece, Shape};
+use crate::tuning::is_on;
 
 /// The logarithms of short lengths, which the partition asks for again and again.
 static SHORT_LOGS: LazyLock<[f64; 1024]> = LazyLock::new(|| from_fn(|length| (length as f64).ln()));
@@ -80,7 +81,8 @@ impl Penalties {
     /// some of the noise around each level, and none of that between levels. It was fitted to rows, which
     /// may be far more than the observations; of those it takes half at most, having two turns.
     pub(crate) fn after_season(self, absorbed: f64) -> Self {
-        let factor = self.n / (self.n - absorbed.min(0.5 * self.n));
+        let factor =
+            if is_on("absorbed") { self.n / (self.n - absorbed.min(0.5 * self.n)) } else { 1.0 };
         let [jump, bend, slope, short_piece] =
             [self.jump, self.bend, self.slope, self.short_piece].map(|penalty| factor * penalty);
         Self { jump, bend, slope, short_piece, ..self }

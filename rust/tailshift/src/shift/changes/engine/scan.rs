@@ -11,6 +11,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::numeric::summary::first_max;
+use crate::tuning::is_on;
 
 /// Each interval is first tried at this many splits, and then more finely near the best.
 pub(crate) const GRID: usize = 12;
@@ -78,7 +79,7 @@ pub(crate) fn splits(scan: &impl Gains, n: usize, min_size: usize) -> Vec<usize>
     let mut ends = [&[0, n], &chosen[..]].concat();
     ends.sort_unstable();
     let mut open: Vec<Range<usize>> = ends.windows(2).map(|pair| pair[0]..pair[1]).collect();
-    while let Some(rows) = open.pop() {
+    while let Some(rows) = open.pop().filter(|_| is_on("rescan")) {
         let best = best_split(scan, &rows, min_size, scan.threshold(rows.len() as f64));
         if let Some((split, _)) = best {
             chosen.push(split);

@@ -13,6 +13,7 @@ use super::model::{Evidence, Fitted, Model};
 use super::settings::Settings;
 use super::shape::Shape;
 use super::significance::{self, Simplification};
+use crate::tuning::is_on;
 use crate::{Monitor, Result};
 
 /// A fit in which every break is significant.
@@ -56,15 +57,19 @@ impl<'a, M: Model> Search<'a, M> {
         let few = self.model.start_with_few(&best.fit);
         // Where the noise does not wander, a start that assumes so is far behind even without penalties.
         let bound = self.score(&plain.fit) + tuning().hopeless;
-        if let Some(few) = few.filter(|few| few.deviance() < bound) {
+        if let Some(few) = few.filter(|few| {
+            is_on("second_start") && (few.deviance() < bound || !is_on("bound_on_second_start"))
+        }) {
             best = self.better(self.descend(&few, &self.penalties, &plain.fit)?, best);
         }
         // Proposals charge each step in full, so they would take a staircase for a slope.
-        if best.fit.shape().has_slope() {
+        if best.fit.shape().has_slope() && is_on("staircase_start") {
             let steps = self.descend(&many, &self.penalties.for_steps(), &best.fit)?;
             best = self.better(steps, best);
         }
-        best = self.simplify(best)?;
+        if is_on("simplify") {
+            best = self.simplify(best)?;
+        }
         let line_lead = self.try_line(&mut best, &mut plain.fit);
         let lead = self.lead(&mut best.fit, &mut plain.fit);
         let best = if lead > 0.0 { best } else { plain };
@@ -86,7 +91,11 @@ impl<'a, M: Model> Search<'a, M> {
     /// returns by how much it does.
     fn try_line(&self, best: &mut Selected<M::Fit>, plain: &mut M::Fit) -> f64 {
         let is_certain = best.rivals.iter().any(|rival| rival.margin >= OVERWHELMING);
-        if best.rivals.is_empty() || is_certain || self.penalties.slope.is_infinite() {
+        if best.rivals.is_empty()
+            || is_certain
+            || !is_on("single_line")
+            || self.penalties.slope.is_infinite()
+        {
             return f64::NEG_INFINITY;
         }
         let mut line =
@@ -141,7 +150,7 @@ impl<'a, M: Model> Search<'a, M> {
         let shape = self.model.propose(start, penalties, finely, self.monitor)?;
         let mut fit = self.model.refit(start, shape);
         // While the noise is still far off, a new proposal sheds breaks faster than their tests do.
-        while fit.shape().len() > FEW_PIECES {
+        while fit.shape().len() > FEW_PIECES && is_on("shedding") {
             if self.is_hopeless(&fit, rival) {
                 return Ok(None);
             }
@@ -157,7 +166,7 @@ impl<'a, M: Model> Search<'a, M> {
         // A fine proposal without breaks or slopes has nothing to refine.
         let rounds = if finely && fit.shape() == self.model.plain().shape() { 0 } else { ROUNDS };
         let mut best = self.prune(fit)?;
-        for _ in 1..rounds {
+        for _ in (1..rounds).filter(|_| is_on("refining")) {
             let shape = self.model.propose(&best.fit, penalties, true, self.monitor)?;
             if shape.is_nearly(best.fit.shape()) {
                 break;

@@ -9,6 +9,7 @@ use super::criterion::Penalties;
 use super::model::{Fitted, Model};
 use super::shape::{Joint, Piece, Shape};
 use crate::numeric::hardware::least_per_task;
+use crate::tuning::is_on;
 
 /// Neighbouring pieces of a shape, with fewer or simpler breaks.
 #[derive(Debug, Clone)]
@@ -32,7 +33,9 @@ pub(super) fn nearest_rivals<M: Model>(
         breaks.map(|number| nearest(model, fit, penalties, number - 1..number + 1)).collect();
     // Each end of a bump looks strong while the other stands, so they are also tried together.
     for first in 0..rivals.len().saturating_sub(1) {
-        if rivals[first].margin.min(rivals[first + 1].margin) < 2.0 * tuning().hopeless {
+        if rivals[first].margin.min(rivals[first + 1].margin) < 2.0 * tuning().hopeless
+            && is_on("bumps")
+        {
             let both = nearest(model, fit, penalties, first..first + 3);
             for rival in &mut rivals[first..first + 2] {
                 if both.margin < rival.margin {
@@ -74,7 +77,8 @@ pub(super) fn nearest<M: Model>(
         options.into_iter().map(judge).min_by(|a, b| a.margin.total_cmp(&b.margin))
     };
     let fewer = weakest(simpler_pieces(shape, old.clone())).expect("pieces can always be merged");
-    let flatter = (fewer.margin < 0.0).then(|| weakest(flatter_pieces(&shape.pieces[old.clone()])));
+    let flatter = (fewer.margin < 0.0 && is_on("flatter"))
+        .then(|| weakest(flatter_pieces(&shape.pieces[old.clone()])));
     flatter.flatten().filter(|flatter| flatter.margin < 0.0).unwrap_or(fewer)
 }
 
@@ -99,7 +103,11 @@ fn simpler_pieces(shape: &Shape, old: Range<usize>) -> Vec<Vec<Piece>> {
     if !shape.pieces[longest].sloped || !(first.sloped || last.sloped) {
         options.push(vec![Piece { sloped: false, ..first }]);
     }
-    if old.len() == 2 && last.joint == Joint::Jump && (first.sloped || last.sloped) {
+    if is_on("jump_to_bend")
+        && old.len() == 2
+        && last.joint == Joint::Jump
+        && (first.sloped || last.sloped)
+    {
         options.push(vec![first, Piece::new(last.start + last.ramp / 2, Joint::Bend, last.sloped)]);
     }
     options

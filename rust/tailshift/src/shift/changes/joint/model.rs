@@ -12,6 +12,7 @@ use crate::numeric::distributions::bisect;
 use crate::numeric::summary::{dot, mean};
 use crate::shift::changes::engine::steps::{Weigher, Weights};
 use crate::shift::changes::engine::{ALPHA, Shape, Sums};
+use crate::tuning::is_on;
 use crate::{Monitor, Result};
 
 /// The rounds in which a row's missing scores are predicted from its others.
@@ -63,7 +64,9 @@ pub(crate) fn whitened(
             (0..width).filter(|&column| are_missing[column][number]).collect();
         filled[number] -= missing.len();
         // A zero would look odd beside a column that this one follows closely.
-        for &column in missing.iter().cycle().take(SWEEPS * missing.len()) {
+        for &column in
+            missing.iter().cycle().take(SWEEPS * missing.len() * usize::from(is_on("imputing")))
+        {
             row[column] -= dot(&precision[column], row) / precision[column][column];
         }
         factor.forward(row);
@@ -113,7 +116,9 @@ impl Chance {
             .collect();
         starts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         let full = starts.partition_point(|&(_, count)| count as f64 >= FULL * starts[0].1 as f64);
-        starts.truncate(full.max(BLOCKS[0]));
+        if is_on("fullest_blocks") {
+            starts.truncate(full.max(BLOCKS[0]));
+        }
         starts.sort_unstable();
         // Centring the scores took one block's worth of their variance.
         let rows = length as f64 * (1.0 - length as f64 / n as f64);

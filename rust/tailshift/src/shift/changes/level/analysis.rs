@@ -13,7 +13,7 @@ use crate::shift::changes::column::Column;
 use crate::shift::changes::options::{ChangeMethod, ChangeOptions};
 use crate::shift::changes::report::Report;
 use crate::shift::changes::result::ChangePoints;
-use crate::shift::season;
+use crate::shift::season::{self, Asked};
 use crate::{Note, Result};
 
 /// Values more than this many usual steps apart have a hole between them.
@@ -33,9 +33,8 @@ impl<'a> Level<'a> {
     pub(crate) fn of(record: Record<'a>, options: &ChangeOptions) -> Result<Self> {
         let mut present = Present::new(record.values, MIN_LENGTH.max(2 * options.min_size))?;
         let is_published = options.method == ChangeMethod::BinarySegmentation;
-        let by_phase = if is_published { season::phase_medians } else { season::around_level };
-        let asked = (options.period, &options.cycles);
-        let season = season::remove(record, &mut present, asked, by_phase, &options.monitor)?;
+        let asked = Asked { period: options.period, cycles: &options.cycles, is_published };
+        let season = season::remove(record, &mut present, asked, &options.monitor)?;
         let clock = Clock::new(record, &present);
         let mut column = Column { record, present, clock, season };
         let ticks = &column.clock.ticks;

@@ -22,6 +22,7 @@ use crate::series::{Observations, Present, Record, usual_size, without_rounding_
 use crate::shift::changes::engine::{self, Fitted, Model, Piece, Search, Shape};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::single::locate::standardised_peak;
+use crate::tuning::is_on;
 use crate::{Alternative, Result};
 
 /// The `present` values of `record` lack its `season`, and lie at the `row_ticks`.
@@ -55,7 +56,13 @@ pub(super) fn search(
         let season = factors(record, &events.scores, row, &season.cycles);
         events.search(&x, &ticks, season, options)?
     } else {
-        between_huge_steps(&steps, &excursions, steps.passages(), season.absorbed, options)?
+        between_huge_steps(
+            &steps,
+            &excursions,
+            if is_on("passages") { steps.passages() } else { Vec::new() },
+            season.absorbed,
+            options,
+        )?
     };
     found.excursions = excursions;
     if !times.are_single_rows() {
@@ -84,7 +91,7 @@ fn between_huge_steps(
     found.renumber(|at| kept.place(x, at, options.min_size), &kept_ticks, ticks);
     let tried = passages.len();
     passages.retain(|rows| !found.changes_near(rows, options.min_size).is_empty());
-    if passages.len() < tried {
+    if passages.len() < tried && is_on("give_back") {
         return between_huge_steps(steps, excursions, passages, absorbed, options);
     }
     for rows in passages {

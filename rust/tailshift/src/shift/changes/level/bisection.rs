@@ -46,7 +46,7 @@ fn test(
     }
     let _stage = options.monitor.stages(1);
     let published = ShiftOptions::default().block_length(BlockRule::Adaptive);
-    let test = match test_values(&x[rows.clone()], 0.0, &published.monitor(options.monitor.clone()))
+    let test = match test_values(&x[rows.clone()], 1.0, &published.monitor(options.monitor.clone()))
     {
         // An exact cycle has no noise level, and no shift either.
         Err(Error::Unsuitable(_)) => return Ok(None),

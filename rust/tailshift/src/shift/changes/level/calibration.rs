@@ -91,9 +91,11 @@ crate::tuning::tuning! {
 
     // Shortcuts in long series. `benches/calibrate/long_series.py` scores them.
 
-    /// A jump among over `SAMPLE` rows that gains less is dropped untested. That is under half of
+    /// A jump that gains less is dropped untested. That is under half of
     /// what it needs, and above the gain of 95% of the jumps put at a row for no reason.
     faint = 4.0;
+    /// See [`tolerance`].
+    rows_per_tolerance = 2000.0;
 
     // Rates.
 
@@ -145,10 +147,11 @@ pub(super) const DEGREES: [f64; 8] = [1.0, 1.5, 2.2, 3.2, 5.0, 8.0, 15.0, 40.0];
 pub(super) const MOST_PERSISTENT: f64 = 0.9999;
 /// A larger dispersion comes from ties, at which the estimate breaks down.
 pub(super) const MOST_DISPERSION: f64 = 3.0;
-/// A fit ends when a round gains less deviance than this.
-pub(super) const CONVERGED: f64 = 0.2;
-/// The same for noise that is fitted on a sample, whose own error is larger than this.
-pub(super) const SAMPLE_CONVERGED: f64 = 12.0 * CONVERGED;
+/// A fit of so many `rows` ends when a round gains less deviance than this. In a long series rounds
+/// are dear, and the noise is fitted on a sample whose own error is larger.
+pub(super) fn tolerance(rows: usize) -> f64 {
+    (rows as f64 / tuning().rows_per_tolerance).clamp(0.2, 2.4)
+}
 /// That error moves a long series' deviance by at most 1 for each so many rows.
 pub(super) const ROWS_PER_ERROR: usize = 64;
 /// The most rows that a jump may take. A slower passage is a sloping piece.

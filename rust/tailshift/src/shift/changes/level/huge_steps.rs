@@ -10,6 +10,7 @@ use super::calibration::tuning;
 use crate::numeric::hardware::flagged_rows;
 use crate::numeric::summary::{SAMPLE, median, quantile, range, rises};
 use crate::shift::changes::engine::longest_ramp;
+use crate::tuning::is_on;
 
 /// A usual step is one that this share of the steps stay below. Those between two common modes are
 /// then usual too.
@@ -101,7 +102,7 @@ impl<'a> HugeSteps<'a> {
             !rows.is_empty()
                 && before.min(after) >= self.min_size
                 && rows.clone().filter(is_between).count() <= longest_ramp(before + after)
-                && self.lasts(&rows, before, after)
+                && (self.lasts(&rows, before, after) || !is_on("lasting_passage"))
         };
         (0..ends.len()).filter(|&number| is_passage(number)).map(|at| ends[at].clone()).collect()
     }
@@ -125,7 +126,9 @@ impl<'a> HugeSteps<'a> {
     /// go on in the same direction. Beside a single huge step they must be half as huge.
     fn widened(&self, mut rows: Range<usize>) -> Range<usize> {
         let least = 0.5 * self.usual * if rows.is_empty() { tuning().huge_step } else { 1.0 };
-        let goes_on = |row: usize, from: usize| self.step(row) * self.step(from).signum() > least;
+        let goes_on = |row: usize, from: usize| {
+            is_on("passage_tails") && self.step(row) * self.step(from).signum() > least
+        };
         while rows.start > 1 && goes_on(rows.start - 1, rows.start) {
             rows.start -= 1;
         }
@@ -149,7 +152,7 @@ impl<'a> HugeSteps<'a> {
         let mut left_out: Vec<&Range<usize>> = excursions.chain(passages).collect();
         left_out.sort_by_key(|rows| rows.start);
         for rows in left_out {
-            let lacks_one = rows.len() > 1 && rows.len() + 1 == self.min_size;
+            let lacks_one = is_on("lacks_one") && rows.len() > 1 && rows.len() + 1 == self.min_size;
             kept.push(from..rows.start - usize::from(lacks_one && rows.end == n));
             from = from.max(rows.end);
             if lacks_one && rows.start == 0 {

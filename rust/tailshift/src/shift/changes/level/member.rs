@@ -9,6 +9,7 @@ use crate::shift::changes::joint::{Member, Request, centre, scores_by_row};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::shape_between;
 use crate::shift::single::test_present;
+use crate::tuning::is_on;
 use crate::{Note, Record, Result};
 
 /// Its scores are its innovations, bounded. `hint` gives a note that points to another aspect.
@@ -17,7 +18,10 @@ pub(crate) fn member(
     Request { options, lenient, test }: Request<'_>,
     hint: fn(&Level<'_>, &ChangeOptions) -> Result<Option<Note>>,
 ) -> Result<Member> {
-    let mut level = Level::of(record, &options.clone().alpha(options.alpha.max(lenient)))?;
+    let mut level = Level::of(
+        record,
+        &options.clone().alpha(options.alpha.max(if is_on("lenient") { lenient } else { 0.0 })),
+    )?;
     let has_withdrawn = level.found.withdraw_jumps(options.alpha);
     let hint = hint(&level, options)?;
     let Column { present, season, .. } = &level.column;

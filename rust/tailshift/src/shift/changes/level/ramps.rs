@@ -8,6 +8,7 @@ use std::ops::Range;
 use crate::shift::changes::engine::{Shape, longest_ramp};
 use crate::shift::changes::level::calibration::tuning;
 use crate::shift::changes::level::model::Line;
+use crate::tuning::is_on;
 
 /// The most pieces in a curved ramp.
 const MOST_PIECES: usize = 8;
@@ -104,6 +105,8 @@ pub(super) fn is_sudden(shape: &Shape, pieces: &Range<usize>) -> bool {
 pub(super) fn corner(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> Option<f64> {
     let at = line.shape.rows(pieces.start).end;
     let crossing = line.crossing(pieces.start + 1);
-    (is_sudden(&line.shape, pieces) && (ticks[at - 2]..=ticks[at + 1]).contains(&crossing))
-        .then_some(crossing)
+    (is_on("corners")
+        && is_sudden(&line.shape, pieces)
+        && (ticks[at - 2]..=ticks[at + 1]).contains(&crossing))
+    .then_some(crossing)
 }

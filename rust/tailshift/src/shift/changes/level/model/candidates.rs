@@ -14,6 +14,7 @@ use crate::numeric::summary::{SAMPLE, UNIFORM_VARIANCE, median, median_to_deviat
 use crate::shift::changes::engine::scan::{self, GRID, Gains, PROMISING};
 use crate::shift::changes::engine::{self, Joint, Piece, Shape};
 use crate::shift::changes::level::calibration::tuning;
+use crate::tuning::is_on;
 
 /// The long-run variance is also taken from sums over this many rows.
 const BLOCK: usize = 16;
@@ -54,7 +55,11 @@ pub(super) fn splits(series: Series<'_>, usual: Steps, min_size: usize) -> Vec<u
         || abrupt(series, usual, min_size, 1),
         || scan::splits(&Scan::new(series, usual, min_size), series.len(), min_size),
     );
-    let steps: Vec<usize> = jumps.pieces[1..].iter().map(|own| own.start).collect();
+    let steps: Vec<usize> = jumps.pieces[1..]
+        .iter()
+        .filter(|_| is_on("abrupt_candidates"))
+        .map(|own| own.start)
+        .collect();
     splits.retain(|&split| {
         let next = steps.partition_point(|&step| step + min_size <= split);
         steps.get(next).is_none_or(|&step| split + min_size <= step)
@@ -98,7 +103,7 @@ impl Scan {
         let contrasts = (2 * BLOCK..sums.len())
             .step_by(BLOCK * ((n / BLOCK / SAMPLE) | 1))
             .map(|end| (sums[end] - 2.0 * sums[end - BLOCK] + sums[end - 2 * BLOCK]).abs());
-        let from_blocks = (n >= 100 * BLOCK)
+        let from_blocks = (n >= 100 * BLOCK && is_on("block_variance"))
             .then(|| median_to_deviation(median(contrasts)).powi(2) / (2 * BLOCK) as f64);
         Self {
             sums,
@@ -283,7 +288,7 @@ pub(super) fn abrupt(series: Series<'_>, usual: Steps, min_size: usize, widest: 
             let jump = Piece { ramp: width - 1, ..Piece::new(start, Joint::Jump, false) };
             let rise = value(jump.arrival()) - value(start - 1);
             let score = rise * rise * series.precisions[start];
-            if lasts(jump, rise) && score > least * *variance {
+            if (lasts(jump, rise) || !is_on("lasting_rise")) && score > least * *variance {
                 found.push((jump, score / *variance));
             }
         }

@@ -1,8 +1,7 @@
-//! Jumps among many rows that fall far short of significance, as the end of a burst does once its
-//! other end has gone. Placing or testing one would take a pass over all those rows.
+//! Jumps that fall far short of significance, as the end of a burst does once its other end has gone.
+//! Placing or testing one would take a pass over all the rows of its two pieces.
 
 use super::cells::Expansion;
-use crate::numeric::summary::SAMPLE;
 use crate::shift::changes::engine::{Joint, Piece, Shape};
 use crate::shift::changes::level::calibration::tuning;
 
@@ -31,20 +30,19 @@ impl Run {
         let lasting =
             (1.0 - fit.noise.persistence()).powi(2) / (self.weight.recip() + next.weight.recip());
         let gain = fit.noise.pseudo_weight() * size * size * (1.0 + lasting);
-        self.rows + next.rows > SAMPLE && gain < tuning().faint
+        gain < tuning().faint
     }
 }
 
 /// For the jump that is break `number` of `fit`.
 pub(super) fn is_faint(fit: Expansion<'_>, number: usize) -> bool {
-    fit.line.shape.end > SAMPLE
-        && Run::of(fit, number - 1).is_faint(Run::of(fit, number), fit.line.jump(number), fit)
+    Run::of(fit, number - 1).is_faint(Run::of(fit, number), fit.line.jump(number), fit)
 }
 
 /// The shape of `fit` without its faint jumps between flat pieces; none if it has none. Pieces
 /// merge one at a time, so two faint steps that make a clear one leave that one.
 pub(super) fn without_faint_steps(fit: Expansion<'_>) -> Option<Shape> {
-    let shape = Some(&fit.line.shape).filter(|shape| shape.end > SAMPLE)?;
+    let shape = &fit.line.shape;
     let mut kept: Vec<(Piece, f64, Run)> = Vec::new();
     for (number, &piece) in shape.pieces.iter().enumerate() {
         let (level, run) = (fit.line.at(number, 0.0), Run::of(fit, number));
@@ -79,10 +77,10 @@ mod tests {
     }
 
     #[test]
-    fn only_faint_steps_among_many_rows_go() {
+    fn only_faint_steps_go() {
         assert_eq!(left_of(30_000, &[(10_000, 0.01), (20_000, 0.2)]), Some(vec![20_000]));
         assert_eq!(left_of(30_000, &[(10_000, 0.2)]), None);
-        assert_eq!(left_of(300, &[(100, 0.01)]), None);
+        assert_eq!(left_of(300, &[(100, 0.01), (200, 2.0)]), Some(vec![200]));
     }
 
     #[test]

@@ -10,9 +10,9 @@ use super::standard::Series;
 use super::step::Step;
 use crate::numeric::banded::Banded;
 use crate::numeric::hardware::widened;
-use crate::numeric::summary::{SAMPLE, dot, median};
+use crate::numeric::summary::{dot, median};
 use crate::shift::changes::engine::{Joint, Shape};
-use crate::shift::changes::level::calibration::{CONVERGED, LOCAL_ROWS, SAMPLE_CONVERGED, tuning};
+use crate::shift::changes::level::calibration::{LOCAL_ROWS, tolerance, tuning};
 
 /// A pass over more rows than this is shared among threads.
 const LONGEST_TASK: usize = 1 << 15;
@@ -182,13 +182,10 @@ impl Line {
         rounds: usize,
         enough: f64,
     ) -> f64 {
-        // Each step falls short by the noise's efficiency. Where rounds are dear it is lengthened,
-        // and then so nearly right that the fit can end sooner.
-        let is_long = self.shape.span(0..self.shape.len()).len() > SAMPLE;
-        let (stretch, converged, ahead) = match is_long {
-            true => (noise.efficiency().recip().min(MOST_STRETCH), SAMPLE_CONVERGED, 1.0),
-            false => (1.0, CONVERGED, rounds as f64),
-        };
+        // Each step falls short by the noise's efficiency. Lengthened by that, it is so nearly right
+        // that the fit can end sooner.
+        let stretch = noise.efficiency().recip().min(MOST_STRETCH);
+        let converged = tolerance(self.shape.span(0..self.shape.len()).len());
         let mut loss = f64::INFINITY;
         for _ in 0..rounds {
             let Step { normal, right: mut step, loss: before } = self.step(series, noise);
@@ -201,7 +198,7 @@ impl Line {
                 .for_each(|(unknown, step)| *unknown += stretch * step);
             // The weighted squares lie above the loss, so a plain step gains at least what they promise.
             loss = before - stretch * gain;
-            if gain < converged || loss - gain * ahead > enough {
+            if gain < converged || loss - gain > enough {
                 break;
             }
         }

@@ -30,10 +30,10 @@ use std::ops::Range;
 
 use super::calibration::{GRID, ROWS_PER_ERROR, STRONGEST, tuning};
 use crate::numeric::hardware::both;
-use crate::numeric::summary::SAMPLE;
 use crate::shift::changes::engine::{
     self, Character, Fitted, Model, Penalties, Piece, ROUNDS, Shape,
 };
+use crate::tuning::is_on;
 use crate::{Monitor, Result};
 
 /// The [`Model`] of a level on one scale.
@@ -127,7 +127,9 @@ impl Model for LevelModel<'_> {
             if line.shape.len() == 1 {
                 return self.plain.clone();
             }
-            line.align(series.values);
+            if is_on("align") {
+                line.align(series.values);
+            }
             // The plain noise has taken in the jumps, and would hide them.
             let noise = Noise::rough(&self.scaled.sample(&line), self.scaled.limits);
             self.scaled.converge(line, noise, false)
@@ -170,7 +172,9 @@ impl Model for LevelModel<'_> {
     /// In a long series each noise was fitted on a sample, whose error must not decide between fits.
     fn try_noise_of(&self, fit: &mut Fit, rival: &Fit) {
         let n = fit.shape().end;
-        if n > SAMPLE && (fit.deviance - rival.deviance).abs() < (n / ROWS_PER_ERROR) as f64 {
+        if is_on("swap_noise")
+            && (fit.deviance - rival.deviance).abs() < (n / ROWS_PER_ERROR) as f64
+        {
             let mut line = fit.line.clone();
             let deviance = self.scaled.deviance(&mut line, &rival.noise);
             if deviance < fit.deviance {

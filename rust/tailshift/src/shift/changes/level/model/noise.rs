@@ -12,6 +12,7 @@ use crate::numeric::summary::{dot, largest_deviation, median, median_to_deviatio
 use crate::shift::changes::level::calibration::{
     DEGREES, MOST_DISPERSION, MOST_PERSISTENT, tuning,
 };
+use crate::tuning::is_on;
 
 pub(super) const MAX_ORDER: usize = 6;
 /// So many rows are taken at once, in vector registers.
@@ -294,10 +295,14 @@ impl Noise {
         let squares = sum_by(&sizes, |size| (weight(size, 1.0) * size).powi(2));
         let weights = sum_by(&sizes, |size| weight(size, 1.0));
         let slopes = weights - 2.0 * squares / (self.degrees() + 1.0);
-        self.dispersion = (squares / slopes.max(f64::MIN_POSITIVE)).clamp(1.0, MOST_DISPERSION);
+        self.dispersion = (squares / slopes.max(f64::MIN_POSITIVE))
+            .clamp(1.0, if is_on("dispersion") { MOST_DISPERSION } else { 1.0 });
         self.pseudo_dispersion = 1.0;
         let held = sum_by(&sizes, |size| pseudo(size, 1.0).powi(2));
         self.pseudo_dispersion = (held * self.pseudo_weight() / sizes.len() as f64).max(1.0);
+        if !is_on("pseudo_dispersion") {
+            self.pseudo_dispersion = 1.0;
+        }
     }
 }
 

@@ -16,6 +16,7 @@ use crate::numeric::rng::stream;
 use crate::numeric::summary::{SAMPLE, autocorrelations, dot, mean};
 use crate::shift::changes::engine::Profile;
 use crate::shift::changes::level::calibration::{COSINES, MODE_LAGS, MOST_MODES, SPACING, tuning};
+use crate::tuning::is_on;
 
 /// The share of a line's rise below which distances from it count as equal.
 const ROUNDING: f64 = 1e-9;
@@ -76,11 +77,14 @@ impl Baseline {
         };
         // Over a short lag a jump hardly biases the slope, and over a long one it is more exact.
         let (level, rough) = (around(0.0, 1.0), around(series.slope(0..n, n.div_ceil(8)), 2.0));
-        if rough.deviance > level.deviance {
+        if rough.deviance > level.deviance || !is_on("tilted_ranks") {
             return vec![level];
         }
         let exact = around(series.slope(0..n, n / 2), 2.0);
-        vec![level, if exact.deviance < rough.deviance { exact } else { rough }]
+        vec![
+            level,
+            if exact.deviance < rough.deviance && is_on("exact_tilt") { exact } else { rough },
+        ]
     }
 
     /// The centred ranks over n: within each mode, if those show clearly more of the level's moves.

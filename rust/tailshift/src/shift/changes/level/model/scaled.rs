@@ -12,7 +12,8 @@ use super::standard::{Series, Standard};
 use crate::numeric::ranks::sorted;
 use crate::numeric::summary::{SAMPLE, is_constant, median, root_mean_square, sum_by, thinned};
 use crate::shift::changes::engine::{Fitted, Profile, ROUNDS, Shape};
-use crate::shift::changes::level::calibration::{CONVERGED, SAMPLE_CONVERGED, tuning};
+use crate::shift::changes::level::calibration::{tolerance, tuning};
+use crate::tuning::is_on;
 
 /// A long series' noise is fitted on stretches of this many rows.
 const STRETCH: usize = 32;
@@ -83,7 +84,7 @@ impl<'a> Scaled<'a> {
         let misfit = self.ticks.len() as f64 * per_row - tuning().ranks;
         let (shape, has_breaks) = (fit.shape(), fit.shape().len() > 1);
         // False breaks can take up the modes of a short series, and leave no sign of them.
-        let is_suspect = !is_exact && (misfit > 0.0 || has_breaks);
+        let is_suspect = is_on("rank_scale") && !is_exact && (misfit > 0.0 || has_breaks);
         let baselines =
             is_suspect.then(|| Baseline::worth_trying(self.series())).into_iter().flatten();
         let ranks = baselines
@@ -95,7 +96,7 @@ impl<'a> Scaled<'a> {
         let segments = (0..shape.len()).map(|piece| shape.settled(piece));
         let calm = self.standard.with_calm(self.ticks, segments);
         let calm = calm.map(|standard| Self::of_values(standard, self.ticks));
-        (ranks.chain(calm).collect(), score - misfit.max(0.0))
+        (ranks.chain(calm).collect(), score - misfit.max(0.0) * f64::from(is_on("own_law")))
     }
 
     fn ranked(&self, baseline: &Baseline) -> Option<Self> {
@@ -162,16 +163,16 @@ impl<'a> Scaled<'a> {
         self.converge(line, noise, false)
     }
 
-    /// Fits the line and the noise in turn. A line that `is_near` its best is good enough for a
-    /// noise that is fitted on a sample.
+    /// Fits the line and the noise in turn. A line that `is_near` its best is good enough to fit
+    /// the noise around.
     pub(super) fn converge(&self, mut line: Line, mut noise: Noise, is_near: bool) -> Fit {
         for round in 1..=ROUNDS {
-            if !is_near || self.series().len() <= SAMPLE {
+            if !is_near {
                 line.fit(self.series(), &noise, 1, f64::INFINITY);
             }
             let sample = self.sample(&line);
             let before = noise.deviance(&noise.standardised(&sample)) + noise.penalty(sample.n);
-            let enough = if sample.n > SAMPLE { SAMPLE_CONVERGED } else { 2.0 * CONVERGED };
+            let enough = tolerance(sample.n);
             if before - noise.refit(&sample, self.limits) < enough || round == ROUNDS {
                 noise.measure_dispersion(&sample);
                 break;
@@ -207,7 +208,7 @@ impl<'a> Scaled<'a> {
     pub(crate) fn profile(&self, fit: &Fit, number: usize, within: Range<usize>) -> Profile {
         let (shape, series) = (fit.shape(), self.series());
         let (before, after) = (shape.pieces[number - 1], shape.pieces[number]);
-        match self.limits.has_tails || before.sloped || after.sloped {
+        match !is_on("rank_profile") || self.limits.has_tails || before.sloped || after.sloped {
             true => position::profile(self.around(fit), number, within),
             false => ranked::profile(
                 series,

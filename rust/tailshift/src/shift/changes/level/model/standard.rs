@@ -8,6 +8,7 @@ use crate::numeric::hardware::{fill_parts, widened};
 use crate::numeric::summary::{SAMPLE, dot, largest_deviation, mean, median};
 use crate::series::ROUNDING;
 use crate::shift::changes::level::calibration::{LOCAL_ROWS, tuning};
+use crate::tuning::is_on;
 
 /// Standardised values are cut off here, so that products of several squares stay finite.
 const LARGEST: f64 = 1e15;
@@ -79,7 +80,9 @@ impl Standard {
                 }
             },
         );
-        allow_for_gaps(&values, ticks, &mut precisions);
+        if is_on("gaps") {
+            allow_for_gaps(&values, ticks, &mut precisions);
+        }
         Self { values, precisions, centre, unit }
     }
 

@@ -16,6 +16,7 @@ use crate::shift::changes::engine::{self, Evidence, Fitted, Joint, Piece, Shape}
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::{Found, Stroke};
 use crate::shift::changes::result::Bend;
+use crate::tuning::is_on;
 
 pub(super) struct Reading<'a> {
     pub x: &'a [f64],
@@ -53,8 +54,10 @@ impl Reading<'_> {
         );
 
         // Any monotone curve is a line in ranks, and only its values show that it keeps to none.
-        let is_curve =
-            fit.shape().has_slope() && !std::ptr::eq(fit, self.chosen.1) && scaled.wanders(fit);
+        let is_curve = is_on("curve_wanders")
+            && fit.shape().has_slope()
+            && !std::ptr::eq(fit, self.chosen.1)
+            && scaled.wanders(fit);
         let wanders = is_searched && (is_curve || self.chosen.0.wanders(self.chosen.1));
         let mut in_ramp = vec![false; shape.len()];
         changes.iter().for_each(|pieces| in_ramp[pieces.start + 1..pieces.end - 1].fill(true));

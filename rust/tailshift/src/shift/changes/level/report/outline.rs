@@ -14,6 +14,7 @@ use crate::shift::changes::engine::{Penalties, Piece, ROUNDS, Shape};
 use crate::shift::changes::level::calibration::{WIDEST, tuning};
 use crate::shift::changes::level::model::{Expansion, Line, Noise, Series, best_shape, rows_near};
 use crate::shift::changes::options::ChangeOptions;
+use crate::tuning::is_on;
 
 /// The degrees of freedom of the law that the line is drawn under: nearly least squares.
 const DEGREES: f64 = 8.0;
@@ -128,7 +129,11 @@ impl<'a> Outline<'a> {
             return Ok(if seen.len() < tested.len() { seen } else { tested });
         }
         let rows = tested.span(0..tested.len());
-        let rounds = if rows.len() > SHORT { &TURNS[..] } else { &[TURNS[0], TURNS[3]] };
+        let rounds = if is_on("four_rounds") && rows.len() > SHORT {
+            &TURNS[..]
+        } else {
+            &[TURNS[0], TURNS[3]]
+        };
         let (mut best, mut loss) = self.fit(Shape::with_jumps(rows, &[], true));
         for &grid in rounds {
             let (line, next) = self.fit(improve(&best, rows_near(&best, ticks, true, grid))?);

@@ -13,6 +13,7 @@ use crate::shift::changes::engine::Shape;
 use crate::shift::changes::level::calibration::tuning;
 use crate::shift::changes::level::model::{Fit, Scaled};
 use crate::shift::changes::level::ramps::Passage;
+use crate::tuning::is_on;
 
 pub(super) struct Sizes<'a> {
     pub x: &'a [f64],
@@ -54,7 +55,8 @@ impl Sizes<'_> {
             };
             let inverse_size = (before.len() as f64).recip() + (after.len() as f64).recip();
             // Where the noise wanders, the step says more about a jump than the two levels do.
-            if persistence > tuning().wander_persistence
+            if is_on("size_from_step")
+                && persistence > tuning().wander_persistence
                 && 1.0 - persistence < 0.5 * inverse_size.sqrt()
             {
                 return (self.fitted_size(pieces), false);
