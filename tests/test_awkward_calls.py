@@ -96,15 +96,19 @@ def literals(annotation):
 
 def awkward_options(function, pick):
     options = {}
+    # Many options at once would nearly always be refused.
+    rate = pick.choice([0.1, 0.4, 1])
     for name, parameter in inspect.signature(function).parameters.items():
         named = STATISTICS if name == "statistic" else literals(parameter.annotation)
         if name in ("data", "x", "y"):
             options[name] = awkward_array(pick)
+        elif name == "g":
+            options[name] = pick.choice([np.sum, *NONSENSE])
         elif parameter.default is parameter.empty:
             options[name] = pick.choice(NUMBERS + NONSENSE)
-        elif pick.random() < 0.02:
+        elif pick.random() < 0.02 * rate:
             options[name] = pick.choice(NONSENSE)
-        elif named and name not in ("adjust", "missing") and pick.random() < 0.5:
+        elif named and name not in ("adjust", "missing") and pick.random() < 0.5 * rate:
             options[name] = pick.choice(named)
         elif name == "rows_per_year":
             options[name] = pick.choice(NUMBERS)
@@ -112,17 +116,36 @@ def awkward_options(function, pick):
             options[name] = 30 if options.get("interval") == "bootstrap" else None
         elif name == "n_resamples":
             options[name] = pick.choice([2, 3, 30])
-        elif name not in ("column", "by", "time") and pick.random() < 0.1:
+        elif name not in ("column", "by", "time") and pick.random() < 0.1 * rate:
             options[name] = pick.choice(NUMBERS)
     if "data" in options and pick.random() < 0.15:
         options["data"] = options["data"], pick.choice([options["data"], awkward_array(pick)])
     return options
 
 
-def has_nan(value):
-    if isinstance(value, pl.DataFrame):
-        return any(has_nan(cell) for row in value.rows() for cell in row)
-    return isinstance(value, float | np.ndarray) and bool(np.isnan(value).any())
+def records(result):
+    """Its own fields, and each row of its frames."""
+    own = vars(result) if hasattr(result, "notes") else {"value": result}
+    frames = [field for field in own.values() if isinstance(field, pl.DataFrame)]
+    return [own, *(row for frame in frames for row in frame.to_dicts())]
+
+
+def faults(record):
+    """The fields with a NaN, a lower limit above the upper one, or a p-value that is no chance."""
+    known = {name: value for name, value in record.items() if value is not None}
+    for name, value in known.items():
+        upper = known.get(name.removesuffix("low") + "high") if name.endswith("low") else None
+        if (
+            (isinstance(value, float | np.ndarray) and np.isnan(value).any())
+            or (upper is not None and np.any(value > upper))
+            or (name == "p_value" and not 0 <= value <= 1)
+        ):
+            yield name
+
+
+def test_each_fault_is_seen():
+    record = {"a": np.array([np.nan]), "shift_low": 2, "shift_high": 1, "p_value": 2, "low": None}
+    assert list(faults(record)) == ["a", "shift_low", "p_value"]
 
 
 @pytest.mark.parametrize(
@@ -136,13 +159,11 @@ def test_only_a_result_or_a_clear_error(function):
             with np.errstate(all="ignore"):
                 result = function(**options)
         except ts.TailshiftError as error:
-            message = str(error)
-        else:
-            answered, message = answered + 1, repr(result)
-            fields = vars(result).values() if hasattr(result, "notes") else [result]
-            may_be_undefined = function is ts.u_quantile_process
-            assert may_be_undefined or not any(map(has_nan, fields)), (case, options, result)
-            assert not getattr(result, "low", 0) > getattr(result, "high", 0), (case, options)
-            assert 0 <= getattr(result, "p_value", 0) <= 1, (case, options)
-        assert "internal error" not in message, (case, options)
-    assert answered or function is ts.of_means
+            assert "internal error" not in str(error), (case, options)  # noqa: PT017
+            continue
+        answered += 1
+        repr(result)
+        if function is not ts.u_quantile_process:  # It is NaN at a split with an empty side.
+            found = [name for record in records(result) for name in faults(record)]
+            assert found == [], (case, options, result)
+    assert answered >= CASES / 40, "nearly every call was refused, so few results were checked"

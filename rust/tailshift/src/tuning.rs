@@ -28,7 +28,8 @@ macro_rules! tuning {
 
 pub(crate) use tuning;
 
-/// Whether a rule holds. With the feature `calibrate`, the variable `TAILSHIFT_rule=0` switches it off.
+/// Whether a rule holds. With the feature `calibrate`, the variable `TAILSHIFT_rule=0` switches it
+/// off.
 #[cfg(feature = "calibrate")]
 pub(crate) fn is_on(rule: &str) -> bool {
     static OFF: std::sync::LazyLock<Vec<String>> = std::sync::LazyLock::new(|| {

@@ -6,7 +6,7 @@ use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::numeric::summary::{median, quantile};
 use crate::options::choices;
-use crate::series::season::{Season, Unremoved};
+use crate::series::season::{RemainingSeason, Season};
 use crate::series::timeline::Logging;
 use crate::series::{Present, Record, count_present, missing_code_warning};
 use crate::{Cycle, Cycles, Error, Monitor, Note, NoteKind, Result};
@@ -128,8 +128,10 @@ impl Prepared {
     /// that `counts_events`, a cycle off the calendar may be the events themselves.
     pub(super) fn warning_of_season(mut self, record: Record<'_>, counts_events: bool) -> Self {
         let left = match self.cycles.is_empty() {
-            true => Unremoved::of(record, &[], &mut self.notes),
-            false => Unremoved::of(record.holding(&self.by_row()), &self.cycles, &mut self.notes),
+            true => RemainingSeason::of(record, &[], &mut self.notes),
+            false => {
+                RemainingSeason::of(record.holding(&self.by_row()), &self.cycles, &mut self.notes)
+            }
         };
         let effect = "whose peaks count as clusters of extremes";
         self.notes.extend(left.map(|left| {

@@ -3,6 +3,7 @@
 pub(crate) mod autoregression;
 pub(crate) mod banded;
 pub(crate) mod distributions;
+pub(crate) mod estimate;
 pub(crate) mod hardware;
 pub(crate) mod optimise;
 pub(crate) mod pairs;

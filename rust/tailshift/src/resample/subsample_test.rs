@@ -22,8 +22,10 @@ use crate::numeric::summary::first_max;
 use crate::options::{choices, options};
 use crate::{Alternative, Error, Note, NoteKind, Result};
 
-/// Calibration tests this many resampled data sets, each with 199 resamples, at this level.
-const CALIBRATION: (usize, f64) = (1000, 0.05);
+/// Calibration tests this many resampled data sets, each with 199 resamples.
+const CALIBRATION_TRIALS: usize = 1000;
+/// The level at which it does.
+const CALIBRATION_LEVEL: f64 = 0.05;
 
 choices! {
     /// The root that stands in for the statistic's law under the null.
@@ -225,7 +227,7 @@ fn p_value(distance: f64, roots: &[f64], form: Form) -> f64 {
 /// The power of n whose test rejects most nearly as often as it should on data sets resampled from
 /// these, where the estimate is the truth (Politis, Romano and Wolf 1999, chapter 9).
 fn calibrate(design: &Design<'_>, usual: f64, options: &SubsampleOptions) -> Result<f64> {
-    let ((trials, level), first) = (CALIBRATION, &design.samples[0]);
+    let (trials, level, first) = (CALIBRATION_TRIALS, CALIBRATION_LEVEL, &design.samples[0]);
     let n = design.samples.iter().map(Sample::len).min().unwrap_or(0);
     if n < 10 {
         return Err(Error::TooShort { n, needed: 10 });

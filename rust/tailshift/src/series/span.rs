@@ -109,7 +109,9 @@ impl Span {
             let divisor = 10_i128.checked_pow(decimals.len().try_into().ok()?)?;
             let (_, parts) = UNITS.iter().chain(&OTHER_NAMES).find(|(name, _)| *name == unit)?;
             let [months, days, nanoseconds] = parts.map(|part| part * size);
-            (months % divisor == 0).then_some(())?;
+            if months % divisor != 0 {
+                return None;
+            }
             total[0] += months / divisor;
             total[1] += days / divisor;
             total[2] += (days % divisor * DAY + nanoseconds) / divisor;

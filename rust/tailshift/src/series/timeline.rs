@@ -12,9 +12,10 @@ const ALIKE: f64 = 0.15;
 const REGULAR: f64 = 0.6;
 /// A gap is longer than this many logging steps: at least one row is absent.
 const GAP: f64 = 1.5;
-/// This many like steps in a row are a logging step of their own, unless rows that are absent at
-/// random would give so long a run with more than this chance.
-const STEADY: (usize, f64) = (6, 1e-6);
+/// This many like steps in a row are a logging step of their own.
+const STEADY_STEPS: usize = 6;
+/// That is, unless rows that are absent at random would give so long a run with more than this chance.
+const STEADY_CHANCE: f64 = 1e-6;
 /// Trading days follow one another across this many days: a weekend with holidays.
 const LONG_WEEKEND: f64 = 5.5;
 
@@ -97,18 +98,18 @@ fn steady_stretches(times: &[f64]) -> Vec<Stretch> {
             rates.push((step, runs as f64 / times.len() as f64));
             runs as f64 / times.len() as f64
         });
-        times.len() as f64 * rate.powf(length as f64) < STEADY.1
+        times.len() as f64 * rate.powf(length as f64) < STEADY_CHANCE
     };
     while start + 1 < times.len() {
         let first = times[start + 1] - times[start];
         let usual = usual.filter(|&usual| is_like(first, usual));
         let step = usual.unwrap_or(first);
         let length = steps(&times[start..]).take_while(|&other| is_like(other, step)).count();
-        if usual.is_some() || (length >= STEADY.0 && is_steady(step, length)) {
+        if usual.is_some() || (length >= STEADY_STEPS && is_steady(step, length)) {
             stretches.push(Stretch { start, end: start + length, step });
             start += length;
         } else {
-            start += if length >= STEADY.0 { length } else { 1 };
+            start += if length >= STEADY_STEPS { length } else { 1 };
         }
     }
     stretches

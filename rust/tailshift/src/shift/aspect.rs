@@ -1,5 +1,6 @@
 //! What is asked about: the level of a series, or its scale.
 
+use crate::numeric::estimate::Estimate;
 use crate::options::choices;
 
 choices! {
@@ -27,13 +28,14 @@ pub struct Ratio {
 
 impl Ratio {
     /// From the shift of the logarithms and its limits.
-    pub(super) fn of_logs(shifts: [f64; 3]) -> Self {
-        let [value, low, high] = shifts.map(|shift| shift.exp().min(f64::MAX));
+    pub(super) fn of_logs(shifts: Estimate<f64>) -> Self {
+        let Estimate { value, low, high } = shifts.map(|shift| shift.exp().min(f64::MAX));
         Self { value, low, high }
     }
 
     /// What it adds to the spread `before` it, with the limits.
-    pub(super) fn shifts(self, before: f64) -> [f64; 3] {
-        [self.value, self.low, self.high].map(|ratio| (before * (ratio - 1.0)).min(f64::MAX))
+    pub(super) fn shifts(self, before: f64) -> Estimate<f64> {
+        let Self { value, low, high } = self;
+        Estimate { value, low, high }.map(|ratio| (before * (ratio - 1.0)).min(f64::MAX))
     }
 }

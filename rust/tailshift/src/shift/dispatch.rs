@@ -1,8 +1,9 @@
-//! The public functions, each from its options to the aspect that runs it. Nothing below imports this.
+//! The public functions, each from its options to the aspect that runs it. Nothing below imports
+//! this.
 
 use super::aspect::Aspect;
 use super::changes::joint::{self, Analyse};
-use super::changes::level::{self, Level};
+use super::changes::level::{self, LevelAnalysis};
 use super::changes::{ChangeOptions, ChangePoints, JointChanges, JointTest, scale};
 use super::single::options::ShiftOptions;
 use super::single::trace::{ShiftTrace, trace_level};
@@ -10,7 +11,8 @@ use super::single::{ShiftTest, test_record};
 use crate::error::require_probability;
 use crate::{Record, Result};
 
-/// Tests whether the level or the scale of `x` shifted once, and estimates where and by how much. NaN is skipped.
+/// Tests whether the level or the scale of `x` shifted once, and estimates where and by how much.
+/// NaN is skipped.
 ///
 /// ```
 /// use tailshift::shift::{ShiftOptions, shift_test};
@@ -94,7 +96,7 @@ pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<C
     let _stage = options.monitor.stages(1);
     match options.of {
         Aspect::Level => {
-            let level = Level::of(record, options)?;
+            let level = LevelAnalysis::of(record, options)?;
             let hint = scale::hint(&level, options)?;
             Ok(level.into_result(hint, options))
         }
@@ -133,8 +135,8 @@ pub fn joint_shift_test(
 
 fn for_columns(aspect: Aspect) -> Analyse {
     match aspect {
-        Aspect::Level => |record, request| level::member(record, request, scale::hint),
-        Aspect::Scale => scale::member,
+        Aspect::Level => |record, request| level::as_column(record, request, scale::hint),
+        Aspect::Scale => scale::as_column,
     }
 }
 

@@ -3,7 +3,7 @@
 
 use crate::error::require;
 use crate::numeric::summary::median;
-use crate::series::season::{Season, Unremoved};
+use crate::series::season::{RemainingSeason, Season};
 use crate::series::{Cycle, Cycles, Present, Record, count_present, timeline};
 use crate::{Monitor, Note, Result};
 
@@ -21,7 +21,7 @@ pub fn period_warning(times: &[f64], in_seconds: bool) -> Option<Note> {
 }
 
 /// What a season is to be made of, and how.
-pub(super) struct Asked<'a> {
+pub(super) struct SeasonRequest<'a> {
     pub period: Option<usize>,
     pub cycles: &'a Cycles,
     pub is_published: bool,
@@ -32,7 +32,7 @@ pub(super) struct Asked<'a> {
 pub(super) fn remove(
     record: Record<'_>,
     present: &mut Present<'_>,
-    asked: Asked<'_>,
+    asked: SeasonRequest<'_>,
     monitor: &Monitor,
 ) -> Result<Season> {
     record.check_times()?;
@@ -56,16 +56,16 @@ pub(super) fn remove(
 }
 
 /// A clear season in the `present` values, after the `season` was removed.
-pub(super) fn unremoved(
+pub(super) fn remaining(
     record: Record<'_>,
     present: &Present<'_>,
     season: &Season,
     notes: &mut Vec<Note>,
-) -> Option<Unremoved> {
+) -> Option<RemainingSeason> {
     match &season.cycles[..] {
-        [] => Unremoved::of(record, &[], notes),
+        [] => RemainingSeason::of(record, &[], notes),
         [Cycle::Rows(_), ..] => None,
-        removed => Unremoved::of(
+        removed => RemainingSeason::of(
             record.holding(&present.spread(&present.values, f64::NAN)),
             removed,
             notes,

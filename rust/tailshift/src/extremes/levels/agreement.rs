@@ -5,13 +5,13 @@
 
 use super::calibration::tuning;
 use super::curve::Curve;
-use super::recipe::{Fitted, Harvest};
+use super::recipe::{Fitted, YearPeaks};
 
 /// In years: the levels at this wait are compared.
 const LONG_WAIT: f64 = 100.0;
 
 /// Whether the `years`' maxima contradict the fit `of_peaks`, beside the fit `of_maxima` to them.
-pub(super) fn contradicts(years: &[Harvest], of_peaks: &Fitted, of_maxima: &Fitted) -> bool {
+pub(super) fn contradicts(years: &[YearPeaks], of_peaks: &Fitted, of_maxima: &Fitted) -> bool {
     let (peaks, own) = (&of_peaks.first, of_maxima.estimate.curve);
     let censor = peaks.sample.origin.max(of_maxima.first.sample.origin);
     let [likely, as_peaks] = [own, peaks.curve].map(|curve| log_likelihood(years, curve, censor));
@@ -23,7 +23,7 @@ pub(super) fn contradicts(years: &[Harvest], of_peaks: &Fitted, of_maxima: &Fitt
 }
 
 /// Of the annual maxima, if events follow `curve`. Of one up to `censor`, only that counts.
-fn log_likelihood(years: &[Harvest], curve: Curve, censor: f64) -> f64 {
+fn log_likelihood(years: &[YearPeaks], curve: Curve, censor: f64) -> f64 {
     let term = |(maximum, cover): (f64, f64)| {
         let log_rate = curve.log_rate_above(maximum.max(censor));
         let slope = curve.scale + curve.shape * (maximum - curve.location);

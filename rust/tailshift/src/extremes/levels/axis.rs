@@ -16,9 +16,10 @@ const LONGEST_ANNUAL: usize = 250;
 const MAX_YEARS: f64 = 1e6;
 /// Among n irregular times, a step is a hole if chance would make one so long with exp(-this).
 const IMPROBABLE: f64 = 7.0;
-/// Irregular times more than this many years apart, half a week, are a list of events. Such a list
-/// has a hole only after so many years without one, since droughts are common.
-const LIST: (f64, f64) = (0.01, 3.0);
+/// Irregular times more than this many years apart, half a week, are a list of events.
+const LIST_SPACING: f64 = 0.01;
+/// Such a list has a hole only after so many years without one, since droughts are common.
+const LIST_HOLE: f64 = 3.0;
 /// Irregular times lie on a grid with absent rows if this share of their steps is the shortest.
 const ON_GRID: f64 = 0.1;
 /// A given number of rows a year is doubted if it makes the record this much longer than its dates.
@@ -186,8 +187,8 @@ impl<'a> Axis<'a> {
         let is_on_grid = on_grid as f64 >= ON_GRID * positive.len() as f64;
         let usual = median(positive);
         let by_chance = usual / std::f64::consts::LN_2 * ((rows.len() as f64).ln() + IMPROBABLE);
-        let is_list = usual > LIST.0 * year;
-        let longest = if is_list { by_chance.max(LIST.1 * year) } else { by_chance };
+        let is_list = usual > LIST_SPACING * year;
+        let longest = if is_list { by_chance.max(LIST_HOLE * year) } else { by_chance };
         notes.extend(is_list.then(|| {
             NoteKind::EventList.info(
                 "The times are irregular, so the rows were taken for a list of events, observed from \

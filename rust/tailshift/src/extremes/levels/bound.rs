@@ -8,7 +8,7 @@
 use super::cap::pile;
 use super::events::Search;
 use super::options::{LevelMethod, LevelOptions};
-use super::recipe::Harvest;
+use super::recipe::YearPeaks;
 use super::sample::MIN_VALUES;
 use crate::{Error, Result};
 
@@ -31,7 +31,7 @@ impl Bound {
     /// The caller's bound, or else 0 where the values pile up at it and never pass it.
     pub(super) fn of(
         search: &Search<'_>,
-        years: &[Harvest],
+        years: &[YearPeaks],
         options: &LevelOptions,
     ) -> Result<Option<Self>> {
         let (values, sign) = (search.values, search.series.sign);
@@ -54,7 +54,7 @@ impl Bound {
         let years_at = years.iter().filter(|year| bound.is_reached_in(year)).count();
         // The textbook fits stay as they are, unless the caller names the bound.
         let is_default = options.method == LevelMethod::Auto && options.threshold.is_none();
-        let has_enough = years_at == 0 || years.len() - years_at >= MIN_VALUES.0;
+        let has_enough = years_at == 0 || years.len() - years_at >= MIN_VALUES;
         if is_ahead && has_enough && (is_default || options.bound.is_some()) {
             let rate = -(-(years_at as f64) / (years.len() as f64 + 1.0)).ln_1p();
             bound = Self { takes_logs: true, years_at, rate, ..bound };
@@ -62,13 +62,13 @@ impl Bound {
         Ok(Some(bound))
     }
 
-    fn is_reached_in(self, year: &Harvest) -> bool {
+    fn is_reached_in(self, year: &YearPeaks) -> bool {
         year.maximum.is_some_and(|(maximum, _)| maximum == self.value)
             || year.peaks.contains(&self.value)
     }
 
     /// The `years` as they are fitted.
-    pub(super) fn fitted_years(self, mut years: Vec<Harvest>) -> Vec<Harvest> {
+    pub(super) fn fitted_years(self, mut years: Vec<YearPeaks>) -> Vec<YearPeaks> {
         years.retain(|year| !(self.takes_logs && self.is_reached_in(year)));
         for year in &mut years {
             let maximum = year.maximum.iter_mut().map(|(maximum, _)| maximum);

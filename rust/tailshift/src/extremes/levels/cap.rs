@@ -1,6 +1,6 @@
 //! A value at which the extremes pile up, as at a gauge's limit or in a river that runs dry.
 
-use super::recipe::Harvest;
+use super::recipe::YearPeaks;
 
 /// This many events at the very highest value, and twice as many as at the next, make a cap.
 const LEAST_TIES: usize = 5;
@@ -18,7 +18,7 @@ pub(super) struct Cap {
 
 impl Cap {
     /// It is looked for in the annual maxima if those are `true_years`, and then in the peaks.
-    pub(super) fn of(years: &[Harvest], true_years: bool) -> Option<Self> {
+    pub(super) fn of(years: &[YearPeaks], true_years: bool) -> Option<Self> {
         let maxima: Vec<f64> = years.iter().filter_map(|year| Some(year.maximum?.0)).collect();
         let total = maxima.len() as f64 + 1.0;
         if let Some((value, count)) = pile(maxima).filter(|_| true_years) {

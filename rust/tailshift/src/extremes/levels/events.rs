@@ -3,13 +3,11 @@
 use super::axis::Axis;
 use super::calibration::{LEAST_YEARS, tuning};
 use super::sample::threshold_for;
-use crate::Note;
-use crate::Result;
 use crate::extremes::events::{is_within, resolve};
 use crate::extremes::record::Prepared;
 use crate::extremes::{Separation, Threshold};
-use crate::numeric::summary::first_max;
-use crate::numeric::summary::{UNIFORM_VARIANCE, mean};
+use crate::numeric::summary::{UNIFORM_VARIANCE, first_max, mean};
+use crate::{Note, Result};
 
 /// Of rows that are longer than a window, at most half are extremes, or else this many a year.
 const SPARSE_PER_YEAR: f64 = 3.0;
@@ -64,7 +62,7 @@ impl Search<'_> {
             true => (0.5 * maxima.len() as f64).max(SPARSE_PER_YEAR * self.axis.observed),
             false => tuning().busy_share * maxima.len() as f64,
         };
-        let count = (count as usize).max(2 * super::sample::MIN_VALUES.0).min(maxima.len() - 1);
+        let count = (count as usize).max(2 * super::sample::MIN_VALUES).min(maxima.len() - 1);
         let threshold = threshold_for(&maxima, count, f64::NEG_INFINITY);
         // Where all windows have one maximum, nothing stands out.
         let threshold = if threshold.is_finite() { threshold } else { maxima[0] };

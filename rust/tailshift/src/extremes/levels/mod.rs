@@ -75,7 +75,7 @@ pub fn return_level<'a>(
 
 fn of_rows(record: Record<'_>, options: &LevelOptions) -> Result<ReturnLevels> {
     let series =
-        Prepared::uncut(record, options.tail, &options.cycles, MIN_VALUES.0, &options.monitor)?;
+        Prepared::uncut(record, options.tail, &options.cycles, MIN_VALUES, &options.monitor)?;
     if is_constant(&series.present()) {
         return Err(Error::Unsuitable("the series is constant, so it has no extremes".into()));
     }
@@ -106,9 +106,9 @@ fn of_rows(record: Record<'_>, options: &LevelOptions) -> Result<ReturnLevels> {
 }
 
 fn bootstrap(survey: &Survey, options: &LevelOptions, notes: &mut Vec<Note>) -> Result<Band> {
-    let (years, count) = (&survey.harvests, options.n_resamples.unwrap_or(RESAMPLES));
-    let remedy = format!("it resamples whole years, and needs {}; use 'profile'", MIN_VALUES.0);
-    require(years.len() >= MIN_VALUES.0, "interval", options.interval, remedy)?;
+    let (years, count) = (&survey.year_peaks, options.n_resamples.unwrap_or(RESAMPLES));
+    let remedy = format!("it resamples whole years, and needs {}; use 'profile'", MIN_VALUES);
+    require(years.len() >= MIN_VALUES, "interval", options.interval, remedy)?;
     let refits = Refits::new(years.len(), count, options.seed, &options.monitor, |chosen| {
         let fitted = survey.recipe.fit(chosen.iter().map(|&year| &years[year as usize]));
         Some(fitted.ok()?.estimate)
@@ -205,7 +205,7 @@ fn ranked_events(search: &Search<'_>, survey: &Survey, model: &Model) -> Vec<Eve
     rows.retain(|&row| !is_peaks || model.to_fitted(values[row]) > first.sample.origin);
     rows.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
     // A list of peaks may have none in some years.
-    let without = survey.harvests.iter().filter_map(|year| year.maximum);
+    let without = survey.year_peaks.iter().filter_map(|year| year.maximum);
     let years = survey.maxima.len() + without.filter(|(maximum, _)| maximum.is_infinite()).count();
     let places = if is_peaks { rows.len() } else { years } as f64 + 1.0;
     let event = |(rank, &index): (u32, &usize)| {

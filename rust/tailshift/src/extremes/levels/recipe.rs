@@ -21,10 +21,10 @@ use super::sample::{MIN_VALUES, Sample, threshold_for};
 use crate::Result;
 
 /// The default uses annual maxima beside peaks if it has this many.
-pub(super) const ENOUGH_MAXIMA: usize = 2 * MIN_VALUES.0;
+pub(super) const ENOUGH_MAXIMA: usize = 2 * MIN_VALUES;
 
 /// What one year gives to the fits.
-pub(super) struct Harvest {
+pub(super) struct YearPeaks {
     /// With the year's cover; minus infinity in a list of peaks that has none from this year.
     pub maximum: Option<(f64, f64)>,
     pub peaks: Vec<f64>,
@@ -89,7 +89,7 @@ pub(super) fn usual_count(years: f64) -> usize {
 impl Recipe {
     pub(super) fn fit<'a>(
         self,
-        years: impl Iterator<Item = &'a Harvest> + Clone,
+        years: impl Iterator<Item = &'a YearPeaks> + Clone,
     ) -> Result<Fitted> {
         let exposure: f64 = years.clone().map(|year| year.exposure).sum();
         let peaks: Vec<f64> = years.clone().flat_map(|year| &year.peaks).copied().collect();

@@ -2,8 +2,10 @@
 
 use crate::{Error, Result};
 
-/// The fewest values that are fitted, and the fewest distinct ones among them.
-pub(super) const MIN_VALUES: (usize, usize) = (5, 3);
+/// The fewest values that are fitted.
+pub(super) const MIN_VALUES: usize = 5;
+/// The fewest distinct ones among them.
+const MIN_DISTINCT: usize = 3;
 /// What the values are called, and what helps if they are too few.
 const PEAKS: [&str; 2] = [
     "independent extreme event(s)",
@@ -55,17 +57,17 @@ impl Sample {
     ) -> Result<Self> {
         let (count, mut distinct) = (values.len(), Vec::new());
         for value in &values {
-            if distinct.len() < MIN_VALUES.1 && !distinct.contains(value) {
+            if distinct.len() < MIN_DISTINCT && !distinct.contains(value) {
                 distinct.push(*value);
             }
         }
-        if count < MIN_VALUES.0 {
+        if count < MIN_VALUES {
             return Err(Error::Unsuitable(format!(
                 "the record has {count} {noun}, and a fit needs at least {}; {remedy}",
-                MIN_VALUES.0
+                MIN_VALUES
             )));
         }
-        if distinct.len() < MIN_VALUES.1 {
+        if distinct.len() < MIN_DISTINCT {
             return Err(Error::Unsuitable(format!(
                 "the extremes take only {} distinct value(s), as at a gauge's limit or after \
                  coarse rounding, so they show no tail to fit",

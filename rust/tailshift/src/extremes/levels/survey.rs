@@ -6,7 +6,7 @@ use super::calibration::tuning;
 use super::cap::Cap;
 use super::events::{Events, Search};
 use super::options::{LevelMethod, LevelOptions};
-use super::recipe::{ENOUGH_MAXIMA, Fitted, Harvest, Recipe, usual_count};
+use super::recipe::{ENOUGH_MAXIMA, Fitted, Recipe, YearPeaks, usual_count};
 use super::sample::threshold_for;
 use super::years::{Years, quietest_month};
 use crate::extremes::Separation;
@@ -23,7 +23,7 @@ const HIGH_PER_YEAR: f64 = 2.0;
 pub(super) struct Survey {
     pub recipe: Recipe,
     /// The years that are fitted, on the scale of the fits.
-    pub harvests: Vec<Harvest>,
+    pub year_peaks: Vec<YearPeaks>,
     pub events: Events,
     /// The row of each annual maximum.
     pub maxima: Vec<usize>,
@@ -65,7 +65,7 @@ impl Survey {
         let joins_rows = events.separation != Separation::Rows(0);
         let seen =
             if joins_rows { 1.0 + search.years_seen_in_holes(high) / axis.observed } else { 1.0 };
-        let (mut maxima, mut harvests) = (Vec::new(), Vec::new());
+        let (mut maxima, mut year_peaks) = (Vec::new(), Vec::new());
         for year in &years.each {
             let present =
                 year.rows.clone().map(|row| (row, values[row])).filter(|(_, v)| !v.is_nan());
@@ -74,7 +74,7 @@ impl Survey {
             maxima.extend(maximum.map(|(row, _)| row));
             let [first, after] = [year.rows.start, year.rows.end]
                 .map(|end| events.peaks.partition_point(|&row| row < end));
-            harvests.push(Harvest {
+            year_peaks.push(YearPeaks {
                 maximum: (cover > MOSTLY)
                     .then(|| (maximum.map_or(f64::NEG_INFINITY, |top| top.1), cover)),
                 peaks: peaks[first..after].to_vec(),
@@ -83,12 +83,12 @@ impl Survey {
         }
         let has_true_years = has_whole_years || (has_seasons && !search.is_sorted());
         let (cap, bound) =
-            (Cap::of(&harvests, has_true_years), Bound::of(search, &harvests, options)?);
+            (Cap::of(&year_peaks, has_true_years), Bound::of(search, &year_peaks, options)?);
         if let Some(bound) = bound {
-            harvests = bound.fitted_years(harvests);
+            year_peaks = bound.fitted_years(year_peaks);
         }
         let fitted = |value: f64| bound.map_or(value, |bound| bound.to_fitted(value));
-        let has_maxima = has_true_years && count_maxima(&harvests) >= ENOUGH_MAXIMA;
+        let has_maxima = has_true_years && count_maxima(&year_peaks) >= ENOUGH_MAXIMA;
         let (count, floor) = (usual_count(years.length), fitted(events.threshold));
         let recipe = match options.method {
             LevelMethod::Gev => Recipe::Gev,
@@ -103,15 +103,25 @@ impl Survey {
             _ if has_maxima && are_seasons(search, &events) => Recipe::Maxima,
             _ => Recipe::Peaks { count, floor, has_maxima },
         };
-        Ok(Self { recipe, harvests, events, maxima, years, year_start, has_true_years, cap, bound })
+        Ok(Self {
+            recipe,
+            year_peaks,
+            events,
+            maxima,
+            years,
+            year_start,
+            has_true_years,
+            cap,
+            bound,
+        })
     }
 
     /// Fits the recipe, and changes it if the annual maxima contradict the peaks.
     pub(super) fn fit(&mut self) -> Result<Fitted> {
-        let fit = |recipe: Recipe| recipe.fit(self.harvests.iter());
+        let fit = |recipe: Recipe| recipe.fit(self.year_peaks.iter());
         let fitted = fit(self.recipe)?;
         if matches!(self.recipe, Recipe::Peaks { has_maxima: true, .. })
-            && fit(Recipe::Maxima).is_ok_and(|own| contradicts(&self.harvests, &fitted, &own))
+            && fit(Recipe::Maxima).is_ok_and(|own| contradicts(&self.year_peaks, &fitted, &own))
             && let Ok(of_maxima) = fit(Recipe::Mixture)
         {
             self.recipe = Recipe::Mixture;
@@ -121,7 +131,7 @@ impl Survey {
     }
 }
 
-fn count_maxima(years: &[Harvest]) -> usize {
+fn count_maxima(years: &[YearPeaks]) -> usize {
     years.iter().filter_map(|year| year.maximum).filter(|(maximum, _)| maximum.is_finite()).count()
 }
 

@@ -3,7 +3,7 @@
 use super::events::Search;
 use super::model::Level;
 use super::options::{LevelInterval, LevelMethod, LevelOptions};
-use super::recipe::{Harvest, Recipe};
+use super::recipe::{Recipe, YearPeaks};
 use super::result::ReturnLevels;
 use super::stationarity;
 use super::survey::Survey;
@@ -169,12 +169,12 @@ fn out_of_line(survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     let passes = |level: f64| peak > level + margin;
     // One wild value can bend the fit far enough to look usual.
     let limit_of_others = || {
-        let without_it = |year: &Harvest| Harvest {
+        let without_it = |year: &YearPeaks| YearPeaks {
             maximum: year.maximum.filter(|&(value, _)| value != peak),
             peaks: year.peaks.iter().copied().filter(|&value| value != peak).collect(),
             exposure: year.exposure,
         };
-        let others: Vec<Harvest> = survey.harvests.iter().map(without_it).collect();
+        let others: Vec<YearPeaks> = survey.year_peaks.iter().map(without_it).collect();
         let fitted = survey.recipe.fit(others.iter()).ok()?;
         let fit = fitted.others.last().unwrap_or(&fitted.first);
         let (wait, critical) = (result.years / UNLIKE_OTHERS, normal_critical(0.95));

@@ -79,7 +79,9 @@ pub(crate) fn of_the_same_draws(sample: &Sample<'_>, draws: Draws) -> Option<Res
 pub(crate) fn quantiles(samples: &[&Sample<'_>], draws: Draws) -> Option<Result<Vec<Vec<f64>>>> {
     let (sample @ Sample { plan, .. }, n) = (samples[0], samples[0].len());
     let is_plain = plan.custom.is_none() && plan.groups.is_none() && !draws.is_exhaustive;
-    (is_plain && matches!(plan.scheme, Scheme::Iid | Scheme::MOutOfN)).then_some(())?;
+    if !is_plain || !matches!(plan.scheme, Scheme::Iid | Scheme::MOutOfN) {
+        return None;
+    }
     let rank = |sample: &&Sample<'_>| match sample.statistic.shape() {
         Shape::Quantile(p) => Some(quantile_rank(plan.size, p)),
         _ => None,

@@ -38,15 +38,19 @@ impl Proportions {
         let wanted =
             if first.apart.is_some() || is_paired { Shape::MeanDifference } else { Shape::Mean };
         let is_unknown = first.statistic.shape() == Shape::General;
-        (first.statistic.shape() == wanted || is_unknown).then_some(())?;
+        if first.statistic.shape() != wanted && !is_unknown {
+            return None;
+        }
         let mut rows = all.iter().flat_map(|sample| &sample.values).flat_map(|x| x.iter().copied());
         let one = first.values[0][0];
         let other = rows.find(|&value| value != one).unwrap_or(1.0 - one);
         let values = [one.min(other), one.max(other)];
         let is_two_valued = resampled.design.len() >= TWO_VALUED && !resampled.design.is_constant();
-        ((values == [0.0, 1.0] || is_two_valued) && rows.all(|value| values.contains(&value)))
-            .then_some(())?;
-        (!is_unknown || resampled.is_the_mean()).then_some(())?;
+        let is_binary =
+            (values == [0.0, 1.0] || is_two_valued) && rows.all(|value| values.contains(&value));
+        if !is_binary || is_unknown && !resampled.is_the_mean() {
+            return None;
+        }
 
         let tally = |sign: f64, rows: &mut dyn Iterator<Item = bool>| {
             let [hits, n] = rows.fold([0.0; 2], |[hits, n], hit| [hits + f64::from(hit), n + 1.0]);

@@ -75,10 +75,12 @@ impl Picked<'_> {
 /// Refuses `values` unless each of the `resamples` has `width` of them.
 pub(crate) fn require_width(values: &[f64], resamples: &Resamples, width: usize) -> Result<()> {
     let wanted = if width == 1 { "one value".into() } else { format!("{width} values") };
-    let text = || format!("the statistic must give {wanted} for each resample");
-    (values.len() == resamples.ends.len() * width)
-        .then_some(())
-        .ok_or_else(|| Error::Unsuitable(text()))
+    if values.len() != resamples.ends.len() * width {
+        return Err(Error::Unsuitable(format!(
+            "the statistic must give {wanted} for each resample"
+        )));
+    }
+    Ok(())
 }
 
 impl Statistic for Picked<'_> {

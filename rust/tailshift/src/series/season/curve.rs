@@ -20,7 +20,8 @@ pub(super) struct Curve {
 }
 
 impl Curve {
-    /// A flat curve with a knot in each of `resolution` phases that has a value; none if one has all.
+    /// A flat curve with a knot in each of `resolution` phases that has a value; none if one has
+    /// all.
     pub(super) fn new(places: &[Place], resolution: usize) -> Option<Self> {
         let size = resolution as f64;
         let mut members = vec![Vec::new(); resolution];
@@ -36,8 +37,11 @@ impl Curve {
         let centre =
             |members: &Vec<u32>| members.iter().map(phase).sum::<f64>() / members.len() as f64;
         let knots: Vec<f64> = members.iter().map(centre).collect();
-        let (count, closest) = (knots.len(), 0.5 / size);
-        (count >= 2).then_some(())?;
+        let count = knots.len();
+        let closest = 0.5 / size;
+        if count < 2 {
+            return None;
+        }
         let mut own = vec![(0, 0.0); places.len()];
         for (knot, members) in members.iter().enumerate() {
             let before = (knots[knot] - knots[(knot + count - 1) % count]).rem_euclid(1.0);
@@ -49,7 +53,8 @@ impl Curve {
                 own[*number as usize] = (fold as u8, lean as f32);
             }
         }
-        let (smoother, heights) = (Smoother::new(&knots, closest), vec![0.0; places.len()]);
+        let smoother = Smoother::new(&knots, closest);
+        let heights = vec![0.0; places.len()];
         Some(Self { members, places: own, smoother, width: f64::INFINITY, heights })
     }
 
@@ -90,7 +95,8 @@ impl Curve {
 
     /// Joins the heights `at_knots` by lines, and keeps the `residuals` those from the curve.
     fn draw(&mut self, at_knots: &[f64], residuals: &mut [f64]) {
-        let (count, mean) = (at_knots.len(), crate::numeric::summary::mean(at_knots));
+        let count = at_knots.len();
+        let mean = crate::numeric::summary::mean(at_knots);
         for (knot, members) in self.members.iter().enumerate() {
             let rises =
                 [knot + count - 1, knot + 1].map(|other| at_knots[other % count] - at_knots[knot]);

@@ -148,7 +148,8 @@ impl Cycle {
         if span.months == 0 {
             return Place { turn: turn as f64, phase };
         }
-        let (calendar, months) = (record.calendar(), i64::from(span.months));
+        let calendar = record.calendar();
+        let months = i64::from(span.months);
         let date = calendar.date(turn as i64);
         let month = date.month.rem_euclid(months);
         let passed = if months % 12 == 0 {

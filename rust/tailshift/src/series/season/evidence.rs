@@ -24,7 +24,7 @@ const SAMPLE: usize = 1000;
 
 /// How a cycle is tested.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Trial {
+pub(super) struct CycleTest {
     pub cycle: Cycle,
     /// The phases of the table; at most the rows in a turn.
     pub phases: usize,
@@ -32,11 +32,12 @@ pub(super) struct Trial {
     pub shorter: Option<usize>,
 }
 
-impl Trial {
+impl CycleTest {
     /// Minus the logarithm of the p-value; 0 if the record is too short to tell.
     pub(super) fn evidence(self, record: Record<'_>) -> f64 {
         let Some(mut cells) = self.table(record) else { return 0.0 };
-        let (phases, turns) = (self.phases, cells.len() / self.phases);
+        let phases = self.phases;
+        let turns = cells.len() / self.phases;
         let seen =
             |phase: &usize| cells[*phase..].iter().step_by(phases).any(|cell| !cell.is_nan());
         let seen = (0..phases).filter(seen).count();
@@ -90,8 +91,11 @@ impl Trial {
         let first = x.iter().position(|value| !value.is_nan())?;
         let [low, high] =
             [tuning().trimmed, 1.0 - tuning().trimmed].map(|p| quantile(&mut sample, p));
-        (low < high).then_some(())?;
-        let (origin, mut cells) = (self.cycle.place(record, first), Vec::<[f64; 2]>::new());
+        if low >= high {
+            return None;
+        }
+        let origin = self.cycle.place(record, first);
+        let mut cells = Vec::<[f64; 2]>::new();
         for (row, value) in x.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
             let cell =
                 (self.cycle.place(record, row).since(origin) * self.phases as f64 + 0.5) as usize;
@@ -104,7 +108,9 @@ impl Trial {
                 cells[cell][1] + 1.0,
             ];
         }
-        (cells.len() as f64 >= LEAST_TURNS * self.phases as f64).then_some(())?;
+        if (cells.len() as f64) < LEAST_TURNS * self.phases as f64 {
+            return None;
+        }
         cells.resize(cells.len().next_multiple_of(self.phases), [0.0; 2]);
         Some(cells.into_iter().map(|[sum, count]| sum / count).collect())
     }
@@ -123,7 +129,8 @@ fn slope_and_levels(cells: &[f64], phases: usize) -> (f64, Vec<Option<f64>>) {
     };
     let centres: Vec<Option<(f64, f64)>> =
         (0..phases).map(|phase| present(phase).next().map(|_| centre(phase))).collect();
-    let (mut product, mut square) = (0.0, f64::MIN_POSITIVE);
+    let mut product = 0.0;
+    let mut square = f64::MIN_POSITIVE;
     for (phase, centre) in centres.iter().enumerate() {
         let (middle, mean) = centre.unwrap_or_default();
         for (time, cell) in present(phase) {
@@ -142,10 +149,12 @@ fn slope_and_levels(cells: &[f64], phases: usize) -> (f64, Vec<Option<f64>>) {
 fn are_stairs(slope: f64, levels: &[Option<f64>]) -> bool {
     let seen =
         || (0..).zip(levels).filter_map(|(phase, level)| Some((f64::from(phase), (*level)?)));
-    let (count, rise) = (seen().count() as f64, slope * levels.len() as f64);
+    let count = seen().count() as f64;
+    let rise = slope * levels.len() as f64;
     let teeth = standard_deviation(&seen().map(|(_, level)| level).collect::<Vec<_>>()).powi(2);
     let turn: Vec<f64> = seen().map(|(phase, level)| level + slope * phase).collect();
-    let (mut sum, mut squares) = (turn.iter().sum::<f64>(), dot(&turn, &turn));
+    let mut sum = turn.iter().sum::<f64>();
+    let mut squares = dot(&turn, &turn);
     // One phase after another moves to the end of the turn.
     turn.iter().any(|level| {
         (sum, squares) = (sum + rise, squares + rise * (2.0 * level + rise));
@@ -186,13 +195,13 @@ mod tests {
         for (shape, turns) in
             shapes.into_iter().flat_map(|shape| [2, 3, 9].map(|turns| (shape, turns)))
         {
-            let trial = Trial { cycle: Cycle::Rows(24.0), phases: 24, shorter: None };
+            let test = CycleTest { cycle: Cycle::Rows(24.0), phases: 24, shorter: None };
             let is_found = |&seed: &u64| {
                 let steps = noise(24 * turns + seed as usize % 24, seed);
                 let walk = crate::numeric::summary::prefix_sums(steps.iter().copied());
                 let x: Vec<f64> =
                     (0..steps.len()).map(|at| steps[at] + shape(at as f64, walk[at])).collect();
-                trial.evidence((&x).into()) > -0.05_f64.ln()
+                test.evidence((&x).into()) > -0.05_f64.ln()
             };
             let found = (0..400).filter(is_found).count();
             assert!(found <= 30, "{found} of 400 in {turns} turns");

@@ -18,7 +18,8 @@ pub(crate) fn factors(
     cycles: &[Cycle],
 ) -> Option<Vec<f64>> {
     let events = scores.iter().filter(|&&score| score > 0.0).count();
-    let (rate, prior) = (mean(scores), PRIOR * scores.iter().sum::<f64>() / events as f64);
+    let rate = mean(scores);
+    let prior = PRIOR * scores.iter().sum::<f64>() / events as f64;
     let mut factors = cycles.first().map(|_| vec![1.0; scores.len()])?;
     for cycle in cycles {
         let parts = (events / EVENTS_PER_PART).min(cycle.resolution(record)).max(2);

@@ -4,7 +4,7 @@
 
 use super::calibration::tuning;
 use super::cycle::Cycle;
-use super::evidence::Trial;
+use super::evidence::CycleTest;
 use super::fit::LEAST_TURNS;
 use super::spectrum::{Grid, Peak, Periodogram};
 use crate::numeric::summary::{first_max, median};
@@ -33,13 +33,16 @@ const LEAST_VALUES: usize = 20;
 const HARMONIC: f64 = 0.01;
 /// A length from the first cells of a long record errs by less than this share.
 const ROUGH: f64 = 0.05;
-/// The standard error of a peak's turns times the root of its prominence, and the least error.
-const PEAK_ERROR: (f64, f64) = (0.39, 0.01);
+/// The standard error of a peak's frequency, in turns, times the root of its prominence.
+const PEAK_ERROR: f64 = 0.39;
+/// What is added to that error, however prominent the peak.
+const LEAST_PEAK_ERROR: f64 = 0.01;
 /// A length that is not whole is rounded so that its wave slips by this share of a turn at most.
 const SLIP: f64 = 0.005;
 /// The last harmonic that may stand for its cycle. Beyond it, unrelated waves begin to fit.
 const LAST_HARMONIC: usize = 12;
-/// The lengths that are preferred where a peak allows several: days, weeks and years in common steps.
+/// The lengths that are preferred where a peak allows several: days, weeks and years in common
+/// steps.
 const FAMILIAR: [f64; 11] =
     [24.0, 48.0, 52.0, 96.0, 144.0, 168.0, 288.0, 336.0, 365.0, 365.25, 1440.0];
 /// A cycle that repeats this often within a longer one is named beside it, as a day in a week.
@@ -47,16 +50,18 @@ const NESTED: usize = 5;
 
 /// A record, with the usual time from one row to the next.
 #[derive(Clone, Copy)]
-pub(super) struct Finder<'a> {
+pub(super) struct CycleFinder<'a> {
     record: Record<'a>,
     step: f64,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> CycleFinder<'a> {
     /// There is none for a record that is too short for any cycle.
     pub(super) fn new(record: Record<'a>) -> Option<Self> {
         const PROBES: usize = 32;
-        (record.len() >= LEAST_VALUES).then_some(())?;
+        if record.len() < LEAST_VALUES {
+            return None;
+        }
         let rows = (1..record.len()).step_by((record.len() / PROBES) | 1);
         let steps: Vec<f64> = rows
             .map(|row| record.time(row) - record.time(row - 1))
@@ -75,7 +80,7 @@ impl<'a> Finder<'a> {
     fn among_calendar(self, is_wanted: impl Fn(f64) -> bool, alpha: f64) -> Vec<Cycle> {
         let rows_in = |span: Span| (self.record.seconds_in(span) / self.step).round() as usize;
         let in_day = rows_in(Span::DAY).min(MOST_PHASES);
-        let trials = [
+        let tests = [
             (Span::DAY, in_day, None),
             (Span::WEEK, 7 * in_day.min(MOST_PHASES / 2), (in_day > 1).then_some(7)),
             (Span::YEAR, rows_in(Span::YEAR).min(MOST_PHASES), None),
@@ -84,9 +89,10 @@ impl<'a> Finder<'a> {
             self.record.is_dated()
                 && phases >= 2
                 && is_wanted(self.record.seconds_in(span))
-                && Trial { cycle: span.into(), phases, shorter }.evidence(self.record) > -alpha.ln()
+                && CycleTest { cycle: span.into(), phases, shorter }.evidence(self.record)
+                    > -alpha.ln()
         };
-        trials.into_iter().filter(is_found).map(|(span, ..)| span.into()).collect()
+        tests.into_iter().filter(is_found).map(|(span, ..)| span.into()).collect()
     }
 
     /// The start of the record row by row, and if that is not all of it, the whole in coarser cells.
@@ -178,7 +184,7 @@ impl<'a> Finder<'a> {
         alpha: f64,
     ) -> Option<Vec<Cycle>> {
         let cells = grid.cells.len() as f64;
-        let error = PEAK_ERROR.0 / periodogram.prominence(peak).0.sqrt() + PEAK_ERROR.1;
+        let error = PEAK_ERROR / periodogram.prominence(peak).0.sqrt() + LEAST_PEAK_ERROR;
         let round = |length: f64| {
             let per_turn = length / peak.turns;
             plain(length, 3.0 * error * per_turn)
@@ -187,17 +193,20 @@ impl<'a> Finder<'a> {
         };
         let evidence = |length: f64, shorter: Option<usize>| {
             let phases = (length as usize).min(MOST_PHASES * shorter.unwrap_or(1));
-            let trial = Trial { cycle: Cycle::Rows(length), phases, shorter };
+            let test = CycleTest { cycle: Cycle::Rows(length), phases, shorter };
             if cells >= LEAST_FREE_TURNS * length {
-                trial.evidence((&grid.cells).into())
+                test.evidence((&grid.cells).into())
             } else {
                 0.0
             }
         };
         // Slow waves have few rivals, so the chance of a false one is spread evenly over ln(turns).
         let tries = 2.0 * peak.turns * cells.ln();
-        (evidence(round(peak.length), None) > (tries / alpha).ln()).then_some(())?;
-        let (mut harmonic, mut lengths) = (1, vec![round(peak.length)]);
+        if evidence(round(peak.length), None) <= (tries / alpha).ln() {
+            return None;
+        }
+        let mut harmonic = 1;
+        let mut lengths = vec![round(peak.length)];
         let longer = |harmonic: usize| {
             let tried = [2, 3, 5, 7, 11]
                 .into_iter()
@@ -218,7 +227,8 @@ impl<'a> Finder<'a> {
     /// The cycle that lasts `time`, in the terms of the record.
     fn cycle_of(self, time: f64) -> Cycle {
         const ROUNDING: f64 = 1e-7;
-        let (record, rows) = (self.record, time / self.step);
+        let record = self.record;
+        let rows = time / self.step;
         if !record.is_dated() {
             let is_even =
                 (1..record.len()).all(|row| record.time(row) - record.time(row - 1) == self.step);

@@ -4,7 +4,7 @@ use super::calibration::tuning;
 use super::curve::Curve;
 use super::cycle::{Cycle, Place};
 use super::jumps::jumps;
-use super::level::Level;
+use super::level::MovingLevel;
 use crate::numeric::summary::{
     autocorrelation, dot, largest_deviation, median, power_of_two_near, quantile, range,
     root_mean_square,
@@ -15,9 +15,11 @@ use crate::{Monitor, Result, Span};
 
 /// The fewest turns of a cycle: two, less a month for a record of monthly values.
 pub(super) const LEAST_TURNS: f64 = 1.9;
-/// The scale is this quantile of the absolute residuals, over its value in normal noise. Their
-/// median would be too low, because medians of three values leave a third of them at zero.
-const SCALE_QUANTILE: (f64, f64) = (0.75, 1.150_349);
+/// The scale comes from this quantile of the absolute residuals. Their median would be too low,
+/// because medians of three values leave a third of them at zero.
+const SCALE_QUANTILE: f64 = 0.75;
+/// Its value in standard normal noise.
+const NORMAL_QUANTILE: f64 = 1.150_349;
 /// The fit ends when no curve moves by more than this share of the scale, or after these rounds.
 const SETTLED: f64 = 0.05;
 const MOST_ROUNDS: usize = 30;
@@ -72,13 +74,14 @@ fn fit_resolved(
     parts.sort_by(|(_, a), (_, b)| b[b.len() - 1].total_cmp(&a[a.len() - 1]));
     let (mut curves, mut turns): (Vec<Curve>, Vec<Vec<f64>>) = parts.into_iter().unzip();
     let turns = turns.pop().unwrap_or_default();
-    let level = Level::new(&turns);
+    let level = MovingLevel::new(&turns);
 
     let centre = median(present.values.iter().copied());
     let unit = power_of_two_near(largest_deviation(&present.values, centre));
     let x: Vec<f64> = present.values.iter().map(|value| (value - centre) / unit).collect();
     let mut noise = settle(&x, &mut curves, &level, monitor)?;
-    let (n, turns) = (x.len(), turns[x.len() - 1]);
+    let n = x.len();
+    let turns = turns[x.len() - 1];
     if turns < tuning().many_turns
         && let Some(heights) = jumps(&less(&x, &curves), &level)
     {
@@ -150,10 +153,11 @@ fn less(x: &[f64], curves: &[Curve]) -> Vec<f64> {
 fn settle(
     x: &[f64],
     curves: &mut [Curve],
-    level: &Level<'_>,
+    level: &MovingLevel<'_>,
     monitor: &Monitor,
 ) -> Result<Vec<f64>> {
-    let (mut tuned_at, mut rest) = (f64::INFINITY, less(x, curves));
+    let mut tuned_at = f64::INFINITY;
+    let mut rest = less(x, curves);
     let mut noise = Vec::new();
     for round in 0..MOST_ROUNDS {
         monitor.check()?;
@@ -163,8 +167,8 @@ fn settle(
             curves.iter_mut().for_each(|curve| curve.take_medians(&mut residuals));
         }
         let [centre, scale] = centre_and_scale(&residuals);
-        let (reach, tunes) =
-            (tuning().reach * scale, scale < tuning().retune * tuned_at || round == 1);
+        let reach = tuning().reach * scale;
+        let tunes = scale < tuning().retune * tuned_at || round == 1;
         tuned_at = if tunes { scale } else { tuned_at };
         curves.iter_mut().for_each(|curve| curve.smooth(&mut residuals, [centre, reach], tunes));
         let before = std::mem::replace(&mut rest, less(x, curves));
@@ -180,7 +184,7 @@ fn settle(
 fn centre_and_scale(residuals: &[f64]) -> [f64; 2] {
     let centre = median(residuals.iter().copied());
     let mut sizes: Vec<f64> = residuals.iter().map(|value| (value - centre).abs()).collect();
-    [centre, quantile(&mut sizes, SCALE_QUANTILE.0) / SCALE_QUANTILE.1]
+    [centre, quantile(&mut sizes, SCALE_QUANTILE) / NORMAL_QUANTILE]
 }
 
 /// The `values` less the `season`. In a series without noise, equal anomalies stay equal.

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::calibration::tuning;
-use super::level::{Level, part_of, runs};
+use super::level::{MovingLevel, part_of, runs};
 use crate::numeric::banded::Banded;
 use crate::numeric::summary::{dot, first_max, median, prefix_sums};
 
@@ -36,7 +36,7 @@ struct Parts {
 
 /// The height that the jumps in `x` have added up to at each value; none if there are no jumps.
 /// `x` may still hold part of a season.
-pub(super) fn jumps(x: &[f64], level: &Level<'_>) -> Option<Vec<f64>> {
+pub(super) fn jumps(x: &[f64], level: &MovingLevel<'_>) -> Option<Vec<f64>> {
     let parts = Parts::new(level);
     let medians: Vec<f64> =
         parts.rows.iter().map(|rows| median(x[rows.clone()].iter().copied())).collect();
@@ -61,8 +61,9 @@ pub(super) fn jumps(x: &[f64], level: &Level<'_>) -> Option<Vec<f64>> {
 }
 
 impl Parts {
-    fn new(level: &Level<'_>) -> Self {
-        let (turns, density) = (level.turns, PARTS as f64 / level.width);
+    fn new(level: &MovingLevel<'_>) -> Self {
+        let turns = level.turns;
+        let density = PARTS as f64 / level.width;
         let rows = runs(turns, density);
         let starts = || rows.iter().map(|rows| turns[rows.start]);
         let phases: Vec<usize> =
@@ -102,11 +103,12 @@ impl Parts {
             1.0 - (2.0 * before[phase] - 1.0) / self.counts[phase]
         };
         let mut squares = prefix_sums(self.phases.iter().map(added));
-        let (mut terms, mut basis) = (Vec::new(), Vec::<Vec<f64>>::new());
+        let mut terms = Vec::new();
+        let mut basis = Vec::<Vec<f64>>::new();
         let seen = self.counts.iter().filter(|&&count| count > 0.0).count();
         for taken in 1..=MOST_TERMS.min((levels.len() - seen) / 2) {
-            let (total, degrees) =
-                (dot(&residuals, &residuals), (levels.len() - seen - taken) as f64);
+            let total = dot(&residuals, &residuals);
+            let degrees = (levels.len() - seen - taken) as f64;
             let gain = |product: f64, square: f64| {
                 let share = if square > SPANNED && total > 0.0 {
                     product * product / square / total

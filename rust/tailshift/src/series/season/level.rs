@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::calibration::tuning;
 use crate::numeric::summary::median;
 
-pub(super) struct Level<'a> {
+pub(super) struct MovingLevel<'a> {
     pub turns: &'a [f64],
     /// The whole turns in a window.
     pub width: f64,
@@ -16,9 +16,10 @@ pub(super) struct Level<'a> {
     windows: Vec<(Range<usize>, f64)>,
 }
 
-impl<'a> Level<'a> {
+impl<'a> MovingLevel<'a> {
     pub(super) fn new(turns: &'a [f64]) -> Self {
-        let (n, last) = (turns.len(), turns[turns.len() - 1]);
+        let n = turns.len();
+        let last = turns[turns.len() - 1];
         let width = (tuning().least_window * last / n as f64).ceil().max(1.0);
         let mut windows = runs(turns, 1.0 / width);
         // The last window reaches back, to hold every phase as the others do.

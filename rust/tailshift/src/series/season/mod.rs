@@ -21,7 +21,7 @@ mod spectrum;
 
 pub use cycle::{Cycle, Cycles};
 pub(crate) use factors::factors;
-use find::Finder;
+use find::CycleFinder;
 
 use super::span::Span;
 use super::timeline::phase_warning;
@@ -99,7 +99,7 @@ impl Season {
 }
 
 fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Result<Vec<Cycle>> {
-    let Some(finder) = Finder::new(record) else { return Ok(Vec::new()) };
+    let Some(finder) = CycleFinder::new(record) else { return Ok(Vec::new()) };
     let can_fit = |cycle: &Cycle| fit::can_fit(record, present, *cycle);
     let mut found = finder.calendar_cycles();
     // Those that a warning would name come first, so that following its advice removes them.
@@ -114,7 +114,7 @@ fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Res
             rest = present.spread(&fit::anomalies(&present.values, &season), f64::NAN);
         }
         monitor.check()?;
-        match Finder::new(record.holding(&rest)).and_then(|rest| rest.other_cycle(&found)) {
+        match CycleFinder::new(record.holding(&rest)).and_then(|rest| rest.other_cycle(&found)) {
             Some(more)
                 if more.iter().all(can_fit) && more.iter().any(|cycle| !found.contains(cycle)) =>
             {
@@ -129,7 +129,7 @@ fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Res
 
 /// A season that can mislead an analysis, and was not removed.
 #[derive(Clone)]
-pub(crate) struct Unremoved {
+pub(crate) struct RemainingSeason {
     /// With those that were removed, as they are to be asked for.
     pub cycles: Vec<Cycle>,
     /// Whether it stands out from the noise, and not only in the long run.
@@ -138,11 +138,11 @@ pub(crate) struct Unremoved {
     removed: usize,
 }
 
-impl Unremoved {
+impl RemainingSeason {
     /// That of a record from which the cycles `removed` are gone already. Waves that removing more
     /// would hardly mend, as those of a season that changes its size, only go into the `notes`.
     pub(crate) fn of(record: Record<'_>, removed: &[Cycle], notes: &mut Vec<Note>) -> Option<Self> {
-        let (mut left, is_clear) = Finder::new(record)?.misleading_cycles()?;
+        let (mut left, is_clear) = CycleFinder::new(record)?.misleading_cycles()?;
         left.retain(|cycle| !removed.contains(cycle));
         let found = Self { cycles: [removed, &left].concat(), is_clear, removed: removed.len() };
         if removed.is_empty() || left.iter().all(|&cycle| calendar_name(cycle).is_some()) {

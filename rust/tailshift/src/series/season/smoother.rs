@@ -72,7 +72,8 @@ impl Smoother {
         (2 * knot).min(2 * (self.roughness.len() - knot) - 1)
     }
 
-    /// The curve at the knots, for each of `N` sets of tallies. An infinite `width` gives a constant.
+    /// The curve at the knots, for each of `N` sets of tallies. An infinite `width` gives a
+    /// constant.
     pub(super) fn smooth<const N: usize>(
         &self,
         tallies: &[[Tally; N]],

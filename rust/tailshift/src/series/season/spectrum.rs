@@ -28,7 +28,8 @@ pub(super) struct Grid {
 impl Grid {
     /// The first cells of a record, at most `most` of them.
     pub(super) fn new(record: Record<'_>, width: f64, most: usize) -> Self {
-        let (origin, density) = (record.time(0), width.recip());
+        let origin = record.time(0);
+        let density = width.recip();
         let cell_of = |row: usize| ((record.time(row) - origin) * density + 0.5) as usize;
         let count = cell_of(record.len() - 1).saturating_add(1).min(most);
         if !record.has_times() && width == 1.0 {
@@ -54,7 +55,8 @@ impl Grid {
 
     /// With at least `padding` frequencies for each cell. There is none if the cells are all alike.
     pub(super) fn periodogram(&self, padding: usize) -> Option<Periodogram> {
-        let (mut times, mut values) = (vec![0.0; self.cells.len()], self.cells.clone());
+        let mut times = vec![0.0; self.cells.len()];
+        let mut values = self.cells.clone();
         let mut count = 0;
         for (at, &cell) in (0..).zip(&self.cells) {
             (times[count], values[count]) = (f64::from(at), cell);
@@ -145,13 +147,16 @@ impl Periodogram {
 
     /// Those of at least `least_turns` and `least_share`, the slowest first.
     pub(super) fn peaks(&self, least_turns: f64, least_share: f64) -> impl Iterator<Item = Peak> {
-        let (power, last) = (&self.power, self.power.len() - 1);
+        let power = &self.power;
+        let last = self.power.len() - 1;
         let peak = move |index: usize| {
             let share = Some(self.share(index)).filter(|&share| share > least_share)?;
             let [before, own, after] =
                 [index - 1, index, if index == last { last - 1 } else { index + 1 }]
                     .map(|at| power[at]);
-            (own > before && own >= after).then_some(())?;
+            if own <= before || own < after {
+                return None;
+            }
             let offset = 0.5 * (after - before) / (2.0 * own - before - after);
             let turns = (index as f64 + offset) / self.per_turn();
             Some(Peak { index, turns, length: self.cells / turns, share })

@@ -26,9 +26,12 @@ impl Atom {
         let sample = sorted(&thinned(x).filter(|value| !value.is_nan()).collect::<Vec<_>>());
         let mut ties: Vec<&[f64]> = sample.chunk_by(|a, b| a == b).collect();
         ties.sort_by_key(|tied| tied.len());
-        let (most, next) = (ties.pop()?, ties.pop()?.len());
+        let most = ties.pop()?;
+        let next = ties.pop()?.len();
         let stands_out = most.len().min(sample.len() - most.len()) >= PILE * next;
-        (stands_out && most.len() as f64 >= LEAST_SHARE * sample.len() as f64).then_some(())?;
+        if !stands_out || (most.len() as f64) < LEAST_SHARE * sample.len() as f64 {
+            return None;
+        }
         let (value, present) = (most[0], x.iter().filter(|value| !value.is_nan()));
         let rows = present.clone().filter(|&&own| own == value).count();
         let ends = present.clone().zip(present.clone().skip(1));

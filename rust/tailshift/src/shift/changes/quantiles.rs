@@ -37,7 +37,8 @@ pub(super) fn log_quantiles(sizes: &[f64]) -> Vec<f64> {
     if sizes.len() <= SAMPLE {
         return evenly_spaced(&sorted(sizes)).into_iter().map(f64::ln).collect();
     }
-    let (histogram, count) = (Histogram::new(sizes), quantile_count(sizes.len()) as f64);
+    let histogram = Histogram::new(sizes);
+    let count = quantile_count(sizes.len()) as f64;
     (0..count as u32)
         .map(|place| histogram.log_quantile((f64::from(place) + 0.5) / count))
         .collect()

@@ -6,57 +6,54 @@ use super::column::Column;
 use super::engine::{Evidence, Shape};
 use super::options::{ChangeOptions, MinShift};
 use super::result::{Bend, Change, ChangePoints, Segment};
+use crate::numeric::estimate::Estimate;
 use crate::numeric::hardware::least_per_task;
 use crate::numeric::summary::median;
 use crate::{Note, NoteKind};
 
 /// A change, at its position among the present values.
-pub(crate) struct Found {
+pub(crate) struct FoundChange {
     pub change: Change,
     pub strength: f64,
     /// Where the old level ends: before `change.index` if the change is a ramp.
     pub start: usize,
 }
 
-impl Found {
-    pub(crate) fn new(
-        [index, index_low, index_high]: [usize; 3],
-        [shift, shift_low, shift_high]: [f64; 3],
-        (p_value, strength): Evidence,
-    ) -> Self {
+impl FoundChange {
+    pub(crate) fn new(position: Estimate<usize>, shift: Estimate<f64>, evidence: Evidence) -> Self {
         let change = Change {
-            index,
-            index_low,
-            index_high,
-            shift,
-            shift_low,
-            shift_high,
-            p_value,
+            index: position.value,
+            index_low: position.low,
+            index_high: position.high,
+            shift: shift.value,
+            shift_low: shift.low,
+            shift_high: shift.high,
+            p_value: evidence.p_value,
             relative_shift: None,
             ratio: None,
         };
-        Self { change, strength, start: index }
+        Self { change, strength: evidence.strength, start: position.value }
     }
 }
 
 /// Flat pieces between `changes`, over `n` positions.
-pub(crate) fn shape_between(changes: &[Found], n: usize) -> Shape {
+pub(crate) fn shape_between(changes: &[FoundChange], n: usize) -> Shape {
     let jumps: Vec<usize> = changes.iter().map(|found| found.change.index).collect();
     Shape::with_jumps(0..n, &jumps, false)
 }
 
-/// One straight piece of the drawn level, in the units of the data.
+/// One straight piece of the fitted level, in the units of the data.
 #[derive(Clone)]
-pub(crate) struct Stroke {
+pub(crate) struct FittedLine {
     pub start: usize,
     /// At the tick of `start`.
     pub level: f64,
     pub slope: f64,
-    /// The tick from which it holds, if it bends from the stroke before it between two values.
+    /// The tick from which it holds, if it bends from the line before it between two values.
     pub corner: Option<f64>,
 }
 
-impl Stroke {
+impl FittedLine {
     pub(crate) fn flat(start: usize, level: f64) -> Self {
         Self { start, level, slope: 0.0, corner: None }
     }
@@ -66,16 +63,23 @@ impl Stroke {
     }
 }
 
+/// The spread of one piece, for changes in scale.
+#[derive(Clone, Copy)]
+pub(crate) struct Spread {
+    pub start: usize,
+    pub size: f64,
+}
+
 /// An aspect's final account of one column. Positions count the present values.
 #[derive(Default)]
 pub(crate) struct Report {
-    pub changes: Vec<Found>,
+    pub changes: Vec<FoundChange>,
     /// With slopes per tick.
     pub bends: Vec<Bend>,
     /// The level, from the first position on.
-    pub strokes: Vec<Stroke>,
-    /// For changes in scale, the first position and the spread of each piece.
-    pub spreads: Vec<(usize, f64)>,
+    pub lines: Vec<FittedLine>,
+    /// Empty but for changes in scale.
+    pub spreads: Vec<Spread>,
     pub has_trend: bool,
     pub wanders: bool,
     pub notes: Vec<Note>,
@@ -89,16 +93,16 @@ impl Report {
         options: &ChangeOptions,
     ) -> ChangePoints {
         let Column { present, clock, season, .. } = column;
-        let (values, n) = (&present.values[..], present.values.len());
-        let level = |stroke: &Stroke, tick: f64| stroke.at(tick, &clock.ticks);
-        for Found { change, start, .. } in &mut self.changes {
-            let before =
-                &self.strokes[self.strokes.partition_point(|stroke| stroke.start < *start) - 1];
+        let values = &present.values[..];
+        let n = present.values.len();
+        let level = |line: &FittedLine, tick: f64| line.at(tick, &clock.ticks);
+        for FoundChange { change, start, .. } in &mut self.changes {
+            let before = &self.lines[self.lines.partition_point(|line| line.start < *start) - 1];
             let share = change.shift / level(before, clock.ticks[*start]).abs();
             let of_scale = change.ratio.map(|ratio| ratio.value - 1.0);
             change.relative_shift = of_scale.or(share.is_finite().then_some(share));
         }
-        let admits = |found: &Found, least: MinShift| {
+        let admits = |found: &FoundChange, least: MinShift| {
             least.admits(found.change.shift, found.change.relative_shift)
         };
         let chosen = choose(self.changes, admits, |found| found.strength, options, &mut self.notes);
@@ -113,8 +117,8 @@ impl Report {
             _ => clock.first_of_its_time(present.row(position)),
         };
         let mut spread = Vec::new();
-        for (number, &(_, size)) in self.spreads.iter().enumerate() {
-            spread.resize(row(self.spreads.get(number + 1).map_or(n, |next| next.0)), size);
+        for (number, &Spread { size, .. }) in self.spreads.iter().enumerate() {
+            spread.resize(row(self.spreads.get(number + 1).map_or(n, |next| next.start)), size);
         }
         let segments = (0..shape.len())
             .into_par_iter()
@@ -132,17 +136,15 @@ impl Report {
             // The change may lie anywhere among the missing rows just before its first value.
             change.index_low = (present.row(change.index_low - 1) + 1).min(change.index);
         }
-        let first_row = |stroke: &Stroke| {
+        let first_row = |line: &FittedLine| {
             let in_hole = |corner| {
-                (present.row(stroke.start - 1) + 1..row(stroke.start))
+                (present.row(line.start - 1) + 1..row(line.start))
                     .find(|&row| clock.tick_of(row) >= corner)
             };
-            stroke.corner.and_then(in_hole).unwrap_or(row(stroke.start))
+            line.corner.and_then(in_hole).unwrap_or(row(line.start))
         };
         let bend_row = |bend: &Bend| {
-            first_row(
-                &self.strokes[self.strokes.partition_point(|stroke| stroke.start < bend.index)],
-            )
+            first_row(&self.lines[self.lines.partition_point(|line| line.start < bend.index)])
         };
         let bends = self.bends.into_iter().map(|bend| Bend {
             index: bend_row(&bend),
@@ -152,12 +154,13 @@ impl Report {
             slope_after: clock.rate(bend.slope_after),
             ..bend
         });
-        let (mut fitted, mut trend) = (Vec::with_capacity(row(n)), Vec::new());
-        for (number, stroke) in self.strokes.iter().enumerate() {
-            let rows = first_row(stroke)..self.strokes.get(number + 1).map_or(row(n), first_row);
-            match stroke.slope {
-                0.0 => fitted.resize(rows.end, stroke.level),
-                _ => fitted.extend(rows.clone().map(|row| level(stroke, clock.tick_of(row)))),
+        let mut fitted = Vec::with_capacity(row(n));
+        let mut trend = Vec::new();
+        for (number, line) in self.lines.iter().enumerate() {
+            let rows = first_row(line)..self.lines.get(number + 1).map_or(row(n), first_row);
+            match line.slope {
+                0.0 => fitted.resize(rows.end, line.level),
+                _ => fitted.extend(rows.clone().map(|row| level(line, clock.tick_of(row)))),
             }
             if self.has_trend {
                 trend.extend([rows.start, rows.end - 1].map(|row| (row, fitted[row])));
@@ -216,7 +219,8 @@ fn commonest(values: &[f64]) -> f64 {
 /// The note for a change that sits at the end of its interval, against the bound of `min_size`.
 fn stretch_note(changes: &[Change], shape: &Shape, min_size: usize) -> Option<Note> {
     let is_held = |(before, change): (usize, &Change)| {
-        let (rows, limits) = (shape.span(before..before + 2), change.index_low..change.index_high);
+        let rows = shape.span(before..before + 2);
+        let limits = change.index_low..change.index_high;
         !limits.is_empty()
             && [(rows.start + min_size, limits.end), (rows.end - min_size, limits.start)]
                 .contains(&(change.index, change.index))

@@ -3,7 +3,8 @@
 use crate::shift::Ratio;
 use crate::{Cycle, Note};
 
-/// One abrupt change: a jump, or a steep ramp between two calm stretches. Positions count missing rows.
+/// One abrupt change: a jump, or a steep ramp between two calm stretches. Positions count missing
+/// rows.
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

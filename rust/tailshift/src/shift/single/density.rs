@@ -7,7 +7,8 @@ use crate::numeric::summary::{quantile, sorted_quantile, sum_by};
 /// The interquartile range or, where the middle half is tied, the mean absolute deviation.
 fn spread(sorted: &[f64]) -> f64 {
     let range = sorted_quantile(sorted, 0.75) - sorted_quantile(sorted, 0.25);
-    let (centre, n) = (sorted[sorted.len() / 2], sorted.len() as f64);
+    let centre = sorted[sorted.len() / 2];
+    let n = sorted.len() as f64;
     if range > 0.0 { range } else { sum_by(sorted, |value| (value - centre).abs() / n) }
 }
 
@@ -40,8 +41,11 @@ pub(super) fn inverse_density_at_zero(series: &Sorted, split: Option<usize>) -> 
 fn kernel_sum(sorted: &[f64], bandwidth: f64) -> f64 {
     // Sums over the values within one bandwidth below the current one. They are measured from an
     // anchor that is never further away than that, so they do not cancel.
-    let (mut anchor, mut oldest) = (sorted[0], 0);
-    let (mut sum, mut squares, mut total) = (0.0, 0.0, 0.0);
+    let mut anchor = sorted[0];
+    let mut oldest = 0;
+    let mut sum = 0.0;
+    let mut squares = 0.0;
+    let mut total = 0.0;
     for (newest, &value) in sorted.iter().enumerate() {
         let moves_anchor = value - anchor > bandwidth;
         while value - sorted[oldest] >= bandwidth {

@@ -58,7 +58,8 @@ pub(crate) fn refine(x: &[f64], mut split: usize) -> usize {
         if half_shift.abs() <= 0.75 * scale {
             break;
         }
-        let (middle, reach) = (level_before + half_shift, half_shift.abs().max(1.345 * scale));
+        let middle = level_before + half_shift;
+        let reach = half_shift.abs().max(1.345 * scale);
         let scores: Vec<f64> =
             x.iter().map(|value| (value - middle).clamp(-reach, reach) / half_shift).collect();
         match first_max(cusum(&scores)) {

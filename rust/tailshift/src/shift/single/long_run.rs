@@ -9,7 +9,7 @@ use crate::numeric::summary::{
     autocorrelation, autocorrelations, centred, dot, mean, root_mean_square, sorted_quantile,
 };
 
-// `benches/calibrate/plain_rises.py` scores each of these beside other values.
+// `benches/calibrate/ablation.md` says what each buys.
 crate::tuning::tuning! {
     /// A monotone fit that leaves less than this share of the variance is a plain rise or fall.
     plain_rise = 0.3;
@@ -17,7 +17,8 @@ crate::tuning::tuning! {
     rise_by_chance = 600.0;
     /// This share of the values is drawn in at each end first, so that outliers make no rise.
     drawn_in = 0.05;
-    /// Noise wanders if it is worth fewer independent values than this, and its past explains most of it.
+    /// Noise wanders if it is worth fewer independent values than this, and its past explains most
+    /// of it.
     fewest_independent = 8.0;
 }
 
@@ -51,13 +52,15 @@ pub(super) struct LongRun {
     pub wanders: bool,
 }
 
-/// The default σ for the `scores` of `series`. `corrected` are those with the estimated shift removed.
+/// The default σ for the `scores` of `series`. `corrected` are those with the estimated shift
+/// removed.
 ///
 /// Around a step, a trend or stairs would pass for memory, and the stronger they were the less they
 /// would count. So where the values plainly rise or fall, the memory is measured around that, and
 /// counts for less the plainer it is.
 pub(super) fn autoregressive(series: &Sorted, scores: &[f64], corrected: &[f64]) -> LongRun {
-    let (n, lags) = (scores.len() as f64, highest_order(scores.len()));
+    let n = scores.len() as f64;
+    let lags = highest_order(scores.len());
     let (with_shift, without) =
         both(scores.len(), || autocorrelations(scores, lags), || autocorrelations(corrected, lags));
     let mut memory = blended(&with_shift, &without, n);
@@ -101,7 +104,8 @@ impl Rise {
         if mean(&residuals[..x.len() / 2]) > 0.0 {
             residuals.reverse();
         }
-        let (whole, fitted) = (dot(&residuals, &residuals), rising_fit(&residuals));
+        let whole = dot(&residuals, &residuals);
+        let fitted = rising_fit(&residuals);
         residuals.iter_mut().zip(fitted).for_each(|(value, level)| *value -= level);
         let left = dot(&residuals, &residuals) / whole;
         (left < tuning().plain_rise).then_some(Self { left, residuals })

@@ -8,7 +8,7 @@ use crate::numeric::ranks::Sorted;
 use crate::numeric::summary::mean;
 
 /// What is known of a series when its scale is estimated.
-pub(super) struct Evidence<'a> {
+pub(super) struct ShiftFit<'a> {
     pub series: &'a Sorted,
     /// Centred ranks, or centred values for CUSUM.
     pub scores: &'a [f64],
@@ -18,7 +18,7 @@ pub(super) struct Evidence<'a> {
     pub peak: usize,
 }
 
-pub(super) struct Scale {
+pub(super) struct NoiseLevel {
     pub sigma: f64,
     pub block_length: usize,
     pub ar_order: Option<usize>,
@@ -28,8 +28,8 @@ pub(super) struct Scale {
     pub divisor: f64,
 }
 
-impl Evidence<'_> {
-    pub(super) fn scale(&self, rule: BlockRule) -> Scale {
+impl ShiftFit<'_> {
+    pub(super) fn scale(&self, rule: BlockRule) -> NoiseLevel {
         match rule {
             BlockRule::Auto => self.without_shift(),
             BlockRule::Fixed => self.published(long_run::fixed_length(self.scores.len())),
@@ -38,16 +38,16 @@ impl Evidence<'_> {
         }
     }
 
-    fn published(&self, block_length: usize) -> Scale {
+    fn published(&self, block_length: usize) -> NoiseLevel {
         let sigma =
             long_run::published(self.scores, block_length, self.method != ShiftMethod::Cusum);
         let by_medians = self.method == ShiftMethod::HodgesLehmann;
         let inverse_density = by_medians.then(|| inverse_density_at_zero(self.series, None));
         let divisor = self.divisor(sigma, inverse_density);
-        Scale { sigma, block_length, ar_order: None, wanders: false, divisor }
+        NoiseLevel { sigma, block_length, ar_order: None, wanders: false, divisor }
     }
 
-    fn without_shift(&self) -> Scale {
+    fn without_shift(&self) -> NoiseLevel {
         let (corrected, inverse_density) = if self.method == ShiftMethod::HodgesLehmann {
             let level = self.series.without_shift(self.index, self.shift);
             let density = || Some(inverse_density_at_zero(&level, Some(self.peak)));
@@ -62,7 +62,7 @@ impl Evidence<'_> {
         let LongRun { sigma, order, wanders } =
             long_run::autoregressive(self.series, self.scores, &corrected);
         let divisor = self.divisor(sigma, inverse_density);
-        Scale { sigma, block_length: 1, ar_order: Some(order), wanders, divisor }
+        NoiseLevel { sigma, block_length: 1, ar_order: Some(order), wanders, divisor }
     }
 
     fn divisor(&self, sigma: f64, inverse_density: Option<f64>) -> f64 {

@@ -55,7 +55,8 @@ options! {
         period: Option<usize> = None,
         /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
         cycles: Cycles = Cycles::None,
-        /// The level of the intervals for a ratio of spreads, and for each of several columns' shifts.
+        /// The level of the intervals for a ratio of spreads, and for each of several columns'
+        /// shifts.
         confidence_level: f64 = 0.95,
     }
 }

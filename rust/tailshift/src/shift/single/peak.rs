@@ -34,7 +34,8 @@ pub(super) fn highest_median(
     margin: usize,
     monitor: &Monitor,
 ) -> Result<Peak> {
-    let (n, best) = (series.len(), Peak::default());
+    let n = series.len();
+    let best = Peak::default();
     let mut search =
         Search { series, alternative, monitor, best, settled: Vec::new(), spacing: 0.0 };
     let by_ranks = cusum_peak(ranks, alternative);
@@ -47,7 +48,9 @@ pub(super) fn highest_median(
     }
     // A median cannot be positive where more differences are negative than positive, which the sums
     // of the ranks tell. They are multiples of 1 / 2n, and are summed as whole numbers.
-    let (mut rising, mut falling, mut excess) = (Vec::new(), Vec::new(), 0);
+    let mut rising = Vec::new();
+    let mut falling = Vec::new();
+    let mut excess = 0;
     for (split, rank) in (1..=(n - margin) as u32).zip(ranks) {
         excess -= (rank * (2 * n) as f64 + 0.5_f64.copysign(*rank)) as i64;
         if split as usize >= margin && excess >= 0 && alternative != Alternative::Less {

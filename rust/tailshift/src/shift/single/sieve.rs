@@ -60,13 +60,15 @@ impl<'a> Sieve<'a> {
         negate: bool,
         threshold: impl Fn(u32) -> f64,
     ) -> Sifted {
-        let (n, mut sifted) = (self.ranks.len() as u64, Sifted::default());
+        let n = self.ranks.len() as u64;
+        let mut sifted = Sifted::default();
         let mut outward = splits.to_vec();
         if descends {
             outward.reverse();
         }
         let Some(&first) = outward.first() else { return sifted };
-        let (mut rest, mut tally) = (&outward[..], Tally::new(self, first as usize));
+        let mut rest = &outward[..];
+        let mut tally = Tally::new(self, first as usize);
         while let Some(&split) = rest.first() {
             tally.move_to(split as usize);
             let count = tally.pairs_within(threshold(split), negate);
@@ -78,7 +80,8 @@ impl<'a> Sieve<'a> {
             // Splits that are barely out would advance too slowly, and are left to a finer sieve.
             let passed =
                 rest.partition_point(|other| other.abs_diff(split) as usize <= self.grain / 4);
-            let (ruled_out, next) = (surplus.map_or(0, |_| near), near.max(passed));
+            let ruled_out = surplus.map_or(0, |_| near);
+            let next = near.max(passed);
             sifted.alive.extend(&rest[ruled_out..next]);
             sifted.furthest =
                 sifted.furthest.max(surplus.is_none().then(|| (needed - count, split)));
@@ -135,7 +138,8 @@ impl<'a> Tally<'a> {
 
     /// A lower bound on the pairs across the split whose difference is at most `threshold`.
     fn pairs_within(&mut self, threshold: f64, negate: bool) -> u64 {
-        let (taken, kept) = (&self.sides[usize::from(negate)], &self.sides[usize::from(!negate)]);
+        let taken = &self.sides[usize::from(negate)];
+        let kept = &self.sides[usize::from(!negate)];
         let within = |low: f64, high: f64| high - low <= threshold;
         staircase(&self.sieve.lowest, &self.sieve.highest, within, &mut self.cuts);
         let mut total = 0;

@@ -14,7 +14,7 @@ use std::borrow::Cow;
 
 use super::density::tie_jump;
 use super::locate::{cusum_peak, refine, standardised_peak};
-use super::noise_level::Evidence;
+use super::noise_level::ShiftFit;
 use super::options::{BlockRule, ShiftMethod, ShiftOptions};
 use super::peak::highest_median;
 use crate::error::require;
@@ -30,7 +30,7 @@ use crate::series::{
     Cycle, Observations, Present, Record, missing_code_warning, usual_size, without_rounding_errors,
 };
 use crate::shift::Ratio;
-use crate::shift::season::{self, Asked};
+use crate::shift::season::{self, SeasonRequest};
 use crate::tuning::is_on;
 use crate::{Alternative, Error, Note, NoteKind, Result};
 
@@ -38,10 +38,13 @@ pub(crate) const TIED_SHIFT: &str =
     "Ties make a Hodges-Lehmann shift zero, so the change in the average is given instead.";
 /// With fewer values than this on one side of a split, a few outliers decide its median.
 const EDGE: usize = 7;
-/// Jumps in the Hodges-Lehmann statistic raise its false alarms measurably above the first size,
-/// and materially above the second.
-const TIE_JUMPS: (f64, f64) = (0.25, 0.6);
-/// How far the maximum of a random walk of n steps stays below its limit's, times √n (Siegmund 1985).
+/// Ties make the Hodges-Lehmann statistic jump. Above this size that raises its false alarms
+/// measurably.
+const SMALL_TIE_JUMP: f64 = 0.25;
+/// Above this size it raises them materially.
+const LARGE_TIE_JUMP: f64 = 0.6;
+/// How far the maximum of a random walk of n steps stays below its limit's, times √n (Siegmund
+/// 1985).
 const OVERSHOOT: f64 = 0.5826;
 
 /// The height that a Brownian bridge passes, up or down, 5% of the time.
@@ -152,16 +155,16 @@ pub(crate) fn test_record<'a>(
 ) -> Result<(ShiftTest, Present<'a>, Season)> {
     let mut present = Present::new(record.values, MIN_LENGTH)?;
     let is_published = options.block_length != BlockRule::Auto;
-    let asked = Asked { period: options.period, cycles: &options.cycles, is_published };
+    let asked = SeasonRequest { period: options.period, cycles: &options.cycles, is_published };
     let mut season = season::remove(record, &mut present, asked, &options.monitor)?;
     let mut of_left = Vec::new();
-    let unremoved = season::unremoved(record, &present, &season, &mut of_left);
+    let remaining = season::remaining(record, &present, &season, &mut of_left);
     let mut test = test_present(record, &mut present, &season, options)?;
     test.cycles = season.cycles.clone();
     test.notes.extend(missing_code_warning(record.values));
     test.notes.append(&mut season.notes);
     test.notes.append(&mut of_left);
-    test.notes.extend(unremoved.map(|left| left.note(season::EFFECT)));
+    test.notes.extend(remaining.map(|left| left.note(season::EFFECT)));
     Ok((test, present, season))
 }
 
@@ -173,7 +176,8 @@ pub(crate) fn test_present(
     season: &Season,
     options: &ShiftOptions,
 ) -> Result<ShiftTest> {
-    let (n, n_missing) = (present.values.len(), present.n_missing);
+    let n = present.values.len();
+    let n_missing = present.n_missing;
     if options.block_length == BlockRule::Auto {
         let times = Observations::new(n, |at| record.time(present.row(at)));
         if times.len() < MIN_LENGTH {
@@ -207,10 +211,11 @@ pub(crate) fn few_times_warning(times: usize) -> Note {
     ))
 }
 
-/// The test on at least [`MIN_LENGTH`] values that are all present. Their season is removed, and they
-/// have `kept` a share of their noise's variance.
+/// The test on at least [`MIN_LENGTH`] values that are all present. Their season is removed, and
+/// they have `kept` a share of their noise's variance.
 pub(crate) fn test_values(x: &[f64], kept: f64, options: &ShiftOptions) -> Result<ShiftTest> {
-    let (n, alternative) = (x.len(), options.alternative);
+    let n = x.len();
+    let alternative = options.alternative;
     if let BlockRule::Length(length) = options.block_length {
         let remedy = format!("two blocks must fit into the {n} values; use at most {}", n / 2);
         require(length <= n / 2, "block_length", length, remedy)?;
@@ -268,8 +273,8 @@ pub(crate) fn test_values(x: &[f64], kept: f64, options: &ShiftOptions) -> Resul
         cusum_peak(&scores, alternative)
     };
     let at = peak.split.unwrap_or(index);
-    let evidence = Evidence { series: &series, scores: &scores, method, index, shift, peak: at };
-    let scale = evidence.scale(options.block_length);
+    let fit = ShiftFit { series: &series, scores: &scores, method, index, shift, peak: at };
+    let scale = fit.scale(options.block_length);
     test.peak = peak.split;
     test.sigma = scale.sigma * if is_cusum { score_unit * unit } else { 1.0 };
     (test.block_length, test.ar_order) = (scale.block_length, scale.ar_order);
@@ -336,7 +341,7 @@ fn choose_method(x: &[f64], series: &Sorted, asked: ShiftMethod) -> (ShiftMethod
     if matches!(asked, ShiftMethod::Wilcoxon | ShiftMethod::Cusum) {
         return (asked, Vec::new());
     }
-    let tolerated = if asked == ShiftMethod::Auto { TIE_JUMPS.0 } else { TIE_JUMPS.1 };
+    let tolerated = if asked == ShiftMethod::Auto { SMALL_TIE_JUMP } else { LARGE_TIE_JUMP };
     if tie_jump(x, &series.values) <= tolerated {
         return (ShiftMethod::HodgesLehmann, Vec::new());
     }

@@ -41,7 +41,8 @@ pub(crate) fn trace_level(
     alpha: f64,
 ) -> Result<ShiftTrace> {
     let (test, present, season) = test_record(record, options)?;
-    let (values, n) = (&present.values, present.values.len());
+    let values = &present.values;
+    let n = present.values.len();
     let peak = test.peak.map(|row| present.count_before(row));
     let mut splits: Vec<usize> =
         (test.margin..=n - test.margin).step_by(n.div_ceil(SPLITS)).chain(peak).collect();

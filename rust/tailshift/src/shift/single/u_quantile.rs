@@ -157,7 +157,8 @@ fn of_sorted(
     guess: Option<(f64, f64)>,
 ) -> Selected {
     let differences = Differences { before, after };
-    let (count, p) = (differences.count(), options.p);
+    let count = differences.count();
+    let p = options.p;
     let (rank, fraction) = match options.interpolation {
         // Beyond 2^53 pairs a float no longer tells neighbouring ranks apart.
         Interpolation::Linear if p == 0.5 => ((count - 1) / 2, ((count - 1) % 2) as f64 / 2.0),

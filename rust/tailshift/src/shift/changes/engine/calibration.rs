@@ -1,7 +1,7 @@
 //! The numbers that the engine was tuned with, and the reason for each.
 //!
 //! `benches/calibrate/thresholds.py` simulates the tables of [`jump_threshold`].
-//! `benches/calibrate/tuning.py` scores each value of [`Tuning`] against a lower and a higher one.
+//! `benches/calibrate/ablation.md` says what each value of [`Tuning`] buys.
 
 /// The false-alarm rate at which the thresholds were simulated.
 pub(crate) const ALPHA: f64 = 0.05;
@@ -46,9 +46,11 @@ crate::tuning::tuning! {
     further_bend = 0.5;
     /// What a step must gain over a single line. A weak trend would otherwise often pass for one.
     step_over_line = 5.5;
-    /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer tries.
+    /// A bend's threshold over a jump's. Bends at nearby rows are much alike, so there are fewer
+    /// tries.
     bend_share = 0.6;
-    /// For a slope, so that at most about 5% of flat series of 30 rows get one, and fewer of longer ones.
+    /// For a slope, so that at most about 5% of flat series of 30 rows get one, and fewer of longer
+    /// ones.
     slope = 2.5;
     /// The same for each unit of ln n, as in Schwarz's criterion.
     slope_per_log = 0.7;
@@ -88,8 +90,8 @@ crate::tuning::tuning! {
     hopeless = 15.0;
     /// And this much more for each piece of a first proposal, whose false breaks cost it some.
     hopeless_per_piece = 4.0;
-    /// Twice as much at so many rows, and so on. The bursts that pass for pieces grow with the series,
-    /// and would outweigh a faint change.
+    /// Twice as much at so many rows, and so on. The bursts that pass for pieces grow with the
+    /// series, and would outweigh a faint change.
     hopeless_rows = 3000.0;
     /// Fits this close in the criterion do about as well as each other.
     near = 6.0;

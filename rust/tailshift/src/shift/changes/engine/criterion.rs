@@ -20,7 +20,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::calibration::{self, tuning};
-use super::shape::{Joint, Piece, Shape};
+use super::shape::{BreakKind, Piece, Shape};
 use crate::tuning::is_on;
 
 /// The logarithms of short lengths, which the partition asks for again and again.
@@ -41,7 +41,7 @@ pub(crate) struct Penalties {
 
 /// What the penalties need to know of a series.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Character {
+pub(crate) struct SeriesSummary {
     pub n: usize,
     /// The sum of the autoregressive coefficients of the fit without breaks.
     pub persistence: f64,
@@ -50,8 +50,9 @@ pub(crate) struct Character {
 }
 
 impl Penalties {
-    pub(crate) fn new(series: Character, alpha: f64) -> Self {
-        let (n, tuning) = (series.n as f64, tuning());
+    pub(crate) fn new(series: SeriesSummary, alpha: f64) -> Self {
+        let n = series.n as f64;
+        let tuning = tuning();
         let threshold = calibration::jump_threshold(n, series.persistence);
         Self {
             jump: threshold,
@@ -72,14 +73,16 @@ impl Penalties {
 
     /// Penalties that allow no jumps, and charge only for bends and slopes.
     pub(crate) fn for_bends(bend: f64, slope: f64) -> Self {
-        let (jump, n) = (f64::INFINITY, 1.0);
+        let jump = f64::INFINITY;
+        let n = 1.0;
         let [any_break, beside_slope, short_piece, skewness] = [0.0; 4];
         Self { jump, bend, slope, any_break, beside_slope, short_piece, skewness, n, log_n: 0.0 }
     }
 
     /// The penalties for a series whose season has `absorbed` some degrees of freedom. That takes up
-    /// some of the noise around each level, and none of that between levels. It was fitted to rows, which
-    /// may be far more than the observations; of those it takes half at most, having two turns.
+    /// some of the noise around each level, and none of that between levels. It was fitted to rows,
+    /// which may be far more than the observations; of those it takes half at most, having two
+    /// turns.
     pub(crate) fn after_season(self, absorbed: f64) -> Self {
         let factor =
             if is_on("absorbed") { self.n / (self.n - absorbed.min(0.5 * self.n)) } else { 1.0 };
@@ -98,14 +101,15 @@ impl Penalties {
     }
 
     /// The most that one break can cost, of those that are allowed.
-    pub(crate) fn dearest_break(&self) -> f64 {
-        let joint = if self.jump.is_finite() { Joint::Jump } else { Joint::Bend };
-        self.joint(joint, [self.slope.is_finite(); 2])
+    pub(crate) fn largest_break(&self) -> f64 {
+        let kind = if self.jump.is_finite() { BreakKind::Jump } else { BreakKind::Bend };
+        self.of_break(kind, [self.slope.is_finite(); 2])
     }
 
     /// For the length of a piece. One at an end of the series has fewer places to be found in.
     pub(crate) fn length(&self, rows: Range<usize>) -> f64 {
-        let (length, is_outer) = (rows.len() as f64, rows.start == 0 || rows.end as f64 == self.n);
+        let length = rows.len() as f64;
+        let is_outer = rows.start == 0 || rows.end as f64 == self.n;
         let share = if is_outer { tuning().outer_piece } else { 1.0 };
         let log = SHORT_LOGS.get(rows.len()).copied().unwrap_or_else(|| length.ln());
         let for_skew = || self.skewness * (length.sqrt().recip() - self.n.sqrt().recip());
@@ -114,13 +118,13 @@ impl Penalties {
     }
 
     /// For a significant break between pieces that slope or not, and the slope of the later one.
-    pub(crate) fn joint(&self, joint: Joint, [before, after]: [bool; 2]) -> f64 {
-        let own = match joint {
-            Joint::Jump => self.jump + self.beside_slope * f64::from(before || after),
-            Joint::Bend => self.bend,
+    pub(crate) fn of_break(&self, kind: BreakKind, [before, after]: [bool; 2]) -> f64 {
+        let own = match kind {
+            BreakKind::Jump => self.jump + self.beside_slope * f64::from(before || after),
+            BreakKind::Bend => self.bend,
         };
         // A slope that only bends was already there.
-        let share = if joint == Joint::Bend && before { tuning().bent_slope } else { 1.0 };
+        let share = if kind == BreakKind::Bend && before { tuning().bent_slope } else { 1.0 };
         self.any_break + own + share * self.of_slope(after)
     }
 
@@ -132,10 +136,10 @@ impl Penalties {
     /// What `shape` must gain for each of its breaks to be significant.
     pub(crate) fn for_significance(&self, shape: &Shape) -> f64 {
         let pairs = shape.pieces.windows(2);
-        let joints = pairs.map(|pair| self.joint(pair[1].joint, [pair[0].sloped, pair[1].sloped]));
+        let kinds = pairs.map(|pair| self.of_break(pair[1].kind, [pair[0].sloped, pair[1].sloped]));
         let lengths = (0..shape.len()).map(|piece| self.length(shape.rows(piece)));
         let ramps = shape.pieces.iter().map(|piece| Self::of_ramp(piece.ramp));
-        self.of_slope(shape.pieces[0].sloped) + joints.chain(lengths).chain(ramps).sum::<f64>()
+        self.of_slope(shape.pieces[0].sloped) + kinds.chain(lengths).chain(ramps).sum::<f64>()
     }
 
     /// The penalty of the criterion.
@@ -144,7 +148,7 @@ impl Penalties {
             shape.pieces.windows(2).filter(|pair| is_of_kind(pair)).count().saturating_sub(1) as f64
         };
         let steps = further(|pair| !pair[0].sloped && !pair[1].sloped);
-        let bends = further(|pair| pair[1].joint == Joint::Bend);
+        let bends = further(|pair| pair[1].kind == BreakKind::Bend);
         if shape.len() == 1 && shape.has_slope() {
             return self.single_line();
         }

@@ -23,10 +23,10 @@ pub(super) mod steps;
 mod sums;
 
 pub(super) use calibration::{ALPHA, ROUNDS, tuning};
-pub(super) use criterion::{Character, Penalties};
+pub(super) use criterion::{Penalties, SeriesSummary};
 pub(super) use model::{Evidence, Fitted, Model};
 pub(super) use profile::Profile;
 pub(super) use search::Search;
 pub(super) use settings::Settings;
-pub(super) use shape::{Joint, Piece, Shape, longest_ramp};
-pub(super) use sums::{Law, Sums};
+pub(super) use shape::{BreakKind, Piece, Shape, longest_ramp};
+pub(super) use sums::{Family, Sums};

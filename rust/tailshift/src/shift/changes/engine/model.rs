@@ -1,11 +1,16 @@
 //! What the search needs of a model.
 
-use super::criterion::{Character, Penalties};
+use super::criterion::{Penalties, SeriesSummary};
 use super::shape::Shape;
 use crate::{Monitor, Result};
 
-/// A p-value, and the strength by which `max_changes` ranks a change.
-pub(crate) type Evidence = (f64, f64);
+/// How sure a break is.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Evidence {
+    pub p_value: f64,
+    /// What `max_changes` ranks it by.
+    pub strength: f64,
+}
 
 /// A shape with all parameters fitted.
 pub(crate) trait Fitted: Clone + Send + Sync {
@@ -25,7 +30,7 @@ pub(crate) trait Model: Sync {
     /// The fit without slopes or breaks.
     fn plain(&self) -> &Self::Fit;
 
-    fn character(&self) -> Character;
+    fn summary(&self) -> SeriesSummary;
 
     /// A fit with too many breaks, whose noise takes in none of the true ones.
     fn start_with_many(&self) -> Self::Fit;

@@ -63,7 +63,9 @@ pub(crate) fn splits(scan: &impl Gains, n: usize, min_size: usize) -> Vec<usize>
         let best_in = |number: usize| {
             let start = (f64::from(number as u32) * stride + 0.5) as u32 as usize;
             let rows = start..n.min(start + length);
-            (rows.len() < length || may_gain(start)).then_some(())?;
+            if rows.len() == length && !may_gain(start) {
+                return None;
+            }
             best_split(scan, &rows, min_size, threshold).map(|(split, gain)| (gain, split, rows))
         };
         match count > 2 * PER_TASK {
@@ -99,7 +101,8 @@ fn best_split(
         return None;
     }
     let gain = scan.within(rows);
-    let (mut low, mut high) = (rows.start + min_size, rows.end - min_size);
+    let mut low = rows.start + min_size;
+    let mut high = rows.end - min_size;
     loop {
         let step = (high - low) / GRID + 1;
         let best = first_max((low..high + 1).step_by(step).map(|split| (split, gain(split))))?;

@@ -44,7 +44,7 @@ pub(crate) struct Search<'a, M> {
 
 impl<'a, M: Model> Search<'a, M> {
     pub(crate) fn new(model: &'a M, absorbed: f64, settings: Settings<'a>) -> Self {
-        let penalties = Penalties::new(model.character(), settings.alpha).after_season(absorbed);
+        let penalties = Penalties::new(model.summary(), settings.alpha).after_season(absorbed);
         let penalties = if settings.trend { penalties } else { penalties.for_steps() };
         Self { model, penalties, alpha: settings.alpha, monitor: settings.monitor }
     }
@@ -55,7 +55,8 @@ impl<'a, M: Model> Search<'a, M> {
         let first = self.descend(&many, &self.penalties, &plain.fit)?;
         let mut best = first.unwrap_or_else(|| plain.clone());
         let few = self.model.start_with_few(&best.fit);
-        // Where the noise does not wander, a start that assumes so is far behind even without penalties.
+        // Where the noise does not wander, a start that assumes so is far behind even without
+        // penalties.
         let bound = self.score(&plain.fit) + tuning().hopeless;
         if let Some(few) = few.filter(|few| {
             is_on("second_start") && (few.deviance() < bound || !is_on("bound_on_second_start"))
@@ -84,7 +85,8 @@ impl<'a, M: Model> Search<'a, M> {
             _ => significance::nearest(self.model, fit, &self.penalties, pieces).margin,
         };
         // No break is more certain than that there is any.
-        (self.penalties.p_value(margin.min(outcome.lead)).min(self.alpha), margin)
+        let p_value = self.penalties.p_value(margin.min(outcome.lead)).min(self.alpha);
+        Evidence { p_value, strength: margin }
     }
 
     /// Puts a single line in the place of weak breaks if it is significant and does better, and
@@ -130,7 +132,8 @@ impl<'a, M: Model> Search<'a, M> {
         new.and_then(ahead).unwrap_or(old)
     }
 
-    /// Whether `fit` has many pieces, and is further behind `rival` than its false breaks can explain.
+    /// Whether `fit` has many pieces, and is further behind `rival` than its false breaks can
+    /// explain.
     fn is_hopeless(&self, fit: &M::Fit, rival: &M::Fit) -> bool {
         let shape = fit.shape();
         let per_piece =
@@ -155,7 +158,8 @@ impl<'a, M: Model> Search<'a, M> {
                 return Ok(None);
             }
             let shape = self.model.propose(&fit, penalties, false, self.monitor)?;
-            let (before, after) = (fit.shape().len(), shape.len());
+            let before = fit.shape().len();
+            let after = shape.len();
             if after < before {
                 fit = self.model.refit(&fit, shape);
             }

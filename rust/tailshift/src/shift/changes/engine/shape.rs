@@ -6,7 +6,7 @@ use super::calibration::tuning;
 
 /// How a piece meets the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Joint {
+pub(crate) enum BreakKind {
     /// It starts at a level of its own. So does the first piece.
     Jump,
     /// It starts where the other ends. At least one of the two slopes.
@@ -16,15 +16,15 @@ pub(crate) enum Joint {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Piece {
     pub start: usize,
-    pub joint: Joint,
+    pub kind: BreakKind,
     pub sloped: bool,
     /// If its jump takes several rows, the number of its first rows that are still on the way.
     pub ramp: usize,
 }
 
 impl Piece {
-    pub(crate) fn new(start: usize, joint: Joint, sloped: bool) -> Self {
-        Self { start, joint, sloped, ramp: 0 }
+    pub(crate) fn new(start: usize, kind: BreakKind, sloped: bool) -> Self {
+        Self { start, kind, sloped, ramp: 0 }
     }
 
     /// The first row that lies on its own line.
@@ -55,14 +55,14 @@ impl Shape {
     /// Pieces over `rows` that start anew at each of `jumps`.
     pub(crate) fn with_jumps(rows: Range<usize>, jumps: &[usize], sloped: bool) -> Self {
         let starts = [rows.start].into_iter().chain(jumps.iter().copied());
-        Self::new(starts.map(|start| Piece::new(start, Joint::Jump, sloped)), rows.end)
+        Self::new(starts.map(|start| Piece::new(start, BreakKind::Jump, sloped)), rows.end)
     }
 
     /// A bend between two flat pieces is no break, and is left out. So is a ramp up to the first.
     pub(crate) fn new(pieces: impl IntoIterator<Item = Piece>, end: usize) -> Self {
         let mut pieces: Vec<Piece> = pieces.into_iter().collect();
-        pieces.dedup_by(|next, last| next.joint == Joint::Bend && !next.sloped && !last.sloped);
-        pieces[0] = Piece::new(pieces[0].arrival(), Joint::Jump, pieces[0].sloped);
+        pieces.dedup_by(|next, last| next.kind == BreakKind::Bend && !next.sloped && !last.sloped);
+        pieces[0] = Piece::new(pieces[0].arrival(), BreakKind::Jump, pieces[0].sloped);
         Self { pieces, end }
     }
 
@@ -106,7 +106,7 @@ impl Shape {
     }
 
     pub(crate) fn is_bend(&self, number: usize) -> bool {
-        self.pieces.get(number).is_some_and(|piece| piece.joint == Joint::Bend)
+        self.pieces.get(number).is_some_and(|piece| piece.kind == BreakKind::Bend)
     }
 
     /// `pieces`, and on each side the neighbour that a bend ties them to.

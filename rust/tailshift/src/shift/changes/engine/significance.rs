@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::calibration::{OVERWHELMING, tuning};
 use super::criterion::Penalties;
 use super::model::{Fitted, Model};
-use super::shape::{Joint, Piece, Shape};
+use super::shape::{BreakKind, Piece, Shape};
 use crate::numeric::hardware::least_per_task;
 use crate::tuning::is_on;
 
@@ -94,7 +94,8 @@ fn flatter_pieces(pieces: &[Piece]) -> Vec<Vec<Piece>> {
 
 /// One piece in the place of `old`, or a bend in the place of a jump beside a slope.
 fn simpler_pieces(shape: &Shape, old: Range<usize>) -> Vec<Vec<Piece>> {
-    let (first, last) = (shape.pieces[old.start], shape.pieces[old.end - 1]);
+    let first = shape.pieces[old.start];
+    let last = shape.pieces[old.end - 1];
     let longest = old.clone().max_by_key(|&piece| shape.rows(piece).len()).unwrap_or(old.start);
     let mut options = Vec::new();
     if first.sloped || last.sloped || shape.pieces[longest].sloped {
@@ -105,10 +106,13 @@ fn simpler_pieces(shape: &Shape, old: Range<usize>) -> Vec<Vec<Piece>> {
     }
     if is_on("jump_to_bend")
         && old.len() == 2
-        && last.joint == Joint::Jump
+        && last.kind == BreakKind::Jump
         && (first.sloped || last.sloped)
     {
-        options.push(vec![first, Piece::new(last.start + last.ramp / 2, Joint::Bend, last.sloped)]);
+        options.push(vec![
+            first,
+            Piece::new(last.start + last.ramp / 2, BreakKind::Bend, last.sloped),
+        ]);
     }
     options
 }

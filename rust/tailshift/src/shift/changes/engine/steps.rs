@@ -1,11 +1,12 @@
 //! The [`Model`] of flat pieces in scores, of one column or many.
 //!
-//! An aspect that can turn its values into scores needs only those, and a [`Weigher`] for their noise.
+//! An aspect that can turn its values into scores needs only those, and a [`ScoreNoise`] for their
+//! noise.
 
 use std::ops::Range;
 
 use super::calibration::tuning;
-use super::criterion::{Character, Penalties};
+use super::criterion::{Penalties, SeriesSummary};
 use super::model::{Evidence, Fitted, Model};
 use super::profile::Profile;
 use super::scan::{self, Gains};
@@ -13,6 +14,7 @@ use super::search::Search;
 use super::settings::Settings;
 use super::shape::Shape;
 use super::sums::Sums;
+use crate::numeric::estimate::Estimate;
 use crate::numeric::hardware::both;
 use crate::numeric::summary::first_max;
 use crate::{Monitor, Result};
@@ -29,7 +31,7 @@ pub(crate) struct Weights {
 }
 
 /// The noise of the scores.
-pub(crate) trait Weigher: Sync {
+pub(crate) trait ScoreNoise: Sync {
     /// The weights with which the scan looks for breaks. They hide none.
     fn for_scan(&self) -> Weights;
 
@@ -50,13 +52,13 @@ pub(crate) trait Weigher: Sync {
 }
 
 #[derive(Clone)]
-pub(crate) struct Steps {
+pub(crate) struct StepFit {
     shape: Shape,
     weights: Weights,
     deviance: f64,
 }
 
-impl Fitted for Steps {
+impl Fitted for StepFit {
     fn shape(&self) -> &Shape {
         &self.shape
     }
@@ -72,31 +74,51 @@ impl Fitted for Steps {
 
 pub(crate) struct StepModel<'a, W> {
     sums: &'a Sums,
-    weigher: &'a W,
+    noise: &'a W,
     min_size: usize,
-    plain: Steps,
+    plain: StepFit,
     /// Ascending.
     splits: Vec<usize>,
 }
 
-/// A break: its position with the limits, and the evidence for it.
-pub(crate) type Step = ([usize; 3], Evidence);
+/// One significant break.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub position: Estimate<usize>,
+    pub evidence: Evidence,
+}
 
-/// The significant breaks in the scores behind `sums`, and whether a line took their place.
-pub(crate) fn search<W: Weigher>(
+#[derive(Default)]
+pub(crate) struct Steps {
+    /// In time order.
+    pub steps: Vec<Step>,
+    /// Whether a single line took their place.
+    pub is_line: bool,
+}
+
+impl Steps {
+    /// The flat pieces between them, over `n` rows.
+    pub(crate) fn shape(&self, n: usize) -> Shape {
+        let jumps: Vec<usize> = self.steps.iter().map(|step| step.position.value).collect();
+        Shape::with_jumps(0..n, &jumps, false)
+    }
+}
+
+/// The significant breaks in the scores behind `sums`.
+pub(crate) fn search<W: ScoreNoise>(
     sums: &Sums,
-    weigher: &W,
+    noise: &W,
     settings: Settings<'_>,
-) -> Result<(Vec<Step>, bool)> {
+) -> Result<Steps> {
     let n = sums.len();
-    let Some(min_size) = settings.min_size_among(n) else { return Ok((Vec::new(), false)) };
+    let Some(min_size) = settings.min_size_among(n) else { return Ok(Steps::default()) };
     let (mut splits, plain) = both(
         n,
-        || scan::splits(&(sums, weigher.for_scan()), n, min_size),
-        || fit(sums, weigher, Shape::with_jumps(0..n, &[], false)),
+        || scan::splits(&(sums, noise.for_scan()), n, min_size),
+        || fit(sums, noise, Shape::with_jumps(0..n, &[], false)),
     );
     splits.sort_unstable();
-    let model = StepModel { sums, weigher, min_size, plain, splits };
+    let model = StepModel { sums, noise, min_size, plain, splits };
     let search = Search::new(&model, 0.0, settings);
     let outcome = search.run()?;
     let best = &outcome.best.fit;
@@ -104,9 +126,11 @@ pub(crate) fn search<W: Weigher>(
     let step = |number: usize| {
         let pieces = number - 1..number + 1;
         let evidence = search.evidence(&outcome, pieces.clone());
-        let (rows, peak) = (best.shape.span(pieces), best.shape.pieces[number].start);
-        let weight = best.weights.per_square * weigher.precision(&best.shape, rows.clone());
-        let (gain, anywhere) = (sums.gains(rows.clone()), rows.start + 1..rows.end);
+        let rows = best.shape.span(pieces);
+        let peak = best.shape.pieces[number].start;
+        let weight = best.weights.per_square * noise.precision(&best.shape, rows.clone());
+        let gain = sums.gains(rows.clone());
+        let anywhere = rows.start + 1..rows.end;
         let loss = |position: usize| -weight * gain(position);
         let profile = Profile::of_losses(peak, anywhere.clone(), loss);
         // The median of the likelihood errs less than its peak.
@@ -118,14 +142,14 @@ pub(crate) fn search<W: Weigher>(
             || profile.quantiles(shares, &anywhere, tuning().position_temperature),
         );
         earliest = index + min_size;
-        ([index, low.min(index), high.max(index)], evidence)
+        Step { position: Estimate::within(index, low, high), evidence }
     };
-    Ok(((1..best.shape.len()).map(step).collect(), best.shape.has_slope()))
+    Ok(Steps { steps: (1..best.shape.len()).map(step).collect(), is_line: best.shape.has_slope() })
 }
 
-fn fit(sums: &Sums, weigher: &impl Weigher, shape: Shape) -> Steps {
-    let (weights, deviance) = weigher.weigh(sums, &shape);
-    Steps { weights, deviance: deviance + weights.per_break * (shape.len() - 1) as f64, shape }
+fn fit(sums: &Sums, noise: &impl ScoreNoise, shape: Shape) -> StepFit {
+    let (weights, deviance) = noise.weigh(sums, &shape);
+    StepFit { weights, deviance: deviance + weights.per_break * (shape.len() - 1) as f64, shape }
 }
 
 impl Gains for (&Sums, Weights) {
@@ -143,29 +167,29 @@ impl Gains for (&Sums, Weights) {
     }
 }
 
-impl<W: Weigher> Model for StepModel<'_, W> {
-    type Fit = Steps;
+impl<W: ScoreNoise> Model for StepModel<'_, W> {
+    type Fit = StepFit;
 
-    fn plain(&self) -> &Steps {
+    fn plain(&self) -> &StepFit {
         &self.plain
     }
 
-    fn character(&self) -> Character {
-        Character { n: self.sums.len(), persistence: 0.0, skewness: self.weigher.skewness() }
+    fn summary(&self) -> SeriesSummary {
+        SeriesSummary { n: self.sums.len(), persistence: 0.0, skewness: self.noise.skewness() }
     }
 
-    fn start_with_many(&self) -> Steps {
-        fit(self.sums, self.weigher, Shape::with_jumps(0..self.sums.len(), &self.splits, false))
+    fn start_with_many(&self) -> StepFit {
+        fit(self.sums, self.noise, Shape::with_jumps(0..self.sums.len(), &self.splits, false))
     }
 
-    fn start_with_few(&self, best: &Steps) -> Option<Steps> {
+    fn start_with_few(&self, best: &StepFit) -> Option<StepFit> {
         (best.shape.len() > 2).then(|| self.plain.clone())
     }
 
     /// Optimal partitioning (Jackson et al. 2005) over the scan's splits and those of `fit`.
     fn propose(
         &self,
-        fit: &Steps,
+        fit: &StepFit,
         penalties: &Penalties,
         _: bool,
         monitor: &Monitor,
@@ -175,9 +199,10 @@ impl<W: Weigher> Model for StepModel<'_, W> {
         let mut ends: Vec<usize> = own.chain(self.splits.iter().copied()).chain([n]).collect();
         ends.sort_unstable();
         ends.dedup();
-        let each_break = penalties.for_steps().dearest_break() + fit.weights.per_break;
+        let each_break = penalties.for_steps().largest_break() + fit.weights.per_break;
         // For each end: the least cost up to it, and the end before.
-        let (mut best, mut open) = (vec![(0.0, 0); ends.len()], vec![(0.0, 0)]);
+        let mut best = vec![(0.0, 0); ends.len()];
+        let mut open = vec![(0.0, 0)];
         for (number, &end) in ends.iter().enumerate().skip(1) {
             monitor.check()?;
             for (cost, from) in &mut open {
@@ -203,10 +228,10 @@ impl<W: Weigher> Model for StepModel<'_, W> {
     }
 
     /// Only a single line can slope.
-    fn refit(&self, near: &Steps, shape: Shape) -> Steps {
+    fn refit(&self, near: &StepFit, shape: Shape) -> StepFit {
         let is_line = shape.len() == 1 && shape.has_slope();
-        if let Some(deviance) = is_line.then(|| self.weigher.line_deviance(self.sums)).flatten() {
-            return Steps { shape, weights: self.plain.weights, deviance };
+        if let Some(deviance) = is_line.then(|| self.noise.line_deviance(self.sums)).flatten() {
+            return StepFit { shape, weights: self.plain.weights, deviance };
         }
         let mut ends: Vec<usize> = shape.pieces.iter().map(|piece| piece.start).collect();
         ends.push(shape.end);
@@ -216,14 +241,14 @@ impl<W: Weigher> Model for StepModel<'_, W> {
         }
         let shape = Shape::with_jumps(0..shape.end, &ends[1..shape.len()], false);
         let known = [near, &self.plain].into_iter().find(|known| known.shape == shape);
-        known.cloned().unwrap_or_else(|| fit(self.sums, self.weigher, shape))
+        known.cloned().unwrap_or_else(|| fit(self.sums, self.noise, shape))
     }
 
-    fn local_deviance(&self, fit: &Steps, part: Shape, _: f64) -> f64 {
-        let precision = self.weigher.precision(&fit.shape, part.span(0..part.len()));
+    fn local_deviance(&self, fit: &StepFit, part: Shape, _: f64) -> f64 {
+        let precision = self.noise.precision(&fit.shape, part.span(0..part.len()));
         fit.weights.per_break * (part.len() - 1) as f64
             - precision * fit.weights.per_square * self.sums.explained_by(&part)
     }
 
-    fn try_noise_of(&self, _: &mut Steps, _: &Steps) {}
+    fn try_noise_of(&self, _: &mut StepFit, _: &StepFit) {}
 }

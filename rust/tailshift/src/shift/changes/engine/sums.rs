@@ -7,7 +7,7 @@ use crate::numeric::summary::{UNIFORM_VARIANCE, dot, first_max, prefix_sums};
 
 /// The law of the scores around their mean.
 #[derive(Clone)]
-pub(crate) enum Law {
+pub(crate) enum Family {
     /// Of variance 1, so that deviances are sums of squares.
     Normal,
     Binomial,
@@ -17,7 +17,7 @@ pub(crate) enum Law {
     },
 }
 
-impl Law {
+impl Family {
     pub(crate) fn exposure(&self, rows: Range<usize>) -> f64 {
         match self {
             Self::Poisson { exposure } => exposure[rows.end] - exposure[rows.start],
@@ -37,7 +37,7 @@ impl Law {
 /// The running sums of rows of scores.
 #[derive(Clone)]
 pub(crate) struct Sums {
-    pub law: Law,
+    pub family: Family,
     width: usize,
     sums: Vec<f64>,
 }
@@ -46,31 +46,31 @@ impl Sums {
     /// `scores` has one row of `width` after another.
     pub(crate) fn new(scores: &[f64], width: usize) -> Self {
         if width == 1 {
-            return Self::of_column(scores, Law::Normal);
+            return Self::of_column(scores, Family::Normal);
         }
         let mut sums = [&vec![0.0; width], scores].concat();
         (width..sums.len()).for_each(|place| sums[place] += sums[place - width]);
-        Self { law: Law::Normal, width, sums }
+        Self { family: Family::Normal, width, sums }
     }
 
-    pub(crate) fn of_column(scores: &[f64], law: Law) -> Self {
-        Self { law, width: 1, sums: prefix_sums(scores.iter().copied()) }
+    pub(crate) fn of_column(scores: &[f64], family: Family) -> Self {
+        Self { family, width: 1, sums: prefix_sums(scores.iter().copied()) }
     }
 
     /// The mean of a single column over `rows`, for an exposure of 1.
     pub(crate) fn rate(&self, rows: Range<usize>) -> f64 {
-        (self.sums[rows.end] - self.sums[rows.start]) / self.law.exposure(rows)
+        (self.sums[rows.end] - self.sums[rows.start]) / self.family.exposure(rows)
     }
 
     /// Twice the log-likelihood of that `rate` in `rows` of a single column, up to a constant.
     pub(crate) fn explained_at(&self, rate: f64, rows: Range<usize>) -> f64 {
-        let (sum, exposure) =
-            (self.sums[rows.end] - self.sums[rows.start], self.law.exposure(rows));
+        let sum = self.sums[rows.end] - self.sums[rows.start];
+        let exposure = self.family.exposure(rows);
         let log = |count: f64, chance: f64| if count > 0.0 { count * chance.ln() } else { 0.0 };
-        match self.law {
-            Law::Normal => rate * (2.0 * sum - rate * exposure),
-            Law::Binomial => 2.0 * (log(sum, rate) + log(exposure - sum, 1.0 - rate)),
-            Law::Poisson { .. } => 2.0 * (log(sum, rate) - rate * exposure),
+        match self.family {
+            Family::Normal => rate * (2.0 * sum - rate * exposure),
+            Family::Binomial => 2.0 * (log(sum, rate) + log(exposure - sum, 1.0 - rate)),
+            Family::Poisson { .. } => 2.0 * (log(sum, rate) - rate * exposure),
         }
     }
 
@@ -87,7 +87,7 @@ impl Sums {
     /// The deviance that the means of `rows` explain.
     #[inline]
     pub(crate) fn explained(&self, rows: Range<usize>) -> f64 {
-        if !matches!(self.law, Law::Normal) {
+        if !matches!(self.family, Family::Normal) {
             return self.explained_at(self.rate(rows.clone()), rows);
         }
         let squares = match self.width {

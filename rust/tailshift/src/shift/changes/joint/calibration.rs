@@ -1,9 +1,10 @@
 //! The numbers that the search in several columns was tuned with, and the reason for each.
 //!
-//! `benches/calibrate/scale_and_columns.py` scores each beside other values.
+//! `benches/calibrate/ablation.md` says what each buys.
 
 crate::tuning::tuning! {
-    /// No score lies further out than this many standard deviations. Only those of rare events would.
+    /// No score lies further out than this many standard deviations. Only those of rare events
+    /// would.
     largest_score = 4.0;
     /// The columns' correlations shrink as if so many independent rows a column had been added.
     shrinking_rows = 1.0;
@@ -19,6 +20,7 @@ crate::tuning::tuning! {
     /// What a single line costs beyond a joint change. Without it a weak step would often pass for
     /// a trend, and with much more a weak trend for a step.
     joint_line = 8.0;
-    /// It costs less by this times the share of the columns with a clear trend, less that with steps.
+    /// It costs less by this times the share of the columns with a clear trend, less that with
+    /// steps.
     trend_odds = 20.0;
 }

@@ -9,7 +9,7 @@
 //! 3. The changes of all searches are [merged](merge), and every column is [measured](report) at each.
 
 mod calibration;
-mod member;
+mod column;
 mod merge;
 mod model;
 mod report;
@@ -17,16 +17,18 @@ mod result;
 mod scores;
 mod table;
 
-pub(crate) use member::{Analyse, Member, Request};
+pub(crate) use column::{Analyse, AnalysedColumn, Request};
 pub use result::{ColumnFit, JointChange, JointChanges, JointTest, Size};
 pub(super) use scores::{centre, scores_by_row};
 
-use self::merge::{Sighting, merge};
+use self::merge::{Detection, merge};
 use self::table::Table;
 use super::engine::steps;
+use super::engine::steps::Steps;
 use super::options::{ChangeMethod, ChangeOptions};
 use crate::error::require;
 use crate::numeric::distributions::bridge_critical;
+use crate::numeric::estimate::Estimate;
 use crate::series::{Observations, Record};
 use crate::shift::{BlockRule, ShiftMethod, ShiftOptions};
 use crate::{Alternative, NoteKind, Result};
@@ -43,22 +45,22 @@ pub(crate) fn change_points(
     require(options.method == ChangeMethod::Auto, "method", options.method, ONE_COLUMN)?;
     let _stage = options.monitor.stages(1);
     let mut table = Table::new(analyse, columns, options, None)?;
-    let mut sightings = table.own_sightings(options.alpha);
-    if let Some(all) = table.together(options.min_size, options)? {
+    let mut detections = table.own_detections(options.alpha);
+    if let Some(all) = table.joint_scores(options.min_size, options)? {
         let half = options.clone().alpha(0.5 * options.alpha);
-        let (steps, is_line) = steps::search(&all.sums, &all.chance, half.settings())?;
+        let Steps { steps, is_line } = steps::search(&all.sums, &all.null, half.settings())?;
         table.notes.extend(is_line.then(|| {
             NoteKind::Trend.info("The columns drift together, and a gradual trend explains that better than a change.")
         }));
-        for (position, (p_value, _)) in steps {
-            sightings.push(Sighting {
-                position: all.in_rows(position),
-                p_value: 2.0 * p_value,
+        for step in steps {
+            detections.push(Detection {
+                position: all.in_rows(step.position),
+                p_value: 2.0 * step.evidence.p_value,
                 source: None,
             });
         }
     }
-    table.report(&merge(sightings, options.min_size), options)
+    table.report(&merge(detections, options.min_size), options)
 }
 
 pub(crate) fn shift_test(
@@ -78,22 +80,25 @@ pub(crate) fn shift_test(
     )?;
     let search = ChangeOptions::for_test(options);
     let table = Table::new(analyse, columns, &search, Some(options))?;
-    let alone = table.members().filter_map(|(_, member)| {
-        let test = member.test.as_ref()?;
+    let alone = table.analyses().filter_map(|(_, analysed)| {
+        let test = analysed.test.as_ref()?;
         Some((test.index?, test.p_value * table.searches))
     });
     let times = Observations::new(table.record.len(), |row| table.record.time(row)).len();
     let margin = ((TRIMMED * times as f64) as usize).max(search.min_size);
-    let together = table.together(margin, &search)?.and_then(|all| {
+    let joint_scores = table.joint_scores(margin, &search)?.and_then(|all| {
         let n = all.sums.len();
         let (split, gain) = all.sums.best_split(0..n, margin)?;
-        let index = all.in_rows([split; 3])[0];
-        Some((index, 2.0 * all.chance.p_value(gain, n, margin)))
+        let index = all.in_rows(Estimate::exact(split)).value;
+        Some((index, 2.0 * all.null.p_value(gain, n, margin)))
     });
-    let sighting =
-        |(index, p_value): (usize, f64)| Sighting { position: [index; 3], p_value, source: None };
+    let detection = |(index, p_value): (usize, f64)| Detection {
+        position: Estimate::exact(index),
+        p_value,
+        source: None,
+    };
     // A rise and a fall in one column cancel in its test, and its search has both.
-    let all = alone.chain(together).map(sighting).chain(table.own_sightings(search.alpha));
+    let all = alone.chain(joint_scores).map(detection).chain(table.own_detections(search.alpha));
     let best = all.min_by(|a, b| a.p_value.total_cmp(&b.p_value));
     let p_value = best.as_ref().map_or(1.0, |best| best.p_value.min(1.0));
     let mut likeliest = table.report(&merge(best.into_iter().collect(), 1), &search)?;

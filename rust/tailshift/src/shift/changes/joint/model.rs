@@ -1,4 +1,5 @@
-//! The model of several columns: [steps](super::steps) in their scores, whitened across columns.
+//! The model of several columns: [steps](crate::shift::changes::engine::steps) in their scores,
+//! whitened across columns.
 //!
 //! A split's gain is then a sum of squares over the columns. Shrunken correlations and any memory
 //! that is left make it a scaled χ² of some other number of degrees of freedom, and both are
@@ -10,15 +11,16 @@ use super::calibration::tuning;
 use crate::numeric::banded::Banded;
 use crate::numeric::distributions::bisect;
 use crate::numeric::summary::{dot, mean};
-use crate::shift::changes::engine::steps::{Weigher, Weights};
+use crate::shift::changes::engine::steps::{ScoreNoise, Weights};
 use crate::shift::changes::engine::{ALPHA, Shape, Sums};
 use crate::tuning::is_on;
 use crate::{Monitor, Result};
 
 /// The rounds in which a row's missing scores are predicted from its others.
 const SWEEPS: usize = 4;
-/// The fewest blocks, and the most, on which chance is measured.
-const BLOCKS: [usize; 2] = [20, 4000];
+/// The fewest blocks on which the null distribution is measured, and the most.
+const FEWEST_BLOCKS: usize = 20;
+const MOST_BLOCKS: usize = 4000;
 /// Each block is compared with so many others.
 const PARTNERS: usize = 32;
 /// A block counts if it has this share of the scores of the fullest.
@@ -27,7 +29,7 @@ const FULL: f64 = 0.8;
 const BATCH: usize = 1024;
 
 /// The law of the gain of a split where nothing changes.
-pub(crate) struct Chance {
+pub(crate) struct NullDistribution {
     /// The gain over this is χ².
     unit: f64,
     degrees: f64,
@@ -42,8 +44,9 @@ pub(crate) fn whitened(
     margin: usize,
     for_trends: f64,
     monitor: &Monitor,
-) -> Result<(Sums, Chance)> {
-    let (width, n) = (columns.len(), columns[0].len());
+) -> Result<(Sums, NullDistribution)> {
+    let width = columns.len();
+    let n = columns[0].len();
     // A missing score counts as 0 in the correlations.
     let zeroed = |score: &mut f64| {
         let is_missing = score.is_nan();
@@ -54,7 +57,8 @@ pub(crate) fn whitened(
         columns.iter_mut().map(|column| column.iter_mut().map(zeroed).collect()).collect();
     let factor = correlations(&columns, monitor)?.factor();
     let precision = std::cell::LazyCell::new(|| inverse(&factor));
-    let (mut scores, mut filled) = (vec![0.0; n * width], vec![width; n]);
+    let mut scores = vec![0.0; n * width];
+    let mut filled = vec![width; n];
     for (number, row) in scores.chunks_exact_mut(width).enumerate() {
         if number % BATCH == 0 {
             monitor.check()?;
@@ -73,13 +77,14 @@ pub(crate) fn whitened(
     }
     let sums = Sums::new(&scores, width);
     let line_cost = tuning().joint_line - for_trends;
-    let chance = Chance::new(&sums, &filled, width, margin, line_cost);
-    Ok((sums, chance))
+    let null = NullDistribution::new(&sums, &filled, width, margin, line_cost);
+    Ok((sums, null))
 }
 
 fn correlations(columns: &[Vec<f64>], monitor: &Monitor) -> Result<Banded> {
     let norms: Vec<f64> = columns.iter().map(|column| dot(column, column).sqrt()).collect();
-    let (width, n) = (columns.len(), columns[0].len() as f64);
+    let width = columns.len();
+    let n = columns[0].len() as f64;
     let added = tuning().shrinking_rows * width as f64;
     let kept = 1.0 - (added / (n + added)).max(tuning().least_shrinkage);
     let mut matrix = Banded::zeros(width, width);
@@ -104,20 +109,20 @@ fn inverse(factor: &Banded) -> Vec<Vec<f64>> {
     (0..factor.size()).map(column).collect()
 }
 
-impl Chance {
+impl NullDistribution {
     /// Each row had `filled` of the `width` scores. Splits lie at least `margin` from the ends.
     fn new(sums: &Sums, filled: &[usize], width: usize, margin: usize, line_cost: f64) -> Self {
         let n = sums.len();
-        let length = (tuning().block_rows as usize).min(n / BLOCKS[0]).max(1);
+        let length = (tuning().block_rows as usize).min(n / FEWEST_BLOCKS).max(1);
         // Where columns are missing the gains are lower, so the fullest blocks set the threshold.
         let mut starts: Vec<(usize, usize)> = (0..=n - length)
-            .step_by(length.max(n / BLOCKS[1]))
+            .step_by(length.max(n / MOST_BLOCKS))
             .map(|start| (start, filled[start..start + length].iter().sum()))
             .collect();
         starts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         let full = starts.partition_point(|&(_, count)| count as f64 >= FULL * starts[0].1 as f64);
         if is_on("fullest_blocks") {
-            starts.truncate(full.max(BLOCKS[0]));
+            starts.truncate(full.max(FEWEST_BLOCKS));
         }
         starts.sort_unstable();
         // Centring the scores took one block's worth of their variance.
@@ -128,7 +133,8 @@ impl Chance {
         let blocks: Vec<Vec<f64>> = starts.iter().map(block).collect();
         let first = mean(&blocks.iter().map(|block| dot(block, block)).collect::<Vec<_>>());
         let products = (0..blocks.len()).flat_map(|number| {
-            let (own, later) = (&blocks[number], blocks.iter().skip(number + 2).take(PARTNERS));
+            let own = &blocks[number];
+            let later = blocks.iter().skip(number + 2).take(PARTNERS);
             later.map(move |other| dot(own, other).powi(2))
         });
         let second = mean(&products.collect::<Vec<_>>());
@@ -168,7 +174,7 @@ fn scan_tail(height: f64, degrees: f64, n: usize, margin: usize) -> f64 {
     (gamma_ur(shape, half.min(f64::MAX)) + density * (1.0 - shape / at) * stretch).min(1.0)
 }
 
-impl Weigher for Chance {
+impl ScoreNoise for NullDistribution {
     fn for_scan(&self) -> Weights {
         self.weights
     }

@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::member::Member;
+use super::column::AnalysedColumn;
 use super::merge::Merged;
 use super::result::{JointChange, JointChanges, Size};
 use super::table::Table;
 use crate::Result;
 use crate::multiple_testing::{Adjustment, adjust_p_values};
+use crate::numeric::estimate::Estimate;
 use crate::shift::changes::engine::Shape;
 use crate::shift::changes::options::{ChangeOptions, MinShift};
 use crate::shift::changes::report::choose;
@@ -22,25 +23,26 @@ impl Table<'_> {
         options: &ChangeOptions,
     ) -> Result<JointChanges> {
         let length = self.record.len();
-        let jumps: Vec<usize> = merged.iter().map(|change| change.position[0]).collect();
+        let jumps: Vec<usize> = merged.iter().map(|change| change.position.value).collect();
         let shape = Shape::with_jumps(0..length, &jumps, false);
-        let measure = |(number, member): (usize, &Option<Member>)| {
+        let measure = |(number, analysed): (usize, &Option<AnalysedColumn>)| {
             options.monitor.check()?;
             let has_all = merged.iter().all(|change| own_size(change, number).is_some());
-            match member.as_ref().filter(|_| !has_all) {
-                Some(member) => member.sizes(&shape, options.confidence_level),
+            match analysed.as_ref().filter(|_| !has_all) {
+                Some(analysed) => analysed.sizes(&shape, options.confidence_level),
                 None => Ok(vec![None; merged.len()]),
             }
         };
         let measured: Vec<_> =
-            self.members.par_iter().enumerate().map(measure).collect::<Result<_>>()?;
+            self.analyses.par_iter().enumerate().map(measure).collect::<Result<_>>()?;
         let mut steps = vec![Vec::new(); measured.len()];
         let mut changes = Vec::new();
         for (place, change) in merged.iter().enumerate() {
             let each: Vec<_> = measured.iter().map(|column| column[place]).collect();
             let described = describe(change, &each)?;
-            let is_test =
-                |number: usize| self.members[number].as_ref().is_some_and(|own| own.test.is_some());
+            let is_test = |number: usize| {
+                self.analyses[number].as_ref().is_some_and(|own| own.test.is_some())
+            };
             let is_unfitted =
                 |&&number: &&usize| is_test(number) || own_size(change, number).is_none();
             for &number in described.columns.iter().filter(is_unfitted) {
@@ -49,9 +51,11 @@ impl Table<'_> {
             changes.extend((!described.columns.is_empty()).then_some(described));
         }
         for change in merged {
-            for sighting in &change.sightings {
-                if let Some(member) = sighting.source.and_then(|own| self.members[own.0].as_mut()) {
-                    member.move_step(sighting.position[0], change.position[0]);
+            for detection in &change.detections {
+                if let Some(analysed) =
+                    detection.source.and_then(|own| self.analyses[own.column].as_mut())
+                {
+                    analysed.move_step(detection.position.value, change.position.value);
                 }
             }
         }
@@ -63,10 +67,10 @@ impl Table<'_> {
         let jumps: Vec<usize> = changes.iter().map(|change| change.index).collect();
         let shape = Shape::with_jumps(0..length, &jumps, false);
         let mut cycles = Vec::new();
-        for cycle in self.members().flat_map(|(_, member)| &member.own.cycles) {
+        for cycle in self.analyses().flat_map(|(_, analysed)| &analysed.own.cycles) {
             cycles.extend((!cycles.contains(cycle)).then_some(*cycle));
         }
-        let fits = self.members.into_iter().zip(steps);
+        let fits = self.analyses.into_iter().zip(steps);
         Ok(JointChanges {
             changes,
             segments: (0..shape.len()).map(|piece| shape.rows(piece)).collect(),
@@ -83,11 +87,11 @@ impl Table<'_> {
 
 /// The size and the p-value with which column `number` found the `change` by itself.
 fn own_size(change: &Merged, number: usize) -> Option<(Size, f64)> {
-    change.sightings.iter().find_map(|sighting| {
-        sighting
+    change.detections.iter().find_map(|detection| {
+        detection
             .source
-            .filter(|source| source.0 == number)
-            .map(|(_, size)| (size, sighting.p_value))
+            .filter(|source| source.column == number)
+            .map(|source| (source.size, detection.p_value))
     })
 }
 
@@ -100,7 +104,7 @@ fn describe(change: &Merged, measured: &[Option<(Size, f64)>]) -> Result<JointCh
         (_, measured) => measured.map_or(f64::NAN, |(_, p_value)| p_value),
     });
     let raw: Vec<f64> = raw.collect();
-    let is_shared = change.sightings.iter().any(|sighting| sighting.source.is_none());
+    let is_shared = change.detections.iter().any(|detection| detection.source.is_none());
     let rule = if is_shared { Adjustment::BenjaminiHochberg } else { Adjustment::Holm };
     let adjusted = adjust_p_values(&raw, rule)?;
     let mut columns: Vec<usize> = (0..raw.len()).filter(|&number| !raw[number].is_nan()).collect();
@@ -109,7 +113,7 @@ fn describe(change: &Merged, measured: &[Option<(Size, f64)>]) -> Result<JointCh
     columns.sort_by(|a, b| order(a).total_cmp(&order(b)));
     let count = |p_values: &[f64]| p_values.iter().filter(|&&p| p <= NAMING_ALPHA).count();
     columns.truncate(if count(&adjusted) > 0 { count(&adjusted) } else { count(&raw).max(1) });
-    let [index, index_low, index_high] = change.position;
+    let Estimate { value: index, low: index_low, high: index_high } = change.position;
     let sizes = own.iter().zip(measured).map(|(own, measured)| Some(own.or(*measured)?.0));
     Ok(JointChange {
         index,

@@ -5,8 +5,8 @@ use crate::numeric::summary::{mean, root_mean_square};
 use crate::series::Present;
 use crate::shift::changes::engine::Shape;
 
-/// The `scores` of the `present` values as a [`Member`](super::Member) holds them: by row, with mean 0
-/// in each piece of `shape`, and variance 1. Empty if they do not vary.
+/// The `scores` of the `present` values as a [`AnalysedColumn`](super::AnalysedColumn) holds them:
+/// by row, with mean 0 in each piece of `shape`, and variance 1. Empty if they do not vary.
 pub(crate) fn scores_by_row(
     mut scores: Vec<f64>,
     shape: &Shape,
@@ -26,8 +26,10 @@ pub(super) fn standardise(scores: &mut [f64]) {
     let present = |scores: &[f64]| -> Vec<f64> {
         scores.iter().copied().filter(|score| !score.is_nan()).collect()
     };
-    let (own, most) = (present(scores), tuning().largest_score);
-    let (middle, spread) = (mean(&own), root_mean_square(&own, mean(&own)).max(f64::MIN_POSITIVE));
+    let own = present(scores);
+    let most = tuning().largest_score;
+    let middle = mean(&own);
+    let spread = root_mean_square(&own, mean(&own)).max(f64::MIN_POSITIVE);
     scores.iter_mut().for_each(|score| *score = ((*score - middle) / spread).clamp(-most, most));
     let middle = mean(&present(scores));
     scores.iter_mut().for_each(|score| *score -= middle);

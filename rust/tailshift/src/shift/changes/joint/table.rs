@@ -1,14 +1,17 @@
 //! The columns, each searched alone, and their scores side by side.
 
+use std::ops::RangeInclusive;
+
 use rayon::prelude::*;
 
 use super::calibration::tuning;
-use super::member::{Analyse, Member, Request};
-use super::merge::Sighting;
-use super::model::{Chance, whitened};
+use super::column::{Analyse, AnalysedColumn, Request};
+use super::merge::{Detection, Source};
+use super::model::{NullDistribution, whitened};
 use super::result::Size;
 use super::scores::standardise;
 use crate::error::require_between;
+use crate::numeric::estimate::Estimate;
 use crate::series::{Observations, Present, Record};
 use crate::shift::ShiftOptions;
 use crate::shift::changes::engine::{ALPHA, Sums};
@@ -24,7 +27,7 @@ pub(super) struct Table<'a> {
     /// The first column, for its times.
     pub record: Record<'a>,
     /// None for a column with too few values.
-    pub members: Vec<Option<Member>>,
+    pub analyses: Vec<Option<AnalysedColumn>>,
     /// What one column's p-value is multiplied by.
     pub searches: f64,
     /// The deviance by which the columns' trends favour a line over a step.
@@ -35,17 +38,18 @@ pub(super) struct Table<'a> {
 }
 
 /// The whitened scores, at the times that have any.
-pub(super) struct Together {
+pub(super) struct JointScores {
     pub sums: Sums,
-    pub chance: Chance,
-    /// For each, its first row, and the row after the last value before it.
-    rows: Vec<[usize; 2]>,
+    pub null: NullDistribution,
+    /// For each, its rows from that after the last value before it, up to its own first.
+    gaps: Vec<RangeInclusive<usize>>,
 }
 
-impl Together {
-    pub(super) fn in_rows(&self, [index, low, high]: [usize; 3]) -> [usize; 3] {
-        let index = self.rows[index][0];
-        [index, self.rows[low][1].min(index), self.rows[high][0]]
+impl JointScores {
+    pub(super) fn in_rows(&self, position: Estimate<usize>) -> Estimate<usize> {
+        let [row, low, high] =
+            [position.value, position.low, position.high].map(|at| &self.gaps[at]);
+        Estimate::within(*row.end(), *low.start(), *high.end())
     }
 }
 
@@ -59,7 +63,8 @@ impl<'a> Table<'a> {
         require_between("the number of columns", columns.len(), 1, MOST_COLUMNS)?;
         let record = columns[0].1;
         if let Some((name, other)) = columns.iter().find(|(_, other)| other.len() != record.len()) {
-            let (first, rows) = (columns[0].0, [record.len(), other.len()]);
+            let first = columns[0].0;
+            let rows = [record.len(), other.len()];
             let text =
                 format!("column '{first}' has {} rows, and '{name}' has {}", rows[0], rows[1]);
             return Err(Error::Unsuitable(text));
@@ -75,15 +80,17 @@ impl<'a> Table<'a> {
         let search = |record: Record<'_>, lenient: f64| {
             analyse(record, Request { options: &alone, lenient, test })
         };
-        let mut outcomes: Vec<Result<Member>> =
+        let mut outcomes: Vec<Result<AnalysedColumn>> =
             columns.par_iter().map(|column| search(column.1, ALPHA)).collect();
         // Where more columns have clear trends than steps, weak steps are likely trends too.
-        let drifting = outcomes.iter().flatten().filter(|member| member.drifts).count();
-        let stepping = outcomes.iter().flatten().filter(|member| !member.own.changes.is_empty());
+        let drifting = outcomes.iter().flatten().filter(|analysed| analysed.drifts).count();
+        let stepping =
+            outcomes.iter().flatten().filter(|analysed| !analysed.own.changes.is_empty());
         let drifting = drifting.saturating_sub(stepping.count());
         let for_trends = tuning().trend_odds * drifting as f64 / (0.5 * searches);
-        let has_weak_step = |member: &Member| {
-            member.has_withdrawn || member.own.changes.iter().any(|change| change.p_value > CERTAIN)
+        let has_weak_step = |analysed: &AnalysedColumn| {
+            analysed.has_withdrawn
+                || analysed.own.changes.iter().any(|change| change.p_value > CERTAIN)
         };
         outcomes.par_iter_mut().zip(columns).for_each(|(outcome, column)| {
             if drifting > 0 && outcome.as_ref().is_ok_and(has_weak_step) {
@@ -94,11 +101,11 @@ impl<'a> Table<'a> {
             matches!(error, Error::AllMissing(_) | Error::TooShort { .. } | Error::Empty)
         };
         let are_all_short = outcomes.iter().all(|outcome| outcome.as_ref().is_err_and(is_short));
-        let (mut members, mut said) = (Vec::new(), Vec::new());
+        let (mut analyses, mut said) = (Vec::new(), Vec::new());
         for ((outcome, &(name, _)), varies) in outcomes.into_iter().zip(columns).zip(vary) {
             let notes = match &outcome {
                 Ok(_) if !varies => vec![NoteKind::Constant.info("The series is constant.")],
-                Ok(member) => member.own.notes.clone(),
+                Ok(analysed) => analysed.own.notes.clone(),
                 Err(error) if is_short(error) && !are_all_short => {
                     vec![NoteKind::ColumnLeftOut.warning(format!("Left out, because {error}."))]
                 }
@@ -108,13 +115,13 @@ impl<'a> Table<'a> {
                 Err(error) => return Err(error.clone()),
             };
             said.extend(notes.into_iter().map(|note| (name, note)));
-            members.push(outcome.ok());
+            analyses.push(outcome.ok());
         }
         let has_value = |&row: &usize| columns.iter().any(|(_, own)| !own.values[row].is_nan());
         let n = (0..record.len()).filter(has_value).count();
         Ok(Self {
             record,
-            members,
+            analyses,
             searches,
             for_trends,
             n,
@@ -122,33 +129,37 @@ impl<'a> Table<'a> {
         })
     }
 
-    pub(super) fn members(&self) -> impl Iterator<Item = (usize, &Member)> {
-        self.members
+    pub(super) fn analyses(&self) -> impl Iterator<Item = (usize, &AnalysedColumn)> {
+        self.analyses
             .iter()
             .enumerate()
-            .filter_map(|(number, member)| Some((number, member.as_ref()?)))
+            .filter_map(|(number, analysed)| Some((number, analysed.as_ref()?)))
     }
 
-    pub(super) fn own_sightings(&self, alpha: f64) -> Vec<Sighting> {
-        let each = self.members().flat_map(|(number, member)| {
-            member.own.changes.iter().map(move |change| Sighting {
-                position: [change.index, change.index_low, change.index_high],
+    pub(super) fn own_detections(&self, alpha: f64) -> Vec<Detection> {
+        let each = self.analyses().flat_map(|(number, analysed)| {
+            analysed.own.changes.iter().map(move |change| Detection {
+                position: Estimate {
+                    value: change.index,
+                    low: change.index_low,
+                    high: change.index_high,
+                },
                 p_value: (change.p_value * self.searches).min(alpha),
-                source: Some((number, Size::of(change))),
+                source: Some(Source { column: number, size: Size::of(change) }),
             })
         });
         each.collect()
     }
 
     /// None unless two columns have scores, on enough rows for splits `margin` from the ends.
-    pub(super) fn together(
+    pub(super) fn joint_scores(
         &self,
         margin: usize,
         options: &ChangeOptions,
-    ) -> Result<Option<Together>> {
+    ) -> Result<Option<JointScores>> {
         let columns: Vec<&Vec<f64>> = self
-            .members()
-            .map(|(_, member)| &member.scores)
+            .analyses()
+            .map(|(_, analysed)| &analysed.scores)
             .filter(|own| !own.is_empty())
             .collect();
         let any = |row: usize| columns.iter().map(|own| own[row]).find(|score| !score.is_nan());
@@ -169,15 +180,17 @@ impl<'a> Table<'a> {
             scores
         };
         let scores = columns.iter().map(scores).collect();
-        let (sums, chance) = whitened(scores, margin, self.for_trends, &options.monitor)?;
-        let rows = (0..times.len()).map(|time| times.first_row(time)).map(|at| {
-            let (row, after_last) = (present.row(at), present.row(at.saturating_sub(1)) + 1);
+        let (sums, null) = whitened(scores, margin, self.for_trends, &options.monitor)?;
+        let gaps = (0..times.len()).map(|time| times.first_row(time)).map(|at| {
+            let row = present.row(at);
+            let after_last = present.row(at.saturating_sub(1)) + 1;
             let is_first = row == after_last;
-            [
-                if is_first { row } else { self.record.first_row_from(self.record.time(row)) },
-                after_last,
-            ]
+            after_last..=if is_first {
+                row
+            } else {
+                self.record.first_row_from(self.record.time(row))
+            }
         });
-        Ok(Some(Together { sums, chance, rows: rows.collect() }))
+        Ok(Some(JointScores { sums, null, gaps: gaps.collect() }))
     }
 }

@@ -7,33 +7,33 @@ use super::{auto, bisection};
 use crate::limits::MIN_LENGTH;
 use crate::numeric::hardware::both;
 use crate::numeric::summary::{is_constant, mean};
-use crate::series::season::{Season, Unremoved};
+use crate::series::season::{RemainingSeason, Season};
 use crate::series::{Clock, Present, Record};
 use crate::shift::changes::column::Column;
 use crate::shift::changes::options::{ChangeMethod, ChangeOptions};
 use crate::shift::changes::report::Report;
 use crate::shift::changes::result::ChangePoints;
-use crate::shift::season::{self, Asked};
+use crate::shift::season::{self, SeasonRequest};
 use crate::{Note, Result};
 
 /// Values more than this many usual steps apart have a hole between them.
 const HOLE: f64 = 1.5;
 
-pub(crate) struct Level<'a> {
+pub(crate) struct LevelAnalysis<'a> {
     pub column: Column<'a>,
     pub found: Findings,
     /// A season that the values still have.
-    pub left: Option<Unremoved>,
+    pub left: Option<RemainingSeason>,
     treatment: Treatment,
     /// On waves that are left, and that removing more would not mend.
     wave_notes: Vec<Note>,
 }
 
-impl<'a> Level<'a> {
+impl<'a> LevelAnalysis<'a> {
     pub(crate) fn of(record: Record<'a>, options: &ChangeOptions) -> Result<Self> {
         let mut present = Present::new(record.values, MIN_LENGTH.max(2 * options.min_size))?;
         let is_published = options.method == ChangeMethod::BinarySegmentation;
-        let asked = Asked { period: options.period, cycles: &options.cycles, is_published };
+        let asked = SeasonRequest { period: options.period, cycles: &options.cycles, is_published };
         let season = season::remove(record, &mut present, asked, &options.monitor)?;
         let clock = Clock::new(record, &present);
         let mut column = Column { record, present, clock, season };
@@ -47,7 +47,7 @@ impl<'a> Level<'a> {
         let (found, left) = both(
             ticks.len(),
             || search(&column.present, &column.season),
-            || season::unremoved(record, &column.present, &column.season, &mut wave_notes),
+            || season::remaining(record, &column.present, &column.season, &mut wave_notes),
         );
         let (mut found, treatment) = match left.as_ref().filter(|_| !is_published) {
             Some(left) => {
@@ -60,7 +60,7 @@ impl<'a> Level<'a> {
             let level = mean(&column.season.heights);
             column.season.heights.iter_mut().for_each(|value| *value -= level);
             column.present.values.to_mut().iter_mut().for_each(|value| *value += level);
-            found.strokes.iter_mut().for_each(|stroke| stroke.level += level);
+            found.lines.iter_mut().for_each(|line| line.level += level);
         }
         Ok(Self { column, found, left, treatment, wave_notes })
     }
@@ -76,8 +76,8 @@ impl<'a> Level<'a> {
             .chain(hint)
             .chain(found.near_misses(|at| column.present.row(at), options.min_size))
             .collect();
-        let Findings { changes, bends, strokes, has_trend, wanders, .. } = found;
-        Report { changes, bends, strokes, has_trend, wanders, notes, ..Report::default() }
+        let Findings { changes, bends, lines, has_trend, wanders, .. } = found;
+        Report { changes, bends, lines, has_trend, wanders, notes, ..Report::default() }
             .into_result(column, options)
     }
 
@@ -96,8 +96,8 @@ impl<'a> Level<'a> {
         self.found.coefficients.iter().sum::<f64>().clamp(0.0, MOST_PERSISTENT)
     }
 
-    /// What is new in each of the `residuals`. Soon after a hole less is known, so there it is scaled
-    /// down, as for an AR(1).
+    /// What is new in each of the `residuals`. Soon after a hole less is known, so there it is
+    /// scaled down, as for an AR(1).
     pub(crate) fn innovations(&self, residuals: &[f64]) -> Vec<f64> {
         let (coefficients, ticks) = (&self.found.coefficients, &self.column.clock.ticks);
         let mut innovations = residuals.to_vec();

@@ -1,5 +1,6 @@
 //! The default method for a level. Each time is one observation. Those are searched as exact steps,
-//! as a rate, or else as a line in noise: on their values and, where they may do better, their ranks.
+//! as a rate, or else as a line in noise: on their values and, where they may do better, their
+//! ranks.
 
 use std::borrow::Cow;
 use std::cell::LazyCell;
@@ -10,10 +11,11 @@ use statrs::function::factorial::ln_binomial;
 use super::calibration::{WIDEST, tuning};
 use super::events::Events;
 use super::exact::steps_without_noise;
-use super::findings::{Caveat, Findings};
+use super::findings::{Caveat, Findings, RivalStep};
 use super::huge_steps::{Excursion, HugeSteps};
-use super::model::{Fit, LevelModel, Scaled};
-use super::report::Reading;
+use super::model::{Fit, LevelModel, Solution, Transformed};
+use super::report::BestFit;
+use crate::numeric::estimate::Estimate;
 use crate::numeric::hardware::both;
 use crate::numeric::ranks::{Sorted, sorted};
 use crate::numeric::summary::{is_constant, thinned};
@@ -38,9 +40,10 @@ pub(super) fn search(
         let caveat = Some(Caveat::FewTimes(times.len()));
         return Ok(Findings { caveat, ..Findings::flat(&present.values, &[]) });
     };
-    let (options, size) = (&options.clone().min_size(min_size), usual_size(record.values));
-    let (x, ticks) =
-        (without_rounding_errors(times.values(&present.values), size), times.firsts(row_ticks));
+    let options = &options.clone().min_size(min_size);
+    let size = usual_size(record.values);
+    let x = without_rounding_errors(times.values(&present.values), size);
+    let ticks = times.firsts(row_ticks);
     // A season that is subtracted lifts the values off their floor.
     let with_season: Cow<'_, [f64]> = match season.cycles.is_empty() {
         true => (&*x).into(),
@@ -59,43 +62,43 @@ pub(super) fn search(
         between_huge_steps(
             &steps,
             &excursions,
-            if is_on("passages") { steps.passages() } else { Vec::new() },
+            if is_on("passages") { steps.huge_ramps() } else { Vec::new() },
             season.absorbed,
             options,
         )?
     };
     found.excursions = excursions;
     if !times.are_single_rows() {
-        found.renumber(|time| [times.first_row(time); 3], &ticks, row_ticks);
+        found.renumber(|time| Estimate::exact(times.first_row(time)), &ticks, row_ticks);
         // They predict one time from others, and not one row.
         found.coefficients.clear();
     }
     Ok(found)
 }
 
-/// The search without the rows of `excursions` and `passages`. Heavy-tailed noise may explain a
-/// passage as one shock, and not as several in a row. So one that is no change gets its rows back.
+/// The search without the rows of `excursions` and `huge_ramps`. Heavy-tailed noise may explain a
+/// huge ramp as one shock, and not as several in a row. So one that is no change gets its rows back.
 fn between_huge_steps(
     steps: &HugeSteps<'_>,
     excursions: &[Excursion],
-    mut passages: Vec<Range<usize>>,
+    mut huge_ramps: Vec<Range<usize>>,
     absorbed: f64,
     options: &ChangeOptions,
 ) -> Result<Findings> {
     let HugeSteps { x, ticks, .. } = *steps;
-    let Some(kept) = steps.rows_between(excursions, &passages) else {
+    let Some(kept) = steps.rows_between(excursions, &huge_ramps) else {
         return in_noise(x, ticks, absorbed, options);
     };
     let (values, kept_ticks) = both(x.len(), || kept.pick(x), || kept.pick(ticks));
     let mut found = in_noise(&values, &kept_ticks, absorbed, options)?;
     found.renumber(|at| kept.place(x, at, options.min_size), &kept_ticks, ticks);
-    let tried = passages.len();
-    passages.retain(|rows| !found.changes_near(rows, options.min_size).is_empty());
-    if passages.len() < tried && is_on("give_back") {
-        return between_huge_steps(steps, excursions, passages, absorbed, options);
+    let tried = huge_ramps.len();
+    huge_ramps.retain(|rows| !found.changes_near(rows, options.min_size).is_empty());
+    if huge_ramps.len() < tried && is_on("give_back") {
+        return between_huge_steps(steps, excursions, huge_ramps, absorbed, options);
     }
-    for rows in passages {
-        found.draw_passage(rows, (x, ticks), options);
+    for rows in huge_ramps {
+        found.draw_huge_ramp(rows, (x, ticks), options);
     }
     Ok(found)
 }
@@ -109,22 +112,23 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
     let options = &options.clone().min_size(min_size);
     // The units, the candidates, the search on the values, those on ranks, and the report.
     let mut stages = options.monitor.stages(5);
-    let scaled = Scaled::values(x, ticks);
+    let transformed = Transformed::values(x, ticks);
     stages.pass()?;
-    let values = LevelModel::new(scaled, options.min_size);
+    let values = LevelModel::new(transformed, options.min_size);
     stages.pass()?;
     let run = |model: &LevelModel<'_>| Search::new(model, absorbed, options.settings()).run();
-    let (mut outcome, mut ranks) = (run(&values)?, None);
+    let mut outcome = run(&values)?;
+    let mut ranks = None;
     stages.pass()?;
-    let (rivals, score) = values.scaled.rivals(&outcome.best.fit, outcome.score);
+    let (rivals, score) = values.transformed.rivals(&outcome.best.fit, outcome.score);
     outcome.score = score;
     let of_values = outcome.best.fit.shape().clone();
-    for scaled in rivals.into_iter().filter(|own| options.trend || !own.is_tilted) {
-        let model = LevelModel::new(scaled, options.min_size);
+    for transformed in rivals.into_iter().filter(|own| options.trend || !own.is_tilted) {
+        let model = LevelModel::new(transformed, options.min_size);
         let rival = run(&model)?;
         let is_blurred = || {
-            model.scaled.is_of_ranks()
-                && !model.scaled.is_tilted
+            model.transformed.is_of_ranks()
+                && !model.transformed.is_tilted
                 && blurs_plain_break(x, &of_values, rival.best.fit.shape())
         };
         if rival.score < outcome.score && !is_blurred() {
@@ -133,21 +137,22 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
     }
     stages.pass()?;
     let search = Search::new(ranks.as_ref().unwrap_or(&values), absorbed, options.settings());
-    let is_tilted = search.model.scaled.is_tilted;
+    let is_tilted = search.model.transformed.is_tilted;
 
-    let (fit, n) = (&outcome.best.fit, x.len());
+    let fit = &outcome.best.fit;
+    let n = x.len();
     let refitted;
     let on_values = if ranks.is_none() {
         fit
     } else {
         let tilt = |piece: &Piece| Piece { sloped: piece.sloped || is_tilted, ..*piece };
-        refitted = values.scaled.fit(Shape::new(fit.shape().pieces.iter().map(tilt), n));
+        refitted = values.transformed.fit(Shape::new(fit.shape().pieces.iter().map(tilt), n));
         &refitted
     };
-    let report = Reading {
+    let report = BestFit {
         x,
-        values: (&values.scaled, on_values),
-        chosen: (&search.model.scaled, fit),
+        values: Solution { data: &values.transformed, fit: on_values },
+        chosen: Solution { data: &search.model.transformed, fit },
         options,
     };
     let mut found = report.findings(|pieces| search.evidence(&outcome, pieces), true)?;
@@ -163,7 +168,8 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
 /// values of `x`, or of the lowest. Ranks see neither how far out such a piece lies, nor a ramp that
 /// leads to it, and their better law would outweigh that.
 fn blurs_plain_break(x: &[f64], shape: &Shape, rival: &Shape) -> bool {
-    let (n, order) = (x.len(), LazyCell::new(|| sorted(x)));
+    let n = x.len();
+    let order = LazyCell::new(|| sorted(x));
     let is_blurred = |&number: &usize| {
         let Piece { start, ramp, .. } = shape.pieces[number];
         let near =
@@ -174,7 +180,8 @@ fn blurs_plain_break(x: &[f64], shape: &Shape, rival: &Shape) -> bool {
         let own = sorted(&x[rows]);
         let as_low = order.partition_point(|&value| value <= own[own.len() - 1]);
         let as_high = n - order.partition_point(|&value| value < own[0]);
-        let (rows, as_far) = (own.len() as u64, as_low.min(as_high) as u64);
+        let rows = own.len() as u64;
+        let as_far = as_low.min(as_high) as u64;
         // The chance that some run of this length, in random order, has only values so far out.
         let log_chance = (n as f64).ln() + ln_binomial(as_far, rows) - ln_binomial(n as u64, rows);
         2 * as_far <= 3 * rows && log_chance < tuning().plain_piece.ln()
@@ -183,16 +190,19 @@ fn blurs_plain_break(x: &[f64], shape: &Shape, rival: &Shape) -> bool {
     flanks.any(|piece| !shape.pieces[piece].sloped && is_plain(shape.settled(piece)))
 }
 
-/// The row and the size of a single step that explains the values nearly as well as `trend` does.
-fn rival_step(values: &LevelModel<'_>, trend: &Fit) -> Option<(usize, f64)> {
-    let standard = &values.scaled.standard;
-    let (n, min_size) = (standard.values.len(), values.min_size);
+/// A single step that explains the values nearly as well as `trend` does.
+fn rival_step(values: &LevelModel<'_>, trend: &Fit) -> Option<RivalStep> {
+    let standard = &values.transformed.standard;
+    let n = standard.values.len();
+    let min_size = values.min_size;
     let ranks = Sorted::new(&thinned(&standard.values).collect::<Vec<_>>()).centred_ranks();
     let at = standardised_peak(&ranks, Alternative::TwoSided) * n / ranks.len();
     let step =
         values.refit(trend, Shape::with_jumps(0..n, &[at.clamp(min_size, n - min_size)], false));
     let piece = step.shape().pieces.get(1)?;
     let excess = (step.deviance() - trend.deviance()) / trend.dispersion();
-    (excess < tuning().nearly_step)
-        .then(|| (piece.start + piece.ramp.div_ceil(2), standard.unit * step.line.jump(1)))
+    (excess < tuning().nearly_step).then(|| RivalStep {
+        position: piece.start + piece.ramp.div_ceil(2),
+        size: standard.unit * step.line.jump(1),
+    })
 }

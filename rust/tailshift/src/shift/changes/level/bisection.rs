@@ -3,35 +3,42 @@
 use std::ops::Range;
 
 use super::findings::Findings;
-use super::model::Scaled;
-use super::report::Reading;
+use super::model::{Solution, Transformed};
+use super::report::BestFit;
 use crate::limits::MIN_LENGTH;
 use crate::numeric::summary::first_max;
 use crate::series::nearest_tick;
-use crate::shift::changes::engine::Shape;
+use crate::shift::changes::engine::{Evidence, Shape};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::single::test_values;
 use crate::shift::{BlockRule, ShiftOptions};
 use crate::{Error, Result};
 
-/// A stretch in which the test rejects, where it would be cut, and the p-value.
-type Rejection = (Range<usize>, usize, f64);
+/// A stretch in which the test rejects.
+struct Rejection {
+    rows: Range<usize>,
+    cut: usize,
+    p_value: f64,
+}
 
 pub(super) fn search(x: &[f64], ticks: &[f64], options: &ChangeOptions) -> Result<Findings> {
     let mut open: Vec<Rejection> = test(x, ticks, 0..x.len(), options)?.into_iter().collect();
     let mut cuts = Vec::new();
-    while let Some((place, _)) = first_max(open.iter().map(|rejection| -rejection.2).enumerate()) {
-        let (rows, cut, p_value) = open.swap_remove(place);
+    while let Some((place, _)) =
+        first_max(open.iter().map(|rejection| -rejection.p_value).enumerate())
+    {
+        let Rejection { rows, cut, p_value } = open.swap_remove(place);
         // The earlier a cut is made, the stronger it counts.
-        cuts.push((cut, (p_value, -(cuts.len() as f64))));
+        cuts.push((cut, Evidence { p_value, strength: -(cuts.len() as f64) }));
         open.extend(test(x, ticks, rows.start..cut, options)?);
         open.extend(test(x, ticks, cut..rows.end, options)?);
     }
     cuts.sort_by_key(|&(cut, _)| cut);
     let (jumps, evidence): (Vec<usize>, Vec<_>) = cuts.into_iter().unzip();
-    let scaled = Scaled::values(x, ticks);
-    let fitted = (&scaled, &scaled.fit(Shape::with_jumps(0..x.len(), &jumps, false)));
-    let report = Reading { x, values: fitted, chosen: fitted, options };
+    let transformed = Transformed::values(x, ticks);
+    let fit = transformed.fit(Shape::with_jumps(0..x.len(), &jumps, false));
+    let fitted = Solution { data: &transformed, fit: &fit };
+    let report = BestFit { x, values: fitted, chosen: fitted, options };
     report.findings(|pieces| evidence[pieces.start], false)
 }
 
@@ -56,7 +63,9 @@ fn test(
     let fits = |&cut: &usize| cut.min(rows.len() - cut) >= options.min_size;
     let between_times = |cut: Option<usize>| nearest_tick(&ticks[rows.clone()], cut?).filter(fits);
     let cut = between_times(test.index).or(between_times(test.peak));
-    Ok(cut
-        .filter(|_| test.p_value <= options.alpha)
-        .map(|cut| (rows.clone(), rows.start + cut, test.p_value)))
+    Ok(cut.filter(|_| test.p_value <= options.alpha).map(|cut| Rejection {
+        rows: rows.clone(),
+        cut: rows.start + cut,
+        p_value: test.p_value,
+    }))
 }

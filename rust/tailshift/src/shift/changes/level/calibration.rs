@@ -1,6 +1,6 @@
 //! The numbers that the search for changes in level was tuned with, and the reason for each.
 //!
-//! `tuning.py` and `rates.py` in `benches/calibrate` score each beside other values.
+//! `benches/calibrate/ablation.md` says what each buys.
 
 crate::tuning::tuning! {
     // What a jump costs in heavy-tailed noise, in deviance.
@@ -20,29 +20,30 @@ crate::tuning::tuning! {
     heavy_tail = 8.0;
     /// For each lag beyond the first. It is low, so that long memory is not read as changes.
     lag = 3.0;
-    /// The least scale, in typical kinks.
+    /// The least scale, in median second differences.
     least_scale = 0.4;
-    /// A spike is at least this high, in typical kinks.
+    /// A spike is at least this high, in median second differences.
     spike_height = 3.5;
     /// Its neighbours differ by at most this share of its height.
     spike_base = 0.3;
 
-    // The local scale, which averages ln(offset + kink).
+    // The local scale, which averages ln(offset + second difference).
 
     /// Keeps ties from counting as infinitely calm.
-    kink_offset = 0.25;
-    /// A kink counts as at most this many times the typical one, or those around it, so that a jump
-    /// is no volatile stretch.
-    largest_kink = 4.0;
+    log_offset = 0.25;
+    /// A second difference counts as at most this many times the typical one, or those around it,
+    /// so that a jump is no volatile stretch.
+    largest_difference = 4.0;
     /// The excess of that average which chance gives in steady noise.
     chance_excess = 0.3;
     /// Its deficit is cut off here, so that a calm stretch is not trusted too far.
     most_calm = 0.6;
-    /// A segment whose typical kink is below this is tried with a scale of its own.
+    /// A segment whose median second difference is below this is tried with a scale of its own.
     calm_segment = 0.2;
     /// A gap of this many typical steps is a hole, which no curve can be followed across.
     hole = 5.0;
-    /// A series is a smooth curve if its squared steps are this many times its squared kinks.
+    /// A series is a smooth curve if its squared steps are this many times its squared second
+    /// differences.
     smooth_step = 4.0;
     /// The offset flattens the logarithm, so a variance goes with a power above 2.
     variance_power = 3.0;
@@ -51,8 +52,8 @@ crate::tuning::tuning! {
 
     /// A step of this many usual ones is huge: 7 standard deviations of normal noise.
     huge_step = 4.0;
-    /// A single row this many usual steps out is an excursion, and a rise as large is a passage: 22
-    /// standard deviations. The model's own ramps follow any curve that is smaller.
+    /// A single row this many usual steps out is an excursion, and a rise as large is a huge ramp:
+    /// 22 standard deviations. The model's own ramps follow any curve that is smaller.
     far_out = 12.0;
 
     // The scale of ranks.
@@ -66,7 +67,7 @@ crate::tuning::tuning! {
     /// The least scale of the innovations, over that of the ranks. Any monotone curve is a perfect
     /// line in ranks, which must not count as a perfect fit.
     least_rank_scale = 0.25;
-    /// The narrowest mode that counts, in typical kinks.
+    /// The narrowest mode that counts, in median second differences.
     finest_mode = 0.02;
     /// The standard errors by which ranks within modes must show more autocorrelation to be used.
     clear_modes = 1.5;
@@ -86,10 +87,10 @@ crate::tuning::tuning! {
     short_memory = 0.5;
     /// The deviance a piece must gain over the plain fit for that start to be needless too.
     clear_gain = 20.0;
-    /// A partial shape is given up this many of the dearest breaks behind.
+    /// A partial shape is given up this many of the largest breaks behind.
     beam_reach = 1.3;
 
-    // Shortcuts in long series. `benches/calibrate/long_series.py` scores them.
+    // Shortcuts in long series. 
 
     /// A jump that gains less is dropped untested. That is under half of
     /// what it needs, and above the gain of 95% of the jumps put at a row for no reason.
@@ -154,7 +155,7 @@ pub(super) fn tolerance(rows: usize) -> f64 {
 }
 /// That error moves a long series' deviance by at most 1 for each so many rows.
 pub(super) const ROWS_PER_ERROR: usize = 64;
-/// The most rows that a jump may take. A slower passage is a sloping piece.
+/// The most rows that a jump may take. A slower huge ramp is a sloping piece.
 pub(super) const WIDEST: usize = 16;
 /// The local scale is taken over this many rows on each side.
 pub(super) const LOCAL_ROWS: usize = 12;

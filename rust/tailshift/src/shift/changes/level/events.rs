@@ -8,9 +8,10 @@ use crate::Result;
 use crate::numeric::summary::{dot, mean, median, thinned};
 use crate::shift::changes::atom::Atom;
 use crate::shift::changes::contrast::Contrast;
-use crate::shift::changes::engine::{Shape, steps};
+use crate::shift::changes::engine::steps;
+use crate::shift::changes::engine::steps::Step;
 use crate::shift::changes::options::ChangeOptions;
-use crate::shift::changes::report::{Found, Stroke};
+use crate::shift::changes::report::{FittedLine, FoundChange};
 
 /// A score is held down to the median of this many around it, so that a burst makes no segment.
 const LASTING: usize = 5;
@@ -73,26 +74,26 @@ impl Events {
         options: &ChangeOptions,
     ) -> Result<Findings> {
         let rate = Rate::new(self.scores, season, self.is_binary);
-        let (steps, is_line) = steps::search(&rate.sums, &rate, options.settings())?;
-        if is_line {
+        let found = steps::search(&rate.sums, &rate, options.settings())?;
+        if found.is_line {
             let middle = mean(ticks);
             let times: Vec<f64> = ticks.iter().map(|tick| tick - middle).collect();
             let slope = dot(&times, x) / dot(&times, &times);
-            let line = Stroke { slope, ..Stroke::flat(0, mean(x) + slope * times[0]) };
-            return Ok(Findings { strokes: vec![line], has_trend: true, ..Findings::default() });
+            let line = FittedLine { slope, ..FittedLine::flat(0, mean(x) + slope * times[0]) };
+            return Ok(Findings { lines: vec![line], has_trend: true, ..Findings::default() });
         }
-        let jumps: Vec<usize> = steps.iter().map(|(position, _)| position[0]).collect();
-        let shape = Shape::with_jumps(0..x.len(), &jumps, false);
+        let shape = found.shape(x.len());
         let contrast = Contrast::new(x.len(), rate.inflation(&shape), options.confidence_level);
         let values = |piece: usize| &x[shape.rows(piece)];
-        let found = |(before, (position, evidence))| {
-            Found::new(position, contrast.in_mean(values(before), values(before + 1)), evidence)
+        let change = |(before, step): (usize, &Step)| {
+            let shift = contrast.in_mean(values(before), values(before + 1));
+            FoundChange::new(step.position, shift, step.evidence)
         };
-        let stroke = |piece: usize| Stroke::flat(shape.pieces[piece].start, mean(values(piece)));
+        let line = |piece: usize| FittedLine::flat(shape.pieces[piece].start, mean(values(piece)));
         Ok(Findings {
-            caveat: (!steps.is_empty()).then_some(Caveat::Averages),
-            changes: steps.into_iter().enumerate().map(found).collect(),
-            strokes: (0..shape.len()).map(stroke).collect(),
+            caveat: (!found.steps.is_empty()).then_some(Caveat::Averages),
+            changes: found.steps.iter().enumerate().map(change).collect(),
+            lines: (0..shape.len()).map(line).collect(),
             ..Findings::default()
         })
     }

@@ -2,27 +2,37 @@
 
 use super::findings::{Caveat, Findings};
 use crate::Alternative;
+use crate::numeric::estimate::Estimate;
+use crate::shift::changes::engine::Evidence;
 use crate::shift::changes::options::ChangeOptions;
-use crate::shift::changes::report::Found;
+use crate::shift::changes::report::FoundChange;
 use crate::shift::single::chance_of_perfect_step;
 
 /// The steps of a series that consists of constant stretches, but for very few stray values.
 pub(super) fn steps_without_noise(x: &[f64], options: &ChangeOptions) -> Option<Findings> {
-    let (mut index, mut strays, mut changes) = (0, 0, Vec::new());
+    let mut index = 0;
+    let mut strays = 0;
+    let mut changes = Vec::new();
     // The last long stretch, and the row after it.
     let mut last: Option<(&[f64], usize)> = None;
     for run in x.chunk_by(|a, b| a == b) {
         if run.len() < options.min_size {
             strays += run.len();
-            (strays <= (2 + x.len() / 100).max(options.min_size - 1)).then_some(())?;
+            if strays > (2 + x.len() / 100).max(options.min_size - 1) {
+                return None;
+            }
         } else if let Some((before, end)) =
             last.replace((run, index + run.len())).filter(|last| last.0[0] != run[0])
         {
             let shift = run[0] - before[0];
             let p_value =
                 chance_of_perfect_step(before.len() + run.len(), run.len(), Alternative::TwoSided);
-            (p_value <= options.alpha).then_some(())?;
-            changes.push(Found::new([index, end, index], [shift; 3], (p_value, shift.abs())));
+            if p_value > options.alpha {
+                return None;
+            }
+            let position = Estimate::within(index, end, index);
+            let evidence = Evidence { p_value, strength: shift.abs() };
+            changes.push(FoundChange::new(position, Estimate::exact(shift), evidence));
         }
         index += run.len();
     }

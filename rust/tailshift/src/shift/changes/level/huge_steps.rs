@@ -1,12 +1,13 @@
 //! Rows between huge steps that are too few to be a segment. The noise that would explain them would
 //! also explain any change, so the search does not see them.
 //!
-//! An *excursion* leaves the level and comes back. A *passage* leads to another level, along a curve
-//! of any form. Without its rows it is a plain step, and the louder it is the plainer.
+//! An *excursion* leaves the level and comes back. A *huge ramp* leads to another level, along a
+//! curve of any form. Without its rows it is a plain step, and the louder it is the plainer.
 
 use std::ops::Range;
 
 use super::calibration::tuning;
+use crate::numeric::estimate::Estimate;
 use crate::numeric::hardware::flagged_rows;
 use crate::numeric::summary::{SAMPLE, median, quantile, range, rises};
 use crate::shift::changes::engine::longest_ramp;
@@ -15,8 +16,8 @@ use crate::tuning::is_on;
 /// A usual step is one that this share of the steps stay below. Those between two common modes are
 /// then usual too.
 const USUAL: f64 = 0.8;
-/// The most rows of a flank that show whether a passage lasts. Within them, a shock that keeps 98% from
-/// row to row loses most of its height.
+/// The most rows of a flank that show whether a huge ramp lasts. Within them, a shock that keeps
+/// 98% from row to row loses most of its height.
 const FLANK: usize = 64;
 
 /// Some rows that the series reaches by a huge step, and leaves by one in the other direction.
@@ -68,7 +69,8 @@ impl<'a> HugeSteps<'a> {
     /// Those of fewer than `min_size` rows, in time order. A single row is left to the noise's heavy
     /// tails unless it is far out.
     pub(super) fn excursions(&self) -> Vec<Excursion> {
-        let (n, far_out) = (self.x.len(), tuning().far_out * self.usual);
+        let n = self.x.len();
+        let far_out = tuning().far_out * self.usual;
         let excursion = |rows: Range<usize>| {
             let out = if rows.start > 0 { self.step(rows.start) } else { -self.step(rows.end) };
             let back = if rows.end < n { -self.step(rows.end) } else { out };
@@ -81,15 +83,15 @@ impl<'a> HugeSteps<'a> {
         runs.filter(|rows| rows.len() < self.min_size.min(n)).filter_map(excursion).collect()
     }
 
-    /// The rows of each passage that are at neither level, in time order.
-    pub(super) fn passages(&self) -> Vec<Range<usize>> {
+    /// The rows of each huge ramp that are at neither level, in time order.
+    pub(super) fn huge_ramps(&self) -> Vec<Range<usize>> {
         let bursts = self.rows.chunk_by(|row, next| next - row < self.min_size);
         let ends = bursts.map(|burst| self.widened(burst[0]..burst[burst.len() - 1]));
         let is_far = |rows: &Range<usize>| {
             self.rise(rows.start - 1, rows.end).abs() > tuning().far_out * self.usual
         };
         let ends: Vec<Range<usize>> = ends.filter(is_far).collect();
-        let is_passage = |number: usize| {
+        let is_ramp = |number: usize| {
             let rows = ends[number].clone();
             let before = rows.start.saturating_sub(ends[..number].last().map_or(0, |own| own.end));
             let next = ends.get(number + 1).map_or(self.x.len(), |own| own.start);
@@ -104,11 +106,12 @@ impl<'a> HugeSteps<'a> {
                 && rows.clone().filter(is_between).count() <= longest_ramp(before + after)
                 && (self.lasts(&rows, before, after) || !is_on("lasting_passage"))
         };
-        (0..ends.len()).filter(|&number| is_passage(number)).map(|at| ends[at].clone()).collect()
+        (0..ends.len()).filter(|&number| is_ramp(number)).map(|at| ends[at].clone()).collect()
     }
 
-    /// Whether the far halves of the flanks, which have so many rows `before` and `after` these `rows`,
-    /// differ by over half of their range. Those of a shock that dies away, like a flood, do not.
+    /// Whether the far halves of the flanks, which have so many rows `before` and `after` these
+    /// `rows`, differ by over half of their range. Those of a shock that dies away, like a flood,
+    /// do not.
     fn lasts(&self, rows: &Range<usize>, before: usize, after: usize) -> bool {
         let (before, after) = (before.min(FLANK), after.min(FLANK));
         let flanks =
@@ -144,12 +147,14 @@ impl<'a> HugeSteps<'a> {
     pub(super) fn rows_between(
         &self,
         excursions: &[Excursion],
-        passages: &[Range<usize>],
-    ) -> Option<Kept> {
-        let (n, mut kept, mut from) = (self.x.len(), Kept::default(), 0);
+        huge_ramps: &[Range<usize>],
+    ) -> Option<KeptRows> {
+        let n = self.x.len();
+        let mut kept = KeptRows::default();
+        let mut from = 0;
         let is_spike = |rows: &&Range<usize>| rows.len() == 1 && rows.start > 0 && rows.end < n;
         let excursions = excursions.iter().map(|own| &own.rows).filter(|rows| !is_spike(rows));
-        let mut left_out: Vec<&Range<usize>> = excursions.chain(passages).collect();
+        let mut left_out: Vec<&Range<usize>> = excursions.chain(huge_ramps).collect();
         left_out.sort_by_key(|rows| rows.start);
         for rows in left_out {
             let lacks_one = is_on("lacks_one") && rows.len() > 1 && rows.len() + 1 == self.min_size;
@@ -173,13 +178,13 @@ impl<'a> HugeSteps<'a> {
 
 /// The rows that the search sees.
 #[derive(Default)]
-pub(super) struct Kept {
+pub(super) struct KeptRows {
     /// Each run of rows, after the number of rows kept before it.
     runs: Vec<(usize, Range<usize>)>,
     len: usize,
 }
 
-impl Kept {
+impl KeptRows {
     fn push(&mut self, rows: Range<usize>) {
         let count = rows.len();
         if count > 0 {
@@ -200,13 +205,15 @@ impl Kept {
 
     /// Where in `x` a break lies that was found just before kept row `number`, with its limits.
     /// Of the rows left out there, as many count as early as are nearer to the value before them.
-    pub(super) fn place(&self, x: &[f64], number: usize, min_size: usize) -> [usize; 3] {
-        let (last, next) = (self.row(number - 1), self.row(number));
+    pub(super) fn place(&self, x: &[f64], number: usize, min_size: usize) -> Estimate<usize> {
+        let last = self.row(number - 1);
+        let next = self.row(number);
         let is_early = |&&value: &&f64| (value - x[last]).abs() < (value - x[next]).abs();
         let first = next.min(last + 1);
         let row = first + x[first..next].iter().filter(is_early).count();
-        let (earliest, latest) = (first.max(min_size).min(next), next.min(x.len() - min_size));
-        [row.clamp(earliest, latest.max(first)), first, next]
+        let earliest = first.max(min_size).min(next);
+        let latest = next.min(x.len() - min_size);
+        Estimate { value: row.clamp(earliest, latest.max(first)), low: first, high: next }
     }
 }
 
@@ -238,7 +245,7 @@ mod tests {
     }
 
     #[test]
-    fn a_passage_has_its_tails_and_is_neither_a_step_nor_a_shock() {
+    fn a_huge_ramp_has_its_tails_and_is_neither_a_step_nor_a_shock() {
         let ticks: Vec<f64> = (0..200).map(f64::from).collect();
         let mut x: Vec<f64> = (0..200).map(|row| [0.0, 1.0, 1.0, 0.0][row % 4]).collect();
         let curve = [(40, 1.5), (41, 30.0), (42, 30.0), (43, 1.5)];
@@ -246,7 +253,7 @@ mod tests {
         for (row, step) in curve.into_iter().chain([(100, 50.0)]).chain(shock) {
             x[row..].iter_mut().for_each(|value| *value += 2.0 * step);
         }
-        let passages = HugeSteps::new(&x, &ticks, 5, false).passages();
-        assert_eq!(passages, [Range { start: 40, end: 43 }]);
+        let huge_ramps = HugeSteps::new(&x, &ticks, 5, false).huge_ramps();
+        assert_eq!(huge_ramps, [Range { start: 40, end: 43 }]);
     }
 }

@@ -12,9 +12,10 @@
 //! | [`bisection`] | the published method |
 //! | [`report`], [`ramps`] | the best fit as changes, bends and a line to draw |
 //! | [`findings`], [`notes`] | what was found, and what the reader is told of it |
-//! | [`member`](mod@member) | a level as one of several columns |
+//! | [`as_column`](mod@as_column) | a level as one of several columns |
 
 mod analysis;
+mod as_column;
 mod auto;
 mod bisection;
 mod calibration;
@@ -22,7 +23,6 @@ mod events;
 mod exact;
 mod findings;
 mod huge_steps;
-mod member;
 mod model;
 mod notes;
 mod ramps;
@@ -30,7 +30,7 @@ mod rate;
 mod report;
 mod seasonal;
 
+pub(crate) use as_column::as_column;
 pub(super) use findings::Caveat;
-pub(crate) use member::member;
 
-pub(crate) use analysis::Level;
+pub(crate) use analysis::LevelAnalysis;

@@ -25,12 +25,12 @@ impl Caveat {
 impl Findings {
     /// The notes on what is no change, and nearly one. `row` gives that of a position.
     pub(super) fn near_misses(&self, row: impl Fn(usize) -> usize, min_size: usize) -> Vec<Note> {
-        let step = self.rival_step.map(|(at, size)| {
+        let step = self.rival_step.map(|step| {
             NoteKind::NearlyStep.info(format!(
                 "A step of {} at row {} explains the series nearly as well as the trend does. If \
                  the level moves only in steps, pass trend=False.",
-                rounded(size),
-                row(at)
+                rounded(step.size),
+                row(step.position)
             ))
         });
         let area = |own: &Excursion| own.height.abs() * own.rows.len() as f64;

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::numeric::estimate::Estimate;
 use crate::shift::changes::engine::{Shape, longest_ramp};
 use crate::shift::changes::level::calibration::tuning;
 use crate::shift::changes::level::model::Line;
@@ -15,7 +16,9 @@ const MOST_PIECES: usize = 8;
 
 /// The pieces of each change, from the flank before it to that after it, in time order.
 pub(super) fn changes(line: &Line, ticks: &[f64]) -> Vec<Range<usize>> {
-    let (shape, mut found, mut before) = (&line.shape, Vec::new(), 0);
+    let shape = &line.shape;
+    let mut found = Vec::new();
+    let mut before = 0;
     while before + 1 < shape.len() {
         let ends = (before + 3..=shape.len().min(before + 2 + MOST_PIECES)).rev();
         let ramp = ends.map(|end| before..end).find(|pieces| is_ramp(line, ticks, pieces));
@@ -27,7 +30,7 @@ pub(super) fn changes(line: &Line, ticks: &[f64]) -> Vec<Range<usize>> {
 }
 
 /// The rows between the flanks of a change, with the level measured against the flanks' own trend.
-pub(super) struct Passage<'a> {
+pub(super) struct Transition<'a> {
     line: &'a Line,
     ticks: &'a [f64],
     rows: Range<usize>,
@@ -38,9 +41,10 @@ pub(super) struct Passage<'a> {
     pub rise: f64,
 }
 
-impl<'a> Passage<'a> {
+impl<'a> Transition<'a> {
     pub(super) fn new(line: &'a Line, ticks: &'a [f64], pieces: &Range<usize>) -> Self {
-        let (first, last) = (pieces.start, pieces.end - 1);
+        let first = pieces.start;
+        let last = pieces.end - 1;
         let rows = line.shape.rows(first).end..line.shape.settled(last).start;
         let (start, end) = (ticks[rows.start], ticks[rows.end]);
         let [before, after] = [first, last].map(|flank| line.shape.rows(flank).len() as f64);
@@ -64,7 +68,7 @@ impl<'a> Passage<'a> {
 
     /// The first row past half of the way, and the rows at which the level has clearly left the old
     /// flank and reached the new one.
-    pub(super) fn position(&self) -> [usize; 3] {
+    pub(super) fn position(&self) -> Estimate<usize> {
         let first_past = |share: f64| {
             let is_past = |&row: &usize| self.share(self.line.at_row(row, self.ticks), row) > share;
             self.rows.clone().find(is_past).unwrap_or(self.rows.end)
@@ -74,24 +78,27 @@ impl<'a> Passage<'a> {
 }
 
 /// The shares of its rise that give a ramp its position, and the two limits of that.
-pub(super) fn marks() -> [f64; 3] {
-    [0.5, tuning().ramp_margin, 1.0 - tuning().ramp_margin]
+pub(super) fn marks() -> Estimate<f64> {
+    Estimate { value: 0.5, low: tuning().ramp_margin, high: 1.0 - tuning().ramp_margin }
 }
 
 fn is_ramp(line: &Line, ticks: &[f64], pieces: &Range<usize>) -> bool {
-    let (shape, tuning, passage) = (&line.shape, tuning(), Passage::new(line, ticks, pieces));
-    let (rows, flanks) = (&passage.rows, shape.span(pieces.clone()).len() - passage.rows.len());
+    let shape = &line.shape;
+    let tuning = tuning();
+    let transition = Transition::new(line, ticks, pieces);
+    let rows = &transition.rows;
+    let flanks = shape.span(pieces.clone()).len() - transition.rows.len();
     // If the flanks' slopes differ, it is unclear how much of the rise is theirs.
     let doubt = (line.slope(pieces.start) - line.slope(pieces.end - 1))
         * (ticks[rows.end] - ticks[rows.start]);
     let climbs = |piece: usize| {
         let Range { start, end } = shape.rows(piece);
-        let shares = [start, end].map(|row| passage.share(line.at(piece, ticks[row]), row));
+        let shares = [start, end].map(|row| transition.share(line.at(piece, ticks[row]), row));
         let stays_between = |share: &f64| (share - 0.5).abs() <= 0.5 + tuning.ramp_margin;
         shape.pieces[piece].sloped && shares[1] > shares[0] && shares.iter().all(stays_between)
     };
     rows.len() <= longest_ramp(flanks)
-        && tuning.ramp_steepness * doubt.abs() < passage.rise.abs()
+        && tuning.ramp_steepness * doubt.abs() < transition.rise.abs()
         && (pieces.start + 1..pieces.end - 1).all(climbs)
 }
 

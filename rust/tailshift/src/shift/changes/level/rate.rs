@@ -1,5 +1,5 @@
-//! The model of a rate: [steps](super::steps) under Poisson's likelihood, or the binomial one where
-//! the scores are 0 or 1.
+//! The model of a rate: [steps](crate::shift::changes::engine::steps) under Poisson's likelihood,
+//! or the binomial one where the scores are 0 or 1.
 //!
 //! Events come in clusters and differ in size. So a gain in deviance is divided by the long-run
 //! variance of Pearson's residuals, which is 1 for independent counts.
@@ -10,8 +10,8 @@ use super::calibration::tuning;
 use crate::numeric::autoregression::{Autoregression, highest_order};
 use crate::numeric::distributions::bisect;
 use crate::numeric::summary::{autocorrelations, dot, prefix_sums};
-use crate::shift::changes::engine::steps::{Weigher, Weights};
-use crate::shift::changes::engine::{Law, Shape, Sums};
+use crate::shift::changes::engine::steps::{ScoreNoise, Weights};
+use crate::shift::changes::engine::{Family, Shape, Sums};
 
 /// The most lags of the residuals' memory.
 const MOST_LAGS: usize = 6;
@@ -52,11 +52,11 @@ impl Rate {
     /// The rate of each row is raised by the factor of its `season`.
     pub(crate) fn new(scores: Vec<f64>, season: Option<Vec<f64>>, is_binary: bool) -> Self {
         let n = scores.len();
-        let law = match season {
-            None if is_binary => Law::Binomial,
-            _ => Law::Poisson { exposure: prefix_sums(season.unwrap_or_else(|| vec![1.0; n])) },
+        let family = match season {
+            None if is_binary => Family::Binomial,
+            _ => Family::Poisson { exposure: prefix_sums(season.unwrap_or_else(|| vec![1.0; n])) },
         };
-        let sums = Sums::of_column(&scores, law);
+        let sums = Sums::of_column(&scores, family);
         let saturated = (0..n).map(|row| sums.explained(row..row + 1)).sum();
         let mut rate = Self { scores, sums, saturated, information: 0.0, plain: Residuals::NONE };
         rate.plain = rate.residuals(&Shape::with_jumps(0..n, &[], false));
@@ -71,17 +71,20 @@ impl Rate {
 
     /// The residuals around `stretches` that each have one rate.
     fn around(&self, stretches: impl Iterator<Item = (f64, Range<usize>)>) -> Residuals {
-        let (law, mut residuals, mut varying) = (&self.sums.law, vec![0.0; self.scores.len()], 0);
+        let family = &self.sums.family;
+        let mut residuals = vec![0.0; self.scores.len()];
+        let mut varying = 0;
         let mut errors = residuals.clone();
-        for (rate, rows) in stretches.filter(|&(rate, _)| law.variance(rate) > 0.0) {
+        for (rate, rows) in stretches.filter(|&(rate, _)| family.variance(rate) > 0.0) {
             varying += rows.len();
             for row in rows {
-                let exposure = law.exposure(row..row + 1);
+                let exposure = family.exposure(row..row + 1);
                 errors[row] = self.scores[row] - rate * exposure;
-                residuals[row] = errors[row] / (law.variance(rate) * exposure).sqrt();
+                residuals[row] = errors[row] / (family.variance(rate) * exposure).sqrt();
             }
         }
-        let (squares, n) = (dot(&residuals, &residuals), residuals.len());
+        let squares = dot(&residuals, &residuals);
+        let n = residuals.len();
         if squares == 0.0 {
             return Residuals::NONE;
         }
@@ -116,7 +119,7 @@ impl Rate {
     }
 }
 
-impl Weigher for Rate {
+impl ScoreNoise for Rate {
     fn for_scan(&self) -> Weights {
         let deviance = self.saturated - self.sums.explained(0..self.sums.len());
         Weights { per_square: (self.information / deviance).max(1.0), per_break: 0.0 }
@@ -137,13 +140,14 @@ impl Weigher for Rate {
     /// The line keeps the average rate, and its `tilt` is the share of that which it gains up to
     /// the end.
     fn line_deviance(&self, sums: &Sums) -> Option<f64> {
-        let (n, law) = (sums.len(), &sums.law);
+        let n = sums.len();
+        let family = &sums.family;
         let count = STAIRS.min(n);
         let stairs = |tilt: f64| {
             (0..count).map(move |stair| {
                 let rows = stair * n / count..(stair + 1) * n / count;
-                let passed = law.exposure(0..rows.start) + law.exposure(0..rows.end);
-                (sums.rate(0..n) * (1.0 + tilt * (passed / law.exposure(0..n) - 1.0)), rows)
+                let passed = family.exposure(0..rows.start) + family.exposure(0..rows.end);
+                (sums.rate(0..n) * (1.0 + tilt * (passed / family.exposure(0..n) - 1.0)), rows)
             })
         };
         let explained = |tilt: f64| -> f64 {

@@ -2,7 +2,7 @@
 
 use super::findings::Findings;
 use crate::series::Present;
-use crate::series::season::{Season, Unremoved};
+use crate::series::season::{RemainingSeason, Season};
 use crate::shift::changes::column::Column;
 use crate::shift::season::EFFECT;
 use crate::{Cycles, Error, Monitor, Note, Result};
@@ -20,7 +20,7 @@ pub(super) enum Treatment {
 }
 
 impl Treatment {
-    pub(super) fn note(&self, left: &Unremoved) -> Option<Note> {
+    pub(super) fn note(&self, left: &RemainingSeason) -> Option<Note> {
         match self {
             Self::Kept | Self::Removed(_) => Some(left.note(EFFECT)),
             Self::Steps => Some(Note { is_warning: left.follows_calendar(), ..left.note(EFFECT) }),
@@ -30,9 +30,10 @@ impl Treatment {
 }
 
 /// A season that was `left` in the `column` would count as noise and hide steps, or be drawn as
-/// slopes. So the `search` runs again without the cycles that lie around the changes `found` at first.
+/// slopes. So the `search` runs again without the cycles that lie around the changes `found` at
+/// first.
 pub(super) fn search_without(
-    left: &Unremoved,
+    left: &RemainingSeason,
     column: &Column<'_>,
     found: Findings,
     search: impl Fn(&Present<'_>, &Season) -> Result<Findings>,
@@ -45,7 +46,7 @@ pub(super) fn search_without(
         if present.n_missing > 0 {
             by_row = present.spread(&by_row, f64::NAN);
         }
-        match Unremoved::of(record.holding(&by_row), &[], &mut Vec::new()) {
+        match RemainingSeason::of(record.holding(&by_row), &[], &mut Vec::new()) {
             Some(around_steps) => cycles = around_steps.cycles,
             None => return Ok((found, Treatment::Steps)),
         }

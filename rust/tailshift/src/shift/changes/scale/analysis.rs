@@ -1,37 +1,37 @@
 //! One series with its level fitted, and the changes in the scale around it.
 
-use super::deviations::{Deviations, Spreads};
-use crate::series::season::Unremoved;
+use super::deviations::Deviations;
+use crate::series::season::RemainingSeason;
 use crate::shift::Aspect;
 use crate::shift::changes::atom::Atom;
 use crate::shift::changes::engine::ALPHA;
-use crate::shift::changes::level::{Caveat, Level};
+use crate::shift::changes::level::{Caveat, LevelAnalysis};
 use crate::shift::changes::options::ChangeOptions;
-use crate::shift::changes::report::{Found, Report};
+use crate::shift::changes::report::{FoundChange, Report, Spread};
 use crate::shift::changes::result::ChangePoints;
 use crate::{Cycle, Cycles, Error, Note, NoteKind, Record, Result};
 
 /// A spread below this share of another is none.
 const NO_SPREAD: f64 = 1e-9;
 
-pub(super) struct Scale<'a> {
-    pub level: Level<'a>,
+pub(super) struct ScaleAnalysis<'a> {
+    pub level: LevelAnalysis<'a>,
     pub deviations: Deviations,
     /// The value whose rows were left out.
     atom: Option<Atom>,
     /// The seasons that were removed unasked.
-    season_of_level: Option<Unremoved>,
-    season_of_spread: Option<Unremoved>,
+    season_of_level: Option<RemainingSeason>,
+    season_of_spread: Option<RemainingSeason>,
 }
 
 pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
     let mut buffer = Vec::new();
-    let scale = Scale::of(record, &mut buffer, options)?;
+    let scale = ScaleAnalysis::of(record, &mut buffer, options)?;
     let (changes, spreads) = scale.deviations.search(&scale.level.column.clock.ticks, options)?;
     Ok(scale.into_result(changes, spreads, options))
 }
 
-impl<'a> Scale<'a> {
+impl<'a> ScaleAnalysis<'a> {
     /// `buffer` gets the values, if an [`Atom`] is left out of them.
     pub(super) fn of(
         mut record: Record<'a>,
@@ -49,9 +49,9 @@ impl<'a> Scale<'a> {
         let mut season_of_spread = None;
         // Where the level has no season the spread may yet have one, as that of daily rain.
         if column.season.cycles.is_empty() && record.is_dated() && !deviations.are_absent {
-            let scores = column.present.spread(&deviations.spells.scores, f64::NAN);
-            let left = Unremoved::of(record.holding(&scores), &[], &mut Vec::new());
-            if let Some(left) = left.filter(Unremoved::follows_calendar)
+            let scores = column.present.spread(&deviations.model.scores, f64::NAN);
+            let left = RemainingSeason::of(record.holding(&scores), &[], &mut Vec::new());
+            if let Some(left) = left.filter(RemainingSeason::follows_calendar)
                 && deviations.remove(column, &left.cycles, &options.monitor)?
             {
                 season_of_spread = Some(left);
@@ -72,12 +72,12 @@ impl<'a> Scale<'a> {
     }
 
     /// All notes, given the `spreads` that were found.
-    pub(super) fn notes(&self, spreads: &Spreads) -> Vec<Note> {
+    pub(super) fn notes(&self, spreads: &[Spread]) -> Vec<Note> {
         let few_times = self.level.found.caveat.filter(|own| matches!(own, Caveat::FewTimes(_)));
-        let widest = spreads.iter().map(|piece| piece.1).fold(0.0, f64::max);
+        let widest = spreads.iter().map(|piece| piece.size).fold(0.0, f64::max);
         let no_noise = if self.deviations.are_absent {
             Some("The series has no noise, so it has no spread that could change.")
-        } else if spreads.iter().any(|piece| piece.1 < NO_SPREAD * widest) {
+        } else if spreads.iter().any(|piece| piece.size < NO_SPREAD * widest) {
             Some(
                 "A stretch has no spread at all, like a stuck sensor. Read its ratio as 0, or as infinite.",
             )
@@ -96,16 +96,18 @@ impl<'a> Scale<'a> {
     /// The result with these `changes` and `spreads`, around the fitted level.
     pub(super) fn into_result(
         self,
-        changes: Vec<Found>,
-        spreads: Spreads,
+        changes: Vec<FoundChange>,
+        spreads: Vec<Spread>,
         options: &ChangeOptions,
     ) -> ChangePoints {
-        let (notes, cycles, n_missing) = (self.notes(&spreads), self.cycles(), self.n_missing());
-        let Level { column, found, .. } = self.level;
+        let notes = self.notes(&spreads);
+        let cycles = self.cycles();
+        let n_missing = self.n_missing();
+        let LevelAnalysis { column, found, .. } = self.level;
         let report = Report {
             changes,
             bends: Vec::new(),
-            strokes: found.strokes,
+            lines: found.lines,
             spreads,
             has_trend: found.has_trend,
             wanders: found.wanders,
@@ -120,14 +122,14 @@ impl<'a> Scale<'a> {
 fn level_without_season<'a>(
     record: Record<'a>,
     options: &ChangeOptions,
-) -> Result<(Level<'a>, Option<Unremoved>)> {
+) -> Result<(LevelAnalysis<'a>, Option<RemainingSeason>)> {
     let of_level = options.clone().of(Aspect::Level).alpha(ALPHA);
-    let level = Level::of(record, &of_level)?;
+    let level = LevelAnalysis::of(record, &of_level)?;
     let are_steps = !level.found.changes.is_empty() && !level.found.has_trend;
     let is_unnamed = options.period.is_none() && options.cycles == Cycles::None;
-    let is_season = |left: &Unremoved| is_unnamed && (left.follows_calendar() || !are_steps);
+    let is_season = |left: &RemainingSeason| is_unnamed && (left.follows_calendar() || !are_steps);
     let Some(left) = level.left.clone().filter(is_season) else { return Ok((level, None)) };
-    match Level::of(record, &of_level.cycles(Cycles::Given(left.cycles.clone()))) {
+    match LevelAnalysis::of(record, &of_level.cycles(Cycles::Given(left.cycles.clone()))) {
         // It is too short to remove.
         Err(Error::InvalidOption { .. }) => Ok((level, None)),
         without => Ok((without?, Some(left))),

@@ -1,6 +1,6 @@
 //! The numbers that the search for changes in scale was tuned with, and the reason for each.
 //!
-//! `benches/calibrate/scale_and_columns.py` scores each beside other values.
+//! `benches/calibrate/ablation.md` says what each buys.
 
 crate::tuning::tuning! {
     /// The centre minimises e² / (e² + c²), where c is this many median sizes of e. At 1.7 that is

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::calibration::tuning;
-use super::model::Spells;
+use super::model::ScaleModel;
 use crate::numeric::hardware::{both, least_per_task};
 use crate::numeric::ranks::sorted;
 use crate::numeric::summary::{
@@ -17,10 +17,10 @@ use crate::shift::Ratio;
 use crate::shift::changes::column::Column;
 use crate::shift::changes::contrast::Contrast;
 use crate::shift::changes::engine::{ROUNDS, Shape, steps};
-use crate::shift::changes::level::Level;
+use crate::shift::changes::level::LevelAnalysis;
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::quantiles::{log_quantiles, ranks};
-use crate::shift::changes::report::Found;
+use crate::shift::changes::report::{FoundChange, Spread};
 use crate::{Cycle, Cycles, Error, Monitor, Result};
 
 /// Deviations below this share of the largest value are errors of arithmetic.
@@ -28,15 +28,12 @@ const ARITHMETIC: f64 = 1e-13;
 /// 2³² over the golden ratio. Its multiples, modulo 2³², are as evenly spread as numbers can be.
 const GOLDEN: u32 = 0x9e37_79b9;
 
-/// The first position and the spread of each piece.
-pub(super) type Spreads = Vec<(usize, f64)>;
-
 pub(super) struct Deviations {
     /// With their signs.
     signed: Vec<f64>,
     /// That to which the values were rounded.
     step: f64,
-    pub spells: Spells,
+    pub model: ScaleModel,
     /// Whether the series lies on its level, so that it has none.
     pub are_absent: bool,
     /// The spread of the values around their level, over the median size.
@@ -44,7 +41,7 @@ pub(super) struct Deviations {
 }
 
 impl Deviations {
-    pub(super) fn of(level: &Level<'_>, monitor: &Monitor) -> Result<Self> {
+    pub(super) fn of(level: &LevelAnalysis<'_>, monitor: &Monitor) -> Result<Self> {
         let column = &level.column;
         let whitened = || {
             let residuals = level.residuals();
@@ -54,7 +51,8 @@ impl Deviations {
         let least = || ARITHMETIC * largest_deviation(values, 0.0) + f64::MIN_POSITIVE;
         let ((mut signed, residuals), (least, step)) =
             both(values.len(), whitened, || (least(), rounding(column.record.values)));
-        let (centre, step) = (densest(&signed).0, step.max(least));
+        let centre = densest(&signed).0;
+        let step = step.max(least);
         signed.iter_mut().for_each(|innovation| *innovation -= centre);
         let are_absent = signed.iter().all(|deviation| deviation.abs() <= least);
         let sizes = sizes(&signed, 0, 0.0, step);
@@ -64,9 +62,9 @@ impl Deviations {
             median(residuals.iter().map(|r| (r - around).abs())) / median(thinned(&sizes))
         };
         let widening = || if level.persistence() > 0.0 { widening().max(1.0) } else { 1.0 };
-        let (spells, widening) = both(sizes.len(), || Spells::of_ranks(ranks(&sizes)), widening);
+        let (model, widening) = both(sizes.len(), || ScaleModel::of_ranks(ranks(&sizes)), widening);
         let unit = if are_absent { 0.0 } else { median_to_deviation(widening) };
-        let mut deviations = Self { signed, step, spells, are_absent, unit };
+        let mut deviations = Self { signed, step, model, are_absent, unit };
         deviations.remove(column, &column.season.cycles, monitor)?;
         Ok(deviations)
     }
@@ -87,21 +85,22 @@ impl Deviations {
         if cycles.is_empty() || self.are_absent {
             return Ok(false);
         }
-        let by_row = column.present.spread(&self.spells.scores, f64::NAN);
-        let (record, mut scores) = (column.record.holding(&by_row), Present::new(&by_row, 1)?);
+        let by_row = column.present.spread(&self.model.scores, f64::NAN);
+        let record = column.record.holding(&by_row);
+        let mut scores = Present::new(&by_row, 1)?;
         match Season::remove(record, &mut scores, &Cycles::Given(cycles.to_vec()), monitor) {
             Err(Error::InvalidOption { .. }) => return Ok(false),
             removed => removed?,
         };
-        self.spells = Spells::new(scores.values.into_owned());
+        self.model = ScaleModel::new(scores.values.into_owned());
         Ok(true)
     }
 
     /// The scores of each of the `times`.
-    pub(super) fn spells_at(&self, times: &Observations) -> Cow<'_, Spells> {
-        match times.values(&self.spells.scores) {
-            Cow::Borrowed(_) => Cow::Borrowed(&self.spells),
-            Cow::Owned(scores) => Cow::Owned(Spells::new(scores)),
+    pub(super) fn model_at(&self, times: &Observations) -> Cow<'_, ScaleModel> {
+        match times.values(&self.model.scores) {
+            Cow::Borrowed(_) => Cow::Borrowed(&self.model),
+            Cow::Owned(scores) => Cow::Owned(ScaleModel::new(scores)),
         }
     }
 
@@ -110,18 +109,21 @@ impl Deviations {
         &self,
         ticks: &[f64],
         options: &ChangeOptions,
-    ) -> Result<(Vec<Found>, Spreads)> {
+    ) -> Result<(Vec<FoundChange>, Vec<Spread>)> {
         let times = Observations::of(ticks);
         let mut steps = Vec::new();
         if !self.are_absent {
-            let spells = self.spells_at(&times);
-            steps = steps::search(&spells.sums, &*spells, options.settings())?.0;
-            steps.iter_mut().for_each(|step| step.0 = step.0.map(|time| times.first_row(time)));
+            let model = self.model_at(&times);
+            steps = steps::search(&model.sums, &*model, options.settings())?.steps;
+            for step in &mut steps {
+                step.position = step.position.map(|time| times.first_row(time));
+            }
         }
-        let jumps: Vec<usize> = steps.iter().map(|(position, _)| position[0]).collect();
+        let jumps: Vec<usize> = steps.iter().map(|step| step.position.value).collect();
         let (ratios, spreads) = self.measure(&jumps, options.confidence_level);
         let found = steps.into_iter().zip(ratios).zip(&spreads).map(|((step, ratio), before)| {
-            let mut found = Found::new(step.0, ratio.shifts(before.1), step.1);
+            let mut found =
+                FoundChange::new(step.position, ratio.shifts(before.size), step.evidence);
             found.change.ratio = Some(ratio);
             found
         });
@@ -129,11 +131,17 @@ impl Deviations {
     }
 
     /// The ratio at each of the `jumps`, and the pieces between them.
-    pub(super) fn measure(&self, jumps: &[usize], confidence_level: f64) -> (Vec<Ratio>, Spreads) {
-        let (n, step) = (self.signed.len(), self.step);
+    pub(super) fn measure(
+        &self,
+        jumps: &[usize],
+        confidence_level: f64,
+    ) -> (Vec<Ratio>, Vec<Spread>) {
+        let n = self.signed.len();
+        let step = self.step;
         let shape = Shape::with_jumps(0..n, jumps, false);
         let per_task = least_per_task(shape.len(), n);
-        // Skewed noise moves its centre as it spreads, often too little to count as a change in level.
+        // Skewed noise moves its centre as it spreads, often too little to count as a change in
+        // level.
         let own_centre = |signed: &[f64]| {
             let (centre, typical) = densest(signed);
             if centre.abs() > tuning().off_centre * typical.max(step) { centre } else { 0.0 }
@@ -149,12 +157,15 @@ impl Deviations {
             .pieces
             .iter()
             .zip(&logs)
-            .map(|(piece, logs)| (piece.start, self.unit * sorted_quantile(logs, 0.5).exp()))
+            .map(|(piece, logs)| Spread {
+                start: piece.start,
+                size: self.unit * sorted_quantile(logs, 0.5).exp(),
+            })
             .collect();
         if jumps.is_empty() {
             return (Vec::new(), spreads);
         }
-        let contrast = Contrast::new(n, self.spells.inflation(&shape), confidence_level);
+        let contrast = Contrast::new(n, self.model.inflation(&shape), confidence_level);
         let ratio = |before: usize| {
             let [before, after] =
                 [before, before + 1].map(|piece| (&logs[piece][..], shape.rows(piece).len()));

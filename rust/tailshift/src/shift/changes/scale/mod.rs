@@ -4,21 +4,21 @@
 //! | Part | Job |
 //! |---|---|
 //! | [`analysis`] | from a record to its result |
-//! | [`member`](mod@member) | a scale as one of several columns |
+//! | [`as_column`](mod@as_column) | a scale as one of several columns |
 //! | [`deviations`] | their scores, and the ratio at each change |
 //! | [`model`] | the noise of those scores |
 //! | [`test`](mod@test) | the test for one change |
 //! | [`hint`](mod@hint) | the note that a search for levels gives where only the spread changes |
 
 mod analysis;
+mod as_column;
 mod calibration;
 mod deviations;
 mod hint;
-mod member;
 mod model;
 mod test;
 
 pub(crate) use analysis::change_points;
+pub(crate) use as_column::as_column;
 pub(crate) use hint::hint;
-pub(crate) use member::member;
 pub(crate) use test::{shift_test, shift_trace};

@@ -1,4 +1,5 @@
-//! The model of a scale: [steps](super::steps) in the squared ranks of the deviations' sizes.
+//! The model of a scale: [steps](crate::shift::changes::engine::steps) in the squared ranks of the
+//! deviations' sizes.
 //!
 //! Volatility comes in spells, which give the scores a weak but long memory. So each score y, less
 //! its piece's mean, is predicted by β times an exponential average of those before it. The
@@ -9,7 +10,7 @@ use std::ops::Range;
 use super::calibration::tuning;
 use crate::numeric::hardware::both;
 use crate::numeric::summary::{mean, prefix_sums, root_mean_square, sum_by};
-use crate::shift::changes::engine::steps::{Weigher, Weights};
+use crate::shift::changes::engine::steps::{ScoreNoise, Weights};
 use crate::shift::changes::engine::{Shape, Sums};
 
 /// The highest β, at which a row is worth a 400th of an independent one.
@@ -18,7 +19,7 @@ const MOST_MEMORY: f64 = 0.95;
 const LEAST_VARIANCE: f64 = 1e-6;
 
 #[derive(Clone)]
-pub(crate) struct Spells {
+pub(crate) struct ScaleModel {
     /// With mean 0 and variance 1.
     pub scores: Vec<f64>,
     pub sums: Sums,
@@ -46,7 +47,7 @@ impl Memory {
     }
 }
 
-impl Spells {
+impl ScaleModel {
     /// From the ranks of the sizes over their number.
     pub(crate) fn of_ranks(mut ranks: Vec<f64>) -> Self {
         ranks.iter_mut().for_each(|rank| *rank = rank.powf(tuning().rank_power));
@@ -63,8 +64,10 @@ impl Spells {
     }
 
     fn memory(&self, shape: &Shape) -> Memory {
-        let (kept, n) = (tuning().kept, shape.end as f64);
-        let (mut recent, [mut own, mut cross, mut past]) = (0.0, [0.0; 3]);
+        let kept = tuning().kept;
+        let n = shape.end as f64;
+        let mut recent = 0.0;
+        let [mut own, mut cross, mut past] = [0.0; 3];
         for rows in (0..shape.len()).map(|piece| shape.rows(piece)) {
             let level = self.sums.over(rows.clone()).sum::<f64>() / rows.len() as f64;
             for residual in self.scores[rows].iter().map(|score| score - level) {
@@ -109,7 +112,7 @@ impl Spells {
     }
 }
 
-impl Weigher for Spells {
+impl ScoreNoise for ScaleModel {
     fn for_scan(&self) -> Weights {
         Weights { per_square: 1.0, per_break: 0.0 }
     }
@@ -123,7 +126,8 @@ impl Weigher for Spells {
 
     /// The ranks of a calm stretch lie close together, and those of a middling one far apart.
     fn precision(&self, shape: &Shape, rows: Range<usize>) -> f64 {
-        let ((squares, count), pooled) = (self.unexplained(shape, rows), tuning().pooled_rows);
+        let (squares, count) = self.unexplained(shape, rows);
+        let pooled = tuning().pooled_rows;
         let (all, n) = self.unexplained(shape, 0..shape.end);
         (count + pooled) / (squares * n / all + pooled)
     }

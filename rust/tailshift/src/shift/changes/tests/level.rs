@@ -196,7 +196,7 @@ proptest::proptest! {
         for change in &found.changes {
             assert!((change.index_low..=change.index_high).contains(&change.index));
             assert!((change.shift_low..=change.shift_high).contains(&change.shift));
-            assert!((0.0..=options.alpha).contains(&change.p_value));
+            assert!(change.index >= min_size.min(x.len() / 4) && !x[change.index..].iter().all(|value| value.is_nan()));
         }
         for bend in &found.bends {
             assert!((bend.index_low..=bend.index_high).contains(&bend.index));

@@ -7,14 +7,17 @@ use crate::shift::changes::level::calibration::{MOST_PERSISTENT, tuning};
 /// `lagged[j]` holds the values `j` rows before those of `lagged[0]`.
 #[inline(always)]
 pub(super) fn fit(lagged: &[&[f64]], weights: &[f64]) -> Vec<f64> {
-    let (lags, n) = (lagged.len() - 1, weights.len());
+    let lags = lagged.len() - 1;
+    let n = weights.len();
     // Earlier values enter as the last one and its steps, which stay well conditioned when the
     // noise is nearly a random walk.
     let mut terms = lagged[1][..n].to_vec();
     for pair in lagged[1..].windows(2) {
         terms.extend(pair[0][..n].iter().zip(pair[1]).map(|(later, earlier)| later - earlier));
     }
-    let (mut normal, mut right, mut weighted) = (Banded::zeros(lags, lags), Vec::new(), Vec::new());
+    let mut normal = Banded::zeros(lags, lags);
+    let mut right = Vec::new();
+    let mut weighted = Vec::new();
     for (row, term) in terms.chunks(n).enumerate() {
         weighted.clear();
         weighted.extend(term.iter().zip(weights).map(|(term, weight)| term * weight));

@@ -12,7 +12,7 @@ use super::standard::Series;
 use crate::numeric::hardware::{both, flagged_rows, widened};
 use crate::numeric::summary::{SAMPLE, UNIFORM_VARIANCE, median, median_to_deviation, rises};
 use crate::shift::changes::engine::scan::{self, GRID, Gains, PROMISING};
-use crate::shift::changes::engine::{self, Joint, Piece, Shape};
+use crate::shift::changes::engine::{self, BreakKind, Piece, Shape};
 use crate::shift::changes::level::calibration::tuning;
 use crate::tuning::is_on;
 
@@ -34,13 +34,13 @@ struct Scan {
 
 /// The usual step of a series from one row to the next.
 #[derive(Clone, Copy)]
-pub(super) struct Steps {
+pub(super) struct Increments {
     slope: f64,
     /// Their [`spread`] around that.
     variance: f64,
 }
 
-impl Steps {
+impl Increments {
     pub(super) fn of(series: Series<'_>) -> Self {
         let slope = series.slope(0..series.len(), 1);
         Self { slope, variance: spread(series, slope, 1) }
@@ -48,7 +48,7 @@ impl Steps {
 }
 
 /// Splits that lie at least `min_size` apart, from the strongest down.
-pub(super) fn splits(series: Series<'_>, usual: Steps, min_size: usize) -> Vec<usize> {
+pub(super) fn splits(series: Series<'_>, usual: Increments, min_size: usize) -> Vec<usize> {
     // The scan cleans the values and tries a grid of rows, so it can pass over a short segment.
     let (jumps, mut splits) = both(
         series.len(),
@@ -68,12 +68,17 @@ pub(super) fn splits(series: Series<'_>, usual: Steps, min_size: usize) -> Vec<u
 }
 
 impl Scan {
-    fn new(series: Series<'_>, Steps { slope, variance: one }: Steps, min_size: usize) -> Self {
+    fn new(
+        series: Series<'_>,
+        Increments { slope, variance: one }: Increments,
+        min_size: usize,
+    ) -> Self {
         let (n, tuning) = (series.len(), tuning());
         // The scan counts in rows. On uneven times a steep trend would break it at every gap.
         let even = |at: i32, value: f64, tick: f64| value - slope * (tick - f64::from(at));
         // For an AR(1), steps over two rows have 1 + φ times the variance of those over one.
-        let (two, most) = (spread(series, slope, 2), tuning.scan_persistence);
+        let two = spread(series, slope, 2);
+        let most = tuning.scan_persistence;
         let phi = (two / one - 1.0 - (n as f64).sqrt().recip()).clamp(-most, most);
         let variance = 0.5 * one * (1.0 + phi) / (1.0 - phi).powi(2);
         let reach = tuning.scan_clip * (0.5 * one / (1.0 - phi.max(0.0))).sqrt().max(0.5);
@@ -128,8 +133,8 @@ impl Part {
     fn new(rows: Range<usize>) -> Self {
         let length = f64::from((rows.end - rows.start) as u32);
         let spread = (length * length - 1.0) * UNIFORM_VARIANCE;
-        let (middle, per_tilt) =
-            (0.5 * f64::from((rows.start + rows.end - 1) as u32), (length * spread).recip());
+        let middle = 0.5 * f64::from((rows.start + rows.end - 1) as u32);
+        let per_tilt = (length * spread).recip();
         Self { middle, per_level: spread * per_tilt, per_tilt }
     }
 
@@ -193,7 +198,8 @@ impl Grid {
             [inner[0][place], inner[1][place]] = [sums[offset], moments[offset]];
         }
         let (first, last) = ([sums[0], moments[0]], [sums[length], moments[length]]);
-        let (start, mut gains) = (f64::from(start as u32), [0.0; GRID]);
+        let start = f64::from(start as u32);
+        let mut gains = [0.0; GRID];
         for (place, gain) in gains.iter_mut().enumerate() {
             let split = [inner[0][place], inner[1][place]];
             *gain = self.early.at(place).explained(first, split, start, cost)
@@ -230,7 +236,8 @@ impl Gains for Scan {
         };
         move |start| {
             // No split gains more than all the squares, which in short intervals are few.
-            let (end, sum) = (start + length, self.sums[start + length] - self.sums[start]);
+            let end = start + length;
+            let sum = self.sums[start + length] - self.sums[start];
             let squares = self.squares[end] * (1.0 + ROUNDING) - self.squares[start];
             squares - sum * sum * grid.whole.per_level > threshold
                 && widened(
@@ -250,7 +257,8 @@ impl Gains for Scan {
 /// The mean of the squared rises over `lag` rows beyond the `slope`, around their median and
 /// clipped, so that a few jumps cannot spoil it.
 fn spread(series: Series<'_>, slope: f64, lag: usize) -> f64 {
-    let (n, value) = (series.len(), |at: usize| series.values[at] - slope * series.ticks[at]);
+    let n = series.len();
+    let value = |at: usize| series.values[at] - slope * series.ticks[at];
     let steps = (lag..n).step_by((n / SAMPLE) | 1).map(|at| value(at) - value(at - lag));
     let steps: Vec<f64> = steps.collect();
     let steps = steps.iter().copied();
@@ -263,8 +271,14 @@ fn spread(series: Series<'_>, slope: f64, lag: usize) -> f64 {
 
 /// Flat pieces, with a jump wherever the series rises or falls far more within a few rows than it
 /// does elsewhere: the candidates where the noise wanders, and the levels on two sides say little.
-pub(super) fn abrupt(series: Series<'_>, usual: Steps, min_size: usize, widest: usize) -> Shape {
-    let (n, slope) = (series.len(), usual.slope);
+pub(super) fn abrupt(
+    series: Series<'_>,
+    usual: Increments,
+    min_size: usize,
+    widest: usize,
+) -> Shape {
+    let n = series.len();
+    let slope = usual.slope;
     let value = |at: usize| series.values[at] - slope * series.ticks[at];
     // A spike is a step too, and its way back another.
     let lasts = |jump: Piece, rise: f64| {
@@ -285,7 +299,7 @@ pub(super) fn abrupt(series: Series<'_>, usual: Steps, min_size: usize, widest: 
             rises.map(|(rise, precision)| rise * rise * precision > least * of_walk)
         });
         for start in steep.into_iter().map(|arrival| arrival + 1 - width) {
-            let jump = Piece { ramp: width - 1, ..Piece::new(start, Joint::Jump, false) };
+            let jump = Piece { ramp: width - 1, ..Piece::new(start, BreakKind::Jump, false) };
             let rise = value(jump.arrival()) - value(start - 1);
             let score = rise * rise * series.precisions[start];
             if (lasts(jump, rise) || !is_on("lasting_rise")) && score > least * *variance {
@@ -294,7 +308,7 @@ pub(super) fn abrupt(series: Series<'_>, usual: Steps, min_size: usize, widest: 
         }
     }
     found.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let mut chosen = BTreeMap::from([(0, Piece::new(0, Joint::Jump, false))]);
+    let mut chosen = BTreeMap::from([(0, Piece::new(0, BreakKind::Jump, false))]);
     for (jump, _) in found {
         let last = chosen.range(..jump.arrival() + min_size).next_back();
         if last.is_none_or(|(_, last)| last.arrival() + min_size <= jump.start) {

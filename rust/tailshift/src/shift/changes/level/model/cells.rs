@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::body::Body;
+use super::interior::Interior;
 use super::line::Line;
 use super::noise::Noise;
 use super::quadratic::Quadratic;
@@ -49,7 +49,8 @@ pub(crate) struct Expansion<'a> {
 
 impl Expansion<'_> {
     fn reference(&self, row: usize) -> (f64, [f64; 2]) {
-        let (piece, tick) = (self.line.shape.piece_of(row), self.series.ticks[row]);
+        let piece = self.line.shape.piece_of(row);
+        let tick = self.series.ticks[row];
         (tick, [self.line.at(piece, tick), self.line.slope(piece)])
     }
 
@@ -68,15 +69,16 @@ impl Expansion<'_> {
 
     /// `rows` must lie within one piece.
     pub(super) fn cell(&self, rows: Range<usize>) -> Cell {
-        let (Self { series, noise, .. }, (tick, reference)) = (*self, self.reference(rows.start));
+        let Self { series, noise, .. } = *self;
+        let (tick, reference) = self.reference(rows.start);
         let piece = self.line.shape.pieces[self.line.shape.piece_of(rows.start)];
-        let body = (piece.arrival() + noise.order()).clamp(rows.start, rows.end);
+        let interior = (piece.arrival() + noise.order()).clamp(rows.start, rows.end);
         let mut loss = widened(
             #[inline(always)]
             || {
                 let pseudo = noise.pseudo_innovation();
-                Body { series, noise, tick, line: reference }.squares::<true>(
-                    body..rows.end,
+                Interior { series, noise, tick, line: reference }.squares::<true>(
+                    interior..rows.end,
                     #[inline(always)]
                     |innovations, precisions| {
                         [precisions, from_fn(|lane| pseudo(innovations[lane], precisions[lane]))]
@@ -84,8 +86,9 @@ impl Expansion<'_> {
                 )
             },
         );
-        for row in rows.start..body {
-            let (mut residual, mut time) = (self.pseudo_innovation(row), 0.0);
+        for row in rows.start..interior {
+            let mut residual = self.pseudo_innovation(row);
+            let mut time = 0.0;
             for (source, factor) in self.sources(row) {
                 let since = series.ticks[source] - tick;
                 let level = self.line.at_row(source, series.ticks);
@@ -114,7 +117,8 @@ impl Expansion<'_> {
                 ..JunctionRow::default()
             };
             for (source, factor) in self.sources(row) {
-                let (since, share) = (ticks[source] - tick, piece.share(source));
+                let since = ticks[source] - tick;
+                let share = piece.share(source);
                 let level = reference[0] + share * reference[1] * since;
                 out.residual += factor * (self.line.at_row(source, ticks) - level);
                 for (terms, share) in [(&mut out.before, 1.0 - share), (&mut out.after, share)] {

@@ -1,8 +1,8 @@
-//! Jumps that fall far short of significance, as the end of a burst does once its other end has gone.
-//! Placing or testing one would take a pass over all the rows of its two pieces.
+//! Jumps that fall far short of significance, as the end of a burst does once its other end has
+//! gone. Placing or testing one would take a pass over all the rows of its two pieces.
 
 use super::cells::Expansion;
-use crate::shift::changes::engine::{Joint, Piece, Shape};
+use crate::shift::changes::engine::{BreakKind, Piece, Shape};
 use crate::shift::changes::level::calibration::tuning;
 
 /// The precision of a piece is taken from about this many of its rows.
@@ -19,8 +19,8 @@ struct Run {
 impl Run {
     fn of(fit: Expansion<'_>, piece: usize) -> Self {
         let precisions = &fit.series.precisions[fit.line.shape.rows(piece)];
-        let (rows, probes) =
-            (precisions.len(), precisions.iter().step_by((precisions.len() / PROBES) | 1));
+        let rows = precisions.len();
+        let probes = precisions.iter().step_by((precisions.len() / PROBES) | 1);
         Self { rows, weight: rows as f64 / probes.len() as f64 * probes.sum::<f64>() }
     }
 
@@ -45,8 +45,9 @@ pub(super) fn without_faint_steps(fit: Expansion<'_>) -> Option<Shape> {
     let shape = &fit.line.shape;
     let mut kept: Vec<(Piece, f64, Run)> = Vec::new();
     for (number, &piece) in shape.pieces.iter().enumerate() {
-        let (level, run) = (fit.line.at(number, 0.0), Run::of(fit, number));
-        let is_step = piece.joint == Joint::Jump && !piece.sloped;
+        let level = fit.line.at(number, 0.0);
+        let run = Run::of(fit, number);
+        let is_step = piece.kind == BreakKind::Jump && !piece.sloped;
         match kept.last_mut().filter(|last| is_step && !last.0.sloped) {
             Some((_, mean, last)) if last.is_faint(run, level - *mean, fit) => {
                 *last = Run { rows: last.rows + run.rows, weight: last.weight + run.weight };

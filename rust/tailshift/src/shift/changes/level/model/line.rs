@@ -3,15 +3,15 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::body::Body;
-use super::noise::{Noise, Product};
+use super::interior::Interior;
+use super::noise::{LossSum, Noise};
+use super::normal_equations::NormalEquations;
 use super::quadratic::Quadratic;
 use super::standard::Series;
-use super::step::Step;
 use crate::numeric::banded::Banded;
 use crate::numeric::hardware::widened;
 use crate::numeric::summary::{dot, median};
-use crate::shift::changes::engine::{Joint, Shape};
+use crate::shift::changes::engine::{BreakKind, Shape};
 use crate::shift::changes::level::calibration::{LOCAL_ROWS, tolerance, tuning};
 
 /// A pass over more rows than this is shared among threads.
@@ -43,15 +43,16 @@ impl Line {
         ticks: &[f64],
         start: impl Fn(&Shape, usize, [f64; 2]) -> [f64; 2],
     ) -> Self {
-        let (mut ends, mut unknowns) = (Vec::with_capacity(shape.len()), Vec::<f64>::new());
+        let mut ends = Vec::with_capacity(shape.len());
+        let mut unknowns = Vec::<f64>::new();
         for (number, piece) in shape.pieces.iter().enumerate() {
             let span =
                 [piece.start, shape.rows(number).end.min(ticks.len() - 1)].map(|at| ticks[at]);
             let [first, second] = start(&shape, number, span);
-            match (piece.joint, unknowns.last_mut()) {
-                (Joint::Bend, Some(shared)) if !piece.sloped => *shared = first,
-                (Joint::Bend, _) => (),
-                (Joint::Jump, _) => unknowns.push(first),
+            match (piece.kind, unknowns.last_mut()) {
+                (BreakKind::Bend, Some(shared)) if !piece.sloped => *shared = first,
+                (BreakKind::Bend, _) => (),
+                (BreakKind::Jump, _) => unknowns.push(first),
             }
             let own = unknowns.len() - 1;
             unknowns.extend(piece.sloped.then_some(second));
@@ -143,7 +144,8 @@ impl Line {
     /// The same for a row that is known to lie in `piece`.
     #[inline(always)]
     fn level(&self, piece: usize, row: usize, ticks: &[f64]) -> f64 {
-        let (own, form) = (self.at(piece, ticks[row]), self.shape.pieces[piece]);
+        let own = self.at(piece, ticks[row]);
+        let form = self.shape.pieces[piece];
         if row >= form.arrival() {
             return own;
         }
@@ -153,10 +155,12 @@ impl Line {
     /// Writes the residuals of `rows`.
     #[inline(always)]
     pub(crate) fn residuals(&self, series: Series<'_>, rows: Range<usize>, out: &mut [f64]) {
-        let (mut piece, mut from) = (self.shape.piece_of(rows.start), rows.start);
+        let mut piece = self.shape.piece_of(rows.start);
+        let mut from = rows.start;
         while from < rows.end {
             let to = rows.end.min(self.shape.rows(piece).end);
-            let (origin, slope) = (self.ends[piece].tick, self.slope(piece));
+            let origin = self.ends[piece].tick;
+            let slope = self.slope(piece);
             let start = self.at(piece, origin);
             let points = out[from - rows.start..].iter_mut().zip(&series.values[from..to]);
             if slope == 0.0 {
@@ -188,7 +192,8 @@ impl Line {
         let converged = tolerance(self.shape.span(0..self.shape.len()).len());
         let mut loss = f64::INFINITY;
         for _ in 0..rounds {
-            let Step { normal, right: mut step, loss: before } = self.step(series, noise);
+            let NormalEquations { normal, right: mut step, loss: before } =
+                self.step(series, noise);
             normal.forward(&mut step);
             let gain = dot(&step, &step);
             normal.backward(&mut step);
@@ -196,7 +201,8 @@ impl Line {
                 .iter_mut()
                 .zip(step)
                 .for_each(|(unknown, step)| *unknown += stretch * step);
-            // The weighted squares lie above the loss, so a plain step gains at least what they promise.
+            // The weighted squares lie above the loss, so a plain step gains at least what they
+            // promise.
             loss = before - stretch * gain;
             if gain < converged || loss - gain > enough {
                 break;
@@ -207,8 +213,9 @@ impl Line {
 
     /// The cost of stating each jump's size to within the noise. Without it, the largest of many
     /// heavy-tailed shocks to a random walk would always pass for a jump. It fades for a jump that
-    /// dwarfs every shock, on the scale of its more volatile side, and would otherwise count for less
-    /// the larger it is. Where heavy shocks take several rows to build up, a ramp pays for looking like one.
+    /// dwarfs every shock, on the scale of its more volatile side, and would otherwise count for
+    /// less the larger it is. Where heavy shocks take several rows to build up, a ramp pays for
+    /// looking like one.
     fn size_penalty(&self, series: Series<'_>, noise: &Noise) -> f64 {
         let of_jump = |number: usize| {
             let piece = self.shape.pieces[number];
@@ -240,16 +247,16 @@ impl Line {
     }
 
     /// The problem for the next step, with its matrix factored.
-    fn step(&self, series: Series<'_>, noise: &Noise) -> Step {
+    fn step(&self, series: Series<'_>, noise: &Noise) -> NormalEquations {
         let step = self.step_over(self.shape.span(0..self.shape.len()), series, noise);
-        Step { normal: step.normal.factor(), ..step }
+        NormalEquations { normal: step.normal.factor(), ..step }
     }
 
     /// The share of `rows` in it. How they are split up does not depend on the number of threads.
-    fn step_over(&self, rows: Range<usize>, series: Series<'_>, noise: &Noise) -> Step {
+    fn step_over(&self, rows: Range<usize>, series: Series<'_>, noise: &Noise) -> NormalEquations {
         if rows.len() > LONGEST_TASK {
-            let (middle, part) =
-                (rows.start.midpoint(rows.end), |rows| self.step_over(rows, series, noise));
+            let middle = rows.start.midpoint(rows.end);
+            let part = |rows| self.step_over(rows, series, noise);
             let (early, late) = rayon::join(|| part(rows.start..middle), || part(middle..rows.end));
             return early.plus(&late);
         }
@@ -261,26 +268,31 @@ impl Line {
         };
         let pieces = self.shape.piece_of(rows.start)..self.shape.piece_of(rows.end - 1) + 1;
         let count = |piece: usize| self.ends[piece].unknowns[1] + 1 - reach(piece);
-        let (size, width) = (self.unknowns.len(), pieces.clone().map(count).max().unwrap_or(1));
-        let mut step =
-            Step { normal: Banded::zeros(size, width), right: vec![0.0; size], loss: 0.0 };
-        let (mut product, mut terms) = (noise.product(), vec![0.0; width]);
-        let weigh = noise.weigher();
+        let size = self.unknowns.len();
+        let width = pieces.clone().map(count).max().unwrap_or(1);
+        let mut step = NormalEquations {
+            normal: Banded::zeros(size, width),
+            right: vec![0.0; size],
+            loss: 0.0,
+        };
+        let mut losses = noise.loss_sum();
+        let mut terms = vec![0.0; width];
+        let weigh = noise.weight_function();
         for piece in pieces {
             let own = self.shape.rows(piece);
             let (start, end) = (own.start.max(rows.start), own.end.min(rows.end));
-            let body = (self.shape.pieces[piece].arrival() + noise.order()).clamp(start, end);
-            for row in start..body {
-                let (innovation, precision) =
-                    (self.innovation(series, noise, piece, row), series.precisions[row]);
+            let interior = (self.shape.pieces[piece].arrival() + noise.order()).clamp(start, end);
+            for row in start..interior {
+                let innovation = self.innovation(series, noise, piece, row);
+                let precision = series.precisions[row];
                 let terms = &mut terms[..count(piece)];
                 self.terms(series.ticks, noise, piece, row, terms);
                 step.add_row(reach(piece), terms, weigh(innovation, precision), innovation);
-                product.add_one(innovation, precision);
+                losses.add_one(innovation, precision);
             }
-            self.add_body(&mut step, &mut product, series, noise, piece, body..end);
+            self.add_interior(&mut step, &mut losses, series, noise, piece, interior..end);
         }
-        Step { loss: product.loss(), ..step }
+        NormalEquations { loss: losses.loss(), ..step }
     }
 
     /// That of one `row`, which lies in `piece`.
@@ -302,7 +314,8 @@ impl Line {
     /// How the last unknowns up to those of `piece` enter the innovation of one of its first rows,
     /// which are predicted from earlier pieces.
     fn terms(&self, ticks: &[f64], noise: &Noise, piece: usize, row: usize, terms: &mut [f64]) {
-        let (lowest, mut source) = (self.ends[piece].unknowns[1] + 1 - terms.len(), piece);
+        let lowest = self.ends[piece].unknowns[1] + 1 - terms.len();
+        let mut source = piece;
         terms.fill(0.0);
         for (lag, factor) in noise.filter().enumerate() {
             let row = row.saturating_sub(lag).max(self.shape.pieces[0].start);
@@ -324,25 +337,27 @@ impl Line {
     }
 
     /// Adds `rows` that are predicted from their own piece, so that only its unknowns enter.
-    fn add_body(
+    fn add_interior(
         &self,
-        step: &mut Step,
-        product: &mut Product,
+        step: &mut NormalEquations,
+        losses: &mut LossSum,
         series: Series<'_>,
         noise: &Noise,
         piece: usize,
         rows: Range<usize>,
     ) {
         let Ends { unknowns: [first, second], tick, rate } = self.ends[piece];
-        let body = Body { series, noise, tick, line: [self.unknowns[first], self.slope(piece)] };
+        let interior =
+            Interior { series, noise, tick, line: [self.unknowns[first], self.slope(piece)] };
         let Quadratic { pull, curvature, .. } = match rate > 0.0 {
-            true => reweighted::<true>(body, rows, product),
-            false => reweighted::<false>(body, rows, product),
+            true => reweighted::<true>(interior, rows, losses),
+            false => reweighted::<false>(interior, rows, losses),
         };
         step.normal.add(first, first, curvature[0]);
         step.right[first] += pull[0];
         if rate > 0.0 {
-            let (mixed, late) = (rate * curvature[1], rate * rate * curvature[2]);
+            let mixed = rate * curvature[1];
+            let late = rate * rate * curvature[2];
             step.normal.add(first, first, late - 2.0 * mixed);
             step.normal.add(second, first, mixed - late);
             step.normal.add(second, second, late);
@@ -352,18 +367,19 @@ impl Line {
     }
 }
 
-/// The squares of `rows` with the weights of the next step. Their loss goes into `product`.
+/// The squares of `rows` with the weights of the next step. Their loss goes into `losses`.
 fn reweighted<const SLOPES: bool>(
-    body: Body<'_>,
+    interior: Interior<'_>,
     rows: Range<usize>,
-    product: &mut Product,
+    losses: &mut LossSum,
 ) -> Quadratic {
     widened(
         #[inline(always)]
         || {
             // A copy can live in registers.
-            let (mut own, weigh) = (*product, body.noise.weigher());
-            let squares = body.squares::<SLOPES>(
+            let mut own = *losses;
+            let weigh = interior.noise.weight_function();
+            let squares = interior.squares::<SLOPES>(
                 rows,
                 #[inline(always)]
                 |innovations, precisions| {
@@ -371,7 +387,7 @@ fn reweighted<const SLOPES: bool>(
                     [from_fn(|lane| weigh(innovations[lane], precisions[lane])), innovations]
                 },
             );
-            *product = own;
+            *losses = own;
             squares
         },
     )

@@ -2,59 +2,60 @@
 //! or of their [ranks](ranked).
 
 mod autoregression;
-mod body;
 mod candidates;
 mod cells;
 mod faint;
+mod interior;
 mod line;
 mod noise;
+mod normal_equations;
 mod partition;
 mod path;
 mod position;
 mod quadratic;
 mod ramp;
 mod ranked;
-mod scaled;
 mod smooth;
 mod standard;
-mod step;
+mod transformed;
 
 pub(crate) use cells::Expansion;
 pub(crate) use line::Line;
 pub(crate) use noise::Noise;
 pub(crate) use partition::{best_shape, rows_near};
-pub(crate) use scaled::{Fit, Scaled};
 pub(crate) use standard::Series;
+pub(crate) use transformed::{Fit, Solution, Transformed};
 
 use std::ops::Range;
 
 use super::calibration::{GRID, ROWS_PER_ERROR, STRONGEST, tuning};
 use crate::numeric::hardware::both;
 use crate::shift::changes::engine::{
-    self, Character, Fitted, Model, Penalties, Piece, ROUNDS, Shape,
+    self, Fitted, Model, Penalties, Piece, ROUNDS, SeriesSummary, Shape,
 };
 use crate::tuning::is_on;
 use crate::{Monitor, Result};
 
 /// The [`Model`] of a level on one scale.
 pub(crate) struct LevelModel<'a> {
-    pub scaled: Scaled<'a>,
+    pub transformed: Transformed<'a>,
     pub min_size: usize,
     plain: Fit,
-    steps: candidates::Steps,
+    increments: candidates::Increments,
     /// From the strongest down.
     splits: Vec<usize>,
 }
 
 impl<'a> LevelModel<'a> {
-    pub(crate) fn new(scaled: Scaled<'a>, min_size: usize) -> Self {
-        let (n, steps) = (scaled.series().len(), candidates::Steps::of(scaled.series()));
+    pub(crate) fn new(transformed: Transformed<'a>, min_size: usize) -> Self {
+        let n = transformed.series().len();
+        let increments = candidates::Increments::of(transformed.series());
         let (plain, splits) = both(
             n,
-            || scaled.fit(Shape::with_jumps(0..n, &[], false)),
-            || candidates::splits(scaled.series(), steps, min_size),
+            || transformed.fit(Shape::with_jumps(0..n, &[], false)),
+            || candidates::splits(transformed.series(), increments, min_size),
         );
-        Self { scaled, min_size, plain, steps, splits }
+        Self { transformed, min_size, plain, increments, splits }
     }
 
     /// The rows at which jump `number` may start and arrive, given the `moved` ones before it.
@@ -70,7 +71,7 @@ impl<'a> LevelModel<'a> {
         noise: &Noise,
         better: impl Fn(Expansion<'_>, usize, Range<usize>) -> Option<Piece>,
     ) -> Line {
-        let (mut shape, series) = (line.shape.clone(), self.scaled.series());
+        let (mut shape, series) = (line.shape.clone(), self.transformed.series());
         let fit = Expansion { line: &line, noise, series };
         let may_move =
             |&number: &usize| !line.shape.is_bend(number) && !faint::is_faint(fit, number);
@@ -98,30 +99,37 @@ impl Model for LevelModel<'_> {
         &self.plain
     }
 
-    fn character(&self) -> Character {
-        let (n, persistence) = (self.scaled.series().len(), self.plain.noise.persistence());
-        Character { n, persistence, skewness: self.scaled.skewness }
+    fn summary(&self) -> SeriesSummary {
+        let n = self.transformed.series().len();
+        let persistence = self.plain.noise.persistence();
+        SeriesSummary { n, persistence, skewness: self.transformed.skewness }
     }
 
     fn start_with_many(&self) -> Fit {
         let mut splits = self.splits.clone();
         splits.sort_unstable();
         let mut fit =
-            self.scaled.started(Shape::with_jumps(0..self.plain.shape().end, &splits, true));
-        let sample = self.scaled.sample(&fit.line);
-        fit.noise.refit(&sample, self.scaled.limits);
+            self.transformed.started(Shape::with_jumps(0..self.plain.shape().end, &splits, true));
+        let sample = self.transformed.sample(&fit.line);
+        fit.noise.refit(&sample, self.transformed.limits);
         fit.noise.measure_dispersion(&sample);
         fit
     }
 
     fn start_with_few(&self, best: &Fit) -> Option<Fit> {
-        let (Fit { line, noise, .. }, series) = (&self.plain, self.scaled.series());
+        let Fit { line, noise, .. } = &self.plain;
+        let series = self.transformed.series();
         let is_clear = best.noise.persistence() < engine::tuning().full_persistence
             && best.deviance + tuning().clear_gain * best.shape().len() as f64
                 <= self.plain.deviance;
         (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
             let mut line = line.reshaped(
-                candidates::abrupt(series, self.steps, self.min_size, ramp::widest(series.len())),
+                candidates::abrupt(
+                    series,
+                    self.increments,
+                    self.min_size,
+                    ramp::widest(series.len()),
+                ),
                 series.ticks,
             );
             if line.shape.len() == 1 {
@@ -131,8 +139,8 @@ impl Model for LevelModel<'_> {
                 line.align(series.values);
             }
             // The plain noise has taken in the jumps, and would hide them.
-            let noise = Noise::rough(&self.scaled.sample(&line), self.scaled.limits);
-            self.scaled.converge(line, noise, false)
+            let noise = Noise::rough(&self.transformed.sample(&line), self.transformed.limits);
+            self.transformed.converge(line, noise, false)
         })
     }
 
@@ -143,30 +151,30 @@ impl Model for LevelModel<'_> {
         finely: bool,
         monitor: &Monitor,
     ) -> Result<Shape> {
-        let mut starts = rows_near(&fit.line, self.scaled.ticks, finely, GRID);
+        let mut starts = rows_near(&fit.line, self.transformed.ticks, finely, GRID);
         starts.extend(self.splits.iter().take(STRONGEST));
-        best_shape(self.scaled.around(fit), &starts, penalties, self.min_size, monitor)
+        best_shape(self.transformed.around(fit), &starts, penalties, self.min_size, monitor)
     }
 
     fn refit(&self, near: &Fit, shape: Shape) -> Fit {
         if shape == *self.plain.shape() {
             return self.plain.clone();
         }
-        let mut line = near.line.reshaped(shape, self.scaled.ticks);
-        line.fit(self.scaled.series(), &near.noise, 1, f64::INFINITY);
-        let fit = Expansion { line: &line, noise: &near.noise, series: self.scaled.series() };
+        let mut line = near.line.reshaped(shape, self.transformed.ticks);
+        line.fit(self.transformed.series(), &near.noise, 1, f64::INFINITY);
+        let fit = Expansion { line: &line, noise: &near.noise, series: self.transformed.series() };
         if let Some(shape) = faint::without_faint_steps(fit) {
-            line = line.reshaped(shape, self.scaled.ticks);
+            line = line.reshaped(shape, self.transformed.ticks);
         }
         if line.shape == *self.plain.shape() {
             return self.plain.clone();
         }
-        self.scaled.converge(self.relocated(line, &near.noise), near.noise.clone(), true)
+        self.transformed.converge(self.relocated(line, &near.noise), near.noise.clone(), true)
     }
 
     fn local_deviance(&self, fit: &Fit, part: Shape, enough: f64) -> f64 {
-        let mut line = fit.line.reshaped(part, self.scaled.ticks);
-        line.fit(self.scaled.series(), &fit.noise, ROUNDS, enough)
+        let mut line = fit.line.reshaped(part, self.transformed.ticks);
+        line.fit(self.transformed.series(), &fit.noise, ROUNDS, enough)
     }
 
     /// In a long series each noise was fitted on a sample, whose error must not decide between fits.
@@ -176,7 +184,7 @@ impl Model for LevelModel<'_> {
             && (fit.deviance - rival.deviance).abs() < (n / ROWS_PER_ERROR) as f64
         {
             let mut line = fit.line.clone();
-            let deviance = self.scaled.deviance(&mut line, &rival.noise);
+            let deviance = self.transformed.deviance(&mut line, &rival.noise);
             if deviance < fit.deviance {
                 *fit = Fit { line, noise: rival.noise.clone(), deviance };
             }
@@ -191,7 +199,7 @@ mod tests {
     use crate::Monitor;
     use crate::numeric::banded::Banded;
     use crate::numeric::summary::dot;
-    use crate::shift::changes::engine::{Character, Joint, Penalties, Piece, Shape};
+    use crate::shift::changes::engine::{BreakKind, Penalties, Piece, SeriesSummary, Shape};
     use crate::testing::noise;
 
     const N: usize = 60;
@@ -202,9 +210,8 @@ mod tests {
     /// Every shape with breaks among [`STARTS`].
     fn all_shapes() -> Vec<Shape> {
         let kinds = |start| {
-            let joints = [Joint::Jump, Joint::Bend].into_iter();
-            joints
-                .flat_map(move |joint| [false, true].map(|sloped| Piece::new(start, joint, sloped)))
+            let kinds = [BreakKind::Jump, BreakKind::Bend].into_iter();
+            kinds.flat_map(move |kind| [false, true].map(|sloped| Piece::new(start, kind, sloped)))
         };
         let mut shapes: Vec<Vec<Piece>> = kinds(0).take(2).map(|piece| vec![piece]).collect();
         for start in STARTS {
@@ -223,7 +230,7 @@ mod tests {
         let mut columns: Vec<Vec<f64>> = Vec::new();
         for (number, piece) in shape.pieces.iter().enumerate() {
             let (from, to) = (ticks[piece.start], ticks[shape.rows(number).end.min(N - 1)]);
-            if piece.joint == Joint::Jump {
+            if piece.kind == BreakKind::Jump {
                 columns.push((0..N).map(|row| f64::from(row >= piece.start)).collect());
             }
             if piece.sloped {
@@ -294,7 +301,8 @@ mod tests {
     #[test]
     fn the_partition_is_nearly_always_the_best_of_all_shapes() {
         let (shapes, mut best_found) = (all_shapes(), 0);
-        let penalties = Penalties::new(Character { n: N, persistence: 0.0, skewness: 0.0 }, 0.05);
+        let penalties =
+            Penalties::new(SeriesSummary { n: N, persistence: 0.0, skewness: 0.0 }, 0.05);
         for (seed, truth) in (0..).zip(&shapes) {
             let noise =
                 Noise::autoregressive([&[0.0][..], &[0.5], &[0.6, -0.3]][seed as usize % 3], SMALL);

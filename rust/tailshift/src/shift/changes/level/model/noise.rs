@@ -24,7 +24,7 @@ static CONSTANTS: LazyLock<[f64; DEGREES.len()]> = LazyLock::new(|| {
     DEGREES.map(|degrees| PI.ln() + 2.0 * (ln_gamma(0.5 * degrees) - ln_gamma(0.5 * degrees + 0.5)))
 });
 
-/// What a scale of measurement allows of the innovations' law.
+/// What a transformation allows of the innovations' law.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Limits {
     /// Without it, ties would make the likelihood unbounded.
@@ -61,7 +61,8 @@ impl Noise {
     /// Independent noise with the lightest tail that has at most these degrees of freedom.
     pub(crate) fn white(scale: f64, degrees: f64) -> Self {
         let tail = DEGREES.partition_point(|&known| known <= degrees).max(1) - 1;
-        let (coefficients, largest) = (vec![0.0], f64::INFINITY);
+        let coefficients = vec![0.0];
+        let largest = f64::INFINITY;
         Self { coefficients, scale, tail, dispersion: 1.0, pseudo_dispersion: 1.0, largest }
     }
 
@@ -79,10 +80,12 @@ impl Noise {
         Self { coefficients: vec![phi], ..Self::white(scale, degrees) }
     }
 
-    /// Noise of scale 1, whose pseudo-innovations weigh as if they had the standard deviation `size`.
+    /// Noise of scale 1, whose pseudo-innovations weigh as if they had the standard deviation
+    /// `size`.
     #[cfg(test)]
     pub(super) fn autoregressive(coefficients: &[f64], size: f64) -> Self {
-        let (coefficients, pseudo_dispersion) = (coefficients.to_vec(), size * size);
+        let coefficients = coefficients.to_vec();
+        let pseudo_dispersion = size * size;
         Self { coefficients, pseudo_dispersion, ..Self::white(1.0, f64::INFINITY) }
     }
 
@@ -140,8 +143,9 @@ impl Noise {
 
     /// The weight of an innovation of some precision, in least squares that maximise the likelihood.
     #[inline(always)]
-    pub(super) fn weigher(&self) -> impl Fn(f64, f64) -> f64 + use<> {
-        let (factor, spread) = (self.degrees() + 1.0, self.spread());
+    pub(super) fn weight_function(&self) -> impl Fn(f64, f64) -> f64 + use<> {
+        let factor = self.degrees() + 1.0;
+        let spread = self.spread();
         move |innovation, precision| {
             factor * precision / (spread + precision * innovation * innovation)
         }
@@ -161,8 +165,8 @@ impl Noise {
     /// peak beyond that, so that a stretch which the level misses by far still pulls on it.
     #[inline(always)]
     pub(super) fn pseudo_innovation(&self) -> impl Fn(f64, f64) -> f64 + use<> {
-        let (factor, spread) =
-            ((self.degrees() + 1.0) / self.efficiency() * self.scale.powi(2), self.spread());
+        let factor = (self.degrees() + 1.0) / self.efficiency() * self.scale.powi(2);
+        let spread = self.spread();
         move |innovation, precision| {
             let peak = (spread / precision).sqrt();
             let held = if innovation > peak { peak } else { innovation };
@@ -177,9 +181,10 @@ impl Noise {
     }
 
     /// An empty sum of losses.
-    pub(super) fn product(&self) -> Product {
-        let (inverse, factor) = (self.spread().recip(), self.degrees() + 1.0);
-        Product { lanes: [1.0; LANES], exponents: [0; LANES], inverse, factor }
+    pub(super) fn loss_sum(&self) -> LossSum {
+        let inverse = self.spread().recip();
+        let factor = self.degrees() + 1.0;
+        LossSum { lanes: [1.0; LANES], exponents: [0; LANES], inverse, factor }
     }
 
     /// What turns the loss of `n` innovations into minus twice their log-likelihood.
@@ -219,7 +224,7 @@ impl Noise {
         let Sample { residuals, precisions, n } = sample;
         let lags = (n / 25).clamp(1, MAX_ORDER);
         let mut weights = self.innovations(sample);
-        let weight = self.weigher();
+        let weight = self.weight_function();
         weights.iter_mut().zip(precisions).for_each(|(r, &p)| *r = weight(*r, p));
         weights[0] = 0.0;
         for (place, three) in residuals[MAX_ORDER - 1..].windows(3).enumerate() {
@@ -246,7 +251,8 @@ impl Noise {
     /// Minus twice the log-likelihood of `standardised` innovations.
     #[inline(always)]
     pub(super) fn deviance(&self, standardised: &[f64]) -> f64 {
-        let (mut product, (whole, rest)) = (self.product(), standardised.as_chunks::<LANES>());
+        let mut product = self.loss_sum();
+        let (whole, rest) = standardised.as_chunks::<LANES>();
         whole.iter().for_each(|&sizes| product.add(sizes, [1.0; LANES]));
         rest.iter().for_each(|&size| product.add_one(size, 1.0));
         product.loss() + self.constant(standardised.len() as f64)
@@ -255,9 +261,11 @@ impl Noise {
     /// Tries the present degrees of freedom and their two neighbours, each with a better scale.
     #[inline(always)]
     fn refit_law(&mut self, sizes: &[f64], n: usize, limits: Limits) -> f64 {
-        let (count, reach) = (sizes.len() as f64, usize::from(limits.has_tails));
+        let count = sizes.len() as f64;
+        let reach = usize::from(limits.has_tails);
         // The least scale stands for rounding, which is added to the values and then filtered.
-        let (start, gain) = (self.scale, self.filter().map(|factor| factor * factor).sum::<f64>());
+        let start = self.scale;
+        let gain = self.filter().map(|factor| factor * factor).sum::<f64>();
         let near = self.tail.saturating_sub(reach)..DEGREES.len().min(self.tail + reach + 1);
         let mut best = ((self.tail, start), f64::INFINITY);
         for tail in near {
@@ -291,7 +299,7 @@ impl Noise {
     fn set_dispersions(&mut self, sample: &Sample) {
         let sizes = self.standardised(sample);
         self.largest = largest_deviation(&sizes, 0.0);
-        let (weight, pseudo) = (self.weigher(), self.pseudo_innovation());
+        let (weight, pseudo) = (self.weight_function(), self.pseudo_innovation());
         let squares = sum_by(&sizes, |size| (weight(size, 1.0) * size).powi(2));
         let weights = sum_by(&sizes, |size| weight(size, 1.0));
         let slopes = weights - 2.0 * squares / (self.degrees() + 1.0);
@@ -309,14 +317,14 @@ impl Noise {
 /// A sum of losses. It keeps the product of their exponentials, which spares the logarithms, and
 /// takes out its binary exponent before it overflows.
 #[derive(Clone, Copy)]
-pub(super) struct Product {
+pub(super) struct LossSum {
     lanes: Lanes,
     exponents: [u64; LANES],
     inverse: f64,
     factor: f64,
 }
 
-impl Product {
+impl LossSum {
     #[inline(always)]
     pub(super) fn add(&mut self, innovations: Lanes, precisions: Lanes) {
         const FRACTION: u64 = (1 << 52) - 1;

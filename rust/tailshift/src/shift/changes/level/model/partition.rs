@@ -13,14 +13,14 @@ use super::path::Path;
 use super::ramp::widest;
 use crate::numeric::hardware::least_per_task;
 use crate::numeric::summary::first_max;
-use crate::shift::changes::engine::{Joint, Penalties, Piece, Shape};
+use crate::shift::changes::engine::{BreakKind, Penalties, Piece, Shape};
 use crate::shift::changes::level::calibration::{BEAM_WIDTH, PARENTS, tuning};
 use crate::{Monitor, Result};
 
 /// The cells that are summed up at once, in parallel.
 const BATCH: usize = 2048;
 
-/// The paths that are followed, apart for each joint and for flat and sloping last pieces.
+/// The paths that are followed, apart for each kind of break and for flat and sloping last pieces.
 struct Beam<'a> {
     paths: [Vec<Path>; 4],
     /// Each closed piece, with the place of the one before it.
@@ -35,14 +35,16 @@ struct Beam<'a> {
 
 impl Beam<'_> {
     fn push(&mut self, path: Path) {
-        let kind = 2 * usize::from(path.last.sloped) + usize::from(path.last.joint == Joint::Bend);
-        self.paths[kind].push(path);
+        let group =
+            2 * usize::from(path.last.sloped) + usize::from(path.last.kind == BreakKind::Bend);
+        self.paths[group].push(path);
     }
 
     /// The [`PARENTS`] best paths whose last piece is sloped or not and may end before `row`, with
     /// their costs then, from the best down. No two have as many pieces, as those are mostly alike.
     fn best(&self, row: usize, sloped: bool) -> [Option<(Path, f64)>; PARENTS] {
-        let (paths, mut best) = (&self.paths[2 * usize::from(sloped)..][..2], [None; PARENTS]);
+        let paths = &self.paths[2 * usize::from(sloped)..][..2];
+        let mut best = [None; PARENTS];
         let cost_of = |entry: &Option<(&Path, f64)>| entry.map_or(f64::INFINITY, |(_, cost)| cost);
         let may_end = |path: &&Path| row >= path.last.arrival() + self.min_size;
         for path in paths.iter().flatten().filter(may_end) {
@@ -68,7 +70,7 @@ impl Beam<'_> {
         let parents = [false, true].map(|sloped| self.best(start, sloped));
         let least =
             parents.iter().flat_map(|best| best[0]).map(|(_, cost)| cost).fold(f64::MAX, f64::min);
-        let limit = least + tuning().beam_reach * self.penalties.dearest_break().max(1.0);
+        let limit = least + tuning().beam_reach * self.penalties.largest_break().max(1.0);
         for paths in &mut self.paths {
             self.costs.clear();
             self.costs.extend(paths.iter().map(|path| path.cost_before(start)));
@@ -84,14 +86,14 @@ impl Beam<'_> {
             let place = self.history.len();
             self.history.push((parent.last, parent.parent));
             // After a jump only the cost so far matters, and after a bend also where the line ends.
-            let jumps = junctions.iter().filter(|_| rank == 0).map(|own| (Joint::Jump, own));
-            let joints = jumps.chain([(Joint::Bend, &junctions[0])]);
-            for ((joint, junction), sloped) in joints.flat_map(|own| [(own, false), (own, true)]) {
+            let jumps = junctions.iter().filter(|_| rank == 0).map(|own| (BreakKind::Jump, own));
+            let kinds = jumps.chain([(BreakKind::Bend, &junctions[0])]);
+            for ((kind, junction), sloped) in kinds.flat_map(|own| [(own, false), (own, true)]) {
                 let cost = cost
-                    + self.penalties.joint(joint, [parent.last.sloped, sloped])
+                    + self.penalties.of_break(kind, [parent.last.sloped, sloped])
                     + Penalties::of_ramp(junction.ramp);
-                if cost <= limit && (joint == Joint::Jump || parent.last.sloped || sloped) {
-                    let piece = Piece { start, joint, sloped, ramp: junction.ramp };
+                if cost <= limit && (kind == BreakKind::Jump || parent.last.sloped || sloped) {
+                    let piece = Piece { start, kind, sloped, ramp: junction.ramp };
                     let mut next = parent.followed_by(piece, cost, junction);
                     (next.parent, next.count) = (Some(place), parent.count + 1);
                     self.push(next);
@@ -111,7 +113,8 @@ pub(crate) fn best_shape(
     monitor: &Monitor,
 ) -> Result<Shape> {
     let present = &fit.line.shape;
-    let (rows, reach) = (present.span(0..present.len()), fit.noise.order().min(min_size));
+    let rows = present.span(0..present.len());
+    let reach = fit.noise.order().min(min_size);
     let is_allowed = |&at: &usize| at >= rows.start + min_size && at + min_size <= rows.end;
     let mut ramps = if penalties.jump.is_finite() { ramps_of(present) } else { Vec::new() };
     ramps.retain(|ramp| is_allowed(&ramp.start) && is_allowed(&ramp.arrival()));
@@ -141,7 +144,7 @@ pub(crate) fn best_shape(
         let sum_up = |place: usize| {
             let (end, may_start) = batch[place];
             let rows = place.checked_sub(1).map_or(start, |last| batch[last].0)..end;
-            let step = may_start.then_some(Piece::new(end, Joint::Jump, false));
+            let step = may_start.then_some(Piece::new(end, BreakKind::Jump, false));
             let ramp = ramps.binary_search_by_key(&end, |ramp| ramp.start).ok().map(|at| ramps[at]);
             let junctions = step.into_iter().chain(ramp).map(|piece| fit.junction(piece, reach));
             (rows.clone(), fit.cell(rows), junctions.collect::<Vec<_>>())
@@ -151,7 +154,7 @@ pub(crate) fn best_shape(
             (0..batch.len()).into_par_iter().with_min_len(least_per_task(batch.len(), end - start));
         for (own, cell, junctions) in places.map(sum_up).collect::<Vec<_>>() {
             for sloped in [false, true].into_iter().filter(|_| own.start == rows.start) {
-                let first = Piece::new(start, Joint::Jump, sloped);
+                let first = Piece::new(start, BreakKind::Jump, sloped);
                 beam.push(Path::new(first, penalties.of_slope(sloped), cell.tick, cell.reference));
             }
             for path in beam.paths.iter_mut().flatten().filter(|path| path.done <= own.start) {
@@ -189,9 +192,11 @@ fn ramps_of(shape: &Shape) -> Vec<Piece> {
 /// Rows at which a better shape than that of `line` may break: its own breaks, and where the lines
 /// on their two sides cross. With `finely` also rows around those, and `grid` more in each piece.
 pub(crate) fn rows_near(line: &Line, ticks: &[f64], finely: bool, grid: usize) -> Vec<usize> {
-    let (shape, mut rows) = (&line.shape, Vec::new());
+    let shape = &line.shape;
+    let mut rows = Vec::new();
     for number in 1..shape.len() {
-        let (at, around) = (shape.pieces[number].start, shape.span(number - 1..number + 1));
+        let at = shape.pieces[number].start;
+        let around = shape.span(number - 1..number + 1);
         let crossing = line.crossing(number);
         rows.extend([
             at,

@@ -2,7 +2,7 @@
 
 use super::cells::{Cell, Junction, JunctionRow};
 use super::quadratic::Quadratic;
-use crate::shift::changes::engine::{Joint, Piece};
+use crate::shift::changes::engine::{BreakKind, Piece};
 
 /// Keeps a line that the rows do not determine yet from being divided by zero.
 const RIDGE: f64 = 1e-12;
@@ -74,7 +74,8 @@ impl Path {
     /// Where the line is at `tick`, and the curvature of the loss in that alone.
     #[inline(always)]
     fn reaches(&self, tick: f64) -> (f64, f64) {
-        let ([level, mixed, slope], since) = (self.curvature, tick - self.tick);
+        let [level, mixed, slope] = self.curvature;
+        let since = tick - self.tick;
         let determinant = (level * slope - mixed * mixed).max(RIDGE * level * slope);
         let spread = (slope + since * (since * level - 2.0 * mixed)).max(RIDGE * slope);
         let curvature = if self.last.sloped { determinant / spread } else { level };
@@ -92,21 +93,24 @@ impl Path {
         let rows = &junction.rows;
         let mut next = Self::new(piece, cost, junction.tick, junction.reference);
         let (level, firmness) = self.reaches(junction.tick);
-        let (offset, tilt) = (level - junction.reference[0], next.line[1] - junction.reference[1]);
+        let offset = level - junction.reference[0];
+        let tilt = next.line[1] - junction.reference[1];
         let residual =
             |row: &JunctionRow| row.residual - self.line[1] * row.before[1] - tilt * row.after[1];
         let mut loss = Quadratic::default();
-        if piece.joint == Joint::Bend {
+        if piece.kind == BreakKind::Bend {
             loss.add(firmness, offset, [1.0, 0.0]);
             for row in rows {
                 loss.add(row.weight, residual(row), [row.before[0] + row.after[0], row.after[1]]);
             }
         } else {
             // The old line's end is a third unknown, which is eliminated.
-            let (mut own, mut pull, mut mixed) = (firmness, 0.0, [0.0; 2]);
+            let mut own = firmness;
+            let mut pull = 0.0;
+            let mut mixed = [0.0; 2];
             for row in rows {
-                let (residual, term) =
-                    (residual(row) - offset * row.before[0], row.weight * row.before[0]);
+                let residual = residual(row) - offset * row.before[0];
+                let term = row.weight * row.before[0];
                 loss.add(row.weight, residual, row.after);
                 (own, pull) = (own + term * row.before[0], pull + term * residual);
                 mixed = [mixed[0] + term * row.after[0], mixed[1] + term * row.after[1]];

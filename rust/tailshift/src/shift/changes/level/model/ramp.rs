@@ -27,7 +27,8 @@ struct Window<'a> {
 impl<'a> Window<'a> {
     fn new(fit: Expansion<'a>, number: usize, rows: Range<usize>) -> Self {
         let Expansion { line, noise, series } = fit;
-        let (piece, end) = (line.shape.pieces[number], line.shape.rows(number).end);
+        let piece = line.shape.pieces[number];
+        let end = line.shape.rows(number).end;
         let of_step = prefix_sums(noise.filter());
         let response = prefix_sums((1..=rows.len()).map(|lag| of_step[lag.min(noise.order() + 1)]));
         let beyond = (1.0 - noise.persistence()).powi(2) * end.saturating_sub(rows.end) as f64;
@@ -52,26 +53,28 @@ impl<'a> Window<'a> {
     /// The deviance with a jump of `size` at the start of `piece`, up to a constant.
     fn deviance(&self, piece: Piece, size: f64) -> f64 {
         let Expansion { noise, series, .. } = self.fit;
-        let mut product = noise.product();
+        let mut losses = noise.loss_sum();
         for (row, exposed) in (self.rows.start..series.len()).zip(&self.exposed) {
-            product.add_one(exposed - size * self.effect(piece, row), series.precisions[row]);
+            losses.add_one(exposed - size * self.effect(piece, row), series.precisions[row]);
         }
         let later = noise.pseudo_weight() * self.beyond * (size - self.size).powi(2);
-        (product.loss() + later) / noise.dispersion + Penalties::of_ramp(piece.ramp)
+        (losses.loss() + later) / noise.dispersion + Penalties::of_ramp(piece.ramp)
     }
 }
 
 /// The piece after break `number` of `fit` with a likelier ramp, or with none, if there is such a
 /// piece. It starts and arrives `within` these rows.
 pub(super) fn likelier(fit: Expansion<'_>, number: usize, within: Range<usize>) -> Option<Piece> {
-    let (shape, order) = (&fit.line.shape, fit.noise.order());
-    let (old, widest) = (shape.pieces[number], widest(shape.span(number - 1..number + 1).len()));
+    let shape = &fit.line.shape;
+    let order = fit.noise.order();
+    let old = shape.pieces[number];
+    let widest = widest(shape.span(number - 1..number + 1).len());
     let first = within.start.max(old.start.saturating_sub(widest)).min(old.start);
     let last = (within.end - 1).min(old.arrival() + widest).max(old.arrival());
     let window = Window::new(fit, number, first..last + order + 1);
     let kept = 1.0 - fit.noise.persistence();
-    let (totals, of_step) =
-        (prefix_sums(window.exposed.iter().copied()), prefix_sums(fit.noise.filter()));
+    let totals = prefix_sums(window.exposed.iter().copied());
+    let of_step = prefix_sums(fit.noise.filter());
     let pulls = prefix_sums((0..=last - first).map(|at| {
         let later = totals[totals.len() - 1] - totals[at + order];
         dot(&of_step[1..=order], &window.exposed[at..]) + kept * later + window.beyond * window.size

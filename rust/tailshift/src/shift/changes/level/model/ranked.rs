@@ -1,4 +1,4 @@
-//! Ranks as the scale of measurement, for noise that no t law describes: several modes, ties, skew.
+//! Ranks as the transformation, for noise that no t law describes: several modes, ties, skew.
 //!
 //! A fit on ranks competes with one on the values under the same criterion. Its deviance is that of
 //! independent draws from the values' own distribution, less what the fit gains on the ranks.
@@ -22,9 +22,11 @@ use crate::tuning::is_on;
 const ROUNDING: f64 = 1e-9;
 
 /// Spreads tied values at random, though always alike, over the step to their nearest neighbour.
-/// That is at most one typical kink, about as narrow as the t law may get on them.
+/// That is at most one median second difference, about as narrow as the t law may get on them.
 pub(super) fn spread_ties(x: &mut [f64]) {
-    let (order, mut start, mut rng) = (Sorted::new(x), 0, stream(0, 0));
+    let order = Sorted::new(x);
+    let mut start = 0;
+    let mut rng = stream(0, 0);
     for tied in order.values.chunk_by(|a, b| a == b) {
         let rows = start..start + tied.len();
         start = rows.end;
@@ -43,7 +45,8 @@ pub(super) fn spread_ties(x: &mut [f64]) {
     }
 }
 
-/// Twice the entropy of the law behind `x`, from the spacings of its order statistics (Vasicek 1976).
+/// Twice the entropy of the law behind `x`, from the spacings of its order statistics (Vasicek
+/// 1976).
 pub(super) fn deviance_per_value(x: &[f64]) -> f64 {
     let (x, n) = (sorted(x), x.len());
     // Values closer than this are as good as tied.
@@ -76,7 +79,8 @@ impl Baseline {
             Self { slope, deviance: n as f64 * deviance_per_value(&sample) + penalty }
         };
         // Over a short lag a jump hardly biases the slope, and over a long one it is more exact.
-        let (level, rough) = (around(0.0, 1.0), around(series.slope(0..n, n.div_ceil(8)), 2.0));
+        let level = around(0.0, 1.0);
+        let rough = around(series.slope(0..n, n.div_ceil(8)), 2.0);
         if rough.deviance > level.deviance || !is_on("tilted_ranks") {
             return vec![level];
         }
@@ -97,7 +101,8 @@ impl Baseline {
             false => value,
         });
         let order = Sorted::new(&distances.collect::<Vec<_>>());
-        let (n, gaps) = (order.len(), widest_gaps(&order.values));
+        let n = order.len();
+        let gaps = widest_gaps(&order.values);
         let memory = |ranks: &[f64]| autocorrelations(ranks, MODE_LAGS)[1..].iter().sum::<f64>();
         let mut best = order.centred_ranks();
         let mut most = memory(&best) + tuning().clear_modes * (MODE_LAGS as f64 / n as f64).sqrt();
@@ -118,7 +123,8 @@ impl Baseline {
 /// The places of the gaps that may part the modes of `sorted` values, from the widest down. They
 /// leave several values on each side, and are much wider than the spacings around them.
 fn widest_gaps(sorted: &[f64]) -> Vec<usize> {
-    let (n, least) = (sorted.len(), (sorted.len() / 20).max(2 * SPACING));
+    let n = sorted.len();
+    let least = (sorted.len() / 20).max(2 * SPACING);
     let is_clear = |&at: &usize| {
         let sides = [sorted[at - 1] - sorted[at - least], sorted[at + least - 1] - sorted[at]];
         sorted[at] - sorted[at - 1] > sides[0].min(sides[1]) && sides[0].max(sides[1]) > 0.0
@@ -147,9 +153,10 @@ pub(super) fn profile(
 ) -> Profile {
     let reach = SAMPLE.max(rows.len() / 16);
     let rows = rows.start.max(at.saturating_sub(reach))..rows.end.min(at + reach);
-    let (ranks, split) =
-        (Sorted::new(&series.values[rows.clone()]).centred_ranks(), at - rows.start);
-    let (n, mut scores) = (ranks.len() as f64, vec![0.0; ranks.len()]);
+    let ranks = Sorted::new(&series.values[rows.clone()]).centred_ranks();
+    let split = at - rows.start;
+    let n = ranks.len() as f64;
+    let mut scores = vec![0.0; ranks.len()];
     let inverse_size = (split as f64).recip() + (n - split as f64).recip();
     let contrast = |x: &[f64]| {
         let means = [mean(&x[..split]), mean(&x[split..])];
@@ -160,7 +167,8 @@ pub(super) fn profile(
         (means, variance, centred)
     };
     let first: Vec<f64> = ranks.iter().map(|rank| (PI * (rank + 0.5)).cos()).collect();
-    let (mut cosine, mut last) = (first.clone(), vec![1.0; first.len()]);
+    let mut cosine = first.clone();
+    let mut last = vec![1.0; first.len()];
     for number in 1..=COSINES {
         let ([before, after], variance, _) = contrast(&cosine);
         let shift = after - before;

@@ -12,7 +12,8 @@ pub(super) fn running_median(values: &[f64], half: usize) -> Vec<f64> {
         2 => of_windows::<5>(values, inner),
         _ => of_windows::<7>(values, inner),
     }
-    let (first, last) = (inner[0], inner[inner.len() - 1]);
+    let first = inner[0];
+    let last = inner[inner.len() - 1];
     medians[..half].fill(first);
     medians[values.len() - half..].fill(last);
     medians
@@ -29,7 +30,8 @@ fn of_windows<const WIDTH: usize>(values: &[f64], medians: &mut [f64]) {
                 for round in 0..WIDTH / 2 + 1 {
                     for place in 0..WIDTH - 1 {
                         if place + round < WIDTH - 1 {
-                            let (a, b) = (own[place], own[place + 1]);
+                            let a = own[place];
+                            let b = own[place + 1];
                             (own[place], own[place + 1]) =
                                 (if a < b { a } else { b }, if a > b { a } else { b });
                         }

@@ -18,11 +18,11 @@ const EXACT: f64 = 1e-6;
 /// Whether a segment is calm is judged by so many rows on each side of its middle.
 const PROBE: usize = 32;
 
-/// Kinks are very few below this share of the rows.
+/// Second differences are very few below this share of the rows.
 const RARE: f64 = 0.05;
 
-/// A series with median 0, in which the typical [`kinks`] is 1.
-pub(crate) struct Standard {
+/// A series with median 0, in which the typical [`second_differences`] is 1.
+pub(crate) struct Standardised {
     pub values: Vec<f64>,
     /// Inverse local variances: near 1, and less where the series is more volatile than usual or
     /// has just had a gap.
@@ -39,7 +39,7 @@ pub(crate) struct Series<'a> {
     pub ticks: &'a [f64],
 }
 
-impl Standard {
+impl Standardised {
     /// `x` must not be constant.
     pub(super) fn new(x: &[f64], ticks: &[f64]) -> Self {
         widened(
@@ -53,16 +53,17 @@ impl Standard {
         let stride = (x.len() / SAMPLE) | 1;
         let centre = median(x.iter().copied().step_by(stride));
         let size = median(x.iter().step_by(stride).map(|value| value.abs()));
-        let kinks = kinks(x, ticks, size);
-        let real = kinks.iter().copied().filter(|&kink| kink > 0.0);
+        let second_differences = second_differences(x, ticks, size);
+        let real = second_differences.iter().copied().filter(|&difference| difference > 0.0);
         let unit = match real.clone().count() {
             0 => (EXACT * largest_deviation(x, centre)).max(ROUNDING * size).max(f64::MIN_POSITIVE),
-            // Very few kinks are the corners of a line without noise, and no measure of noise.
+            // Very few second differences are the corners of a line without noise, and no measure
+            // of noise.
             count => {
                 let commonness = (count as f64 / x.len() as f64 / RARE).min(1.0);
                 let stride = (count / SAMPLE) | 1;
-                let typical = match count == kinks.len() {
-                    true => median(kinks.iter().copied().step_by(stride)),
+                let typical = match count == second_differences.len() {
+                    true => median(second_differences.iter().copied().step_by(stride)),
                     false => median(real.step_by(stride)),
                 };
                 typical * commonness.powi(4).max(EXACT)
@@ -70,7 +71,7 @@ impl Standard {
         };
         // Fresh memory is dear, so the precisions are worked out in the two buffers of the result.
         let mut values = vec![0.0; x.len()];
-        let mut precisions = local_precisions(kinks, unit, &mut values);
+        let mut precisions = local_precisions(second_differences, unit, &mut values);
         fill_parts(
             &mut values,
             #[inline(always)]
@@ -96,7 +97,8 @@ impl Standard {
         let is_calm = |rows: &Range<usize>| {
             let middle = rows.start.midpoint(rows.end);
             let probe = rows.start.max(middle.saturating_sub(PROBE))..rows.end.min(middle + PROBE);
-            let typical = median(kinks(&self.values[probe.clone()], &ticks[probe], 1.0));
+            let typical =
+                median(second_differences(&self.values[probe.clone()], &ticks[probe], 1.0));
             (EXACT..tuning().calm_segment).contains(&typical)
         };
         let mut precisions = None;
@@ -149,57 +151,62 @@ impl Series<'_> {
 /// How far each inner value lies from the line between its neighbours, scaled to be as large as a
 /// step of independent noise. No trend and hardly any change affects these, so every shape is
 /// measured on the same scale. Rounding errors in values of that `size` count as 0.
-fn kinks(x: &[f64], ticks: &[f64], size: f64) -> Vec<f64> {
-    let mut kinks = vec![0.0; x.len()];
-    kinks.truncate(x.len() - 2);
+fn second_differences(x: &[f64], ticks: &[f64], size: f64) -> Vec<f64> {
+    let mut second_differences = vec![0.0; x.len()];
+    second_differences.truncate(x.len() - 2);
     fill_parts(
-        &mut kinks,
+        &mut second_differences,
         #[inline(always)]
-        |start, kinks| {
+        |start, second_differences| {
             let rows = x[start..].windows(3).zip(ticks[start..].windows(3));
-            for (kink, (x, ticks)) in kinks.iter_mut().zip(rows) {
+            for (difference, (x, ticks)) in second_differences.iter_mut().zip(rows) {
                 let span = ticks[2] - ticks[0];
                 let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
                 let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
                 let own = distance.abs() / (1.0 - share + share * share).sqrt();
-                *kink = own * f64::from(own > ROUNDING * x[1].abs().max(size));
+                *difference = own * f64::from(own > ROUNDING * x[1].abs().max(size));
             }
         },
     );
-    kinks
+    second_differences
 }
 
-/// The inverse of the local variance, from the `kinks`. Logarithms keep single outliers from
-/// mattering. `sums` is room to work in, one for each row.
+/// The inverse of the local variance, from the `second_differences`. Logarithms keep single
+/// outliers from mattering. `sums` is room to work in, one for each row.
 #[inline(always)]
-fn local_precisions(kinks: Vec<f64>, unit: f64, sums: &mut [f64]) -> Vec<f64> {
-    let (tuning, count, mut logs) = (tuning(), kinks.len(), kinks);
+fn local_precisions(second_differences: Vec<f64>, unit: f64, sums: &mut [f64]) -> Vec<f64> {
+    let tuning = tuning();
+    let count = second_differences.len();
+    let mut logs = second_differences;
     fill_parts(
         &mut sums[1..=count],
         #[inline(always)]
         |start, part| {
             for (at, log) in (start..).zip(part) {
-                // A jump makes two large kinks, and a volatile stretch more.
+                // A jump makes two large second differences, and a volatile stretch more.
                 let around = logs[at.saturating_sub(2)].min(logs[(at + 2).min(count - 1)]);
-                let kink = logs[at].min(tuning.largest_kink * around.max(unit));
-                *log = rough_ln(tuning.kink_offset + (kink / unit).min(LARGEST));
+                let difference = logs[at].min(tuning.largest_difference * around.max(unit));
+                *log = rough_ln(tuning.log_offset + (difference / unit).min(LARGEST));
             }
         },
     );
-    let (average, mut total) = (mean(&sums[1..=count]), 0.0);
+    let average = mean(&sums[1..=count]);
+    let mut total = 0.0;
     for (sum, log) in sums[1..].iter_mut().zip(&mut logs) {
         *log = *sum - average;
         total += *log;
         *sum = total;
     }
-    // Neighbouring kinks share values. Any spread beyond what that explains is real.
+    // Neighbouring second differences share values. Any spread beyond what that explains is real.
     let shared: f64 = (1..3).map(|lag| dot(&logs, &logs[lag..])).sum();
     let chance = (dot(&logs, &logs) + 2.0 * shared).max(0.0) / (2 * LOCAL_ROWS) as f64;
     let near_an_end = |at: usize| {
-        let (start, end) = (at.saturating_sub(LOCAL_ROWS + 1), (at + LOCAL_ROWS).min(count));
+        let start = at.saturating_sub(LOCAL_ROWS + 1);
+        let end = (at + LOCAL_ROWS).min(count);
         (sums[end] - sums[start]) / (end - start) as f64
     };
-    let (width, mut local) = (2 * LOCAL_ROWS + 1, logs);
+    let width = 2 * LOCAL_ROWS + 1;
+    let mut local = logs;
     local.resize(count + 2, 0.0);
     let inner = (LOCAL_ROWS + 1).min(count + 2)
         ..(count + 1).saturating_sub(LOCAL_ROWS).max(LOCAL_ROWS + 1).min(count + 2);
@@ -258,7 +265,8 @@ fn allow_for_gaps(values: &[f64], ticks: &[f64], precisions: &mut [f64]) {
         median(pairs.map(|(rise, time)| (rise - slope * time).abs())).max(0.5).powi(2)
     };
     // Long lags have too few pairs, so the growth up to there is carried on as a power law.
-    let (longest, mut known) = ((n / 8).max(2).ilog2(), [None; usize::BITS as usize]);
+    let longest = (n / 8).max(2).ilog2();
+    let mut known = [None; usize::BITS as usize];
     let mut at_lag = |doublings: u32| {
         *known[doublings as usize].get_or_insert_with(|| variogram(1 << doublings))
     };

@@ -68,7 +68,8 @@ impl<'a> Outline<'a> {
 
     /// The line for `shape`, in which the pieces of `changes` stay as they are.
     pub(super) fn draw(&self, shape: &Shape, changes: &[Range<usize>]) -> Result<Line> {
-        let (mut pieces, mut first) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut first = 0;
         let end = shape.len() - 1..shape.len() + 1;
         for change in changes.iter().chain([&end]) {
             let bent = self.visible(shape.part(first..change.start + 1))?;
@@ -114,7 +115,8 @@ impl<'a> Outline<'a> {
         }
         let penalties = Penalties::for_bends(self.penalty, SLOPE_SHARE * self.penalty);
         let ChangeOptions { min_size, monitor, .. } = self.options;
-        let (ticks, n) = (self.series.ticks, self.series.values.len());
+        let ticks = self.series.ticks;
+        let n = self.series.values.len();
         // Two turns close together would draw a jump that the search has not found.
         let apart =
             ((tuning().closest_turns * n as f64) as usize).max(WIDEST.min(n / SHORTEST_TURN));

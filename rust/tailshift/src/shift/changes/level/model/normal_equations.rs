@@ -3,13 +3,13 @@
 use crate::numeric::banded::Banded;
 
 /// The weighted least squares problem for the next step, and the loss before it.
-pub(super) struct Step {
+pub(super) struct NormalEquations {
     pub normal: Banded,
     pub right: Vec<f64>,
     pub loss: f64,
 }
 
-impl Step {
+impl NormalEquations {
     pub(super) fn plus(mut self, other: &Self) -> Self {
         self.right.iter_mut().zip(&other.right).for_each(|(own, other)| *own += other);
         Self { normal: self.normal.plus(&other.normal), loss: self.loss + other.loss, ..self }

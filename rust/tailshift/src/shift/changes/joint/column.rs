@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::result::{ColumnFit, Size};
 use crate::Result;
+use crate::numeric::estimate::Estimate;
 use crate::numeric::ranks::sorted;
 use crate::numeric::summary::{is_constant, median, prefix_sums};
 use crate::series::{Present, Record};
@@ -18,17 +19,17 @@ use crate::shift::{Ratio, ShiftOptions, ShiftTest};
 pub(crate) struct Request<'a> {
     /// With this column's share of α.
     pub options: &'a ChangeOptions,
-    /// At a small α a line would too often win against a step, since only steps pay for α. So a level
-    /// is searched at this α, and its weaker jumps are withdrawn afterwards.
+    /// At a small α a line would too often win against a step, since only steps pay for α. So a
+    /// level is searched at this α, and its weaker jumps are withdrawn afterwards.
     pub lenient: f64,
     /// If a test for one change is wanted too.
     pub test: Option<&'a ShiftOptions>,
 }
 
 /// All that the search in several columns needs of an aspect.
-pub(crate) type Analyse = fn(Record<'_>, Request<'_>) -> Result<Member>;
+pub(crate) type Analyse = fn(Record<'_>, Request<'_>) -> Result<AnalysedColumn>;
 
-pub(crate) struct Member {
+pub(crate) struct AnalysedColumn {
     /// The column's own analysis.
     pub own: ChangePoints,
     /// That for one change, if it was asked for.
@@ -46,7 +47,7 @@ pub(crate) struct Member {
     pub drifts: bool,
 }
 
-impl Member {
+impl AnalysedColumn {
     /// At each of the `changes`, the size and its p-value, unless a side has no values.
     pub(super) fn sizes(
         &self,
@@ -118,7 +119,11 @@ impl Member {
 }
 
 impl Size {
-    fn new([shift, low, high]: [f64; 3], before: f64, ratio: Option<Ratio>) -> Self {
+    fn new(
+        Estimate { value: shift, low, high }: Estimate<f64>,
+        before: f64,
+        ratio: Option<Ratio>,
+    ) -> Self {
         let share = shift / before.abs();
         Self { shift, low, high, relative_shift: share.is_finite().then_some(share), ratio }
     }

@@ -1,11 +1,11 @@
 //! A level as one of several columns.
 
-use super::analysis::Level;
+use super::analysis::LevelAnalysis;
 use super::calibration::tuning;
 use crate::numeric::summary::{dot, mean, median, median_to_deviation, thinned};
 use crate::shift::changes::column::Column;
 use crate::shift::changes::engine::Shape;
-use crate::shift::changes::joint::{Member, Request, centre, scores_by_row};
+use crate::shift::changes::joint::{AnalysedColumn, Request, centre, scores_by_row};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::shape_between;
 use crate::shift::single::test_present;
@@ -13,12 +13,12 @@ use crate::tuning::is_on;
 use crate::{Note, Record, Result};
 
 /// Its scores are its innovations, bounded. `hint` gives a note that points to another aspect.
-pub(crate) fn member(
+pub(crate) fn as_column(
     record: Record<'_>,
     Request { options, lenient, test }: Request<'_>,
-    hint: fn(&Level<'_>, &ChangeOptions) -> Result<Option<Note>>,
-) -> Result<Member> {
-    let mut level = Level::of(
+    hint: fn(&LevelAnalysis<'_>, &ChangeOptions) -> Result<Option<Note>>,
+) -> Result<AnalysedColumn> {
+    let mut level = LevelAnalysis::of(
         record,
         &options.clone().alpha(options.alpha.max(if is_on("lenient") { lenient } else { 0.0 })),
     )?;
@@ -36,11 +36,11 @@ pub(crate) fn member(
     let measured =
         present.spread(if test.is_some() { &present.values } else { &residuals }, f64::NAN);
     let own = level.into_result(hint, options);
-    Ok(Member { own, test, scores, measured, blank: 0.0, has_withdrawn, drifts })
+    Ok(AnalysedColumn { own, test, scores, measured, blank: 0.0, has_withdrawn, drifts })
 }
 
 /// The residuals with the column's drift if that is weak, and whether it is clear.
-fn with_weak_drift(level: &Level<'_>, shape: &Shape) -> (Vec<f64>, bool) {
+fn with_weak_drift(level: &LevelAnalysis<'_>, shape: &Shape) -> (Vec<f64>, bool) {
     let mut residuals = level.residuals();
     if level.found.has_trend && !level.found.wanders {
         let mut drift = level.found.levels(&level.column.clock.ticks);

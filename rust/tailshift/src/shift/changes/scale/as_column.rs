@@ -1,16 +1,16 @@
 //! A scale as one of several columns.
 
-use super::analysis::Scale;
+use super::analysis::ScaleAnalysis;
 use super::test::test;
 use crate::numeric::summary::median;
-use crate::shift::changes::joint::{Member, Request, centre, scores_by_row};
+use crate::shift::changes::joint::{AnalysedColumn, Request, centre, scores_by_row};
 use crate::shift::changes::report::shape_between;
 use crate::{Record, Result};
 
 /// Its scores are those of its deviations, and its sizes are measured on their logarithms.
-pub(crate) fn member(record: Record<'_>, request: Request<'_>) -> Result<Member> {
+pub(crate) fn as_column(record: Record<'_>, request: Request<'_>) -> Result<AnalysedColumn> {
     let mut buffer = Vec::new();
-    let scale = Scale::of(record, &mut buffer, request.options)?;
+    let scale = ScaleAnalysis::of(record, &mut buffer, request.options)?;
     let (deviations, column) = (&scale.deviations, &scale.level.column);
     let test = request.test.map(|options| test(&scale, options));
     let (changes, spreads) = deviations.search(&column.clock.ticks, request.options)?;
@@ -21,9 +21,10 @@ pub(crate) fn member(record: Record<'_>, request: Request<'_>) -> Result<Member>
     }
     let scores = match deviations.are_absent {
         true => Vec::new(),
-        false => scores_by_row(deviations.spells.scores.clone(), &shape, &column.present),
+        false => scores_by_row(deviations.model.scores.clone(), &shape, &column.present),
     };
-    let (measured, blank) = (column.present.spread(&logs, f64::NAN), deviations.unit);
+    let measured = column.present.spread(&logs, f64::NAN);
+    let blank = deviations.unit;
     let own = scale.into_result(changes, spreads, request.options);
-    Ok(Member { own, test, scores, measured, blank, has_withdrawn: false, drifts: false })
+    Ok(AnalysedColumn { own, test, scores, measured, blank, has_withdrawn: false, drifts: false })
 }

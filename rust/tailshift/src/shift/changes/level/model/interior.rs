@@ -11,7 +11,7 @@ use super::standard::Series;
 
 /// A straight line under some noise.
 #[derive(Clone, Copy)]
-pub(super) struct Body<'a> {
+pub(super) struct Interior<'a> {
     pub series: Series<'a>,
     pub noise: &'a Noise,
     pub tick: f64,
@@ -19,9 +19,9 @@ pub(super) struct Body<'a> {
     pub line: [f64; 2],
 }
 
-impl Body<'_> {
-    /// The weighted squares of `rows`, in the departures from the line. `weigh` turns innovations and
-    /// precisions into weights and values, and must give no weight for a precision of 0. Unless
+impl Interior<'_> {
+    /// The weighted squares of `rows`, in the departures from the line. `weigh` turns innovations
+    /// and precisions into weights and values, and must give no weight for a precision of 0. Unless
     /// `SLOPES`, the line is flat and stays so, and the sum of the squares themselves is left out.
     #[inline(always)]
     pub(super) fn squares<const SLOPES: bool>(
@@ -29,7 +29,8 @@ impl Body<'_> {
         rows: Range<usize>,
         mut weigh: impl FnMut(Lanes, Lanes) -> [Lanes; 2],
     ) -> Quadratic {
-        let (mut sums, mut row) = ([[0.0; LANES]; 6], rows.start);
+        let mut sums = [[0.0; LANES]; 6];
+        let mut row = rows.start;
         let coefficients = self.noise.coefficients();
         // The usual order gets a loop of its own, which has no other inside it.
         if let &[only] = coefficients {

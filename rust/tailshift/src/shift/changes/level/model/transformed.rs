@@ -1,4 +1,4 @@
-//! A series on one scale of measurement, and the fit of a given shape to it.
+//! A series under one transformation, and the fit of a given shape to it.
 
 use std::f64::consts::{E, TAU};
 use std::ops::Range;
@@ -8,7 +8,7 @@ use super::line::Line;
 use super::noise::{Limits, MAX_ORDER, Noise, Sample};
 use super::position;
 use super::ranked::{self, Baseline};
-use super::standard::{Series, Standard};
+use super::standard::{Series, Standardised};
 use crate::numeric::ranks::sorted;
 use crate::numeric::summary::{SAMPLE, is_constant, median, root_mean_square, sum_by, thinned};
 use crate::shift::changes::engine::{Fitted, Profile, ROUNDS, Shape};
@@ -39,9 +39,9 @@ impl Fitted for Fit {
     }
 }
 
-/// A series on one scale of measurement, to which shapes can be fitted.
-pub(crate) struct Scaled<'a> {
-    pub standard: Standard,
+/// A series under one transformation, to which shapes can be fitted.
+pub(crate) struct Transformed<'a> {
+    pub standard: Standardised,
     pub ticks: &'a [f64],
     /// Whether a slope was taken out first.
     pub is_tilted: bool,
@@ -52,13 +52,20 @@ pub(crate) struct Scaled<'a> {
     pub(super) skewness: f64,
 }
 
-impl<'a> Scaled<'a> {
+/// A fit, with the data that it was made on.
+#[derive(Clone, Copy)]
+pub(crate) struct Solution<'a> {
+    pub data: &'a Transformed<'a>,
+    pub fit: &'a Fit,
+}
+
+impl<'a> Transformed<'a> {
     /// `x` must not be constant.
     pub(crate) fn values(x: &[f64], ticks: &'a [f64]) -> Self {
-        Self::of_values(Standard::new(x, ticks), ticks)
+        Self::of_values(Standardised::new(x, ticks), ticks)
     }
 
-    fn of_values(standard: Standard, ticks: &'a [f64]) -> Self {
+    fn of_values(standard: Standardised, ticks: &'a [f64]) -> Self {
         let limits = Limits { least_scale: tuning().least_scale, has_tails: true };
         let offset = standard.deviance_of_precisions();
         Self { standard, ticks, is_tilted: false, limits, offset, skewness: 0.0 }
@@ -82,7 +89,8 @@ impl<'a> Scaled<'a> {
         }
         let per_row = deviance - ranked::deviance_per_value(&innovations) - tuning().ranks_per_row;
         let misfit = self.ticks.len() as f64 * per_row - tuning().ranks;
-        let (shape, has_breaks) = (fit.shape(), fit.shape().len() > 1);
+        let shape = fit.shape();
+        let has_breaks = fit.shape().len() > 1;
         // False breaks can take up the modes of a short series, and leave no sign of them.
         let is_suspect = is_on("rank_scale") && !is_exact && (misfit > 0.0 || has_breaks);
         let baselines =
@@ -104,7 +112,7 @@ impl<'a> Scaled<'a> {
         let n = ranks.len() as f64;
         let spread = root_mean_square(&ranks, 0.0);
         let skewness = sum_by(&ranks, |rank| (rank / spread).powi(3)) / n;
-        let standard = Standard::new(&ranks, self.ticks);
+        let standard = Standardised::new(&ranks, self.ticks);
         let least_scale = tuning().least_rank_scale * spread / standard.unit;
         let independent = n * (TAU * E * (spread / standard.unit).powi(2)).ln();
         let offset = standard.deviance_of_precisions() - independent + baseline.deviance;
@@ -127,7 +135,8 @@ impl<'a> Scaled<'a> {
 
     /// The residuals of all rows or, in a long series, of evenly spread stretches.
     pub(super) fn sample(&self, line: &Line) -> Sample {
-        let (series, n) = (self.series(), self.series().len());
+        let series = self.series();
+        let n = self.series().len();
         let (length, count) =
             if n <= SAMPLE { (n, 1) } else { (STRETCH, SAMPLE.max(n / STRETCH) / STRETCH) };
         let mut residuals = vec![0.0; count * (MAX_ORDER + length)];
@@ -207,7 +216,8 @@ impl<'a> Scaled<'a> {
     /// The likelihood of the jump that is break `number` of `fit`, at the positions `within`.
     pub(crate) fn profile(&self, fit: &Fit, number: usize, within: Range<usize>) -> Profile {
         let (shape, series) = (fit.shape(), self.series());
-        let (before, after) = (shape.pieces[number - 1], shape.pieces[number]);
+        let before = shape.pieces[number - 1];
+        let after = shape.pieces[number];
         match !is_on("rank_profile") || self.limits.has_tails || before.sloped || after.sloped {
             true => position::profile(self.around(fit), number, within),
             false => ranked::profile(
