@@ -112,5 +112,7 @@ def test_a_folder_takes_nothing_from_those_above_it(user, barred):
 
     imports = {name: own for name, own in rust_imports("tailshift").items() if lies_in(user, name)}
     assert imports, f"{user} has moved"
-    outside = [(name, used) for name in imports for used in imports[name] if not lies_in(user, used)]
+    outside = [
+        (name, used) for name in imports for used in imports[name] if not lies_in(user, used)
+    ]
     assert [(name, used) for name, used in outside if lies_in(barred, used)] == []

@@ -1,4 +1,4 @@
-"""Switches off each tuned rule and constant of `shift/` and `series/season/`, and says what is lost.
+"""Switches off each tuned rule and constant of `shift/` and `series/season/`, and scores the loss.
 
 Usage: make calibration-build, and then
     python -m benches.calibrate.ablation [name[=value] ...]
@@ -120,7 +120,9 @@ def trial(setting: str, paths: list[Path]) -> tuple[list[Change], dict[str, floa
     return sorted(found), seconds
 
 
-def row(setting: str, found: list[Change], seconds: dict[str, float], usual: dict[str, float]) -> str:
+def row(
+    setting: str, found: list[Change], seconds: dict[str, float], usual: dict[str, float]
+) -> str:
     loss = f"{found[0].text} ({-found[0].errors:.1f})" if found[0].errors < 0 else "none"
     gain = found[-1].text if found[-1].errors >= CLEAR else ""
     slowest = max(seconds[suite] / usual[suite] for suite in seconds if usual[suite] > 0.3)

@@ -1,4 +1,4 @@
-"""Derives ROWS_PER_DEGREE, in the crate's `shift/single.rs`.
+"""Derives ROWS_PER_DEGREE, in the crate's `shift/single/test.rs`.
 
 Usage: python -m benches.calibrate.small_p_values
 
@@ -22,7 +22,7 @@ KNEE = 2 * kstwobign.isf(0.05) ** 2
 
 
 def main() -> None:
-    source = (ROOT / "rust/tailshift/src/shift/single.rs").read_text("utf-8")
+    source = (ROOT / "rust/tailshift/src/shift/single/test.rs").read_text("utf-8")
     (present,) = map(float, re.findall(r"ROWS_PER_DEGREE: f64 = (.+);", source))
     rng, rows, count = np.random.default_rng(SEED), [], 200_000
     for n in 10, 14, 20, 30, 50, 100:

@@ -259,7 +259,7 @@ def season(g: Generator) -> Iterator[Cell]:
         for shift in 0, 1, 20:
             table, truth = seasons.records(design, 0.5, shift, COUNT // 2)
             table, options = table.rename({"t": "time"}), {"period": design.period}
-            is_near = (CHANGE["time"] - truth).abs() <= design.near
+            is_near = (CHANGE["time"] - pl.lit(truth).head(pl.len())).abs() <= design.near
             judge = (pl.col("indices").list.len() == 1) & is_near if shift else QUIET
             yield Cell(f"{design.name}, shift {shift}", table, {"": judge}, options)
     for period, count in (4, 6), (12, 3), (12, 10), (48, 3):
