@@ -68,7 +68,7 @@ def test_a_constant_series():
 
 
 def test_a_season(rng, rejection_rate):
-    series = rng.normal(size=(200, 500)) + 5 * np.sin(ROWS * 2 * np.pi / 48)
+    series = rng.normal(size=(1000, 500)) + 5 * np.sin(ROWS * 2 * np.pi / 48)
     assert rejection_rate(ts.change_points, series, ANY_CHANGE, period=48) <= 0.05
     is_found = pl.col("indices") == [250]
     assert rejection_rate(ts.change_points, series + 8 * (ROWS >= 250), is_found, period=48) >= 0.95

@@ -270,3 +270,16 @@ def test_extremes_of_anomalies(rng):
     drawn = ts.plot_clusters(x, threshold=3, **options).lines[0].get_ydata()
     assert drawn[events["peak_index"]] == approx(events["peak"].to_numpy())
     assert index.plot().lines
+
+
+@pytest.mark.parametrize("analysis", SHIFTS)
+@pytest.mark.parametrize("of", ["level", "scale"])
+def test_a_period_and_a_list_of_it_agree(analysis, of, rng):
+    rows = np.arange(130)
+    x = 4 * np.sin(rows * np.pi / 6) + (rows >= 70) * rng.normal(3, 4, 130) + rng.normal(size=130)
+    alone, listed = (analysis(x, period=period, of=of) for period in (12, [12]))
+    if analysis is ts.shift_test:
+        assert (alone.p_value, alone.index) == (listed.p_value, listed.index)
+    else:
+        assert alone.changes.equals(listed.changes)
+        assert np.array_equal(alone.fitted, listed.fitted)

@@ -56,8 +56,9 @@ OFF = dict.fromkeys(NEVER.split(), 1e9) | {
 """The value that switches a constant off, where that is not 0."""
 CLEAR = 3
 """A loss of so many standard errors is beyond noise."""
-SCREENED, CONFIRMED = 0.2, 6
-"""All cells first run on a share of their series, and so many that lose most on all of them."""
+SCREENED = 0.2
+"""All cells first run on this share of their series. Those that lose there run on all, from the
+worst on, until one loses clearly. A loss of just 3 errors is passed over one time in eight."""
 
 Verdicts = dict[str, np.ndarray]
 
@@ -113,10 +114,10 @@ def trial(setting: str, paths: list[Path]) -> tuple[list[Change], dict[str, floa
         after, seconds[path.name] = screen(list(cells))
         screened += zip(map(changes, before, after), cells, before, strict=True)
     found: list[Change] = []
-    for number, (_, cell, old) in enumerate(sorted(screened, key=lambda own: own[0]), 1):
-        found += changes(old, cell.verdicts())
-        if not name or (number >= CONFIRMED and min(found).errors <= -CLEAR):
+    for first, cell, old in sorted(screened, key=lambda own: own[0]):
+        if found and (first[0].errors >= 0 or min(found).errors <= -CLEAR):
             break
+        found += changes(old, cell.verdicts())
     return sorted(found), seconds
 
 
@@ -124,9 +125,9 @@ def row(
     setting: str, found: list[Change], seconds: dict[str, float], usual: dict[str, float]
 ) -> str:
     loss = f"{found[0].text} ({-found[0].errors:.1f})" if found[0].errors < 0 else "none"
-    gain = found[-1].text if found[-1].errors >= CLEAR else ""
+
     slowest = max(seconds[suite] / usual[suite] for suite in seconds if usual[suite] > 0.3)
-    return f"| `{setting}` | {loss} | {gain} | {slowest:.1f} |"
+    return f"| `{setting}` | {loss} | {slowest:.1f} |"
 
 
 def main(wanted: list[str]) -> None:
@@ -152,13 +153,13 @@ def main(wanted: list[str]) -> None:
         for setting, own in zip(settings, trials, strict=True):
             error = own.exception()
             rows.append(
-                f"| `{setting}` | the analysis fails | | |"
+                f"| `{setting}` | the analysis fails | |"
                 if error
                 else row(setting, *own.result(), usual)
             )
             print(rows[-1], error or "", flush=True)
     if not wanted:
-        head, rule, _ = SAVED.read_text("utf-8").partition("|---|---|---|---|\n")
+        head, rule, _ = SAVED.read_text("utf-8").partition("|---|---|---|\n")
         SAVED.write_text(head + rule + "\n".join(rows) + "\n", "utf-8")
 
 

@@ -79,10 +79,9 @@ impl Penalties {
         Self { jump, bend, slope, any_break, beside_slope, short_piece, skewness, n, log_n: 0.0 }
     }
 
-    /// The penalties for a series whose season has `absorbed` some degrees of freedom. That takes up
-    /// some of the noise around each level, and none of that between levels. It was fitted to rows,
-    /// which may be far more than the observations; of those it takes half at most, having two
-    /// turns.
+    /// The penalties for a series whose season has `absorbed` some degrees of freedom. That lowers the
+/// noise around each level, and not the differences between levels. A season is fitted to rows,
+/// which may outnumber the observations; over two cycles or more it absorbs at most half of those.
     pub(crate) fn after_season(self, absorbed: f64) -> Self {
         let factor =
             if is_on("absorbed") { self.n / (self.n - absorbed.min(0.5 * self.n)) } else { 1.0 };

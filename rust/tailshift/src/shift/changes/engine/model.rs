@@ -28,7 +28,7 @@ pub(crate) trait Model: Sync {
     type Fit: Fitted;
 
     /// The fit without slopes or breaks.
-    fn plain(&self) -> &Self::Fit;
+    fn null_fit(&self) -> &Self::Fit;
 
     fn summary(&self) -> SeriesSummary;
 

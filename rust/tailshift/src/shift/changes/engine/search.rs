@@ -28,8 +28,8 @@ pub(crate) struct Selected<F> {
 pub(crate) struct Outcome<F> {
     pub best: Selected<F>,
     /// Its criterion.
-    pub score: f64,
-    /// By how much it beats the plain fit, whose noise may explain much the same.
+    pub criterion: f64,
+    /// By how much it beats the null fit, whose noise may explain much the same.
     pub lead: f64,
     /// By how much a single line beats the best fit with breaks, where one has a chance.
     pub line_lead: f64,
@@ -50,18 +50,18 @@ impl<'a, M: Model> Search<'a, M> {
     }
 
     pub(crate) fn run(&self) -> Result<Outcome<M::Fit>> {
-        let mut plain = Selected { fit: self.model.plain().clone(), rivals: Vec::new() };
+        let mut null_fit = Selected { fit: self.model.null_fit().clone(), rivals: Vec::new() };
         let many = self.model.start_with_many();
-        let first = self.descend(&many, &self.penalties, &plain.fit)?;
-        let mut best = first.unwrap_or_else(|| plain.clone());
+        let first = self.descend(&many, &self.penalties, &null_fit.fit)?;
+        let mut best = first.unwrap_or_else(|| null_fit.clone());
         let few = self.model.start_with_few(&best.fit);
         // Where the noise does not wander, a start that assumes so is far behind even without
         // penalties.
-        let bound = self.score(&plain.fit) + tuning().hopeless;
+        let bound = self.criterion(&null_fit.fit) + tuning().hopeless;
         if let Some(few) = few.filter(|few| {
             is_on("second_start") && (few.deviance() < bound || !is_on("bound_on_second_start"))
         }) {
-            best = self.better(self.descend(&few, &self.penalties, &plain.fit)?, best);
+            best = self.better(self.descend(&few, &self.penalties, &null_fit.fit)?, best);
         }
         // Proposals charge each step in full, so they would take a staircase for a slope.
         if best.fit.shape().has_slope() && is_on("staircase_start") {
@@ -71,18 +71,18 @@ impl<'a, M: Model> Search<'a, M> {
         if is_on("simplify") {
             best = self.simplify(best)?;
         }
-        let line_lead = self.try_line(&mut best, &mut plain.fit);
-        let lead = self.lead(&mut best.fit, &mut plain.fit);
-        let best = if lead > 0.0 { best } else { plain };
-        Ok(Outcome { score: self.score(&best.fit), best, lead, line_lead })
+        let line_lead = self.try_line(&mut best, &mut null_fit.fit);
+        let lead = self.lead(&mut best.fit, &mut null_fit.fit);
+        let best = if lead > 0.0 { best } else { null_fit };
+        Ok(Outcome { criterion: self.criterion(&best.fit), best, lead, line_lead })
     }
 
-    /// That for the breaks between these `pieces` of the best fit.
+    /// The p-value and the strength of the breaks between these `pieces` of the best fit.
     pub(crate) fn evidence(&self, outcome: &Outcome<M::Fit>, pieces: Range<usize>) -> Evidence {
         let Selected { fit, rivals } = &outcome.best;
         let margin = match pieces.len() {
             2 => rivals[pieces.start].margin,
-            _ => significance::nearest(self.model, fit, &self.penalties, pieces).margin,
+            _ => significance::best_simplification(self.model, fit, &self.penalties, pieces).margin,
         };
         // No break is more certain than that there is any.
         let p_value = self.penalties.p_value(margin.min(outcome.lead)).min(self.alpha);
@@ -91,7 +91,7 @@ impl<'a, M: Model> Search<'a, M> {
 
     /// Puts a single line in the place of weak breaks if it is significant and does better, and
     /// returns by how much it does.
-    fn try_line(&self, best: &mut Selected<M::Fit>, plain: &mut M::Fit) -> f64 {
+    fn try_line(&self, best: &mut Selected<M::Fit>, null_fit: &mut M::Fit) -> f64 {
         let is_certain = best.rivals.iter().any(|rival| rival.margin >= OVERWHELMING);
         if best.rivals.is_empty()
             || is_certain
@@ -101,8 +101,8 @@ impl<'a, M: Model> Search<'a, M> {
             return f64::NEG_INFINITY;
         }
         let mut line =
-            self.model.refit(&best.fit, Shape::with_jumps(0..plain.shape().end, &[], true));
-        if self.lead(&mut line, plain) <= self.penalties.slope {
+            self.model.refit(&best.fit, Shape::with_jumps(0..null_fit.shape().end, &[], true));
+        if self.lead(&mut line, null_fit) <= self.penalties.slope {
             return f64::NEG_INFINITY;
         }
         let lead = self.lead(&mut line, &mut best.fit);
@@ -112,7 +112,7 @@ impl<'a, M: Model> Search<'a, M> {
         lead
     }
 
-    fn score(&self, fit: &M::Fit) -> f64 {
+    fn criterion(&self, fit: &M::Fit) -> f64 {
         fit.deviance() + fit.dispersion() * self.penalties.of(fit.shape())
     }
 
@@ -139,7 +139,7 @@ impl<'a, M: Model> Search<'a, M> {
         let per_piece =
             tuning().hopeless_per_piece * (1.0 + shape.end as f64 / tuning().hopeless_rows);
         let slack = tuning().hopeless + per_piece * shape.len() as f64;
-        shape.len() > FEW_PIECES && self.score(fit) > self.score(rival) + slack
+        shape.len() > FEW_PIECES && self.criterion(fit) > self.criterion(rival) + slack
     }
 
     /// Follows the proposals from `start` on, unless they stay far behind `rival`.
@@ -168,7 +168,8 @@ impl<'a, M: Model> Search<'a, M> {
             }
         }
         // A fine proposal without breaks or slopes has nothing to refine.
-        let rounds = if finely && fit.shape() == self.model.plain().shape() { 0 } else { ROUNDS };
+        let rounds =
+            if finely && fit.shape() == self.model.null_fit().shape() { 0 } else { ROUNDS };
         let mut best = self.prune(fit)?;
         for _ in (1..rounds).filter(|_| is_on("refining")) {
             let shape = self.model.propose(&best.fit, penalties, true, self.monitor)?;
@@ -195,7 +196,7 @@ impl<'a, M: Model> Search<'a, M> {
     fn prune(&self, mut fit: M::Fit) -> Result<Selected<M::Fit>> {
         loop {
             self.monitor.check()?;
-            let rivals = significance::nearest_rivals(self.model, &fit, &self.penalties);
+            let rivals = significance::best_simplifications(self.model, &fit, &self.penalties);
             match significance::apply(fit.shape(), &rivals, 0.0) {
                 Some(shape) => fit = self.model.refit(&fit, shape),
                 None => return Ok(Selected { fit, rivals }),

@@ -16,12 +16,12 @@ use crate::tuning::is_on;
 pub(crate) struct Simplification {
     old: Range<usize>,
     new: Vec<Piece>,
-    /// The deviance that the old pieces gain beyond what they must to be significant, a break.
+    /// The gain in deviance of the old pieces above their threshold, per break.
     pub margin: f64,
 }
 
 /// For each break, the simplification with the least margin.
-pub(super) fn nearest_rivals<M: Model>(
+pub(super) fn best_simplifications<M: Model>(
     model: &M,
     fit: &M::Fit,
     penalties: &Penalties,
@@ -29,14 +29,15 @@ pub(super) fn nearest_rivals<M: Model>(
     let shape = fit.shape();
     let per_task = least_per_task(shape.len(), shape.end);
     let breaks = (1..shape.len()).into_par_iter().with_min_len(per_task);
-    let mut rivals: Vec<Simplification> =
-        breaks.map(|number| nearest(model, fit, penalties, number - 1..number + 1)).collect();
+    let mut rivals: Vec<Simplification> = breaks
+        .map(|number| best_simplification(model, fit, penalties, number - 1..number + 1))
+        .collect();
     // Each end of a bump looks strong while the other stands, so they are also tried together.
     for first in 0..rivals.len().saturating_sub(1) {
         if rivals[first].margin.min(rivals[first + 1].margin) < 2.0 * tuning().hopeless
             && is_on("bumps")
         {
-            let both = nearest(model, fit, penalties, first..first + 3);
+            let both = best_simplification(model, fit, penalties, first..first + 3);
             for rival in &mut rivals[first..first + 2] {
                 if both.margin < rival.margin {
                     *rival = both.clone();
@@ -49,7 +50,7 @@ pub(super) fn nearest_rivals<M: Model>(
 
 /// The best way to do without the breaks between the pieces `old`. If that is better than they
 /// are, the fault may lie with a needless slope, which then goes first.
-pub(super) fn nearest<M: Model>(
+pub(super) fn best_simplification<M: Model>(
     model: &M,
     fit: &M::Fit,
     penalties: &Penalties,

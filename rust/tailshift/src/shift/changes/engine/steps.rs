@@ -76,7 +76,7 @@ pub(crate) struct StepModel<'a, W> {
     sums: &'a Sums,
     noise: &'a W,
     min_size: usize,
-    plain: StepFit,
+    null_fit: StepFit,
     /// Ascending.
     splits: Vec<usize>,
 }
@@ -112,13 +112,13 @@ pub(crate) fn search<W: ScoreNoise>(
 ) -> Result<Steps> {
     let n = sums.len();
     let Some(min_size) = settings.min_size_among(n) else { return Ok(Steps::default()) };
-    let (mut splits, plain) = both(
+    let (mut splits, null_fit) = both(
         n,
         || scan::splits(&(sums, noise.for_scan()), n, min_size),
         || fit(sums, noise, Shape::with_jumps(0..n, &[], false)),
     );
     splits.sort_unstable();
-    let model = StepModel { sums, noise, min_size, plain, splits };
+    let model = StepModel { sums, noise, min_size, null_fit, splits };
     let search = Search::new(&model, 0.0, settings);
     let outcome = search.run()?;
     let best = &outcome.best.fit;
@@ -170,8 +170,8 @@ impl Gains for (&Sums, Weights) {
 impl<W: ScoreNoise> Model for StepModel<'_, W> {
     type Fit = StepFit;
 
-    fn plain(&self) -> &StepFit {
-        &self.plain
+    fn null_fit(&self) -> &StepFit {
+        &self.null_fit
     }
 
     fn summary(&self) -> SeriesSummary {
@@ -183,7 +183,7 @@ impl<W: ScoreNoise> Model for StepModel<'_, W> {
     }
 
     fn start_with_few(&self, best: &StepFit) -> Option<StepFit> {
-        (best.shape.len() > 2).then(|| self.plain.clone())
+        (best.shape.len() > 2).then(|| self.null_fit.clone())
     }
 
     /// Optimal partitioning (Jackson et al. 2005) over the scan's splits and those of `fit`.
@@ -231,7 +231,7 @@ impl<W: ScoreNoise> Model for StepModel<'_, W> {
     fn refit(&self, near: &StepFit, shape: Shape) -> StepFit {
         let is_line = shape.len() == 1 && shape.has_slope();
         if let Some(deviance) = is_line.then(|| self.noise.line_deviance(self.sums)).flatten() {
-            return StepFit { shape, weights: self.plain.weights, deviance };
+            return StepFit { shape, weights: self.null_fit.weights, deviance };
         }
         let mut ends: Vec<usize> = shape.pieces.iter().map(|piece| piece.start).collect();
         ends.push(shape.end);
@@ -240,7 +240,7 @@ impl<W: ScoreNoise> Model for StepModel<'_, W> {
             ends[number] = best.map_or(ends[number], |(split, _)| split);
         }
         let shape = Shape::with_jumps(0..shape.end, &ends[1..shape.len()], false);
-        let known = [near, &self.plain].into_iter().find(|known| known.shape == shape);
+        let known = [near, &self.null_fit].into_iter().find(|known| known.shape == shape);
         known.cloned().unwrap_or_else(|| fit(self.sums, self.noise, shape))
     }
 

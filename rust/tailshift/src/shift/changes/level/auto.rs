@@ -27,7 +27,7 @@ use crate::shift::single::locate::standardised_peak;
 use crate::tuning::is_on;
 use crate::{Alternative, Result};
 
-/// The `present` values of `record` lack its `season`, and lie at the `row_ticks`.
+/// The `season` is already removed from the `present` values, whose times are the `row_ticks`.
 pub(super) fn search(
     record: Record<'_>,
     present: &Present<'_>,
@@ -76,8 +76,9 @@ pub(super) fn search(
     Ok(found)
 }
 
-/// The search without the rows of `excursions` and `huge_ramps`. Heavy-tailed noise may explain a
-/// huge ramp as one shock, and not as several in a row. So one that is no change gets its rows back.
+/// The search without the rows of `excursions` and `huge_ramps`. If no change is found at such a
+/// ramp, its rows are put back and the search runs again: heavy-tailed noise may explain it as one
+/// shock, and not as several in a row.
 fn between_huge_steps(
     steps: &HugeSteps<'_>,
     excursions: &[Excursion],
@@ -120,10 +121,11 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
     let mut outcome = run(&values)?;
     let mut ranks = None;
     stages.pass()?;
-    let (rivals, score) = values.transformed.rivals(&outcome.best.fit, outcome.score);
-    outcome.score = score;
+    let (alternatives, criterion) =
+        values.transformed.alternatives(&outcome.best.fit, outcome.criterion);
+    outcome.criterion = criterion;
     let of_values = outcome.best.fit.shape().clone();
-    for transformed in rivals.into_iter().filter(|own| options.trend || !own.is_tilted) {
+    for transformed in alternatives.into_iter().filter(|own| options.trend || !own.is_tilted) {
         let model = LevelModel::new(transformed, options.min_size);
         let rival = run(&model)?;
         let is_blurred = || {
@@ -131,7 +133,7 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
                 && !model.transformed.is_tilted
                 && blurs_plain_break(x, &of_values, rival.best.fit.shape())
         };
-        if rival.score < outcome.score && !is_blurred() {
+        if rival.criterion < outcome.criterion && !is_blurred() {
             (outcome, ranks) = (rival, Some(model));
         }
     }

@@ -85,12 +85,12 @@ crate::tuning::tuning! {
     /// Noise below this persistence hides no jump, and needs no second start. Nor does noise below
     /// `full_persistence` around breaks that clearly gain.
     short_memory = 0.5;
-    /// The deviance a piece must gain over the plain fit for that start to be needless too.
+    /// The deviance a piece must gain over the null fit for that start to be needless too.
     clear_gain = 20.0;
     /// A partial shape is given up this many of the largest breaks behind.
     beam_reach = 1.3;
 
-    // Shortcuts in long series. 
+    // Shortcuts in long series.
 
     /// A jump that gains less is dropped untested. That is under half of
     /// what it needs, and above the gain of 95% of the jumps put at a row for no reason.

@@ -40,7 +40,7 @@ use crate::{Monitor, Result};
 pub(crate) struct LevelModel<'a> {
     pub transformed: Transformed<'a>,
     pub min_size: usize,
-    plain: Fit,
+    null_fit: Fit,
     increments: candidates::Increments,
     /// From the strongest down.
     splits: Vec<usize>,
@@ -50,12 +50,12 @@ impl<'a> LevelModel<'a> {
     pub(crate) fn new(transformed: Transformed<'a>, min_size: usize) -> Self {
         let n = transformed.series().len();
         let increments = candidates::Increments::of(transformed.series());
-        let (plain, splits) = both(
+        let (null_fit, splits) = both(
             n,
             || transformed.fit(Shape::with_jumps(0..n, &[], false)),
             || candidates::splits(transformed.series(), increments, min_size),
         );
-        Self { transformed, min_size, plain, increments, splits }
+        Self { transformed, min_size, null_fit, increments, splits }
     }
 
     /// The rows at which jump `number` may start and arrive, given the `moved` ones before it.
@@ -95,21 +95,24 @@ impl<'a> LevelModel<'a> {
 impl Model for LevelModel<'_> {
     type Fit = Fit;
 
-    fn plain(&self) -> &Fit {
-        &self.plain
+    fn null_fit(&self) -> &Fit {
+        &self.null_fit
     }
 
     fn summary(&self) -> SeriesSummary {
         let n = self.transformed.series().len();
-        let persistence = self.plain.noise.persistence();
+        let persistence = self.null_fit.noise.persistence();
         SeriesSummary { n, persistence, skewness: self.transformed.skewness }
     }
 
     fn start_with_many(&self) -> Fit {
         let mut splits = self.splits.clone();
         splits.sort_unstable();
-        let mut fit =
-            self.transformed.started(Shape::with_jumps(0..self.plain.shape().end, &splits, true));
+        let mut fit = self.transformed.started(Shape::with_jumps(
+            0..self.null_fit.shape().end,
+            &splits,
+            true,
+        ));
         let sample = self.transformed.sample(&fit.line);
         fit.noise.refit(&sample, self.transformed.limits);
         fit.noise.measure_dispersion(&sample);
@@ -117,11 +120,11 @@ impl Model for LevelModel<'_> {
     }
 
     fn start_with_few(&self, best: &Fit) -> Option<Fit> {
-        let Fit { line, noise, .. } = &self.plain;
+        let Fit { line, noise, .. } = &self.null_fit;
         let series = self.transformed.series();
         let is_clear = best.noise.persistence() < engine::tuning().full_persistence
             && best.deviance + tuning().clear_gain * best.shape().len() as f64
-                <= self.plain.deviance;
+                <= self.null_fit.deviance;
         (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
             let mut line = line.reshaped(
                 candidates::abrupt(
@@ -133,12 +136,12 @@ impl Model for LevelModel<'_> {
                 series.ticks,
             );
             if line.shape.len() == 1 {
-                return self.plain.clone();
+                return self.null_fit.clone();
             }
             if is_on("align") {
                 line.align(series.values);
             }
-            // The plain noise has taken in the jumps, and would hide them.
+            // The null fit's noise has taken in the jumps, and would hide them.
             let noise = Noise::rough(&self.transformed.sample(&line), self.transformed.limits);
             self.transformed.converge(line, noise, false)
         })
@@ -157,8 +160,8 @@ impl Model for LevelModel<'_> {
     }
 
     fn refit(&self, near: &Fit, shape: Shape) -> Fit {
-        if shape == *self.plain.shape() {
-            return self.plain.clone();
+        if shape == *self.null_fit.shape() {
+            return self.null_fit.clone();
         }
         let mut line = near.line.reshaped(shape, self.transformed.ticks);
         line.fit(self.transformed.series(), &near.noise, 1, f64::INFINITY);
@@ -166,8 +169,8 @@ impl Model for LevelModel<'_> {
         if let Some(shape) = faint::without_faint_steps(fit) {
             line = line.reshaped(shape, self.transformed.ticks);
         }
-        if line.shape == *self.plain.shape() {
-            return self.plain.clone();
+        if line.shape == *self.null_fit.shape() {
+            return self.null_fit.clone();
         }
         self.transformed.converge(self.relocated(line, &near.noise), near.noise.clone(), true)
     }

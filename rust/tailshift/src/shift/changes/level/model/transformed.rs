@@ -71,12 +71,12 @@ impl<'a> Transformed<'a> {
         Self { standard, ticks, is_tilted: false, limits, offset, skewness: 0.0 }
     }
 
-    /// The scales that have a chance against `fit`, the best on these values, whose criterion is
-    /// `score`: ranks, and the values with its calm segments magnified. Then the score to beat.
+    /// The other transformations that may beat `fit`, the best on these values with its `criterion`,
+    /// and the criterion that they must beat.
     ///
-    /// Ranks gain by having the values' own law, whatever they find. So that this cannot outweigh
-    /// the breaks of `fit`, that is given the own law of its innovations.
-    pub(crate) fn rivals(&self, fit: &Fit, score: f64) -> (Vec<Self>, f64) {
+    /// A fit on ranks uses the empirical distribution, and gains by that whatever it finds. To be
+    /// fair, `fit` is scored under the empirical distribution of its innovations too.
+    pub(crate) fn alternatives(&self, fit: &Fit, criterion: f64) -> (Vec<Self>, f64) {
         let mut innovations = fit.noise.standardised(&self.sample(&fit.line));
         innovations = thinned(&innovations).collect();
         let deviance = fit.noise.deviance(&innovations) / innovations.len() as f64;
@@ -96,15 +96,15 @@ impl<'a> Transformed<'a> {
         let baselines =
             is_suspect.then(|| Baseline::worth_trying(self.series())).into_iter().flatten();
         let ranks = baselines
-            .filter(|baseline| misfit > 0.0 || baseline.deviance < score)
+            .filter(|baseline| misfit > 0.0 || baseline.deviance < criterion)
             .filter_map(|baseline| self.ranked(&baseline));
         if !has_breaks {
-            return (ranks.collect(), score);
+            return (ranks.collect(), criterion);
         }
         let segments = (0..shape.len()).map(|piece| shape.settled(piece));
         let calm = self.standard.with_calm(self.ticks, segments);
         let calm = calm.map(|standard| Self::of_values(standard, self.ticks));
-        (ranks.chain(calm).collect(), score - misfit.max(0.0) * f64::from(is_on("own_law")))
+        (ranks.chain(calm).collect(), criterion - misfit.max(0.0) * f64::from(is_on("own_law")))
     }
 
     fn ranked(&self, baseline: &Baseline) -> Option<Self> {
