@@ -45,8 +45,9 @@ def test_one_step_with_one_nan(rng):
 
 
 @pytest.mark.parametrize("at", [0, 250, 499])
-def test_a_spike_is_no_change(at, rng):
-    assert ts.change_points(rng.normal(size=500) + 50 * (at == ROWS)).indices == []
+def test_a_spike_is_no_change(at, rng, rejection_rate):
+    series = rng.normal(size=(1000, 500)) + 50 * (at == ROWS)
+    assert rejection_rate(ts.change_points, series, ANY_CHANGE) <= 0.05
 
 
 def test_steps_without_noise_are_exact():

@@ -35,14 +35,16 @@ SUITES = {
     "series/season": ["season"],
 }
 """Those that each folder bears on."""
-OTHER_SUITES = {"absorbed": ["season"]} | {
-    name: ["columns"] for name in ("lenient", "score_width", "weak_drift")
-}
+OTHER_SUITES = {
+    "absorbed": ["season"],
+    "bumps": ["columns"],
+    "rows_per_log": ["scale", "rates"],
+} | {name: ["columns"] for name in ("lenient", "score_width", "weak_drift")}
 NEVER = """
-rows_per_nudge hopeless hopeless_rows tail_degrees least_degrees degrees_per_row spike_height
-largest_kink chance_excess hole smooth_step huge_step far_out clear_modes clear_cosine scan_clip
-abrupt_score clear_gain beam_reach rows_per_tolerance longest_stay highest_event off_centre
-largest_score reach sun_matters cell_reach dominant faint_rows
+hopeless hopeless_rows tail_degrees least_degrees degrees_per_row spike_height chance_excess hole
+smooth_step huge_step far_out clear_modes scan_clip abrupt_score clear_gain beam_reach
+rows_per_tolerance longest_stay off_centre largest_score reach sun_matters cell_reach dominant
+faint_rows
 """
 OFF = dict.fromkeys(NEVER.split(), 1e9) | {
     # Shares and factors, which are neutral at 1.
@@ -50,8 +52,14 @@ OFF = dict.fromkeys(NEVER.split(), 1e9) | {
     **dict.fromkeys(["position_temperature", "ratio_allowance", "rank_power", "block_rows"], 1),
     # These have no neutral value, and get a plain one that is far off.
     **{"full_persistence": 1, "tail_slope": 2, "variance_power": 2, "scan_threshold": 2.5},
-    **{"least_scale": 0.01, "kink_offset": 0.01, "least_rank_scale": 0.01, "score_width": 100},
-    **{"loss_width": 100, "memory_rows": 0.01, "spike_base": 1e9, "hopeless_per_piece": 1e9},
+    **{"least_scale": 0.01, "log_offset": 0.01, "least_rank_scale": 0.01, "score_width": 100},
+    **{
+        "loss_width": 100,
+        "memory_rows": 0.01,
+        "pooled_rows": 1e9,
+        "spike_base": 1e9,
+        "hopeless_per_piece": 1e9,
+    },
 }
 """The value that switches a constant off, where that is not 0."""
 CLEAR = 3

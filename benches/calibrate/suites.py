@@ -113,6 +113,12 @@ def loud(g: Generator) -> Iterator[Cell]:
                 noise = noises[run % 4](g, 1, len(level))[0]
                 cases.append(Case(level + noise, np.cumsum(lengths)[:-1]))
             yield of_cases(f"{name} of {size:g}σ", cases, 2, only=False)
+    rows = np.arange(200)
+    settling = 300 * (1 - 0.5 ** np.maximum(rows - 99, 0)) + g.normal(size=(COUNT, 200))
+    yield of_cases("300σ, settling", [Case(x, [100]) for x in settling], 2)
+    yield Cell(
+        "300σ, settling", long_form(x=settling), {", size": (CHANGE["shift"] - 300).abs() < 1}
+    )
     speed_up, bursts = np.repeat([100, 2, 2.2], [300, 30, 30]), np.zeros(200)
     bursts[70:74] = bursts[78:85] = bursts[130:140] = 10
     cases = [Case(speed_up * g.normal(1, 0.01, 360), [300, 330]) for _ in range(COUNT)]
@@ -180,6 +186,8 @@ def level(g: Generator) -> Iterator[Cell]:
     for name, draw in {"exponential": iid("exponential"), "two modes": two_modes}.items():
         table = long_form(x=draw(g, 10 * COUNT, 20))
         yield Cell(f"none at α = 0.01: {name}, 20 rows", table, {"": QUIET}, {"alpha": 0.01})
+    table = long_form(x=two_modes(g, 40 * COUNT, 12))
+    yield Cell("none at α = 0.0001: two modes, 12 rows", table, {"": QUIET}, {"alpha": 1e-4})
     for name, (_, truth, _) in SIGNALS.items():
         cases = [Case(x, truth) for x in signal(name, g, COUNT, scaled=False)]
         yield of_cases(f"{name} in AR 0.4, t₃", cases, 15)
@@ -193,6 +201,8 @@ def level(g: Generator) -> Iterator[Cell]:
     yield Cell("none: smooth curve with a hole", long_form(x=smooth + lost), {"": QUIET})
     cases = [Case(x + 4 * (rows >= 296), [296]) for x in g.normal(0, 0.1, (COUNT, 300))]
     yield of_cases("40σ in the last 4 rows", cases, 1)
+    spike = g.normal(size=(5 * COUNT, 300)) + 50 * (rows == 150)
+    yield Cell("none: one spike", long_form(x=spike), {"": QUIET})
     corner = 50 * np.abs(rows - 150.5) + g.normal(size=(COUNT, 300))
     yield Cell("none: a steep V between rows", long_form(x=corner), {"": QUIET})
     yield from (*loud(g), *planted(g), *drifts(g))
@@ -271,11 +281,18 @@ def season(g: Generator) -> Iterator[Cell]:
         yield Cell(name, long_form(x=x + 0.2 * t), {", on a trend": QUIET}, options)
         judges = {", step of 6": partial(are_near, [[at]] * COUNT, 2, True)}
         yield Cell(name, long_form(x=x + 6 * (t >= at)), judges, options)
+    t = np.arange(60)
+    spikes = 400 * g.exponential(size=(COUNT, 60)) * (g.random((COUNT, 60)) < 0.03)
+    x = 500 * np.sin(np.pi * t / 6) + spikes + 5 * (t >= 25) + g.normal(size=(COUNT, 60))
+    judges = {"": partial(are_near, [[25]] * COUNT, 3, True)}
+    yield Cell("a step in a season of 500σ, with spikes", long_form(x=x), judges, {"period": 12})
     days = pl.date_range(pl.date(1990, 1, 1), pl.date(1997, 12, 31), eager=True)
     year, options = np.sin(2 * np.pi * np.arange(len(days)) / 365.2425), {"period": "1y"}
     timed = {"time": pl.concat([days] * 40)}
-    table = long_form(x=3000 * year + g.normal(size=(40, len(days)))).with_columns(**timed)
-    yield Cell("a year of 3,000σ", table, {"": pl.col("breaks").list.len() == 0}, options)
+    step = 0.5 * (np.arange(len(days)) >= 1300)
+    table = long_form(x=3000 * year + step + g.normal(size=(40, len(days)))).with_columns(**timed)
+    judges = {"": partial(are_near, [[1300]] * 40, 50, True)}
+    yield Cell("0.5σ in a year of 3,000σ", table, judges, options)
     table = long_form(x=0.4 * year + g.normal(size=(40, len(days)))).with_columns(**timed)
     yield Cell("a year of 0.4σ", table, {", noted": has_note("season_left")})
     t, places = np.arange(240), g.integers(60, 180, (60, 1))
@@ -303,6 +320,9 @@ def cycles(g: Generator) -> Iterator[Cell]:
     yield from both("no cycle: stairs", 5 * (t // 50) + g.normal(size=(COUNT, 300)), None)
     spiked = np.sin(2 * np.pi * t / 12) + g.standard_cauchy((COUNT, 300)) / 3
     yield from both("25 × 12 rows in Cauchy noise", spiked, 12)
+    faint = np.sin(np.arange(3000) * np.pi / 6) / 4 + g.normal(size=(40, 3000))
+    judges = {", no warning": ~has_note("season_left")}
+    yield Cell("a cycle of 0.25σ", long_form(x=faint), judges, {}, "shift_test")
     shapes = {
         "sine": lambda phase: np.sin(2 * np.pi * phase),
         "two humps": lambda phase: np.sin(4 * np.pi * phase) + 0.5 * np.sin(2 * np.pi * phase),

@@ -19,8 +19,6 @@ crate::tuning::tuning! {
     /// In a yearly cycle of this many standard deviations, the day by which the calendar can lag
     /// behind the sun makes a quarter of one.
     sun_matters = 15.0;
-    /// A window holds at least about this many values, so that its median has little noise.
-    least_window = 12.0;
     /// The deviance that a step around the season must gain, so that noise seldom gets one.
     step_penalty = 16.0;
     /// The same for a line or a parabola.

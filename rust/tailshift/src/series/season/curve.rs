@@ -2,10 +2,6 @@
 
 use super::cycle::Place;
 use super::smoother::{FOLDS, Smoother, Tally};
-use crate::numeric::summary::median;
-
-/// The first curve takes medians of at least this many values, which outvote one outlier.
-const LEAST_GROUP: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Curve {
@@ -58,22 +54,6 @@ impl Curve {
         Some(Self { members, places: own, smoother, width: f64::INFINITY, heights })
     }
 
-    /// Moves the curve to the medians of what it and the `residuals` hold together.
-    pub(super) fn take_medians(&mut self, residuals: &mut [f64]) {
-        let (mut at_knots, mut group) = (Vec::new(), Vec::new());
-        let mut left = residuals.len();
-        for (knot, members) in self.members.iter().enumerate() {
-            group.extend(
-                members.iter().map(|&at| residuals[at as usize] + self.heights[at as usize]),
-            );
-            left -= members.len();
-            if left == 0 || group.len().min(left) >= LEAST_GROUP {
-                at_knots.resize(knot + 1, median(group.drain(..)));
-            }
-        }
-        self.draw(&at_knots, residuals);
-    }
-
     /// Moves the curve by the smoothed `residuals`, each cut off at `reach` from their `centre`.
     pub(super) fn smooth(&mut self, residuals: &mut [f64], [centre, reach]: [f64; 2], tunes: bool) {
         let tally = |members: &Vec<u32>| {
@@ -109,9 +89,8 @@ impl Curve {
         }
     }
 
-    /// The degrees of freedom that the curve took from noise whose long-run variance is `inflation`
-    /// times its variance. A smooth curve takes the slow part, where persistent noise is strong.
-    pub(super) fn absorbed(&self, inflation: f64) -> f64 {
-        (inflation * self.smoother.parameters(self.width)).min(self.members.len() as f64)
+    /// The degrees of freedom that the curve took from the noise.
+    pub(super) fn absorbed(&self) -> f64 {
+        self.smoother.parameters(self.width)
     }
 }

@@ -6,25 +6,21 @@ use super::cycle::{Cycle, Place};
 use super::jumps::jumps;
 use super::level::MovingLevel;
 use crate::numeric::summary::{
-    autocorrelation, dot, largest_deviation, median, power_of_two_near, quantile, range,
-    root_mean_square,
+    dot, largest_deviation, median, power_of_two_near, quantile, range, root_mean_square,
 };
 use crate::series::{Present, Record};
-use crate::tuning::is_on;
 use crate::{Monitor, Result, Span};
 
 /// The fewest turns of a cycle: two, less a month for a record of monthly values.
 pub(super) const LEAST_TURNS: f64 = 1.9;
-/// The scale comes from this quantile of the absolute residuals. Their median would be too low,
-/// because medians of three values leave a third of them at zero.
+/// The scale comes from this quantile of the absolute residuals, which ties leave above zero more
+/// often than their median.
 const SCALE_QUANTILE: f64 = 0.75;
 /// Its value in standard normal noise.
 const NORMAL_QUANTILE: f64 = 1.150_349;
 /// The fit ends when no curve moves by more than this share of the scale, or after these rounds.
 const SETTLED: f64 = 0.05;
 const MOST_ROUNDS: usize = 30;
-/// A cap on the autocorrelation, to keep the long-run variance finite.
-const MOST_PERSISTENT: f64 = 0.999;
 
 pub(super) struct Fit {
     /// At each present value. It averages about zero.
@@ -94,10 +90,8 @@ fn fit_resolved(
             (curves, noise) = (rivals, rest);
         }
     }
-    let persistence = autocorrelation(&noise, 1).clamp(0.0, MOST_PERSISTENT);
-    let inflation =
-        if is_on("persistent_absorbed") { (1.0 + persistence) / (1.0 - persistence) } else { 1.0 };
-    let absorbed: f64 = curves.iter().map(|curve| curve.absorbed(inflation)).sum();
+
+    let absorbed: f64 = curves.iter().map(Curve::absorbed).sum();
     let height = |at: usize| unit * curves.iter().map(|curve| curve.heights[at]).sum::<f64>();
     let absorbed = absorbed.min(n as f64 / turns.max(2.0));
     Ok(Fit {
@@ -163,9 +157,7 @@ fn settle(
         monitor.check()?;
         let mut residuals = rest.clone();
         level.subtract(&mut residuals);
-        if round == 0 && is_on("median_start") {
-            curves.iter_mut().for_each(|curve| curve.take_medians(&mut residuals));
-        }
+
         let [centre, scale] = centre_and_scale(&residuals);
         let reach = tuning().reach * scale;
         let tunes = scale < tuning().retune * tuned_at || round == 1;

@@ -11,7 +11,7 @@ use super::level::{MovingLevel, part_of, runs};
 use crate::numeric::banded::Banded;
 use crate::numeric::summary::{dot, first_max, median, prefix_sums};
 
-/// The parts of a window. Their medians are robust, and nearly independent.
+/// The parts of a turn. Their medians are robust, and nearly independent.
 const PARTS: usize = 24;
 /// The most terms.
 const MOST_TERMS: usize = 10;
@@ -63,7 +63,7 @@ pub(super) fn jumps(x: &[f64], level: &MovingLevel<'_>) -> Option<Vec<f64>> {
 impl Parts {
     fn new(level: &MovingLevel<'_>) -> Self {
         let turns = level.turns;
-        let density = PARTS as f64 / level.width;
+        let density = PARTS as f64;
         let rows = runs(turns, density);
         let starts = || rows.iter().map(|rows| turns[rows.start]);
         let phases: Vec<usize> =

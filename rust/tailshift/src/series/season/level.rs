@@ -5,31 +5,27 @@
 
 use std::ops::Range;
 
-use super::calibration::tuning;
 use crate::numeric::summary::median;
 
 pub(super) struct MovingLevel<'a> {
     pub turns: &'a [f64],
-    /// The whole turns in a window.
-    pub width: f64,
-    /// The values of each, and their middle time.
+    /// The values of each turn, and their middle time.
     windows: Vec<(Range<usize>, f64)>,
 }
 
 impl<'a> MovingLevel<'a> {
     pub(super) fn new(turns: &'a [f64]) -> Self {
-        let n = turns.len();
         let last = turns[turns.len() - 1];
-        let width = (tuning().least_window * last / n as f64).ceil().max(1.0);
-        let mut windows = runs(turns, 1.0 / width);
+
+        let mut windows = runs(turns, 1.0);
         // The last window reaches back, to hold every phase as the others do.
         if let Some(window) = windows.last_mut() {
-            window.start = turns.partition_point(|&turn| turn <= last - width).min(window.start);
+            window.start = turns.partition_point(|&turn| turn <= last - 1.0).min(window.start);
         }
         let usual = median(windows.iter().map(|rows| rows.len() as f64));
         let full = windows.into_iter().filter(|rows| 2.0 * rows.len() as f64 >= usual);
         let timed = full.map(|rows| (rows.clone(), median(turns[rows].iter().copied())));
-        Self { turns, width, windows: timed.collect() }
+        Self { turns, windows: timed.collect() }
     }
 
     /// Takes from `x` the lines that join the medians of its windows.
@@ -38,7 +34,7 @@ impl<'a> MovingLevel<'a> {
             |(rows, time): &(Range<usize>, f64)| (*time, median(x[rows.clone()].iter().copied()));
         let mut corners: Vec<(f64, f64)> = self.windows.iter().map(corner).collect();
         // Windows that mostly overlap would give a wild slope.
-        corners.dedup_by(|later, earlier| later.0 - earlier.0 < 0.5 * self.width);
+        corners.dedup_by(|later, earlier| later.0 - earlier.0 < 0.5);
         let mut line = 0;
         for (value, &turn) in x.iter_mut().zip(self.turns) {
             while line + 2 < corners.len() && turn > corners[line + 1].0 {

@@ -6,7 +6,7 @@ use crate::numeric::autoregression::{Autoregression, highest_order};
 use crate::numeric::hardware::both;
 use crate::numeric::ranks::Sorted;
 use crate::numeric::summary::{
-    autocorrelation, autocorrelations, centred, dot, mean, root_mean_square, sorted_quantile,
+    autocorrelation, autocorrelations, centred, dot, mean, root_mean_square,
 };
 
 // `benches/calibrate/ablation.md` says what each buys.
@@ -15,8 +15,6 @@ crate::tuning::tuning! {
     plain_rise = 0.3;
     /// A few persistent values often form one, so this over n is added to the ratio around it.
     rise_by_chance = 600.0;
-    /// This share of the values is drawn in at each end first, so that outliers make no rise.
-    drawn_in = 0.05;
     /// Noise wanders if it is worth fewer independent values than this, and its past explains most
     /// of it.
     fewest_independent = 8.0;
@@ -94,11 +92,9 @@ struct Rise {
 
 impl Rise {
     fn of(series: &Sorted) -> Option<Self> {
-        let ends = [tuning().drawn_in, 1.0 - tuning().drawn_in];
-        let [low, high] = ends.map(|p| sorted_quantile(&series.values, p));
         let mut x = vec![0.0; series.len()];
         for (&position, value) in series.positions.iter().zip(&series.values) {
-            x[position as usize] = value.max(low).min(high);
+            x[position as usize] = *value;
         }
         let (mut residuals, _) = centred(&x);
         if mean(&residuals[..x.len() / 2]) > 0.0 {

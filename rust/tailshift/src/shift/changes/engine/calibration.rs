@@ -69,8 +69,6 @@ crate::tuning::tuning! {
     /// What a break must gain in addition where there are others. Once a series is known to have
     /// changes, a stricter test costs little power and keeps false ones from joining them.
     among_others = 5.0;
-    /// For each unit of skewness over √length: the Cornish-Fisher term at a typical threshold.
-    skewness = 30.0;
     /// For each unit of ln(1 / α). It is 2 for one χ², and the largest of many has a longer tail.
     tail_slope = 2.3;
     /// The degrees of freedom of a small p-value, for each row of the series.
@@ -93,10 +91,6 @@ crate::tuning::tuning! {
     /// Twice as much at so many rows, and so on. The bursts that pass for pieces grow with the
     /// series, and would outweigh a faint change.
     hopeless_rows = 3000.0;
-    /// Fits this close in the criterion do about as well as each other.
-    near = 6.0;
-    /// A jump that moves by less than the shorter of its pieces over this leaves the fit as it is.
-    rows_per_nudge = 500.0;
 
     // The report.
 

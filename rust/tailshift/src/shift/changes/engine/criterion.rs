@@ -6,7 +6,7 @@
 //! | a jump that takes several rows | `ramp` in addition |
 //! | a bend | `bend` |
 //! | a sloping piece | `slope` |
-//! | a piece of l of the n rows | a multiple of ln(n / l), as short pieces have more places to be found in; and more in skewed noise, whose short averages are far from normal |
+//! | a piece of l of the n rows | a multiple of ln(n / l), as short pieces have more places to be found in |
 //! | having any break | a multiple of ln(0.05 / α), and more for a small α in a short series, as in Student's t |
 //!
 //! Each jump between flat pieces after the first pays only a share, and so does each further bend.
@@ -34,7 +34,6 @@ pub(crate) struct Penalties {
     any_break: f64,
     beside_slope: f64,
     short_piece: f64,
-    skewness: f64,
     n: f64,
     log_n: f64,
 }
@@ -45,8 +44,6 @@ pub(crate) struct SeriesSummary {
     pub n: usize,
     /// The sum of the autoregressive coefficients of the fit without breaks.
     pub persistence: f64,
-    /// Of the values whose averages are compared.
-    pub skewness: f64,
 }
 
 impl Penalties {
@@ -65,7 +62,7 @@ impl Penalties {
                     .exp_m1(),
             beside_slope: tuning.beside_slope,
             short_piece: tuning.short_piece,
-            skewness: tuning.skewness * series.skewness.abs(),
+
             n,
             log_n: n.ln(),
         }
@@ -75,13 +72,13 @@ impl Penalties {
     pub(crate) fn for_bends(bend: f64, slope: f64) -> Self {
         let jump = f64::INFINITY;
         let n = 1.0;
-        let [any_break, beside_slope, short_piece, skewness] = [0.0; 4];
-        Self { jump, bend, slope, any_break, beside_slope, short_piece, skewness, n, log_n: 0.0 }
+        let [any_break, beside_slope, short_piece] = [0.0; 3];
+        Self { jump, bend, slope, any_break, beside_slope, short_piece, n, log_n: 0.0 }
     }
 
     /// The penalties for a series whose season has `absorbed` some degrees of freedom. That lowers the
-/// noise around each level, and not the differences between levels. A season is fitted to rows,
-/// which may outnumber the observations; over two cycles or more it absorbs at most half of those.
+    /// noise around each level, and not the differences between levels. A season is fitted to rows,
+    /// which may outnumber the observations; over two cycles or more it absorbs at most half of those.
     pub(crate) fn after_season(self, absorbed: f64) -> Self {
         let factor =
             if is_on("absorbed") { self.n / (self.n - absorbed.min(0.5 * self.n)) } else { 1.0 };
@@ -111,9 +108,7 @@ impl Penalties {
         let is_outer = rows.start == 0 || rows.end as f64 == self.n;
         let share = if is_outer { tuning().outer_piece } else { 1.0 };
         let log = SHORT_LOGS.get(rows.len()).copied().unwrap_or_else(|| length.ln());
-        let for_skew = || self.skewness * (length.sqrt().recip() - self.n.sqrt().recip());
         share * self.short_piece * (self.log_n - log)
-            + if self.skewness > 0.0 { for_skew() } else { 0.0 }
     }
 
     /// For a significant break between pieces that slope or not, and the slope of the later one.

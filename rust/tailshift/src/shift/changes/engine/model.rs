@@ -18,9 +18,6 @@ pub(crate) trait Fitted: Clone + Send + Sync {
 
     /// Minus twice the log-likelihood, with the penalty for the noise's parameters.
     fn deviance(&self) -> f64;
-
-    /// How much larger than χ² the differences in deviance are by chance; at least 1.
-    fn dispersion(&self) -> f64;
 }
 
 /// A likelihood for one series.

@@ -68,9 +68,7 @@ impl<'a, M: Model> Search<'a, M> {
             let steps = self.descend(&many, &self.penalties.for_steps(), &best.fit)?;
             best = self.better(steps, best);
         }
-        if is_on("simplify") {
-            best = self.simplify(best)?;
-        }
+
         let line_lead = self.try_line(&mut best, &mut null_fit.fit);
         let lead = self.lead(&mut best.fit, &mut null_fit.fit);
         let best = if lead > 0.0 { best } else { null_fit };
@@ -113,16 +111,14 @@ impl<'a, M: Model> Search<'a, M> {
     }
 
     fn criterion(&self, fit: &M::Fit) -> f64 {
-        fit.deviance() + fit.dispersion() * self.penalties.of(fit.shape())
+        fit.deviance() + self.penalties.of(fit.shape())
     }
 
     /// How much lower the criterion is for `fit` than for `rival`.
     fn lead(&self, fit: &mut M::Fit, rival: &mut M::Fit) -> f64 {
         self.model.try_noise_of(fit, rival);
         self.model.try_noise_of(rival, fit);
-        let dispersion = fit.dispersion().max(rival.dispersion());
-        (rival.deviance() - fit.deviance()) / dispersion + self.penalties.of(rival.shape())
-            - self.penalties.of(fit.shape())
+        self.criterion(rival) - self.criterion(fit)
     }
 
     fn better(&self, new: Option<Selected<M::Fit>>, mut old: Selected<M::Fit>) -> Selected<M::Fit> {
@@ -173,7 +169,7 @@ impl<'a, M: Model> Search<'a, M> {
         let mut best = self.prune(fit)?;
         for _ in (1..rounds).filter(|_| is_on("refining")) {
             let shape = self.model.propose(&best.fit, penalties, true, self.monitor)?;
-            if shape.is_nearly(best.fit.shape()) {
+            if shape == *best.fit.shape() {
                 break;
             }
             let fit = self.model.refit(&best.fit, shape);
@@ -197,29 +193,9 @@ impl<'a, M: Model> Search<'a, M> {
         loop {
             self.monitor.check()?;
             let rivals = significance::best_simplifications(self.model, &fit, &self.penalties);
-            match significance::apply(fit.shape(), &rivals, 0.0) {
+            match significance::apply(fit.shape(), &rivals) {
                 Some(shape) => fit = self.model.refit(&fit, shape),
                 None => return Ok(Selected { fit, rivals }),
-            }
-        }
-    }
-
-    /// Tries without the weakest breaks. The noise was fitted with them in place, and without them
-    /// it may explain as much.
-    fn simplify(&self, mut best: Selected<M::Fit>) -> Result<Selected<M::Fit>> {
-        let hopeless = tuning().hopeless;
-        let mut last = best.clone();
-        loop {
-            let weakest = last.rivals.iter().map(|rival| rival.margin).fold(f64::MAX, f64::min);
-            let cutoff = (weakest + tuning().near).min(hopeless);
-            let Some(shape) = significance::apply(last.fit.shape(), &last.rivals, cutoff) else {
-                return Ok(best);
-            };
-            last = self.prune(self.model.refit(&last.fit, shape))?;
-            match self.lead(&mut last.fit, &mut best.fit) {
-                gain if gain > 0.0 => best = last.clone(),
-                gain if gain < -hopeless => return Ok(best),
-                _ => (),
             }
         }
     }

@@ -89,18 +89,6 @@ impl Shape {
         self.pieces.partition_point(|piece| piece.start <= row).saturating_sub(1)
     }
 
-    /// Whether the two are the same, or the same steps at nearly the same rows.
-    pub(crate) fn is_nearly(&self, other: &Self) -> bool {
-        let is_near = |number: usize| {
-            let (own, theirs) = (self.pieces[number], other.pieces[number]);
-            let shorter = self.rows(number).len().min(self.rows(number.saturating_sub(1)).len());
-            own == Piece { start: own.start, ..theirs }
-                && own.start.abs_diff(theirs.start) * (tuning().rows_per_nudge as usize) < shorter
-        };
-        self == other
-            || self.len() == other.len() && !self.has_slope() && (0..self.len()).all(is_near)
-    }
-
     pub(crate) fn has_slope(&self) -> bool {
         self.pieces.iter().any(|piece| piece.sloped)
     }

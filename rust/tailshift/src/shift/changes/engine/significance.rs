@@ -71,7 +71,7 @@ pub(super) fn best_simplification<M: Model>(
         let part = shape.edited(window.clone(), &old, &new);
         let gain = model.local_deviance(fit, part, deviance + OVERWHELMING * breaks) - deviance;
         let saved = penalty - penalties.for_significance(&shape.edited(around.clone(), &old, &new));
-        let surplus = studentised(gain / fit.dispersion() / breaks, shortest) - saved / breaks;
+        let surplus = studentised(gain / breaks, shortest) - saved / breaks;
         Simplification { margin: surplus - among_others, old: old.clone(), new }
     };
     let weakest = |options: Vec<Vec<Piece>>| {
@@ -125,10 +125,10 @@ fn studentised(gain: f64, rows: usize) -> f64 {
     degrees * (gain.max(0.0) / degrees).ln_1p()
 }
 
-/// `shape` after the simplifications whose margin is below `cutoff`; none if there are none. They
+/// `shape` after the simplifications whose margin is negative; none if there are none. They
 /// are taken from the weakest up, passing over any that shares a piece with a weaker one.
-pub(super) fn apply(shape: &Shape, rivals: &[Simplification], cutoff: f64) -> Option<Shape> {
-    let mut weak: Vec<&Simplification> = rivals.iter().filter(|r| r.margin < cutoff).collect();
+pub(super) fn apply(shape: &Shape, rivals: &[Simplification]) -> Option<Shape> {
+    let mut weak: Vec<&Simplification> = rivals.iter().filter(|r| r.margin < 0.0).collect();
     weak.sort_by(|a, b| a.margin.total_cmp(&b.margin));
     let mut kept: Vec<&[Piece]> = shape.pieces.chunks(1).collect();
     let mut is_taken = vec![false; shape.len()];

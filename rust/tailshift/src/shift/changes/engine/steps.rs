@@ -43,8 +43,6 @@ pub(crate) trait ScoreNoise: Sync {
         1.0
     }
 
-    fn skewness(&self) -> f64;
-
     /// The deviance of a single line with its own cost, if one may take the place of weak breaks.
     fn line_deviance(&self, _sums: &Sums) -> Option<f64> {
         None
@@ -65,10 +63,6 @@ impl Fitted for StepFit {
 
     fn deviance(&self) -> f64 {
         self.deviance
-    }
-
-    fn dispersion(&self) -> f64 {
-        1.0
     }
 }
 
@@ -175,7 +169,7 @@ impl<W: ScoreNoise> Model for StepModel<'_, W> {
     }
 
     fn summary(&self) -> SeriesSummary {
-        SeriesSummary { n: self.sums.len(), persistence: 0.0, skewness: self.noise.skewness() }
+        SeriesSummary { n: self.sums.len(), persistence: 0.0 }
     }
 
     fn start_with_many(&self) -> StepFit {

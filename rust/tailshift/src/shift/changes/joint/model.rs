@@ -183,10 +183,6 @@ impl ScoreNoise for NullDistribution {
         (self.weights, -self.weights.per_square * sums.explained_by(shape))
     }
 
-    fn skewness(&self) -> f64 {
-        0.0
-    }
-
     fn line_deviance(&self, sums: &Sums) -> Option<f64> {
         let explained = sums.explained(0..sums.len()) + sums.explained_by_slope();
         Some(self.weights.per_break - self.weights.per_square * explained + self.line_cost)

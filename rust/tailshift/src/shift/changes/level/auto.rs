@@ -21,7 +21,7 @@ use crate::numeric::ranks::{Sorted, sorted};
 use crate::numeric::summary::{is_constant, thinned};
 use crate::series::season::{Season, factors};
 use crate::series::{Observations, Present, Record, usual_size, without_rounding_errors};
-use crate::shift::changes::engine::{self, Fitted, Model, Piece, Search, Shape};
+use crate::shift::changes::engine::{Fitted, Model, Piece, Search, Shape};
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::single::locate::standardised_peak;
 use crate::tuning::is_on;
@@ -125,12 +125,11 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
         values.transformed.alternatives(&outcome.best.fit, outcome.criterion);
     outcome.criterion = criterion;
     let of_values = outcome.best.fit.shape().clone();
-    for transformed in alternatives.into_iter().filter(|own| options.trend || !own.is_tilted) {
+    for transformed in alternatives {
         let model = LevelModel::new(transformed, options.min_size);
         let rival = run(&model)?;
         let is_blurred = || {
             model.transformed.is_of_ranks()
-                && !model.transformed.is_tilted
                 && blurs_plain_break(x, &of_values, rival.best.fit.shape())
         };
         if rival.criterion < outcome.criterion && !is_blurred() {
@@ -139,16 +138,13 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
     }
     stages.pass()?;
     let search = Search::new(ranks.as_ref().unwrap_or(&values), absorbed, options.settings());
-    let is_tilted = search.model.transformed.is_tilted;
 
     let fit = &outcome.best.fit;
-    let n = x.len();
     let refitted;
     let on_values = if ranks.is_none() {
         fit
     } else {
-        let tilt = |piece: &Piece| Piece { sloped: piece.sloped || is_tilted, ..*piece };
-        refitted = values.transformed.fit(Shape::new(fit.shape().pieces.iter().map(tilt), n));
+        refitted = values.transformed.fit(fit.shape().clone());
         &refitted
     };
     let report = BestFit {
@@ -159,7 +155,7 @@ fn in_noise(x: &[f64], ticks: &[f64], absorbed: f64, options: &ChangeOptions) ->
     };
     let mut found = report.findings(|pieces| search.evidence(&outcome, pieces), true)?;
     found.is_nearly_trend =
-        !found.changes.is_empty() && !found.has_trend && outcome.line_lead > -engine::tuning().near;
+        !found.changes.is_empty() && !found.has_trend && outcome.line_lead > -tuning().nearly_trend;
     if found.changes.is_empty() && found.has_trend && !found.wanders {
         found.rival_step = rival_step(&values, on_values);
     }
@@ -202,7 +198,7 @@ fn rival_step(values: &LevelModel<'_>, trend: &Fit) -> Option<RivalStep> {
     let step =
         values.refit(trend, Shape::with_jumps(0..n, &[at.clamp(min_size, n - min_size)], false));
     let piece = step.shape().pieces.get(1)?;
-    let excess = (step.deviance() - trend.deviance()) / trend.dispersion();
+    let excess = step.deviance() - trend.deviance();
     (excess < tuning().nearly_step).then(|| RivalStep {
         position: piece.start + piece.ramp.div_ceil(2),
         size: standard.unit * step.line.jump(1),

@@ -20,9 +20,9 @@ crate::tuning::tuning! {
     heavy_tail = 8.0;
     /// For each lag beyond the first. It is low, so that long memory is not read as changes.
     lag = 3.0;
-    /// The least scale, in median second differences.
+    /// Floor on the innovation scale, in median absolute second differences.
     least_scale = 0.4;
-    /// A spike is at least this high, in median second differences.
+    /// A spike is at least this high, in the same unit.
     spike_height = 3.5;
     /// Its neighbours differ by at most this share of its height.
     spike_base = 0.3;
@@ -31,9 +31,6 @@ crate::tuning::tuning! {
 
     /// Keeps ties from counting as infinitely calm.
     log_offset = 0.25;
-    /// A second difference counts as at most this many times the typical one, or those around it,
-    /// so that a jump is no volatile stretch.
-    largest_difference = 4.0;
     /// The excess of that average which chance gives in steady noise.
     chance_excess = 0.3;
     /// Its deficit is cut off here, so that a calm stretch is not trusted too far.
@@ -71,8 +68,6 @@ crate::tuning::tuning! {
     finest_mode = 0.02;
     /// The standard errors by which ranks within modes must show more autocorrelation to be used.
     clear_modes = 1.5;
-    /// The χ² from which a cosine of the ranks helps to place a change.
-    clear_cosine = 10.0;
 
     // The search. These trade time against the chance of missing the best fit.
 
@@ -82,10 +77,9 @@ crate::tuning::tuning! {
     scan_persistence = 0.8;
     /// A rise over a few rows is tried as a jump from this squared score on, plus 2 ln n.
     abrupt_score = 2.0;
-    /// Noise below this persistence hides no jump, and needs no second start. Nor does noise below
-    /// `full_persistence` around breaks that clearly gain.
+    /// Noise below this persistence hides no jump, and needs no second start.
     short_memory = 0.5;
-    /// The deviance a piece must gain over the null fit for that start to be needless too.
+    /// Nor does noise below `full_persistence`, if each piece gains this deviance over the null fit.
     clear_gain = 20.0;
     /// A partial shape is given up this many of the largest breaks behind.
     beam_reach = 1.3;
@@ -102,8 +96,6 @@ crate::tuning::tuning! {
 
     /// A stay away from a floor is a level of its own if it holds this share of the rows off it.
     longest_stay = 0.25;
-    /// A passing event counts as at most this many typical ones.
-    highest_event = 4.0;
     /// What each change in a rate must gain in addition. Its long-run variance is an estimate,
     /// whose error grows with the root of the memory; so this does too.
     rate_break = 1.5;
@@ -130,14 +122,14 @@ crate::tuning::tuning! {
     visible_turn = 0.007;
     /// A turning point must also explain this many variances of one innovation.
     turn_over_noise = 10.0;
-    /// Turning points lie at least this share of the series apart, so that they stay few.
-    closest_turns = 0.05;
-    /// Its slope must also exceed theirs by this many times their difference.
+    /// A ramp's slope must exceed those of its flanks by this many times their difference.
     ramp_steepness = 5.0;
     /// Rows within this share of its height are still at the level of a flank.
     ramp_margin = 0.1;
     /// A step does nearly as well as a trend if its deviance is at most this much higher.
     nearly_step = 3.0;
+    /// A trend does nearly as well as the changes if its criterion is at most this much higher.
+    nearly_trend = 6.0;
 }
 
 // Sizes and tolerances. Results hardly depend on them.
@@ -146,8 +138,6 @@ crate::tuning::tuning! {
 pub(super) const DEGREES: [f64; 8] = [1.0, 1.5, 2.2, 3.2, 5.0, 8.0, 15.0, 40.0];
 /// The noise stays just stationary, so that every level is determined.
 pub(super) const MOST_PERSISTENT: f64 = 0.9999;
-/// A larger dispersion comes from ties, at which the estimate breaks down.
-pub(super) const MOST_DISPERSION: f64 = 3.0;
 /// A fit of so many `rows` ends when a round gains less deviance than this. In a long series rounds
 /// are dear, and the noise is fitted on a sample whose own error is larger.
 pub(super) fn tolerance(rows: usize) -> f64 {
@@ -161,8 +151,6 @@ pub(super) const WIDEST: usize = 16;
 pub(super) const LOCAL_ROWS: usize = 12;
 /// The entropy comes from order statistics this many apart.
 pub(super) const SPACING: usize = 3;
-/// The cosines of the ranks that may help to place a change: two for each of five modes.
-pub(super) const COSINES: usize = 10;
 /// A piece is tried for new breaks at this many evenly spread rows.
 pub(super) const GRID: usize = 8;
 /// And the whole series at this many of the scan's strongest splits.

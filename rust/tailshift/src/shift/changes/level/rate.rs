@@ -133,10 +133,6 @@ impl ScoreNoise for Rate {
         (Weights { per_square, per_break: tuning().rate_break * inflation.sqrt() }, deviance)
     }
 
-    fn skewness(&self) -> f64 {
-        0.0
-    }
-
     /// The line keeps the average rate, and its `tilt` is the share of that which it gains up to
     /// the end.
     fn line_deviance(&self, sums: &Sums) -> Option<f64> {

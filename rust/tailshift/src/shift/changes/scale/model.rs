@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::calibration::tuning;
 use crate::numeric::hardware::both;
-use crate::numeric::summary::{mean, prefix_sums, root_mean_square, sum_by};
+use crate::numeric::summary::{mean, prefix_sums, root_mean_square};
 use crate::shift::changes::engine::steps::{ScoreNoise, Weights};
 use crate::shift::changes::engine::{Shape, Sums};
 
@@ -130,9 +130,5 @@ impl ScoreNoise for ScaleModel {
         let pooled = tuning().pooled_rows;
         let (all, n) = self.unexplained(shape, 0..shape.end);
         (count + pooled) / (squares * n / all + pooled)
-    }
-
-    fn skewness(&self) -> f64 {
-        sum_by(&self.scores, |score| score.powi(3)) / self.scores.len() as f64
     }
 }

@@ -30,10 +30,6 @@ impl ScoreNoise for Turns {
     fn weigh(&self, sums: &Sums, shape: &Shape) -> (Weights, f64) {
         (self.for_scan(), -sums.explained_by(shape) / VARIANCE)
     }
-
-    fn skewness(&self) -> f64 {
-        0.0
-    }
 }
 
 pub(super) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {

@@ -16,8 +16,6 @@ use crate::shift::changes::engine::{self, BreakKind, Piece, Shape};
 use crate::shift::changes::level::calibration::tuning;
 use crate::tuning::is_on;
 
-/// The long-run variance is also taken from sums over this many rows.
-const BLOCK: usize = 16;
 /// The values are cleaned this many at a time, in the cache.
 const CLEANED: usize = 2048;
 /// The relative error of a prefix sum, at most.
@@ -103,19 +101,7 @@ impl Scan {
                 [sums[at + 1], moments[at + 1], squares[at + 1]] = totals;
             }
         }
-        // Heavy tails make that variance too low, and the candidates too many. Neighbouring blocks
-        // give a better one, unless changes are dense.
-        let contrasts = (2 * BLOCK..sums.len())
-            .step_by(BLOCK * ((n / BLOCK / SAMPLE) | 1))
-            .map(|end| (sums[end] - 2.0 * sums[end - BLOCK] + sums[end - 2 * BLOCK]).abs());
-        let from_blocks = (n >= 100 * BLOCK && is_on("block_variance"))
-            .then(|| median_to_deviation(median(contrasts)).powi(2) / (2 * BLOCK) as f64);
-        Self {
-            sums,
-            moments,
-            squares,
-            variance: from_blocks.map_or(variance, |better| better.clamp(variance, 2.0 * variance)),
-        }
+        Self { sums, moments, squares, variance }
     }
 }
 

@@ -72,7 +72,7 @@ mod tests {
         let series = Series { values: &values, precisions: &vec![1.0; n], ticks: &ticks };
         let jumps: Vec<usize> = steps.iter().map(|step| step.0).collect();
         let line = Line::through_medians(Shape::with_jumps(0..n, &jumps, false), series);
-        let noise = Noise::autoregressive(&[0.0], 1.0);
+        let noise = Noise::autoregressive(&[0.0]);
         let shape = without_faint_steps(Expansion { line: &line, noise: &noise, series })?;
         Some(shape.pieces[1..].iter().map(|piece| piece.start).collect())
     }

@@ -104,15 +104,6 @@ impl Line {
         Self::new(shape, ticks, |_, number, span| span.map(|tick| self.at(number, tick)))
     }
 
-    /// Shifts flat pieces so that each jump equals the step of the values there: the better start
-    /// where the noise wanders, and the pieces' medians lie anywhere.
-    pub(super) fn align(&mut self, values: &[f64]) {
-        for (number, piece) in self.shape.pieces.iter().enumerate().skip(1) {
-            let step = values[piece.arrival()] - values[piece.start - 1];
-            self.unknowns[number] = self.unknowns[number - 1] + step;
-        }
-    }
-
     /// The line of `piece` at `tick`, which may lie outside it.
     pub(crate) fn at(&self, piece: usize, tick: f64) -> f64 {
         let ends = &self.ends[piece];

@@ -23,6 +23,7 @@ pub(crate) use cells::Expansion;
 pub(crate) use line::Line;
 pub(crate) use noise::Noise;
 pub(crate) use partition::{best_shape, rows_near};
+pub(crate) use position::profile;
 pub(crate) use standard::Series;
 pub(crate) use transformed::{Fit, Solution, Transformed};
 
@@ -102,7 +103,7 @@ impl Model for LevelModel<'_> {
     fn summary(&self) -> SeriesSummary {
         let n = self.transformed.series().len();
         let persistence = self.null_fit.noise.persistence();
-        SeriesSummary { n, persistence, skewness: self.transformed.skewness }
+        SeriesSummary { n, persistence }
     }
 
     fn start_with_many(&self) -> Fit {
@@ -115,7 +116,7 @@ impl Model for LevelModel<'_> {
         ));
         let sample = self.transformed.sample(&fit.line);
         fit.noise.refit(&sample, self.transformed.limits);
-        fit.noise.measure_dispersion(&sample);
+        fit.noise.measure_largest(&sample);
         fit
     }
 
@@ -126,7 +127,7 @@ impl Model for LevelModel<'_> {
             && best.deviance + tuning().clear_gain * best.shape().len() as f64
                 <= self.null_fit.deviance;
         (noise.persistence() > tuning().short_memory && !is_clear).then(|| {
-            let mut line = line.reshaped(
+            let line = line.reshaped(
                 candidates::abrupt(
                     series,
                     self.increments,
@@ -138,9 +139,7 @@ impl Model for LevelModel<'_> {
             if line.shape.len() == 1 {
                 return self.null_fit.clone();
             }
-            if is_on("align") {
-                line.align(series.values);
-            }
+
             // The null fit's noise has taken in the jumps, and would hide them.
             let noise = Noise::rough(&self.transformed.sample(&line), self.transformed.limits);
             self.transformed.converge(line, noise, false)
@@ -243,26 +242,32 @@ mod tests {
         columns
     }
 
-    /// The fitted values, and the sum of the squared innovations.
-    fn least_squares(shape: &Shape, x: &[f64], ticks: &[f64], noise: &Noise) -> (Vec<f64>, f64) {
-        let whiten = |x: &[f64]| -> Vec<f64> {
-            let terms = |row: usize| {
-                noise.filter().enumerate().map(move |(lag, c)| c * x[row.saturating_sub(lag)])
-            };
-            (0..N).map(|row| terms(row).sum()).collect()
+    fn whiten(x: &[f64], noise: &Noise) -> Vec<f64> {
+        let terms = |row: usize| {
+            noise.filter().enumerate().map(move |(lag, c)| c * x[row.saturating_sub(lag)])
         };
-        let (columns, target) = (columns(shape, ticks), whiten(x));
-        let white: Vec<Vec<f64>> = columns.iter().map(|column| whiten(column)).collect();
+        (0..N).map(|row| terms(row).sum()).collect()
+    }
+
+    /// The fitted values, and the sum of the squared innovations, for a whitened `target`.
+    fn least_squares(
+        shape: &Shape,
+        target: &[f64],
+        ticks: &[f64],
+        noise: &Noise,
+    ) -> (Vec<f64>, f64) {
+        let columns = columns(shape, ticks);
+        let white: Vec<Vec<f64>> = columns.iter().map(|column| whiten(column, noise)).collect();
         let mut normal = Banded::zeros(white.len(), white.len());
         for (row, column) in
             (0..white.len()).flat_map(|row| (0..=row).map(move |other| (row, other)))
         {
             normal.add(row, column, dot(&white[row], &white[column]));
         }
-        let mut solution: Vec<f64> = white.iter().map(|column| dot(column, &target)).collect();
+        let mut solution: Vec<f64> = white.iter().map(|column| dot(column, target)).collect();
         let factor = normal.factor();
         factor.forward(&mut solution);
-        let squares = dot(&target, &target) - dot(&solution, &solution);
+        let squares = dot(target, target) - dot(&solution, &solution);
         factor.backward(&mut solution);
         let at =
             |row: usize| columns.iter().zip(&solution).map(|(column, b)| column[row] * b).sum();
@@ -279,22 +284,23 @@ mod tests {
                 .zip(column)
                 .for_each(|(value, term)| *value += 8.0 * size * term / column[N - 1]);
         }
-        (x.iter().map(|value| SMALL * value).collect(), ticks)
+        (x, ticks)
     }
 
     #[test]
     fn a_line_is_fitted_as_by_dense_least_squares() {
         for (seed, shape) in (0..).zip(all_shapes()) {
-            let noise = Noise::autoregressive(
-                [&[0.0][..], &[0.7], &[0.9, -0.4, 0.2]][seed as usize % 3],
-                SMALL,
-            );
+            let noise =
+                Noise::autoregressive([&[0.0][..], &[0.7], &[0.9, -0.4, 0.2]][seed as usize % 3]);
             let (values, ticks) = case(&shape, seed);
+            let values: Vec<f64> = values.iter().map(|value| SMALL * value).collect();
             let series = Series { values: &values, precisions: &[1.0; N], ticks: &ticks };
             let mut line = Line::through_medians(shape.clone(), series);
             (0..2).for_each(|_| _ = line.fit(series, &noise, 1, f64::INFINITY));
-            for (row, expected) in
-                least_squares(&shape, &values, &ticks, &noise).0.into_iter().enumerate()
+            for (row, expected) in least_squares(&shape, &whiten(&values, &noise), &ticks, &noise)
+                .0
+                .into_iter()
+                .enumerate()
             {
                 assert!((line.at_row(row, &ticks) - expected).abs() < 1e-4 * SMALL, "{shape:?}");
             }
@@ -304,19 +310,18 @@ mod tests {
     #[test]
     fn the_partition_is_nearly_always_the_best_of_all_shapes() {
         let (shapes, mut best_found) = (all_shapes(), 0);
-        let penalties =
-            Penalties::new(SeriesSummary { n: N, persistence: 0.0, skewness: 0.0 }, 0.05);
+        let penalties = Penalties::new(SeriesSummary { n: N, persistence: 0.0 }, 0.05);
         for (seed, truth) in (0..).zip(&shapes) {
             let noise =
-                Noise::autoregressive([&[0.0][..], &[0.5], &[0.6, -0.3]][seed as usize % 3], SMALL);
+                Noise::autoregressive([&[0.0][..], &[0.5], &[0.6, -0.3]][seed as usize % 3]);
             let (values, ticks) = case(truth, seed);
             let series = Series { values: &values, precisions: &[1.0; N], ticks: &ticks };
             let line = Line::through_medians(Shape::with_jumps(0..N, &[20], true), series);
-            // The pseudo-innovations of small residuals are those residuals, stretched.
-            let stretch = noise.pseudo_innovation()(SMALL, 1.0) / SMALL;
-            let level = |row| line.at_row(row, &ticks);
+            let level: Vec<f64> = (0..N).map(|row| line.at_row(row, &ticks)).collect();
+            let pairs = whiten(&level, &noise).into_iter().zip(whiten(&values, &noise));
+            let score = noise.pseudo_innovation();
             let pseudo: Vec<f64> =
-                (0..N).map(|row| level(row) + stretch * (values[row] - level(row))).collect();
+                pairs.map(|(level, value)| level + score(value - level, 1.0)).collect();
             let fit = Expansion { line: &line, noise: &noise, series };
             let found = best_shape(fit, &STARTS, &penalties, 5, &Monitor::default()).unwrap();
             let cost = |shape: &Shape| {

@@ -9,10 +9,7 @@ use statrs::function::gamma::ln_gamma;
 use super::autoregression::{self, is_spike};
 use crate::numeric::hardware::widened;
 use crate::numeric::summary::{dot, largest_deviation, median, median_to_deviation, sum_by};
-use crate::shift::changes::level::calibration::{
-    DEGREES, MOST_DISPERSION, MOST_PERSISTENT, tuning,
-};
-use crate::tuning::is_on;
+use crate::shift::changes::level::calibration::{DEGREES, MOST_PERSISTENT, tuning};
 
 pub(super) const MAX_ORDER: usize = 6;
 /// So many rows are taken at once, in vector registers.
@@ -38,12 +35,8 @@ pub(crate) struct Noise {
     pub scale: f64,
     /// The place of the degrees of freedom in [`DEGREES`].
     tail: usize,
-    /// How much larger likelihood ratios are than χ² when the innovations are not truly t, as with
-    /// skewed noise; at least 1.
-    pub dispersion: f64,
-    /// The same for least squares on the [`Noise::pseudo_innovation`]s.
-    pseudo_dispersion: f64,
-    /// The size of the largest innovation, once the dispersion is measured.
+
+    /// The size of the largest innovation, once that is measured.
     pub largest: f64,
 }
 
@@ -63,7 +56,7 @@ impl Noise {
         let tail = DEGREES.partition_point(|&known| known <= degrees).max(1) - 1;
         let coefficients = vec![0.0];
         let largest = f64::INFINITY;
-        Self { coefficients, scale, tail, dispersion: 1.0, pseudo_dispersion: 1.0, largest }
+        Self { coefficients, scale, tail, largest }
     }
 
     /// A start that a few outliers cannot spoil: AR(1), from the spreads of sums and differences.
@@ -80,13 +73,10 @@ impl Noise {
         Self { coefficients: vec![phi], ..Self::white(scale, degrees) }
     }
 
-    /// Noise of scale 1, whose pseudo-innovations weigh as if they had the standard deviation
-    /// `size`.
+    /// Nearly normal noise of scale 1.
     #[cfg(test)]
-    pub(super) fn autoregressive(coefficients: &[f64], size: f64) -> Self {
-        let coefficients = coefficients.to_vec();
-        let pseudo_dispersion = size * size;
-        Self { coefficients, pseudo_dispersion, ..Self::white(1.0, f64::INFINITY) }
+    pub(super) fn autoregressive(coefficients: &[f64]) -> Self {
+        Self { coefficients: coefficients.to_vec(), ..Self::white(1.0, f64::INFINITY) }
     }
 
     pub(crate) fn coefficients(&self) -> &[f64] {
@@ -158,7 +148,7 @@ impl Noise {
 
     /// The weight of every pseudo-innovation of precision 1.
     pub(super) fn pseudo_weight(&self) -> f64 {
-        self.efficiency() / (self.scale * self.scale * self.pseudo_dispersion)
+        self.efficiency() / (self.scale * self.scale)
     }
 
     /// The score of an innovation over its information, as in Fisher's scoring. It is held at its
@@ -208,6 +198,10 @@ impl Noise {
         innovations
     }
 
+    pub(super) fn measure_largest(&mut self, sample: &Sample) {
+        self.largest = largest_deviation(&self.standardised(sample), 0.0);
+    }
+
     /// One round of improvement of all parameters. Returns the sample's penalised deviance.
     pub(super) fn refit(&mut self, sample: &Sample, limits: Limits) -> f64 {
         widened(
@@ -232,6 +226,7 @@ impl Noise {
                 weights[place + 1..].iter_mut().take(lags).for_each(|weight| *weight = 0.0);
             }
         }
+
         let lagged: Vec<&[f64]> = (0..=lags).map(|lag| &residuals[MAX_ORDER - lag..]).collect();
         self.coefficients = autoregression::fit(&lagged, &weights);
     }
@@ -286,31 +281,6 @@ impl Noise {
         }
         (self.tail, self.scale) = best.0;
         best.1
-    }
-
-    pub(super) fn measure_dispersion(&mut self, sample: &Sample) {
-        widened(
-            #[inline(always)]
-            || self.set_dispersions(sample),
-        );
-    }
-
-    #[inline(always)]
-    fn set_dispersions(&mut self, sample: &Sample) {
-        let sizes = self.standardised(sample);
-        self.largest = largest_deviation(&sizes, 0.0);
-        let (weight, pseudo) = (self.weight_function(), self.pseudo_innovation());
-        let squares = sum_by(&sizes, |size| (weight(size, 1.0) * size).powi(2));
-        let weights = sum_by(&sizes, |size| weight(size, 1.0));
-        let slopes = weights - 2.0 * squares / (self.degrees() + 1.0);
-        self.dispersion = (squares / slopes.max(f64::MIN_POSITIVE))
-            .clamp(1.0, if is_on("dispersion") { MOST_DISPERSION } else { 1.0 });
-        self.pseudo_dispersion = 1.0;
-        let held = sum_by(&sizes, |size| pseudo(size, 1.0).powi(2));
-        self.pseudo_dispersion = (held * self.pseudo_weight() / sizes.len() as f64).max(1.0);
-        if !is_on("pseudo_dispersion") {
-            self.pseudo_dispersion = 1.0;
-        }
     }
 }
 

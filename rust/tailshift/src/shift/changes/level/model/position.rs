@@ -7,7 +7,7 @@ use super::noise::MAX_ORDER;
 use crate::shift::changes::engine::Profile;
 
 /// For the jump that is break `number` of `fit`, among the positions `within`.
-pub(super) fn profile(fit: Expansion<'_>, number: usize, within: Range<usize>) -> Profile {
+pub(crate) fn profile(fit: Expansion<'_>, number: usize, within: Range<usize>) -> Profile {
     let Expansion { line, noise, series } = fit;
     let rows = line.shape.settled(number - 1).start..line.shape.rows(number).end;
     let order = noise.order();
@@ -28,7 +28,7 @@ pub(super) fn profile(fit: Expansion<'_>, number: usize, within: Range<usize>) -
             let before: f64 = terms.map(|(factor, value)| factor * value).sum();
             noise.odds(before + factor * moved, before, series.precisions[position + later])
         });
-        (noise.degrees() + 1.0) * odds.map(f64::ln).sum::<f64>() / noise.dispersion
+        (noise.degrees() + 1.0) * odds.map(f64::ln).sum::<f64>()
     };
     Profile::new(line.shape.pieces[number].start, within, rise)
 }

@@ -58,7 +58,7 @@ impl<'a> Window<'a> {
             losses.add_one(exposed - size * self.effect(piece, row), series.precisions[row]);
         }
         let later = noise.pseudo_weight() * self.beyond * (size - self.size).powi(2);
-        (losses.loss() + later) / noise.dispersion + Penalties::of_ramp(piece.ramp)
+        losses.loss() + later + Penalties::of_ramp(piece.ramp)
     }
 }
 

@@ -182,10 +182,7 @@ fn local_precisions(second_differences: Vec<f64>, unit: f64, sums: &mut [f64]) -
         &mut sums[1..=count],
         #[inline(always)]
         |start, part| {
-            for (at, log) in (start..).zip(part) {
-                // A jump makes two large second differences, and a volatile stretch more.
-                let around = logs[at.saturating_sub(2)].min(logs[(at + 2).min(count - 1)]);
-                let difference = logs[at].min(tuning.largest_difference * around.max(unit));
+            for (log, difference) in part.iter_mut().zip(&logs[start..]) {
                 *log = rough_ln(tuning.log_offset + (difference / unit).min(LARGEST));
             }
         },

@@ -1,17 +1,15 @@
 //! A series under one transformation, and the fit of a given shape to it.
 
 use std::f64::consts::{E, TAU};
-use std::ops::Range;
 
 use super::cells::Expansion;
 use super::line::Line;
 use super::noise::{Limits, MAX_ORDER, Noise, Sample};
-use super::position;
-use super::ranked::{self, Baseline};
+use super::ranked;
 use super::standard::{Series, Standardised};
 use crate::numeric::ranks::sorted;
-use crate::numeric::summary::{SAMPLE, is_constant, median, root_mean_square, sum_by, thinned};
-use crate::shift::changes::engine::{Fitted, Profile, ROUNDS, Shape};
+use crate::numeric::summary::{SAMPLE, is_constant, median, root_mean_square, thinned};
+use crate::shift::changes::engine::{Fitted, ROUNDS, Shape};
 use crate::shift::changes::level::calibration::{tolerance, tuning};
 use crate::tuning::is_on;
 
@@ -33,23 +31,17 @@ impl Fitted for Fit {
     fn deviance(&self) -> f64 {
         self.deviance
     }
-
-    fn dispersion(&self) -> f64 {
-        self.noise.dispersion
-    }
 }
 
 /// A series under one transformation, to which shapes can be fitted.
 pub(crate) struct Transformed<'a> {
     pub standard: Standardised,
     pub ticks: &'a [f64],
-    /// Whether a slope was taken out first.
-    pub is_tilted: bool,
+
     pub(super) limits: Limits,
 
     /// What makes deviances comparable between scales.
     offset: f64,
-    pub(super) skewness: f64,
 }
 
 /// A fit, with the data that it was made on.
@@ -68,7 +60,7 @@ impl<'a> Transformed<'a> {
     fn of_values(standard: Standardised, ticks: &'a [f64]) -> Self {
         let limits = Limits { least_scale: tuning().least_scale, has_tails: true };
         let offset = standard.deviance_of_precisions();
-        Self { standard, ticks, is_tilted: false, limits, offset, skewness: 0.0 }
+        Self { standard, ticks, limits, offset }
     }
 
     /// The other transformations that may beat `fit`, the best on these values with its `criterion`,
@@ -93,11 +85,11 @@ impl<'a> Transformed<'a> {
         let has_breaks = fit.shape().len() > 1;
         // False breaks can take up the modes of a short series, and leave no sign of them.
         let is_suspect = is_on("rank_scale") && !is_exact && (misfit > 0.0 || has_breaks);
-        let baselines =
-            is_suspect.then(|| Baseline::worth_trying(self.series())).into_iter().flatten();
-        let ranks = baselines
-            .filter(|baseline| misfit > 0.0 || baseline.deviance < criterion)
-            .filter_map(|baseline| self.ranked(&baseline));
+        let ranks = is_suspect
+            .then(|| ranked::deviance_of_draws(self.series()))
+            .filter(|&draws| misfit > 0.0 || draws < criterion)
+            .and_then(|draws| self.ranked(draws))
+            .into_iter();
         if !has_breaks {
             return (ranks.collect(), criterion);
         }
@@ -107,18 +99,20 @@ impl<'a> Transformed<'a> {
         (ranks.chain(calm).collect(), criterion - misfit.max(0.0) * f64::from(is_on("own_law")))
     }
 
-    fn ranked(&self, baseline: &Baseline) -> Option<Self> {
-        let ranks = Some(baseline.ranks(self.series())).filter(|ranks| !is_constant(ranks))?;
+    /// `draws` is the deviance of independent draws from the values.
+    fn ranked(&self, draws: f64) -> Option<Self> {
+        let ranks =
+            Some(ranked::ranks(&self.standard.values)).filter(|ranks| !is_constant(ranks))?;
         let n = ranks.len() as f64;
         let spread = root_mean_square(&ranks, 0.0);
-        let skewness = sum_by(&ranks, |rank| (rank / spread).powi(3)) / n;
+
         let standard = Standardised::new(&ranks, self.ticks);
         let least_scale = tuning().least_rank_scale * spread / standard.unit;
         let independent = n * (TAU * E * (spread / standard.unit).powi(2)).ln();
-        let offset = standard.deviance_of_precisions() - independent + baseline.deviance;
+        let offset = standard.deviance_of_precisions() - independent + draws;
         let limits = Limits { least_scale, has_tails: false };
-        let is_tilted = baseline.slope != 0.0;
-        Some(Self { standard, ticks: self.ticks, is_tilted, limits, offset, skewness })
+
+        Some(Self { standard, ticks: self.ticks, limits, offset })
     }
 
     pub(crate) fn is_of_ranks(&self) -> bool {
@@ -129,7 +123,7 @@ impl<'a> Transformed<'a> {
         self.standard.on(self.ticks)
     }
 
-    pub(super) fn around<'b>(&'b self, fit: &'b Fit) -> Expansion<'b> {
+    pub(crate) fn around<'b>(&'b self, fit: &'b Fit) -> Expansion<'b> {
         Expansion { line: &fit.line, noise: &fit.noise, series: self.series() }
     }
 
@@ -183,7 +177,7 @@ impl<'a> Transformed<'a> {
             let before = noise.deviance(&noise.standardised(&sample)) + noise.penalty(sample.n);
             let enough = tolerance(sample.n);
             if before - noise.refit(&sample, self.limits) < enough || round == ROUNDS {
-                noise.measure_dispersion(&sample);
+                noise.measure_largest(&sample);
                 break;
             }
             noise.refit(&sample, self.limits);
@@ -210,22 +204,6 @@ impl<'a> Transformed<'a> {
             let kept = 1.0 - persistence;
             let worth = (kept * spread / innovation).powi(2).min(kept / (1.0 + persistence));
             sample.n as f64 * worth < tuning().wander_worth
-        }
-    }
-
-    /// The likelihood of the jump that is break `number` of `fit`, at the positions `within`.
-    pub(crate) fn profile(&self, fit: &Fit, number: usize, within: Range<usize>) -> Profile {
-        let (shape, series) = (fit.shape(), self.series());
-        let before = shape.pieces[number - 1];
-        let after = shape.pieces[number];
-        match !is_on("rank_profile") || self.limits.has_tails || before.sloped || after.sloped {
-            true => position::profile(self.around(fit), number, within),
-            false => ranked::profile(
-                series,
-                before.arrival()..shape.rows(number).end,
-                after.start,
-                within,
-            ),
         }
     }
 }

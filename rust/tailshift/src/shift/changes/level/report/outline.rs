@@ -14,7 +14,6 @@ use crate::shift::changes::engine::{Penalties, Piece, ROUNDS, Shape};
 use crate::shift::changes::level::calibration::{WIDEST, tuning};
 use crate::shift::changes::level::model::{Expansion, Line, Noise, Series, best_shape, rows_near};
 use crate::shift::changes::options::ChangeOptions;
-use crate::tuning::is_on;
 
 /// The degrees of freedom of the law that the line is drawn under: nearly least squares.
 const DEGREES: f64 = 8.0;
@@ -26,13 +25,10 @@ const NEAREST: f64 = 0.4;
 const SLOPE_SHARE: f64 = 0.125;
 /// A residual below this is a tie.
 const EXACT: f64 = 1e-6;
-/// A series that wanders is tried for turns at this many rows of each piece, round by round. A
-/// denser first round would crowd the turns that pay off late out of the partition's beam.
-const TURNS: [usize; 4] = [40, 12, 12, 4];
-/// In a short series they lie at least its length over this apart.
+/// A series that wanders is tried for turns at this many rows of each piece, in two rounds.
+const TURNS: [usize; 2] = [40, 4];
+/// They lie [`WIDEST`] rows apart or, in a short series, its length over this.
 const SHORTEST_TURN: usize = 10;
-/// Up to this many rows, the first and the last round are enough.
-const SHORT: usize = 250;
 
 pub(super) struct Outline<'a> {
     /// With equal precisions.
@@ -118,8 +114,7 @@ impl<'a> Outline<'a> {
         let ticks = self.series.ticks;
         let n = self.series.values.len();
         // Two turns close together would draw a jump that the search has not found.
-        let apart =
-            ((tuning().closest_turns * n as f64) as usize).max(WIDEST.min(n / SHORTEST_TURN));
+        let apart = WIDEST.min(n / SHORTEST_TURN);
         let min_size = if self.wanders { apart.max(*min_size) } else { *min_size };
         let improve = |line: &Line, starts: Vec<usize>| {
             let fit = Expansion { line, noise: &self.noise, series: self.series };
@@ -131,13 +126,9 @@ impl<'a> Outline<'a> {
             return Ok(if seen.len() < tested.len() { seen } else { tested });
         }
         let rows = tested.span(0..tested.len());
-        let rounds = if is_on("four_rounds") && rows.len() > SHORT {
-            &TURNS[..]
-        } else {
-            &[TURNS[0], TURNS[3]]
-        };
+
         let (mut best, mut loss) = self.fit(Shape::with_jumps(rows, &[], true));
-        for &grid in rounds {
+        for grid in TURNS {
             let (line, next) = self.fit(improve(&best, rows_near(&best, ticks, true, grid))?);
             if next + penalties.for_significance(&line.shape)
                 < loss + penalties.for_significance(&best.shape)

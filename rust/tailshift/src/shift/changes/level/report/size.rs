@@ -96,7 +96,7 @@ impl SizeEstimator<'_> {
         let part = line.reshaped(line.shape.part(window.clone()), data.ticks);
         let first = pieces.start - window.start;
         let last = pieces.end - 1 - window.start;
-        let error = part.rise_error(data.series(), noise, first, last) * noise.dispersion.sqrt();
+        let error = part.rise_error(data.series(), noise, first, last);
         let degrees = (line.shape.span(window).len() - 2) as f64;
         let distance = student_critical(self.confidence_level, degrees) * error;
         let rise = Transition::new(line, data.ticks, pieces).rise;
