@@ -3,7 +3,7 @@
 Usage: make calibration-build, and then
     python -m benches.calibrate.ablation [name[=value] ...]
 
-Without names, all are tried, which takes about half an hour on two cores, and `ablation.md` is
+Without names, all are tried, which takes about a quarter of an hour on two cores, and `ablation.md` is
 written. A name with a value tries that value, which is how a constant is tuned.
 """
 
@@ -27,7 +27,7 @@ from . import suites
 SOURCE = ROOT / "rust/tailshift/src"
 SAVED = Path(__file__).with_suffix(".md")
 SUITES = {
-    "shift/changes/engine": ["level", "long", "rates"],
+    "shift/changes/engine": ["level", "long", "rates", "scale"],
     "shift/changes/level": ["level", "long", "rates"],
     "shift/changes/scale": ["scale"],
     "shift/changes/joint": ["columns"],
@@ -44,7 +44,7 @@ NEVER = """
 hopeless hopeless_rows tail_degrees least_degrees degrees_per_row spike_height chance_excess hole
 smooth_step huge_step far_out clear_modes scan_clip abrupt_score clear_gain beam_reach
 rows_per_tolerance longest_stay off_centre largest_score reach sun_matters cell_reach dominant
-faint_rows
+faint_rows highest_event
 """
 OFF = dict.fromkeys(NEVER.split(), 1e9) | {
     # Shares and factors, which are neutral at 1.

@@ -214,6 +214,8 @@ def rates(g: Generator) -> Iterator[Cell]:
     stay = g.poisson(0.2, (COUNT, 600)) + (rows // 200 == 1) * g.normal(30, 1, (COUNT, 600))
     stay += 5 * (rows // 100 == 3)
     yield of_cases("a step in a stay off the floor", [Case(x, [200, 300, 400]) for x in stay], 2)
+    wet = [plain.RATES["wet days, 20% to 40% in 1,000 rows"](g) for _ in range(5 * COUNT)]
+    yield of_cases("wet days, in more series", wet, 53)
     bursts = (g.random((COUNT, 600)) < 0.1) * np.exp(g.normal(0, 3, (COUNT, 600)))
     yield Cell("none: rare events of any size", long_form(x=bursts), {"": QUIET})
 
@@ -232,6 +234,7 @@ def scale(g: Generator) -> Iterator[Cell]:
             judges[", covered"] = pl.lit(ratio).is_between("ratio_low", "ratio_high")
             yield Cell(label, table(n, [1, ratio]), judges, options, "shift_test")
         yield Cell(f"no change in scale, {name}", table(600, [1]), {"": QUIET}, options)
+        yield Cell(f"no change in scale, {name}, 100 rows", table(100, [1]), {"": QUIET}, options)
         judges = {"": partial(are_near, [[200, 400]] * COUNT, 30, True)}
         yield Cell(f"spreads 1, 2.5, 1, {name}", table(600, [1, 2.5, 1]), judges, options)
 

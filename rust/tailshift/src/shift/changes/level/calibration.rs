@@ -96,6 +96,8 @@ crate::tuning::tuning! {
 
     /// A stay away from a floor is a level of its own if it holds this share of the rows off it.
     longest_stay = 0.25;
+    /// A passing event counts as at most this many typical ones.
+    highest_event = 4.0;
     /// What each change in a rate must gain in addition. Its long-run variance is an estimate,
     /// whose error grows with the root of the memory; so this does too.
     rate_break = 1.5;

@@ -13,7 +13,7 @@ use crate::shift::changes::engine::steps::Step;
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::{FittedLine, FoundChange};
 
-/// Stays away from the floor that usually last so many rows are no events.
+/// A score is held down to the median of this many around it, so that a burst makes no segment.
 const LASTING: usize = 5;
 
 /// How far each value lies from the floor.
@@ -55,8 +55,13 @@ impl Events {
         }
         let distances = x.iter().map(|value| (value - floor).abs().min(f64::MAX));
         let unit = median(distances.clone().filter(|&distance| distance > 0.0));
-        let scores = distances.map(|far| (far / unit).min(f64::MAX).ln_1p()).collect();
-        Some(Self { scores, is_binary: false })
+        let scores: Vec<f64> = distances.map(|far| (far / unit).min(f64::MAX).ln_1p()).collect();
+        let highest = tuning().highest_event.ln_1p();
+        let held = |(at, &score): (usize, &f64)| {
+            let near = &scores[at.saturating_sub(LASTING / 2)..x.len().min(at + LASTING / 2 + 1)];
+            if score > highest { median(near.iter().copied()).clamp(highest, score) } else { score }
+        };
+        Some(Self { scores: scores.iter().enumerate().map(held).collect(), is_binary: false })
     }
 
     /// The changes in their rate, as changes in the mean of `x`. The rate of each row is raised by

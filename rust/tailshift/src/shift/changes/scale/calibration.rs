@@ -23,8 +23,9 @@ crate::tuning::tuning! {
     usual_memory = 0.25;
     /// and halfway at so many rows.
     memory_rows = 50.0;
-    /// What each change in scale must gain in addition. Steps imitate spells of volatility well.
-    scale_break = 1.0;
+    /// What each change in scale must gain in addition. Steps imitate spells of volatility well,
+    /// and the scores are skewed.
+    scale_break = 2.0;
     /// A ratio's variance is raised by this factor, because the levels and the position were
     /// estimated too. Skewed noise needs all of it.
     ratio_allowance = 1.35;
