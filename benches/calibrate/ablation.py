@@ -134,7 +134,7 @@ def row(
 ) -> str:
     loss = f"{found[0].text} ({-found[0].errors:.1f})" if found[0].errors < 0 else "none"
 
-    slowest = max(seconds[suite] / usual[suite] for suite in seconds if usual[suite] > 0.3)
+    slowest = max(seconds[suite] / usual[suite] for suite in seconds)
     return f"| `{setting}` | {loss} | {slowest:.1f} |"
 
 
