@@ -66,7 +66,7 @@ impl FromStr for MinShift {
 }
 
 options! {
-    /// Options of [`change_points`](super::change_points).
+    /// Options of [`change_points`](crate::shift::change_points).
     ChangeOptions {
         /// What may have changed.
         of: Aspect = Aspect::Level,

@@ -67,7 +67,7 @@ pub struct Segment {
     pub spread: Option<f64>,
 }
 
-/// The result of [`change_points`](super::change_points).
+/// The result of [`change_points`](crate::shift::change_points).
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

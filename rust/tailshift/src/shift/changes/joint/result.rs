@@ -58,7 +58,7 @@ pub struct ColumnFit {
     pub wanders: bool,
 }
 
-/// The result of [`joint_change_points`](super::joint_change_points).
+/// The result of [`joint_change_points`](crate::shift::joint_change_points).
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -79,7 +79,7 @@ pub struct JointChanges {
     pub notes: Vec<Note>,
 }
 
-/// The result of [`joint_shift_test`](super::joint_shift_test).
+/// The result of [`joint_shift_test`](crate::shift::joint_shift_test).
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
