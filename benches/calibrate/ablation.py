@@ -3,8 +3,8 @@
 Usage: make calibration-build, and then
     python -m benches.calibrate.ablation [name[=value] ...]
 
-Without names, all are tried, which takes about a quarter of an hour on two cores, and `ablation.md` is
-written. A name with a value tries that value, which is how a constant is tuned.
+Without names, all are tried, which takes about a quarter of an hour on two cores, and
+`ablation.md` is written. A name with a value tries that value, which is how a constant is tuned.
 """
 
 import os
