@@ -175,7 +175,8 @@ def test_auto_on_taxi_rides(shared_file):
     rides = ts.read_table(shared_file("servers/nyc_taxi.csv"))
     found = ts.change_points(rides, time="timestamp", period="auto")
     assert found.cycle == "1d, 1w"
-    assert "a daily cycle and a weekly cycle" in found.notes[0]
+    (removal,) = (note for note in found.notes if note.kind == "season_removed")
+    assert "a daily cycle and a weekly cycle" in removal
     assert ts.shift_test(rides["value"], period="auto").cycle == "48 rows, 336 rows"
     for period in None, "1d":
         with pytest.warns(ts.TailshiftWarning, match=r"period=\['1d', '1w'\]"):

@@ -296,7 +296,8 @@ mod tests {
             let values: Vec<f64> = values.iter().map(|value| SMALL * value).collect();
             let series = Series { values: &values, precisions: &[1.0; N], ticks: &ticks };
             let mut line = Line::through_medians(shape.clone(), series);
-            (0..2).for_each(|_| _ = line.fit(series, &noise, 1, f64::INFINITY));
+            // Each step is lengthened by 5% for the t law, so the error falls twentyfold a round.
+            (0..6).for_each(|_| _ = line.fit(series, &noise, 1, f64::INFINITY));
             for (row, expected) in least_squares(&shape, &whiten(&values, &noise), &ticks, &noise)
                 .0
                 .into_iter()
