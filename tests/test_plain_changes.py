@@ -22,18 +22,18 @@ def levels(lengths, heights):
     return np.repeat(heights, lengths), np.cumsum(lengths)[:-1]
 
 
-def passage(g, shares):
+def huge_ramp(g, shares):
     before = g.integers(30, 90)
     return np.r_[np.zeros(before), shares, np.ones(120 - before)], [before + len(shares) // 2]
 
 
 SHAPES = {
     "step": lambda g: levels(g.integers(10, 100, 2), [0, 1]),
-    "ramp": lambda g: passage(g, [0.25, 0.5, 0.75]),
-    "curved ramp": lambda g: passage(g, [0.03, 0.2, 0.6, 0.9, 0.98]),
-    "logistic ramp": lambda g: passage(g, 1 / (1 + np.exp(-np.arange(-15, 16)))),
-    "settling": lambda g: passage(g, np.r_[np.zeros(25), 1 - 0.5 ** np.arange(1, 26)]),
-    "overshoot": lambda g: passage(g, np.r_[np.zeros(25), 1 + 0.5 ** np.arange(1, 26)]),
+    "ramp": lambda g: huge_ramp(g, [0.25, 0.5, 0.75]),
+    "curved ramp": lambda g: huge_ramp(g, [0.03, 0.2, 0.6, 0.9, 0.98]),
+    "logistic ramp": lambda g: huge_ramp(g, 1 / (1 + np.exp(-np.arange(-15, 16)))),
+    "settling": lambda g: huge_ramp(g, np.r_[np.zeros(25), 1 - 0.5 ** np.arange(1, 26)]),
+    "overshoot": lambda g: huge_ramp(g, np.r_[np.zeros(25), 1 + 0.5 ** np.arange(1, 26)]),
     "last rows": lambda g: levels([g.integers(30, 200), 5], [0, 1]),
     "pulse": lambda g: levels([g.integers(30, 90), 6, 100], [0, 1, 0]),
     "short stairs": lambda g: levels([8] * 5, range(5)),
@@ -254,7 +254,7 @@ def test_without_a_trend_weak_steps_are_found():
 def test_without_a_trend_the_level_moves_only_at_changes(shape, rng):
     x = {
         "line": np.linspace(0, 20, 300) + rng.normal(size=300),
-        "ramp": 20 * passage(rng, [0.25, 0.5, 0.75])[0] + rng.normal(size=123),
+        "ramp": 20 * huge_ramp(rng, [0.25, 0.5, 0.75])[0] + rng.normal(size=123),
         "walk": rng.normal(size=300).cumsum(),
         "rate": rng.random(3000) < np.linspace(0, 0.3, 3000),
     }[shape]

@@ -37,13 +37,13 @@ SUITES = {
 """Those that each folder bears on."""
 OTHER_SUITES = {
     "absorbed": ["season"],
-    "bumps": ["columns"],
+    "bumps": ["scale"],
     "rows_per_log": ["scale", "rates"],
 } | {name: ["columns"] for name in ("lenient", "score_width", "weak_drift")}
 NEVER = """
 hopeless hopeless_rows tail_degrees least_degrees degrees_per_row spike_height chance_excess hole
-smooth_step huge_step far_out clear_modes scan_clip abrupt_score clear_gain beam_reach
-rows_per_tolerance longest_stay off_centre largest_score reach sun_matters cell_reach dominant
+smooth_step huge_step far_out clear_modes scan_clip abrupt_score clear_gain
+longest_stay off_centre largest_score reach sun_matters cell_reach dominant
 faint_rows highest_event
 """
 OFF = dict.fromkeys(NEVER.split(), 1e9) | {

@@ -13,6 +13,8 @@ import numpy as np
 import polars as pl
 import tailshift as ts
 from numpy.random import Generator
+from scipy.signal import lfilter
+from scipy.special import expit
 
 from ..tools import SEED, long_form
 from ..validation import plain_changes as plain
@@ -20,7 +22,7 @@ from ..validation import scale_and_columns as study
 from ..validation import seasons
 from ..validation.change_points import LONG_NOISE, NOISE, SIGNALS, signal
 from ..validation.families import TUNED, Case, Family
-from ..validation.noise import Array, arma, iid, two_modes
+from ..validation.noise import Array, arma, garch, iid, two_modes
 
 COUNT = 300
 Judge = Callable[[pl.DataFrame], Any]
@@ -172,6 +174,30 @@ def drifts(g: Generator) -> Iterator[Cell]:
         yield Cell(name, long_form(x=x), judges)
 
 
+def awkward(g: Generator) -> Iterator[Cell]:
+    """Skewed noise, very short series and smooth ones."""
+    rows = np.arange(300)
+    waves = 100 * np.sin(rows / g.uniform(5, 20, (COUNT, 1))) + g.normal(size=(COUNT, 300))
+    shocks = (g.random((COUNT, 300)) < 0.01) * g.exponential(50, (COUNT, 300))
+    quiet = {
+        "a wave with a hole of 6 rows": np.where(rows // 6 == 23, np.nan, waves),
+        "sums of lognormal values": g.lognormal(0, 1.5, (COUNT, 200)).cumsum(axis=1),
+        "floods that rise for 4 rows": lfilter([1] * 4, [1, -0.95], shocks)
+        + g.normal(size=shocks.shape),
+    }
+    yield from (Cell(f"none: {name}", long_form(x=x), {"": QUIET}) for name, x in quiet.items())
+    late = g.exponential(size=(COUNT, 300)) + 10 * (rows >= 294)
+    yield of_cases("10σ in the last 6 of 300 skewed rows", [Case(x, [294]) for x in late], 1)
+    for size in 3, 8:
+        short = g.exponential(size=(10 * COUNT, 20)) + size * (rows[:20] >= 10)
+        yield of_cases(f"{size}σ in 20 skewed rows", [Case(x, [10]) for x in short], 1)
+    table = long_form(x=arma([0.6])(g, 3 * COUNT, 14) + 10 * (rows[:14] >= 7))
+    yield Cell("10σ in 14 rows", table, {", steady": ~pl.col("has_trend") & ~pl.col("wanders")})
+    steep = 1000 * expit((rows[:200] - 100) / 10) + 500 * (rows[:200] >= 100)
+    cases = [Case(steep + 0.1 * x, [100]) for x in g.exponential(size=(COUNT, 200))]
+    yield of_cases("a step in a steep S", cases, 2, only=False)
+
+
 def turns(fewest: int, most: int) -> pl.Expr:
     return pl.col("bends").list.len().is_between(fewest, most)
 
@@ -186,7 +212,7 @@ def level(g: Generator) -> Iterator[Cell]:
     for name, draw in {"exponential": iid("exponential"), "two modes": two_modes}.items():
         table = long_form(x=draw(g, 10 * COUNT, 20))
         yield Cell(f"none at α = 0.01: {name}, 20 rows", table, {"": QUIET}, {"alpha": 0.01})
-    table = long_form(x=two_modes(g, 40 * COUNT, 12))
+    table = long_form(x=two_modes(g, 300 * COUNT, 12))
     yield Cell("none at α = 0.0001: two modes, 12 rows", table, {"": QUIET}, {"alpha": 1e-4})
     for name, (_, truth, _) in SIGNALS.items():
         cases = [Case(x, truth) for x in signal(name, g, COUNT, scaled=False)]
@@ -205,7 +231,7 @@ def level(g: Generator) -> Iterator[Cell]:
     yield Cell("none: one spike", long_form(x=spike), {"": QUIET})
     corner = 50 * np.abs(rows - 150.5) + g.normal(size=(COUNT, 300))
     yield Cell("none: a steep V between rows", long_form(x=corner), {"": QUIET})
-    yield from (*loud(g), *planted(g), *drifts(g))
+    yield from (*loud(g), *planted(g), *drifts(g), *awkward(g))
 
 
 def rates(g: Generator) -> Iterator[Cell]:
@@ -237,6 +263,11 @@ def scale(g: Generator) -> Iterator[Cell]:
         yield Cell(f"no change in scale, {name}, 100 rows", table(100, [1]), {"": QUIET}, options)
         judges = {"": partial(are_near, [[200, 400]] * COUNT, 30, True)}
         yield Cell(f"spreads 1, 2.5, 1, {name}", table(600, [1, 2.5, 1]), judges, options)
+    stairs = long_form(x=g.normal(size=(COUNT, 400)) * np.repeat([1, 3, 9, 27], 100))
+    judges = {"": partial(are_near, [[100, 200, 300]] * COUNT, 25, True)}
+    yield Cell("spreads 1, 3, 9, 27", stairs, judges, options)
+    table_of_garch = long_form(x=garch(0.15, 0.8)(g, 10 * COUNT, 300))
+    yield Cell("no change in scale, GARCH 0.15, 0.8", table_of_garch, {"": QUIET}, options)
 
 
 def columns(g: Generator) -> Iterator[Cell]:
@@ -265,6 +296,12 @@ def columns(g: Generator) -> Iterator[Cell]:
     yield from (cell(name, x, [200]) for name, x in study.shifted_columns(g).items())
     yield cell("2.5 in all of 12", study.columns(g, 12, 400) + 2.5 * (rows >= 200), [200])
     yield cell("15 rows apart in two", eight[:, :2] + 4 * (rows >= [[200], [215]]), [200, 215], 5)
+    signs = np.resize([1, -1], (30, 1))
+    yield cell(
+        "±1 in 30 columns of 60 rows", study.columns(g, 30, 60) + signs * (rows[:60] >= 30), [30]
+    )
+    slow = 0.15 * arma([0.95])(g, study.COUNT, 400)[:, None]
+    yield cell("none: a very slow common factor", study.columns(g, 16, 400, common=0) + slow, [])
 
 
 def season(g: Generator) -> Iterator[Cell]:
@@ -355,12 +392,14 @@ def test(g: Generator) -> Iterator[Cell]:
 
 
 def long(g: Generator) -> Iterator[Cell]:
-    """Few series, for the time that they take."""
+    """Series of 100,000 rows and more, mostly for the time that they take."""
     t = np.arange(100_000)
     for name, (phi, df) in LONG_NOISE.items():
         x = arma([phi], df=df)(g, 8, len(t))
         yield Cell(f"none in 100,000 rows, {name}", long_form(x=x), {"": QUIET})
         yield Cell(f"steps in 100,000 rows, {name}", long_form(x=x + t // 9000 % 2), {"": ~QUIET})
+    faint = arma([0.4], df=3)(g, 150, 200_000) + 0.045 * (np.arange(200_000) >= 100_000)
+    yield Cell("a faint step in 200,000 rows", long_form(x=faint), {"": ~QUIET})
 
 
 def cells(suite: str) -> list[Cell]:

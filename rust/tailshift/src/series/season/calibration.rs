@@ -41,12 +41,8 @@ crate::tuning::tuning! {
     /// A cycle is clear if one wave holds this share of the variance at its time scale: a sine whose
     /// amplitude is 0.7 times the noise, or a working day that is as large as it.
     clear = 0.2;
-    /// Beside a known cycle, another must hold this share. Weaker ones are mostly its own
-    /// variations.
-    further = 0.05;
     /// A day or a year that is not clear still makes slow noise, if its share times its rows comes
     /// to this.
     faint_rows = 4.0;
-    /// It is tested if its peak is this many times the noise around it.
-    faint_prominence = 8.0;
+
 }

@@ -118,8 +118,7 @@ impl<'a> CycleFinder<'a> {
                 let (prominence, degrees) = periodogram.prominence(peak);
                 (peak, degrees * (prominence / degrees).ln_1p() - peak.turns.ln())
             };
-            let peaks = periodogram
-                .peaks(LEAST_FREE_TURNS, if known.is_empty() { 0.0 } else { tuning().further });
+            let peaks = periodogram.peaks(LEAST_FREE_TURNS, 0.0);
             self.cycle_at(
                 &grid,
                 &periodogram,
@@ -158,7 +157,6 @@ impl<'a> CycleFinder<'a> {
             let is_faint = |length: f64| {
                 let Some(wave) = periodogram.wave(length / grid.width) else { return false };
                 wave.share * length / self.step > tuning().faint_rows
-                    && periodogram.prominence(wave).0 > tuning().faint_prominence
             };
             let faint = || {
                 Some(self.among_calendar(is_faint, WARNING_ALPHA)).filter(|found| !found.is_empty())

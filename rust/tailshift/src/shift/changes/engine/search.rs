@@ -55,12 +55,7 @@ impl<'a, M: Model> Search<'a, M> {
         let first = self.descend(&many, &self.penalties, &null_fit.fit)?;
         let mut best = first.unwrap_or_else(|| null_fit.clone());
         let few = self.model.start_with_few(&best.fit);
-        // Where the noise does not wander, a start that assumes so is far behind even without
-        // penalties.
-        let bound = self.criterion(&null_fit.fit) + tuning().hopeless;
-        if let Some(few) = few.filter(|few| {
-            is_on("second_start") && (few.deviance() < bound || !is_on("bound_on_second_start"))
-        }) {
+        if let Some(few) = few.filter(|_| is_on("second_start")) {
             best = self.better(self.descend(&few, &self.penalties, &null_fit.fit)?, best);
         }
         // Proposals charge each step in full, so they would take a staircase for a slope.

@@ -62,7 +62,7 @@ pub(super) fn search(
         between_huge_steps(
             &steps,
             &excursions,
-            if is_on("passages") { steps.huge_ramps() } else { Vec::new() },
+            if is_on("huge_ramps") { steps.huge_ramps() } else { Vec::new() },
             season.absorbed,
             options,
         )?

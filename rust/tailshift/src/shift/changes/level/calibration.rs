@@ -81,16 +81,14 @@ crate::tuning::tuning! {
     short_memory = 0.5;
     /// Nor does noise below `full_persistence`, if each piece gains this deviance over the null fit.
     clear_gain = 20.0;
-    /// A partial shape is given up this many of the largest breaks behind.
-    beam_reach = 1.3;
+
 
     // Shortcuts in long series.
 
     /// A jump that gains less is dropped untested. That is under half of
     /// what it needs, and above the gain of 95% of the jumps put at a row for no reason.
     faint = 4.0;
-    /// See [`tolerance`].
-    rows_per_tolerance = 2000.0;
+
 
     // Rates.
 
@@ -140,12 +138,10 @@ crate::tuning::tuning! {
 pub(super) const DEGREES: [f64; 8] = [1.0, 1.5, 2.2, 3.2, 5.0, 8.0, 15.0, 40.0];
 /// The noise stays just stationary, so that every level is determined.
 pub(super) const MOST_PERSISTENT: f64 = 0.9999;
-/// A fit of so many `rows` ends when a round gains less deviance than this. In a long series rounds
-/// are dear, and the noise is fitted on a sample whose own error is larger.
-pub(super) fn tolerance(rows: usize) -> f64 {
-    (rows as f64 / tuning().rows_per_tolerance).clamp(0.2, 2.4)
-}
-/// That error moves a long series' deviance by at most 1 for each so many rows.
+/// A fit ends when a round gains less deviance than this.
+pub(super) const TOLERANCE: f64 = 0.2;
+/// A long series' noise is fitted on a sample, whose error moves the deviance by at most 1 for each
+/// so many rows.
 pub(super) const ROWS_PER_ERROR: usize = 64;
 /// The most rows that a jump may take. A slower huge ramp is a sloping piece.
 pub(super) const WIDEST: usize = 16;

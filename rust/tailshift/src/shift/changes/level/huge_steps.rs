@@ -104,7 +104,7 @@ impl<'a> HugeSteps<'a> {
             !rows.is_empty()
                 && before.min(after) >= self.min_size
                 && rows.clone().filter(is_between).count() <= longest_ramp(before + after)
-                && (self.lasts(&rows, before, after) || !is_on("lasting_passage"))
+                && (self.lasts(&rows, before, after) || !is_on("huge_ramp_lasts"))
         };
         (0..ends.len()).filter(|&number| is_ramp(number)).map(|at| ends[at].clone()).collect()
     }
@@ -130,7 +130,7 @@ impl<'a> HugeSteps<'a> {
     fn widened(&self, mut rows: Range<usize>) -> Range<usize> {
         let least = 0.5 * self.usual * if rows.is_empty() { tuning().huge_step } else { 1.0 };
         let goes_on = |row: usize, from: usize| {
-            is_on("passage_tails") && self.step(row) * self.step(from).signum() > least
+            is_on("huge_ramp_tails") && self.step(row) * self.step(from).signum() > least
         };
         while rows.start > 1 && goes_on(rows.start - 1, rows.start) {
             rows.start -= 1;

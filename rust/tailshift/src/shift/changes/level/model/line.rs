@@ -12,7 +12,7 @@ use crate::numeric::banded::Banded;
 use crate::numeric::hardware::widened;
 use crate::numeric::summary::{dot, median};
 use crate::shift::changes::engine::{BreakKind, Shape};
-use crate::shift::changes::level::calibration::{LOCAL_ROWS, tolerance, tuning};
+use crate::shift::changes::level::calibration::{LOCAL_ROWS, TOLERANCE, tuning};
 
 /// A pass over more rows than this is shared among threads.
 const LONGEST_TASK: usize = 1 << 15;
@@ -180,7 +180,6 @@ impl Line {
         // Each step falls short by the noise's efficiency. Lengthened by that, it is so nearly right
         // that the fit can end sooner.
         let stretch = noise.efficiency().recip().min(MOST_STRETCH);
-        let converged = tolerance(self.shape.span(0..self.shape.len()).len());
         let mut loss = f64::INFINITY;
         for _ in 0..rounds {
             let NormalEquations { normal, right: mut step, loss: before } =
@@ -195,7 +194,7 @@ impl Line {
             // The weighted squares lie above the loss, so a plain step gains at least what they
             // promise.
             loss = before - stretch * gain;
-            if gain < converged || loss - gain > enough {
+            if gain < TOLERANCE || loss - gain > enough {
                 break;
             }
         }

@@ -14,7 +14,7 @@ use super::ramp::widest;
 use crate::numeric::hardware::least_per_task;
 use crate::numeric::summary::first_max;
 use crate::shift::changes::engine::{BreakKind, Penalties, Piece, Shape};
-use crate::shift::changes::level::calibration::{BEAM_WIDTH, PARENTS, tuning};
+use crate::shift::changes::level::calibration::{BEAM_WIDTH, PARENTS};
 use crate::{Monitor, Result};
 
 /// The cells that are summed up at once, in parallel.
@@ -64,18 +64,15 @@ impl Beam<'_> {
         best.map(|entry| entry.map(|(path, cost)| (*path, cost)))
     }
 
-    /// Starts a piece of each kind at `start`, and drops the paths that have fallen far behind. The
+    /// Starts a piece of each kind at `start`, and drops the worst paths beyond the width. The
     /// first of the `junctions` has no ramp.
     fn branch(&mut self, start: usize, junctions: &[Junction]) {
         let parents = [false, true].map(|sloped| self.best(start, sloped));
-        let least =
-            parents.iter().flat_map(|best| best[0]).map(|(_, cost)| cost).fold(f64::MAX, f64::min);
-        let limit = least + tuning().beam_reach * self.penalties.largest_break().max(1.0);
         for paths in &mut self.paths {
             self.costs.clear();
             self.costs.extend(paths.iter().map(|path| path.cost_before(start)));
-            while let Some((worst, cost)) = first_max(self.costs.iter().copied().enumerate())
-                && (cost > limit || paths.len() > self.width)
+            while paths.len() > self.width
+                && let Some((worst, _)) = first_max(self.costs.iter().copied().enumerate())
             {
                 paths.swap_remove(worst);
                 self.costs.swap_remove(worst);
@@ -92,7 +89,7 @@ impl Beam<'_> {
                 let cost = cost
                     + self.penalties.of_break(kind, [parent.last.sloped, sloped])
                     + Penalties::of_ramp(junction.ramp);
-                if cost <= limit && (kind == BreakKind::Jump || parent.last.sloped || sloped) {
+                if cost.is_finite() && (kind == BreakKind::Jump || parent.last.sloped || sloped) {
                     let piece = Piece { start, kind, sloped, ramp: junction.ramp };
                     let mut next = parent.followed_by(piece, cost, junction);
                     (next.parent, next.count) = (Some(place), parent.count + 1);

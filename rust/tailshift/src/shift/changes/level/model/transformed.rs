@@ -10,7 +10,7 @@ use super::standard::{Series, Standardised};
 use crate::numeric::ranks::sorted;
 use crate::numeric::summary::{SAMPLE, is_constant, median, root_mean_square, thinned};
 use crate::shift::changes::engine::{Fitted, ROUNDS, Shape};
-use crate::shift::changes::level::calibration::{tolerance, tuning};
+use crate::shift::changes::level::calibration::{TOLERANCE, tuning};
 use crate::tuning::is_on;
 
 /// A long series' noise is fitted on stretches of this many rows.
@@ -175,8 +175,8 @@ impl<'a> Transformed<'a> {
             }
             let sample = self.sample(&line);
             let before = noise.deviance(&noise.standardised(&sample)) + noise.penalty(sample.n);
-            let enough = tolerance(sample.n);
-            if before - noise.refit(&sample, self.limits) < enough || round == ROUNDS {
+
+            if before - noise.refit(&sample, self.limits) < TOLERANCE || round == ROUNDS {
                 noise.measure_largest(&sample);
                 break;
             }
