@@ -15,16 +15,21 @@ __all__ = [
     "Bootstrap",
     "BootstrapMany",
     "ChangePoints",
+    "ClusteringChangePoints",
+    "ClusteringShiftTest",
     "DurationLevels",
     "ExtremalIndex",
     "JointChangePoints",
     "JointShiftTest",
     "Note",
+    "QuantileChangePoints",
+    "QuantileShiftTest",
     "ReturnLevels",
     "ScaleChangePoints",
     "ScaleShiftTest",
     "ShiftTest",
     "SubsampleTest",
+    "TailShiftTest",
     "TailshiftError",
     "TailshiftWarning",
     "ThresholdChoice",
@@ -71,6 +76,13 @@ if TYPE_CHECKING:
     from ._shifts.change_results import ChangePoints, JointChangePoints, ScaleChangePoints
     from ._shifts.shift_results import JointShiftTest, ScaleShiftTest, ShiftTest
     from ._shifts.shift_test import shift_test
+    from ._shifts.tail_results import (
+        ClusteringChangePoints,
+        ClusteringShiftTest,
+        QuantileChangePoints,
+        QuantileShiftTest,
+        TailShiftTest,
+    )
     from ._shifts.u_quantile import hodges_lehmann, u_quantile, u_quantile_process
     from ._threads import set_threads
     from .statistics import of_means
@@ -92,6 +104,13 @@ else:
         "_shifts.shift_results": ["JointShiftTest", "ScaleShiftTest", "ShiftTest"],
         "_resampling.subsample_test": ["SubsampleTest", "subsample_test"],
         "_threads": ["set_threads"],
+        "_shifts.tail_results": [
+            "ClusteringChangePoints",
+            "ClusteringShiftTest",
+            "QuantileChangePoints",
+            "QuantileShiftTest",
+            "TailShiftTest",
+        ],
         "_shifts.u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],
         "statistics": ["of_means"],
     }

@@ -61,11 +61,15 @@ def label_time(ax: "Axes", observed: Observed) -> None:
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
 
 
+def less_season(observed: Observed, season: Any) -> Floats:
+    values = observed.values
+    return values - np.resize(season, len(values)) if len(season) else values
+
+
 def draw_series(ax: "Axes", observed: Observed, season: Any = ()) -> np.ndarray[Any, Any]:
     """Draw the series less its `season`, and return the rows' places."""
-    places, values = horizontal(observed), observed.values
-    values = values - np.resize(season, len(values)) if len(season) else values
-    ax.plot(places, values, color=SERIES, linewidth=0.7)
+    places = horizontal(observed)
+    ax.plot(places, less_season(observed, season), color=SERIES, linewidth=0.7)
     ax.set_ylabel(observed.name + (", season removed" if len(season) else ""), **PLAIN)
     ax.margins(x=0.01)
     return places

@@ -8,6 +8,13 @@ from .._analysis import Analysis
 from .._fronts import groupable, run
 from .._input import Keys
 from .change_results import ChangePoints, JointChangePoints, ScaleChangePoints
+from .tail_results import ClusteringChangePoints, QuantileChangePoints
+
+_RESULTS: dict[str, type[ChangePoints]] = {
+    "scale": ScaleChangePoints,
+    "quantile": QuantileChangePoints,
+    "clustering": ClusteringChangePoints,
+}
 
 
 @groupable
@@ -17,7 +24,8 @@ def change_points(
     *,
     time: Any = None,
     by: Keys | None = None,
-    of: Literal["level", "scale"] = "level",
+    of: Literal["level", "scale", "quantile", "clustering"] = "level",
+    quantile: float | None = None,
     method: Literal["auto", "binary_segmentation"] = "auto",
     trend: bool = True,
     alpha: float = 0.05,
@@ -31,7 +39,7 @@ def change_points(
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> ChangePoints:
-    """Find every abrupt change in a series' level or spread, and every bend in its trend.
+    """Find every abrupt change in a series' level, spread or tail, and every bend in its trend.
 
     The noise may be autocorrelated, heavy-tailed, tied or in several modes, and the level may
     drift. Because the changes are chosen first, the intervals of weak ones are optimistic.
@@ -42,7 +50,9 @@ def change_points(
         time: The time column, or the times themselves. Rows are put in time order, slopes follow
             the times, and the rows of one time count as one observation.
         by: Key column(s). The result is then a frame with one row for each group.
-        of: "level", or "scale" for the spread around the level, whatever that does.
+        of: "level"; "scale" for the spread around the level, whatever that does; "quantile"; or
+            "clustering" for the extremal index of the values beyond a quantile.
+        quantile: For those two, which one; 0.95 by default. Below 0.5 it is the lower tail.
         method: "binary_segmentation" repeats the published test; changes can mask one another.
         trend: False fits flat pieces only. It finds weak steps more often, and takes a true trend
             for steps or for wandering.
@@ -63,6 +73,7 @@ def change_points(
     """
     options = check.season(period) | check.checked(
         of=(check.text, of),
+        quantile=(check.optional(check.number), quantile),
         method=(check.text, method),
         trend=(check.flag, trend),
         alpha=(check.number, alpha),
@@ -72,7 +83,7 @@ def change_points(
         confidence_level=(check.number, confidence_level),
         seed=(check.optional(check.count), seed),
     )
-    kind = ScaleChangePoints if of == "scale" else ChangePoints
+    kind = _RESULTS.get(of, ChangePoints)
     analysis = Analysis(
         "change_points",
         kind,

@@ -13,15 +13,16 @@ from .._plots import (
     axes,
     draw_series,
     label_time,
+    less_season,
 )
-from .._result import Detail, Result, TimeOf, figure, p_text, place, time_text, with_limits
+from .._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
 from .plots import counted, draw_positions, draw_spread, plot_columns
-from .tables import RATIOS, SHIFTS, moved_text
+from .tables import RATIOS, SHIFTS, moved_text, place_with_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_CHANGES = {
+CHANGES = {
     "index": pl.Int64,
     "time": TimeOf("index"),
     "shift": pl.Float64,
@@ -43,7 +44,7 @@ _BENDS = {
     "slope_after": pl.Float64,
     "p_value": pl.Float64,
 }
-_SEGMENTS = {
+SEGMENTS = {
     "start": pl.Int64,
     "end": pl.Int64,
     "length": pl.Int64,
@@ -60,10 +61,10 @@ class ChangePoints(Result):
 
     indices: Annotated[list[int], pl.List(pl.Int64)]
     """The first row of each new level."""
-    changes: Annotated[pl.DataFrame, _CHANGES]
+    changes: Annotated[pl.DataFrame, CHANGES]
     """One row an abrupt change: `index`, `time` and `shift`, each with its limits; `p_value`; and
     `relative_shift`, the shift over the absolute level before it, or null where that is 0."""
-    segments: Annotated[pl.DataFrame, _SEGMENTS]
+    segments: Annotated[pl.DataFrame, SEGMENTS]
     """One row for each stretch `x[start:end]`: `length`, median `level`, first and last time."""
     has_trend: bool
     """Whether the level follows sloping lines between the changes. See also `wanders`."""
@@ -102,9 +103,7 @@ class ChangePoints(Result):
         count = len(self.indices)
         lines = [("found", f"{count or 'none'} at alpha = {self.alpha:g}")]
         for change in self.changes.head(_SHOWN).to_dicts():
-            unit = "index" if change["time"] is None else "time"
-            when = f"[{time_text(change[unit + '_low'])}, {time_text(change[unit + '_high'])}]"
-            where = f"{place(change['index'], change['time'])} {when}"
+            where = place_with_limits(change)
             text = f"{self._size(change)} at {where}, p-value {p_text(change['p_value'])}"
             lines.append(("change", text))
         if count > _SHOWN:
@@ -125,28 +124,43 @@ class ChangePoints(Result):
         observed = self._observed
         assert observed is not None
         ax = axes(ax)
-        places = draw_series(ax, observed, observed.extras["_season"])
-        if isinstance(self, ScaleChangePoints):
-            draw_spread(ax, places, self.fitted, self.spread)
-            ax.set_title(f"{counted(len(self.indices), 'change')} in spread")
-        else:
-            # The old level holds up to the time of a change, however long the step before it.
-            # A ramp is under way already, and is drawn as it is.
-            jumps = np.array(self.indices, dtype=np.intp)
-            steps = np.abs(np.diff(self.fitted))
-            jumps = jumps[steps[jumps - 1] > 2 * steps[jumps - 2]]
-            levels = np.insert(self.fitted, jumps, self.fitted[jumps - 1])
-            times = np.insert(places, jumps, places[jumps])
-            ax.plot(times, levels, color=ESTIMATE, linewidth=2, label="level")
-            ax.set_title(_plot_title(self))
+        season = observed.extras["_season"]
+        places = draw_series(ax, observed, season)
+        lowest = self._draw_fit(ax, places, less_season(observed, season))
         label = f"changes, with {100 * self.confidence_level:g}% intervals"
         draw_positions(ax, places, self.changes["index", "index_low", "index_high"].rows(), label)
         if rows := self.bends["index"].to_list():
             face, label = ("white", "turning points") if self.wanders else (ESTIMATE, "bends")
             ax.plot(places[rows], self.fitted[rows], "o", color=ESTIMATE, mfc=face, label=label)
         ax.legend(fontsize="small")
-        label_time(ax, observed)
+        label_time(lowest, observed)
         return ax
+
+    def _draw_fit(self, ax: "Axes", places: Any, values: Floats) -> "Axes":
+        """Draw what was fitted to the `values`, with the title. Returns the lowest panel."""
+        self._draw_fitted(ax, places, "level")
+        ax.set_title(self._plot_title("level"))
+        return ax
+
+    def _draw_fitted(self, ax: "Axes", places: Any, label: str) -> None:
+        # The old level holds up to the time of a change, however long the step before it.
+        # A ramp is under way already, and is drawn as it is.
+        jumps = np.array(self.indices, dtype=np.intp)
+        steps = np.abs(np.diff(self.fitted))
+        jumps = jumps[steps[jumps - 1] > 2 * steps[jumps - 2]]
+        levels = np.insert(self.fitted, jumps, self.fitted[jumps - 1])
+        times = np.insert(places, jumps, places[jumps])
+        ax.plot(times, levels, color=ESTIMATE, linewidth=2, label=label)
+
+    def _plot_title(self, subject: str) -> str:
+        is_steady = not (self.has_trend or self.wanders)
+        title = counted(len(self.indices), "change" if is_steady else "abrupt change")
+        title += f" in {subject}"
+        if len(self.bends):
+            title += f", {counted(len(self.bends), 'bend')}"
+        if self.wanders:
+            return title + "; the series wanders"
+        return title + (", beside a trend" if self.has_trend and not len(self.bends) else "")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -155,10 +169,10 @@ class ScaleChangePoints(ChangePoints):
     `ChangePoints`. `fitted`, `has_trend` and `wanders` describe the level that was taken out, and
     `bends` is empty."""
 
-    changes: Annotated[pl.DataFrame, _CHANGES | RATIOS]
+    changes: Annotated[pl.DataFrame, CHANGES | RATIOS]
     """One row a change. `ratio` is the spread after it over that before, with its limits; `shift`
     is their difference, and `relative_shift` the ratio less 1."""
-    segments: Annotated[pl.DataFrame, _SEGMENTS | {"spread": pl.Float64}]
+    segments: Annotated[pl.DataFrame, SEGMENTS | {"spread": pl.Float64}]
     """One row for each stretch `x[start:end]`, with its `spread`."""
     spread: Annotated[Floats, Detail()]
     """At each row, the median distance from the level, scaled to be the standard deviation of
@@ -168,6 +182,11 @@ class ScaleChangePoints(ChangePoints):
 
     def _size(self, change: dict[str, Any]) -> str:
         return "times " + with_limits(change["ratio"], change["ratio_low"], change["ratio_high"])
+
+    def _draw_fit(self, ax: "Axes", places: Any, values: Floats) -> "Axes":
+        draw_spread(ax, places, self.fitted, self.spread)
+        ax.set_title(f"{counted(len(self.indices), 'change')} in spread")
+        return ax
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series, its spread as a band around its level, and each change with its
@@ -181,10 +200,10 @@ class JointChangePoints(ChangePoints):
     `ChangePoints`. `has_trend` and `wanders` hold if they do for any column, and `bends` is
     empty."""
 
-    changes: Annotated[pl.DataFrame, _CHANGES | RATIOS | {"columns": pl.List(pl.String)}]
+    changes: Annotated[pl.DataFrame, CHANGES | RATIOS | {"columns": pl.List(pl.String)}]
     """One row a change. `columns` names those that moved, from the plainest down, and the sizes
     are those of the first."""
-    segments: Annotated[pl.DataFrame, {key: _SEGMENTS[key] for key in _SEGMENTS if key != "level"}]
+    segments: Annotated[pl.DataFrame, {key: SEGMENTS[key] for key in SEGMENTS if key != "level"}]
     """One row for each stretch `x[start:end]`: its `length`, and its first and last time."""
     fitted: Annotated[Floats, Detail()]
     """The level at each row, with a column for each; NaN for one that was left out."""
@@ -209,13 +228,3 @@ class JointChangePoints(ChangePoints):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a panel for each column, with its fit and the changes. Returns the first."""
         return plot_columns(self._observed, self.shifts, self.fitted, ax, self.changes)
-
-
-def _plot_title(found: ChangePoints) -> str:
-    is_steady = not (found.has_trend or found.wanders)
-    title = counted(len(found.indices), "change" if is_steady else "abrupt change") + " in level"
-    if len(found.bends):
-        title += f", {counted(len(found.bends), 'bend')}"
-    if found.wanders:
-        return title + "; the series wanders"
-    return title + (", beside a trend" if found.has_trend and not len(found.bends) else "")

@@ -72,6 +72,15 @@ def draw_spread(ax: "Axes", places: Any, level: Floats, spread: Floats) -> None:
         ax.plot(places, edge, color=ESTIMATE, linewidth=1)
 
 
+def draw_exceedances(
+    ax: "Axes", places: Any, values: Floats, line: Floats, quantile: float
+) -> None:
+    is_beyond = values < line if quantile < 0.5 else values > line
+    ax.plot(
+        places[is_beyond], values[is_beyond], ".", color=ESTIMATE, markersize=3, label="beyond it"
+    )
+
+
 def draw_positions(ax: "Axes", places: Any, positions: Iterable[Any], label: str) -> None:
     for index, low, high in positions:
         ax.axvspan(places[low], places[high], color=PROCESS, alpha=0.2, linewidth=0)

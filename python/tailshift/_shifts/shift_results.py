@@ -1,9 +1,8 @@
 """The results of `shift_test`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-import numpy as np
 import polars as pl
 
 from .. import _arguments as check
@@ -18,6 +17,7 @@ from .._plots import (
     axes,
     draw_series,
     label_time,
+    less_season,
 )
 from .._result import Detail, Result, TimeOf, figure, p_text, place, with_limits
 from .plots import draw_spread, plot_columns
@@ -27,6 +27,18 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NAMES = {"hodges_lehmann": "Hodges-Lehmann", "wilcoxon": "Wilcoxon", "cusum": "CUSUM"}
+
+
+class Trace(NamedTuple):
+    """The crate's `ShiftTrace`: what the plot of a test shows."""
+
+    splits: list[int]
+    heights: list[float]
+    critical_value: float
+    level: float
+    season: Floats
+    fitted: Floats
+    spread: Floats
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -85,32 +97,31 @@ class ShiftTest(Result):
         request = analysis.request(
             build_batch([observed.values], observed.times), None, detailed=True
         )
-        trace = _core.shift_trace(request, analysis.options, check.number("alpha", alpha))
-        splits, heights, critical, level, season, (fitted, spread) = trace
+        trace = Trace(*_core.shift_trace(request, analysis.options, check.number("alpha", alpha)))
         ax = axes(ax, height=5.5)
-        places = draw_series(ax, observed, season)
-        if isinstance(self, ScaleShiftTest):
-            draw_spread(ax, places, np.array(fitted), np.array(spread))
-            ax.legend(fontsize="small")
-            ax.set_title(f"Likeliest ratio {self.ratio or 1:.3g}, p-value {p_text(self.p_value)}")
-        else:
-            index = len(places) - 1 if self.index is None else self.index
-            levels = [level, level, level + self.shift, level + self.shift]
-            ax.plot(
-                places[[0, index, index, -1]], levels, color=ESTIMATE, linewidth=2, label="levels"
-            )
-            ax.set_title(f"Likeliest shift {self.shift:+.4g}, p-value {p_text(self.p_value)}")
+        places = draw_series(ax, observed, trace.season)
+        self._draw_fit(ax, places, less_season(observed, trace.season), trace)
 
         below = add_panel_below(ax)
-        below.plot(places[splits], heights, color=PROCESS, label="test process")
+        below.plot(places[trace.splits], trace.heights, color=PROCESS, label="test process")
         below.axhline(
-            critical, color=ESTIMATE, linestyle="--", label=f"{100 * alpha:g}% critical value"
+            trace.critical_value,
+            color=ESTIMATE,
+            linestyle="--",
+            label=f"{100 * alpha:g}% critical value",
         )
         below.set_ylabel("statistic")
         below.margins(x=0.01)
         below.legend(fontsize="small")
         label_time(below, observed)
         return ax
+
+    def _draw_fit(self, ax: "Axes", places: Any, values: Floats, trace: Trace) -> None:
+        """Draw what was fitted to the `values`, with the title."""
+        index = len(places) - 1 if self.index is None else self.index
+        levels = [trace.level] * 2 + [trace.level + self.shift] * 2
+        ax.plot(places[[0, index, index, -1]], levels, color=ESTIMATE, linewidth=2, label="levels")
+        ax.set_title(f"Likeliest shift {self.shift:+.4g}, p-value {p_text(self.p_value)}")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -138,6 +149,11 @@ class ScaleShiftTest(ShiftTest):
             ("likeliest ratio", found),
             ("method", f"Mood, {self.alternative}{season}"),
         ]
+
+    def _draw_fit(self, ax: "Axes", places: Any, values: Floats, trace: Trace) -> None:
+        draw_spread(ax, places, trace.fitted, trace.spread)
+        ax.legend(fontsize="small")
+        ax.set_title(f"Likeliest ratio {self.ratio or 1:.3g}, p-value {p_text(self.p_value)}")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

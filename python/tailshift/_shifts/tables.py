@@ -1,10 +1,10 @@
-"""The table of each column's shifts, which the search and the test share."""
+"""The tables and texts that the results of the search and of the test share."""
 
 from typing import Any
 
 import polars as pl
 
-from .._result import TimeOf, figure
+from .._result import TimeOf, figure, place, time_text
 
 RATIOS = dict.fromkeys(["ratio", "ratio_low", "ratio_high"], pl.Float64)
 SHIFTS = {
@@ -16,6 +16,12 @@ SHIFTS = {
     **RATIOS,
 }
 _SHOWN = 4
+
+
+def place_with_limits(change: dict[str, Any]) -> str:
+    unit = "index" if change["time"] is None else "time"
+    low, high = (time_text(change[f"{unit}_{side}"]) for side in ("low", "high"))
+    return f"{place(change['index'], change['time'])} [{low}, {high}]"
 
 
 def moved_text(shifts: list[dict[str, Any]], names: list[str]) -> str:

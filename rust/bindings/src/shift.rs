@@ -4,7 +4,8 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::shift::{
-    self, BlockRule, ChangeOptions, MinShift, PairKernel, Ratio, ShiftOptions, UQuantileOptions,
+    self, Aspect, BlockRule, ChangeOptions, DEFAULT_QUANTILE, MinShift, PairKernel, Ratio,
+    ShiftOptions, Sides, UQuantileOptions,
 };
 use tailshift::{Note, NoteKind, Record};
 
@@ -18,6 +19,7 @@ use crate::season::{CycleArgument, add_cycles, cycles};
 #[pyo3(from_item_all)]
 pub(crate) struct ShiftArguments {
     of: String,
+    quantile: Option<f64>,
     confidence_level: f64,
     method: String,
     block_length: CountOrRule,
@@ -39,7 +41,8 @@ impl ShiftArguments {
                 }
             },
         };
-        let mut options = ShiftOptions::default().block_length(rule).period(self.period);
+        let mut options =
+            ShiftOptions::default().block_length(rule).period(self.period).quantile(self.quantile);
         options.cycles = cycles(self.cycles)?;
         (options.of, options.confidence_level) = (parse(&self.of)?, self.confidence_level);
         options.method = parse(&self.method)?;
@@ -65,6 +68,7 @@ pub(crate) fn shift_test<'py>(
     arguments: ShiftArguments,
 ) -> PyResult<Bound<'py, PyDict>> {
     let options = arguments.options()?;
+    let (of, quantile) = (options.of, options.quantile.unwrap_or(DEFAULT_QUANTILE));
     let tests = request.map(Job::new(), move |series| {
         let (record, note) = timed(&series);
         let mut result = shift::shift_test_of(record, &options.clone().monitor(series.monitor))?;
@@ -73,11 +77,14 @@ pub(crate) fn shift_test<'py>(
     })?;
     let columns = Columns::new(py, &tests, |test| &test.notes)?;
     fields!(columns;
+        index_low, index_high, shift_low, shift_high,
         statistic, p_value, index, shift, peak, sigma, block_length, ar_order, n, n_missing,
+        quantile = |_| quantile,
         method = |test| test.method.name(),
         alternative = |test| test.alternative.name(),
     );
     add_ratio(&columns, |test| test.ratio)?;
+    add_sides(&columns, of, |test| test.sides)?;
     add_cycles(&columns, |test| &test.cycles)?;
     Ok(columns.finish())
 }
@@ -94,16 +101,32 @@ pub(crate) fn add_ratio<'a, T>(
     Ok(())
 }
 
+fn add_sides<'a, T>(
+    columns: &Columns<'_, 'a, T>,
+    of: Aspect,
+    sides: impl Fn(&'a T) -> Option<Sides>,
+) -> PyResult<()> {
+    let name = match of {
+        Aspect::Quantile => "quantile",
+        Aspect::Clustering => "theta",
+        _ => return Ok(()),
+    };
+    columns.add(&format!("{name}_before"), |row| sides(row).map(|sides| sides.before))?;
+    columns.add(&format!("{name}_after"), |row| sides(row).map(|sides| sides.after))
+}
+
 /// The splits, the process at them, its critical value, the level before the shift, the season,
-/// and for scale the level and the spread at each row.
-type Trace = (Vec<usize>, Vec<f64>, f64, f64, Vec<f64>, [Vec<f64>; 2]);
+/// and the `fitted` line and the spread at each row.
+type Trace<'py> = (Vec<usize>, Vec<f64>, f64, f64, Floats<'py>, Floats<'py>, Floats<'py>);
+type Floats<'py> = Bound<'py, PyArray1<f64>>;
 
 #[pyfunction]
-pub(crate) fn shift_trace(
-    request: Request<'_>,
+pub(crate) fn shift_trace<'py>(
+    py: Python<'py>,
+    request: Request<'py>,
     arguments: ShiftArguments,
     alpha: f64,
-) -> PyResult<Trace> {
+) -> PyResult<Trace<'py>> {
     let options = arguments.options()?;
     let mut traces = request.map(Job::new(), move |series| {
         shift::shift_trace_of(timed(&series).0, &options.clone().monitor(series.monitor), alpha)
@@ -114,8 +137,9 @@ pub(crate) fn shift_trace(
         trace.heights,
         trace.critical_value,
         trace.level,
-        trace.season,
-        [trace.fitted, trace.spread],
+        trace.season.into_pyarray(py),
+        trace.fitted.into_pyarray(py),
+        trace.spread.into_pyarray(py),
     ))
 }
 
@@ -123,6 +147,7 @@ pub(crate) fn shift_trace(
 #[pyo3(from_item_all)]
 pub(crate) struct ChangeArguments {
     of: String,
+    quantile: Option<f64>,
     method: String,
     alpha: f64,
     min_size: usize,
@@ -143,6 +168,7 @@ impl ChangeArguments {
             .max_changes(self.max_changes)
             .period(self.period)
             .trend(self.trend)
+            .quantile(self.quantile)
             .confidence_level(self.confidence_level);
         options.of = parse(&self.of)?;
         options.method = parse(&self.method)?;
@@ -162,6 +188,7 @@ pub(crate) fn change_points<'py>(
     arguments: ChangeArguments,
 ) -> PyResult<Bound<'py, PyDict>> {
     let options = arguments.options()?;
+    let (of, quantile) = (options.of, options.quantile.unwrap_or(DEFAULT_QUANTILE));
     let detailed = request.detailed;
     let found = request.map(Job::new(), move |series| {
         let (record, note) = timed(&series);
@@ -169,6 +196,7 @@ pub(crate) fn change_points<'py>(
         result.notes.extend(note);
         keep_if(detailed, &mut result.fitted);
         keep_if(detailed, &mut result.spread);
+        keep_if(detailed, &mut result.threshold);
         keep_if(detailed, &mut result.season);
         Ok(result)
     })?;
@@ -177,6 +205,7 @@ pub(crate) fn change_points<'py>(
         n, n_missing, wanders,
         indices = |found| found.changes.iter().map(|change| change.index).collect::<Vec<_>>(),
         has_trend = |found| !found.trend.is_empty(),
+        quantile = |_| quantile,
         breaks = |found| found.breaks(),
     );
     add_cycles(&columns, |found| &found.cycles)?;
@@ -184,17 +213,20 @@ pub(crate) fn change_points<'py>(
         fields!(columns;
             fitted = |found| columns.array(&found.fitted),
             spread = |found| columns.array(&found.spread),
+            threshold = |found| columns.array(&found.threshold),
             _season = |found| columns.array(&found.season),
         );
     }
     let changes = columns.table("changes", |found| &found.changes)?;
     fields!(changes; index, index_low, index_high, shift, shift_low, shift_high, p_value, relative_shift);
     add_ratio(&changes, |change| change.ratio)?;
+    add_sides(&changes, of, |change| change.sides)?;
     let bends = columns.table("bends", |found| &found.bends)?;
     fields!(bends; index, index_low, index_high, slope_before, slope_after, p_value);
     let segments = columns.table("segments", |found| &found.segments)?;
     fields!(segments;
         start, end, level, spread,
+        theta = |segment| segment.level,
         last = |segment| segment.end - 1,
         length = |segment| segment.end - segment.start,
     );

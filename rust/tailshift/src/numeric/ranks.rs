@@ -159,6 +159,31 @@ fn value(key: u64) -> f64 {
     f64::from_bits(key ^ (((!key as i64) >> 63) as u64 | 1 << 63))
 }
 
+/// The `count` largest of `x`, or all if they are fewer, with the least of those last. In random
+/// order, few values pass the bar that the earlier ones have set.
+pub(crate) fn largest(x: &[f64], count: usize) -> Vec<f64> {
+    const PART: usize = 16;
+    let count = count.min(x.len());
+    let keep_largest = |top: &mut Vec<f64>| {
+        top.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a));
+        top.truncate(count);
+        top[count - 1]
+    };
+    let (first, rest) = x.split_at(x.len().min(4 * count));
+    let mut top = first.to_vec();
+    let mut bar = keep_largest(&mut top);
+    for part in rest.chunks(PART) {
+        if part.iter().fold(false, |any, &value| any | (value > bar)) {
+            top.extend(part.iter().filter(|&&value| value > bar));
+            if top.len() >= 3 * count {
+                bar = keep_largest(&mut top);
+            }
+        }
+    }
+    keep_largest(&mut top);
+    top
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,5 +1,7 @@
-//! What is asked about: the level of a series, or its scale.
+//! What is asked about: the level of a series, its scale, or its tail.
 
+use crate::Result;
+use crate::error::{require, require_probability};
 use crate::numeric::estimate::Estimate;
 use crate::options::choices;
 
@@ -10,7 +12,37 @@ choices! {
         Level = "level",
         /// How far they spread around their level, whatever that does.
         Scale = "scale",
+        /// The value that only a given share of them pass, such as the 99th percentile.
+        Quantile = "quantile",
+        /// How closely the values beyond a quantile follow each other: the extremal index θ, which
+        /// is 1 for independent values and falls as their clusters grow.
+        Clustering = "clustering",
     }
+}
+
+/// The quantile of a tail, unless one is given.
+pub const DEFAULT_QUANTILE: f64 = 0.95;
+
+impl Aspect {
+    /// Refuses a `quantile` that does not suit this aspect.
+    pub(super) fn validate(self, quantile: Option<f64>) -> Result<()> {
+        let Some(quantile) = quantile else { return Ok(()) };
+        let remedy =
+            format!("it does not apply to of={self}; pass of='quantile' or of='clustering'");
+        require(matches!(self, Self::Quantile | Self::Clustering), "quantile", quantile, remedy)?;
+        require_probability("quantile", quantile)
+    }
+}
+
+/// A quantile or an extremal index on the two sides of a change.
+#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Sides {
+    /// Just before it.
+    pub before: f64,
+    /// From it on.
+    pub after: f64,
 }
 
 /// The spread after a change, over that before it.

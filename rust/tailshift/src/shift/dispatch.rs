@@ -4,15 +4,17 @@
 use super::aspect::Aspect;
 use super::changes::joint::{self, Analyse};
 use super::changes::level::{self, LevelAnalysis};
-use super::changes::{ChangeOptions, ChangePoints, JointChanges, JointTest, scale};
+use super::changes::{
+    ChangeOptions, ChangePoints, JointChanges, JointTest, clustering, quantile, scale,
+};
 use super::single::options::ShiftOptions;
 use super::single::trace::{ShiftTrace, trace_level};
 use super::single::{ShiftTest, test_record};
 use crate::error::require_probability;
-use crate::{Record, Result};
+use crate::{Error, Record, Result};
 
-/// Tests whether the level or the scale of `x` shifted once, and estimates where and by how much.
-/// NaN is skipped.
+/// Tests whether the level of `x`, or another [`Aspect`], shifted once, and estimates where and by how
+/// much. NaN is skipped.
 ///
 /// ```
 /// use tailshift::shift::{ShiftOptions, shift_test};
@@ -34,6 +36,8 @@ pub fn shift_test_of(record: Record<'_>, options: &ShiftOptions) -> Result<Shift
     match options.of {
         Aspect::Level => test_record(record, options).map(|(test, ..)| test),
         Aspect::Scale => scale::shift_test(record, options),
+        Aspect::Quantile => quantile::shift_test(record, options),
+        Aspect::Clustering => clustering::shift_test(record, options),
     }
 }
 
@@ -54,12 +58,13 @@ pub fn shift_trace_of(
     match options.of {
         Aspect::Level => trace_level(record, options, alpha),
         Aspect::Scale => scale::shift_trace(record, options, alpha),
+        Aspect::Quantile => quantile::shift_trace(record, options, alpha),
+        Aspect::Clustering => clustering::shift_trace(record, options, alpha),
     }
 }
 
-/// Finds every shift in the level of `x` and every bend, or every change in its scale.
-/// NaN is skipped, and takes up its row.
-/// Nothing is random.
+/// Finds every shift in the level of `x` and every bend, or every change in another [`Aspect`].
+/// NaN is skipped, and takes up its row. Nothing is random.
 ///
 /// ```
 /// use tailshift::shift::{ChangeOptions, change_points};
@@ -97,10 +102,15 @@ pub fn change_points_of(record: Record<'_>, options: &ChangeOptions) -> Result<C
     match options.of {
         Aspect::Level => {
             let level = LevelAnalysis::of(record, options)?;
-            let hint = scale::hint(&level, options)?;
+            let hint = match scale::hint(&level, options)? {
+                None => quantile::hint(&level, options)?,
+                of_scale => of_scale,
+            };
             Ok(level.into_result(hint, options))
         }
         Aspect::Scale => scale::change_points(record, options),
+        Aspect::Quantile => quantile::change_points(record, options),
+        Aspect::Clustering => clustering::change_points(record, options),
     }
 }
 
@@ -122,7 +132,7 @@ pub fn joint_change_points(
     columns: &[(&str, Record<'_>)],
     options: &ChangeOptions,
 ) -> Result<JointChanges> {
-    joint::change_points(for_columns(options.of), columns, options)
+    joint::change_points(for_columns(options.of)?, columns, options)
 }
 
 /// Tests whether any of several `columns` shifted once. They are as for [`joint_change_points`].
@@ -130,21 +140,24 @@ pub fn joint_shift_test(
     columns: &[(&str, Record<'_>)],
     options: &ShiftOptions,
 ) -> Result<JointTest> {
-    joint::shift_test(for_columns(options.of), columns, options)
+    joint::shift_test(for_columns(options.of)?, columns, options)
 }
 
-fn for_columns(aspect: Aspect) -> Analyse {
+fn for_columns(aspect: Aspect) -> Result<Analyse> {
     match aspect {
-        Aspect::Level => |record, request| level::as_column(record, request, scale::hint),
-        Aspect::Scale => scale::as_column,
+        Aspect::Level => Ok(|record, request| level::as_column(record, request, scale::hint)),
+        Aspect::Scale => Ok(scale::as_column),
+        Aspect::Quantile | Aspect::Clustering => {
+            Err(Error::option("of", aspect, "it takes one column; analyse each column by itself"))
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Monitor;
     use crate::testing::noise;
-    use crate::{Error, Monitor};
 
     #[test]
     fn every_model_can_be_cancelled() {

@@ -1,4 +1,4 @@
-//! Did the level or the scale shift? Tests for one shift, and the search for all of them.
+//! Did the level, the scale or the tail shift? Tests for one shift, and the search for all of them.
 
 mod aspect;
 mod changes;
@@ -6,7 +6,7 @@ mod dispatch;
 mod season;
 mod single;
 
-pub use aspect::{Aspect, Ratio};
+pub use aspect::{Aspect, DEFAULT_QUANTILE, Ratio, Sides};
 pub use changes::{
     Bend, Change, ChangeMethod, ChangeOptions, ChangePoints, ColumnFit, JointChange, JointChanges,
     JointTest, MinShift, Segment, Size,

@@ -113,5 +113,7 @@ choices! {
         ExtremeStatistic = "extreme_statistic",
         /// A step explains the series nearly as well as its trend does.
         NearlyStep = "nearly_step",
+        /// A high or a low quantile changes, and that is not what was asked about.
+        TailChanges = "tail_changes",
     }
 }

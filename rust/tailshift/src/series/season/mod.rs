@@ -96,6 +96,16 @@ impl Season {
             notes,
         })
     }
+
+    /// How often the longest of the cycles turns within `record`; none if there are none.
+    pub(crate) fn fewest_turns(&self, record: Record<'_>) -> Option<f64> {
+        let rows = record.len() as f64;
+        let turns = |cycle: &Cycle| {
+            cycle.place(record, record.len() - 1).since(cycle.place(record, 0)) * rows
+                / (rows - 1.0)
+        };
+        self.cycles.iter().map(turns).reduce(f64::min)
+    }
 }
 
 fn find_all(record: Record<'_>, present: &Present<'_>, monitor: &Monitor) -> Result<Vec<Cycle>> {

@@ -3,18 +3,21 @@
 //! | Part | Job |
 //! |---|---|
 //! | [`engine`] | the search, for any likelihood |
-//! | [`level`], [`scale`] | the aspects, each with its model and its calibration |
+//! | [`level`], [`scale`], [`quantile`], [`clustering`] | the aspects, each with its model and its calibration |
 //! | [`joint`] | several columns, for any aspect |
 //! | [`column`](mod@column), [`report`] | a series as an aspect gets it, and from its findings to the result |
-//! | [`contrast`], [`quantiles`], [`atom`] | tools that the aspects share |
+//! | [`contrast`], [`quantiles`], [`atom`], [`process`] | tools that the aspects share |
 
 mod atom;
+pub(super) mod clustering;
 mod column;
 mod contrast;
 mod engine;
 pub(super) mod joint;
 pub(super) mod level;
 mod options;
+mod process;
+pub(super) mod quantile;
 mod quantiles;
 mod report;
 mod result;

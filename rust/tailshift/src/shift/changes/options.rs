@@ -89,6 +89,10 @@ options! {
         /// Whether the level may slope. Without that, a weak step is found more often, and a true
         /// trend comes back as steps or as wandering.
         trend: bool = true,
+        /// For a quantile or for clustering, which one: 0.95 by default. Below 0.5 it is the lower
+        /// tail.
+        quantile: Option<f64> = None,
+
     }
 }
 
@@ -99,6 +103,7 @@ impl ChangeOptions {
         require(self.alpha > 0.0 && self.alpha <= 0.5, "alpha", self.alpha, remedy)?;
         let is_known = self.of == Aspect::Level || self.method == ChangeMethod::Auto;
         require(is_known, "method", self.method, "it finds changes in level only; use 'auto'")?;
+        self.of.validate(self.quantile)?;
         require_probability("confidence_level", self.confidence_level)?;
         require_between("min_size", self.min_size, 2, MAX_LENGTH)?;
         if let Some(shift @ (MinShift::Absolute(least) | MinShift::Relative(least))) =
@@ -113,7 +118,10 @@ impl ChangeOptions {
     /// Those with which a test fits the level, and its season.
     pub(super) fn for_test(options: &ShiftOptions) -> Self {
         let same = Self::default().period(options.period).cycles(options.cycles.clone());
-        let same = same.confidence_level(options.confidence_level).of(options.of);
+        let same = same
+            .confidence_level(options.confidence_level)
+            .of(options.of)
+            .quantile(options.quantile);
         same.min_size(MIN_LENGTH / 2).monitor(options.monitor.clone())
     }
 

@@ -1,5 +1,7 @@
 //! What an aspect has found among the present values, and its translation into rows of the record.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::column::Column;
@@ -31,6 +33,7 @@ impl FoundChange {
             p_value: evidence.p_value,
             relative_shift: None,
             ratio: None,
+            sides: None,
         };
         Self { change, strength: evidence.strength, start: position.value }
     }
@@ -87,10 +90,16 @@ pub(crate) struct Report {
 
 impl Report {
     /// The result for `column`.
-    pub(crate) fn into_result(
+    pub(crate) fn into_result(self, column: Column<'_>, options: &ChangeOptions) -> ChangePoints {
+        self.into_result_with(column, options, |values, _| median(values.iter().copied()))
+    }
+
+    /// The same with another level `of_segment`, from its values and their positions.
+    pub(crate) fn into_result_with(
         mut self,
         column: Column<'_>,
         options: &ChangeOptions,
+        of_segment: impl Fn(&[f64], Range<usize>) -> f64 + Sync,
     ) -> ChangePoints {
         let Column { present, clock, season, .. } = column;
         let values = &present.values[..];
@@ -129,7 +138,7 @@ impl Report {
                 end: row(rows.end),
                 spread: (!spread.is_empty())
                     .then(|| commonest(&spread[row(rows.start)..row(rows.end)])),
-                level: median(values[rows].iter().copied()),
+                level: of_segment(&values[rows.clone()], rows),
             });
         for change in &mut changes {
             (change.index, change.index_high) = (row(change.index), row(change.index_high));
@@ -179,6 +188,7 @@ impl Report {
             n,
             n_missing: present.n_missing,
             notes: self.notes,
+            threshold: Vec::new(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What the search for changes returns.
 
-use crate::shift::Ratio;
+use crate::shift::{Ratio, Sides};
 use crate::{Cycle, Note};
 
 /// One abrupt change: a jump, or a steep ramp between two calm stretches. Positions count missing
@@ -28,6 +28,9 @@ pub struct Change {
     pub relative_shift: Option<f64>,
     /// For a change in scale. `shift` is then that of the spread.
     pub ratio: Option<Ratio>,
+    /// For a change in a quantile or in clustering. `shift` is then their difference.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub sides: Option<Sides>,
 }
 
 /// A change in the slope of the level. Positions count missing rows, and slopes are per day, per
@@ -60,7 +63,8 @@ pub struct Segment {
     pub start: usize,
     /// The row after the last.
     pub end: usize,
-    /// The median, less the season if there is one.
+    /// The median, less the season if there is one. For a quantile it is that quantile, and for
+    /// clustering the extremal index.
     pub level: f64,
     /// For changes in scale: the median distance from the fitted level, over that of a standard
     /// normal law.
@@ -76,8 +80,8 @@ pub struct ChangePoints {
     pub changes: Vec<Change>,
     /// The changes in slope, in time order.
     pub bends: Vec<Bend>,
-    /// The level at each row, less the season if there is one. It keeps the changes that
-    /// `min_shift` and `max_changes` leave out.
+    /// The level, the quantile or the extremal index at each row, less the season if there is one.
+    /// It keeps the changes that `min_shift` and `max_changes` leave out.
     pub fitted: Vec<f64>,
     /// For changes in scale, the spread at each row, in the same way; else empty.
     pub spread: Vec<f64>,
@@ -97,6 +101,10 @@ pub struct ChangePoints {
     pub n_missing: usize,
     /// What the reader should know.
     pub notes: Vec<Note>,
+    /// For clustering, the value beyond which a row is extreme, less the season, and NaN at a
+    /// missing row; else empty.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub threshold: Vec<f64>,
 }
 
 impl ChangePoints {

@@ -19,6 +19,10 @@ choices! {
         Cusum = "cusum",
         /// The cumulative sum of the squared ranks of the deviations. It is the test of scale.
         Mood = "mood",
+        /// The cumulative sum of the values beyond a quantile. It is the test of a quantile.
+        Exceedances = "exceedances",
+        /// The cumulative sum of how far apart those values lie. It is the test of clustering.
+        Gaps = "gaps",
     }
 }
 
@@ -55,9 +59,12 @@ options! {
         period: Option<usize> = None,
         /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
         cycles: Cycles = Cycles::None,
-        /// The level of the intervals for a ratio of spreads, and for each of several columns'
-        /// shifts.
+        /// The level of the intervals, which all tests give but that of one level.
         confidence_level: f64 = 0.95,
+        /// For a quantile or for clustering, which one: 0.95 by default. Below 0.5 it is the lower
+        /// tail.
+        quantile: Option<f64> = None,
+
     }
 }
 
@@ -67,18 +74,23 @@ impl ShiftOptions {
         if let BlockRule::Length(length) = self.block_length {
             require_between("block_length", length, 1, MAX_LENGTH)?;
         }
-        let is_scale = self.of == Aspect::Scale;
-        let suits =
-            self.method == ShiftMethod::Auto || is_scale == (self.method == ShiftMethod::Mood);
+        let suits = match self.method {
+            ShiftMethod::Auto => true,
+            ShiftMethod::Mood => self.of == Aspect::Scale,
+            ShiftMethod::Exceedances => self.of == Aspect::Quantile,
+            ShiftMethod::Gaps => self.of == Aspect::Clustering,
+            _ => self.of == Aspect::Level,
+        };
         let remedy = format!("it does not test of={}; use 'auto'", self.of);
         require(suits, "method", self.method, remedy)?;
         let remedy = "the published rules are for a level; use 'auto'";
         require(
-            !is_scale || self.block_length == BlockRule::Auto,
+            self.of == Aspect::Level || self.block_length == BlockRule::Auto,
             "block_length",
             "given",
             remedy,
         )?;
+        self.of.validate(self.quantile)?;
         require_probability("confidence_level", self.confidence_level)?;
         validate_season(self.period, &self.cycles)
     }

@@ -29,8 +29,8 @@ use crate::series::season::Season;
 use crate::series::{
     Cycle, Observations, Present, Record, missing_code_warning, usual_size, without_rounding_errors,
 };
-use crate::shift::Ratio;
 use crate::shift::season::{self, SeasonRequest};
+use crate::shift::{Ratio, Sides};
 use crate::tuning::is_on;
 use crate::{Alternative, Error, Note, NoteKind, Result};
 
@@ -65,14 +65,14 @@ pub struct ShiftTest {
     /// The estimated first row of the new level; `None` for a constant series.
     pub index: Option<usize>,
     /// The level after `index` minus that before: by Hodges-Lehmann, or by means for CUSUM and
-    /// where ties make that zero. For scale, the same of the spread.
+    /// where ties make that zero. For another aspect, the same of that.
     pub shift: f64,
     /// For scale, the spread after `index` over that before.
     pub ratio: Option<Ratio>,
     /// The split at which the process is highest, if it ever points in the direction looked for.
     pub peak: Option<usize>,
     /// The long-run standard deviation of the ranks over n, or of the values for CUSUM. For
-    /// scale, that of the scores over their standard deviation.
+    /// the other aspects, that of their scores over that of independent ones.
     pub sigma: f64,
     /// The statistic that was used, never [`ShiftMethod::Auto`].
     pub method: ShiftMethod,
@@ -100,6 +100,19 @@ pub struct ShiftTest {
     pub(crate) divisor: f64,
     /// The fewest values on one side of a split that was searched.
     pub(crate) margin: usize,
+    /// For a quantile or for clustering, its value on the two sides of `index`.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub sides: Option<Sides>,
+    /// For those, the lower limit of `shift`.
+    pub shift_low: Option<f64>,
+    /// Its upper limit.
+    pub shift_high: Option<f64>,
+    /// For those, the lowest row in the interval for `index`.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub index_low: Option<usize>,
+    /// The highest row in it.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub index_high: Option<usize>,
 }
 
 impl ShiftTest {
@@ -125,6 +138,11 @@ impl ShiftTest {
             degrees: None,
             divisor: 0.0,
             margin: 1,
+            sides: None,
+            shift_low: None,
+            shift_high: None,
+            index_low: None,
+            index_high: None,
         }
     }
 

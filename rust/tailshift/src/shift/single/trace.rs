@@ -28,7 +28,8 @@ pub struct ShiftTrace {
     pub level: f64,
     /// The season that was removed: by phase for a `period`, by row for `cycles`, and else empty.
     pub season: Vec<f64>,
-    /// For scale, the level at each row, less the season; else empty.
+    /// At each row and less the season: for scale the level, for a quantile that quantile, and for
+    /// clustering the threshold. Else empty.
     pub fitted: Vec<f64>,
     /// For scale, the spread at each row; else empty.
     pub spread: Vec<f64>,

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::calibration::NEGLIGIBLE;
+use super::calibration::{NEGLIGIBLE, tuning};
+use crate::numeric::estimate::Estimate;
+use crate::numeric::hardware::both;
 use crate::numeric::summary::prefix_sums;
 
 /// The loss at consecutive positions from `first` on, up to a constant.
@@ -71,6 +73,23 @@ impl Profile {
     pub(crate) fn likeliest(&self) -> usize {
         let (first, losses, least) = self.part(&(0..usize::MAX));
         first + losses.iter().position(|&loss| loss == least).unwrap_or(0)
+    }
+
+    /// The median of the position within `room`, which errs less than the peak, and its limits
+    /// `anywhere`. Both must hold the start.
+    pub(crate) fn estimate(
+        &self,
+        room: &Range<usize>,
+        anywhere: &Range<usize>,
+        confidence_level: f64,
+    ) -> Estimate<usize> {
+        let shares = [-0.5, 0.5].map(|side| 0.5 + side * confidence_level);
+        let (index, [low, high]) = both(
+            self.losses.len(),
+            || self.quantile(0.5, room, 1.0),
+            || self.quantiles(shares, anywhere, tuning().position_temperature),
+        );
+        Estimate::within(index, low, high)
     }
 
     /// The `p`-quantile of the position under a flat prior `within`, which must hold the start. A

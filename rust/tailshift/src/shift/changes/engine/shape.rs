@@ -89,6 +89,11 @@ impl Shape {
         self.pieces.partition_point(|piece| piece.start <= row).saturating_sub(1)
     }
 
+    /// Those of each piece in turn.
+    pub(crate) fn all_rows(&self) -> impl Iterator<Item = Range<usize>> {
+        (0..self.len()).map(|piece| self.rows(piece))
+    }
+
     pub(crate) fn has_slope(&self) -> bool {
         self.pieces.iter().any(|piece| piece.sloped)
     }

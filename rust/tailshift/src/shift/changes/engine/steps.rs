@@ -127,16 +127,11 @@ pub(crate) fn search<W: ScoreNoise>(
         let anywhere = rows.start + 1..rows.end;
         let loss = |position: usize| -weight * gain(position);
         let profile = Profile::of_losses(peak, anywhere.clone(), loss);
-        // The median of the likelihood errs less than its peak.
+
         let room = earliest.max(rows.start + min_size)..rows.end + 1 - min_size;
-        let shares = [-0.5, 0.5].map(|side| 0.5 + side * settings.confidence_level);
-        let (index, [low, high]) = both(
-            rows.len(),
-            || profile.quantile(0.5, &room, 1.0),
-            || profile.quantiles(shares, &anywhere, tuning().position_temperature),
-        );
-        earliest = index + min_size;
-        Step { position: Estimate::within(index, low, high), evidence }
+        let position = profile.estimate(&room, &anywhere, settings.confidence_level);
+        earliest = position.value + min_size;
+        Step { position, evidence }
     };
     Ok(Steps { steps: (1..best.shape.len()).map(step).collect(), is_line: best.shape.has_slope() })
 }

@@ -1,0 +1,167 @@
+//! The search for changes in clustering, and the test for one. Both run on the scores of
+//! [spells](super::spells): the first through the engine, the second by their cumulative sum.
+
+use super::calibration::{FEWEST_EXCEEDANCES, FEWEST_SPELLS};
+use super::spells::{self, Spell};
+use crate::numeric::estimate::Estimate;
+use crate::shift::Sides;
+use crate::shift::changes::engine::steps::{self, ScoreNoise, Weights};
+use crate::shift::changes::engine::{ALPHA, Family, Profile, Settings, Shape, Sums};
+use crate::shift::changes::options::ChangeOptions;
+use crate::shift::changes::process::Process;
+use crate::shift::changes::quantile::{QuantileFit, TailColumn};
+use crate::shift::changes::report::{FittedLine, FoundChange, Report};
+use crate::shift::changes::result::ChangePoints;
+use crate::shift::single::ShiftTest;
+use crate::shift::single::locate::{cusum, standardised_peak};
+use crate::shift::single::options::{ShiftMethod, ShiftOptions};
+use crate::shift::single::trace::ShiftTrace;
+use crate::{Error, Note, NoteKind, Record, Result};
+
+/// Independent scores of variance 1.
+struct Independent;
+
+impl ScoreNoise for Independent {
+    fn for_scan(&self) -> Weights {
+        Weights { per_square: 1.0, per_break: 0.0 }
+    }
+
+    fn weigh(&self, sums: &Sums, shape: &Shape) -> (Weights, f64) {
+        (self.for_scan(), -sums.explained_by(shape))
+    }
+}
+
+/// The spells of a record.
+struct Clusters<'a> {
+    fit: QuantileFit<'a>,
+    spells: Vec<Spell>,
+    /// None if they can show no change.
+    scores: Option<Vec<f64>>,
+    notes: Vec<Note>,
+}
+
+impl<'a> Clusters<'a> {
+    fn of(own: &'a TailColumn<'_>, options: &ChangeOptions) -> Result<Self> {
+        // Neither the user's α nor the shortest segment bears on the threshold.
+        let for_threshold = options.clone().alpha(ALPHA).trend(true);
+        let fit = QuantileFit::search(own.tail().with_any_segments(), &for_threshold)?;
+        let spells = spells::spells(own.tail(), &fit);
+        if spells.len() < 2 * FEWEST_SPELLS {
+            return Err(Error::Unsuitable(format!(
+                "the values beyond the quantile lie in only {} separate spell(s), and {} are \
+                 needed to compare their clustering; pass a quantile nearer to 0.5",
+                spells.len(),
+                2 * FEWEST_SPELLS
+            )));
+        }
+        let text = "The quantile itself changes. Extremes are counted from its level at each time, \
+                    so that this does not pass for clustering. of='quantile' shows it.";
+        let moves = fit.moves().then(|| NoteKind::TailChanges.info(text));
+        let notes = own.notes.iter().cloned().chain(moves).collect();
+        let scores = spells::scores(&spells).filter(|_| own.can_change);
+        Ok(Self { fit, spells, scores, notes })
+    }
+
+    /// The threshold at each row, in the units of the data.
+    fn thresholds(&self, own: &TailColumn<'_>) -> Vec<f64> {
+        let turned: Vec<f64> = self.fit.thresholds().iter().map(|value| own.sign * value).collect();
+        own.column.present.spread(&turned, f64::NAN)
+    }
+}
+
+pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
+    let own = TailColumn::of(record, FEWEST_EXCEEDANCES, options)?;
+    let clusters = Clusters::of(&own, options)?;
+    let threshold = clusters.thresholds(&own);
+    let Clusters { spells, scores, notes, .. } = clusters;
+    let tail = own.tail();
+    let n = tail.len();
+    let rows = tail.min_size.max(tail.unit);
+    let min_size = (rows * spells.len()).div_ceil(n).max(FEWEST_SPELLS);
+    let settings = Settings { min_size, ..options.settings() };
+    let found = match scores {
+        Some(scores) => {
+            steps::search(&Sums::of_column(&scores, Family::Normal), &Independent, settings)?
+        }
+        None => steps::Steps::default(),
+    };
+    let theta = |spells: &[Spell]| spells::theta(spells, options.confidence_level);
+    let thetas: Vec<Estimate<f64>> =
+        found.shape(spells.len()).all_rows().map(|numbers| theta(&spells[numbers])).collect();
+
+    let mut lines = vec![FittedLine::flat(0, thetas[0].value)];
+    let mut changes = Vec::new();
+    for (number, (step, sides)) in found.steps.iter().zip(thetas.windows(2)).enumerate() {
+        let Estimate { value, low, high } = spells::position(&spells, step.position);
+        // Spells lie unevenly, so enough of them may still take too few rows.
+        let latest = n.saturating_sub(tail.min_size * (found.steps.len() - number));
+        let index = value.min(latest).max(lines[number].start + tail.min_size).min(n - 1);
+        let position = Estimate::within(index, low, high);
+        let mut found = FoundChange::new(position, sides[1].less(sides[0]), step.evidence);
+        found.change.sides = Some(Sides { before: sides[0].value, after: sides[1].value });
+        changes.push(found);
+        lines.push(FittedLine::flat(index, sides[1].value));
+    }
+    let levels = lines.clone();
+    let of_segment = |_: &[f64], rows: std::ops::Range<usize>| {
+        let piece = levels.partition_point(|line| line.start <= rows.start) - 1;
+        let is_one_piece = levels.get(piece + 1).is_none_or(|next| next.start >= rows.end);
+        match spells::within(&spells, rows) {
+            own if is_one_piece || own.is_empty() => levels[piece].level,
+            own => theta(own).value,
+        }
+    };
+    let report = Report { changes, lines, notes, ..Report::default() };
+    Ok(ChangePoints { threshold, ..report.into_result_with(own.column, options, of_segment) })
+}
+
+pub(crate) fn shift_test(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
+    let search = ChangeOptions::for_test(options);
+    let own = TailColumn::of(record, FEWEST_EXCEEDANCES, &search)?;
+    Ok(test(&own, &Clusters::of(&own, &search)?, options).0)
+}
+
+/// Its `fitted` is the threshold.
+pub(crate) fn shift_trace(
+    record: Record<'_>,
+    options: &ShiftOptions,
+    alpha: f64,
+) -> Result<ShiftTrace> {
+    let search = ChangeOptions::for_test(options);
+    let own = TailColumn::of(record, FEWEST_EXCEEDANCES, &search)?;
+    let clusters = Clusters::of(&own, &search)?;
+    let (test, process) = test(&own, &clusters, options);
+    let fitted = clusters.thresholds(&own);
+    let level = test.sides.map_or(1.0, |sides| sides.before);
+    Ok(ShiftTrace { level, fitted, ..process.trace(&test, own.column, alpha) })
+}
+
+fn test(
+    own: &TailColumn<'_>,
+    clusters: &Clusters<'_>,
+    options: &ShiftOptions,
+) -> (ShiftTest, Process) {
+    let Clusters { spells, scores, notes, .. } = clusters;
+    let mut test = own.column.without_shift(ShiftMethod::Gaps, options);
+    test.notes = notes.clone();
+    let Some(scores) = scores else { return (test, Process::default()) };
+    let count = scores.len();
+    let (splits, heights) = cusum(scores)
+        .map(|(split, sum)| (spells[split].first, sum / (count as f64).sqrt()))
+        .unzip();
+    let process = Process { splits, heights };
+    test.sigma = 1.0;
+    process.judge(&mut test, count, &own.column);
+
+    let room = FEWEST_SPELLS..count + 1 - FEWEST_SPELLS;
+    let peak = standardised_peak(scores, options.alternative).clamp(room.start, room.end - 1);
+    let sums = Sums::of_column(scores, Family::Normal);
+    let gain = sums.gains(0..count);
+    let profile = Profile::of_losses(peak, 1..count, |split| -gain(split));
+    let number = profile.estimate(&room, &(1..count), options.confidence_level);
+    let [before, after] = [&spells[..number.value], &spells[number.value..]]
+        .map(|side| spells::theta(side, options.confidence_level));
+    let sides = Sides { before: before.value, after: after.value };
+    own.column.describe(&mut test, spells::position(spells, number), after.less(before), sides);
+    (test, process)
+}

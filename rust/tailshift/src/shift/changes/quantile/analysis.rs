@@ -1,0 +1,91 @@
+//! From a record to the changes in its quantile.
+
+use super::calibration::FEWEST_EXCEEDANCES;
+use super::fit::QuantileFit;
+use super::size::{upper_quantile, with_limits};
+use super::tail::TailColumn;
+use crate::numeric::estimate::Estimate;
+use crate::shift::Sides;
+use crate::shift::changes::engine::Shape;
+use crate::shift::changes::options::ChangeOptions;
+use crate::shift::changes::report::{FittedLine, FoundChange, Report};
+use crate::shift::changes::result::{Bend, ChangePoints};
+use crate::{Note, NoteKind, Record, Result};
+
+pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
+    let own = TailColumn::of(record, FEWEST_EXCEEDANCES, options)?;
+    let tail = own.tail();
+    let fit =
+        if own.can_change { QuantileFit::search(tail, options)? } else { QuantileFit::flat(tail) };
+    let mut report = report(&fit, own.sign, options.confidence_level);
+    let share = tail.share;
+    let TailColumn { column, sign, notes, .. } = own;
+    report.notes.extend(notes);
+    let share = if sign > 0.0 { share } else { 1.0 - share };
+    Ok(report.into_result_with(column, options, |values, _| upper_quantile(values, share)))
+}
+
+/// The account of `fit`, whose tail was turned by `sign`.
+fn report(fit: &QuantileFit<'_>, sign: f64, confidence_level: f64) -> Report {
+    let rest = fit.rest();
+    let positions = fit.positions(confidence_level);
+    let jumps: Vec<usize> = positions.iter().map(|position| position.value).collect();
+    let shape = Shape::with_jumps(0..rest.len(), &jumps, false);
+    let levels: Vec<Estimate<f64>> = shape
+        .all_rows()
+        .map(|rows| with_limits(rest, rows, confidence_level).times(sign))
+        .collect();
+
+    let change = |(before, &position): (usize, &Estimate<usize>)| {
+        let shift = levels[before + 1].less(levels[before]);
+        let mut found = FoundChange::new(position, shift, fit.stairs.evidence[before]);
+        let drift = sign * fit.drift.at(position.value, rest.ticks).0;
+        let [before, after] = [before, before + 1].map(|piece| levels[piece].value + drift);
+        found.change.sides = Some(Sides { before, after });
+        found
+    };
+    let changes: Vec<FoundChange> = positions.iter().enumerate().map(change).collect();
+
+    let knots = fit.drift.knots.iter().map(|knot| knot.position);
+    let mut starts: Vec<usize> = knots.chain(jumps).chain([0]).collect();
+    starts.sort_unstable();
+    starts.dedup();
+    let line = |start: usize| {
+        let (height, slope) = fit.drift.at(start, rest.ticks);
+        let level = levels[shape.piece_of(start)].value + sign * height;
+        FittedLine { slope: sign * slope, ..FittedLine::flat(start, level) }
+    };
+    let bend = |bend: &Bend| Bend {
+        slope_before: sign * bend.slope_before,
+        slope_after: sign * bend.slope_after,
+        ..*bend
+    };
+    let is_tied = changes.iter().any(|found| found.change.shift == 0.0);
+    Report {
+        changes,
+        bends: fit.drift.bends.iter().map(bend).collect(),
+        lines: starts.into_iter().map(line).collect(),
+        has_trend: fit.has_drift() && !fit.drift.wanders,
+        wanders: fit.drift.wanders,
+        notes: drift_note(fit).into_iter().chain(is_tied.then(tie_note)).collect(),
+        ..Report::default()
+    }
+}
+
+fn drift_note(fit: &QuantileFit<'_>) -> Option<Note> {
+    let wandering = "The quantile wanders, and has no steady level. Only abrupt jumps can be told \
+                     from that. Its bends describe where it turned, and have no p-values.";
+    let trend = "The quantile has a trend. Only jumps that stand out from it are reported as \
+                 changes. If it moves only in steps, pass trend=False.";
+    fit.has_drift().then(|| match fit.drift.wanders {
+        true => NoteKind::Wanders.info(wandering),
+        false => NoteKind::Trend.info(trend),
+    })
+}
+
+pub(super) fn tie_note() -> Note {
+    NoteKind::Ties.info(
+        "A shift is 0, because many values equal the quantile. What differs is how often values \
+         reach or pass it. A more extreme quantile may show that.",
+    )
+}

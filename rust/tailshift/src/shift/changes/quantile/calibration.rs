@@ -1,0 +1,24 @@
+//! The numbers that the search for changes in a quantile was tuned with, and the reason for each.
+//!
+//! A *mean gap* is 1 / p rows, where p is the share of the values beyond the quantile.
+//! `benches/calibrate/ablation.md` says what each value of [`Tuning`] buys.
+
+crate::tuning::tuning! {
+    /// The rows that an exceedance covers, in mean gaps. Longer covers join more of a burst into one
+    /// event, and leave less of a series of independent values uncovered.
+    cover = 0.4;
+    /// The shortest segment, in mean gaps. A shorter stretch of high values is a burst.
+    shortest_segment = 2.5;
+    /// A stretch is cut into so many windows to measure its dispersion. Fewer see more of a long
+    /// memory, and measure it less well.
+    windows = 40.0;
+    /// Breaks are put where they take most of the dispersion with them. This share of its logarithm
+    /// is put back.
+    dispersion_return = 0.25;
+    /// What a step must gain over a slope. A weak trend would otherwise often pass for a step.
+    step_over_slope = 3.0;
+
+}
+
+/// With fewer values beyond a quantile, not even the largest step is significant.
+pub(super) const FEWEST_EXCEEDANCES: usize = 10;

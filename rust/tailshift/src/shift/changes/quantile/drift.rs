@@ -1,0 +1,130 @@
+//! A quantile that moves gradually.
+//!
+//! Exceedances say little of a steep trend, which puts them all in one burst. The search for levels
+//! draws it instead, through the quantiles of cells of rows.
+
+use super::size::upper_quantile;
+use super::tail::Tail;
+use crate::Result;
+use crate::series::Record;
+use crate::shift::changes::level::LevelAnalysis;
+use crate::shift::changes::options::ChangeOptions;
+use crate::shift::changes::result::Bend;
+
+/// A cell holds about this many exceedances,
+const PER_CELL: f64 = 2.0;
+/// unless the cells would be too few to search, or more than a trend needs.
+const CELLS: std::ops::RangeInclusive<usize> = 20..=300;
+/// The rounds in which a line's slope is corrected. A steep one is right after the first.
+const ROUNDS: usize = 3;
+
+/// A point of a broken line.
+#[derive(Clone, Copy)]
+pub(super) struct Knot {
+    pub position: usize,
+    pub height: f64,
+}
+
+/// A broken line, which goes straight on beyond its outer knots. Its height is arbitrary.
+#[derive(Default)]
+pub(super) struct Drift {
+    /// At different times. There are none, or at least two.
+    pub knots: Vec<Knot>,
+    /// At knots, with slopes per tick.
+    pub bends: Vec<Bend>,
+    pub wanders: bool,
+    /// The positions of the jumps that it was drawn beside.
+    pub jumps: Vec<usize>,
+}
+
+impl Drift {
+    /// The line that leaves the same quantile in the first third and the last (Tukey 1977).
+    pub(super) fn line(tail: Tail<'_>) -> Self {
+        let n = tail.len();
+        let thirds = [0..n / 3, n - n / 3..n];
+        let knots = [n / 6, n - 1 - n / 6].map(|position| Knot { position, height: 0.0 });
+        let mut line = Self::through(knots, tail.ticks);
+        for _ in (0..ROUNDS).filter(|_| tail.ticks[n / 6] < tail.ticks[n - 1 - n / 6]) {
+            let rest = line.removed_from(tail);
+            let [first, last] = thirds.clone().map(|rows| upper_quantile(&rest[rows], tail.share));
+            line.knots[1].height += last - first;
+        }
+        line
+    }
+
+    /// That which the search for levels sees, if any.
+    pub(super) fn of_cells(tail: Tail<'_>, options: &ChangeOptions) -> Result<Option<Self>> {
+        let n = tail.len();
+        let whole = (n / tail.rows_in(PER_CELL).max(tail.unit)).clamp(*CELLS.start(), *CELLS.end());
+        let count = whole.min(n);
+        let start = |cell: usize| cell * n / count;
+        let middle = |cell: usize| start(cell).midpoint(start(cell + 1));
+        let quantile =
+            |cell| upper_quantile(&tail.values[start(cell)..start(cell + 1)], tail.share);
+        let quantiles: Vec<f64> = (0..count).map(quantile).collect();
+        let ticks: Vec<f64> = (0..count).map(|cell| tail.ticks[middle(cell)]).collect();
+        let of_level = ChangeOptions::default()
+            .min_size(2)
+            .confidence_level(options.confidence_level)
+            .monitor(options.monitor.clone());
+        let LevelAnalysis { found, column, .. } =
+            LevelAnalysis::of(Record::with_times(&quantiles, &ticks), &of_level)?;
+        if !found.has_trend && !found.wanders {
+            return Ok(None);
+        }
+        let own_ticks = &column.clock.ticks;
+        let levels = if found.wanders { quantiles.clone() } else { found.levels(own_ticks) };
+        let heights = found.without_changes(&levels, own_ticks);
+        let is_corner = |&cell: &usize| {
+            let starts_line = |cell| found.lines.iter().any(|line| line.start == cell);
+            found.wanders || cell + 1 == count || starts_line(cell) || starts_line(cell + 1)
+        };
+        let knot = |cell: usize| Knot { position: middle(cell), height: heights[cell] };
+        let mut drift = Self::through((0..count).filter(is_corner).map(knot), tail.ticks);
+        let bend = |bend: &Bend| Bend {
+            index: middle(bend.index),
+            index_low: start(bend.index_low),
+            index_high: start(bend.index_high + 1) - 1,
+            slope_before: column.clock.rate(bend.slope_before),
+            slope_after: column.clock.rate(bend.slope_after),
+            ..*bend
+        };
+        let is_at_knot = |bend: &Bend| drift.knots.iter().any(|knot| knot.position == bend.index);
+        drift.bends = found.bends.iter().map(bend).filter(is_at_knot).collect();
+        drift.jumps = found.changes.iter().map(|own| start(own.change.index)).collect();
+        drift.wanders = found.wanders;
+        Ok(Some(drift))
+    }
+
+    fn through(knots: impl IntoIterator<Item = Knot>, ticks: &[f64]) -> Self {
+        let mut knots: Vec<Knot> = knots.into_iter().collect();
+        knots.dedup_by_key(|knot| ticks[knot.position]);
+        if knots.len() < 2 {
+            knots.clear();
+        }
+        Self { knots, ..Self::default() }
+    }
+
+    /// The height at a `position`, and the slope from there on.
+    pub(super) fn at(&self, position: usize, ticks: &[f64]) -> (f64, f64) {
+        if self.knots.is_empty() {
+            return (0.0, 0.0);
+        }
+        let next = self.knots.partition_point(|knot| knot.position <= position);
+        let next = next.clamp(1, self.knots.len() - 1);
+        let [from, to] = [self.knots[next - 1], self.knots[next]];
+        let slope = (to.height - from.height) / (ticks[to.position] - ticks[from.position]);
+        (from.height + slope * (ticks[position] - ticks[from.position]), slope)
+    }
+
+    pub(super) fn removed_from(&self, tail: Tail<'_>) -> Vec<f64> {
+        let mut rest = Vec::with_capacity(tail.len());
+        for end in self.knots.iter().map(|knot| knot.position).chain([tail.len()]) {
+            let start = rest.len();
+            let (height, slope) = self.at(start, tail.ticks);
+            let drift = |row: usize| height + slope * (tail.ticks[row] - tail.ticks[start]);
+            rest.extend((start..end).map(|row| tail.values[row] - drift(row)));
+        }
+        rest
+    }
+}

@@ -1,0 +1,136 @@
+//! The fitted quantile: stairs, or a drift with whatever steps it leaves.
+//!
+//! The rivals have different exceedances, so they share no likelihood. They are compared by their
+//! misfit: how unevenly the values above each are spread over the same parts of the series.
+
+use std::borrow::Cow;
+
+use super::calibration::tuning;
+use super::drift::Drift;
+use super::exceedances::{Exceedances, threshold};
+use super::model::Stairs;
+use super::position::positions;
+use super::tail::Tail;
+use crate::Result;
+use crate::numeric::estimate::Estimate;
+use crate::shift::changes::engine::{Penalties, SeriesSummary, Shape};
+use crate::shift::changes::options::ChangeOptions;
+
+/// The misfit is measured on so many parts of each stretch between two breaks, the fewest that
+/// show both a slope and a curve.
+const PARTS: usize = 3;
+
+pub(crate) struct QuantileFit<'a> {
+    tail: Tail<'a>,
+    pub(super) drift: Drift,
+    /// The values less the drift.
+    rest: Cow<'a, [f64]>,
+    pub(super) stairs: Stairs,
+}
+
+impl<'a> QuantileFit<'a> {
+    pub(super) fn flat(tail: Tail<'a>) -> Self {
+        let stairs = Stairs::none(tail.len());
+        Self { tail, drift: Drift::default(), rest: tail.values.into(), stairs }
+    }
+
+    pub(crate) fn search(tail: Tail<'a>, options: &ChangeOptions) -> Result<Self> {
+        let settings = options.settings();
+        let mut best = Self { stairs: Stairs::search(tail, settings)?, ..Self::flat(tail) };
+        if !options.trend {
+            return Ok(best);
+        }
+        let along = |drift: Drift| Self {
+            rest: drift.removed_from(tail).into(),
+            drift,
+            ..Self::flat(tail)
+        };
+        if best.stairs.shape.len() > 1 {
+            best = best.or_better(along(Drift::line(tail)), settings.alpha);
+        }
+        if let Some(drift) = Drift::of_cells(tail, options)? {
+            let mut rival = along(drift);
+            // A broken line misses a curve in many places, and those are no steps.
+            rival.stairs = match rival.drift.bends.is_empty() && !rival.drift.wanders {
+                true => Stairs::search(rival.rest(), settings)?,
+                false => Stairs::near(rival.rest(), rival.drift.jumps.clone(), settings)?,
+            };
+            best = best.or_better(rival, settings.alpha);
+        }
+        Ok(best)
+    }
+
+    /// The tail less the drift.
+    pub(super) fn rest(&self) -> Tail<'_> {
+        self.tail.holding(&self.rest)
+    }
+
+    pub(super) fn has_drift(&self) -> bool {
+        !self.drift.knots.is_empty()
+    }
+
+    /// Whether it is anything but one flat line.
+    pub(crate) fn moves(&self) -> bool {
+        self.has_drift() || self.stairs.shape.len() > 1
+    }
+
+    pub(super) fn positions(&self, confidence_level: f64) -> Vec<Estimate<usize>> {
+        positions(self.rest(), &self.stairs.shape, confidence_level)
+    }
+
+    /// For each piece, its rows that lie above the fit.
+    pub(crate) fn exceedances(&self) -> impl Iterator<Item = (std::ops::Range<usize>, Vec<usize>)> {
+        self.stairs
+            .shape
+            .all_rows()
+            .map(|rows| (rows.clone(), Exceedances::of(self.rest(), rows).rows))
+    }
+
+    /// At each position, the value that an exceedance lies above.
+    pub(crate) fn thresholds(&self) -> Vec<f64> {
+        let mut thresholds = Vec::with_capacity(self.tail.len());
+        for rows in self.stairs.shape.all_rows() {
+            let own = threshold(&self.rest[rows.clone()], self.tail.share);
+            thresholds.extend(rows.map(|row| own + self.drift.at(row, self.tail.ticks).0));
+        }
+        thresholds
+    }
+
+    fn or_better(self, rival: Self, alpha: f64) -> Self {
+        let n = self.tail.len();
+        let mut breaks: Vec<usize> = self.breaks().chain(rival.breaks()).chain([0, n]).collect();
+        breaks.sort_unstable();
+        let part = |pair: &[usize]| {
+            let [start, end] = [pair[0], pair[1]];
+            (0..PARTS).map(move |part| start + part * (end - start) / PARTS)
+        };
+        let mut starts: Vec<usize> =
+            breaks.windows(2).flat_map(part).filter(|&at| at < n).collect();
+        starts.dedup();
+        let parts = Shape::with_jumps(0..n, &starts[1..], false);
+
+        let penalties = Penalties::new(SeriesSummary { n, persistence: 0.0 }, alpha);
+        let fits = [&self, &rival];
+        let above = fits.map(|fit| {
+            Exceedances::at(fit.tail, fit.exceedances().flat_map(|(_, rows)| rows).collect())
+        });
+        // What a rival misses is no noise, so the lesser dispersion holds for both.
+        let [first, second] = [0, 1].map(|at| above[at].dispersion_within(&fits[at].stairs.shape));
+        let dispersion = first.exceeding.min(second.exceeding);
+        let [own, other] = [0, 1].map(|at| {
+            above[at].deviance(parts.all_rows()).exceeding / dispersion + fits[at].cost(&penalties)
+        });
+        if other < own { rival } else { self }
+    }
+
+    fn breaks(&self) -> impl Iterator<Item = usize> {
+        let bends = self.drift.bends.iter().map(|bend| bend.index);
+        self.stairs.shape.all_rows().map(|rows| rows.start).chain(bends)
+    }
+
+    fn cost(&self, penalties: &Penalties) -> f64 {
+        let slopes = usize::from(self.has_drift()) + self.drift.bends.len();
+        penalties.jump * (self.stairs.shape.len() - 1) as f64
+            + (penalties.jump - tuning().step_over_slope) * slopes as f64
+    }
+}

@@ -1,0 +1,101 @@
+//! The test for one change in a quantile: the lesser of the cumulative sums of the
+//! [two counts](super::exceedances). Without a change each tends to a Brownian bridge, so the test
+//! is a little conservative.
+
+use super::analysis::tie_note;
+use super::calibration::FEWEST_EXCEEDANCES;
+use super::exceedances::{Both, Exceedances};
+use super::fit::QuantileFit;
+use super::position::{likeliest, positions};
+use super::size::{upper_quantile, with_limits};
+use super::tail::TailColumn;
+use crate::numeric::summary::first_max;
+use crate::shift::Sides;
+use crate::shift::changes::engine::{ALPHA, Shape};
+use crate::shift::changes::options::ChangeOptions;
+use crate::shift::changes::process::Process;
+use crate::shift::single::ShiftTest;
+use crate::shift::single::options::{ShiftMethod, ShiftOptions};
+use crate::shift::single::trace::{SPLITS, ShiftTrace};
+use crate::{NoteKind, Record, Result};
+
+pub(crate) fn shift_test(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
+    let search = ChangeOptions::for_test(options);
+    let own = TailColumn::of(record, FEWEST_EXCEEDANCES, &search)?;
+    let (mut test, _) = test(&own, options);
+    if test.p_value > ALPHA
+        && own.can_change
+        && QuantileFit::search(own.tail(), &search)?.has_drift()
+    {
+        test.notes.push(NoteKind::Trend.warning(
+            "The quantile drifts, which this test cannot judge: it takes the extremes of a steep \
+             trend for one burst. change_points draws the drift.",
+        ));
+    }
+    Ok(test)
+}
+
+pub(crate) fn shift_trace(
+    record: Record<'_>,
+    options: &ShiftOptions,
+    alpha: f64,
+) -> Result<ShiftTrace> {
+    let own = TailColumn::of(record, FEWEST_EXCEEDANCES, &ChangeOptions::for_test(options))?;
+    let (test, process) = test(&own, options);
+    let tail = own.tail();
+    let level = || own.sign * upper_quantile(tail.values, tail.share);
+    let Sides { before, after } =
+        test.sides.unwrap_or_else(|| Sides { before: level(), after: level() });
+    let mut fitted = vec![before; test.index.unwrap_or(0)];
+    fitted.resize(record.len(), after);
+    Ok(ShiftTrace { level: before, fitted, ..process.trace(&test, own.column, alpha) })
+}
+
+fn test(own: &TailColumn<'_>, options: &ShiftOptions) -> (ShiftTest, Process) {
+    let tail = own.tail();
+    let n = tail.len();
+    let mut test = own.column.without_shift(ShiftMethod::Exceedances, options);
+    test.notes = own.notes.clone();
+    let all = Exceedances::of(tail, 0..n);
+    if all.rows.is_empty() || !own.can_change {
+        return (test, Process::default());
+    }
+    let margin = tail.shortest();
+    let splits: Vec<usize> = (margin..=n - margin).step_by(n.div_ceil(SPLITS)).collect();
+    let sums: Vec<Both> = splits.iter().map(|&split| cumulative_sums(&all, split, n)).collect();
+    // The lesser of the two in the direction of a rise in the data, or 0 if they disagree.
+    let height = |sums: Both, dispersion: Both| {
+        let heights = sums.zip(dispersion, |sum, dispersion| sum / dispersion.sqrt());
+        let sign = heights.exceeding.signum();
+        own.sign * sign * heights.map(|height| sign * height).least().max(0.0)
+    };
+    let standardised = splits.iter().zip(&sums).map(|(&split, &sums)| {
+        let own = options.alternative.orient(height(sums, all.least_dispersion()));
+        (split, own / (split as f64 * (n - split) as f64).sqrt())
+    });
+    let split = first_max(standardised).map_or(margin, |(split, _)| split);
+    let dispersion = all.dispersion(&Shape::with_jumps(0..n, &[split], false));
+    let heights = sums.iter().map(|&sums| height(sums, dispersion)).collect();
+    let process = Process { splits, heights };
+    test.sigma = dispersion.exceeding.sqrt();
+    process.judge(&mut test, all.rows.len(), &own.column);
+
+    let step = Shape::with_jumps(0..n, &[likeliest(tail, 0..n, split)], false);
+    let position = positions(tail, &step, options.confidence_level)[0];
+    let [before, after] = [0..position.value, position.value..n]
+        .map(|rows| with_limits(tail, rows, options.confidence_level).times(own.sign));
+    let sides = Sides { before: before.value, after: after.value };
+    own.column.describe(&mut test, position, after.less(before), sides);
+    test.notes.extend((test.shift == 0.0 && test.p_value <= ALPHA).then(tie_note));
+    (test, process)
+}
+
+/// How far the counts from `split` on lie above their share of all `n` rows, in standard deviations
+/// of the binomial total.
+fn cumulative_sums(all: &Exceedances<'_>, split: usize, n: usize) -> Both {
+    all.counts(0..split).zip(all.counts(split..n), |before, after| {
+        let total = before + after;
+        let variance = total * (1.0 - total / n as f64);
+        (total * split as f64 / n as f64 - before) / variance.max(1.0).sqrt()
+    })
+}
