@@ -39,6 +39,7 @@ PAGES = {
             "change_kinds",
             "plain_changes",
             "scale_and_columns",
+            "tails",
             "seasons",
             "subsampling",
             "intervals",

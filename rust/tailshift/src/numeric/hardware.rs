@@ -69,8 +69,8 @@ pub(crate) fn fill_parts(out: &mut [f64], fill: impl Fn(usize, &mut [f64]) + Syn
     }
 }
 
-/// The few of `rows` that are flagged, where `flags` gives those of any part. Parts without one are
-/// passed over in vector registers.
+/// Those of `rows` that are flagged, where `flags` gives those of any part. The flags of a part
+/// become the bits of one number, in vector registers.
 pub(crate) fn flagged_rows<I: Iterator<Item = bool>>(
     rows: Range<usize>,
     flags: impl Fn(Range<usize>) -> I,
@@ -82,8 +82,11 @@ pub(crate) fn flagged_rows<I: Iterator<Item = bool>>(
             let mut found = Vec::new();
             for start in rows.clone().step_by(PART) {
                 let part = start..rows.end.min(start + PART);
-                if flags(part.clone()).fold(false, |any, flag| any | flag) {
-                    found.extend((start..).zip(flags(part)).filter(|own| own.1).map(|own| own.0));
+                let bit = |(place, flag): (usize, bool)| u64::from(flag) << place;
+                let mut bits = flags(part).enumerate().map(bit).fold(0, |bits, bit| bits | bit);
+                while bits != 0 {
+                    found.push(start + bits.trailing_zeros() as usize);
+                    bits &= bits - 1;
                 }
             }
             found

@@ -1,5 +1,6 @@
 //! Sorting and ranking of slices without missing values.
 
+use super::hardware::flagged_rows;
 /// Shorter slices are sorted on one thread.
 const PARALLEL_SORT: usize = 1 << 15;
 /// At these lengths counting beats comparing, even on several threads.
@@ -159,28 +160,25 @@ fn value(key: u64) -> f64 {
     f64::from_bits(key ^ (((!key as i64) >> 63) as u64 | 1 << 63))
 }
 
-/// The `count` largest of `x`, or all if they are fewer, with the least of those last. In random
-/// order, few values pass the bar that the earlier ones have set.
+/// The `count` largest of `x`, or all if they are fewer, with the least of those last. A sample sets
+/// a bar that few others pass (Floyd and Rivest 1975).
 pub(crate) fn largest(x: &[f64], count: usize) -> Vec<f64> {
-    const PART: usize = 16;
+    const STRIDE: usize = 13;
     let count = count.min(x.len());
-    let keep_largest = |top: &mut Vec<f64>| {
-        top.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a));
-        top.truncate(count);
-        top[count - 1]
-    };
-    let (first, rest) = x.split_at(x.len().min(4 * count));
-    let mut top = first.to_vec();
-    let mut bar = keep_largest(&mut top);
-    for part in rest.chunks(PART) {
-        if part.iter().fold(false, |any, &value| any | (value > bar)) {
-            top.extend(part.iter().filter(|&&value| value > bar));
-            if top.len() >= 3 * count {
-                bar = keep_largest(&mut top);
-            }
-        }
+    let expected = count as f64 / STRIDE as f64;
+    let in_sample = (expected + 3.0 * expected.sqrt()) as usize + 2;
+    let mut top = Vec::new();
+    if 3 * in_sample < x.len() / STRIDE {
+        let sample: Vec<f64> = x.iter().copied().step_by(STRIDE).collect();
+        let bar = largest(&sample, in_sample)[in_sample - 1];
+        let rows = flagged_rows(0..x.len(), |rows| x[rows].iter().map(|&value| value >= bar));
+        top = rows.into_iter().map(|row| x[row]).collect();
     }
-    keep_largest(&mut top);
+    if top.len() < count {
+        top = x.to_vec();
+    }
+    top.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a));
+    top.truncate(count);
     top
 }
 

@@ -4,7 +4,6 @@
 use super::calibration::{FEWEST_EXCEEDANCES, FEWEST_SPELLS};
 use super::spells::{self, Spell};
 use crate::numeric::estimate::Estimate;
-use crate::shift::Sides;
 use crate::shift::changes::engine::steps::{self, ScoreNoise, Weights};
 use crate::shift::changes::engine::{ALPHA, Family, Profile, Settings, Shape, Sums};
 use crate::shift::changes::options::ChangeOptions;
@@ -16,6 +15,7 @@ use crate::shift::single::ShiftTest;
 use crate::shift::single::locate::{cusum, standardised_peak};
 use crate::shift::single::options::{ShiftMethod, ShiftOptions};
 use crate::shift::single::trace::ShiftTrace;
+use crate::shift::{DEFAULT_QUANTILE, Sides};
 use crate::{Error, Note, NoteKind, Record, Result};
 
 /// Independent scores of variance 1.
@@ -46,18 +46,25 @@ impl<'a> Clusters<'a> {
         let for_threshold = options.clone().alpha(ALPHA).trend(true);
         let fit = QuantileFit::search(own.tail().with_any_segments(), &for_threshold)?;
         let spells = spells::spells(own.tail(), &fit);
-        if spells.len() < 2 * FEWEST_SPELLS {
-            return Err(Error::Unsuitable(format!(
-                "the values beyond the quantile lie in only {} separate spell(s), and {} are \
-                 needed to compare their clustering; pass a quantile nearer to 0.5",
-                spells.len(),
-                2 * FEWEST_SPELLS
-            )));
+        if spells.is_empty() {
+            let remedy = "ties or holes leave too few values beyond it; pass one nearer to 0.5";
+            return Err(Error::option(
+                "quantile",
+                options.quantile.unwrap_or(DEFAULT_QUANTILE),
+                remedy,
+            ));
         }
+        let few = (spells.len() < 2 * FEWEST_SPELLS).then(|| {
+            NoteKind::FewEvents.warning(format!(
+                "The values beyond the quantile lie in only {} separate spell(s), too few to show \
+                 a change in their clustering. Pass a quantile nearer to 0.5.",
+                spells.len()
+            ))
+        });
         let text = "The quantile itself changes. Extremes are counted from its level at each time, \
                     so that this does not pass for clustering. of='quantile' shows it.";
         let moves = fit.moves().then(|| NoteKind::TailChanges.info(text));
-        let notes = own.notes.iter().cloned().chain(moves).collect();
+        let notes = own.notes.iter().cloned().chain(few).chain(moves).collect();
         let scores = spells::scores(&spells).filter(|_| own.can_change);
         Ok(Self { fit, spells, scores, notes })
     }

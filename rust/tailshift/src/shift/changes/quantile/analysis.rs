@@ -2,11 +2,11 @@
 
 use super::calibration::FEWEST_EXCEEDANCES;
 use super::fit::QuantileFit;
+use super::model::Stairs;
 use super::size::{upper_quantile, with_limits};
 use super::tail::TailColumn;
 use crate::numeric::estimate::Estimate;
 use crate::shift::Sides;
-use crate::shift::changes::engine::Shape;
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::{FittedLine, FoundChange, Report};
 use crate::shift::changes::result::{Bend, ChangePoints};
@@ -28,9 +28,7 @@ pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Resu
 /// The account of `fit`, whose tail was turned by `sign`.
 fn report(fit: &QuantileFit<'_>, sign: f64, confidence_level: f64) -> Report {
     let rest = fit.rest();
-    let positions = fit.positions(confidence_level);
-    let jumps: Vec<usize> = positions.iter().map(|position| position.value).collect();
-    let shape = Shape::with_jumps(0..rest.len(), &jumps, false);
+    let Stairs { shape, positions, evidence } = &fit.stairs;
     let levels: Vec<Estimate<f64>> = shape
         .all_rows()
         .map(|rows| with_limits(rest, rows, confidence_level).times(sign))
@@ -38,7 +36,7 @@ fn report(fit: &QuantileFit<'_>, sign: f64, confidence_level: f64) -> Report {
 
     let change = |(before, &position): (usize, &Estimate<usize>)| {
         let shift = levels[before + 1].less(levels[before]);
-        let mut found = FoundChange::new(position, shift, fit.stairs.evidence[before]);
+        let mut found = FoundChange::new(position, shift, evidence[before]);
         let drift = sign * fit.drift.at(position.value, rest.ticks).0;
         let [before, after] = [before, before + 1].map(|piece| levels[piece].value + drift);
         found.change.sides = Some(Sides { before, after });
@@ -47,7 +45,7 @@ fn report(fit: &QuantileFit<'_>, sign: f64, confidence_level: f64) -> Report {
     let changes: Vec<FoundChange> = positions.iter().enumerate().map(change).collect();
 
     let knots = fit.drift.knots.iter().map(|knot| knot.position);
-    let mut starts: Vec<usize> = knots.chain(jumps).chain([0]).collect();
+    let mut starts: Vec<usize> = knots.chain(shape.all_rows().map(|rows| rows.start)).collect();
     starts.sort_unstable();
     starts.dedup();
     let line = |start: usize| {
@@ -77,10 +75,12 @@ fn drift_note(fit: &QuantileFit<'_>) -> Option<Note> {
                      from that. Its bends describe where it turned, and have no p-values.";
     let trend = "The quantile has a trend. Only jumps that stand out from it are reported as \
                  changes. If it moves only in steps, pass trend=False.";
-    fit.has_drift().then(|| match fit.drift.wanders {
-        true => NoteKind::Wanders.info(wandering),
-        false => NoteKind::Trend.info(trend),
-    })
+    let nearly = "A gradual trend explains the quantile nearly as well as the changes do.";
+    match (fit.drift.wanders, fit.has_drift()) {
+        (true, _) => Some(NoteKind::Wanders.info(wandering)),
+        (_, true) => Some(NoteKind::Trend.info(trend)),
+        _ => fit.is_nearly_trend.then(|| NoteKind::NearlyTrend.info(nearly)),
+    }
 }
 
 pub(super) fn tie_note() -> Note {

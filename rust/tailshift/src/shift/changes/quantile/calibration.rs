@@ -11,12 +11,13 @@ crate::tuning::tuning! {
     shortest_segment = 2.5;
     /// A stretch is cut into so many windows to measure its dispersion. Fewer see more of a long
     /// memory, and measure it less well.
-    windows = 40.0;
-    /// Breaks are put where they take most of the dispersion with them. This share of its logarithm
-    /// is put back.
-    dispersion_return = 0.25;
-    /// What a step must gain over a slope. A weak trend would otherwise often pass for a step.
-    step_over_slope = 3.0;
+    windows = 20.0;
+    /// The likeliest split takes some true dispersion with it. The test puts that back, up to this
+    /// factor, beyond which a large step would hide itself.
+    dispersion_return = 1.5;
+    /// What each slope of a drift costs beyond a step. Misfits are noisy, and must not overturn a
+    /// weak step.
+    drift_over_step = 5.0;
 
 }
 

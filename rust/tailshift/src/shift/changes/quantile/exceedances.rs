@@ -7,7 +7,6 @@
 
 use std::ops::Range;
 
-use super::calibration::tuning;
 use super::tail::Tail;
 use crate::numeric::hardware::flagged_rows;
 use crate::numeric::ranks::largest;
@@ -17,7 +16,7 @@ use crate::shift::changes::engine::Shape;
 const OVERLAP: usize = 4;
 
 /// One number for each of the two counts.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct Both {
     pub exceeding: f64,
     pub covered: f64,
@@ -40,7 +39,20 @@ impl Both {
     }
 }
 
-const NOTHING: Both = Both { exceeding: 0.0, covered: 0.0 };
+/// Sums of squared differences between counts.
+#[derive(Clone, Copy, Default)]
+struct Scatter {
+    seen: Both,
+    /// Of binomial counts.
+    expected: Both,
+}
+
+impl Scatter {
+    fn with(self, other: &Self) -> Self {
+        let sum = |own: Both, other: Both| own.zip(other, |own, other| own + other);
+        Self { seen: sum(self.seen, other.seen), expected: sum(self.expected, other.expected) }
+    }
+}
 
 pub(super) struct Exceedances<'a> {
     tail: Tail<'a>,
@@ -64,7 +76,7 @@ impl<'a> Exceedances<'a> {
     }
 
     pub(super) fn at(tail: Tail<'a>, rows: Vec<usize>) -> Self {
-        let cover = tail.rows_in(tuning().cover);
+        let cover = tail.cover();
         let mut covered_before = vec![0; rows.len()];
         for at in 1..rows.len() {
             covered_before[at] = covered_before[at - 1] + cover.min(rows[at] - rows[at - 1]);
@@ -76,7 +88,7 @@ impl<'a> Exceedances<'a> {
     pub(super) fn counts(&self, rows: Range<usize>) -> Both {
         let [first, end] = [rows.start, rows.end].map(|at| self.rows.partition_point(|&r| r < at));
         if first == end {
-            return NOTHING;
+            return Both::default();
         }
         let back = self.cover / 2;
         let inner = self.covered_before[end - 1] - self.covered_before[first];
@@ -87,8 +99,8 @@ impl<'a> Exceedances<'a> {
 
     /// Twice the log-likelihood ratio of a rate for each of the `pieces`, against one for all.
     pub(super) fn deviance(&self, pieces: impl IntoIterator<Item = Range<usize>>) -> Both {
-        let mut apart = NOTHING;
-        let mut total = NOTHING;
+        let mut apart = Both::default();
+        let mut total = Both::default();
         let mut length = 0.0;
         for rows in pieces {
             let counts = self.counts(rows.clone());
@@ -104,36 +116,44 @@ impl<'a> Exceedances<'a> {
         Both { exceeding: 1.0, covered: self.cover as f64 }
     }
 
-    /// The variance of the counts over a binomial's, within the pieces of `shape`. It comes from the
-    /// differences between neighbouring windows, to which a slow change adds little.
-    pub(super) fn dispersion_within(&self, shape: &Shape) -> Both {
-        let usual = self.tail.window(shape.span(0..shape.len()).len());
-        let mut seen = NOTHING;
-        let mut expected = NOTHING;
-        for rows in shape.all_rows().filter(|rows| rows.len() > 1) {
-            let window = usual.min(rows.len() / 2);
-            let stride = window.div_ceil(OVERLAP);
-            let weight = stride as f64 / window as f64;
-            for middle in (rows.start + window..=rows.end - window).step_by(stride) {
-                let before = self.counts(middle - window..middle);
-                let after = self.counts(middle..middle + window);
-                let variance = |count: f64| count * (1.0 - count / (2 * window) as f64);
-                let squares = before.zip(after, |before, after| (after - before).powi(2));
-                let variances = before.zip(after, |before, after| variance(before + after));
-                seen = seen.zip(squares, |sum, own| sum + weight * own);
-                expected = expected.zip(variances, |sum, own| sum + weight * own);
-            }
+    /// The variance of the counts over a binomial's, within the pieces of `shape`.
+    ///
+    /// The pieces may differ in it. Pooling them trusts the one with the most exceedances, while
+    /// the error of a contrast comes mostly from the shorter side, as in Welch's test. The larger
+    /// of the two averages is taken.
+    pub(super) fn dispersion(&self, shape: &Shape) -> Both {
+        let n = shape.span(0..shape.len()).len();
+        let window = self.tail.window(n);
+        let pieces: Vec<Scatter> =
+            shape.all_rows().map(|rows| self.scatter(rows, window)).collect();
+        let least = self.least_dispersion();
+        let ratio =
+            |own: Scatter| own.seen.zip(own.expected, |seen, expected| seen / expected.max(1.0));
+        let pooled = ratio(pieces.iter().fold(Scatter::default(), Scatter::with));
+        let mut of_contrast = Both::default();
+        for (rows, &own) in shape.all_rows().zip(&pieces) {
+            let weight = (1.0 - rows.len() as f64 / n as f64) / (shape.len() - 1).max(1) as f64;
+            of_contrast = of_contrast.zip(ratio(own), |sum, own| sum + weight * own);
         }
-        let ratio = seen.zip(expected, |seen, expected| seen / expected.max(f64::MIN_POSITIVE));
-        ratio.zip(self.least_dispersion(), f64::max)
+        pooled.zip(of_contrast, f64::max).zip(least, f64::max)
     }
 
-    /// That by which the breaks of `shape` are judged.
-    pub(super) fn dispersion(&self, shape: &Shape) -> Both {
-        let flat = Shape::with_jumps(shape.span(0..shape.len()), &[], false);
-        let returned =
-            |within: f64, all: f64| within * (all / within).powf(tuning().dispersion_return);
-        self.dispersion_within(shape).zip(self.dispersion_within(&flat), returned)
+    /// That between neighbouring windows in `rows`, to which a slow change adds little.
+    fn scatter(&self, rows: Range<usize>, window: usize) -> Scatter {
+        let window = window.min(rows.len() / 2).max(1);
+        let stride = window.div_ceil(OVERLAP);
+        let weight = stride as f64 / window as f64;
+        let variance = |count: f64| count * (1.0 - count / (2 * window) as f64);
+        let around = |middle: usize| {
+            let before = self.counts(middle - window..middle);
+            let after = self.counts(middle..middle + window);
+            Scatter {
+                seen: before.zip(after, |before, after| weight * (after - before).powi(2)),
+                expected: before.zip(after, |before, after| weight * variance(before + after)),
+            }
+        };
+        let middles = (rows.start + window..=rows.end - window).step_by(stride);
+        middles.fold(Scatter::default(), |sum, middle| sum.with(&around(middle)))
     }
 
     /// The evidence for the breaks of `shape`, on the scale of a χ².
@@ -144,7 +164,7 @@ impl<'a> Exceedances<'a> {
 }
 
 /// Twice the binomial log-likelihood of a `count` in so many `rows`, at its own rate.
-fn explained(count: f64, rows: f64) -> f64 {
+pub(super) fn explained(count: f64, rows: f64) -> f64 {
     let term = |count: f64| if count > 0.0 { count * (count / rows).ln() } else { 0.0 };
     2.0 * (term(count) + term(rows - count))
 }

@@ -1,6 +1,7 @@
 //! The fitted quantile: stairs, or a drift with whatever steps it leaves.
 //!
-//! The rivals have different exceedances, so they share no likelihood. They are compared by their
+//! Stairs must first beat a single [line](super::line). That settles the faint cases, and a drift of
+//! any form may then win by a clear margin. Such rivals share no likelihood, and are compared by their
 //! misfit: how unevenly the values above each are spread over the same parts of the series.
 
 use std::borrow::Cow;
@@ -8,11 +9,11 @@ use std::borrow::Cow;
 use super::calibration::tuning;
 use super::drift::Drift;
 use super::exceedances::{Exceedances, threshold};
+use super::line::lead_over_line;
 use super::model::Stairs;
-use super::position::positions;
 use super::tail::Tail;
 use crate::Result;
-use crate::numeric::estimate::Estimate;
+
 use crate::shift::changes::engine::{Penalties, SeriesSummary, Shape};
 use crate::shift::changes::options::ChangeOptions;
 
@@ -20,18 +21,29 @@ use crate::shift::changes::options::ChangeOptions;
 /// show both a slope and a curve.
 const PARTS: usize = 3;
 
+/// A lead in deviance below this leaves the choice open: the odds are under about 5 to 1.
+const NEARLY: f64 = 3.0;
+
 pub(crate) struct QuantileFit<'a> {
     tail: Tail<'a>,
     pub(super) drift: Drift,
     /// The values less the drift.
     rest: Cow<'a, [f64]>,
     pub(super) stairs: Stairs,
+    /// Whether a single line does nearly as well as the stairs.
+    pub(super) is_nearly_trend: bool,
 }
 
 impl<'a> QuantileFit<'a> {
     pub(super) fn flat(tail: Tail<'a>) -> Self {
         let stairs = Stairs::none(tail.len());
-        Self { tail, drift: Drift::default(), rest: tail.values.into(), stairs }
+        Self {
+            tail,
+            drift: Drift::default(),
+            rest: tail.values.into(),
+            stairs,
+            is_nearly_trend: false,
+        }
     }
 
     pub(crate) fn search(tail: Tail<'a>, options: &ChangeOptions) -> Result<Self> {
@@ -45,8 +57,15 @@ impl<'a> QuantileFit<'a> {
             drift,
             ..Self::flat(tail)
         };
-        if best.stairs.shape.len() > 1 {
-            best = best.or_better(along(Drift::line(tail)), settings.alpha);
+        let penalties =
+            Penalties::new(SeriesSummary { n: tail.len(), persistence: 0.0 }, settings.alpha);
+        if let Some(further) = best.stairs.positions.len().checked_sub(1) {
+            // One step and one line cost the same.
+            let lead = lead_over_line(tail, &best.stairs.shape) - penalties.jump * further as f64;
+            best.is_nearly_trend = lead < NEARLY;
+            if lead < 0.0 {
+                best = along(Drift::line(tail));
+            }
         }
         if let Some(drift) = Drift::of_cells(tail, options)? {
             let mut rival = along(drift);
@@ -55,7 +74,7 @@ impl<'a> QuantileFit<'a> {
                 true => Stairs::search(rival.rest(), settings)?,
                 false => Stairs::near(rival.rest(), rival.drift.jumps.clone(), settings)?,
             };
-            best = best.or_better(rival, settings.alpha);
+            best = best.or_better(rival, &penalties);
         }
         Ok(best)
     }
@@ -72,10 +91,6 @@ impl<'a> QuantileFit<'a> {
     /// Whether it is anything but one flat line.
     pub(crate) fn moves(&self) -> bool {
         self.has_drift() || self.stairs.shape.len() > 1
-    }
-
-    pub(super) fn positions(&self, confidence_level: f64) -> Vec<Estimate<usize>> {
-        positions(self.rest(), &self.stairs.shape, confidence_level)
     }
 
     /// For each piece, its rows that lie above the fit.
@@ -96,7 +111,7 @@ impl<'a> QuantileFit<'a> {
         thresholds
     }
 
-    fn or_better(self, rival: Self, alpha: f64) -> Self {
+    fn or_better(self, rival: Self, penalties: &Penalties) -> Self {
         let n = self.tail.len();
         let mut breaks: Vec<usize> = self.breaks().chain(rival.breaks()).chain([0, n]).collect();
         breaks.sort_unstable();
@@ -109,16 +124,15 @@ impl<'a> QuantileFit<'a> {
         starts.dedup();
         let parts = Shape::with_jumps(0..n, &starts[1..], false);
 
-        let penalties = Penalties::new(SeriesSummary { n, persistence: 0.0 }, alpha);
         let fits = [&self, &rival];
         let above = fits.map(|fit| {
             Exceedances::at(fit.tail, fit.exceedances().flat_map(|(_, rows)| rows).collect())
         });
         // What a rival misses is no noise, so the lesser dispersion holds for both.
-        let [first, second] = [0, 1].map(|at| above[at].dispersion_within(&fits[at].stairs.shape));
+        let [first, second] = [0, 1].map(|at| above[at].dispersion(&fits[at].stairs.shape));
         let dispersion = first.exceeding.min(second.exceeding);
         let [own, other] = [0, 1].map(|at| {
-            above[at].deviance(parts.all_rows()).exceeding / dispersion + fits[at].cost(&penalties)
+            above[at].deviance(parts.all_rows()).exceeding / dispersion + fits[at].cost(penalties)
         });
         if other < own { rival } else { self }
     }
@@ -131,6 +145,6 @@ impl<'a> QuantileFit<'a> {
     fn cost(&self, penalties: &Penalties) -> f64 {
         let slopes = usize::from(self.has_drift()) + self.drift.bends.len();
         penalties.jump * (self.stairs.shape.len() - 1) as f64
-            + (penalties.jump - tuning().step_over_slope) * slopes as f64
+            + (penalties.jump + tuning().drift_over_step) * slopes as f64
     }
 }

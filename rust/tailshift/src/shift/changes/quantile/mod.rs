@@ -5,9 +5,9 @@
 //! |---|---|
 //! | [`tail`] | a record with its tail turned upwards, and the lengths that suit the quantile |
 //! | [`exceedances`] | those of a stretch, and the evidence of a change in them |
-//! | [`model`] | that evidence as the engine's model |
+//! | [`candidates`], [`model`] | rows at which it may have changed, and that evidence as the engine's model |
 //! | [`position`], [`size`] | where a change lies, and how large it is |
-//! | [`drift`] | a quantile that moves gradually |
+//! | [`line`](mod@line), [`drift`] | a quantile that moves gradually |
 //! | [`fit`] | steps and drift in competition |
 //! | [`analysis`] | from a record to its result |
 //! | [`test`](mod@test) | the test for one change |
@@ -15,10 +15,12 @@
 
 mod analysis;
 mod calibration;
+mod candidates;
 mod drift;
 mod exceedances;
 mod fit;
 mod hint;
+mod line;
 mod model;
 mod position;
 mod size;

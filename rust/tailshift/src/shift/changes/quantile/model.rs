@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
+use super::candidates;
 use super::exceedances::Exceedances;
-use super::position::likeliest;
+use super::position::{likeliest, positions};
 use super::tail::Tail;
-use crate::shift::changes::engine::scan::{self, Gains};
+use crate::numeric::estimate::Estimate;
 use crate::shift::changes::engine::{
-    self, Evidence, Fitted, Model, Penalties, Search, SeriesSummary, Settings, Shape,
+    Evidence, Fitted, Model, Penalties, Search, SeriesSummary, Settings, Shape,
 };
 use crate::{Monitor, Result};
 
@@ -18,17 +19,22 @@ use crate::{Monitor, Result};
 pub(super) struct Stairs {
     pub shape: Shape,
     /// For each break.
+    pub positions: Vec<Estimate<usize>>,
     pub evidence: Vec<Evidence>,
 }
 
 impl Stairs {
     pub(super) fn none(n: usize) -> Self {
-        Self { shape: Shape::with_jumps(0..n, &[], false), evidence: Vec::new() }
+        Self {
+            shape: Shape::with_jumps(0..n, &[], false),
+            positions: Vec::new(),
+            evidence: Vec::new(),
+        }
     }
 
     /// The best stairs with breaks anywhere.
     pub(super) fn search(tail: Tail<'_>, settings: Settings<'_>) -> Result<Self> {
-        Self::near(tail, scan::splits(&tail, tail.len(), tail.shortest()), settings)
+        Self::near(tail, candidates::splits(tail), settings)
     }
 
     /// The best stairs with breaks near some of `splits`.
@@ -48,31 +54,15 @@ impl Stairs {
         let model = QuantileModel { tail, all: Exceedances::of(tail, 0..n), splits, null_fit };
         let search = Search::new(&model, 0.0, Settings { trend: false, ..settings });
         let outcome = search.run()?;
-        let shape = outcome.best.fit.shape.clone();
+        let shape = &outcome.best.fit.shape;
         let evidence = (1..shape.len()).map(|at| search.evidence(&outcome, at - 1..at + 1));
-        Ok(Self { evidence: evidence.collect(), shape })
-    }
-}
-
-/// The scan takes the values for independent, so that it hides nothing.
-impl Gains for Tail<'_> {
-    fn within(&self, rows: &Range<usize>) -> impl Fn(usize) -> f64 {
-        let Range { start, end } = *rows;
-        let own = Exceedances::of(*self, start..end);
-        move |split| {
-            let deviance = own.deviance([start..split, split..end]);
-            deviance.zip(own.least_dispersion(), |deviance, least| deviance / least).least()
-        }
-    }
-
-    fn threshold(&self, rows: f64) -> f64 {
-        engine::tuning().scan_threshold + 2.0 * (self.len() as f64 / rows).ln()
-    }
-
-    /// Each exceedance on one side of the middle gains 2 ln 2, and little more beside it.
-    fn shortest(&self) -> f64 {
-        let rows = 0.5 * self.threshold(self.share.recip()) / self.share;
-        rows.min(self.len() as f64)
+        let positions = positions(tail, shape, settings.confidence_level);
+        let jumps: Vec<usize> = positions.iter().map(|position| position.value).collect();
+        Ok(Self {
+            shape: Shape::with_jumps(0..n, &jumps, false),
+            positions,
+            evidence: evidence.collect(),
+        })
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::exceedances::{Exceedances, threshold};
+use super::exceedances::{Both, Exceedances, threshold};
 use super::tail::Tail;
 use crate::numeric::estimate::Estimate;
 use crate::shift::changes::engine::{Profile, ROUNDS, Shape};
@@ -17,21 +17,24 @@ const SETTLED: f64 = 4.0;
 struct Losses<'a> {
     exceedances: Exceedances<'a>,
     rows: Range<usize>,
-    dispersion: f64,
+    dispersion: Both,
 }
 
 impl<'a> Losses<'a> {
     fn around(tail: Tail<'a>, rows: Range<usize>, split: usize) -> Self {
         let sides = [rows.start..split, split..rows.end];
         let [before, after] = sides.map(|side| threshold(&tail.values[side], tail.share));
-        let exceedances = Exceedances::over(tail, rows.clone(), before.min(after));
-        let step = Shape::with_jumps(rows.clone(), &[split], false);
-        Self { dispersion: exceedances.dispersion_within(&step).exceeding, exceedances, rows }
+        Self::of(Exceedances::over(tail, rows.clone(), before.min(after)), rows, split)
     }
 
-    fn at(&self, split: usize) -> f64 {
+    fn of(exceedances: Exceedances<'a>, rows: Range<usize>, split: usize) -> Self {
+        let step = Shape::with_jumps(rows.clone(), &[split], false);
+        Self { dispersion: exceedances.dispersion(&step), exceedances, rows }
+    }
+
+    fn at(&self, split: usize) -> Both {
         let sides = [self.rows.start..split, split..self.rows.end];
-        -self.exceedances.deviance(sides).exceeding / self.dispersion
+        self.exceedances.deviance(sides).zip(self.dispersion, |gain, dispersion| -gain / dispersion)
     }
 }
 
@@ -48,9 +51,10 @@ pub(super) fn likeliest(tail: Tail<'_>, rows: Range<usize>, mut split: usize) ->
         places = [&[*room.start()], &places[..], &[*room.end()]].concat();
         let start = places.partition_point(|&place| place < split);
         places.insert(start, split);
-        let profile = Profile::of_losses(start, 0..places.len(), |at| losses.at(places[at]));
+        let profile =
+            Profile::of_losses(start, 0..places.len(), |at| losses.at(places[at]).exceeding);
         let best = places[profile.likeliest()];
-        let has_settled = losses.at(split) - losses.at(best) < SETTLED;
+        let has_settled = losses.at(split).exceeding - losses.at(best).exceeding < SETTLED;
         split = best;
         if has_settled {
             break;
@@ -59,7 +63,8 @@ pub(super) fn likeliest(tail: Tail<'_>, rows: Range<usize>, mut split: usize) ->
     split
 }
 
-/// The median of the likelihood of each break of `shape`, with its limits.
+/// The median of the likelihood of each break of `shape`, with its limits. A faint change is plainer
+/// in the rows covered under the threshold of both sides together, which get half of the weight.
 pub(super) fn positions(
     tail: Tail<'_>,
     shape: &Shape,
@@ -69,9 +74,11 @@ pub(super) fn positions(
     let position = |number: usize| {
         let rows = shape.span(number - 1..number + 1);
         let peak = shape.pieces[number].start;
-        let losses = Losses::around(tail, rows.clone(), peak);
+        let lower = Losses::around(tail, rows.clone(), peak);
+        let common = Losses::of(Exceedances::of(tail, rows.clone()), rows.clone(), peak);
         let anywhere = rows.start + 1..rows.end;
-        let profile = Profile::of_losses(peak, anywhere.clone(), |split| losses.at(split));
+        let loss = |split: usize| lower.at(split).exceeding.midpoint(common.at(split).covered);
+        let profile = Profile::of_losses(peak, anywhere.clone(), loss);
         let room = earliest.max(rows.start + tail.min_size)..rows.end + 1 - tail.min_size;
         let position = profile.estimate(&room, &anywhere, confidence_level);
         earliest = position.value + tail.min_size;

@@ -26,7 +26,7 @@ pub(super) fn with_limits(
     confidence_level: f64,
 ) -> Estimate<f64> {
     let flat = Shape::with_jumps(rows.clone(), &[], false);
-    let dispersion = Exceedances::of(tail, rows.clone()).dispersion_within(&flat).exceeding;
+    let dispersion = Exceedances::of(tail, rows.clone()).dispersion(&flat).exceeding;
     let error = (dispersion * tail.share * (1.0 - tail.share) / rows.len() as f64).sqrt();
     let shares = Estimate::plus_or_minus(tail.share, -normal_critical(confidence_level) * error);
     shares.map(|share| upper_quantile(&tail.values[rows.clone()], share))

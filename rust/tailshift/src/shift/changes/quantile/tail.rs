@@ -43,9 +43,19 @@ impl Tail<'_> {
         Self { min_size: 1, ..self }
     }
 
+    /// The same for a tail with `factor` times the share, up to a half.
+    pub(super) fn widened(self, factor: f64) -> Self {
+        Self { share: (factor * self.share).min(0.5), ..self }
+    }
+
     /// So many mean gaps between exceedances, in rows.
     pub(super) fn rows_in(self, gaps: f64) -> usize {
         ((gaps / self.share).round() as usize).max(1)
+    }
+
+    /// The rows that an exceedance covers.
+    pub(super) fn cover(self) -> usize {
+        self.rows_in(tuning().cover)
     }
 
     /// The fewest rows in a segment that is searched for.

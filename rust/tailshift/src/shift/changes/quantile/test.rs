@@ -3,7 +3,7 @@
 //! is a little conservative.
 
 use super::analysis::tie_note;
-use super::calibration::FEWEST_EXCEEDANCES;
+use super::calibration::{FEWEST_EXCEEDANCES, tuning};
 use super::exceedances::{Both, Exceedances};
 use super::fit::QuantileFit;
 use super::position::{likeliest, positions};
@@ -23,13 +23,10 @@ pub(crate) fn shift_test(record: Record<'_>, options: &ShiftOptions) -> Result<S
     let search = ChangeOptions::for_test(options);
     let own = TailColumn::of(record, FEWEST_EXCEEDANCES, &search)?;
     let (mut test, _) = test(&own, options);
-    if test.p_value > ALPHA
-        && own.can_change
-        && QuantileFit::search(own.tail(), &search)?.has_drift()
-    {
-        test.notes.push(NoteKind::Trend.warning(
-            "The quantile drifts, which this test cannot judge: it takes the extremes of a steep \
-             trend for one burst. change_points draws the drift.",
+    if test.p_value > ALPHA && own.can_change && QuantileFit::search(own.tail(), &search)?.moves() {
+        test.notes.push(NoteKind::TailChanges.warning(
+            "The quantile does move, in a way that this test of one step cannot judge. \
+             change_points shows how.",
         ));
     }
     Ok(test)
@@ -62,25 +59,27 @@ fn test(own: &TailColumn<'_>, options: &ShiftOptions) -> (ShiftTest, Process) {
     }
     let margin = tail.shortest();
     let splits: Vec<usize> = (margin..=n - margin).step_by(n.div_ceil(SPLITS)).collect();
-    let sums: Vec<Both> = splits.iter().map(|&split| cumulative_sums(&all, split, n)).collect();
-    // The lesser of the two in the direction of a rise in the data, or 0 if they disagree.
-    let height = |sums: Both, dispersion: Both| {
+    // The lesser of the two sums, or 0 if they point in different directions.
+    let height = |split: usize, dispersion: Both| {
+        let sums = cumulative_sums(&all, split, n);
         let heights = sums.zip(dispersion, |sum, dispersion| sum / dispersion.sqrt());
-        let sign = heights.exceeding.signum();
-        own.sign * sign * heights.map(|height| sign * height).least().max(0.0)
+        let direction = heights.exceeding.signum();
+        own.sign * direction * heights.map(|height| direction * height).least().max(0.0)
     };
-    let standardised = splits.iter().zip(&sums).map(|(&split, &sums)| {
-        let own = options.alternative.orient(height(sums, all.least_dispersion()));
+    let standardised = splits.iter().map(|&split| {
+        let own = options.alternative.orient(height(split, all.least_dispersion()));
         (split, own / (split as f64 * (n - split) as f64).sqrt())
     });
     let split = first_max(standardised).map_or(margin, |(split, _)| split);
-    let dispersion = all.dispersion(&Shape::with_jumps(0..n, &[split], false));
-    let heights = sums.iter().map(|&sums| height(sums, dispersion)).collect();
+    let split = likeliest(tail, 0..n, split);
+    let [flat, step] = [&[][..], &[split]].map(|jumps| Shape::with_jumps(0..n, jumps, false));
+    let returned = |flat: f64, step: f64| flat.min(tuning().dispersion_return * step);
+    let dispersion = all.dispersion(&flat).zip(all.dispersion(&step), returned);
+    let heights = splits.iter().map(|&split| height(split, dispersion)).collect();
     let process = Process { splits, heights };
     test.sigma = dispersion.exceeding.sqrt();
     process.judge(&mut test, all.rows.len(), &own.column);
 
-    let step = Shape::with_jumps(0..n, &[likeliest(tail, 0..n, split)], false);
     let position = positions(tail, &step, options.confidence_level)[0];
     let [before, after] = [0..position.value, position.value..n]
         .map(|rows| with_limits(tail, rows, options.confidence_level).times(own.sign));
