@@ -6,7 +6,8 @@
 use super::size::upper_quantile;
 use super::tail::Tail;
 use crate::Result;
-use crate::series::Record;
+use crate::numeric::summary::largest_deviation;
+use crate::series::{Record, without_rounding_errors};
 use crate::shift::changes::level::LevelAnalysis;
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::result::Bend;
@@ -58,9 +59,8 @@ impl Drift {
         let whole = (n / tail.rows_in(PER_CELL).max(tail.unit)).clamp(*CELLS.start(), *CELLS.end());
         let count = whole.min(n);
         let start = |cell: usize| cell * n / count;
-        let middle = |cell: usize| start(cell).midpoint(start(cell + 1));
-        let quantile =
-            |cell| upper_quantile(&tail.values[start(cell)..start(cell + 1)], tail.share);
+        let middle = |cell: usize| start(cell) + n / count / 2;
+        let quantile = |cell| upper_quantile(&tail.values[start(cell)..][..n / count], tail.share);
         let quantiles: Vec<f64> = (0..count).map(quantile).collect();
         let ticks: Vec<f64> = (0..count).map(|cell| tail.ticks[middle(cell)]).collect();
         let of_level = ChangeOptions::default()
@@ -125,6 +125,8 @@ impl Drift {
             let drift = |row: usize| height + slope * (tail.ticks[row] - tail.ticks[start]);
             rest.extend((start..end).map(|row| tail.values[row] - drift(row)));
         }
-        rest
+        // A slope's rounding error grows along the line.
+        let size = (tail.len() as f64).sqrt() * largest_deviation(tail.values, 0.0);
+        without_rounding_errors(rest.into(), size).into_owned()
     }
 }

@@ -3,13 +3,18 @@
 //! Every stretch that the engine asks about gets a threshold of its own. Under one threshold for
 //! all, a large change would take every exceedance to one side, and hide any change on the other.
 
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
 
 use super::candidates;
 use super::exceedances::Exceedances;
 use super::position::{likeliest, positions};
 use super::tail::Tail;
 use crate::numeric::estimate::Estimate;
+use crate::numeric::hardware::least_per_task;
 use crate::shift::changes::engine::{
     Evidence, Fitted, Model, Penalties, Search, SeriesSummary, Settings, Shape,
 };
@@ -51,7 +56,13 @@ impl Stairs {
             return Ok(Self::none(n));
         }
         let null_fit = StairsFit { shape: Self::none(n).shape, deviance: 0.0 };
-        let model = QuantileModel { tail, all: Exceedances::of(tail, 0..n), splits, null_fit };
+        let model = QuantileModel {
+            tail,
+            all: Exceedances::of(tail, 0..n),
+            splits,
+            null_fit,
+            gains: Mutex::default(),
+        };
         let search = Search::new(&model, 0.0, Settings { trend: false, ..settings });
         let outcome = search.run()?;
         let shape = &outcome.best.fit.shape;
@@ -88,6 +99,13 @@ struct QuantileModel<'a> {
     all: Exceedances<'a>,
     splits: Vec<usize>,
     null_fit: StairsFit,
+    /// Those of the parts that were tested, by their bounds. Most stay from one round to the next.
+    gains: Mutex<HashMap<Vec<usize>, f64>>,
+}
+
+/// The start of each piece, and the end of the last.
+fn bounds(shape: &Shape) -> Vec<usize> {
+    shape.all_rows().map(|rows| rows.start).chain([shape.end]).collect()
 }
 
 impl Model for QuantileModel<'_> {
@@ -115,25 +133,35 @@ impl Model for QuantileModel<'_> {
     }
 
     fn refit(&self, near: &StairsFit, shape: Shape) -> StairsFit {
-        let mut bounds: Vec<usize> = shape.all_rows().map(|rows| rows.start).collect();
-        bounds.push(shape.end);
-        for number in 1..shape.len() {
-            let [start, split, end] = [number - 1, number, number + 1].map(|at| bounds[at]);
-            let is_known =
-                |rows: Range<usize>| near.shape.rows(near.shape.piece_of(rows.start)) == rows;
-            if !is_known(start..split) || !is_known(split..end) {
-                bounds[number] = likeliest(self.tail, start..end, split);
-            }
+        let mut bounds = bounds(&shape);
+        let is_known =
+            |rows: Range<usize>| near.shape.rows(near.shape.piece_of(rows.start)) == rows;
+        let is_settled: Vec<bool> = shape.all_rows().map(is_known).collect();
+        // Every other break moves at once, while its neighbours stay.
+        for first in [1, 2] {
+            let numbers = (first..shape.len()).into_par_iter().step_by(2);
+            let moved: Vec<(usize, usize)> = numbers
+                .with_min_len(least_per_task(shape.len(), shape.end))
+                .filter(|&at| !is_settled[at - 1] || !is_settled[at])
+                .map(|at| (at, likeliest(self.tail, bounds[at - 1]..bounds[at + 1], bounds[at])))
+                .collect();
+            moved.into_iter().for_each(|(at, split)| bounds[at] = split);
         }
         let shape = Shape::with_jumps(0..shape.end, &bounds[1..shape.len()], false);
         StairsFit { deviance: -self.all.gain(&shape), shape }
     }
 
     fn local_deviance(&self, _: &StairsFit, part: Shape, _: f64) -> f64 {
-        match part.len() {
-            1 => 0.0,
-            pieces => -Exceedances::of(self.tail, part.span(0..pieces)).gain(&part),
+        if part.len() == 1 {
+            return 0.0;
         }
+        let bounds = bounds(&part);
+        let gains = || self.gains.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = gains().get(&bounds).copied();
+        let gain = known
+            .unwrap_or_else(|| Exceedances::of(self.tail, part.span(0..part.len())).gain(&part));
+        gains().insert(bounds, gain);
+        -gain
     }
 
     fn try_noise_of(&self, _: &mut StairsFit, _: &StairsFit) {}

@@ -3,15 +3,21 @@
 //! The threshold here is the lower of the two sides' own. The larger the change, the more of the
 //! higher side lies above that, and the sharper the position.
 
-use std::ops::Range;
+use std::cell::OnceCell;
+use std::iter::successors;
+use std::ops::{Range, RangeInclusive};
 
 use super::exceedances::{Both, Exceedances, threshold};
 use super::tail::Tail;
 use crate::numeric::estimate::Estimate;
-use crate::shift::changes::engine::{Profile, ROUNDS, Shape};
+use crate::shift::changes::engine::{Profile, Shape};
 
 /// A move that gains less deviance than this hardly changes the thresholds, and is the last.
 const SETTLED: f64 = 4.0;
+/// The most moves. Only in a trend do they go on.
+const MOVES: usize = 3;
+/// Splits are tried at steps of their distance from the present one, over this.
+const FINENESS: usize = 32;
 
 /// The loss of each split of some rows.
 struct Losses<'a> {
@@ -38,22 +44,28 @@ impl<'a> Losses<'a> {
     }
 }
 
+/// Ascending splits within `room`: all near `centre`, and ever fewer further off.
+fn grid(centre: usize, room: RangeInclusive<usize>) -> Vec<usize> {
+    let further = |&distance: &usize| Some(distance + 1 + distance / FINENESS);
+    let distances = |most: usize| successors(Some(1), further).take_while(move |&own| own < most);
+    let (first, last) = room.into_inner();
+    let earlier = distances(centre - first).map(|distance| centre - distance);
+    let later = distances(last - centre).map(|distance| centre + distance);
+    let mut places: Vec<usize> = earlier.chain(later).chain([first, centre, last]).collect();
+    places.sort_unstable();
+    places.dedup();
+    places
+}
+
 /// The likeliest split of `rows` near `split` that leaves two whole segments, as `split` must.
 pub(super) fn likeliest(tail: Tail<'_>, rows: Range<usize>, mut split: usize) -> usize {
     let room = rows.start + tail.shortest()..=rows.end - tail.shortest();
-    for _ in 0..ROUNDS {
+    for _ in 0..MOVES {
         let losses = Losses::around(tail, rows.clone(), split);
-        // The best split lies at an end of a run of exceedances.
-        let runs = losses.exceedances.rows.chunk_by(|row, next| row + 1 == *next);
-        let mut places: Vec<usize> =
-            runs.flat_map(|run| [run[0], run[run.len() - 1] + 1]).collect();
-        places.retain(|place| room.contains(place));
-        places = [&[*room.start()], &places[..], &[*room.end()]].concat();
+        let places = grid(split, room.clone());
         let start = places.partition_point(|&place| place < split);
-        places.insert(start, split);
-        let profile =
-            Profile::of_losses(start, 0..places.len(), |at| losses.at(places[at]).exceeding);
-        let best = places[profile.likeliest()];
+        let loss = |at: usize| losses.at(places[at]).exceeding;
+        let best = places[Profile::of_losses(start, 0..places.len(), loss).likeliest()];
         let has_settled = losses.at(split).exceeding - losses.at(best).exceeding < SETTLED;
         split = best;
         if has_settled {
@@ -78,7 +90,12 @@ pub(super) fn positions(
         let common = Losses::of(Exceedances::of(tail, rows.clone()), rows.clone(), peak);
         let anywhere = rows.start + 1..rows.end;
         let loss = |split: usize| lower.at(split).exceeding.midpoint(common.at(split).covered);
-        let profile = Profile::of_losses(peak, anywhere.clone(), loss);
+        let places = grid(peak, anywhere.start..=anywhere.end - 1);
+        let losses: Vec<OnceCell<f64>> = vec![OnceCell::new(); places.len()];
+        let profile = Profile::of_losses(peak, anywhere.clone(), |split| {
+            let at = places.partition_point(|&place| place < split);
+            *losses[at].get_or_init(|| loss(places[at]))
+        });
         let room = earliest.max(rows.start + tail.min_size)..rows.end + 1 - tail.min_size;
         let position = profile.estimate(&room, &anywhere, confidence_level);
         earliest = position.value + tail.min_size;
