@@ -94,6 +94,11 @@ impl Shape {
         (0..self.len()).map(|piece| self.rows(piece))
     }
 
+    /// The start of each piece, and the end of the last.
+    pub(crate) fn bounds(&self) -> Vec<usize> {
+        self.pieces.iter().map(|piece| piece.start).chain([self.end]).collect()
+    }
+
     pub(crate) fn has_slope(&self) -> bool {
         self.pieces.iter().any(|piece| piece.sloped)
     }

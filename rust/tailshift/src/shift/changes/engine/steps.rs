@@ -222,8 +222,7 @@ impl<W: ScoreNoise> Model for StepModel<'_, W> {
         if let Some(deviance) = is_line.then(|| self.noise.line_deviance(self.sums)).flatten() {
             return StepFit { shape, weights: self.null_fit.weights, deviance };
         }
-        let mut ends: Vec<usize> = shape.pieces.iter().map(|piece| piece.start).collect();
-        ends.push(shape.end);
+        let mut ends = shape.bounds();
         for number in 1..shape.len() {
             let best = self.sums.best_split(ends[number - 1]..ends[number + 1], self.min_size);
             ends[number] = best.map_or(ends[number], |(split, _)| split);

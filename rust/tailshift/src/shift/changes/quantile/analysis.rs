@@ -12,6 +12,9 @@ use crate::shift::changes::report::{FittedLine, FoundChange, Report};
 use crate::shift::changes::result::{Bend, ChangePoints};
 use crate::{Note, NoteKind, Record, Result};
 
+/// With fewer exceedances, a quarter of the series has too few to show that it lacks them.
+const FEW: f64 = 40.0;
+
 pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
     let own = TailColumn::of(record, FEWEST_EXCEEDANCES, options)?;
     let tail = own.tail();
@@ -19,6 +22,13 @@ pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Resu
         if own.can_change { QuantileFit::search(tail, options)? } else { QuantileFit::flat(tail) };
     let mut report = report(&fit, own.sign, options.confidence_level);
     let share = tail.share;
+    let beyond = (share * tail.len() as f64).round();
+    report.notes.extend((beyond < FEW && !fit.moves()).then(|| {
+        NoteKind::FewEvents.info(format!(
+            "Only {beyond} values lie beyond the quantile, so a change that is short or near an end \
+             would be missed, however large. A quantile nearer to 0.5 sees more."
+        ))
+    }));
     let TailColumn { column, sign, notes, .. } = own;
     report.notes.extend(notes);
     let share = if sign > 0.0 { share } else { 1.0 - share };

@@ -15,9 +15,10 @@ crate::tuning::tuning! {
     /// The likeliest split takes some true dispersion with it. The test puts that back, up to this
     /// factor, beyond which a large step would hide itself.
     dispersion_return = 1.5;
-    /// What each slope of a drift costs beyond a step. Misfits are noisy, and must not overturn a
-    /// weak step.
-    drift_over_step = 5.0;
+    /// What the fit to cells must gain to win. Misfits are noisy, and must not overturn a weak step.
+    rival_lead = 5.0;
+    /// A fit whose check loss is this many times its rival's has lost, whatever their misfits.
+    plain_loss = 2.0;
 
 }
 

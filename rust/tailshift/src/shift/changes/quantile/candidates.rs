@@ -19,6 +19,7 @@ struct Blocks {
     share: f64,
 }
 
+/// They ascend, and leave whole segments.
 pub(super) fn splits(tail: Tail<'_>) -> Vec<usize> {
     let rows = tail.cover();
     let maximum = |block: &[f64]| block.iter().copied().fold(f64::MIN, f64::max);
@@ -27,7 +28,9 @@ pub(super) fn splits(tail: Tail<'_>) -> Vec<usize> {
         share: 1.0 - (1.0 - tail.share).powf(rows as f64),
     };
     let splits = scan::splits(&blocks, blocks.maxima.len(), tail.shortest().div_ceil(rows));
-    splits.into_iter().map(|block| block * rows).collect()
+    let mut splits: Vec<usize> = splits.into_iter().map(|block| block * rows).collect();
+    splits.sort_unstable();
+    splits
 }
 
 impl Gains for Blocks {

@@ -1,21 +1,25 @@
 //! A quantile that moves gradually.
 //!
-//! Exceedances say little of a steep trend, which puts them all in one burst. The search for levels
-//! draws it instead, through the quantiles of cells of rows.
+//! Exceedances say little of a steep trend, which puts them all in one burst, and cannot tell a huge
+//! step from a plain one. The search for levels sees both, in the quantiles of cells of rows.
 
 use super::size::upper_quantile;
 use super::tail::Tail;
 use crate::Result;
 use crate::numeric::summary::largest_deviation;
 use crate::series::{Record, without_rounding_errors};
+use crate::shift::changes::engine::Evidence;
 use crate::shift::changes::level::LevelAnalysis;
 use crate::shift::changes::options::ChangeOptions;
+use crate::shift::changes::report::FoundChange;
 use crate::shift::changes::result::Bend;
 
 /// A cell holds about this many exceedances,
 const PER_CELL: f64 = 2.0;
 /// unless the cells would be too few to search, or more than a trend needs.
 const CELLS: std::ops::RangeInclusive<usize> = 20..=300;
+/// The fewest cells in a segment. One burst can raise two.
+const FEWEST_CELLS: usize = 3;
 /// The rounds in which a line's slope is corrected. A steep one is right after the first.
 const ROUNDS: usize = 3;
 
@@ -34,8 +38,8 @@ pub(super) struct Drift {
     /// At knots, with slopes per tick.
     pub bends: Vec<Bend>,
     pub wanders: bool,
-    /// The positions of the jumps that it was drawn beside.
-    pub jumps: Vec<usize>,
+    /// The jumps that it was drawn beside, with their positions.
+    pub jumps: Vec<(usize, Evidence)>,
 }
 
 impl Drift {
@@ -53,28 +57,56 @@ impl Drift {
         line
     }
 
-    /// That which the search for levels sees, if any.
+    /// That which the search for levels sees, if it sees a drift or jumps. On a steep slope a cell's
+    /// quantile is only the value at its end, so the cells are measured again along the first result.
     pub(super) fn of_cells(tail: Tail<'_>, options: &ChangeOptions) -> Result<Option<Self>> {
+        match Self::default().redrawn(tail, tail.values, options)? {
+            Some(rough) if !rough.knots.is_empty() => {
+                rough.redrawn(tail, &rough.removed_from(tail), options)
+            }
+            flat => Ok(flat),
+        }
+    }
+
+    /// `rest` is the `tail` less this drift.
+    fn redrawn(
+        &self,
+        tail: Tail<'_>,
+        rest: &[f64],
+        options: &ChangeOptions,
+    ) -> Result<Option<Self>> {
         let n = tail.len();
         let whole = (n / tail.rows_in(PER_CELL).max(tail.unit)).clamp(*CELLS.start(), *CELLS.end());
         let count = whole.min(n);
         let start = |cell: usize| cell * n / count;
         let middle = |cell: usize| start(cell) + n / count / 2;
-        let quantile = |cell| upper_quantile(&tail.values[start(cell)..][..n / count], tail.share);
+        let quantile = |cell: usize| {
+            upper_quantile(&rest[start(cell)..][..n / count], tail.share)
+                + self.at(middle(cell), tail.ticks).0
+        };
         let quantiles: Vec<f64> = (0..count).map(quantile).collect();
         let ticks: Vec<f64> = (0..count).map(|cell| tail.ticks[middle(cell)]).collect();
         let of_level = ChangeOptions::default()
-            .min_size(2)
+            .min_size(FEWEST_CELLS)
+            .trend(options.trend)
+            .alpha(options.alpha)
             .confidence_level(options.confidence_level)
             .monitor(options.monitor.clone());
         let LevelAnalysis { found, column, .. } =
             LevelAnalysis::of(Record::with_times(&quantiles, &ticks), &of_level)?;
-        if !found.has_trend && !found.wanders {
-            return Ok(None);
+        let jump = |own: &FoundChange| {
+            (
+                start(own.change.index),
+                Evidence { p_value: own.change.p_value, strength: own.strength },
+            )
+        };
+        let jumps: Vec<_> = found.changes.iter().map(jump).collect();
+        if !options.trend || !found.has_trend && !found.wanders {
+            return Ok((!jumps.is_empty()).then(|| Self { jumps, ..Self::default() }));
         }
-        let own_ticks = &column.clock.ticks;
-        let levels = if found.wanders { quantiles.clone() } else { found.levels(own_ticks) };
-        let heights = found.without_changes(&levels, own_ticks);
+        let levels =
+            if found.wanders { quantiles.clone() } else { found.levels(&column.clock.ticks) };
+        let heights = without_jumps(&levels, &ticks, &found.changes);
         let is_corner = |&cell: &usize| {
             let starts_line = |cell| found.lines.iter().any(|line| line.start == cell);
             found.wanders || cell + 1 == count || starts_line(cell) || starts_line(cell + 1)
@@ -91,7 +123,7 @@ impl Drift {
         };
         let is_at_knot = |bend: &Bend| drift.knots.iter().any(|knot| knot.position == bend.index);
         drift.bends = found.bends.iter().map(bend).filter(is_at_knot).collect();
-        drift.jumps = found.changes.iter().map(|own| start(own.change.index)).collect();
+        drift.jumps = jumps;
         drift.wanders = found.wanders;
         Ok(Some(drift))
     }
@@ -129,4 +161,21 @@ impl Drift {
         let size = (tail.len() as f64).sqrt() * largest_deviation(tail.values, 0.0);
         without_rounding_errors(rest.into(), size).into_owned()
     }
+}
+
+/// The `levels` at these `ticks`, with the slope before each of the `changes` carried on across it.
+fn without_jumps(levels: &[f64], ticks: &[f64], changes: &[FoundChange]) -> Vec<f64> {
+    let mut heights = vec![0.0];
+    let mut slope = 0.0;
+    for cell in 1..levels.len() {
+        // A ramp's index is its middle.
+        let is_here =
+            |own: &FoundChange| (own.start..=2 * own.change.index - own.start).contains(&cell);
+        let time = ticks[cell] - ticks[cell - 1];
+        if time > 0.0 && !changes.iter().any(is_here) {
+            slope = (levels[cell] - levels[cell - 1]) / time;
+        }
+        heights.push(heights[cell - 1] + slope * time);
+    }
+    heights
 }

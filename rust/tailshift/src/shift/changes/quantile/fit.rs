@@ -1,7 +1,7 @@
 //! The fitted quantile: stairs, or a drift with whatever steps it leaves.
 //!
-//! Stairs must first beat a single [line](super::line). That settles the faint cases, and a drift of
-//! any form may then win by a clear margin. Such rivals share no likelihood, and are compared by their
+//! Stairs must first beat a single [line](super::line). That settles the faint cases, and the fit to
+//! [cells](super::drift) may then win by a clear margin. Those two share no likelihood, and are compared by their
 //! misfit: how unevenly the values above each are spread over the same parts of the series.
 
 use std::borrow::Cow;
@@ -11,8 +11,10 @@ use super::drift::Drift;
 use super::exceedances::{Exceedances, threshold};
 use super::line::lead_over_line;
 use super::model::Stairs;
+use super::size::upper_quantile;
 use super::tail::Tail;
 use crate::Result;
+use crate::numeric::summary::sum_by;
 
 use crate::shift::changes::engine::{Penalties, SeriesSummary, Shape};
 use crate::shift::changes::options::ChangeOptions;
@@ -49,9 +51,7 @@ impl<'a> QuantileFit<'a> {
     pub(crate) fn search(tail: Tail<'a>, options: &ChangeOptions) -> Result<Self> {
         let settings = options.settings();
         let mut best = Self { stairs: Stairs::search(tail, settings)?, ..Self::flat(tail) };
-        if !options.trend {
-            return Ok(best);
-        }
+
         let along = |drift: Drift| Self {
             rest: drift.removed_from(tail).into(),
             drift,
@@ -59,7 +59,8 @@ impl<'a> QuantileFit<'a> {
         };
         let penalties =
             Penalties::new(SeriesSummary { n: tail.len(), persistence: 0.0 }, settings.alpha);
-        if let Some(further) = best.stairs.positions.len().checked_sub(1) {
+        if let Some(further) = best.stairs.positions.len().checked_sub(1).filter(|_| options.trend)
+        {
             // One step and one line cost the same.
             let lead = lead_over_line(tail, &best.stairs.shape) - penalties.jump * further as f64;
             best.is_nearly_trend = lead < NEARLY;
@@ -69,10 +70,13 @@ impl<'a> QuantileFit<'a> {
         }
         if let Some(drift) = Drift::of_cells(tail, options)? {
             let mut rival = along(drift);
-            // A broken line misses a curve in many places, and those are no steps.
-            rival.stairs = match rival.drift.bends.is_empty() && !rival.drift.wanders {
+            // Only a straight line leaves a rest worth searching. A broken one misses a curve in many
+            // places, and those are no steps.
+            let is_straight =
+                rival.has_drift() && rival.drift.bends.is_empty() && !rival.drift.wanders;
+            rival.stairs = match is_straight {
                 true => Stairs::search(rival.rest(), settings)?,
-                false => Stairs::near(rival.rest(), rival.drift.jumps.clone(), settings)?,
+                false => Stairs::near(rival.rest(), &rival.drift.jumps, settings),
             };
             best = best.or_better(rival, &penalties);
         }
@@ -112,6 +116,11 @@ impl<'a> QuantileFit<'a> {
     }
 
     fn or_better(self, rival: Self, penalties: &Penalties) -> Self {
+        // Exceedances cannot tell a huge error from a small one.
+        let [own, other] = [&self, &rival].map(Self::check_loss);
+        if own.max(other) > tuning().plain_loss * own.min(other) {
+            return if other < own { rival } else { self };
+        }
         let n = self.tail.len();
         let mut breaks: Vec<usize> = self.breaks().chain(rival.breaks()).chain([0, n]).collect();
         breaks.sort_unstable();
@@ -134,7 +143,20 @@ impl<'a> QuantileFit<'a> {
         let [own, other] = [0, 1].map(|at| {
             above[at].deviance(parts.all_rows()).exceeding / dispersion + fits[at].cost(penalties)
         });
-        if other < own { rival } else { self }
+        if other + tuning().rival_lead < own { rival } else { self }
+    }
+
+    /// The mean of the loss that a quantile minimises (Koenker and Bassett 1978).
+    fn check_loss(&self) -> f64 {
+        let Tail { share, .. } = self.tail;
+        let n = self.tail.len() as f64;
+        let of_piece = |values: &[f64]| {
+            let level = upper_quantile(values, share);
+            sum_by(values, |value| {
+                ((1.0 - share) * (value - level)).max(share * (level - value)) / n
+            })
+        };
+        self.stairs.shape.all_rows().map(|rows| of_piece(&self.rest[rows])).sum()
     }
 
     fn breaks(&self) -> impl Iterator<Item = usize> {
@@ -144,7 +166,6 @@ impl<'a> QuantileFit<'a> {
 
     fn cost(&self, penalties: &Penalties) -> f64 {
         let slopes = usize::from(self.has_drift()) + self.drift.bends.len();
-        penalties.jump * (self.stairs.shape.len() - 1) as f64
-            + (penalties.jump + tuning().drift_over_step) * slopes as f64
+        penalties.jump * (self.stairs.positions.len() + slopes) as f64
     }
 }

@@ -7,14 +7,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::candidates;
 use super::exceedances::Exceedances;
-use super::position::{likeliest, positions};
+use super::position::{positions, relocated};
 use super::tail::Tail;
 use crate::numeric::estimate::Estimate;
-use crate::numeric::hardware::least_per_task;
 use crate::shift::changes::engine::{
     Evidence, Fitted, Model, Penalties, Search, SeriesSummary, Settings, Shape,
 };
@@ -37,43 +34,46 @@ impl Stairs {
         }
     }
 
-    /// The best stairs with breaks anywhere.
     pub(super) fn search(tail: Tail<'_>, settings: Settings<'_>) -> Result<Self> {
-        Self::near(tail, candidates::splits(tail), settings)
-    }
-
-    /// The best stairs with breaks near some of `splits`.
-    pub(super) fn near(
-        tail: Tail<'_>,
-        mut splits: Vec<usize>,
-        settings: Settings<'_>,
-    ) -> Result<Self> {
         let n = tail.len();
-        splits.sort_unstable();
-        splits.retain(|split| (tail.shortest()..=n - tail.shortest()).contains(split));
-        splits.dedup_by(|split, before| *split < *before + tail.shortest());
+        let splits = candidates::splits(tail);
         if splits.is_empty() {
             return Ok(Self::none(n));
         }
         let null_fit = StairsFit { shape: Self::none(n).shape, deviance: 0.0 };
-        let model = QuantileModel {
-            tail,
-            all: Exceedances::of(tail, 0..n),
-            splits,
-            null_fit,
-            gains: Mutex::default(),
-        };
+        let all = Exceedances::of(tail, 0..n);
+        let model = QuantileModel { tail, all, splits, null_fit, gains: Mutex::default() };
         let search = Search::new(&model, 0.0, Settings { trend: false, ..settings });
         let outcome = search.run()?;
         let shape = &outcome.best.fit.shape;
         let evidence = (1..shape.len()).map(|at| search.evidence(&outcome, at - 1..at + 1));
+        Ok(Self::placed(tail, shape, evidence.collect(), settings))
+    }
+
+    /// Those with a break near each of the `jumps`, which were judged elsewhere. Any that leaves too
+    /// short a segment is dropped.
+    pub(super) fn near(
+        tail: Tail<'_>,
+        jumps: &[(usize, Evidence)],
+        settings: Settings<'_>,
+    ) -> Self {
+        let room = tail.shortest()..=tail.len() - tail.shortest();
+        let mut jumps: Vec<_> = jumps.iter().copied().filter(|(at, _)| room.contains(at)).collect();
+        jumps.dedup_by(|(at, _), (before, _)| *at < *before + tail.shortest());
+        let (splits, evidence): (Vec<usize>, _) = jumps.into_iter().unzip();
+        let rough = Shape::with_jumps(0..tail.len(), &splits, false);
+        Self::placed(tail, &relocated(tail, &rough, |_| true), evidence, settings)
+    }
+
+    fn placed(
+        tail: Tail<'_>,
+        shape: &Shape,
+        evidence: Vec<Evidence>,
+        settings: Settings<'_>,
+    ) -> Self {
         let positions = positions(tail, shape, settings.confidence_level);
         let jumps: Vec<usize> = positions.iter().map(|position| position.value).collect();
-        Ok(Self {
-            shape: Shape::with_jumps(0..n, &jumps, false),
-            positions,
-            evidence: evidence.collect(),
-        })
+        Self { shape: Shape::with_jumps(0..shape.end, &jumps, false), positions, evidence }
     }
 }
 
@@ -103,11 +103,6 @@ struct QuantileModel<'a> {
     gains: Mutex<HashMap<Vec<usize>, f64>>,
 }
 
-/// The start of each piece, and the end of the last.
-fn bounds(shape: &Shape) -> Vec<usize> {
-    shape.all_rows().map(|rows| rows.start).chain([shape.end]).collect()
-}
-
 impl Model for QuantileModel<'_> {
     type Fit = StairsFit;
 
@@ -133,21 +128,8 @@ impl Model for QuantileModel<'_> {
     }
 
     fn refit(&self, near: &StairsFit, shape: Shape) -> StairsFit {
-        let mut bounds = bounds(&shape);
-        let is_known =
-            |rows: Range<usize>| near.shape.rows(near.shape.piece_of(rows.start)) == rows;
-        let is_settled: Vec<bool> = shape.all_rows().map(is_known).collect();
-        // Every other break moves at once, while its neighbours stay.
-        for first in [1, 2] {
-            let numbers = (first..shape.len()).into_par_iter().step_by(2);
-            let moved: Vec<(usize, usize)> = numbers
-                .with_min_len(least_per_task(shape.len(), shape.end))
-                .filter(|&at| !is_settled[at - 1] || !is_settled[at])
-                .map(|at| (at, likeliest(self.tail, bounds[at - 1]..bounds[at + 1], bounds[at])))
-                .collect();
-            moved.into_iter().for_each(|(at, split)| bounds[at] = split);
-        }
-        let shape = Shape::with_jumps(0..shape.end, &bounds[1..shape.len()], false);
+        let is_new = |rows: Range<usize>| near.shape.rows(near.shape.piece_of(rows.start)) != rows;
+        let shape = relocated(self.tail, &shape, is_new);
         StairsFit { deviance: -self.all.gain(&shape), shape }
     }
 
@@ -155,7 +137,7 @@ impl Model for QuantileModel<'_> {
         if part.len() == 1 {
             return 0.0;
         }
-        let bounds = bounds(&part);
+        let bounds = part.bounds();
         let gains = || self.gains.lock().unwrap_or_else(PoisonError::into_inner);
         let known = gains().get(&bounds).copied();
         let gain = known

@@ -7,9 +7,12 @@ use std::cell::OnceCell;
 use std::iter::successors;
 use std::ops::{Range, RangeInclusive};
 
+use rayon::prelude::*;
+
 use super::exceedances::{Both, Exceedances, threshold};
 use super::tail::Tail;
 use crate::numeric::estimate::Estimate;
+use crate::numeric::hardware::least_per_task;
 use crate::shift::changes::engine::{Profile, Shape};
 
 /// A move that gains less deviance than this hardly changes the thresholds, and is the last.
@@ -73,6 +76,27 @@ pub(super) fn likeliest(tail: Tail<'_>, rows: Range<usize>, mut split: usize) ->
         }
     }
     split
+}
+
+/// `shape` with each break beside a piece that `is_new` at its likeliest split.
+pub(super) fn relocated(
+    tail: Tail<'_>,
+    shape: &Shape,
+    is_new: impl Fn(Range<usize>) -> bool,
+) -> Shape {
+    let mut bounds = shape.bounds();
+    let is_new: Vec<bool> = shape.all_rows().map(is_new).collect();
+    // Every other break moves at once, while its neighbours stay.
+    for first in [1, 2] {
+        let numbers = (first..shape.len()).into_par_iter().step_by(2);
+        let moved: Vec<(usize, usize)> = numbers
+            .with_min_len(least_per_task(shape.len(), shape.end))
+            .filter(|&at| is_new[at - 1] || is_new[at])
+            .map(|at| (at, likeliest(tail, bounds[at - 1]..bounds[at + 1], bounds[at])))
+            .collect();
+        moved.into_iter().for_each(|(at, split)| bounds[at] = split);
+    }
+    Shape::with_jumps(0..shape.end, &bounds[1..shape.len()], false)
 }
 
 /// The median of the likelihood of each break of `shape`, with its limits. A faint change is plainer

@@ -71,10 +71,12 @@ fn test(own: &TailColumn<'_>, options: &ShiftOptions) -> (ShiftTest, Process) {
         (split, own / (split as f64 * (n - split) as f64).sqrt())
     });
     let split = first_max(standardised).map_or(margin, |(split, _)| split);
-    let split = likeliest(tail, 0..n, split);
-    let [flat, step] = [&[][..], &[split]].map(|jumps| Shape::with_jumps(0..n, jumps, false));
+    let [flat, rough, step] = [&[][..], &[split], &[likeliest(tail, 0..n, split)]]
+        .map(|jumps| Shape::with_jumps(0..n, jumps, false));
+    // A step is better placed at its likeliest row, and a trend where the sums peak.
+    let within = all.dispersion(&rough).zip(all.dispersion(&step), f64::min);
     let returned = |flat: f64, step: f64| flat.min(tuning().dispersion_return * step);
-    let dispersion = all.dispersion(&flat).zip(all.dispersion(&step), returned);
+    let dispersion = all.dispersion(&flat).zip(within, returned);
     let heights = splits.iter().map(|&split| height(split, dispersion)).collect();
     let process = Process { splits, heights };
     test.sigma = dispersion.exceeding.sqrt();
