@@ -33,6 +33,8 @@ SUITES = {
     "shift/changes/joint": ["columns"],
     "shift/single": ["test"],
     "series/season": ["season"],
+    "shift/changes/quantile": ["tail"],
+    "shift/changes/clustering": ["tail"],
 }
 """Those that each folder bears on."""
 OTHER_SUITES = {
@@ -44,17 +46,20 @@ NEVER = """
 hopeless hopeless_rows tail_degrees least_degrees degrees_per_row spike_height chance_excess hole
 smooth_step huge_step far_out clear_modes scan_clip abrupt_score clear_gain
 longest_stay off_centre largest_score reach sun_matters cell_reach dominant
-faint_rows highest_event
+faint_rows highest_event plain_loss largest_spell least_part
 """
 OFF = dict.fromkeys(NEVER.split(), 1e9) | {
     # Shares and factors, which are neutral at 1.
     **dict.fromkeys(["further_step", "further_bend", "bend_share", "bent_slope", "outer_piece"], 1),
     **dict.fromkeys(["position_temperature", "ratio_allowance", "rank_power", "block_rows"], 1),
+    "dispersion_return": 1,
     # These have no neutral value, and get a plain one that is far off.
     **{"full_persistence": 1, "tail_slope": 2, "variance_power": 2, "scan_threshold": 2.5},
     **{"least_scale": 0.01, "log_offset": 0.01, "least_rank_scale": 0.01, "score_width": 100},
     **{
         "loss_width": 100,
+        "windows": 1e9,
+        "cluster_reach": 0.3,
         "memory_rows": 0.01,
         "pooled_rows": 1e9,
         "spike_base": 1e9,

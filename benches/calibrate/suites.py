@@ -19,7 +19,7 @@ from scipy.special import expit
 from ..tools import SEED, long_form
 from ..validation import plain_changes as plain
 from ..validation import scale_and_columns as study
-from ..validation import seasons
+from ..validation import seasons, tail_families
 from ..validation.change_points import LONG_NOISE, NOISE, SIGNALS, signal
 from ..validation.families import TUNED, Case, Family
 from ..validation.noise import Array, arma, garch, iid, two_modes
@@ -402,6 +402,29 @@ def long(g: Generator) -> Iterator[Cell]:
     yield Cell("a faint step in 200,000 rows", long_form(x=faint), {"": ~QUIET})
 
 
+def tail(g: Generator) -> Iterator[Cell]:
+    rows = np.arange(4000) / 4000
+    table = long_form(x=1e6 * np.exp(4 * rows) + g.normal(size=(COUNT // 3, len(rows))))
+    judges: dict[str, Any] = {", drifts": pl.col("has_trend") | pl.col("wanders")}
+    yield Cell("growth of a million σ", table, judges, {"of": "quantile"})
+    table = long_form(x=1e3 * (rows >= 0.93) + g.normal(size=(COUNT // 3, len(rows))))
+    yield Cell("1,000σ near the end", table, {", power": REJECTS}, {"of": "quantile"}, "shift_test")
+    for kind, families in vars(tail_families.TUNED).items():
+        is_steady, of = kind.startswith("steady"), kind.partition("_")[2]
+        for name, family in families.items():
+            table, label = long_form(x=family.draw(g, COUNT)), f"{of}, {name}"
+            options = {"of": of, "quantile": family.quantile}
+            reach = 0.05 * len(table) / COUNT
+            is_right = partial(are_near, [family.starts()] * COUNT, reach, True)
+            judges = {", none": QUIET} if is_steady else {"": is_right, ", found": ~QUIET}
+            yield Cell(label, table, judges, options)
+            if not is_steady or of == "clustering" or "GARCH" in name or name.startswith("AR"):
+                judges = {", size": ~REJECTS} if is_steady else {", power": REJECTS}
+                yield Cell(label, table, judges, options, "shift_test")
+
+
 def cells(suite: str) -> list[Cell]:
-    draw = {own.__name__: own for own in (level, long, rates, scale, columns, season, test)}[suite]
+    draw = {own.__name__: own for own in (level, long, rates, scale, columns, season, test, tail)}[
+        suite
+    ]
     return list(draw(np.random.default_rng(SEED)))

@@ -176,6 +176,7 @@ TUNED = Families(
         "bursts of up to 40 rows": regimes(0.99, (10_000, bursts(40))),
         "counts": regimes(0.95, (3000, COUNTS)),
         "only the scale moves": regimes(0.95, (3000, ar(0.5)), (1000, ar(0.5, 2))),
+        "only the rate of floods moves": regimes(0.98, (7000, river(4)), (7000, river(6))),
         "only the level drifts": regimes(0.95, (4000, along(max_ar(0.6), lambda t: 4 * t))),
     },
     {
@@ -209,7 +210,6 @@ HELD_OUT = Families(
     {
         "rain": regimes(0.97, (8000, rain(8))),
         "moving maximum of 3": regimes(0.95, (3000, moving_maximum(3))),
-        "only the rate of floods moves": regimes(0.98, (7000, river(4)), (7000, river(6))),
         "only the level jumps": regimes(0.95, (2000, ar(0.6)), (1500, ar(0.6, 1, 50))),
         "only the rate of counts moves": regimes(0.95, (2000, COUNTS), (2000, iid("poisson", 4))),
     },

@@ -76,9 +76,7 @@ def draw_exceedances(
     ax: "Axes", places: Any, values: Floats, line: Floats, quantile: float
 ) -> None:
     is_beyond = values < line if quantile < 0.5 else values > line
-    ax.plot(
-        places[is_beyond], values[is_beyond], ".", color=ESTIMATE, markersize=3, label="beyond it"
-    )
+    ax.plot(places[is_beyond], values[is_beyond], ".", color=ESTIMATE, markersize=3, label="beyond")
 
 
 def draw_positions(ax: "Axes", places: Any, positions: Iterable[Any], label: str) -> None:

@@ -187,5 +187,5 @@ class ClusteringShiftTest(TailShiftTest):
 def _draw_threshold(
     ax: "Axes", places: Any, values: Floats, threshold: Floats, quantile: float
 ) -> None:
-    draw_exceedances(ax, places, values, threshold, quantile)
     ax.plot(places, threshold, color=ESTIMATE, linewidth=1.5, label=f"{quantile:g} quantile")
+    draw_exceedances(ax, places, values, threshold, quantile)

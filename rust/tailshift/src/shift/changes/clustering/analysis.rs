@@ -1,7 +1,7 @@
 //! The search for changes in clustering, and the test for one. Both run on the scores of
 //! [spells](super::spells): the first through the engine, the second by their cumulative sum.
 
-use super::calibration::{FEWEST_EXCEEDANCES, FEWEST_SPELLS};
+use super::calibration::{FEWEST_EXCEEDANCES, FEWEST_SPELLS, tuning};
 use super::spells::{self, Spell};
 use crate::numeric::estimate::Estimate;
 use crate::shift::changes::engine::steps::{self, ScoreNoise, Weights};
@@ -12,18 +12,18 @@ use crate::shift::changes::quantile::{QuantileFit, TailColumn};
 use crate::shift::changes::report::{FittedLine, FoundChange, Report};
 use crate::shift::changes::result::ChangePoints;
 use crate::shift::single::ShiftTest;
-use crate::shift::single::locate::{cusum, standardised_peak};
+use crate::shift::single::locate::{cusum, cusum_peak, standardised_peak};
 use crate::shift::single::options::{ShiftMethod, ShiftOptions};
 use crate::shift::single::trace::ShiftTrace;
 use crate::shift::{DEFAULT_QUANTILE, Sides};
-use crate::{Error, Note, NoteKind, Record, Result};
+use crate::{Alternative, Error, Note, NoteKind, Record, Result};
 
 /// Independent scores of variance 1.
 struct Independent;
 
 impl ScoreNoise for Independent {
     fn for_scan(&self) -> Weights {
-        Weights { per_square: 1.0, per_break: 0.0 }
+        Weights { per_square: 1.0, per_break: -tuning().spell_rebate }
     }
 
     fn weigh(&self, sums: &Sums, shape: &Shape) -> (Weights, f64) {
@@ -44,8 +44,18 @@ impl<'a> Clusters<'a> {
     fn of(own: &'a TailColumn<'_>, options: &ChangeOptions) -> Result<Self> {
         // Neither the user's α nor the shortest segment bears on the threshold.
         let for_threshold = options.clone().alpha(ALPHA).trend(true);
-        let fit = QuantileFit::search(own.tail().with_any_segments(), &for_threshold)?;
-        let spells = spells::spells(own.tail(), &fit);
+        let mut fit = QuantileFit::search(own.tail().with_any_segments(), &for_threshold)?;
+        let mut spells = spells::spells(own.tail(), &fit);
+        // A threshold that follows a change in scale keeps the clusters' size. One that follows a
+        // change in the rate of events cuts them higher up. Either may be the case, so the less
+        // eventful account is taken.
+        if fit.moves() && fit.is_near_flat(tuning().least_part) {
+            let flat = QuantileFit::flat(own.tail());
+            let others = spells::spells(own.tail(), &flat);
+            if highest_sum(&others) < highest_sum(&spells) {
+                (fit, spells) = (flat, others);
+            }
+        }
         if spells.is_empty() {
             let remedy = "ties or holes leave too few values beyond it; pass one nearer to 0.5";
             return Err(Error::option(
@@ -76,11 +86,19 @@ impl<'a> Clusters<'a> {
     }
 }
 
+/// The height of the test's process for these `spells`; infinite if they have none.
+fn highest_sum(spells: &[Spell]) -> f64 {
+    let height = |scores: Vec<f64>| {
+        cusum_peak(&scores, Alternative::TwoSided).height / (scores.len() as f64).sqrt()
+    };
+    spells::scores(spells).map_or(f64::INFINITY, height)
+}
+
 pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
     let own = TailColumn::of(record, FEWEST_EXCEEDANCES, options)?;
     let clusters = Clusters::of(&own, options)?;
     let threshold = clusters.thresholds(&own);
-    let Clusters { spells, scores, notes, .. } = clusters;
+    let Clusters { spells, scores, mut notes, .. } = clusters;
     let tail = own.tail();
     let n = tail.len();
     let rows = tail.min_size.max(tail.unit);
@@ -102,13 +120,16 @@ pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Resu
         let Estimate { value, low, high } = spells::position(&spells, step.position);
         // Spells lie unevenly, so enough of them may still take too few rows.
         let latest = n.saturating_sub(tail.min_size * (found.steps.len() - number));
-        let index = value.min(latest).max(lines[number].start + tail.min_size).min(n - 1);
-        let position = Estimate::within(index, low, high);
+        let last = lines[lines.len() - 1].start;
+        let index = value.min(latest).max(last + tail.min_size).min(n - 1);
+        let position = tail.between_times(Estimate::within(index, low, high));
+        let Some(position) = position.filter(|own| own.value > last) else { continue };
         let mut found = FoundChange::new(position, sides[1].less(sides[0]), step.evidence);
         found.change.sides = Some(Sides { before: sides[0].value, after: sides[1].value });
         changes.push(found);
-        lines.push(FittedLine::flat(index, sides[1].value));
+        lines.push(FittedLine::flat(position.value, sides[1].value));
     }
+    notes.extend(changes.iter().any(|found| found.change.shift == 0.0).then(evenness_note));
     let levels = lines.clone();
     let of_segment = |_: &[f64], rows: std::ops::Range<usize>| {
         let piece = levels.partition_point(|line| line.start <= rows.start) - 1;
@@ -169,6 +190,16 @@ fn test(
     let [before, after] = [&spells[..number.value], &spells[number.value..]]
         .map(|side| spells::theta(side, options.confidence_level));
     let sides = Sides { before: before.value, after: after.value };
-    own.column.describe(&mut test, spells::position(spells, number), after.less(before), sides);
+    let position = spells::position(spells, number);
+    let position = own.tail().between_times(position).unwrap_or(position);
+    own.column.describe(&mut test, position, after.less(before), sides);
+    test.notes.extend((test.shift == 0.0 && test.p_value <= ALPHA).then(evenness_note));
     (test, process)
+}
+
+fn evenness_note() -> Note {
+    NoteKind::Misfit.info(
+        "θ is 1 on both sides of a change. On one, the extremes lie more evenly than by chance, as \
+         they do in a cycle.",
+    )
 }

@@ -12,6 +12,11 @@ crate::tuning::tuning! {
     /// A spell's score grows only logarithmically beyond this many gaps, so that one long burst is
     /// no change.
     largest_spell = 3.0;
+    /// One threshold for all is tried too, if it leaves each stretch this part of its exceedances.
+    least_part = 0.25;
+    /// What a break need gain less than the engine asks. The scores' variance includes any change,
+    /// and the search would else be far stricter than the test.
+    spell_rebate = 2.5;
 }
 
 /// With fewer values beyond the quantile, only the very largest change could be significant.

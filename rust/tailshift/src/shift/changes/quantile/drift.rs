@@ -114,7 +114,7 @@ impl Drift {
         let knot = |cell: usize| Knot { position: middle(cell), height: heights[cell] };
         let mut drift = Self::through((0..count).filter(is_corner).map(knot), tail.ticks);
         let bend = |bend: &Bend| Bend {
-            index: middle(bend.index),
+            index: tail.ticks.partition_point(|&tick| tick < ticks[bend.index]),
             index_low: start(bend.index_low),
             index_high: start(bend.index_high + 1) - 1,
             slope_before: column.clock.rate(bend.slope_before),
@@ -129,8 +129,12 @@ impl Drift {
     }
 
     fn through(knots: impl IntoIterator<Item = Knot>, ticks: &[f64]) -> Self {
-        let mut knots: Vec<Knot> = knots.into_iter().collect();
-        knots.dedup_by_key(|knot| ticks[knot.position]);
+        let first_of_its_time = |knot: Knot| Knot {
+            position: ticks.partition_point(|&tick| tick < ticks[knot.position]),
+            ..knot
+        };
+        let mut knots: Vec<Knot> = knots.into_iter().map(first_of_its_time).collect();
+        knots.dedup_by_key(|knot| knot.position);
         if knots.len() < 2 {
             knots.clear();
         }

@@ -5,6 +5,7 @@
 //! misfit: how unevenly the values above each are spread over the same parts of the series.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::calibration::tuning;
 use super::drift::Drift;
@@ -37,7 +38,7 @@ pub(crate) struct QuantileFit<'a> {
 }
 
 impl<'a> QuantileFit<'a> {
-    pub(super) fn flat(tail: Tail<'a>) -> Self {
+    pub(crate) fn flat(tail: Tail<'a>) -> Self {
         let stairs = Stairs::none(tail.len());
         Self {
             tail,
@@ -98,11 +99,31 @@ impl<'a> QuantileFit<'a> {
     }
 
     /// For each piece, its rows that lie above the fit.
-    pub(crate) fn exceedances(&self) -> impl Iterator<Item = (std::ops::Range<usize>, Vec<usize>)> {
+    pub(crate) fn exceedances(&self) -> impl Iterator<Item = (Range<usize>, Vec<usize>)> {
         self.stairs
             .shape
             .all_rows()
             .map(|rows| (rows.clone(), Exceedances::of(self.rest(), rows).rows))
+    }
+
+    /// Whether one threshold for all leaves each piece, or each half of one that slopes, at least this
+    /// `part` of its share of the exceedances.
+    pub(crate) fn is_near_flat(&self, part: f64) -> bool {
+        let all = Exceedances::of(self.tail, 0..self.tail.len());
+        let rate = |rows: Range<usize>| all.counts(rows.clone()).exceeding / rows.len() as f64;
+        let halves = |rows: Range<usize>| {
+            let middle = rows.start.midpoint(rows.end);
+            if self.has_drift() {
+                [rows.start..middle, middle..rows.end]
+            } else {
+                [rows.clone(), rows]
+            }
+        };
+        self.stairs
+            .shape
+            .all_rows()
+            .flat_map(halves)
+            .all(|rows| rate(rows) >= part * self.tail.share)
     }
 
     /// At each position, the value that an exceedance lies above.

@@ -15,11 +15,11 @@ const SHARES: [f64; 2] = [0.01, 0.05];
 /// The first that leaves so many exceedances is taken. With fewer, no change is plain.
 const FEWEST: f64 = 40.0;
 /// The hint's α, so that it is rare in noise.
-const ALPHA: f64 = 0.001;
+const ALPHA: f64 = 0.005;
 /// A tail is first screened by its counts in so many parts.
 const PARTS: usize = 8;
-/// It is searched if they gain this much: about the 0.5% point of their χ².
-const SCREENING_GAIN: f64 = 20.0;
+/// It is searched if they gain this much: about the 1% point of their χ².
+const SCREENING_GAIN: f64 = 18.0;
 /// The screening threshold comes from a sample with at most about so many exceedances.
 const SAMPLED: f64 = 50.0;
 

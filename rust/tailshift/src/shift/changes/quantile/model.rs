@@ -71,7 +71,11 @@ impl Stairs {
         evidence: Vec<Evidence>,
         settings: Settings<'_>,
     ) -> Self {
-        let positions = positions(tail, shape, settings.confidence_level);
+        let each = positions(tail, shape, settings.confidence_level).into_iter().zip(evidence);
+        let mut placed: Vec<_> =
+            each.filter_map(|(own, evidence)| Some((tail.between_times(own)?, evidence))).collect();
+        placed.dedup_by(|(own, _), (before, _)| own.value <= before.value);
+        let (positions, evidence): (Vec<Estimate<usize>>, _) = placed.into_iter().unzip();
         let jumps: Vec<usize> = positions.iter().map(|position| position.value).collect();
         Self { shape: Shape::with_jumps(0..shape.end, &jumps, false), positions, evidence }
     }

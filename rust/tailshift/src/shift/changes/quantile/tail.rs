@@ -4,7 +4,10 @@ use std::borrow::Cow;
 
 use super::calibration::tuning;
 use crate::limits::MIN_LENGTH;
-use crate::series::{Clock, Observations, Present, Record, usual_size, without_rounding_errors};
+use crate::numeric::estimate::Estimate;
+use crate::series::{
+    Clock, Observations, Present, Record, nearest_tick, usual_size, without_rounding_errors,
+};
 use crate::shift::aspect::DEFAULT_QUANTILE;
 use crate::shift::changes::column::Column;
 use crate::shift::changes::options::ChangeOptions;
@@ -46,6 +49,12 @@ impl Tail<'_> {
     /// The same for a tail with `factor` times the share, up to a half.
     pub(super) fn widened(self, factor: f64) -> Self {
         Self { share: (factor * self.share).min(0.5), ..self }
+    }
+
+    /// The nearest to `position` that does not part the rows of one time, unless all have one.
+    pub(crate) fn between_times(self, position: Estimate<usize>) -> Option<Estimate<usize>> {
+        let Estimate { value, low, high } = position;
+        Some(Estimate::within(nearest_tick(self.ticks, value)?, low, high))
     }
 
     /// So many mean gaps between exceedances, in rows.

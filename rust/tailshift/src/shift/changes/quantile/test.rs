@@ -57,8 +57,10 @@ fn test(own: &TailColumn<'_>, options: &ShiftOptions) -> (ShiftTest, Process) {
     if all.rows.is_empty() || !own.can_change {
         return (test, Process::default());
     }
-    let margin = tail.shortest();
-    let splits: Vec<usize> = (margin..=n - margin).step_by(n.div_ceil(SPLITS)).collect();
+    // Within a cycle the sums would rise and fall with the season.
+    let margin = tail.shortest().next_multiple_of(tail.unit).min(n / 2);
+    let stride = n.div_ceil(SPLITS).next_multiple_of(tail.unit);
+    let splits: Vec<usize> = (margin..=n - margin).step_by(stride).collect();
     // The lesser of the two sums, or 0 if they point in different directions.
     let height = |split: usize, dispersion: Both| {
         let sums = cumulative_sums(&all, split, n);
@@ -83,6 +85,7 @@ fn test(own: &TailColumn<'_>, options: &ShiftOptions) -> (ShiftTest, Process) {
     process.judge(&mut test, all.rows.len(), &own.column);
 
     let position = positions(tail, &step, options.confidence_level)[0];
+    let position = tail.between_times(position).unwrap_or(position);
     let [before, after] = [0..position.value, position.value..n]
         .map(|rows| with_limits(tail, rows, options.confidence_level).times(own.sign));
     let sides = Sides { before: before.value, after: after.value };
