@@ -38,6 +38,7 @@ nav:
   - Did it change?:
       - shifts.md
       - spread-and-columns.md
+      - tails.md
       - seasons.md
   - How extreme can it get?:
       - return-levels.md

@@ -21,6 +21,7 @@ PAGES = {
             "shift_test",
             "change_points",
             "scale_and_columns",
+            "tails",
             "resampling",
             "groups",
             "extremes",

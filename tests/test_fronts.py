@@ -11,6 +11,11 @@ from pytest import approx
 from scipy import stats
 
 SEASONAL = [(name, {"period": "1d"}) for name in ("shift_test", "change_points", "extremal_index")]
+TAILS = [
+    (name, {"of": of, "quantile": 0.65})
+    for name in ("shift_test", "change_points")
+    for of in ("quantile", "clustering")
+]
 CALLS = {
     "shift_test": {},
     "change_points": {},
@@ -22,7 +27,7 @@ CALLS = {
     "subsample_test": {"scheme": "subseries", "seed": 1},
     "block_length": {"method": "hall_horowitz_jing", "n_resamples": 20, "seed": 1},
 }
-each_analysis = pytest.mark.parametrize(("name", "options"), [*CALLS.items(), *SEASONAL])
+each_analysis = pytest.mark.parametrize(("name", "options"), [*CALLS.items(), *SEASONAL, *TAILS])
 
 
 def station(name, values):

@@ -101,6 +101,8 @@ def test_rust(crate):
         ("shift/changes/joint", "shift/changes/level"),
         ("shift/changes/joint", "shift/changes/scale"),
         ("shift/changes/level", "shift/changes/scale"),
+        ("shift/changes/level", "shift/changes/quantile"),
+        ("shift/changes/quantile", "shift/changes/clustering"),
         ("shift/single", "shift/changes"),
         ("numeric", "shift"),
         ("series", "shift"),

@@ -404,11 +404,18 @@ def long(g: Generator) -> Iterator[Cell]:
 
 def tail(g: Generator) -> Iterator[Cell]:
     rows = np.arange(4000) / 4000
-    table = long_form(x=1e6 * np.exp(4 * rows) + g.normal(size=(COUNT // 3, len(rows))))
+    table = long_form(x=1e6 * expit(12 * rows - 6) + g.normal(size=(COUNT // 3, len(rows))))
     judges: dict[str, Any] = {", drifts": pl.col("has_trend") | pl.col("wanders")}
-    yield Cell("growth of a million σ", table, judges, {"of": "quantile"})
+    yield Cell("an S of a million σ", table, judges, {"of": "quantile"})
     table = long_form(x=1e3 * (rows >= 0.93) + g.normal(size=(COUNT // 3, len(rows))))
     yield Cell("1,000σ near the end", table, {", power": REJECTS}, {"of": "quantile"}, "shift_test")
+    incident = g.normal(size=(COUNT, 4000)) + 50 * (abs(rows - 0.5) < 0.02)
+    yield Cell(
+        "one incident of 160 rows",
+        long_form(x=incident),
+        {"": QUIET},
+        {"of": "quantile", "quantile": 0.99},
+    )
     for kind, families in vars(tail_families.TUNED).items():
         is_steady, of = kind.startswith("steady"), kind.partition("_")[2]
         for name, family in families.items():

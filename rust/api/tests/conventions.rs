@@ -84,6 +84,18 @@ fn results_of_shifts_print_and_are_stored() {
 }
 
 #[test]
+fn results_on_tails_print_and_are_stored() {
+    let mut x = tailshift::simulate::ar1(200, 0.5, 5.0, 1).unwrap();
+    x[120..].iter_mut().for_each(|value| *value += 20.0);
+    let search = |of| change_points(&x, &ChangeOptions::default().of(of).quantile(0.8));
+    let test = |of| shift_test(&x, &ShiftOptions::default().of(of).quantile(0.8));
+    assert_result("quantile_changes", search(Aspect::Quantile), "at row 120");
+    assert_result("quantile_test", test(Aspect::Quantile), "at row 120");
+    assert_result("clustering_changes", search(Aspect::Clustering), "Changes: 0");
+    assert_result("clustering_test", test(Aspect::Clustering), "method gaps");
+}
+
+#[test]
 fn results_of_extremes_print_and_are_stored() {
     let x = &tailshift::simulate::model_a(300, 0.5, 1).unwrap()[..];
     assert_result("extremal_index", extremal_index(x, &Default::default()), "theta 0.");

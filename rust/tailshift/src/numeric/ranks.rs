@@ -217,4 +217,19 @@ mod tests {
             assert_eq!(merged.centred_ranks(), Sorted::new(&moved).centred_ranks());
         }
     }
+
+    #[test]
+    fn the_largest_are_the_end_of_the_sorted_values() {
+        let noise = crate::testing::noise(5000, 1);
+        let tied: Vec<f64> = noise.iter().map(|value| value.round()).collect();
+        // The sample sees only the high values here, and sets its bar too high.
+        let aliased = (0..5000).map(|row| noise[row] + 9.0 * f64::from(row % 13 == 0)).collect();
+        for x in [sorted(&noise), tied, aliased, noise] {
+            for count in [1, 7, 300, 4000, 6000] {
+                let top = largest(&x, count);
+                let expected = &sorted(&x)[x.len().saturating_sub(count)..];
+                assert_eq!((&sorted(&top)[..], top[top.len() - 1]), (expected, expected[0]));
+            }
+        }
+    }
 }

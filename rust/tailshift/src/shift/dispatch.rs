@@ -75,6 +75,18 @@ pub fn shift_trace_of(
 /// assert_eq!(found.changes.iter().map(|change| change.index).collect::<Vec<_>>(), [200, 400]);
 /// # Ok::<(), tailshift::Error>(())
 /// ```
+///
+/// The 99th percentile can move while the level stays:
+///
+/// ```
+/// use tailshift::shift::{Aspect, ChangeOptions, change_points};
+///
+/// let mut x = tailshift::simulate::ar1(10_000, 0.4, 30.0, 1)?;
+/// x[6000..].iter_mut().step_by(25).for_each(|value| *value += 10.0);
+/// let found = change_points(&x, &ChangeOptions::default().of(Aspect::Quantile).quantile(0.99))?;
+/// assert!(found.changes[0].index.abs_diff(6000) < 200 && found.changes[0].shift > 5.0);
+/// # Ok::<(), tailshift::Error>(())
+/// ```
 pub fn change_points(x: &[f64], options: &ChangeOptions) -> Result<ChangePoints> {
     change_points_of(x.into(), options)
 }

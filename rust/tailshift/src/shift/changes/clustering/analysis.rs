@@ -57,7 +57,8 @@ impl<'a> Clusters<'a> {
             }
         }
         if spells.is_empty() {
-            let remedy = "ties or holes leave too few values beyond it; pass one nearer to 0.5";
+            let remedy = "the series is constant, or ties or holes leave too few values beyond it; \
+                          pass one nearer to 0.5";
             return Err(Error::option(
                 "quantile",
                 options.quantile.unwrap_or(DEFAULT_QUANTILE),
@@ -74,8 +75,8 @@ impl<'a> Clusters<'a> {
         let text = "The quantile itself changes. Extremes are counted from its level at each time, \
                     so that this does not pass for clustering. of='quantile' shows it.";
         let moves = fit.moves().then(|| NoteKind::TailChanges.info(text));
-        let notes = own.notes.iter().cloned().chain(few).chain(moves).collect();
-        let scores = spells::scores(&spells).filter(|_| own.can_change);
+        let notes = own.notes(fit.shape()).into_iter().chain(few).chain(moves).collect();
+        let scores = spells::scores(&spells).filter(|_| own.can_change());
         Ok(Self { fit, spells, scores, notes })
     }
 

@@ -72,7 +72,7 @@ pub(super) fn scores(spells: &[Spell]) -> Option<Vec<f64>> {
     if spells.len() < 2 * FEWEST_SPELLS {
         return None;
     }
-    let damped = |excess: f64| (excess / tuning().largest_spell).asinh();
+    let damped = |excess: f64| tuning().largest_spell * (excess / tuning().largest_spell).asinh();
     let scores: Vec<f64> = excesses(spells).map(damped).collect();
     let centre = mean(&scores);
     let spread = root_mean_square(&scores, centre);

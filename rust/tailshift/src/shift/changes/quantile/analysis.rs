@@ -18,8 +18,11 @@ const FEW: f64 = 40.0;
 pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Result<ChangePoints> {
     let own = TailColumn::of(record, FEWEST_EXCEEDANCES, options)?;
     let tail = own.tail();
-    let fit =
-        if own.can_change { QuantileFit::search(tail, options)? } else { QuantileFit::flat(tail) };
+    let fit = if own.can_change() {
+        QuantileFit::search(tail, options)?
+    } else {
+        QuantileFit::flat(tail)
+    };
     let mut report = report(&fit, own.sign, options.confidence_level);
     let share = tail.share;
     let beyond = (share * tail.len() as f64).round();
@@ -29,8 +32,8 @@ pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Resu
              would be missed, however large. A quantile nearer to 0.5 sees more."
         ))
     }));
-    let TailColumn { column, sign, notes, .. } = own;
-    report.notes.extend(notes);
+    report.notes.extend(own.notes(fit.shape()));
+    let TailColumn { column, sign, .. } = own;
     let share = if sign > 0.0 { share } else { 1.0 - share };
     Ok(report.into_result_with(column, options, |values, _| upper_quantile(values, share)))
 }

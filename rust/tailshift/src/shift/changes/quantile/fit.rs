@@ -93,6 +93,10 @@ impl<'a> QuantileFit<'a> {
         !self.drift.knots.is_empty()
     }
 
+    pub(crate) fn shape(&self) -> &Shape {
+        &self.stairs.shape
+    }
+
     /// Whether it is anything but one flat line.
     pub(crate) fn moves(&self) -> bool {
         self.has_drift() || self.stairs.shape.len() > 1

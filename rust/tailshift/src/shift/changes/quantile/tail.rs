@@ -5,11 +5,13 @@ use std::borrow::Cow;
 use super::calibration::tuning;
 use crate::limits::MIN_LENGTH;
 use crate::numeric::estimate::Estimate;
+use crate::numeric::summary::{median, thinned};
 use crate::series::{
     Clock, Observations, Present, Record, nearest_tick, usual_size, without_rounding_errors,
 };
 use crate::shift::aspect::DEFAULT_QUANTILE;
 use crate::shift::changes::column::Column;
+use crate::shift::changes::engine::Shape;
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::season::{self, SeasonRequest};
 use crate::shift::single::few_times_warning;
@@ -91,9 +93,8 @@ pub(crate) struct TailColumn<'a> {
     share: f64,
     unit: usize,
     min_size: usize,
-    /// Whether there are enough different times to show a change.
-    pub can_change: bool,
-    pub notes: Vec<Note>,
+    /// The number of different ones.
+    times: usize,
 }
 
 impl<'a> TailColumn<'a> {
@@ -106,13 +107,9 @@ impl<'a> TailColumn<'a> {
         let asked =
             SeasonRequest { period: options.period, cycles: &options.cycles, is_published: false };
         let season = season::remove(record, &mut present, asked, &options.monitor)?;
-        let mut notes = Vec::new();
-        let left = season::remaining(record, &present, &season, &mut notes);
-        notes.extend(left.map(|left| left.note(season::EFFECT)));
+
         let clock = Clock::new(record, &present);
         let times = Observations::of(&clock.ticks).len();
-        let can_change = times >= MIN_LENGTH;
-        notes.extend((!can_change).then(|| few_times_warning(times)));
 
         let rows_per_time = (n as f64 / times as f64).round() as usize;
         let rows_per_cycle = season.fewest_turns(record).map_or(1.0, |turns| n as f64 / turns);
@@ -127,15 +124,38 @@ impl<'a> TailColumn<'a> {
         };
         let column = Column { record, present, clock, season };
         Ok(Self {
-            notes: column.notes().chain(notes).collect(),
             column,
             sign,
             turned,
             share: quantile.min(1.0 - quantile),
             unit: rows_per_time.max(rows_per_cycle.round() as usize),
             min_size: options.min_size.saturating_mul(rows_per_time).min(n / 2),
-            can_change,
+            times,
         })
+    }
+
+    /// Whether there are enough different times to show a change.
+    pub(crate) fn can_change(&self) -> bool {
+        self.times >= MIN_LENGTH
+    }
+
+    /// Those on the record. A season that is left is looked for within the pieces of `shape`, whose
+    /// steps could pass for one.
+    pub(crate) fn notes(&self, shape: &Shape) -> Vec<Note> {
+        let Column { record, present, season, .. } = &self.column;
+        let mut notes: Vec<Note> = self.column.notes().collect();
+        let mut present = present.clone();
+        for rows in shape.all_rows().filter(|_| shape.len() > 1) {
+            let values = &mut present.values.to_mut()[rows];
+            let level = median(thinned(values));
+            values.iter_mut().for_each(|value| *value -= level);
+        }
+        let by_row = (shape.len() > 1).then(|| present.spread(&present.values, f64::NAN));
+        let record = record.holding(by_row.as_deref().unwrap_or(record.values));
+        let left = season::remaining(record, &present, season, &mut notes);
+        notes.extend(left.map(|left| left.note(season::EFFECT)));
+        notes.extend((!self.can_change()).then(|| few_times_warning(self.times)));
+        notes
     }
 
     pub(crate) fn tail(&self) -> Tail<'_> {

@@ -17,13 +17,14 @@ use crate::shift::changes::process::Process;
 use crate::shift::single::ShiftTest;
 use crate::shift::single::options::{ShiftMethod, ShiftOptions};
 use crate::shift::single::trace::{SPLITS, ShiftTrace};
-use crate::{NoteKind, Record, Result};
+use crate::{Alternative, NoteKind, Record, Result};
 
 pub(crate) fn shift_test(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
     let search = ChangeOptions::for_test(options);
     let own = TailColumn::of(record, FEWEST_EXCEEDANCES, &search)?;
     let (mut test, _) = test(&own, options);
-    if test.p_value > ALPHA && own.can_change && QuantileFit::search(own.tail(), &search)?.moves() {
+    let is_silent = test.p_value > ALPHA && options.alternative == Alternative::TwoSided;
+    if is_silent && own.can_change() && QuantileFit::search(own.tail(), &search)?.moves() {
         test.notes.push(NoteKind::TailChanges.warning(
             "The quantile does move, in a way that this test of one step cannot judge. \
              change_points shows how.",
@@ -52,9 +53,10 @@ fn test(own: &TailColumn<'_>, options: &ShiftOptions) -> (ShiftTest, Process) {
     let tail = own.tail();
     let n = tail.len();
     let mut test = own.column.without_shift(ShiftMethod::Exceedances, options);
-    test.notes = own.notes.clone();
+
     let all = Exceedances::of(tail, 0..n);
-    if all.rows.is_empty() || !own.can_change {
+    if all.rows.is_empty() || !own.can_change() {
+        test.notes = own.notes(&Shape::with_jumps(0..n, &[], false));
         return (test, Process::default());
     }
     // Within a cycle the sums would rise and fall with the season.
@@ -90,6 +92,7 @@ fn test(own: &TailColumn<'_>, options: &ShiftOptions) -> (ShiftTest, Process) {
         .map(|rows| with_limits(tail, rows, options.confidence_level).times(own.sign));
     let sides = Sides { before: before.value, after: after.value };
     own.column.describe(&mut test, position, after.less(before), sides);
+    test.notes = own.notes(&step);
     test.notes.extend((test.shift == 0.0 && test.p_value <= ALPHA).then(tie_note));
     (test, process)
 }

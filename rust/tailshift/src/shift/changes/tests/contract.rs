@@ -22,7 +22,7 @@ struct Client {
     search: fn(&[f64], &ChangeOptions) -> Result<Vec<Seen>>,
 }
 
-const ASPECTS: [Client; 6] = [
+const ASPECTS: [Client; 8] = [
     Client { name: "level", value: raised, search: |x, options| seen(change_points(x, options)) },
     Client {
         name: "rate",
@@ -33,6 +33,22 @@ const ASPECTS: [Client; 6] = [
         name: "scale",
         value: widened,
         search: |x, options| seen(change_points(x, &options.clone().of(Aspect::Scale))),
+    },
+    Client {
+        name: "quantile",
+        value: raised,
+        search: |x, options| {
+            seen(change_points(x, &options.clone().of(Aspect::Quantile).quantile(0.75)))
+        },
+    },
+    Client {
+        name: "clustering",
+        value: |row, e, share| {
+            if share > 0.0 { 1.2 * (0.7 * row as f64).sin() + 0.1 * e } else { e }
+        },
+        search: |x, options| {
+            seen(change_points(x, &options.clone().of(Aspect::Clustering).quantile(0.6)))
+        },
     },
     Client { name: "joint level", value: raised, search: beside_noise },
     Client {
