@@ -92,7 +92,7 @@ fn results_on_tails_print_and_are_stored() {
     assert_result("quantile_changes", search(Aspect::Quantile), "at row 120");
     assert_result("quantile_test", test(Aspect::Quantile), "at row 120");
     assert_result("clustering_changes", search(Aspect::Clustering), "Changes: 0");
-    assert_result("clustering_test", test(Aspect::Clustering), "method gaps");
+    assert_result("clustering_test", test(Aspect::Clustering), "method 'gaps'");
 }
 
 #[test]

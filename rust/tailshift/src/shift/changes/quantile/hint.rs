@@ -1,7 +1,7 @@
 //! The note that a search for levels gives where only a tail changes.
 
 use super::exceedances::Exceedances;
-use super::fit::QuantileFit;
+use super::model::Stairs;
 use super::size::upper_quantile;
 use super::tail::Tail;
 use crate::numeric::hardware::flagged_rows;
@@ -38,9 +38,9 @@ pub(crate) fn hint(level: &LevelAnalysis<'_>, options: &ChangeOptions) -> Result
             continue;
         }
         let turned: Vec<f64> = x.iter().map(|value| sign * value).collect();
-        if QuantileFit::search(upper.holding(&turned), &search)?.stairs.shape.len() > 1 {
+        if Stairs::search(upper.holding(&turned), search.settings())?.shape.len() > 1 {
             return Ok(Some(NoteKind::TailChanges.info(format!(
-                "The level does not jump, but the {quantile} quantile does. Pass of='quantile', \
+                "The level does not jump, but the {quantile} quantile moves. Pass of='quantile', \
                  quantile={quantile} to see where."
             ))));
         }
