@@ -1,8 +1,9 @@
 //! The fitted quantile: stairs, or a drift with whatever steps it leaves.
 //!
-//! Stairs must first beat a single [line](super::line). That settles the faint cases, and the fit to
-//! [cells](super::drift) may then win by a clear margin. Those two share no likelihood, and are compared by their
-//! misfit: how unevenly the values above each are spread over the same parts of the series.
+//! Stairs must first beat a single [line](super::line). That settles the faint cases, and the fit
+//! to [cells](super::drift) may then win by a clear margin. Those two share no likelihood, and are
+//! compared by their misfit: how unevenly the values above each are spread over the same parts of
+//! the series.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -16,7 +17,6 @@ use super::size::upper_quantile;
 use super::tail::Tail;
 use crate::Result;
 use crate::numeric::summary::sum_by;
-
 use crate::shift::changes::engine::{Penalties, SeriesSummary, Shape};
 use crate::shift::changes::options::ChangeOptions;
 
@@ -52,7 +52,6 @@ impl<'a> QuantileFit<'a> {
     pub(crate) fn search(tail: Tail<'a>, options: &ChangeOptions) -> Result<Self> {
         let settings = options.settings();
         let mut best = Self { stairs: Stairs::search(tail, settings)?, ..Self::flat(tail) };
-
         let along = |drift: Drift| Self {
             rest: drift.removed_from(tail).into(),
             drift,
