@@ -58,10 +58,19 @@ def used_paths(text):
         yield from (path.strip().split("::") for path in tree.split(","))
 
 
+def without_tests(text):
+    return re.sub(r"(?ms)^mod tests \{$.*?^\}$", "", text)
+
+
+def test_imports_after_a_module_of_tests_are_seen():
+    text = "mod tests;\nuse a::b;\nmod tests {\n    use c::d;\n    fn f() {\n    }\n}\nuse e::f;\n"
+    assert list(used_paths(without_tests(text))) == [["a", "b"], ["e", "f"]]
+
+
 def rust_imports(crate):
     """The files that each file takes anything from, by `use` or by a full path."""
     files = modules(ROOT / "rust" / crate / "src", ".rs", ["mod", "lib"])
-    texts = {name: path.read_text("utf-8").split("mod tests")[0] for name, path in files.items()}
+    texts = {name: without_tests(path.read_text("utf-8")) for name, path in files.items()}
 
     def home(module, path):
         """The file that defines what `path` names, through any re-exports."""
