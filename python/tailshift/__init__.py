@@ -33,6 +33,7 @@ __all__ = [
     "TailshiftError",
     "TailshiftWarning",
     "ThresholdChoice",
+    "Trend",
     "block_length",
     "bootstrap",
     "bootstrap_many",
@@ -54,6 +55,7 @@ __all__ = [
     "simulate",
     "statistics",
     "subsample_test",
+    "trend",
     "u_quantile",
     "u_quantile_process",
 ]
@@ -85,6 +87,7 @@ if TYPE_CHECKING:
     )
     from ._shifts.u_quantile import hodges_lehmann, u_quantile, u_quantile_process
     from ._threads import set_threads
+    from ._trend import Trend, trend
     from .statistics import of_means
 else:
     _HOMES = {
@@ -112,6 +115,7 @@ else:
             "TailShiftTest",
         ],
         "_shifts.u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],
+        "_trend": ["Trend", "trend"],
         "statistics": ["of_means"],
     }
 

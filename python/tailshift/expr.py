@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from . import _trend
 from ._arguments import refusal
 from ._extremes import decluster as _decluster
 from ._extremes import extremal_index as _extremal_index
@@ -36,6 +37,7 @@ __all__ = [
     "select_threshold",
     "shift_test",
     "subsample_test",
+    "trend",
 ]
 
 Column = str | pl.Expr
@@ -62,6 +64,11 @@ def change_points(
 ) -> pl.Expr:
     """`ts.change_points` as an expression."""
     return _build(_change_points.change_points, column, time, options)
+
+
+def trend(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.trend` as an expression."""
+    return _build(_trend.trend, column, time, options)
 
 
 def extremal_index(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:

@@ -18,6 +18,7 @@ mod shift;
 mod shutdown;
 mod simulate;
 mod statistic;
+mod trend;
 
 use pyo3::prelude::*;
 
@@ -34,6 +35,7 @@ mod _core {
         shift::{change_points, shift_test, shift_trace, u_quantile, u_quantile_process},
         shutdown::finish_callbacks,
         simulate::{ar1, model_a, model_b, model_c},
+        trend::trend,
     };
 
     #[pymodule_export]

@@ -12,6 +12,7 @@ pub mod multiple_testing;
 pub mod resample;
 pub mod shift;
 pub mod simulate;
+pub mod trend;
 
 mod error;
 mod monitor;

@@ -32,6 +32,9 @@ pub(crate) fn student_critical(level: f64, df: f64) -> f64 {
 
 /// P(|T| > |`t`|), with `df` degrees of freedom.
 pub(crate) fn student_tails(t: f64, df: f64) -> f64 {
+    if df == f64::INFINITY {
+        return 2.0 * normal_cdf(-t.abs());
+    }
     StudentsT::new(0.0, 1.0, df).map_or(1.0, |law| 2.0 * law.cdf(-t.abs()))
 }
 

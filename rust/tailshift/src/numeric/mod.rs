@@ -2,11 +2,13 @@
 
 pub(crate) mod autoregression;
 pub(crate) mod banded;
+pub(crate) mod dependence;
 pub(crate) mod distributions;
 pub(crate) mod estimate;
 pub(crate) mod hardware;
 pub(crate) mod optimise;
 pub(crate) mod pairs;
+pub(crate) mod rank_test;
 pub(crate) mod ranks;
 pub(crate) mod rng;
 pub(crate) mod summary;

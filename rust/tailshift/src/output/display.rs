@@ -6,6 +6,7 @@ use crate::Note;
 use crate::extremes::{Clusters, DurationLevels, ExtremalIndex, ReturnLevels, ThresholdChoice};
 use crate::resample::{BlockLength, Bootstrap, BootstrapMany, SubsampleTest};
 use crate::shift::{ChangePoints, JointChanges, JointTest, Ratio, ShiftTest};
+use crate::trend::Trend;
 
 const DIGITS: f64 = 4.0;
 
@@ -65,6 +66,16 @@ impl Display for ShiftTest {
         let likeliest = |row| format!("{} at row {row}", size(self.ratio, number(self.shift)));
         let lines = [test].into_iter().chain(self.index.map(likeliest));
         write(f, "Test for one shift", lines, [self.n, self.n_missing], &self.notes)
+    }
+}
+
+impl Display for Trend {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let lines = [
+            format!("slope {} per {}", with_limits(self.slope, self.low, self.high), self.per),
+            format!("p-value {}, method {}", number(self.p_value), self.method),
+        ];
+        write(f, "Trend", lines, [self.n, self.n_missing], &self.notes)
     }
 }
 

@@ -6,6 +6,8 @@ use crate::{Note, NoteKind};
 
 /// In seconds.
 pub(crate) const DAY: f64 = 86_400.0;
+/// Numeric times within this range are taken for years.
+const CALENDAR_YEARS: [f64; 2] = [1000.0, 2500.0];
 /// Steps are alike if they differ by less than this share, as months do.
 const ALIKE: f64 = 0.15;
 /// Times are regular if this share of the steps is like the logging step.
@@ -146,6 +148,13 @@ pub(crate) fn out_of_phase_warning(row: usize, is_dated: bool) -> Note {
         "period= counts rows, and the times have a gap or change their step before row {row}, so \
          the cycle is out of step after it. {remedy}"
     ))
+}
+
+/// Whether the numeric times of `record` look like calendar years.
+pub(crate) fn are_years(record: Record<'_>) -> bool {
+    record.has_times()
+        && record.time(0) >= CALENDAR_YEARS[0]
+        && record.time(record.len() - 1) <= CALENDAR_YEARS[1]
 }
 
 #[cfg(test)]

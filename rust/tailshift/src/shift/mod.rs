@@ -3,7 +3,7 @@
 mod aspect;
 mod changes;
 mod dispatch;
-mod season;
+pub(crate) mod season;
 mod single;
 
 pub use aspect::{Aspect, DEFAULT_QUANTILE, Ratio, Sides};
@@ -17,6 +17,7 @@ pub use dispatch::{
 };
 pub use season::period_warning;
 pub use single::ShiftTest;
+pub(crate) use single::options::validate_season;
 pub use single::options::{BlockRule, ShiftMethod, ShiftOptions};
 pub use single::trace::ShiftTrace;
 pub use single::u_quantile::{

@@ -21,7 +21,7 @@ pub fn period_warning(times: &[f64], in_seconds: bool) -> Option<Note> {
 }
 
 /// What a season is to be made of, and how.
-pub(super) struct SeasonRequest<'a> {
+pub(crate) struct SeasonRequest<'a> {
     pub period: Option<usize>,
     pub cycles: &'a Cycles,
     pub is_published: bool,
@@ -29,7 +29,7 @@ pub(super) struct SeasonRequest<'a> {
 
 /// Takes the season out of the `present` values of `record`. That of a period has one height for
 /// each phase.
-pub(super) fn remove(
+pub(crate) fn remove(
     record: Record<'_>,
     present: &mut Present<'_>,
     asked: SeasonRequest<'_>,
@@ -56,7 +56,7 @@ pub(super) fn remove(
 }
 
 /// A clear season in the `present` values, after the `season` was removed.
-pub(super) fn remaining(
+pub(crate) fn remaining(
     record: Record<'_>,
     present: &Present<'_>,
     season: &Season,

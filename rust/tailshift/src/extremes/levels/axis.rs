@@ -3,13 +3,11 @@
 use super::options::{LevelMethod, LevelOptions};
 use crate::numeric::summary::median;
 use crate::series::Record;
-use crate::series::timeline::{DAY, Logging};
+use crate::series::timeline::{DAY, Logging, are_years};
 use crate::{Error, Note, NoteKind, Result};
 
 /// The year in which dates start to count.
 const EPOCH: f64 = 1970.0;
-/// Numeric times within this range are taken for years.
-const CALENDAR_YEARS: [f64; 2] = [1000.0, 2500.0];
 /// A series without times that is given to the GEV is taken for annual maxima up to this length.
 const LONGEST_ANNUAL: usize = 250;
 /// More years than this, and than rows, are refused.
@@ -213,12 +211,6 @@ fn date_in_years(record: Record<'_>, row: usize, later: f64) -> f64 {
     let month = calendar.date(days.floor() as i64).month;
     let [first, next] = [month, month + 1].map(|month| calendar.month_start(month) as f64);
     (month as f64 + (days - first) / (next - first)) / 12.0
-}
-
-fn are_years(record: Record<'_>) -> bool {
-    record.has_times()
-        && record.time(0) >= CALENDAR_YEARS[0]
-        && record.time(record.len() - 1) <= CALENDAR_YEARS[1]
 }
 
 fn contradiction(record: Record<'_>, rows_per_year: f64) -> Option<Note> {

@@ -48,6 +48,11 @@ pub(crate) struct Season {
 }
 
 impl Season {
+    /// The share of the variance of the noise in `n` values that its removal has left.
+    pub(crate) fn kept(&self, n: usize) -> f64 {
+        (1.0 - self.absorbed / n as f64) * (1.0 - self.within_turns)
+    }
+
     /// Takes `cycles` out of the `present` values of `record`, whose times must have been checked.
     /// The values keep their average level.
     pub(crate) fn remove(

@@ -212,11 +212,7 @@ pub(crate) fn test_present(
         let values = std::mem::take(&mut present.values);
         present.values = without_rounding_errors(values, usual_size(record.values));
     }
-    let kept = if is_on("absorbed") {
-        (1.0 - season.absorbed / n as f64) * (1.0 - season.within_turns)
-    } else {
-        1.0
-    };
+    let kept = if is_on("absorbed") { season.kept(n) } else { 1.0 };
     let test = test_values(&present.values, kept, options)?;
     let [index, peak] = [test.index, test.peak].map(|at| at.map(|at| present.row(at)));
     Ok(ShiftTest { index, peak, n, n_missing, ..test })
