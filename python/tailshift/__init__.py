@@ -17,10 +17,15 @@ __all__ = [
     "ChangePoints",
     "ClusteringChangePoints",
     "ClusteringShiftTest",
+    "DriftingLevels",
     "DurationLevels",
     "ExtremalIndex",
     "JointChangePoints",
     "JointShiftTest",
+    "KnownTimeClusteringTest",
+    "KnownTimeQuantileTest",
+    "KnownTimeScaleTest",
+    "KnownTimeTest",
     "Note",
     "QuantileChangePoints",
     "QuantileShiftTest",
@@ -64,6 +69,7 @@ __all__ = [
 if TYPE_CHECKING:
     from . import datasets, expr, simulate, statistics
     from ._extremes.decluster import cluster_labels, decluster, plot_clusters
+    from ._extremes.drift_results import DriftingLevels
     from ._extremes.duration_levels import DurationLevels
     from ._extremes.extremal_index import ExtremalIndex, extremal_index, extremal_index_path
     from ._extremes.level_results import ReturnLevels
@@ -76,6 +82,12 @@ if TYPE_CHECKING:
     from ._resampling.subsample_test import SubsampleTest, subsample_test
     from ._shifts.change_points import change_points
     from ._shifts.change_results import ChangePoints, JointChangePoints, ScaleChangePoints
+    from ._shifts.known_time_results import (
+        KnownTimeClusteringTest,
+        KnownTimeQuantileTest,
+        KnownTimeScaleTest,
+        KnownTimeTest,
+    )
     from ._shifts.shift_results import JointShiftTest, ScaleShiftTest, ShiftTest
     from ._shifts.shift_test import shift_test
     from ._shifts.tail_results import (
@@ -95,6 +107,7 @@ else:
         "_resampling.bootstrap": ["Bootstrap", "bootstrap"],
         "_resampling.bootstrap_many": ["BootstrapMany", "bootstrap_many"],
         "_extremes.decluster": ["cluster_labels", "decluster", "plot_clusters"],
+        "_extremes.drift_results": ["DriftingLevels"],
         "_extremes.duration_levels": ["DurationLevels"],
         "_extremes.extremal_index": ["ExtremalIndex", "extremal_index", "extremal_index_path"],
         "_extremes.level_results": ["ReturnLevels"],
@@ -103,6 +116,12 @@ else:
         "_extremes.select_threshold": ["ThresholdChoice", "select_threshold"],
         "_shifts.change_points": ["change_points"],
         "_shifts.change_results": ["ChangePoints", "JointChangePoints", "ScaleChangePoints"],
+        "_shifts.known_time_results": [
+            "KnownTimeClusteringTest",
+            "KnownTimeQuantileTest",
+            "KnownTimeScaleTest",
+            "KnownTimeTest",
+        ],
         "_shifts.shift_test": ["shift_test"],
         "_shifts.shift_results": ["JointShiftTest", "ScaleShiftTest", "ShiftTest"],
         "_resampling.subsample_test": ["SubsampleTest", "subsample_test"],

@@ -11,6 +11,7 @@ from . import _core
 from ._errors import Note, TailshiftError, warn
 from ._input import Batch
 from ._input.labels import Labels
+from ._input.moment import on_clock
 from ._input.times import Clock
 from ._memory import reserve_for_analysis
 from ._progress import progress_bar
@@ -68,9 +69,9 @@ class Analysis:
     def request(
         self, batch: Batch, progress: Callable[[int, int], None] | None, detailed: bool
     ) -> Request:
-        if len(batch.columns) > 1 and not self.takes_columns:
+        if (count := len(batch.columns) - len(self.labels)) > 1 and not self.takes_columns:
             raise TailshiftError(
-                f"{self.name} takes one column, and got {len(batch.columns)}; for many series, "
+                f"{self.name.removesuffix('_along')} takes one column, and got {count}; for many series, "
                 "put them in a long table and use by="
             )
         return Request(
@@ -85,11 +86,19 @@ class Analysis:
             detailed,
         )
 
+    def arguments(self, batch: Batch) -> dict[str, Any]:
+        """The options as the extension takes them for this batch."""
+        if self.options.get("at") is None:
+            return self.options
+        is_empty = batch.times is None and batch.offsets[-1] == 0
+        at = {"row": 0} if is_empty else on_clock(self.options["at"], batch.times)
+        return {**self.options, "at": at}
+
     def compute(self, batch: Batch, progress: bool | None, detailed: bool = False) -> Columns:
         reserve_for_analysis(self.name, self.options, np.diff(batch.offsets), len(batch.columns))
         with progress_bar(self.name, progress) as update:
             request = self.request(batch, update, detailed)
-            columns: Columns = getattr(_core, self.name)(request, self.options)
+            columns: Columns = getattr(_core, self.name)(request, self.arguments(batch))
         for key in "seed", *self.result._echoes:
             columns[key] = [None if error else self.options.get(key) for error in columns["error"]]
         wanted = {key for key, kind in schema(self.result).items() if not isinstance(kind, TimeOf)}
@@ -120,7 +129,10 @@ class Analysis:
             fitted = {key: cell[0] for key, cell in columns.items() if key.startswith("_")}
             # A user's function may not be picklable, and a result must be.
             plain = {key: value for key, value in self.options.items() if key != "specification"}
-            observed = Observed(values, batch.ordered_times(), name, {**plain, **fitted})
+            further = tuple(
+                own.copy() for own in batch.columns[len(batch.columns) - len(self.labels) :]
+            )
+            observed = Observed(values, batch.ordered_times(), name, {**plain, **fitted}, further)
             cells["_observed"] = observed
         return self.result(**cells)
 

@@ -130,6 +130,10 @@ def number_or_duration(name: str, value: object) -> float | str:
     return number(name, value) if (text := duration(value)) is None else text
 
 
+def rows_or_duration(name: str, value: object) -> int | str:
+    return count(name, value) if (text := duration(value)) is None else text
+
+
 def separation(run_length: object) -> dict[str, object]:
     """A run length, as a number of rows or as a duration."""
     text = duration(run_length)

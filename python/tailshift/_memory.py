@@ -19,6 +19,8 @@ _PER_VALUE = {
     "extremal_index_path": 144,
     "decluster": 36,
     "return_level": 48,
+    "return_level_along": 96,
+    "trend": 180,
     "duration_levels": 60,
     "subsample_test": 24,
     "u_quantile": 60,

@@ -21,8 +21,6 @@ SERIES, ESTIMATE, PROCESS = "0.55", "tab:red", "tab:blue"
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 """For any label with a user's text in it, where $ and _ are no markup."""
 
-_YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360, "julian": 365.25}
-
 
 def pyplot() -> ModuleType:
     try:
@@ -44,12 +42,12 @@ def horizontal(observed: Observed) -> np.ndarray[Any, Any]:
     clock, dtype = times.clock(), times.labels.dtype
     if not isinstance(clock, Stamps):
         return times.labels.cast(pl.Float64).to_numpy()
-    places = clock.ticks.astype(f"datetime64[{clock.unit}]")
-    if times.originals is not None or dtype in (pl.Duration, pl.Time):
-        seconds = (places - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    if times.originals is not None:
         # matplotlib knows no model calendars, so their dates are shown as years with decimals.
-        year = 86_400 * _YEAR_DAYS.get(clock.calendar, 365.2425)
-        return np.asarray(seconds if times.originals is None else 1970 + seconds / year)
+        return clock.years()
+    if dtype in (pl.Duration, pl.Time):
+        return clock.ticks / clock.per_second
+    places = clock.ticks.astype(f"datetime64[{clock.unit}]")
     return places if clock.utc_offsets is None else places + clock.utc_offsets.astype("m8[s]")
 
 
@@ -125,12 +123,14 @@ def draw_error_curve(ax: "Axes", choices: pl.Series, errors: pl.Series) -> None:
     ax.legend(fontsize="small")
 
 
-def draw_band(ax: "Axes", along: pl.Series, levels: pl.DataFrame, label: str) -> None:
+def draw_band(
+    ax: "Axes", along: Any, levels: pl.DataFrame, label: str, color: str = PROCESS
+) -> None:
     # An infinite limit is drawn as one far outside the view.
     reach = 1e3 * np.abs(levels["level"].to_numpy()).max()
     low, high = np.clip(levels["low", "high"].to_numpy().T, -reach, reach)
-    ax.fill_between(along, low, high, color=PROCESS, alpha=0.2, linewidth=0)
-    ax.plot(along, levels["level"], color=PROCESS, label=label)
+    ax.fill_between(along, low, high, color=color, alpha=0.2, linewidth=0)
+    ax.plot(along, levels["level"], color=color, label=label)
 
 
 def limit_view(ax: "Axes", essentials: np.ndarray[Any, Any], beyond: float = 1.5) -> None:

@@ -52,6 +52,8 @@ class Observed:
     name: str
     extras: Mapping[str, Any]
     """The options of the call, and the fitted values that only the plot needs."""
+    further: tuple[np.ndarray[Any, np.dtype[np.float64]], ...] = ()
+    """The columns that came with the values, such as covariates."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)

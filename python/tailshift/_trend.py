@@ -66,7 +66,7 @@ class Trend(Result):
         ]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the series, less its season, with the line and the fan of slopes within the limits."""
+        """Draw the series, less its season, with the line and the slopes within its limits."""
         observed = self._observed
         assert observed is not None
         ax = axes(ax)

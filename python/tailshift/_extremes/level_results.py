@@ -10,7 +10,7 @@ import polars as pl
 
 from .. import _arguments as check
 from .._analysis import Analysis, Columns
-from .._errors import TailshiftError
+from .._errors import TailshiftError, warn
 from .._input import build_batch
 from .._plots import (
     ESTIMATE,
@@ -29,9 +29,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 LEVELS = dict.fromkeys(["return_period", "level", "low", "high"], pl.Float64)
+PERIODS = "level", "return_period", "low", "high"
 _FEWEST_PEAKS = 10
 """At the highest threshold that the plot tries."""
-_EVENTS = {
+EVENTS = {
     "index": pl.Int64,
     "time": TimeOf("index"),
     **dict.fromkeys(["peak", "return_period", "expected"], pl.Float64),
@@ -72,7 +73,7 @@ class ReturnLevels(Result):
     """The month in which a year starts."""
     log_likelihood: float
     """Of the fit. For "auto", of its first fit, without the penalty."""
-    events: Annotated[pl.DataFrame, Detail(_EVENTS)]
+    events: Annotated[pl.DataFrame, Detail(EVENTS)]
     """Each one's `index`, `time` and `peak`, the `return_period` that its rank gives it, and the
     level `expected` for that period."""
     method: str
@@ -92,6 +93,9 @@ class ReturnLevels(Result):
 
     _title = "Return levels"
     _echoes = "convention", "tail", "confidence_level"
+    _function = "return_level"
+    _peak = "peak"
+    """The column of `events` that the fit describes."""
 
     def _summary(self) -> list[tuple[str, str]]:
         lines = [
@@ -116,8 +120,20 @@ class ReturnLevels(Result):
         observed = self._observed
         assert observed is not None
         options = {**observed.extras, **changes}
-        analysis = Analysis("return_level", ReturnLevels, options, uses_clock=True)
-        return analysis.compute(build_batch([observed.values], observed.times), progress=False)
+        analysis = Analysis(
+            self._function, type(self), options, takes_columns=True, uses_clock=True
+        )
+        batch = build_batch([observed.values, *observed.further], observed.times)
+        return analysis.compute(batch, progress=False)
+
+    def _answer(self, table: str, names: Iterable[str], **changes: Any) -> pl.DataFrame:
+        """One table of that answer. Its error is raised, and the warnings on the question are issued."""
+        columns = self._refit(**changes)
+        if error := columns["error"][0]:
+            raise TailshiftError(error)
+        for text in columns.get("warnings", {"text": ()})["text"]:
+            warn(text)
+        return pl.DataFrame(pl.Series(name, columns[table][name], pl.Float64) for name in names)
 
     def return_period_of(self, level: float | Iterable[float]) -> pl.DataFrame:
         """How rare each `level` is: its `return_period` in years, with the limits `low` and `high`.
@@ -125,23 +141,21 @@ class ReturnLevels(Result):
         The limits are where the band of the levels crosses it. A period is infinite beyond the end
         of a bounded tail, or above 1e9 years.
         """
-        columns = self._refit(asked_levels=check.numbers_of("level", level))
-        if error := columns["error"][0]:
-            raise TailshiftError(error)
-        names = "level", "return_period", "low", "high"
-        return pl.DataFrame(pl.Series(name, columns["periods"][name], pl.Float64) for name in names)
+        return self._answer("periods", PERIODS, asked_levels=check.numbers_of("level", level))
+
+    def _period_grid(self) -> tuple[list[float], pl.DataFrame]:
+        """The return periods at which to draw a curve, and the events among those."""
+        asked = self.levels.drop_nulls()["return_period"].to_numpy()
+        periods = np.append(self.events["return_period"], asked)
+        # Under the usual convention all frequent events crowd in just above one year.
+        shortest = max(periods.min(), 1.1 if self.convention == "annual_maximum" else 0)
+        grid = np.geomspace(min(shortest, asked.min()), periods.max(), 60)
+        return grid.tolist(), self.events.filter(pl.col("return_period") >= shortest)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the levels against their periods, with their band and the observed events."""
-        events, asked = self.events, self.levels.drop_nulls()
-        periods = np.append(events["return_period"], asked["return_period"])
-        # Under the usual convention all frequent events crowd in just above one year.
-        shortest = max(periods.min(), 1.1 if self.convention == "annual_maximum" else 0)
-        grid = np.geomspace(
-            min(shortest, asked["return_period"].to_numpy().min()), periods.max(), 60
-        )
-        curve = _levels(self._refit(return_periods=grid.tolist()))
-        events = events.filter(pl.col("return_period") >= shortest)
+        (grid, events), asked = self._period_grid(), self.levels.drop_nulls()
+        curve = levels_in(self._refit(return_periods=grid)["levels"])
         ax = axes(ax)
         draw_band(
             ax, curve["return_period"], curve, f"fit, with {100 * self.confidence_level:g}% band"
@@ -167,7 +181,7 @@ class ReturnLevels(Result):
     def plot_quantiles(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the observed events against the levels that the fit expects for their ranks."""
         ax = axes(ax)
-        expected, peaks = self.events["expected"].to_numpy(), self.events["peak"].to_numpy()
+        expected, peaks = self.events["expected"].to_numpy(), self.events[self._peak].to_numpy()
         ends = [expected.min(), expected.max()]
         ax.plot(ends, ends, color=PROCESS, label="a perfect fit")
         ax.plot(expected, peaks, "o", color="0.2", markersize=3, label="observed")
@@ -206,7 +220,7 @@ class ReturnLevels(Result):
     def _threshold_path(self, period: float) -> pl.DataFrame:
         """At thresholds midway between distinct peaks. Those that give no fit are passed over."""
         sign = 1 if self.tail == "upper" else -1
-        peaks = np.sort(sign * self.events["peak"].to_numpy())[::-1]
+        peaks = np.sort(sign * self.events[self._peak].to_numpy())[::-1]
         drops = np.flatnonzero(peaks[:-1] > peaks[1:])
         drops = drops[drops + 1 >= min(_FEWEST_PEAKS, len(peaks) // 2)]
         places = np.geomspace(1, len(drops), 25).round().astype(int) - 1 if len(drops) else []
@@ -216,7 +230,7 @@ class ReturnLevels(Result):
         for drop in np.unique(drops[places]):
             threshold = sign * (peaks[drop] / 2 + peaks[drop + 1] / 2)
             columns = self._refit(thresholds=[("threshold", threshold)], **options)
-            points.append(_levels(columns).with_columns(threshold=threshold))
+            points.append(levels_in(columns["levels"]).with_columns(threshold=threshold))
         if not sum(map(len, points)):
             raise TailshiftError("the events are too few for fits at higher thresholds")
         return pl.concat(points)
@@ -245,6 +259,5 @@ def window_name(window: int | str) -> str:
     return f"{window} rows" if isinstance(window, int) else window
 
 
-def _levels(columns: Columns) -> pl.DataFrame:
-    cells = columns["levels"]
+def levels_in(cells: Columns) -> pl.DataFrame:
     return pl.DataFrame(pl.Series(name, cells[name], pl.Float64) for name in cells).drop_nulls()

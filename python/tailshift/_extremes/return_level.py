@@ -7,6 +7,8 @@ from .. import _arguments as check
 from .._analysis import Analysis
 from .._fronts import groupable, run
 from .._input import Keys
+from .._input.covariates import COVARIATE, separate
+from .drift_results import DriftingLevels
 from .duration_levels import DurationLevels
 from .level_results import ReturnLevels, window, window_name
 
@@ -36,6 +38,8 @@ def return_level(
     bound: float | None = None,
     duration: int | check.Duration | Sequence[int | check.Duration] | None = None,
     aggregate: Literal["mean", "sum"] = "mean",
+    covariate: Any = None,
+    drift: Literal["auto", "shift", "scale", "shift_and_scale"] = "auto",
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> ReturnLevels:
@@ -72,6 +76,11 @@ def return_level(
         duration: The levels are those of the means or sums over this long: a duration such as
             "3d", or a number of rows. A list gives a `DurationLevels`, with the levels of each.
         aggregate: What is taken over the duration: "mean", as for low flows, or "sum", as for rain.
+        covariate: What the extremes drift along: the name of a column, which may be the time's,
+            a value for each row, or a list of those. A year's covariate is its mean over the year.
+            The result is then a `DriftingLevels`, whose levels and thresholds are the last year's.
+        drift: Its form: the extremes "shift", "scale" by a factor, or "shift_and_scale". "auto"
+            weighs all three, and for "gev" is a shift. Naming the right one narrows the intervals.
         missing: Whether null and NaN count as time that was not observed, or are refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
@@ -92,6 +101,7 @@ def return_level(
         n_resamples=(check.optional(check.count), n_resamples),
         bound=(check.optional(check.number), bound),
         aggregate=(check.text, aggregate),
+        drift=(check.text, drift),
     ) | {
         "windows": windows,
         "window_names": [window_name(each) for each in windows] if is_list else [],
@@ -103,7 +113,19 @@ def return_level(
         "seed": seed if interval == "bootstrap" else None,
     }
     analysis = Analysis("return_level", ReturnLevels, options, uses_clock=True)
-    if is_list:
+    if covariate is not None:
+        if is_list:
+            raise check.refusal("duration", duration, "with covariate=, pass one at a time")
+        each = separate(covariate)
+        options |= {"covariate_names": list(each), "asked_covariates": [], "comparisons": []}
+        analysis = Analysis(
+            "return_level_along",
+            DriftingLevels,
+            options,
+            uses_clock=True,
+            labels=[(COVARIATE, own) for own in each.values()],
+        )
+    elif is_list:
         analysis = Analysis("duration_levels", DurationLevels, options, uses_clock=True)
     result: ReturnLevels = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress

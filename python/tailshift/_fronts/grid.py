@@ -234,7 +234,7 @@ def _spread(data: Any, argument: str, given: Any, grid: Any, dimension: Any) -> 
     numbers = codes(argument, labels.values.ravel() if isinstance(labels, xr.DataArray) else labels)
     shape = [grid.sizes.get(name, 0) for name in dimensions]
     if len(numbers) != np.prod(shape):
-        raise check.refusal(argument, given, f"it must have a label for each {dimension!r}")
+        raise check.refusal(argument, given, f"it must have a value for each {dimension!r}")
     return xr.DataArray(numbers.reshape(shape), dims=dimensions).broadcast_like(grid)
 
 

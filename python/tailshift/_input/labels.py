@@ -1,4 +1,4 @@
-"""The labels of strata and clusters, as numbers that can travel with the values."""
+"""Strata, clusters and covariates, as numbers that can travel with the values."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from .._arguments import refusal
+from .covariates import COVARIATE, measures
 from .foreign import as_series
 from .names import is_name, resolve_name
 from .numbers import Floats
@@ -26,13 +27,16 @@ def label_names(argument: str, given: Any, names: Sequence[Any]) -> list[Any]:
 
 
 def codes(argument: str, *columns: Any) -> Floats:
-    """A number for each row, the same where all `columns` are; NaN where one has no label."""
+    """A number for each row, the same where all `columns` are; NaN where one has no label. A
+    covariate keeps its own numbers."""
     if any(isinstance(column, pl.Expr) for column in columns):
         raise refusal(argument, columns[0], "pass a column's name; expressions are for ts.expr")
     if any(np.isscalar(column) for column in columns):
-        raise refusal(argument, columns[0], "the data are not a table; pass the labels themselves")
+        raise refusal(argument, columns[0], "the data are not a table; pass a value for each row")
     if any(hasattr(column, "columns") for column in columns):
         raise refusal(argument, columns[0], "pass the names of the columns, or a single column")
+    if argument == COVARIATE:
+        return measures(columns[0])
     each = [_codes(argument, _as_labels(column, argument)) for column in columns]
     if len(each) == 1:
         return each[0]

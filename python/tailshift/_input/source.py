@@ -12,6 +12,7 @@ from .._arguments import refusal
 from .._errors import TailshiftError, foreign_errors
 from .._memory import reserve
 from .arrow import imported
+from .covariates import COVARIATE
 from .foreign import as_array, as_series, is_from, is_labelled
 from .labelled import labels_in, time_axis, variables_of
 from .labels import Labels, codes, label_names
@@ -93,7 +94,13 @@ def read(
         raise refusal("time", time, "the data are not a table; pass the times themselves")
     columns, name = _read_arrays(data), str(getattr(data, "name", None) or "value")
     names = [name] if len(columns) == 1 else [str(number) for number in range(len(columns))]
-    return Source(columns + [codes(*each) for each in labels], names, _given_times(time))
+    further = [codes(*each) for each in labels]
+    for (argument, given), own in zip(labels, further, strict=True):
+        if argument == COVARIATE and len(own) != len(columns[0]):
+            raise refusal(
+                argument, given, f"it has {len(own)} values, and the data {len(columns[0])} rows"
+            )
+    return Source(columns + further, names, _given_times(time))
 
 
 def sample(data: Any, argument: str) -> Floats:
@@ -179,7 +186,13 @@ def _read_table(table: Table, column: object, time: Any, by: object, labels: Lab
     values, times, keys = _choose(table, column, time, by, others)
     wanted = values + times + keys + others
     glanced = [name for name in table.timely if time is None and name not in wanted]
-    found = table.fetch(Selection(wanted, keys + others, glanced, is_one_series=not keys))
+    texts = [
+        name
+        for (kind, _), names in zip(labels, named, strict=True)
+        if kind != COVARIATE
+        for name in names
+    ]
+    found = table.fetch(Selection(wanted, keys + texts, glanced, is_one_series=not keys))
     if not keys:
         _refuse_if_too_long(found[values[0]])
     if keys or labels:
@@ -192,7 +205,8 @@ def _read_table(table: Table, column: object, time: Any, by: object, labels: Lab
     for (argument, given), names in zip(labels, named, strict=True):
         columns.append(codes(argument, *([found[name] for name in names] or [given])))
         if len(columns[-1]) != len(columns[0]):
-            remedy = f"it has {len(columns[-1])} labels, and the table {len(columns[0])} rows"
+            kind = "values" if argument == COVARIATE else "labels"
+            remedy = f"it has {len(columns[-1])} {kind}, and the table {len(columns[0])} rows"
             raise refusal(argument, given, remedy)
     if len(times) > 1:
         time = joined_times([as_series(found[name], str(name)) for name in times])

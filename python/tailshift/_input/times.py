@@ -20,6 +20,8 @@ _TIME_BYTES, _TEXT_BYTES = 64, 400
 """The peak for each row, while times are ordered and measured, and while their text is parsed."""
 _WITHIN_INT64 = pl.Int8, pl.Int16, pl.Int32, pl.Int64, pl.UInt8, pl.UInt16, pl.UInt32
 _GREGORIAN = "proleptic_gregorian"
+_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360, "julian": 365.25}
 # The mixed calendar counts real days, so the seasons follow the Gregorian one.
 _CALENDARS = {
     "standard": _GREGORIAN,
@@ -42,6 +44,15 @@ class Stamps:
     def __getitem__(self, rows: Any) -> "Stamps":
         offsets = None if self.utc_offsets is None else self.utc_offsets[rows]
         return replace(self, ticks=self.ticks[rows], utc_offsets=offsets)
+
+    @property
+    def per_second(self) -> int:
+        return _PER_SECOND[self.unit]
+
+    def years(self) -> Floats:
+        """With decimals, in years of the calendar's mean length."""
+        year = DAY * _YEAR_DAYS.get(self.calendar, 365.2425)
+        return np.asarray(1970 + self.ticks / self.per_second / year)
 
 
 Clock = Stamps | Floats

@@ -74,6 +74,7 @@ class ShiftTest(Result):
     """The cycles that were removed, such as "1y", "1d, 1w" or "12 rows"."""
 
     _title = "Test for a shift in level"
+    _process = "test process"
 
     def _summary(self) -> list[tuple[str, str]]:
         found = "none"
@@ -94,16 +95,18 @@ class ShiftTest(Result):
         observed = self._observed
         assert observed is not None
         analysis = Analysis("shift_trace", type(self), dict(observed.extras), uses_clock=True)
-        request = analysis.request(
-            build_batch([observed.values], observed.times), None, detailed=True
-        )
-        trace = Trace(*_core.shift_trace(request, analysis.options, check.number("alpha", alpha)))
-        ax = axes(ax, height=5.5)
+        batch = build_batch([observed.values], observed.times)
+        request, arguments = analysis.request(batch, None, detailed=True), analysis.arguments(batch)
+        trace = Trace(*_core.shift_trace(request, arguments, check.number("alpha", alpha)))
+        ax = axes(ax, height=5.5 if trace.critical_value else 4.0)
         places = draw_series(ax, observed, trace.season)
         self._draw_fit(ax, places, less_season(observed, trace.season), trace)
+        if not trace.splits and not trace.critical_value:
+            label_time(ax, observed)
+            return ax
 
         below = add_panel_below(ax)
-        below.plot(places[trace.splits], trace.heights, color=PROCESS, label="test process")
+        below.plot(places[trace.splits], trace.heights, color=PROCESS, label=self._process)
         below.axhline(
             trace.critical_value,
             color=ESTIMATE,

@@ -7,6 +7,13 @@ from .. import _arguments as check
 from .._analysis import Analysis
 from .._fronts import groupable, run
 from .._input import Keys
+from .._input.moment import moment
+from .known_time_results import (
+    KnownTimeClusteringTest,
+    KnownTimeQuantileTest,
+    KnownTimeScaleTest,
+    KnownTimeTest,
+)
 from .shift_results import JointShiftTest, ScaleShiftTest, ShiftTest
 from .tail_results import ClusteringShiftTest, QuantileShiftTest
 
@@ -14,6 +21,11 @@ _RESULTS: dict[str, type[ShiftTest]] = {
     "scale": ScaleShiftTest,
     "quantile": QuantileShiftTest,
     "clustering": ClusteringShiftTest,
+}
+_AT_KNOWN_TIME: dict[str, type[ShiftTest]] = {
+    "scale": KnownTimeScaleTest,
+    "quantile": KnownTimeQuantileTest,
+    "clustering": KnownTimeClusteringTest,
 }
 
 
@@ -24,6 +36,8 @@ def shift_test(
     *,
     time: Any = None,
     by: Keys | None = None,
+    at: Any = None,
+    window: int | check.Duration | None = None,
     of: Literal["level", "scale", "quantile", "clustering"] = "level",
     quantile: float | None = None,
     method: Literal[
@@ -47,6 +61,10 @@ def shift_test(
         column: The column of a table to analyse, or a list of them for one joint answer.
         time: The time column, or the times themselves. Rows are put in time order.
         by: Key column(s). The result is then a frame with one row for each group.
+        at: The one time to test, if it is known beforehand: the first after the shift. Where
+            there are no times it is a row. Do not pass a time that you read off the data.
+        window: With `at`, how much to compare on each side: a duration, or rows. That contrast is
+            judged against the same at the series' other times, which suits one that drifts.
         of: "level"; "scale" for the spread around the level, whatever that does; "quantile"; or
             "clustering" for the extremal index of the values beyond a quantile.
         quantile: For those two, which one; 0.95 by default. Below 0.5 it is the lower tail.
@@ -57,13 +75,15 @@ def shift_test(
         alternative: "greater" looks for a rise, and "less" for a fall.
         period: The season to remove first: a duration on the calendar such as "1y", "1w" or "1d",
             a number of rows, a list of those, or "auto" to find it.
-        confidence_level: The level of the intervals, which all tests give but that of one level.
+        confidence_level: The level of the intervals. A level's shift has one only with `at`.
         adjust: With `by`, "benjamini_hochberg" or "holm" adds `p_adjusted`.
         seed: Echoed in the result. Nothing here is random.
         missing: Whether null and NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
     options = check.season(period) | check.checked(
+        at=(check.optional(moment), at),
+        window=(check.optional(check.rows_or_duration), window),
         of=(check.text, of),
         quantile=(check.optional(check.number), quantile),
         confidence_level=(check.number, confidence_level),
@@ -72,7 +92,7 @@ def shift_test(
         alternative=(check.text, alternative),
         seed=(check.optional(check.count), seed),
     )
-    kind = _RESULTS.get(of, ShiftTest)
+    kind = _RESULTS.get(of, ShiftTest) if at is None else _AT_KNOWN_TIME.get(of, KnownTimeTest)
     analysis = Analysis("shift_test", kind, options, uses_clock=True, joint=JointShiftTest)
     result: ShiftTest = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress, adjust=adjust

@@ -82,7 +82,7 @@ class ClusteringChangePoints(ChangePoints):
         return "θ " + _size_text(change, "theta")
 
     def _draw_fit(self, ax: "Axes", places: Any, values: Floats) -> "Axes":
-        _draw_threshold(ax, places, values, self.threshold, self.quantile)
+        draw_threshold(ax, places, values, self.threshold, self.quantile)
         ax.set_title(f"{counted(len(self.indices), 'change')} in the clustering of extremes")
         below = add_panel_below(ax)
         self._draw_fitted(below, places, "extremal index")
@@ -155,7 +155,7 @@ class QuantileShiftTest(TailShiftTest):
         return _size_text(vars(self), "quantile")
 
     def _draw_fit(self, ax: "Axes", places: Any, values: Floats, trace: Trace) -> None:
-        _draw_threshold(ax, places, values, trace.fitted, self.quantile)
+        draw_threshold(ax, places, values, trace.fitted, self.quantile)
         self._draw_position(ax, places)
         ax.set_title(f"Likeliest shift {self.shift:+.4g}, p-value {p_text(self.p_value)}")
 
@@ -176,7 +176,7 @@ class ClusteringShiftTest(TailShiftTest):
         return "θ " + _size_text(vars(self), "theta")
 
     def _draw_fit(self, ax: "Axes", places: Any, values: Floats, trace: Trace) -> None:
-        _draw_threshold(ax, places, values, trace.fitted, self.quantile)
+        draw_threshold(ax, places, values, trace.fitted, self.quantile)
         self._draw_position(ax, places)
         found = "No change in θ"
         if self.index is not None:
@@ -184,7 +184,7 @@ class ClusteringShiftTest(TailShiftTest):
         ax.set_title(f"{found}, p-value {p_text(self.p_value)}")
 
 
-def _draw_threshold(
+def draw_threshold(
     ax: "Axes", places: Any, values: Floats, threshold: Floats, quantile: float
 ) -> None:
     ax.plot(places, threshold, color=ESTIMATE, linewidth=1.5, label=f"{quantile:g} quantile")

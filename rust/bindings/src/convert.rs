@@ -55,3 +55,18 @@ impl CountOrRule {
 pub(crate) fn owned<T: numpy::Element + Copy>(array: &PyReadonlyArray1<'_, T>) -> Vec<T> {
     array.as_array().to_vec()
 }
+
+#[derive(FromPyObject)]
+pub(crate) enum WindowArgument {
+    Rows(usize),
+    Text(String),
+}
+
+impl WindowArgument {
+    pub(crate) fn window(&self) -> PyResult<tailshift::Window> {
+        match self {
+            Self::Rows(rows) => Ok(tailshift::Window::Rows(*rows)),
+            Self::Text(text) => text.parse().map(tailshift::Window::Span).or_raise(),
+        }
+    }
+}

@@ -2,11 +2,11 @@
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tailshift::extremes::{self, Level, LevelOptions, ReturnLevels, Window};
+use tailshift::extremes::{self, Level, LevelOptions, ReturnLevels, ReturnPeriod, Window};
 
 use crate::batch::Request;
 use crate::columns::{Columns, fields, keep_if};
-use crate::convert::{OrRaise, parse};
+use crate::convert::{OrRaise, WindowArgument, parse};
 use crate::extremes::{separation, threshold};
 use crate::job::Job;
 use crate::season::{CycleArgument, add_cycles, cycles};
@@ -16,7 +16,7 @@ use crate::season::{CycleArgument, add_cycles, cycles};
 pub(crate) struct LevelArguments {
     return_periods: Vec<f64>,
     /// The levels whose return periods are wanted.
-    asked_levels: Vec<f64>,
+    pub asked_levels: Vec<f64>,
     method: String,
     thresholds: Option<Vec<(String, f64)>>,
     run_length: Option<usize>,
@@ -35,24 +35,15 @@ pub(crate) struct LevelArguments {
     windows: Vec<WindowArgument>,
     window_names: Vec<String>,
     aggregate: String,
-}
-
-#[derive(FromPyObject)]
-enum WindowArgument {
-    Rows(usize),
-    Text(String),
+    drift: String,
 }
 
 impl LevelArguments {
     fn windows(&self) -> PyResult<Vec<Window>> {
-        let window = |argument: &WindowArgument| match argument {
-            WindowArgument::Rows(rows) => Ok(Window::Rows(*rows)),
-            WindowArgument::Text(text) => text.parse().map(Window::Span).or_raise(),
-        };
-        self.windows.iter().map(window).collect()
+        self.windows.iter().map(WindowArgument::window).collect()
     }
 
-    fn into_options(self) -> PyResult<LevelOptions> {
+    pub(crate) fn into_options(self) -> PyResult<LevelOptions> {
         let windows = self.windows()?;
         let mut options = LevelOptions::default()
             .return_periods(self.return_periods)
@@ -70,6 +61,7 @@ impl LevelArguments {
         options.convention = parse(&self.convention)?;
         options.tail = parse(&self.tail)?;
         options.aggregate = parse(&self.aggregate)?;
+        options.drift = parse(&self.drift)?;
         for window in windows {
             options.duration = Some(window);
             options.validate().or_raise()?;
@@ -80,20 +72,20 @@ impl LevelArguments {
 }
 
 /// A return period that was asked for. One without a level keeps its row.
-struct Row {
+pub(crate) struct Row {
     return_period: f64,
     known: Option<Level>,
 }
 
-fn rows(found: &ReturnLevels, options: &LevelOptions) -> Vec<Row> {
+pub(crate) fn rows(levels: &[Level], options: &LevelOptions) -> Vec<Row> {
     let row = |&return_period: &f64| {
-        let known = found.levels.iter().copied().find(|level| level.return_period == return_period);
+        let known = levels.iter().copied().find(|level| level.return_period == return_period);
         Row { return_period, known }
     };
     options.return_periods.iter().map(row).collect()
 }
 
-fn add_levels(levels: &Columns<'_, '_, Row>) -> PyResult<()> {
+pub(crate) fn add_levels(levels: &Columns<'_, '_, Row>) -> PyResult<()> {
     fields!(levels;
         return_period,
         level = |row| row.known.map(|known| known.level),
@@ -115,7 +107,8 @@ pub(crate) fn duration_levels<'py>(
     let found = request.map(Job::new(), move |series| {
         let options = options.clone().monitor(series.monitor.clone());
         let found = extremes::duration_levels(series.record(), &windows, &options)?;
-        let rows = found.fits.iter().flat_map(|fit| rows(fit, &options)).collect::<Vec<_>>();
+        let rows =
+            found.fits.iter().flat_map(|fit| rows(&fit.levels, &options)).collect::<Vec<_>>();
         Ok((found.notes, rows, found.fits[0].n, found.fits[0].n_missing))
     })?;
     let columns = Columns::new(py, &found, |(notes, ..)| notes)?;
@@ -139,21 +132,45 @@ pub(crate) fn return_level<'py>(
     let options = arguments.into_options()?;
     let found = request.map(Job::new(), move |series| {
         let options = options.clone().monitor(series.monitor.clone());
-        let mut found = extremes::return_level(series.record(), &options)?;
+        let found = extremes::return_level(series.record(), &options)?;
         let period =
             |&level: &f64| series.monitor.check().and_then(|()| found.return_period_of(level));
-        let periods: Vec<_> = asked.iter().map(period).collect::<Result<_, _>>()?;
-        let n_events = found.events.len();
-        keep_if(detailed, &mut found.events);
-        let levels = rows(&found, &options);
-        Ok((found, levels, periods, n_events))
+        let periods = asked.iter().map(period).collect::<Result<_, _>>()?;
+        Ok(Answer::new(found, periods, &options, detailed))
     })?;
-    let columns = Columns::new(py, &found, |(found, ..)| &found.notes)?;
-    fields!(columns; n_events = |row| row.3);
-    add_levels(&columns.table("levels", |row| &row.1)?)?;
-    let periods = columns.table("periods", |row| &row.2)?;
+    let columns = Columns::new(py, &found, |answer| &answer.found.notes)?;
+    Ok(add_answer(columns)?.finish())
+}
+
+/// A fit, with what was asked of it.
+pub(crate) struct Answer {
+    pub found: ReturnLevels,
+    levels: Vec<Row>,
+    periods: Vec<ReturnPeriod>,
+    n_events: usize,
+}
+
+impl Answer {
+    pub(crate) fn new(
+        mut found: ReturnLevels,
+        periods: Vec<ReturnPeriod>,
+        options: &LevelOptions,
+        detailed: bool,
+    ) -> Self {
+        let (levels, n_events) = (rows(&found.levels, options), found.events.len());
+        keep_if(detailed, &mut found.events);
+        Self { found, levels, periods, n_events }
+    }
+}
+
+pub(crate) fn add_answer<'py, 'a>(
+    columns: Columns<'py, 'a, Answer>,
+) -> PyResult<Columns<'py, 'a, ReturnLevels>> {
+    fields!(columns; n_events);
+    add_levels(&columns.table("levels", |answer| &answer.levels)?)?;
+    let periods = columns.table("periods", |answer| &answer.periods)?;
     fields!(periods; level, return_period, low, high);
-    let columns = columns.of(|(found, ..)| found);
+    let columns = columns.of(|answer| &answer.found);
     fields!(columns;
         shape, scale, location, shape_standard_error, scale_standard_error, location_standard_error,
         threshold, years, events_per_year, theta, run_length, year_start, log_likelihood, n, n_missing,
@@ -163,5 +180,5 @@ pub(crate) fn return_level<'py>(
     add_cycles(&columns, |found| &found.cycles)?;
     let events = columns.table("events", |found| &found.events)?;
     fields!(events; index, peak, return_period, expected);
-    Ok(columns.finish())
+    Ok(columns)
 }

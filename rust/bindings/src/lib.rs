@@ -6,6 +6,7 @@ mod batch;
 mod clock;
 mod columns;
 mod convert;
+mod drift;
 mod extremes;
 mod grouping;
 mod job;
@@ -27,6 +28,7 @@ mod _core {
     #[pymodule_export]
     use crate::{
         batch::{adjust_p_values, missing_code, time_order},
+        drift::return_level_along,
         extremes::{decluster, extremal_index, extremal_index_path, select_threshold},
         joint::{joint_change_points, joint_shift_test},
         levels::{duration_levels, return_level},

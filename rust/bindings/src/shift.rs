@@ -7,11 +7,11 @@ use tailshift::shift::{
     self, Aspect, BlockRule, ChangeOptions, DEFAULT_QUANTILE, MinShift, PairKernel, Ratio,
     ShiftOptions, Sides, UQuantileOptions,
 };
-use tailshift::{Note, NoteKind, Record};
+use tailshift::{At, Note, NoteKind, Record};
 
 use crate::batch::{Request, Series};
 use crate::columns::{Columns, fields, keep_if};
-use crate::convert::{CountOrRule, OrRaise, owned, parse};
+use crate::convert::{CountOrRule, OrRaise, WindowArgument, owned, parse};
 use crate::job::Job;
 use crate::season::{CycleArgument, add_cycles, cycles};
 
@@ -26,6 +26,24 @@ pub(crate) struct ShiftArguments {
     alternative: String,
     period: Option<usize>,
     cycles: Option<Vec<CycleArgument>>,
+    at: Option<AtArgument>,
+    window: Option<WindowArgument>,
+}
+
+#[derive(FromPyObject)]
+enum AtArgument {
+    Row {
+        #[pyo3(item)]
+        row: usize,
+    },
+    Time {
+        #[pyo3(item)]
+        time: f64,
+    },
+    Tick {
+        #[pyo3(item)]
+        tick: i64,
+    },
 }
 
 impl ShiftArguments {
@@ -47,6 +65,12 @@ impl ShiftArguments {
         (options.of, options.confidence_level) = (parse(&self.of)?, self.confidence_level);
         options.method = parse(&self.method)?;
         options.alternative = parse(&self.alternative)?;
+        options.at = self.at.map(|at| match at {
+            AtArgument::Row { row } => At::Row(row),
+            AtArgument::Time { time } => At::Time(time),
+            AtArgument::Tick { tick } => At::Tick(tick),
+        });
+        options.window = self.window.as_ref().map(WindowArgument::window).transpose()?;
         options.validate().or_raise().map(|()| options)
     }
 }
@@ -69,6 +93,7 @@ pub(crate) fn shift_test<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let options = arguments.options()?;
     let (of, quantile) = (options.of, options.quantile.unwrap_or(DEFAULT_QUANTILE));
+    let window = options.window.map(|window| window.to_string());
     let tests = request.map(Job::new(), move |series| {
         let (record, note) = timed(&series);
         let mut result = shift::shift_test_of(record, &options.clone().monitor(series.monitor))?;
@@ -80,6 +105,7 @@ pub(crate) fn shift_test<'py>(
         index_low, index_high, shift_low, shift_high,
         statistic, p_value, index, shift, peak, sigma, block_length, ar_order, n, n_missing,
         quantile = |_| quantile,
+        window = |_| window.as_deref(),
         method = |test| test.method.name(),
         alternative = |test| test.alternative.name(),
     );

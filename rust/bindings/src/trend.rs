@@ -52,7 +52,8 @@ pub(crate) fn trend<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let (options, detailed) = (arguments.options()?, request.detailed);
     let trends = request.map(Job::new(), move |series| {
-        let mut trend = trend_of(series.record(), &options.clone().monitor(series.monitor.clone()))?;
+        let mut trend =
+            trend_of(series.record(), &options.clone().monitor(series.monitor.clone()))?;
         keep_if(detailed, &mut trend.fitted);
         keep_if(detailed, &mut trend.season);
         Ok(trend)

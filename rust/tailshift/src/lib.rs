@@ -29,4 +29,6 @@ pub use monitor::Monitor;
 pub use numeric::rng::Stream;
 pub use options::{Alternative, Setting};
 pub use output::note::{Note, NoteKind};
-pub use series::{Calendar, Cycle, Cycles, Record, Span, TimeUnit, Timestamps, missing_code};
+pub use series::{
+    At, Calendar, Cycle, Cycles, Record, Span, TimeUnit, Timestamps, Window, missing_code,
+};

@@ -17,7 +17,8 @@ pub use index::{
     ThresholdOptions, extremal_index, extremal_index_path, select_threshold,
 };
 pub use levels::{
-    Aggregate, Convention, DurationLevels, Event, Level, LevelInterval, LevelMethod, LevelOptions,
-    ReturnLevels, ReturnPeriod, Window, duration_levels, return_level,
+    Aggregate, Comparison, Convention, Covariate, CovariateYear, Drift, DriftForm, DurationLevels,
+    Event, Level, LevelInterval, LevelMethod, LevelOptions, ReturnLevels, ReturnPeriod, Window,
+    duration_levels, return_level, return_level_along,
 };
 pub use record::{Tail, Threshold};

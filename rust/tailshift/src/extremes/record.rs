@@ -47,6 +47,7 @@ impl Threshold {
 }
 
 /// A record less its season, turned so that its extremes are high, with a NaN put into each gap in time.
+#[derive(Clone)]
 pub(super) struct Prepared {
     pub values: Vec<f64>,
     /// The stretches without missing values.
@@ -157,6 +158,19 @@ impl Prepared {
             start = end + 1;
         }
         rows
+    }
+
+    /// The same with other turned values at the record's rows, of which the same are missing.
+    pub(super) fn holding_turned(&self, by_row: &[f64]) -> Self {
+        let mut other = self.clone();
+        let new = by_row.iter().filter(|value| !value.is_nan());
+        other
+            .values
+            .iter_mut()
+            .filter(|value| !value.is_nan())
+            .zip(new)
+            .for_each(|(own, new)| *own = *new);
+        other
     }
 
     /// The row of the record that a place in `values` came from.

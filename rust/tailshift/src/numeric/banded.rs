@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 /// An unknown whose pivot is a lesser share of its diagonal is not determined by the data.
 const UNDETERMINED: f64 = 1e-13;
+const HUGE_PIVOT: f64 = 1e100;
 
 /// A symmetric positive definite matrix, as the diagonal and `width - 1` entries left of it.
 #[derive(Clone)]
@@ -58,11 +59,16 @@ impl Banded {
                 self.entries[row * self.width + row - column] = match column == row {
                     false => rest / self.get(column, column),
                     true if rest > UNDETERMINED * entry => rest.sqrt(),
-                    true => 1e100,
+                    true => HUGE_PIVOT,
                 };
             }
         }
         self
+    }
+
+    /// Of a factor: the first unknown that is not determined. A positive definite matrix has none.
+    pub(crate) fn undetermined(&self) -> Option<usize> {
+        (0..self.size()).find(|&row| self.get(row, row) == HUGE_PIVOT)
     }
 
     /// The x for which this matrix times x is `right`.

@@ -244,7 +244,8 @@ mod tests {
         let hidden = ar1(n, 0.99, 50.0, 1).unwrap().into_iter().zip(noise(n, 2));
         // A fifth of the variance has the ratio 199.
         let hidden = hidden.map(|(slow, quick)| 0.07 * slow + quick).collect();
-        for (x, ratio) in [(noise(n, 3), 1.0), (ar1(n, 0.5, 50.0, 4).unwrap(), 3.0), (hidden, 41.0)] {
+        for (x, ratio) in [(noise(n, 3), 1.0), (ar1(n, 0.5, 50.0, 4).unwrap(), 3.0), (hidden, 41.0)]
+        {
             let found = Dependence::of(&x, &line(n), |_| true).inflation;
             assert!((found / ratio).ln().abs() < 0.35, "{found} against {ratio}");
         }

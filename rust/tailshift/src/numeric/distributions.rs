@@ -3,7 +3,9 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::function::beta::beta_reg;
 use statrs::function::erf::{erfc, erfc_inv};
+use statrs::function::gamma::gamma_ur;
 
 use crate::Alternative;
 
@@ -43,6 +45,20 @@ pub(crate) fn widening(p: f64, df: f64) -> f64 {
     // The ratio is level near the median, where both are 0.
     let level = (2.0 * p - 1.0).abs().clamp(0.01, 1.0 - 1e-12);
     student_critical(level, df) / normal_critical(level)
+}
+
+/// P(F > `value`), with `count` and `df` degrees of freedom. For an infinite `df`, that is the law of
+/// a χ² over its `count`.
+pub(crate) fn fisher_tail(value: f64, count: usize, df: f64) -> f64 {
+    let count = count as f64;
+    match value {
+        f64::INFINITY => 0.0,
+        _ if df.is_finite() && value > 0.0 => {
+            beta_reg(0.5 * df, 0.5 * count, df / (df + count * value))
+        }
+        _ if value > 0.0 => gamma_ur(0.5 * count, 0.5 * count * value),
+        _ => 1.0,
+    }
 }
 
 /// P(χ² > `value`) with one degree of freedom.
@@ -94,6 +110,8 @@ mod tests {
             (normal_critical(0.95), 1.959_963_984_540_054),
             (student_critical(0.95, 29.0), 2.045_229_642_132_703),
             (chi_square_tail(3.841_458_820_694_124), 0.05),
+            (fisher_tail(4.102_821_015_130_401, 2, 10.0), 0.05),
+            (fisher_tail(2.995_732_273_553_991, 2, f64::INFINITY), 0.05),
             (normal_cdf(normal_quantile(0.01)), 0.01),
         ] {
             assert!((ours / scipy - 1.0).abs() < 1e-9, "{ours} against {scipy}");

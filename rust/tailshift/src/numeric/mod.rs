@@ -6,6 +6,7 @@ pub(crate) mod dependence;
 pub(crate) mod distributions;
 pub(crate) mod estimate;
 pub(crate) mod hardware;
+pub(crate) mod newton;
 pub(crate) mod optimise;
 pub(crate) mod pairs;
 pub(crate) mod rank_test;

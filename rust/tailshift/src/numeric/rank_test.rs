@@ -133,10 +133,15 @@ mod tests {
     #[test]
     fn the_variance_is_that_over_all_orders() {
         let (values, times) = ([1_i32, 1, 1, 2, 3, 3], [0_i32, 0, 1, 2, 2, 2]);
-        let orders = (0..6_usize.pow(6)).map(|code| [0, 1, 2, 3, 4, 5].map(|k| code / 6_usize.pow(k) % 6));
+        let orders =
+            (0..6_usize.pow(6)).map(|code| [0, 1, 2, 3, 4, 5].map(|k| code / 6_usize.pow(k) % 6));
         let score = |order: [usize; 6]| -> i32 {
             let pairs = (0..6).flat_map(|i| (0..i).map(move |j| (i, j)));
-            pairs.map(|(i, j)| ((values[order[i]] - values[order[j]]) * (times[i] - times[j])).signum()).sum()
+            pairs
+                .map(|(i, j)| {
+                    ((values[order[i]] - values[order[j]]) * (times[i] - times[j])).signum()
+                })
+                .sum()
         };
         let shuffles = orders.filter(|order| (0..6).all(|row| order.contains(&row)));
         let plain = shuffles.map(|order| f64::from(score(order).pow(2))).sum::<f64>() / 720.0;

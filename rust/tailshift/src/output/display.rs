@@ -63,7 +63,10 @@ fn write(
 impl Display for ShiftTest {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         let test = format!("p-value {}, method {}", number(self.p_value), self.method);
-        let likeliest = |row| format!("{} at row {row}", size(self.ratio, number(self.shift)));
+        let limits = self.shift_low.zip(self.shift_high);
+        let shift =
+            limits.map_or(number(self.shift), |(low, high)| with_limits(self.shift, low, high));
+        let likeliest = |row| format!("{} at row {row}", size(self.ratio, shift));
         let lines = [test].into_iter().chain(self.index.map(likeliest));
         write(f, "Test for one shift", lines, [self.n, self.n_missing], &self.notes)
     }
@@ -126,7 +129,21 @@ impl Display for ReturnLevels {
         });
         let (years, events) = (number(self.years), self.events.len());
         let fit = format!("shape {:.2}, from {events} events in {years} years", self.shape);
-        write(f, "Return levels", levels.chain([fit]), [self.n, self.n_missing], &self.notes)
+        let drift = self.drift.as_ref().map(|drift| {
+            format!(
+                "at the covariates {:?}; drift {}, p-value {}",
+                drift.last(),
+                drift.form,
+                number(drift.p_value)
+            )
+        });
+        write(
+            f,
+            "Return levels",
+            levels.chain([fit]).chain(drift),
+            [self.n, self.n_missing],
+            &self.notes,
+        )
     }
 }
 

@@ -2,8 +2,10 @@
 
 use super::present::Present;
 use super::record::Record;
-use super::timeline::DAY;
+use super::span::Span;
+use super::timeline::{DAY, unit_name};
 use crate::numeric::summary::median;
+use crate::output::note::rounded;
 
 /// Ticks are cut off here, so that their squares stay finite.
 const LATEST: f64 = 1e18;
@@ -41,6 +43,15 @@ impl<'a> Clock<'a> {
     /// A slope per tick, as one per day, per unit of the times, or per row.
     pub(crate) fn rate(&self, slope: f64) -> f64 {
         slope / self.step * if self.record.is_dated() { DAY } else { 1.0 }
+    }
+
+    /// A slope per tick in words. Over years of dates it is given per year.
+    pub(crate) fn slope_text(&self, slope: f64) -> String {
+        let (record, year) = (self.record, self.record.seconds_in(Span::YEAR));
+        match record.is_dated() && record.time(record.len() - 1) - record.time(0) > 2.0 * year {
+            true => format!("{} per year", rounded(slope / self.step * year)),
+            false => format!("{} per {}", rounded(self.rate(slope)), unit_name(record)),
+        }
     }
 
     /// The first row that has the time of `row`. A change cannot fall between the two.

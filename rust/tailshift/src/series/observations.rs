@@ -46,6 +46,11 @@ impl Observations {
         if self.are_single_rows() { observation } else { self.bounds[observation] }
     }
 
+    /// How many start before `row`.
+    pub(crate) fn count_before(&self, row: usize) -> usize {
+        if self.are_single_rows() { row } else { self.bounds.partition_point(|&first| first < row) }
+    }
+
     /// The first of `each` at each time.
     pub(crate) fn firsts<'a>(&self, each: &'a [f64]) -> Cow<'a, [f64]> {
         if self.are_single_rows() {

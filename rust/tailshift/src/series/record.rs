@@ -125,6 +125,11 @@ impl<'a> Record<'a> {
         low
     }
 
+    /// Those of its [`Timestamps`], if it has such.
+    pub(crate) fn ticks(&self) -> Option<&'a [i64]> {
+        if let Times::Stamps(stamps) = self.times { Some(stamps.ticks) } else { None }
+    }
+
     pub(crate) fn calendar(&self) -> Calendar {
         if let Times::Stamps(stamps) = self.times { stamps.calendar } else { Calendar::Gregorian }
     }

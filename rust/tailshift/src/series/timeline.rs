@@ -1,6 +1,7 @@
 //! The step at which a record was logged, its changes, and the gaps in it.
 
 use super::record::Record;
+use super::span::Span;
 use crate::numeric::summary::median;
 use crate::{Note, NoteKind};
 
@@ -37,7 +38,7 @@ pub(crate) fn regular_step(times: &[f64]) -> Option<f64> {
 }
 
 /// How a record was logged.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Logging {
     /// The rows that follow a gap.
     pub gaps: Vec<usize>,
@@ -155,6 +156,24 @@ pub(crate) fn are_years(record: Record<'_>) -> bool {
     record.has_times()
         && record.time(0) >= CALENDAR_YEARS[0]
         && record.time(record.len() - 1) <= CALENDAR_YEARS[1]
+}
+
+/// The length of `span` in the [`Record::time`] of `record`, if that has dates or years.
+pub(crate) fn length_of(span: Span, record: Record<'_>) -> Option<f64> {
+    if record.is_dated() {
+        return Some(record.seconds_in(span));
+    }
+    are_years(record).then(|| record.seconds_in(span) / record.seconds_in(Span::YEAR))
+}
+
+/// What slopes are given per: "day", "year", "unit" or "row".
+pub(crate) fn unit_name(record: Record<'_>) -> &'static str {
+    match record.has_times() {
+        true if record.is_dated() => "day",
+        true if are_years(record) => "year",
+        true => "unit",
+        false => "row",
+    }
 }
 
 #[cfg(test)]

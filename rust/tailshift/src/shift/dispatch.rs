@@ -7,6 +7,7 @@ use super::changes::level::{self, LevelAnalysis};
 use super::changes::{
     ChangeOptions, ChangePoints, JointChanges, JointTest, clustering, quantile, scale,
 };
+use super::known_time::Finding;
 use super::single::options::ShiftOptions;
 use super::single::trace::{ShiftTrace, trace_level};
 use super::single::{ShiftTest, test_record};
@@ -26,6 +27,19 @@ use crate::{Error, Record, Result};
 /// assert_eq!(test.index, Some(150));
 /// # Ok::<(), tailshift::Error>(())
 /// ```
+///
+/// A time that is known beforehand gives a sharper test, and an interval:
+///
+/// ```
+/// use tailshift::At;
+/// use tailshift::shift::{ShiftOptions, shift_test};
+///
+/// let mut x = tailshift::simulate::ar1(200, 0.4, 3.0, 1)?;
+/// x[150..].iter_mut().for_each(|value| *value += 2.0);
+/// let test = shift_test(&x, &ShiftOptions::default().at(At::Row(150)))?;
+/// assert!(test.p_value < 0.01 && test.shift_low < Some(2.0) && Some(2.0) < test.shift_high);
+/// # Ok::<(), tailshift::Error>(())
+/// ```
 pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
     shift_test_of(x.into(), options)
 }
@@ -33,6 +47,9 @@ pub fn shift_test(x: &[f64], options: &ShiftOptions) -> Result<ShiftTest> {
 /// [`shift_test`] for a record with times, which cycles on the calendar need.
 pub fn shift_test_of(record: Record<'_>, options: &ShiftOptions) -> Result<ShiftTest> {
     options.validate()?;
+    if options.at.is_some() {
+        return at_known_time(record, options).map(|found| found.test);
+    }
     match options.of {
         Aspect::Level => test_record(record, options).map(|(test, ..)| test),
         Aspect::Scale => scale::shift_test(record, options),
@@ -55,11 +72,23 @@ pub fn shift_trace_of(
 ) -> Result<ShiftTrace> {
     require_probability("alpha", alpha)?;
     options.validate()?;
+    if options.at.is_some() {
+        return at_known_time(record, options).map(|found| found.into_trace(alpha));
+    }
     match options.of {
         Aspect::Level => trace_level(record, options, alpha),
         Aspect::Scale => scale::shift_trace(record, options, alpha),
         Aspect::Quantile => quantile::shift_trace(record, options, alpha),
         Aspect::Clustering => clustering::shift_trace(record, options, alpha),
+    }
+}
+
+fn at_known_time(record: Record<'_>, options: &ShiftOptions) -> Result<Finding> {
+    match options.of {
+        Aspect::Level => level::at_known_time(record, options),
+        Aspect::Scale => scale::at_known_time(record, options),
+        Aspect::Quantile => quantile::at_known_time(record, options),
+        Aspect::Clustering => clustering::at_known_time(record, options),
     }
 }
 

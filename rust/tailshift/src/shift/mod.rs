@@ -3,10 +3,12 @@
 mod aspect;
 mod changes;
 mod dispatch;
+mod known_time;
 pub(crate) mod season;
 mod single;
 
 pub use aspect::{Aspect, DEFAULT_QUANTILE, Ratio, Sides};
+pub(crate) use changes::level::Outline;
 pub use changes::{
     Bend, Change, ChangeMethod, ChangeOptions, ChangePoints, ColumnFit, JointChange, JointChanges,
     JointTest, MinShift, Segment, Size,

@@ -16,6 +16,7 @@ use crate::output::note::rounded;
 use crate::series::{
     Observations, Present, Record, missing_code_warning, usual_size, without_rounding_errors,
 };
+use crate::shift::Outline;
 use crate::shift::season::{self, SeasonRequest};
 use crate::{Error, Note, NoteKind, Result};
 
@@ -47,8 +48,11 @@ pub fn trend_of(record: Record<'_>, options: &TrendOptions) -> Result<Trend> {
     let needed = if is_textbook { TEXTBOOK_LENGTH } else { MIN_LENGTH };
     let mut present = Present::new(record.values, needed)?;
     let n = present.values.len();
-    let asked =
-        SeasonRequest { period: options.period, cycles: &options.cycles, is_published: is_textbook };
+    let asked = SeasonRequest {
+        period: options.period,
+        cycles: &options.cycles,
+        is_published: is_textbook,
+    };
     let season = season::remove(record, &mut present, asked, &options.monitor)?;
     let per = options.per.length(record)?;
     let t: Vec<f64> = (0..n).map(|at| record.time(present.row(at))).collect();
@@ -73,7 +77,9 @@ pub fn trend_of(record: Record<'_>, options: &TrendOptions) -> Result<Trend> {
     let slope = sen.slope.map(|slope| slope * per);
     let total_change = sen.slope.value * (t[n - 1] - t[0]);
     if !(slope.value.is_finite() && total_change.is_finite()) {
-        return Err(Error::Unsuitable("the slope is too large to be held; rescale the data".into()));
+        return Err(Error::Unsuitable(
+            "the slope is too large to be held; rescale the data".into(),
+        ));
     }
 
     let per_name = options.per.name(record);
@@ -83,7 +89,7 @@ pub fn trend_of(record: Record<'_>, options: &TrendOptions) -> Result<Trend> {
     notes.extend(dependence_warning(&sen).filter(|_| is_textbook));
     let left = season::remaining(record, &present, &season, &mut notes);
     notes.extend(left.map(|left| left.note("which can hide a trend or pass for one")));
-    notes.extend(misfit::warning(&present, &t, &options.monitor)?);
+    notes.extend(misfit::warning(&Outline::of(&present.values, &t, &options.monitor)?, &present));
     Ok(Trend {
         slope: slope.value,
         low: slope.low,

@@ -4,9 +4,9 @@ use std::fmt::{Display, Formatter};
 
 use crate::error::{require, require_probability};
 use crate::options::{choices, options};
-use crate::series::timeline::{DAY, are_years};
+use crate::series::timeline::{DAY, length_of, unit_name};
 use crate::shift::validate_season;
-use crate::{Alternative, Calendar, Cycles, Error, Record, Result, Span};
+use crate::{Alternative, Cycles, Error, Record, Result, Span};
 
 choices! {
     /// The test of a trend.
@@ -45,26 +45,16 @@ impl Per {
         match self {
             Self::Units(days) if record.is_dated() => Ok(days * DAY),
             Self::Units(units) => Ok(units),
-            Self::Span(span) if record.is_dated() => Ok(record.seconds_in(span)),
-            Self::Span(span) if are_years(record) => {
-                let year = Calendar::Gregorian.year_length();
-                Ok(span.seconds(year) / Span::YEAR.seconds(year))
-            }
-            Self::Span(_) => {
+            Self::Span(span) => length_of(span, record).ok_or_else(|| {
                 let remedy = "a duration needs a Record with dates or years; or pass a number";
-                Err(Error::option("per", self, remedy))
-            }
+                Error::option("per", self, remedy)
+            }),
         }
     }
 
     /// In words, such as "day", "10y" or "100 rows".
     pub(super) fn name(self, record: Record<'_>) -> String {
-        let unit = match record.has_times() {
-            true if record.is_dated() => "day",
-            true if are_years(record) => "year",
-            true => "unit",
-            false => "row",
-        };
+        let unit = unit_name(record);
         match self {
             Self::Units(1.0) => unit.into(),
             Self::Units(units) => format!("{units} {unit}s"),

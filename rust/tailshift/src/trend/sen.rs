@@ -49,21 +49,22 @@ impl Sen {
         let ((x, x_unit), (t, t_unit)) = (scaled(points.x), scaled(points.t));
         let grouped = phases.map(|phases| by_phase(&x, &t, phases));
         let whole = std::slice::from_ref(&(0..n)).to_vec();
-        let (own_x, own_t, groups) = grouped.as_ref().map_or((&x, &t, &whole), |(x, t, g)| (x, t, g));
+        let (own_x, own_t, groups) =
+            grouped.as_ref().map_or((&x, &t, &whole), |(x, t, g)| (x, t, g));
         let slopes = Slopes::new(own_x, own_t, groups);
         if slopes.count() == 0 {
-            return Err(Error::Unsuitable("no two values of one phase have different times".into()));
+            return Err(Error::Unsuitable(
+                "no two values of one phase have different times".into(),
+            ));
         }
 
         let (estimate, concordance) =
             both(n, || slopes.quantile(0.5), || concordance(own_x, own_t, groups, &slopes));
         options.monitor.check()?;
-        let residuals: Vec<f64> = x.iter().zip(&t).map(|(x, at)| x - estimate * (at - t[0])).collect();
-        let (scores, weights) = both(
-            n,
-            || Sorted::new(&residuals).centred_ranks(),
-            || Sorted::new(&t).centred_ranks(),
-        );
+        let residuals: Vec<f64> =
+            x.iter().zip(&t).map(|(x, at)| x - estimate * (at - t[0])).collect();
+        let (scores, weights) =
+            both(n, || Sorted::new(&residuals).centred_ranks(), || Sorted::new(&t).centred_ranks());
         let mut dependence = Dependence::of(&scores, &weights, |at| t[at - 1] < t[at]);
         dependence.inflation /= points.kept;
         options.monitor.check()?;
@@ -73,7 +74,8 @@ impl Sen {
             TrendMethod::Auto => {
                 let quantile = |p: f64| slopes.quantile(p);
                 let test = RankTest { estimate, quantile, concordance, dependence };
-                let reach = critical(options.confidence_level, dependence.degrees, options.alternative);
+                let reach =
+                    critical(options.confidence_level, dependence.degrees, options.alternative);
                 both(n, || test.student(), || both(n, || test.limit(-reach), || test.limit(reach)))
             }
         };

@@ -1,10 +1,10 @@
 //! The means or sums over a duration, such as three days of rain or seven of low flow.
 
-use super::options::{Aggregate, LevelOptions, Window};
+use super::options::{Aggregate, LevelOptions};
 use crate::error::require;
 use crate::series::timeline::Logging;
 use crate::series::{Record, count_present};
-use crate::{Calendar, Error, Result, Span};
+use crate::{Calendar, Error, Result, Span, Window};
 
 /// A duration may miss a whole number of steps by this share, as months and years do.
 const NEARLY_WHOLE: f64 = 0.02;

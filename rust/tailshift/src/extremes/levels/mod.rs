@@ -2,6 +2,7 @@
 //!
 //! A record is laid on an [axis] of years and [surveyed](survey) for [events] and annual maxima.
 //! A [recipe] makes one or more [fits](fit) to them, and the [model] reads levels off those.
+//! With covariates, a [drift] is taken out of the record first.
 
 mod agreement;
 mod axis;
@@ -10,6 +11,7 @@ mod by_duration;
 mod calibration;
 mod cap;
 mod curve;
+mod drift;
 mod duration;
 mod events;
 mod fit;
@@ -24,15 +26,17 @@ mod survey;
 mod warnings;
 mod years;
 
+pub use crate::Window;
 pub use by_duration::{DurationLevels, duration_levels};
+pub use drift::{Comparison, Covariate, CovariateYear, Drift};
 pub use model::{Level, ReturnPeriod};
-pub use options::{Aggregate, Convention, LevelInterval, LevelMethod, LevelOptions, Window};
+pub use options::{Aggregate, Convention, DriftForm, LevelInterval, LevelMethod, LevelOptions};
 pub use result::{Event, ReturnLevels};
 
 use self::axis::Axis;
 use self::curve::Curve;
 use self::events::Search;
-use self::model::{Band, Model};
+use self::model::{Band, Curves, Model};
 use self::recipe::Recipe;
 use self::sample::MIN_VALUES;
 use self::survey::Survey;
@@ -62,10 +66,44 @@ pub fn return_level<'a>(
     record: impl Into<Record<'a>>,
     options: &LevelOptions,
 ) -> Result<ReturnLevels> {
+    require(options.drift == DriftForm::Auto, "drift", options.drift, "it needs covariate=")?;
+    of_record(record.into(), None, options)
+}
+
+/// [`return_level`] for extremes that drift along `covariates`, each a name and a value for every row.
+/// A year's covariate is its mean over the year. The levels are those of the last year.
+///
+/// ```
+/// use tailshift::extremes::{LevelOptions, return_level_along};
+///
+/// let warming: Vec<f64> = (0..60 * 365).map(|day| f64::from(day / 365) / 59.0).collect();
+/// let weather = tailshift::simulate::ar1(60 * 365, 0.5, f64::INFINITY, 1)?;
+/// let heat: Vec<f64> = weather.iter().zip(&warming).map(|(own, warming)| own + warming).collect();
+/// let options = LevelOptions::default().rows_per_year(365.0);
+/// let found = return_level_along(&heat, &[("warming", &warming)], &options)?;
+/// let since = found.compare(&[0.0], &[1.0], None, 100.0)?;
+/// assert!(since.ratio_low > 2.0 && since.change_low < 1.0 && 1.0 < since.change_high);
+/// # Ok::<(), tailshift::Error>(())
+/// ```
+pub fn return_level_along<'a>(
+    record: impl Into<Record<'a>>,
+    covariates: &[(&str, &[f64])],
+    options: &LevelOptions,
+) -> Result<ReturnLevels> {
+    of_record(record.into(), Some(covariates), options)
+}
+
+type Covariates<'a> = Option<&'a [(&'a str, &'a [f64])]>;
+
+fn of_record(
+    record: Record<'_>,
+    covariates: Covariates<'_>,
+    options: &LevelOptions,
+) -> Result<ReturnLevels> {
     options.validate()?;
-    let record = record.into();
-    let Some(duration) = options.duration else { return of_rows(record, options) };
-    let mut found = of_rows(record.holding(&duration.aggregated(record, options)?), options)?;
+    let Some(duration) = options.duration else { return of_rows(record, covariates, options) };
+    let mut found =
+        of_rows(record.holding(&duration.aggregated(record, options)?), covariates, options)?;
     found.n_missing = record.values.iter().filter(|value| value.is_nan()).count();
     found.n = record.len() - found.n_missing;
     found.notes.retain(|note| note.kind != NoteKind::MissingCode);
@@ -73,7 +111,11 @@ pub fn return_level<'a>(
     Ok(found)
 }
 
-fn of_rows(record: Record<'_>, options: &LevelOptions) -> Result<ReturnLevels> {
+fn of_rows(
+    record: Record<'_>,
+    covariates: Covariates<'_>,
+    options: &LevelOptions,
+) -> Result<ReturnLevels> {
     let series =
         Prepared::uncut(record, options.tail, &options.cycles, MIN_VALUES, &options.monitor)?;
     if is_constant(&series.present()) {
@@ -82,7 +124,52 @@ fn of_rows(record: Record<'_>, options: &LevelOptions) -> Result<ReturnLevels> {
     let mut notes = series.notes.clone();
     let axis = Axis::new(record, &series.logging, options, &mut notes)?;
     let search = Search { series: &series, axis: &axis, values: &series.turned_by_row() };
-    let mut survey = Survey::new(&search, options, &mut notes)?;
+    match covariates {
+        Some(covariates) => drifting(&search, covariates, options, notes),
+        None => steady(&search, None, options, notes),
+    }
+}
+
+fn drifting(
+    search: &Search<'_>,
+    covariates: &[(&str, &[f64])],
+    options: &LevelOptions,
+    mut notes: Vec<Note>,
+) -> Result<ReturnLevels> {
+    // A threshold is one of the last year, and so bears only on the moved rows.
+    let survey = Survey::new(search, &options.clone().threshold(None), &mut Vec::new())?;
+    let found = drift::Analysis::new(search, &survey, covariates, options)?;
+    notes.extend(found.notes);
+    let series = search.series.holding_turned(&found.moved);
+    let moved = Search { series: &series, axis: search.axis, values: &found.moved };
+    let same_years = options.clone().year_start(survey.year_start);
+    let mut result = steady(&moved, Some(found.drift), &same_years, notes)?;
+    result.notes.extend(warnings::of_unmoved(search, &survey, &result, options));
+    if let Some(drift) = &mut result.drift {
+        for event in &mut result.events {
+            drift.moved_peaks.push(event.peak);
+            event.peak = series.sign * search.values[event.index];
+        }
+        if let Some((log_likelihood, errors)) = drift.plain_summary() {
+            result.log_likelihood = log_likelihood;
+            [
+                result.shape_standard_error,
+                result.scale_standard_error,
+                result.location_standard_error,
+            ] = errors.map(Some);
+        }
+    }
+    Ok(result)
+}
+
+/// The levels of rows that have no drift, or have it no longer.
+fn steady(
+    search: &Search<'_>,
+    drift: Option<Drift>,
+    options: &LevelOptions,
+    mut notes: Vec<Note>,
+) -> Result<ReturnLevels> {
+    let mut survey = Survey::new(search, options, &mut notes)?;
     options.monitor.check()?;
     let heeds_cap = !matches!(survey.recipe, Recipe::Gpd { .. } | Recipe::Gev)
         && !survey.bound.is_some_and(|bound| bound.takes_logs);
@@ -95,13 +182,14 @@ fn of_rows(record: Record<'_>, options: &LevelOptions) -> Result<ReturnLevels> {
         },
         confidence_level: options.confidence_level,
         convention: options.convention,
-        sign: series.sign,
+        sign: search.series.sign,
         cap: survey.cap.filter(|_| heeds_cap),
         bound: survey.bound,
     };
-    let levels = levels(&model, options, &mut notes)?;
-    let mut result = describe(&search, &survey, model, levels, notes);
-    result.notes.extend(warnings::all(&search, &survey, &result, options));
+    let mut result = describe(search, &survey, model, drift);
+    result.levels = levels(&result, options, &mut notes)?;
+    result.notes = notes;
+    result.notes.extend(warnings::all(search, &survey, &result, options));
     Ok(result)
 }
 
@@ -124,11 +212,15 @@ fn bootstrap(survey: &Survey, options: &LevelOptions, notes: &mut Vec<Note>) -> 
 }
 
 /// A period without a level is left out with a warning, unless all are such.
-fn levels(model: &Model, options: &LevelOptions, notes: &mut Vec<Note>) -> Result<Vec<Level>> {
+fn levels(
+    result: &ReturnLevels,
+    options: &LevelOptions,
+    notes: &mut Vec<Note>,
+) -> Result<Vec<Level>> {
     let (mut levels, mut refusals) = (Vec::new(), Vec::new());
     for &period in &options.return_periods {
         options.monitor.check()?;
-        match model.level(period) {
+        match result.level_of(period) {
             Ok(level) => levels.push(level),
             Err(refusal) => refusals.push(refusal),
         }
@@ -148,8 +240,7 @@ fn describe(
     search: &Search<'_>,
     survey: &Survey,
     model: Model,
-    levels: Vec<Level>,
-    notes: Vec<Note>,
+    drift: Option<Drift>,
 ) -> ReturnLevels {
     let (series, first, curve) = (search.series, &model.fitted.first, model.fitted.estimate.curve);
     let threshold = first.sample.is_peaks().then(|| model.to_turned(first.sample.origin));
@@ -165,7 +256,7 @@ fn describe(
         _ => None,
     };
     ReturnLevels {
-        levels,
+        levels: Vec::new(),
         shape: curve.shape,
         scale: curve.scale,
         location: series.sign * curve.location + 0.0,
@@ -193,7 +284,8 @@ fn describe(
         cycles: series.cycles.clone(),
         n: series.n,
         n_missing: series.n_missing,
-        notes,
+        notes: Vec::new(),
+        drift,
         model,
     }
 }

@@ -66,8 +66,33 @@ pub(super) struct Model {
     pub bound: Option<Bound>,
 }
 
+/// The turned level for each mean wait between events, and its limits.
+pub(super) trait Curves {
+    fn turned_level(&self, wait: f64) -> f64;
+
+    fn limits(&self, wait: f64) -> Result<[f64; 2]>;
+}
+
+impl Curves for Model {
+    fn turned_level(&self, wait: f64) -> f64 {
+        self.read(wait, 0.0, |wait| self.fitted.estimate.level(wait))
+    }
+
+    fn limits(&self, wait: f64) -> Result<[f64; 2]> {
+        let critical = normal_critical(self.confidence_level);
+        let usual = self.fitted_limits(wait)?;
+        Ok([(0, -critical), (1, critical)].map(|(side, errors)| {
+            self.read(wait, errors, |own| match own == wait {
+                true => usual[side],
+                false => self.fitted_limits(own).unwrap_or(usual)[side],
+            })
+        }))
+    }
+}
+
 impl Model {
-    pub(super) fn level(&self, return_period: f64) -> Result<Level> {
+    /// The mean wait of a return period that has a level.
+    pub(super) fn wait_of(&self, return_period: f64) -> Result<f64> {
         self.convention.check(return_period)?;
         let wait = self.convention.wait(return_period);
         if wait <= self.shortest_wait() * (1.0 + 1e-9) {
@@ -78,8 +103,14 @@ impl Model {
             );
             return Err(Error::option("return_period", return_period, remedy));
         }
-        let [low, high] = self.limits(wait)?.map(|limit| self.sign * limit + 0.0);
-        let level = self.sign * self.turned_level(wait) + 0.0;
+        Ok(wait)
+    }
+
+    /// The `curves` are its own, or those moved by a drift.
+    pub(super) fn level_on(&self, curves: &impl Curves, return_period: f64) -> Result<Level> {
+        let wait = self.wait_of(return_period)?;
+        let [low, high] = curves.limits(wait)?.map(|limit| self.sign * limit + 0.0);
+        let level = self.sign * curves.turned_level(wait) + 0.0;
         if !level.is_finite() {
             return Err(Error::option("return_period", return_period, "its level overflows"));
         }
@@ -87,13 +118,13 @@ impl Model {
     }
 
     /// The limits of the period are where the band of the levels crosses `level`.
-    pub(super) fn return_period(&self, level: f64) -> Result<ReturnPeriod> {
-        let turned = self.sign * level;
-        let shortest = match self.shortest_wait() {
-            0.0 => SHORTEST_ANNUAL_WAIT,
-            wait => wait * (1.0 + 1e-6),
-        };
-        let commonest = self.turned_level(shortest);
+    pub(super) fn return_period_on(
+        &self,
+        curves: &impl Curves,
+        level: f64,
+    ) -> Result<ReturnPeriod> {
+        let (turned, shortest) = (self.sign * level, self.commonest_wait());
+        let commonest = curves.turned_level(shortest);
         if !level.is_finite() || turned < commonest {
             let remedy = format!(
                 "it must be finite and extreme; the fit describes levels from {} {}",
@@ -109,8 +140,8 @@ impl Model {
             if wait > LONGEST_PERIOD { f64::INFINITY } else { self.convention.period(wait) }
         };
         let limit =
-            |side: usize| crossing(&|wait| self.limits(wait).map_or(f64::NAN, |both| both[side]));
-        let return_period = crossing(&|wait| self.turned_level(wait));
+            |side: usize| crossing(&|wait| curves.limits(wait).map_or(f64::NAN, |both| both[side]));
+        let return_period = crossing(&|wait| curves.turned_level(wait));
         Ok(ReturnPeriod {
             level,
             return_period,
@@ -119,8 +150,17 @@ impl Model {
         })
     }
 
-    pub(super) fn turned_level(&self, wait: f64) -> f64 {
-        self.read(wait, 0.0, |wait| self.fitted.estimate.level(wait))
+    /// The shortest for which a level is given.
+    pub(super) fn commonest_wait(&self) -> f64 {
+        match self.shortest_wait() {
+            0.0 => SHORTEST_ANNUAL_WAIT,
+            wait => wait * (1.0 + 1e-6),
+        }
+    }
+
+    /// Whether no year was left out for reaching a bound.
+    pub(super) fn fits_all_years(&self) -> bool {
+        self.bound.is_none_or(|bound| bound.rate == 0.0)
     }
 
     /// A turned value on the scale of the fits.
@@ -145,18 +185,6 @@ impl Model {
         let shortest = self.fitted.estimate.shortest_wait * (1.0 + 1e-9);
         let level = self.to_turned(if own.is_finite() { fitted(own.max(shortest)) } else { own });
         self.cap.map_or(level, |cap| cap.raise(level, wait, errors))
-    }
-
-    /// Of the turned level.
-    fn limits(&self, wait: f64) -> Result<[f64; 2]> {
-        let critical = normal_critical(self.confidence_level);
-        let usual = self.fitted_limits(wait)?;
-        Ok([(0, -critical), (1, critical)].map(|(side, errors)| {
-            self.read(wait, errors, |own| match own == wait {
-                true => usual[side],
-                false => self.fitted_limits(own).unwrap_or(usual)[side],
-            })
-        }))
     }
 
     /// On the scale of the fits, and in their years.

@@ -1,32 +1,10 @@
 //! The options of [`return_level`](super::return_level).
 
-use std::fmt::{Display, Formatter};
-
 use crate::error::{refuse_unused, require, require_between, require_probability};
 use crate::extremes::{Separation, Tail, Threshold};
 use crate::limits::MAX_RESAMPLES;
 use crate::options::{choices, options};
-use crate::{Cycles, Result, Span};
-
-/// How long a mean or a sum is taken over.
-#[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Window {
-    /// A number of rows.
-    Rows(usize),
-    /// A whole number of the record's steps. It needs regular dates, or the rows in a year.
-    Span(Span),
-}
-
-impl Display for Window {
-    fn fmt(&self, f: &mut Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Rows(rows) => write!(f, "{rows} rows"),
-            Self::Span(span) => write!(f, "{span}"),
-        }
-    }
-}
+use crate::{Cycles, Result, Window};
 
 /// In years. A level that is rarer has an infinite return period.
 pub(super) const LONGEST_PERIOD: f64 = 1e9;
@@ -66,6 +44,20 @@ choices! {
         AnnualMaximum = "annual_maximum",
         /// Events pass the level once in T years on average.
         MeanRecurrence = "mean_recurrence",
+    }
+}
+
+choices! {
+    /// How the extremes drift along covariates.
+    DriftForm for "drift" {
+        /// The three forms, weighted by how well they fit. For the GEV it is a shift.
+        Auto = "auto",
+        /// All extremes move by the same amount, as temperatures and sea levels tend to.
+        Shift = "shift",
+        /// All grow by the same factor, as rain and floods tend to.
+        Scale = "scale",
+        /// Their location and the logarithm of their scale each have slopes of their own.
+        ShiftAndScale = "shift_and_scale",
     }
 }
 
@@ -140,6 +132,8 @@ options! {
         duration: Option<Window> = None,
         /// What is taken over the duration.
         aggregate: Aggregate = Aggregate::Mean,
+        /// For [`return_level_along`](super::return_level_along), the form of the drift.
+        drift: DriftForm = DriftForm::Auto,
     }
 }
 
@@ -177,11 +171,7 @@ impl LevelOptions {
             require(self.cycles == Cycles::None, "bound", bound, remedy)?;
         }
         if let Some(duration) = self.duration {
-            let is_zero = match duration {
-                Window::Rows(rows) => rows == 0,
-                Window::Span(span) => span.is_zero(),
-            };
-            require(!is_zero, "duration", duration, "it must be positive")?;
+            require(!duration.is_zero(), "duration", duration, "it must be positive")?;
         }
         let is_used = self.duration.is_some() || self.aggregate == Aggregate::Mean;
         require(is_used, "aggregate", self.aggregate, "it needs duration=")?;

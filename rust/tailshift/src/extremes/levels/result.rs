@@ -1,8 +1,9 @@
 //! The result of [`return_level`](super::return_level).
 
+use super::drift::{Comparison, Drift};
 use super::model::{Level, Model, ReturnPeriod};
 use super::options::{LevelInterval, LevelMethod};
-use crate::{Cycle, Note, Result};
+use crate::{Cycle, Error, Note, Result};
 
 /// An observed extreme: the peak of an event, or a year's maximum.
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
@@ -73,17 +74,53 @@ pub struct ReturnLevels {
     pub n_missing: usize,
     /// What the reader should know.
     pub notes: Vec<Note>,
+    /// How the extremes drift, if covariates were given. All else then describes the last year.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub drift: Option<Drift>,
     pub(super) model: Model,
 }
 
 impl ReturnLevels {
     /// The level for another return period.
     pub fn level_of(&self, return_period: f64) -> Result<Level> {
-        self.model.level(return_period)
+        match &self.drift {
+            Some(drift) => self.level_at(drift.last(), return_period),
+            None => self.model.level_on(&self.model, return_period),
+        }
     }
 
     /// How rare `level` is.
     pub fn return_period_of(&self, level: f64) -> Result<ReturnPeriod> {
-        self.model.return_period(level)
+        match &self.drift {
+            Some(drift) => self.return_period_at(drift.last(), level),
+            None => self.model.return_period_on(&self.model, level),
+        }
+    }
+
+    /// The level at one value of each covariate. See also [`Drift::extrapolation_warning`].
+    pub fn level_at(&self, covariates: &[f64], return_period: f64) -> Result<Level> {
+        self.needed_drift()?.level(&self.model, covariates, return_period)
+    }
+
+    /// How rare `level` is at one value of each covariate.
+    pub fn return_period_at(&self, covariates: &[f64], level: f64) -> Result<ReturnPeriod> {
+        self.needed_drift()?.return_period(&self.model, covariates, level)
+    }
+
+    /// How much likelier `level` is at the covariates `after` than at those `before`, and how far the
+    /// level of the `return_period` has moved. Without a `level`, that one's at `before` is taken.
+    pub fn compare(
+        &self,
+        before: &[f64],
+        after: &[f64],
+        level: Option<f64>,
+        return_period: f64,
+    ) -> Result<Comparison> {
+        self.needed_drift()?.compare(&self.model, [before, after], level, return_period)
+    }
+
+    fn needed_drift(&self) -> Result<&Drift> {
+        let text = "these levels were fitted without covariates; use return_level_along";
+        self.drift.as_ref().ok_or_else(|| Error::Unsuitable(text.into()))
     }
 }

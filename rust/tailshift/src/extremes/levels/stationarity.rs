@@ -34,10 +34,17 @@ pub(super) fn warning(search: &Search<'_>, survey: &Survey, result: &ReturnLevel
     let p_value = test.p_value.min(TREND_WEIGHT * trend_p_value(&rows, &values));
     let row = rows[test.index.filter(|_| p_value < ALPHA)?];
     let year = search.axis.calendar_year(row).map(|year| format!("{year}, ")).unwrap_or_default();
+    let advice = match result.drift {
+        Some(_) => {
+            "The covariates do not explain that. Pass others, or analyse the part that still holds."
+        }
+        None => {
+            "These levels assume that nothing changes, so they describe the record's average and not \
+             the present. Pass covariate=, such as the time, or analyse the part that still holds."
+        }
+    };
     Some(NoteKind::NotStationary.warning(format!(
-        "The {noun} shift or trend: they {} by {} around {year}row {row} (p = {p_value:.1e}). A return \
-         level assumes that nothing changes, so these describe the record's average and not the \
-         present. Analyse the part that still holds, or remove the trend first.",
+        "The {noun} shift or trend: they {} by {} around {year}row {row} (p = {p_value:.1e}). {advice}",
         if test.shift > 0.0 { "rise" } else { "fall" },
         rounded(test.shift.abs()),
     )))

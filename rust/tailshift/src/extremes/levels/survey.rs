@@ -8,13 +8,13 @@ use super::events::{Events, Search};
 use super::options::{LevelMethod, LevelOptions};
 use super::recipe::{ENOUGH_MAXIMA, Fitted, Recipe, YearPeaks, usual_count};
 use super::sample::threshold_for;
-use super::years::{Years, quietest_month};
+use super::years::{Year, Years, quietest_month};
 use crate::extremes::Separation;
 use crate::numeric::summary::first_max;
 use crate::{Note, Result};
 
 /// A year needs more than this cover to give an annual maximum.
-const MOSTLY: f64 = 0.5;
+pub(super) const MOSTLY: f64 = 0.5;
 /// With fewer rows a year and no dates, they are a list of peaks, whose years are not known.
 const MONTHLY: f64 = 12.0;
 /// How long events last is measured at the level that this many pass in a year.
@@ -33,6 +33,8 @@ pub(super) struct Survey {
     pub has_true_years: bool,
     pub cap: Option<Cap>,
     pub bound: Option<Bound>,
+    /// Events that last into a hole make the record count for this much more.
+    seen: f64,
 }
 
 impl Survey {
@@ -113,7 +115,13 @@ impl Survey {
             has_true_years,
             cap,
             bound,
+            seen,
         })
+    }
+
+    /// The share of the extremes of one of its years that would have been seen.
+    pub(super) fn cover_of(&self, year: &Year) -> f64 {
+        (self.seen * year.cover).min(1.0)
     }
 
     /// Fits the recipe, and changes it if the annual maxima contradict the peaks.

@@ -67,6 +67,17 @@ pub(super) fn all(
     found.into_iter().flatten().collect()
 }
 
+/// Those that the rows of a `result` with a drift no longer show, since they were moved.
+pub(super) fn of_unmoved(
+    search: &Search<'_>,
+    survey: &Survey,
+    result: &ReturnLevels,
+    options: &LevelOptions,
+) -> Vec<Note> {
+    let found = [capped(search, survey, options), year_moved(search, survey, options)];
+    found.into_iter().flatten().filter(|note| !result.notes.contains(note)).collect()
+}
+
 fn few_events(search: &Search<'_>, survey: &Survey, result: &ReturnLevels) -> Option<Note> {
     let count = result.events.len();
     let noun = if result.threshold.is_some() { "events" } else { "annual extremes" };

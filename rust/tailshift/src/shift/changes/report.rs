@@ -10,7 +10,8 @@ use super::options::{ChangeOptions, MinShift};
 use super::result::{Bend, Change, ChangePoints, Segment};
 use crate::numeric::estimate::Estimate;
 use crate::numeric::hardware::least_per_task;
-use crate::numeric::summary::median;
+use crate::numeric::summary::{first_max, median};
+use crate::series::Clock;
 use crate::{Note, NoteKind};
 
 /// A change, at its position among the present values.
@@ -64,6 +65,16 @@ impl FittedLine {
     pub(crate) fn at(&self, tick: f64, ticks: &[f64]) -> f64 {
         self.level + self.slope * (tick - ticks[self.start])
     }
+}
+
+/// The slope of the longest of the sloping `lines`, in words.
+pub(crate) fn main_slope(lines: &[FittedLine], clock: &Clock<'_>) -> String {
+    let ends = lines.iter().skip(1).map(|line| line.start).chain([clock.ticks.len()]);
+    let lengths = lines.iter().zip(ends).map(|(line, end)| (line.slope, (end - line.start) as f64));
+    let slope =
+        first_max(lengths.filter(|&(slope, _)| slope != 0.0)).map_or(0.0, |(slope, _)| slope);
+    let is_one = lines.iter().all(|line| line.slope == slope);
+    clock.slope_text(slope) + if is_one { "" } else { " in its longest sloping stretch" }
 }
 
 /// The spread of one piece, for changes in scale.

@@ -4,7 +4,7 @@ use crate::error::{require, require_between, require_probability};
 use crate::limits::MAX_LENGTH;
 use crate::options::{choices, options};
 use crate::shift::Aspect;
-use crate::{Alternative, Cycles, Result};
+use crate::{Alternative, At, Cycles, Result, Window};
 
 choices! {
     /// The test statistic.
@@ -59,12 +59,17 @@ options! {
         period: Option<usize> = None,
         /// Other cycles to remove first, in place of `period`: those of the calendar, or any found.
         cycles: Cycles = Cycles::None,
-        /// The level of the intervals, which all tests give but that of one level.
+        /// The level of the intervals, which all tests give but that of one level at an unknown
+        /// time.
         confidence_level: f64 = 0.95,
         /// For a quantile or for clustering, which one: 0.95 by default. Below 0.5 it is the lower
         /// tail.
         quantile: Option<f64> = None,
-
+        /// The one time to test, if it is known beforehand: the first after the shift.
+        at: Option<At> = None,
+        /// With `at`, how much to compare on each side. That contrast is then judged against the
+        /// same at the record's other times, which suits a series that drifts by itself.
+        window: Option<Window> = None,
     }
 }
 
@@ -90,6 +95,20 @@ impl ShiftOptions {
             "given",
             remedy,
         )?;
+        let remedy = "the published rules are for an unknown time; use 'auto'";
+        require(
+            self.at.is_none() || self.block_length == BlockRule::Auto,
+            "block_length",
+            "given",
+            remedy,
+        )?;
+        if let Some(At::Time(time)) = self.at {
+            require(!time.is_nan(), "at", time, "it must be a time")?;
+        }
+        if let Some(window) = self.window {
+            require(self.at.is_some(), "window", window, "it needs at=, the time to test")?;
+            require(!window.is_zero(), "window", window, "it must be positive")?;
+        }
         self.of.validate(self.quantile)?;
         require_probability("confidence_level", self.confidence_level)?;
         validate_season(self.period, &self.cycles)

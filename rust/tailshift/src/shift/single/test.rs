@@ -58,7 +58,8 @@ const ROWS_PER_DEGREE: f64 = 10.0;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ShiftTest {
-    /// The highest point of the standardised process.
+    /// The highest point of the standardised process. At a known time it is Student's t, and with
+    /// a window the shift itself, or the logarithm of the ratio.
     pub statistic: f64,
     /// The chance of so high a statistic without a shift.
     pub p_value: f64,
@@ -103,7 +104,7 @@ pub struct ShiftTest {
     /// For a quantile or for clustering, its value on the two sides of `index`.
     #[cfg_attr(feature = "serde", serde(default))]
     pub sides: Option<Sides>,
-    /// For those, the lower limit of `shift`.
+    /// For those, and at a known time, the lower limit of `shift`.
     pub shift_low: Option<f64>,
     /// Its upper limit.
     pub shift_high: Option<f64>,

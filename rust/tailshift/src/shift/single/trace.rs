@@ -20,7 +20,8 @@ pub(crate) const SPLITS: usize = 400;
 pub struct ShiftTrace {
     /// Ascending splits, as rows of the series.
     pub splits: Vec<usize>,
-    /// The standardised process at each split, in the direction looked for.
+    /// The standardised process at each split, in the direction looked for. At a known time it is
+    /// the contrast between the windows there, and without a window there are no splits.
     pub heights: Vec<f64>,
     /// The height at which the test rejects.
     pub critical_value: f64,
@@ -29,10 +30,26 @@ pub struct ShiftTrace {
     /// The season that was removed: by phase for a `period`, by row for `cycles`, and else empty.
     pub season: Vec<f64>,
     /// At each row and less the season: for scale the level, for a quantile that quantile, and for
-    /// clustering the threshold. Else empty.
+    /// clustering the threshold. At a known time a level has its two, with NaN outside the window.
+    /// Else empty.
     pub fitted: Vec<f64>,
     /// For scale, the spread at each row; else empty.
     pub spread: Vec<f64>,
+}
+
+impl ShiftTrace {
+    pub(crate) fn empty() -> Self {
+        let [heights, season, fitted, spread] = [const { Vec::new() }; 4];
+        Self {
+            splits: Vec::new(),
+            heights,
+            critical_value: 0.0,
+            level: 0.0,
+            season,
+            fitted,
+            spread,
+        }
+    }
 }
 
 /// The trace of the test for a shift in level.

@@ -32,16 +32,16 @@ impl ScoreNoise for Independent {
 }
 
 /// The spells of a record.
-struct Clusters<'a> {
+pub(super) struct Clusters<'a> {
     fit: QuantileFit<'a>,
-    spells: Vec<Spell>,
+    pub spells: Vec<Spell>,
     /// None if they can show no change.
-    scores: Option<Vec<f64>>,
-    notes: Vec<Note>,
+    pub scores: Option<Vec<f64>>,
+    pub notes: Vec<Note>,
 }
 
 impl<'a> Clusters<'a> {
-    fn of(own: &'a TailColumn<'_>, options: &ChangeOptions) -> Result<Self> {
+    pub(super) fn of(own: &'a TailColumn<'_>, options: &ChangeOptions) -> Result<Self> {
         // Neither the user's α nor the shortest segment bears on the threshold.
         let for_threshold = options.clone().alpha(ALPHA).trend(true);
         let mut fit = QuantileFit::search(own.tail().with_any_segments(), &for_threshold)?;
@@ -81,7 +81,7 @@ impl<'a> Clusters<'a> {
     }
 
     /// The threshold at each row, in the units of the data.
-    fn thresholds(&self, own: &TailColumn<'_>) -> Vec<f64> {
+    pub(super) fn thresholds(&self, own: &TailColumn<'_>) -> Vec<f64> {
         let turned: Vec<f64> = self.fit.thresholds().iter().map(|value| own.sign * value).collect();
         own.column.present.spread(&turned, f64::NAN)
     }

@@ -7,9 +7,12 @@
 //! |---|---|
 //! | [`spells`] | the gaps between exceedances as independent scores, and θ from those |
 //! | [`analysis`] | the search and the test |
+//! | [`known_time`] | the test at a given time |
 
 mod analysis;
 mod calibration;
+mod known_time;
 mod spells;
 
 pub(crate) use analysis::{change_points, shift_test, shift_trace};
+pub(crate) use known_time::at_known_time;

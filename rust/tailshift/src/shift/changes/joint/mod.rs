@@ -71,6 +71,7 @@ pub(crate) fn shift_test(
     options.validate()?;
     require(options.method == ShiftMethod::Auto, "method", options.method, ONE_COLUMN)?;
     require(options.block_length == BlockRule::Auto, "block_length", "given", ONE_COLUMN)?;
+    require(options.at.is_none(), "at", "given", "it takes one column; test each by itself")?;
     let remedy = "columns can move in different directions; use 'two-sided'";
     require(
         options.alternative == Alternative::TwoSided,

@@ -69,7 +69,7 @@ impl<'a> LevelAnalysis<'a> {
     pub(crate) fn into_result(self, hint: Option<Note>, options: &ChangeOptions) -> ChangePoints {
         let Self { column, found, left, treatment, wave_notes } = self;
         let notes = found
-            .remarks()
+            .remarks(&column.clock)
             .chain(left.and_then(|left| treatment.note(&left)))
             .chain(column.notes())
             .chain(wave_notes)

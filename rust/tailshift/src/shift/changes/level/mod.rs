@@ -13,6 +13,8 @@
 //! | [`report`], [`ramps`] | the best fit as changes, bends and a line to draw |
 //! | [`findings`], [`notes`] | what was found, and what the reader is told of it |
 //! | [`as_column`](mod@as_column) | a level as one of several columns |
+//! | [`known_time`] | the test at a given time |
+//! | [`outline`] | a quick search, by which tests check their model |
 
 mod analysis;
 mod as_column;
@@ -23,8 +25,10 @@ mod events;
 mod exact;
 mod findings;
 mod huge_steps;
+mod known_time;
 mod model;
 mod notes;
+mod outline;
 mod ramps;
 mod rate;
 mod report;
@@ -34,3 +38,5 @@ pub(crate) use as_column::as_column;
 pub(super) use findings::Caveat;
 
 pub(crate) use analysis::LevelAnalysis;
+pub(crate) use known_time::at_known_time;
+pub(crate) use outline::Outline;

@@ -4,6 +4,8 @@ use super::findings::{Caveat, Findings};
 use super::huge_steps::Excursion;
 use crate::numeric::summary::first_max;
 use crate::output::note::rounded;
+use crate::series::Clock;
+use crate::shift::changes::report::main_slope;
 use crate::shift::single::{TIED_SHIFT, few_times_warning};
 use crate::{Note, NoteKind};
 
@@ -50,9 +52,13 @@ impl Findings {
     }
 
     /// The notes on how to read the changes.
-    pub(super) fn remarks(&self) -> impl Iterator<Item = Note> + use<> {
-        let trend = "The series has a trend. Only jumps that stand out from it are reported as changes, \
-                     and each shift is the size of the jump.";
+    pub(super) fn remarks(&self, clock: &Clock<'_>) -> impl Iterator<Item = Note> + use<> {
+        let trend = format!(
+            "The series has a trend, of {}. Only jumps that stand out from it are reported as \
+             changes, and each shift is the size of the jump. The function trend tests a slope, and \
+             gives its interval.",
+            main_slope(&self.lines, clock)
+        );
         let wandering = "The series wanders like a random walk or a smooth trend, and has no steady level. \
                          Only abrupt jumps can be told from that. Its bends describe where it turned, and \
                          have no p-values.";

@@ -8,7 +8,7 @@ use super::tail::TailColumn;
 use crate::numeric::estimate::Estimate;
 use crate::shift::Sides;
 use crate::shift::changes::options::ChangeOptions;
-use crate::shift::changes::report::{FittedLine, FoundChange, Report};
+use crate::shift::changes::report::{FittedLine, FoundChange, Report, main_slope};
 use crate::shift::changes::result::{Bend, ChangePoints};
 use crate::{Note, NoteKind, Record, Result};
 
@@ -23,7 +23,7 @@ pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Resu
     } else {
         QuantileFit::flat(tail)
     };
-    let mut report = report(&fit, own.sign, options.confidence_level);
+    let mut report = report(&fit, &own, options.confidence_level);
     let share = tail.share;
     let beyond = (share * tail.len() as f64).round();
     report.notes.extend((beyond < FEW && !fit.moves()).then(|| {
@@ -38,9 +38,9 @@ pub(crate) fn change_points(record: Record<'_>, options: &ChangeOptions) -> Resu
     Ok(report.into_result_with(column, options, |values, _| upper_quantile(values, share)))
 }
 
-/// The account of `fit`, whose tail was turned by `sign`.
-fn report(fit: &QuantileFit<'_>, sign: f64, confidence_level: f64) -> Report {
-    let rest = fit.rest();
+/// The account of `fit`, with its tail turned back.
+fn report(fit: &QuantileFit<'_>, own: &TailColumn<'_>, confidence_level: f64) -> Report {
+    let (rest, sign) = (fit.rest(), own.sign);
     let Stairs { shape, positions, evidence } = &fit.stairs;
     let levels: Vec<Estimate<f64>> = shape
         .all_rows()
@@ -72,22 +72,26 @@ fn report(fit: &QuantileFit<'_>, sign: f64, confidence_level: f64) -> Report {
         ..*bend
     };
     let is_tied = changes.iter().any(|found| found.change.shift == 0.0);
+    let lines: Vec<FittedLine> = starts.into_iter().map(line).collect();
+    let drift = drift_note(fit, &main_slope(&lines, &own.column.clock));
     Report {
         changes,
         bends: fit.drift.bends.iter().map(bend).collect(),
-        lines: starts.into_iter().map(line).collect(),
+        lines,
         has_trend: fit.has_drift() && !fit.drift.wanders,
         wanders: fit.drift.wanders,
-        notes: drift_note(fit).into_iter().chain(is_tied.then(tie_note)).collect(),
+        notes: drift.into_iter().chain(is_tied.then(tie_note)).collect(),
         ..Report::default()
     }
 }
 
-fn drift_note(fit: &QuantileFit<'_>) -> Option<Note> {
+fn drift_note(fit: &QuantileFit<'_>, slope: &str) -> Option<Note> {
     let wandering = "The quantile wanders, and has no steady level. Only abrupt jumps can be told \
                      from that. Its bends describe where it turned, and have no p-values.";
-    let trend = "The quantile has a trend. Only jumps that stand out from it are reported as \
-                 changes. If it moves only in steps, pass trend=False.";
+    let trend = format!(
+        "The quantile has a trend, of {slope}. Only jumps that stand out from it are reported as \
+         changes. If it moves only in steps, pass trend=False."
+    );
     let nearly = "A gradual trend explains the quantile nearly as well as the changes do.";
     match (fit.drift.wanders, fit.has_drift()) {
         (true, _) => Some(NoteKind::Wanders.info(wandering)),

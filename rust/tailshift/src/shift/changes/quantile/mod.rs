@@ -10,7 +10,7 @@
 //! | [`line`](mod@line), [`drift`] | a quantile that moves gradually |
 //! | [`fit`] | steps and drift in competition |
 //! | [`analysis`] | from a record to its result |
-//! | [`test`](mod@test) | the test for one change |
+//! | [`test`](mod@test), [`known_time`] | the tests for one change |
 //! | [`hint`](mod@hint) | the note that a search for levels gives where only a tail changes |
 
 mod analysis;
@@ -20,6 +20,7 @@ mod drift;
 mod exceedances;
 mod fit;
 mod hint;
+mod known_time;
 mod line;
 mod model;
 mod position;
@@ -30,5 +31,6 @@ mod test;
 pub(crate) use analysis::change_points;
 pub(super) use fit::QuantileFit;
 pub(crate) use hint::hint;
+pub(crate) use known_time::at_known_time;
 pub(super) use tail::{Tail, TailColumn};
 pub(crate) use test::{shift_test, shift_trace};

@@ -27,7 +27,17 @@ pub(super) fn with_limits(
 ) -> Estimate<f64> {
     let flat = Shape::with_jumps(rows.clone(), &[], false);
     let dispersion = Exceedances::of(tail, rows.clone()).dispersion(&flat).exceeding;
+    limits_with(tail, rows, dispersion, normal_critical(confidence_level))
+}
+
+/// The same for this `dispersion`, so many standard `errors` out.
+pub(super) fn limits_with(
+    tail: Tail<'_>,
+    rows: Range<usize>,
+    dispersion: f64,
+    errors: f64,
+) -> Estimate<f64> {
     let error = (dispersion * tail.share * (1.0 - tail.share) / rows.len() as f64).sqrt();
-    let shares = Estimate::plus_or_minus(tail.share, -normal_critical(confidence_level) * error);
+    let shares = Estimate::plus_or_minus(tail.share, -errors * error);
     shares.map(|share| upper_quantile(&tail.values[rows.clone()], share))
 }
