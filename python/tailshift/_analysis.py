@@ -71,8 +71,8 @@ class Analysis:
     ) -> Request:
         if (count := len(batch.columns) - len(self.labels)) > 1 and not self.takes_columns:
             raise TailshiftError(
-                f"{self.name.removesuffix('_along')} takes one column, and got {count}; for many series, "
-                "put them in a long table and use by="
+                f"{self.name.removesuffix('_along')} takes one column, and got {count}; for many "
+                "series, put them in a long table and use by="
             )
         return Request(
             batch.columns,

@@ -127,7 +127,7 @@ class ReturnLevels(Result):
         return analysis.compute(batch, progress=False)
 
     def _answer(self, table: str, names: Iterable[str], **changes: Any) -> pl.DataFrame:
-        """One table of that answer. Its error is raised, and the warnings on the question are issued."""
+        """One table of that answer. Its error is raised, and warnings on the question issued."""
         columns = self._refit(**changes)
         if error := columns["error"][0]:
             raise TailshiftError(error)

@@ -24,7 +24,7 @@ struct Questions {
 struct Along {
     answer: Answer,
     drift: Drift,
-    /// From the first year to the last.
+    /// From the first year to the last, unless other covariates were asked about.
     over_record: Option<Comparison>,
     asked: Vec<Row>,
     comparisons: Vec<Comparison>,
@@ -59,11 +59,14 @@ impl Along {
         let compare = |&(level, period): &(Option<f64>, f64)| {
             options.monitor.check().and_then(|()| found.compare(first, second, level, period))
         };
-        let comparisons = questions.comparisons.iter().map(compare).collect::<Result<_>>()?;
+        let comparisons: Vec<Comparison> =
+            questions.comparisons.iter().map(compare).collect::<Result<_>>()?;
         let longest = options.return_periods.iter().copied().fold(0.0, f64::max);
         let over_record =
-            found.compare(&drift.years[0].covariates, drift.last(), None, longest).ok();
-        let warnings = places.iter().filter_map(|at| drift.extrapolation_warning(at)).collect();
+            || found.compare(&drift.years[0].covariates, drift.last(), None, longest).ok();
+        let over_record = places.is_empty().then(over_record).flatten();
+        let warnings = places.iter().filter_map(|at| drift.extrapolation_warning(at));
+        let warnings = warnings.chain(comparisons.iter().filter_map(Comparison::warning)).collect();
         found.drift = None;
         keep_if(detailed, &mut drift.moved_peaks);
         let answer = Answer::new(found, periods, options, detailed);

@@ -36,11 +36,13 @@ pub(crate) struct Contrast {
 
 /// What is compared.
 pub(crate) trait Compared: Sync {
-    /// What each stretch must hold, in words.
-    fn need(&self) -> String;
+    /// What the size of a stretch counts.
+    const UNIT: &'static str;
 
-    /// Whether a stretch holds that.
-    fn suffices(&self, stretch: &Range<usize>) -> bool;
+    fn size(&self, stretch: &Range<usize>) -> usize;
+
+    /// The least size that gives a contrast, and the least that also shows its error.
+    fn least_sizes(&self) -> [usize; 2];
 
     fn contrast(&self, stretches: &Stretches) -> Contrast;
 
@@ -64,9 +66,9 @@ pub(crate) struct Finding {
 
 impl Finding {
     /// Completes a `test` that has found nothing yet.
-    pub(crate) fn new(
+    pub(crate) fn new<C: Compared>(
         mut test: ShiftTest,
-        compared: &impl Compared,
+        compared: &C,
         (record, present): (Record<'_>, &Present<'_>),
         options: &ShiftOptions,
     ) -> Result<Self> {
@@ -75,13 +77,14 @@ impl Finding {
             options.window.map(|window| window::Frame::new(window, record, row)).transpose()?;
         let rows = frame.as_ref().map_or([0..row, row..record.len()], |frame| frame.around(row));
         let stretches = positions(&rows, present);
+        let least = compared.least_sizes()[usize::from(frame.is_none())];
         for (stretch, side) in stretches.iter().zip(["before", "after"]) {
-            if !compared.suffices(stretch) {
-                let place = if frame.is_some() { "the window" } else { "the record" };
+            if compared.size(stretch) < least {
                 return Err(Error::Unsuitable(format!(
-                    "{place} has {} value(s) {side} at=, which is row {row}; each side needs {}",
-                    stretch.len(),
-                    compared.need()
+                    "the {} has {} {} {side} at=, which is row {row}, and each side needs {least}",
+                    if frame.is_some() { "window" } else { "record" },
+                    compared.size(stretch),
+                    C::UNIT,
                 )));
             }
         }

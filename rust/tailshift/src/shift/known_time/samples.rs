@@ -25,12 +25,14 @@ pub(crate) struct Samples<'a> {
 }
 
 impl Compared for Samples<'_> {
-    fn need(&self) -> String {
-        format!("{FEWEST} at different times")
+    const UNIT: &'static str = "time(s) with a value";
+
+    fn size(&self, stretch: &Range<usize>) -> usize {
+        stretch.len()
     }
 
-    fn suffices(&self, stretch: &Range<usize>) -> bool {
-        stretch.len() >= FEWEST
+    fn least_sizes(&self) -> [usize; 2] {
+        [1, FEWEST]
     }
 
     fn contrast(&self, stretches: &Stretches) -> Contrast {
@@ -82,10 +84,10 @@ fn step_in_means(x: &[f64], split: usize, kept: f64, level: f64) -> (Student, Es
     (Student { statistic, degrees }, shift.map(|shift| shift * unit))
 }
 
-/// The same test for `scores` whose long-run `variance` is known.
-pub(crate) fn step_in_scores(scores: &[f64], split: usize, variance: f64) -> Student {
+/// The same test for `scores` that are independent, with variance 1.
+pub(crate) fn step_in_scores(scores: &[f64], split: usize) -> Student {
     let (before, after) = scores.split_at(split);
-    let error = (variance / before.len() as f64 + variance / after.len() as f64).sqrt();
+    let error = (1.0 / before.len() as f64 + 1.0 / after.len() as f64).sqrt();
     Student { statistic: (mean(after) - mean(before)) / error, degrees: scores.len() as f64 - 2.0 }
 }
 

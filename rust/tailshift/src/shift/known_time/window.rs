@@ -18,7 +18,7 @@ tuning! {
     /// times near them pass for steps. `benches/calibrate/trends.py` scores both constants.
     clear_lead = 0.1;
     /// The tested time stands for the times in this share of a window, since near ones hardly count.
-    own_share = 0.15;
+    own_share = 0.2;
 }
 
 /// The other times are so many to a window, up to `MOST_TIMES`. Closer ones would add nothing new.
@@ -147,7 +147,7 @@ impl Others {
             let is_whole = |side: usize| {
                 room[side] + 0.5 * frame.step >= frame.lengths[side]
                     && 2 * stretches[side].len() >= own_stretches[side].len()
-                    && compared.suffices(&stretches[side])
+                    && compared.size(&stretches[side]) >= compared.least_sizes()[0]
             };
             Ok((is_whole(0) && is_whole(1)).then(|| (row, compared.contrast(&stretches))))
         };
@@ -165,7 +165,7 @@ impl Others {
         let mut rivals: Vec<f64> = all.iter().filter(counts).map(|each| height(each).1).collect();
         rivals.sort_unstable_by(|a, b| b.total_cmp(a));
         if all.iter().all(|(row, _)| overlapping.contains(row)) {
-            let remedy = format!("no other time has {} in both windows", compared.need());
+            let remedy = "no other time has enough values in both its windows; pass a longer one";
             return Err(Error::option("window", frame.window, remedy));
         }
         let weight = (tuning().own_share * width as f64 / stride as f64).max(1.0);

@@ -13,6 +13,9 @@ tuning! {
     /// The cost in log-likelihood of each further slope. It is twice Akaike's, because the peaks of
     /// a year overstate their evidence.
     slope_cost = 2.0;
+    /// The share by which the correlation between neighbouring years is raised. With none,
+    /// spells of wet years pass for a drift too often.
+    memory_margin = 0.5;
     /// The standard deviation of the penalty on the shape.
     drift_shape_spread = 0.25;
 }

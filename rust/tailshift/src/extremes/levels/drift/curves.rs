@@ -9,14 +9,17 @@ use super::model::{Between, DriftModel};
 use super::plain;
 use crate::extremes::levels::model::{Band, Curves, Model};
 use crate::extremes::levels::options::LONGEST_PERIOD;
-use crate::numeric::distributions::{bisect, normal_critical};
+use crate::numeric::distributions::normal_critical;
 use crate::numeric::estimate::Estimate;
-use crate::{Error, Result};
+use crate::numeric::optimise::root;
+use crate::{Error, Note, NoteKind, Result};
 
 /// With so many points, the circle's extreme is missed by at most 0.5%.
 const POINTS: u32 = 32;
 /// In years. For ratios, the band is computed at these waits and drawn between them.
-const WAITS: [f64; 10] = [0.0, 1.0, 4.0, 15.0, 50.0, 200.0, 1e3, 1e4, 1e6, 2.0 * LONGEST_PERIOD];
+const WAITS: [f64; 10] = [0.0, 1.0, 4.0, 15.0, 50.0, 200.0, 1e3, 1e4, 1e6, LONGEST_PERIOD];
+/// The share of the way between two of those waits within which a crossing is found.
+const TOLERANCE: f64 = 1e-8;
 
 /// How much likelier a level is at one value of the covariates than at another, and how much higher
 /// the level of one return period.
@@ -39,6 +42,22 @@ pub struct Comparison {
     pub change_low: f64,
     /// Its upper limit.
     pub change_high: f64,
+    /// Whether the fitted tail ends short of the level at both. The ratio is then infinite or 0, and
+    /// only its limits tell anything.
+    pub is_beyond_tail: bool,
+}
+
+impl Comparison {
+    /// What the reader should know, if anything.
+    pub fn warning(&self) -> Option<Note> {
+        self.is_beyond_tail.then(|| {
+            NoteKind::BeyondRange.warning(format!(
+                "The fitted tail ends short of {} at both covariates, so the ratio has no estimate. Read \
+                 only its limits, or compare a less extreme level.",
+                self.level as f32
+            ))
+        })
+    }
 }
 
 /// The steady curve of the last year, with its drift.
@@ -119,22 +138,33 @@ impl<'a> Drifting<'a> {
                 "it must be finite and extreme; the fit describes levels from {from} {way}"
             ));
         }
-        if turned > highest[0].max(highest[1]) {
-            return refusal(
-                "it lies beyond the end of the fitted tail at both covariates, so it has no ratio"
-                    .into(),
-            );
-        }
         let ratio = over_circle(|u, v| {
             let turned = if level.is_some() { turned } else { curves(wait, [u, v])[0] };
             let period = |side: usize| {
-                let (first, last) = (band.waits[0], band.waits[band.waits.len() - 1]);
-                let wait = bisect(first, last, |at| curves(at.exp(), [u, v])[side] >= turned).exp();
-                if wait > LONGEST_PERIOD { f64::INFINITY } else { convention.period(wait) }
+                convention.period(band.crossing(|wait| curves(wait, [u, v])[side] - turned))
             };
             // Where neither curve reaches the level this is NaN, and no limit.
             period(0) / period(1)
         });
+        let is_beyond_tail = ratio.value.is_nan();
+        let ratio = match is_beyond_tail {
+            // The ratio's limit as the level nears the end of the curve that goes further.
+            true => {
+                let value = if highest[1] == highest[0] {
+                    1.0
+                } else if highest[1] > highest[0] {
+                    f64::INFINITY
+                } else {
+                    0.0
+                };
+                Estimate {
+                    value,
+                    low: ratio.low.max(0.0).min(value),
+                    high: ratio.high.min(f64::INFINITY).max(value),
+                }
+            }
+            false => ratio,
+        };
         Ok(Comparison {
             level: sign * turned + 0.0,
             probability_ratio: ratio.value,
@@ -143,6 +173,7 @@ impl<'a> Drifting<'a> {
             change: change.value + 0.0,
             change_low: change.low + 0.0,
             change_high: change.high + 0.0,
+            is_beyond_tail,
         })
     }
 }
@@ -160,6 +191,23 @@ impl Rooms {
         waits.dedup();
         let rooms = waits.iter().map(|&wait| whole.rooms(wait)).collect::<Result<_>>()?;
         Ok(Self { waits: waits.into_iter().map(f64::ln).collect(), rooms })
+    }
+
+    /// The wait at which a rising `excess` passes 0: at least the shortest, and infinite beyond the
+    /// longest.
+    fn crossing(&self, excess: impl Fn(f64) -> f64) -> f64 {
+        let at = |log_wait: f64| excess(log_wait.exp());
+        match self.waits.partition_point(|&own| at(own) < 0.0) {
+            0 => self.waits[0].exp(),
+            all if all == self.waits.len() => f64::INFINITY,
+            next => {
+                let [below, above] = [next - 1, next].map(|which| self.waits[which]);
+                let (low, high) = (at(below), at(above));
+                let unit = (high - low).min(f64::MAX);
+                root(|own| at(own) / unit, (below, low / unit), (above, high / unit), TOLERANCE)
+                    .exp()
+            }
+        }
     }
 
     fn at(&self, wait: f64) -> [f64; 2] {

@@ -1,5 +1,6 @@
 //! The test of a drift by ranks, and how much the years' memory widens its error.
 
+use super::calibration::tuning;
 use super::peaks::YearTop;
 use crate::numeric::distributions::{fisher_tail, normal_quantile};
 use crate::numeric::ranks::Sorted;
@@ -46,7 +47,8 @@ impl Evidence {
 
         // Each fitted number takes a part of the memory with it, which is put back.
         let seen = autocorrelation(&residuals, 1);
-        let memory = seen + (count + 1) as f64 * (1.0 + 2.0 * seen) / n;
+        let memory =
+            (1.0 + tuning().memory_margin) * seen + (count + 1) as f64 * (1.0 + 2.0 * seen) / n;
         let memory = if memory > 0.0 { memory.min(MOST_MEMORY) } else { 0.0 };
         let inflation = |axis: &Vec<f64>| {
             let lags = (1..).zip(1..LAGS.min(axis.len()));

@@ -21,12 +21,14 @@ impl Clusters<'_> {
 }
 
 impl Compared for Clusters<'_> {
-    fn need(&self) -> String {
-        format!("{FEWEST_SPELLS} separate spells of values beyond the quantile")
+    const UNIT: &'static str = "separate spell(s) of values beyond the quantile";
+
+    fn size(&self, stretch: &Range<usize>) -> usize {
+        spells::within(&self.spells, stretch.clone()).len()
     }
 
-    fn suffices(&self, stretch: &Range<usize>) -> bool {
-        spells::within(&self.spells, stretch.clone()).len() >= FEWEST_SPELLS
+    fn least_sizes(&self) -> [usize; 2] {
+        [FEWEST_SPELLS / 2, FEWEST_SPELLS]
     }
 
     fn contrast(&self, stretches: &Stretches) -> Contrast {
@@ -38,7 +40,7 @@ impl Compared for Clusters<'_> {
         let [before, after] = self.thetas(&[0..split, split..usize::MAX], level);
         let earlier = spells::within(&self.spells, 0..split).len();
         let student = match &self.scores {
-            Some(scores) => step_in_scores(scores, earlier, 1.0),
+            Some(scores) => step_in_scores(scores, earlier),
             None => Student { statistic: 0.0, degrees: 1.0 },
         };
         (student, after.less(before))

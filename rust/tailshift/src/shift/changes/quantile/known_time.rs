@@ -18,7 +18,7 @@ use crate::shift::known_time::{Compared, Contrast, Finding, Stretches, dependenc
 use crate::shift::single::options::{ShiftMethod, ShiftOptions};
 use crate::{Record, Result};
 
-/// With fewer values beyond the quantile of a stretch, its largest is no upper limit for it.
+/// With fewer values beyond the quantile of a stretch, their count could show nothing.
 const FEWEST_ON_A_SIDE: f64 = 3.0;
 
 impl TailColumn<'_> {
@@ -29,12 +29,14 @@ impl TailColumn<'_> {
 }
 
 impl Compared for TailColumn<'_> {
-    fn need(&self) -> String {
-        format!("{} values for this quantile", self.tail().rows_in(FEWEST_ON_A_SIDE))
+    const UNIT: &'static str = "value(s) for this quantile";
+
+    fn size(&self, stretch: &Range<usize>) -> usize {
+        stretch.len()
     }
 
-    fn suffices(&self, stretch: &Range<usize>) -> bool {
-        stretch.len() >= self.tail().rows_in(FEWEST_ON_A_SIDE)
+    fn least_sizes(&self) -> [usize; 2] {
+        [1.0, FEWEST_ON_A_SIDE].map(|beyond| self.tail().rows_in(beyond))
     }
 
     fn contrast(&self, stretches: &Stretches) -> Contrast {
@@ -50,7 +52,8 @@ impl Compared for TailColumn<'_> {
         let tail = self.tail();
         let (n, stretches) = (tail.len(), [0..split, split..tail.len()]);
         let step = Shape::with_jumps(0..n, &[split], false);
-        let gain = Exceedances::of(tail, 0..n).gain(&step);
+        let all = Exceedances::of(tail, 0..n);
+        let gain = all.gain(&step);
         let statistic = gain.max(0.0).sqrt().copysign(self.contrast(&stretches).separation);
 
         // A short side cannot show its own memory, so that of both is taken.
@@ -59,7 +62,8 @@ impl Compared for TailColumn<'_> {
             Exceedances::of(tail, stretch).rows.iter().for_each(|&row| is_beyond[row] = 1.0);
         }
         let Dependence { inflation, degrees } = dependence(&is_beyond, split, 1.0);
-        let (dispersion, errors) = (inflation.max(1.0), student_critical(level, degrees));
+        let (dispersion, errors) =
+            (inflation.max(all.dispersion(&step).exceeding), student_critical(level, degrees));
         let [before, after] = stretches.map(|stretch| {
             // Then even a side with no value beyond the quantile would be no surprise.
             let is_open = stretch.len() as f64 * tail.share

@@ -5,14 +5,16 @@ use std::ops::Range;
 use super::analysis::ScaleAnalysis;
 use super::deviations::Deviations;
 use crate::Result;
+use crate::numeric::distributions::normal_critical;
 use crate::numeric::estimate::Estimate;
 use crate::numeric::rank_test::Student;
 use crate::numeric::summary::median;
 use crate::series::{Observations, Record};
 use crate::shift::Ratio;
+use crate::shift::changes::engine::ALPHA;
 use crate::shift::changes::options::ChangeOptions;
 use crate::shift::changes::report::Spread;
-use crate::shift::known_time::{Compared, Contrast, Finding, Samples, Stretches, step_in_scores};
+use crate::shift::known_time::{Compared, Contrast, Finding, Samples, Stretches};
 use crate::shift::single::ShiftTest;
 use crate::shift::single::options::{ShiftMethod, ShiftOptions};
 
@@ -23,14 +25,14 @@ struct Sizes<'a> {
 }
 
 impl Compared for Sizes<'_> {
-    fn need(&self) -> String {
-        self.logs.need()
+    const UNIT: &'static str = Samples::UNIT;
+
+    fn size(&self, stretch: &Range<usize>) -> usize {
+        self.times.count_before(stretch.end) - self.times.count_before(stretch.start)
     }
 
-    fn suffices(&self, stretch: &Range<usize>) -> bool {
-        self.logs.suffices(
-            &(self.times.count_before(stretch.start)..self.times.count_before(stretch.end)),
-        )
+    fn least_sizes(&self) -> [usize; 2] {
+        self.logs.least_sizes()
     }
 
     fn contrast(&self, stretches: &Stretches) -> Contrast {
@@ -41,10 +43,16 @@ impl Compared for Sizes<'_> {
         if self.deviations.are_absent {
             return self.logs.test(split, level);
         }
-        let (model, time) = (self.deviations.model_at(&self.times), self.times.count_before(split));
-        let Ratio { value, low, high } = self.deviations.measure(&[split], level).0[0];
-        let student = step_in_scores(&model.scores, time, model.long_run_variance(time));
-        (student, Estimate { value, low, high }.map(f64::ln))
+        let logs = |level: f64| {
+            let Ratio { value, low, high } = self.deviations.measure(&[split], level).0[0];
+            Estimate { value, low, high }.map(f64::ln)
+        };
+        // The interval allows for spells of volatility better than the scores' own test does.
+        let usual = logs(1.0 - ALPHA);
+        let room =
+            if usual.value > 0.0 { usual.value - usual.low } else { usual.high - usual.value };
+        let statistic = normal_critical(1.0 - ALPHA) * usual.value / room.max(f64::EPSILON);
+        (Student { statistic, degrees: f64::INFINITY }, logs(level))
     }
 }
 

@@ -1,0 +1,57 @@
+"""Speed of the slope, of the test at a known time, and of return levels along a covariate."""
+
+from functools import partial
+
+import numpy as np
+import pymannkendall
+import tailshift as ts
+from scipy import stats
+
+from .tools import SEED, duration, paragraph, reference_sort, seconds, section, table
+
+N, SHORT, YEARS = 10**6, 3000, 70
+
+
+def row(name: str, x: np.ndarray) -> list[str]:
+    sort, at = seconds(reference_sort(), 0.5), 2 * N // 3
+    calls = [
+        partial(ts.trend, x),
+        partial(ts.trend, x, method="mann_kendall"),
+        partial(ts.shift_test, x, at=at),
+        partial(ts.shift_test, x, at=at, window=1000),
+    ]
+    return [name, *(f"{seconds(call, 1.0) / sort:.1f}" for call in calls)]
+
+
+if __name__ == "__main__":
+    section(
+        "Slopes, known times and drift",
+        """The time for a million rows, in stable sorts of as many. The noise is an AR(1) of 0.4
+        with t₃ innovations.""",
+    )
+    noise, line = ts.simulate.ar1(N, 0.4, 3, seed=SEED), np.linspace(0, 1, N)
+    table(
+        ["series", "`trend`", '`method="mann_kendall"`', "`shift_test(at=)`", "`window=1000`"],
+        [
+            row("noise", noise),
+            row("a steep line in noise", noise + 1000 * line),
+            row("whole numbers", np.round(noise + line)),
+            row("a random walk", noise.cumsum()),
+        ],
+    )
+    short = noise[:SHORT]
+    ours, scipy, textbook = (
+        seconds(partial(call, short), 1.0)
+        for call in (ts.trend, stats.theilslopes, pymannkendall.original_test)
+    )
+    daily, covariate = noise[: YEARS * 365], np.repeat(np.linspace(0, 1, YEARS), 365)
+    steady, drifting = (
+        seconds(partial(ts.return_level, daily, rows_per_year=365, covariate=own))
+        for own in (None, covariate)
+    )
+    paragraph(
+        f"""On {SHORT:,} rows `trend` takes {duration(ours)}; scipy's `theilslopes` takes
+        {scipy / ours:.0f} times as long, and pyMannKendall {textbook / ours:.0f} times. Return levels
+        along a covariate take {duration(drifting)} for {YEARS} years of days, {drifting / steady:.1f}
+        times as long as without."""
+    )
