@@ -63,10 +63,21 @@ pub(crate) enum WindowArgument {
 }
 
 impl WindowArgument {
-    pub(crate) fn window(&self) -> PyResult<tailshift::Window> {
+    pub(crate) fn window(&self, option: &'static str) -> PyResult<tailshift::Window> {
         match self {
             Self::Rows(rows) => Ok(tailshift::Window::Rows(*rows)),
-            Self::Text(text) => text.parse().map(tailshift::Window::Span).or_raise(),
+            Self::Text(text) => span(option, text).map(tailshift::Window::Span),
         }
     }
+}
+
+/// The duration in the `text` of an `option`.
+pub(crate) fn span(option: &'static str, text: &str) -> PyResult<tailshift::Span> {
+    let renamed = |mut error: tailshift::Error| {
+        if let tailshift::Error::InvalidOption { name, .. } = &mut error {
+            *name = option;
+        }
+        error
+    };
+    text.parse().map_err(renamed).or_raise()
 }

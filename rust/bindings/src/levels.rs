@@ -40,7 +40,7 @@ pub(crate) struct LevelArguments {
 
 impl LevelArguments {
     fn windows(&self) -> PyResult<Vec<Window>> {
-        self.windows.iter().map(WindowArgument::window).collect()
+        self.windows.iter().map(|own| own.window("duration")).collect()
     }
 
     pub(crate) fn into_options(self) -> PyResult<LevelOptions> {

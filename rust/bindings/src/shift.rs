@@ -70,7 +70,7 @@ impl ShiftArguments {
             AtArgument::Time { time } => At::Time(time),
             AtArgument::Tick { tick } => At::Tick(tick),
         });
-        options.window = self.window.as_ref().map(WindowArgument::window).transpose()?;
+        options.window = self.window.map(|own| own.window("window")).transpose()?;
         options.validate().or_raise().map(|()| options)
     }
 }

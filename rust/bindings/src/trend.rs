@@ -6,7 +6,7 @@ use tailshift::trend::{Per, TrendOptions, trend_of};
 
 use crate::batch::Request;
 use crate::columns::{Columns, fields, keep_if};
-use crate::convert::{OrRaise, parse};
+use crate::convert::{OrRaise, parse, span};
 use crate::job::Job;
 use crate::season::{CycleArgument, add_cycles, cycles};
 
@@ -31,7 +31,7 @@ impl TrendArguments {
     fn options(self) -> PyResult<TrendOptions> {
         let per = match self.per {
             PerArgument::Units(units) => Per::Units(units),
-            PerArgument::Text(text) => Per::Span(text.parse().or_raise()?),
+            PerArgument::Text(text) => Per::Span(span("per", &text)?),
         };
         let mut options = TrendOptions::default()
             .per(per)

@@ -24,6 +24,8 @@ use crate::{Error, Note, NoteKind, Result};
 const TEXTBOOK_LENGTH: usize = 4;
 /// From this inflation of the variance, a textbook test at 5% rejects 11% of series without a trend.
 const MISLEADING_INFLATION: f64 = 1.5;
+/// A line that misses by less than this share of its rise leaves only rounding errors.
+const EXACT: f64 = 1e-12;
 
 /// The slope of `x` per row, its interval, and the test of no trend. NaN is skipped, and takes up
 /// its row. Nothing is random.
@@ -89,7 +91,13 @@ pub fn trend_of(record: Record<'_>, options: &TrendOptions) -> Result<Trend> {
     notes.extend(dependence_warning(&sen).filter(|_| is_textbook));
     let left = season::remaining(record, &present, &season, &mut notes);
     notes.extend(left.map(|left| left.note("which can hide a trend or pass for one")));
-    notes.extend(misfit::warning(&Outline::of(&present.values, &t, &options.monitor)?, &present));
+    let miss = |at: usize| (offset + present.values[at] - line(present.row(at))).abs();
+    if (0..n).any(|at| miss(at) > EXACT * total_change.abs()) {
+        notes.extend(misfit::warning(
+            &Outline::of(&present.values, &t, &options.monitor)?,
+            &present,
+        ));
+    }
     Ok(Trend {
         slope: slope.value,
         low: slope.low,

@@ -6,6 +6,7 @@
 //! until the band can be listed whole (Matoušek 1991; Dillencourt, Mount and Netanyahu 1992).
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rand::RngExt;
 
@@ -43,6 +44,8 @@ pub(super) struct Slopes<'a> {
     /// The typical step between times.
     step: f64,
     all: Band,
+    /// The first band that a search narrowed to. Limits mostly lie in that of their median.
+    first: OnceLock<Band>,
 }
 
 /// The slopes from one value up to another.
@@ -84,7 +87,7 @@ impl<'a> Slopes<'a> {
         ];
         let step = power_of_two_near(sizes[1] / x.len() as f64);
         let all = Band { order, high: f64::INFINITY, ranks: 0..count, sample: Vec::new() };
-        let mut slopes = Self { x, t, groups, centres, sizes, step, all };
+        let mut slopes = Self { x, t, groups, centres, sizes, step, all, first: OnceLock::new() };
         slopes.all.sample = if count <= FEW { slopes.listed() } else { slopes.drawn() };
         slopes
     }
@@ -112,7 +115,8 @@ impl<'a> Slopes<'a> {
 
     /// The slope of this `rank`, counted from 0; and the next, if that came with it.
     pub(super) fn select(&self, rank: u64) -> (f64, Option<f64>) {
-        let mut band = self.all.clone();
+        let first = self.first.get().filter(|band| band.ranks.contains(&rank));
+        let mut band = first.unwrap_or(&self.all).clone();
         let mut reach = REACH;
         for _ in 0..MOST_ROUNDS {
             if band.sample.len() as u64 == band.len() {
@@ -141,6 +145,7 @@ impl<'a> Slopes<'a> {
             } else if high - low <= self.rounding(high) {
                 return (high + 0.0, (rank + 1 < end).then_some(high + 0.0));
             } else {
+                self.first.get_or_init(|| inner.clone());
                 band = inner;
             }
             // Many equal slopes keep a band wide. A single one is then tried, and taken or cut out.

@@ -3,7 +3,7 @@
 use super::recipe::YearPeaks;
 
 /// This many events at the very highest value, and twice as many as at the next, make a cap.
-const LEAST_TIES: usize = 5;
+pub(super) const LEAST_TIES: usize = 5;
 
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -137,13 +137,17 @@ fn drifting(
     mut notes: Vec<Note>,
 ) -> Result<ReturnLevels> {
     // A threshold is one of the last year, and so bears only on the moved rows.
-    let survey = Survey::new(search, &options.clone().threshold(None), &mut Vec::new())?;
+    let mut survey = Survey::new(search, &options.clone().threshold(None), &mut Vec::new())?;
+    // This finds peaks that are of another kind than the annual extremes, and may drift otherwise. A
+    // drift can keep the fit itself from working.
+    survey.fit().ok();
     let found = drift::Analysis::new(search, &survey, covariates, options)?;
     notes.extend(found.notes);
     let series = search.series.holding_turned(&found.moved);
     let moved = Search { series: &series, axis: search.axis, values: &found.moved };
     let same_years = options.clone().year_start(survey.year_start);
     let mut result = steady(&moved, Some(found.drift), &same_years, notes)?;
+    result.notes.retain(|note| note.kind != NoteKind::YearStart);
     result.notes.extend(warnings::of_unmoved(search, &survey, &result, options));
     if let Some(drift) = &mut result.drift {
         for event in &mut result.events {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::covariates::{self, Basis};
-use super::evidence::Evidence;
+use super::evidence::Memory;
 use super::fit::FormFit;
 use super::form::{Form, OF_LAW};
 use super::model::{DriftModel, Standard};
@@ -59,7 +59,8 @@ impl Analysis {
         // On the scale of the fits, a year that reaches a bound is infinite.
         let mut tops = all.clone();
         tops.retain(|year| year.peaks.iter().all(|peak| peak.is_finite()));
-        require_years(tops.len(), needed, "stay clear of the bound")?;
+        let with_peaks = tops.iter().filter(|year| !year.peaks.is_empty()).count();
+        require_years(with_peaks, needed, "have a peak, and stay clear of any bound")?;
         let rough = RoughFit::of(&tops);
         let floors: Vec<f64> = tops.iter().map(|year| year.floor).collect();
         if !(rough.scale > NO_NOISE * largest_deviation(&floors, 0.0) && rough.location.is_finite())
@@ -68,16 +69,17 @@ impl Analysis {
                 "the extremes follow the covariates without noise, so they have no tail".into(),
             ));
         }
-        let evidence = Evidence::of(&all, rough.scale);
         let standard = Standard { bound: survey.bound, origin: rough.location, unit: rough.scale };
         let forms = forms(&tops, standard, survey, options)?;
-        for year in &mut tops {
-            let values = year.peaks.iter_mut().chain([&mut year.floor]);
-            values.for_each(|value| *value = (*value - standard.origin) / standard.unit);
-        }
+        let [all, tops] = [all, tops].map(|years| -> Vec<YearTop> {
+            years
+                .iter()
+                .map(|year| year.map(|value| (value - standard.origin) / standard.unit))
+                .collect()
+        });
 
         let is_plain = survey.recipe == Recipe::Gev;
-        let fits = FormFit::weighted(&forms, &tops, Some(&evidence).filter(|_| !is_plain));
+        let mut fits = FormFit::weighted(&forms, &tops, is_plain);
         let Some((likeliest, _)) = first_max(fits.iter().map(|fit| (fit, fit.weight))) else {
             let remedy = if is_plain { "; the default method is steadier" } else { "" };
             return Err(Error::Unsuitable(format!(
@@ -90,19 +92,25 @@ impl Analysis {
             Form::Both => DriftForm::ShiftAndScale,
             _ => DriftForm::Scale,
         };
-        let p_value = match is_plain {
-            true => likelihood_ratio(likeliest, &tops, standard, survey)?,
-            false => evidence.p_value,
-        };
         let is_guarded = options.drift == DriftForm::Auto && !is_plain;
+        let mut guard = is_guarded.then(|| likeliest.guard(&tops)).flatten();
+        let (p_value, degrees) = if is_plain {
+            (likelihood_ratio(likeliest, &tops, standard, survey)?, f64::INFINITY)
+        } else {
+            let steady =
+                |year: &YearTop| year.map(|value| likeliest.move_to(&year.coordinates).undo(value));
+            let memory = Memory::of(&tops.iter().map(steady).collect::<Vec<_>>());
+            fits.iter_mut().chain(&mut guard).for_each(|fit| fit.widen(&memory.inflations));
+            (memory.p_value(&all), memory.degrees)
+        };
         let notes = (tops.len() < all.len()).then(|| bound_warning(all.len() - tops.len()));
         let model = DriftModel {
             last: basis.coordinates(&years[years.len() - 1].told.covariates)?,
             basis,
             standard,
             fits,
-            guard: is_guarded.then(|| FormFit::guard(&tops, &evidence)).flatten(),
-            degrees: if is_plain { f64::INFINITY } else { evidence.degrees },
+            guard,
+            degrees,
             plain_years: if is_plain { tops } else { Vec::new() },
         };
         let moved = moved(search.values, &years, &model)?;
@@ -145,21 +153,21 @@ fn tops(
 ) -> Result<Vec<YearTop>> {
     let count = peaks::count(search, survey);
     let fitted = |value: f64| survey.bound.map_or(value, |bound| bound.to_fitted(value));
-    let top = |year: &&Year| {
-        let peaks: Vec<f64> =
-            peaks::highest(search, year.rows.clone(), count).into_iter().map(fitted).collect();
-        let coordinates = basis.coordinates(&year.told.covariates)?;
-        Ok(YearTop { floor: peaks[peaks.len() - 1], peaks, cover: year.cover, coordinates })
+    let dry = peaks::dry_value(search.values).filter(|_| survey.recipe != Recipe::Gev);
+    let of_year = |year: &&Year| -> Vec<f64> {
+        let peaks = peaks::highest(search, year.rows.clone(), count).into_iter();
+        peaks.filter(|&peak| Some(peak) != dry).map(fitted).collect()
     };
-    let mut tops: Vec<YearTop> = years.iter().map(top).collect::<Result<_>>()?;
-    if search.is_sparse() {
-        // A year with few entries in a list of peaks had no others down to the list's threshold.
-        let lowest = tops.iter().map(|year| year.floor).fold(f64::INFINITY, f64::min);
-        tops.iter_mut()
-            .filter(|year| year.peaks.len() < count)
-            .for_each(|year| year.floor = lowest);
-    }
-    Ok(tops)
+    let each: Vec<Vec<f64>> = years.iter().map(of_year).collect();
+    let lowest = each.iter().flatten().copied().fold(f64::INFINITY, f64::min);
+    let top = |(year, peaks): (&&Year, Vec<f64>)| {
+        // In a list of peaks, or between dry spells, a year with few has had no others at all.
+        let is_exhausted = peaks.len() < count && (search.is_sparse() || dry.is_some());
+        let floor = peaks.last().copied().filter(|_| !is_exhausted).unwrap_or(lowest);
+        let coordinates = basis.coordinates(&year.told.covariates)?;
+        Ok(YearTop { floor, peaks, cover: year.cover, coordinates })
+    };
+    years.iter().zip(each).map(top).collect()
 }
 
 /// Those to fit to the `years`, which are not yet standard.

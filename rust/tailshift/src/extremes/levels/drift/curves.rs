@@ -144,7 +144,7 @@ impl<'a> Drifting<'a> {
                 convention.period(band.crossing(|wait| curves(wait, [u, v])[side] - turned))
             };
             // Where neither curve reaches the level this is NaN, and no limit.
-            period(0) / period(1)
+            (if level.is_some() { period(0) } else { return_period }) / period(1)
         });
         let is_beyond_tail = ratio.value.is_nan();
         let ratio = match is_beyond_tail {

@@ -11,57 +11,77 @@ const MOST_MEMORY: f64 = 0.9;
 /// Beyond this lag even that memory has faded.
 const LAGS: usize = 100;
 
-pub(super) struct Evidence {
-    pub p_value: f64,
+pub(super) struct Memory {
     /// For each coordinate, the variance of its slope over that in independent years.
     pub inflations: Vec<f64>,
     /// Those of Student's law for a slope.
     pub degrees: f64,
 }
 
-impl Evidence {
-    /// The F test of the regression of the years' scores on the coordinates. A year's score is the
-    /// sum, over j, of the normal score of its jth peak among the years, over j. `scale` is that of
-    /// the peaks.
-    pub(super) fn of(years: &[YearTop], scale: f64) -> Self {
+impl Memory {
+    /// From `years` whose drift was taken out, so that a strong one cannot pass for memory. It is
+    /// that of an AR(1).
+    pub(super) fn of(years: &[YearTop]) -> Self {
         let (n, count) = (years.len() as f64, years[0].coordinates.len());
+        let seen = autocorrelation(&Regression::of(years).residuals, 1);
+        // Each fitted number takes a part of the memory with it, which is put back.
+        let memory =
+            (1.0 + tuning().memory_margin) * seen + (count + 1) as f64 * (1.0 + 2.0 * seen) / n;
+        let memory = if memory > 0.0 { memory.min(MOST_MEMORY) } else { 0.0 };
+        let inflation = |which: usize| {
+            let (axis, lags) = (axis(years, which), (1..).zip(1..LAGS.min(years.len())));
+            let shared: f64 =
+                lags.map(|(power, lag)| memory.powi(power) * autocorrelation(&axis, lag)).sum();
+            (1.0 + 2.0 * shared).max(1.0)
+        };
+        let inflations: Vec<f64> = (0..count).map(inflation).collect();
+        let degrees = (n - count as f64 - 1.0) / inflations.iter().copied().fold(1.0, f64::max);
+        Self { inflations, degrees: degrees.max(1.0) }
+    }
+
+    /// That of the F test that the `years` have no drift.
+    pub(super) fn p_value(&self, years: &[YearTop]) -> f64 {
+        let Regression { slopes, residuals } = Regression::of(years);
+        let (n, count) = (years.len() as f64, slopes.len());
+        let explained: f64 =
+            slopes.iter().zip(&self.inflations).map(|(slope, own)| n * slope * slope / own).sum();
+        let variance = dot(&residuals, &residuals) / (n - count as f64 - 1.0);
+        fisher_tail(explained / count as f64 / variance, count, self.degrees)
+    }
+}
+
+/// That of the years' scores on the coordinates. A year's score is the sum, over j, of the normal
+/// score of its jth peak among the years, over j.
+struct Regression {
+    slopes: Vec<f64>,
+    residuals: Vec<f64>,
+}
+
+impl Regression {
+    /// The peaks must have about the scale 1.
+    fn of(years: &[YearTop]) -> Self {
+        let n = years.len() as f64;
         let mut scores = vec![0.0; years.len()];
         for rank in 0..years.iter().map(|year| year.peaks.len()).max().unwrap_or(0) {
             // A year that was seen in part has lower peaks, by this much.
             let whole = |year: &YearTop| {
-                year.peaks.get(rank).map_or(f64::MIN, |peak| peak - scale * year.cover.ln())
+                year.peaks.get(rank).map_or(f64::MIN, |peak| peak - year.cover.ln())
             };
             let ranks = Sorted::new(&years.iter().map(whole).collect::<Vec<_>>()).centred_ranks();
             for (score, own) in scores.iter_mut().zip(ranks) {
                 *score += normal_quantile(0.5 + own * n / (n + 1.0)) / (rank + 1) as f64;
             }
         }
-        let axes: Vec<Vec<f64>> = (0..count)
-            .map(|axis| years.iter().map(|year| year.coordinates[axis]).collect())
+        let slopes: Vec<f64> = (0..years[0].coordinates.len())
+            .map(|which| dot(&axis(years, which), &scores) / n)
             .collect();
-        let slopes: Vec<f64> = axes.iter().map(|axis| dot(axis, &scores) / n).collect();
         let centre = mean(&scores);
         let residual =
             |(year, score): (&YearTop, f64)| score - centre - dot(&slopes, &year.coordinates);
-        let residuals: Vec<f64> = years.iter().zip(scores).map(residual).collect();
-
-        // Each fitted number takes a part of the memory with it, which is put back.
-        let seen = autocorrelation(&residuals, 1);
-        let memory =
-            (1.0 + tuning().memory_margin) * seen + (count + 1) as f64 * (1.0 + 2.0 * seen) / n;
-        let memory = if memory > 0.0 { memory.min(MOST_MEMORY) } else { 0.0 };
-        let inflation = |axis: &Vec<f64>| {
-            let lags = (1..).zip(1..LAGS.min(axis.len()));
-            let shared: f64 =
-                lags.map(|(power, lag)| memory.powi(power) * autocorrelation(axis, lag)).sum();
-            (1.0 + 2.0 * shared).max(1.0)
-        };
-        let inflations: Vec<f64> = axes.iter().map(inflation).collect();
-        let free = n - count as f64 - 1.0;
-        let degrees = (free / inflations.iter().copied().fold(1.0, f64::max)).max(1.0);
-        let explained: f64 =
-            slopes.iter().zip(&inflations).map(|(slope, own)| n * slope * slope / own).sum();
-        let ratio = explained / count as f64 / (dot(&residuals, &residuals) / free);
-        Self { p_value: fisher_tail(ratio, count, degrees), inflations, degrees }
+        Self { residuals: years.iter().zip(scores).map(residual).collect(), slopes }
     }
+}
+
+fn axis(years: &[YearTop], which: usize) -> Vec<f64> {
+    years.iter().map(|year| year.coordinates[which]).collect()
 }

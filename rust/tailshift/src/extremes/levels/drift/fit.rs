@@ -1,7 +1,6 @@
 //! The fits of the forms of a drift, their errors and their weights.
 
 use super::calibration::tuning;
-use super::evidence::Evidence;
 use super::form::{Form, Move, OF_LAW};
 use super::peaks::{RoughFit, YearTop, fewer};
 use crate::numeric::newton::Minimum;
@@ -40,9 +39,8 @@ impl Change {
 }
 
 impl FormFit {
-    /// Plain maximum likelihood, or with the `evidence` a steady fit whose errors trust only the
-    /// scatter between the years.
-    pub(super) fn new(form: Form, years: &[YearTop], evidence: Option<&Evidence>) -> Option<Self> {
+    /// Plain maximum likelihood, or a steady fit whose errors trust only the scatter between the years.
+    fn new(form: Form, years: &[YearTop], is_plain: bool) -> Option<Self> {
         let RoughFit { location, scale, mut slopes } = RoughFit::of(years);
         let count = slopes.len();
         match form {
@@ -55,13 +53,12 @@ impl FormFit {
             Form::Both => slopes.resize(2 * count, 0.0),
         }
         let start = [location, scale.ln(), 0.0].into_iter().chain(slopes).collect();
-        let loss =
-            |at: &[f64], gradient: &mut [f64]| form.loss(at, years, evidence.is_none(), gradient);
+        let loss = |at: &[f64], gradient: &mut [f64]| form.loss(at, years, is_plain, gradient);
         let found = Minimum::of(loss, start)?;
         let size = found.point.len();
-        let covariance = match evidence {
-            Some(evidence) => sandwich(form, &found, years, evidence),
-            None => (0..size)
+        let covariance = match is_plain {
+            false => sandwich(form, &found, years),
+            true => (0..size)
                 .map(|row| found.solve((0..size).map(|at| f64::from(at == row)).collect()))
                 .collect(),
         };
@@ -69,13 +66,9 @@ impl FormFit {
     }
 
     /// Those of the `forms` that have a fit, weighted by their likelihoods.
-    pub(super) fn weighted(
-        forms: &[Form],
-        years: &[YearTop],
-        evidence: Option<&Evidence>,
-    ) -> Vec<Self> {
+    pub(super) fn weighted(forms: &[Form], years: &[YearTop], is_plain: bool) -> Vec<Self> {
         let mut fits: Vec<Self> =
-            forms.iter().filter_map(|&form| Self::new(form, years, evidence)).collect();
+            forms.iter().filter_map(|&form| Self::new(form, years, is_plain)).collect();
         let cost = |fit: &Self| fit.loss + tuning().slope_cost * fit.parameters.len() as f64;
         let least = fits.iter().map(cost).fold(f64::INFINITY, f64::min);
         let total: f64 = fits.iter().map(|fit| (least - cost(fit)).exp()).sum();
@@ -83,8 +76,9 @@ impl FormFit {
         fits
     }
 
-    /// The fit in which only the highest peaks drift, and the lowest of the `years` stay.
-    pub(super) fn guard(years: &[YearTop], evidence: &Evidence) -> Option<Self> {
+    /// The fit in which only the highest peaks drift, and the lowest of the `years` stay. None if it
+    /// fits those peaks plainly worse than this one does.
+    pub(super) fn guard(&self, years: &[YearTop]) -> Option<Self> {
         let pivot = match years.iter().any(|year| year.peaks.len() > 1) {
             true => mean(&years.iter().map(|year| year.floor).collect::<Vec<_>>()),
             false => {
@@ -92,11 +86,19 @@ impl FormFit {
                 rough.location - BELOW_MAXIMA * rough.scale
             }
         };
-        Self::new(
-            Form::Scale { pivot },
-            &fewer(years, tuning().guard_peaks as usize),
-            Some(evidence),
-        )
+        let highest = fewer(years, tuning().guard_peaks as usize);
+        let own = self.form.loss(&self.parameters, &highest, false, &mut self.parameters.clone());
+        Self::new(Form::Scale { pivot }, &highest, false)
+            .filter(|guard| guard.loss < own + tuning().guard_lag)
+    }
+
+    /// Multiplies the variance of each coordinate's slopes by its one of the `inflations`.
+    pub(super) fn widen(&mut self, inflations: &[f64]) {
+        let factors =
+            || [1.0; OF_LAW].into_iter().chain(inflations.iter().map(|own| own.sqrt()).cycle());
+        for (row, own) in self.covariance.iter_mut().zip(factors()) {
+            row.iter_mut().zip(factors()).for_each(|(cell, other)| *cell *= own * other);
+        }
     }
 
     pub(super) fn move_to(&self, at: &[f64]) -> Move {
@@ -140,18 +142,15 @@ pub(super) fn derivatives(f: impl Fn(&[f64]) -> f64, at: &[f64]) -> Vec<f64> {
     (0..at.len()).map(derivative).collect()
 }
 
-/// The sum of the squares of each year's pull on the parameters (Huber 1967), with the slopes' widened
-/// for the years' memory.
-fn sandwich(form: Form, found: &Minimum, years: &[YearTop], evidence: &Evidence) -> Vec<Vec<f64>> {
+/// The sum of the squares of each year's pull on the parameters (Huber 1967).
+fn sandwich(form: Form, found: &Minimum, years: &[YearTop]) -> Vec<Vec<f64>> {
     let (size, n) = (found.point.len(), years.len() as f64);
-    let unbiased = n / (n - (OF_LAW + evidence.inflations.len()) as f64);
+    let unbiased = n / (n - (OF_LAW + years[0].coordinates.len()) as f64);
     let mut covariance = vec![vec![0.0; size]; size];
     for year in years {
         let mut gradient = vec![0.0; size];
         form.loss_of_year(&found.point, year, &mut gradient);
-        let mut pull = found.solve(gradient);
-        let slopes = pull[OF_LAW..].iter_mut().zip(evidence.inflations.iter().cycle());
-        slopes.for_each(|(own, inflation)| *own *= inflation.sqrt());
+        let pull = found.solve(gradient);
         for (row, own) in covariance.iter_mut().zip(&pull) {
             row.iter_mut().zip(&pull).for_each(|(sum, other)| *sum += unbiased * own * other);
         }

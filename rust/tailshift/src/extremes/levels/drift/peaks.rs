@@ -1,13 +1,16 @@
 //! The highest peaks of each year. Unlike those over one threshold, they follow any drift.
 
 use super::calibration::tuning;
+use crate::extremes::levels::cap::LEAST_TIES;
 use crate::extremes::levels::events::Search;
 use crate::extremes::levels::recipe::Recipe;
 use crate::extremes::levels::survey::Survey;
-use crate::numeric::summary::{dot, mean, root_mean_square};
+use crate::numeric::summary::{dot, mean, quantile, root_mean_square};
 
 /// A year gives at most one peak for so many of its rows.
 const ROWS_PER_PEAK: f64 = 6.0;
+/// In a rough fit, a peak counts as at most so many ranges of the middle 80% above those.
+const WILD: f64 = 2.0;
 /// The standard deviation of Gumbel's law, in scales: π / √6.
 const GUMBEL_DEVIATION: f64 = 1.282_549_830_161_864;
 
@@ -24,12 +27,29 @@ pub(super) struct YearTop {
     pub coordinates: Vec<f64>,
 }
 
+impl YearTop {
+    /// The same with each value taken through a rising function.
+    pub(super) fn map(&self, f: impl Fn(f64) -> f64) -> Self {
+        Self {
+            peaks: self.peaks.iter().copied().map(&f).collect(),
+            floor: f(self.floor),
+            ..self.clone()
+        }
+    }
+}
+
 /// How many peaks a year gives.
 pub(super) fn count(search: &Search<'_>, survey: &Survey) -> usize {
     match survey.recipe {
-        Recipe::Gev | Recipe::Maxima => 1,
+        Recipe::Gev | Recipe::Maxima | Recipe::Mixture => 1,
         _ => (search.axis.rows_per_year / ROWS_PER_PEAK).clamp(1.0, tuning().drift_peaks) as usize,
     }
+}
+
+/// The lowest of the `values`, if they pile up there as on dry days. It is no peak.
+pub(super) fn dry_value(values: &[f64]) -> Option<f64> {
+    let lowest = values.iter().copied().fold(f64::INFINITY, f64::min);
+    (values.iter().filter(|&&value| value == lowest).count() >= LEAST_TIES).then_some(lowest)
 }
 
 /// The `count` highest values of these `rows` that no other near them passes, descending.
@@ -82,6 +102,9 @@ impl RoughFit {
     pub(super) fn of(years: &[YearTop]) -> Self {
         let highest: Vec<f64> =
             years.iter().map(|year| *year.peaks.first().unwrap_or(&year.floor)).collect();
+        let [low, high] = [0.1, 0.9].map(|p| quantile(&mut highest.clone(), p));
+        let reach = if high > low { WILD * (high - low) } else { f64::INFINITY };
+        let highest: Vec<f64> = highest.iter().map(|top| top.min(high + reach)).collect();
         let (n, centre) = (years.len() as f64, mean(&highest));
         let slope = |axis: usize| {
             years
@@ -97,7 +120,7 @@ impl RoughFit {
         // Under this law the jth peak lies the scale over j above the next.
         let gaps = years.iter().flat_map(|year| (1..).zip(year.peaks.windows(2)));
         let gaps: Vec<f64> =
-            gaps.map(|(rank, pair)| f64::from(rank) * (pair[0] - pair[1])).collect();
+            gaps.map(|(rank, pair)| f64::from(rank) * (pair[0] - pair[1]).min(reach)).collect();
         let of_gaps = if gaps.is_empty() { 0.0 } else { mean(&gaps) };
         let scale = (root_mean_square(&residuals, 0.0) / GUMBEL_DEVIATION).max(of_gaps);
         let expected: f64 =

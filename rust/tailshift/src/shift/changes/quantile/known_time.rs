@@ -65,12 +65,14 @@ impl Compared for TailColumn<'_> {
         let (dispersion, errors) =
             (inflation.max(all.dispersion(&step).exceeding), student_critical(level, degrees));
         let [before, after] = stretches.map(|stretch| {
-            // Then even a side with no value beyond the quantile would be no surprise.
-            let is_open = stretch.len() as f64 * tail.share
-                < errors * errors * dispersion * (1.0 - tail.share);
-            let own = limits_with(tail, stretch, dispersion, errors);
-            Estimate { high: if is_open { f64::INFINITY } else { own.high }, ..own }
-                .times(self.sign)
+            let own = limits_with(tail, stretch.clone(), dispersion, errors);
+            // The values of a short side may end below its limit. An exponential tail goes on.
+            let excesses =
+                tail.values[stretch.clone()].iter().map(|value| (value - own.value).max(0.0));
+            let beyond = stretch.len() as f64 * tail.share;
+            let of_tail =
+                own.value + excesses.sum::<f64>() / beyond * errors * (dispersion / beyond).sqrt();
+            Estimate { high: own.high.max(of_tail), ..own }.times(self.sign)
         });
         (Student { statistic, degrees }, after.less(before))
     }
