@@ -34,14 +34,17 @@ nav:
       - examples/benchmarks.md
       - examples/climate.md
       - examples/flood.md
+      - examples/heat.md
       - examples/returns.md
   - Did it change?:
       - shifts.md
+      - trends.md
       - spread-and-columns.md
       - tails.md
       - seasons.md
   - How extreme can it get?:
       - return-levels.md
+      - drift.md
       - extremes.md
   - How sure is it?:
       - resampling.md

@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::tailshift.TailshiftWarning")
 ANALYSES = [
     ts.shift_test,
     ts.change_points,
+    ts.trend,
     ts.extremal_index,
     ts.extremal_index_path,
     ts.select_threshold,

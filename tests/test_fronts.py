@@ -16,9 +16,15 @@ TAILS = [
     for name in ("shift_test", "change_points")
     for of in ("quantile", "clustering")
 ]
+KNOWN = [
+    ("shift_test", {"at": "2024-03-05 04:00"}),
+    ("shift_test", {"at": "2024-03-05 04:00", "window": "12h", "of": "scale"}),
+    ("return_level", {"rows_per_year": 12, "covariate": "t"}),
+]
 CALLS = {
     "shift_test": {},
     "change_points": {},
+    "trend": {"per": "1d"},
     "extremal_index": {"method": "intervals", "seed": 1},
     "select_threshold": {"seed": 1},
     "decluster": {"run_length": "2h"},
@@ -27,7 +33,9 @@ CALLS = {
     "subsample_test": {"scheme": "subseries", "seed": 1},
     "block_length": {"method": "hall_horowitz_jing", "n_resamples": 20, "seed": 1},
 }
-each_analysis = pytest.mark.parametrize(("name", "options"), [*CALLS.items(), *SEASONAL, *TAILS])
+each_analysis = pytest.mark.parametrize(
+    ("name", "options"), [*CALLS.items(), *SEASONAL, *TAILS, *KNOWN]
+)
 
 
 def station(name, values):

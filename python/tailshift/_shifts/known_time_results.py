@@ -53,7 +53,7 @@ class KnownTimeTest(ShiftTest):
         self._draw_sides(ax, places, values, trace)
         draw_positions(ax, places, [np.full(3, self.index)], "tested time")
         ax.legend(fontsize="small")
-        ax.set_title(f"Change {self._size()}, p-value {p_text(self.p_value)}")
+        ax.set_title(f"Change {self._size()}, p-value {p_text(self.p_value)}", wrap=True)
 
     def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
         """Draw the series with its two sides. With `window=`, draw below it the contrast at each

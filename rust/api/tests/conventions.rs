@@ -15,7 +15,8 @@ use serde_json::Value;
 use tailshift::extremes::*;
 use tailshift::resample::*;
 use tailshift::shift::*;
-use tailshift::{Alternative, Cycle, Cycles, Monitor, NoteKind, Record, Span, Stream};
+use tailshift::trend::*;
+use tailshift::{Alternative, At, Cycle, Cycles, Monitor, NoteKind, Record, Span, Stream};
 
 /// Whether `now` has everything that `then` has. It may have further fields.
 fn holds(now: &Value, then: &Value) -> bool {
@@ -115,6 +116,31 @@ fn results_of_extremes_print_and_are_stored() {
         let longest = opened.levels[5];
         let period = opened.return_period_of(longest.level).unwrap().return_period;
         assert!((period / longest.return_period - 1.0).abs() < 1e-3, "{period}");
+    }
+}
+
+#[test]
+fn results_on_trends_and_known_times_print_and_are_stored() {
+    let years: Vec<f64> = (1961..2021).map(f64::from).collect();
+    let x: Vec<f64> = noise().iter().zip(&years).map(|(own, year)| own + 0.1 * year).collect();
+    let record = Record::with_times(&x, &years);
+    let slope =
+        TrendOptions::default().per(Per::Span(Span::YEAR)).alternative(Alternative::Greater);
+    assert_result("trend", trend_of(record, &slope), ", inf] per 1y");
+    let known = ShiftOptions::default().at(At::Time(1990.0)).window(Window::Rows(4));
+    assert_result("known_time_test", shift_test_of(record, &known), "] at row 29");
+    let plain = LevelOptions::default().method(LevelMethod::Gev).drift(DriftForm::Scale);
+    assert_is_stored("trend_options", &(slope, known, plain.clone()));
+    for (name, options) in [("drift", LevelOptions::default()), ("drift_gev", plain)] {
+        let found = return_level_along(record, &[("year", &years)], &options);
+        let opened = assert_result(name, found, "at the covariates [2020.0]");
+        assert!(
+            (opened.level_at(&[2020.0], 100.0).unwrap().level / opened.levels[5].level - 1.0).abs()
+                < 1e-9
+        );
+        let compared = opened.compare(&[1961.0], &[2020.0], None, 100.0).unwrap();
+        assert!(compared.change_low < 5.9 && 5.9 < compared.change_high, "{compared:?}");
+        assert_is_stored(&format!("{name}_comparison"), &compared);
     }
 }
 

@@ -45,7 +45,8 @@ choices! {
         SpreadChanges = "spread_changes",
         /// The test's process peaks at an end of the series.
         PeakAtEnd = "peak_at_end",
-        /// An excursion is shorter than `min_size`, or that may have kept a change from its place.
+        /// An excursion is shorter than `min_size`, or that may have kept a change from its place; or
+        /// a window was cut short.
         ShortSegment = "short_segment",
         /// `min_shift` or `max_changes` left out some changes.
         ChangesLeftOut = "changes_left_out",
@@ -67,7 +68,7 @@ choices! {
         SelectiveRecord = "selective_record",
         /// The result rests on few events, or none.
         FewEvents = "few_events",
-        /// A return period lies far beyond the length of the record.
+        /// A return period lies far beyond the length of the record, or a covariate beyond its range.
         Extrapolation = "extrapolation",
         /// The most extreme value lies far beyond the fit.
         Outlier = "outlier",
