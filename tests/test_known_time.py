@@ -73,7 +73,8 @@ def test_a_louder_step_is_surer(rng):
     p_values = [
         ts.shift_test(x + size * (np.arange(40) >= 30), at=30).p_value for size in (3, 10, 1e3, 1e9)
     ]
-    assert np.all(np.diff(p_values) < 0) and p_values[1] < 1e-3
+    assert np.all(np.diff(p_values) < 0)
+    assert p_values[1] < 1e-3
 
 
 def test_a_window_holds_its_level_in_a_series_that_drifts(rng):
@@ -95,7 +96,8 @@ def test_a_window_is_cut_at_the_end_of_the_record(rng):
     x = rng.normal(size=365) + 5 * (np.arange(365) >= 360)
     test = ts.shift_test(x, time=DAYS, at="2021-12-27", window="20d")
     assert test.shift == ts.hodges_lehmann(x[340:360], x[360:])
-    assert test.p_value < 0.02 and test.note_kinds == "short_segment"
+    assert test.p_value < 0.02
+    assert test.note_kinds == "short_segment"
 
 
 def test_ties_give_the_change_in_the_average(rng):
@@ -174,7 +176,8 @@ def test_refusals_name_their_cause(rng, options, cause):
 @pytest.mark.parametrize("of", ["level", "scale", "quantile", "clustering"])
 def test_results_print_and_plot(rng, of, window):
     test = ts.shift_test(rng.normal(size=2000), at=900, of=of, window=window)
-    assert "at row 900" in repr(test) and "likeliest" not in repr(test)
+    assert "at row 900" in repr(test)
+    assert "likeliest" not in repr(test)
     figure = test.plot().figure
     assert len(figure.axes) == 1 + bool(window)
     plt.close(figure)

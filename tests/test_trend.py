@@ -75,7 +75,8 @@ def test_size_power_and_coverage(rng, rejection_rate, n, phi):
 def test_a_louder_trend_is_surer_and_keeps_its_interval(rng):
     x = ar1(rng, 0.8, 1, 60)[0]
     results = [ts.trend(x + slope * np.arange(60)) for slope in (0.1, 1, 100, 1e6)]
-    assert np.all(np.diff([own.p_value for own in results]) < 0) and results[1].p_value < 1e-6
+    assert np.all(np.diff([own.p_value for own in results]) < 0)
+    assert results[1].p_value < 1e-6
     widths = [own.high - own.low for own in results]
     assert widths == approx([widths[0]] * 4, rel=1e-5)
 
@@ -121,7 +122,8 @@ def test_holes_take_up_their_time_and_a_season_is_removed(rng):
     x[200:400] = np.nan
     found = ts.trend(x, period=12, per=300)
     assert found.low < 1 < found.high < found.low + 0.4
-    assert found.fitted[300] == approx(1, abs=0.4) and found.n_missing == 200
+    assert found.fitted[300] == approx(1, abs=0.4)
+    assert found.n_missing == 200
     assert "season_left" in kinds(ts.trend(x))
 
 
@@ -129,7 +131,8 @@ def test_other_shapes_get_a_warning(rng):
     x, t = rng.normal(size=300), np.linspace(0, 1, 300)
     assert kinds(ts.trend(x + 5 * t)) == []
     step = ts.trend(x + 5 * (t > 0.4))
-    assert kinds(step) == ["nearly_step"] and "row 120" in step.notes[0]
+    assert kinds(step) == ["nearly_step"]
+    assert "row 120" in step.notes[0]
     assert kinds(ts.trend(x + 20 * abs(t - 0.5))) == ["misfit"]
     assert kinds(ts.trend(x.cumsum())) == ["wanders"]
     assert "autocorrelated" in kinds(ts.trend(ar1(rng, 0.6, 1, 300)[0], method="mann_kendall"))
@@ -137,7 +140,8 @@ def test_other_shapes_get_a_warning(rng):
 
 def test_ties_leave_the_test_its_power(rng):
     found = ts.trend(rng.poisson(np.linspace(0.05, 0.6, 500)))
-    assert (found.slope, kinds(found)[0]) == (0, "ties") and found.p_value < 1e-4
+    assert (found.slope, kinds(found)[0]) == (0, "ties")
+    assert found.p_value < 1e-4
     assert (ts.trend(np.ones(20)).p_value, kinds(ts.trend(np.ones(20)))) == (1, ["constant"])
 
 

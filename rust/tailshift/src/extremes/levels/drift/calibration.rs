@@ -10,8 +10,8 @@ tuning! {
     peak_reach = 0.0192;
     /// The limits of ratios and changes also span a fit in which only so many peaks a year drift.
     guard_peaks = 4.0;
-    /// That fit is dropped if its log-likelihood lags by more, as it does where all peaks drift far.
-    guard_lag = 6.0;
+    /// In that fit the lesser peaks stay where they are, unless its log-likelihood then lags by more.
+    guard_lag = 3.0;
     /// The cost in log-likelihood of each further slope. It is twice Akaike's, because the peaks of
     /// a year overstate their evidence.
     slope_cost = 2.0;

@@ -5,6 +5,8 @@
 
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
+
 use super::model::{Between, DriftModel};
 use super::plain;
 use crate::extremes::levels::model::{Band, Curves, Model};
@@ -189,7 +191,7 @@ impl Rooms {
     fn of(whole: Drifting<'_>) -> Result<Self> {
         let mut waits = WAITS.map(|wait| wait.max(whole.steady.commonest_wait())).to_vec();
         waits.dedup();
-        let rooms = waits.iter().map(|&wait| whole.rooms(wait)).collect::<Result<_>>()?;
+        let rooms = waits.par_iter().map(|&wait| whole.rooms(wait)).collect::<Result<_>>()?;
         Ok(Self { waits: waits.into_iter().map(f64::ln).collect(), rooms })
     }
 

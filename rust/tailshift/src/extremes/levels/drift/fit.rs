@@ -1,5 +1,7 @@
 //! The fits of the forms of a drift, their errors and their weights.
 
+use rayon::prelude::*;
+
 use super::calibration::tuning;
 use super::form::{Form, Move, OF_LAW};
 use super::peaks::{RoughFit, YearTop, fewer};
@@ -68,7 +70,7 @@ impl FormFit {
     /// Those of the `forms` that have a fit, weighted by their likelihoods.
     pub(super) fn weighted(forms: &[Form], years: &[YearTop], is_plain: bool) -> Vec<Self> {
         let mut fits: Vec<Self> =
-            forms.iter().filter_map(|&form| Self::new(form, years, is_plain)).collect();
+            forms.par_iter().filter_map(|&form| Self::new(form, years, is_plain)).collect();
         let cost = |fit: &Self| fit.loss + tuning().slope_cost * fit.parameters.len() as f64;
         let least = fits.iter().map(cost).fold(f64::INFINITY, f64::min);
         let total: f64 = fits.iter().map(|fit| (least - cost(fit)).exp()).sum();
@@ -76,8 +78,8 @@ impl FormFit {
         fits
     }
 
-    /// The fit in which only the highest peaks drift, and the lowest of the `years` stay. None if it
-    /// fits those peaks plainly worse than this one does.
+    /// A fit to the highest peaks alone. They drift while the lowest of the `years` stay, unless that
+    /// fits plainly worse than this form does.
     pub(super) fn guard(&self, years: &[YearTop]) -> Option<Self> {
         let pivot = match years.iter().any(|year| year.peaks.len() > 1) {
             true => mean(&years.iter().map(|year| year.floor).collect::<Vec<_>>()),
@@ -86,10 +88,10 @@ impl FormFit {
                 rough.location - BELOW_MAXIMA * rough.scale
             }
         };
-        let highest = fewer(years, tuning().guard_peaks as usize);
-        let own = self.form.loss(&self.parameters, &highest, false, &mut self.parameters.clone());
-        Self::new(Form::Scale { pivot }, &highest, false)
-            .filter(|guard| guard.loss < own + tuning().guard_lag)
+        let staying = Self::new(Form::Scale { pivot }, years, false);
+        let plausible = staying.filter(|own| own.loss < self.loss + tuning().guard_lag);
+        let form = plausible.map_or(self.form, |own| own.form);
+        Self::new(form, &fewer(years, tuning().guard_peaks as usize), false)
     }
 
     /// Multiplies the variance of each coordinate's slopes by its one of the `inflations`.

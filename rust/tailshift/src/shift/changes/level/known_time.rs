@@ -34,9 +34,10 @@ pub(crate) fn at_known_time(record: Record<'_>, options: &ShiftOptions) -> Resul
     };
     let is_auto = options.method == ShiftMethod::Auto;
     let mut found = by(if is_auto { ShiftMethod::HodgesLehmann } else { options.method })?;
+    let is_tied = found.shift.value == 0.0;
     if is_constant(&values) {
         notes.push(NoteKind::Constant.info("The series is constant, so it has no shift."));
-    } else if is_auto && found.shift.value == 0.0 {
+    } else if is_auto && is_tied {
         found = by(ShiftMethod::Cusum)?;
         notes.push(NoteKind::Ties.info(TIED_SHIFT));
     }
@@ -46,7 +47,18 @@ pub(crate) fn at_known_time(record: Record<'_>, options: &ShiftOptions) -> Resul
             |(at, value): (usize, &f64)| value - f64::from(at >= split) * found.shift.value;
         let rest: Vec<f64> = values.iter().enumerate().map(less_shift).collect();
         let times: Vec<f64> = (0..rest.len()).map(|at| record.time(present.row(at))).collect();
-        notes.extend(misfit_warning(&Outline::of(&rest, &times, &options.monitor)?, &present));
+        // Tied values less a shift tie at another value, which is a step of its own.
+        let parts = if is_tied {
+            found.stretches.to_vec()
+        } else {
+            std::iter::once(0..rest.len()).collect()
+        };
+        let mut warning = None;
+        for part in parts {
+            let outline = Outline::of(&rest[part.clone()], &times[part.clone()], &options.monitor)?;
+            warning = warning.or(misfit_warning(&outline, |at| present.row(part.start + at)));
+        }
+        notes.extend(warning);
     }
     found.test.notes.extend(notes);
 
@@ -58,12 +70,12 @@ pub(crate) fn at_known_time(record: Record<'_>, options: &ShiftOptions) -> Resul
     Ok(found)
 }
 
-/// Says so if the `outline` of the series less its shift is not flat.
-fn misfit_warning(outline: &Outline, present: &Present<'_>) -> Option<Note> {
+/// Says so if the `outline` of the series less its shift is not flat. `row` gives that of a position.
+fn misfit_warning(outline: &Outline, row: impl Fn(usize) -> usize) -> Option<Note> {
     let (kind, what) = match outline.step {
         _ if outline.wanders => (NoteKind::Wanders, "wanders".into()),
         _ if outline.has_trend => (NoteKind::Trend, "has a trend".into()),
-        Some((at, _)) => (NoteKind::Misfit, format!("changes at row {}", present.row(at))),
+        Some((at, _)) => (NoteKind::Misfit, format!("changes at row {}", row(at))),
         None => return None,
     };
     Some(kind.warning(format!(
