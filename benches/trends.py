@@ -51,7 +51,7 @@ if __name__ == "__main__":
     )
     paragraph(
         f"""On {SHORT:,} rows `trend` takes {duration(ours)}; scipy's `theilslopes` takes
-        {scipy / ours:.0f} times as long, and pyMannKendall {textbook / ours:.0f} times. Return levels
-        along a covariate take {duration(drifting)} for {YEARS} years of days, {drifting / steady:.1f}
-        times as long as without."""
+        {scipy / ours:.0f} times as long, and pyMannKendall {textbook / ours:.0f} times.
+        Return levels along a covariate take {duration(drifting)} for {YEARS} years of days,
+        {drifting / steady:.1f} times as long as without."""
     )

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import pickle
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,7 +13,7 @@ import xarray as xr
 from pytest import approx
 from scipy import optimize, stats
 
-pytestmark = pytest.mark.filterwarnings("ignore:The annual extremes shift or trend")
+pytestmark = pytest.mark.filterwarnings("ignore:.*The annual extremes shift or trend")
 
 YEARS = 60
 WARMING = np.linspace(0, 1, YEARS) ** 2
@@ -127,7 +128,8 @@ def test_units_and_the_lower_tail(rng):
 
 def test_the_answers_agree_with_each_other(rng):
     found = daily(rng.gumbel(size=len(DAILY)) + DAILY)
-    assert found.at(1).equals(found.levels)
+    assert pickle.loads(pickle.dumps(found)).at(1).equals(found.levels)
+    assert json.loads(json.dumps(found.to_dict()))["change"] == found.to_frame()["change"].item()
     first, last = (found.at(c)["level"].item() for c in (0, 1))
     compared = found.compare(0, 1).row(0, named=True)
     assert (compared["level"], compared["change"]) == approx((first, last - first))

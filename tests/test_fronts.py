@@ -17,8 +17,8 @@ TAILS = [
     for of in ("quantile", "clustering")
 ]
 KNOWN = [
-    ("shift_test", {"at": "2024-03-05 04:00"}),
-    ("shift_test", {"at": "2024-03-05 04:00", "window": "12h", "of": "scale"}),
+    ("shift_test", {"at": "2024-03-04 04:00"}),
+    ("shift_test", {"at": "2024-03-04 04:00", "window": "12h", "of": "scale"}),
     ("return_level", {"rows_per_year": 12, "covariate": "t"}),
 ]
 CALLS = {
@@ -68,7 +68,7 @@ def by_id(name, table, options):
 
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(groups have a warning|handful|shift or trend|dates span)"
+    "ignore:.*(groups have a warning|handful|shift or trend|dates span|than one line|Apart from)"
 )
 
 

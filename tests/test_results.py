@@ -20,7 +20,6 @@ WEATHER = ts.datasets.seattle_weather().head(700)
         (ts.shift_test, {"at": "2013-01-01", "window": "30d"}),
         (ts.change_points, {}),
         (ts.trend, {"per": "1y", "alternative": "less"}),
-        (ts.return_level, {"rows_per_year": 20, "covariate": "date"}),
         (ts.extremal_index, {}),
         (ts.extremal_index, {"method": "northrop"}),
         (ts.return_level, {"return_period": [2, 5]}),

@@ -8,20 +8,19 @@ A value stands if no other is clearly better in one column and no worse in the r
 
 import sys
 
-from ..validation.drift import HEADER, summary
+from ..validation.drift import DRIFTS, HEADER, summary
 from ..validation.level_processes import SUITE
 from .sweep import sweep
+
+TITLE = ", ".join(HEADER) + "; and the coverages where only the highest values drift"
 
 
 def score() -> None:
     """Prints the row for the constants that the environment sets."""
-    print(
-        *(
-            f"{cell:12}"
-            for cell in summary([*SUITE, "rain with wet years", "temperature"], count=60)
-        )
-    )
+    names = [*SUITE, "rain with wet years", "temperature"]
+    usual, highest = (summary(names, drifts, count=60) for drifts in (DRIFTS[:-1], DRIFTS[-1:]))
+    print(*(f"{cell:11}" for cell in usual + highest[2:5]))
 
 
 if __name__ == "__main__":
-    sweep(__spec__.name, "extremes/levels/drift/calibration.rs", ", ".join(HEADER), sys.argv[1:])
+    sweep(__spec__.name, "extremes/levels/drift/calibration.rs", TITLE, sys.argv[1:])

@@ -1,7 +1,7 @@
 """Return levels along a covariate, on the processes whose true levels are known.
 
-Each drift is just so large that the first year's 100-year level is the last year's 10-year level, or
-the other way round. So the true probability ratio is 10, 1/10 or 1.
+Each drift is just so large that the first year's 100-year level is the last year's 10-year level.
+So the true probability ratio is 10. Where the same drift runs backwards, the ratio is not known.
 """
 
 from collections.abc import Iterable
@@ -48,7 +48,6 @@ def draw(
     falls = drift == "scale, falling"
     moved = pivot + (x - pivot) * factor ** (1 - covariate if falls else covariate)
     levels = [century, pivot + (century - pivot) * factor]
-    # Without a level, the ratio is that at the first year's own 100-year level.
     truth = [*levels[::-1], np.nan] if falls else [*levels, 10]
     return np.where(x > pivot, moved, x) if pivot else moved, covariate, np.array(truth)
 
@@ -129,7 +128,7 @@ if __name__ == "__main__":
     section(
         "Return levels along a covariate",
         f"""Daily records of {YEARS} years drift along a covariate that rises mostly in the later
-        half. The drift makes the 100-year level ten times as likely, or as much less high. Each
+        half. The drift makes the 100-year level ten times as likely, or runs backwards. Each
         process gives {COUNT} records for each drift. The error is the root mean square of the last
         year's 100-year level, and the width the median of its 95% interval, both as shares of it.
         Ratio and change are from the first year to the last. Size and power are those of the test

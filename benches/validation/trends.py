@@ -137,8 +137,8 @@ if __name__ == "__main__":
         ],
     )
     paragraph(
-        """With `window=`, in records of so many windows: the size, and the power for a step of twice
-        the 95% quantile of the contrast."""
+        """With `window=`, in records of so many windows: the size, and the power for a step of
+        twice the 95% quantile of the contrast."""
     )
     lengths = 7, 14, 50
     table(

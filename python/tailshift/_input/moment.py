@@ -49,11 +49,9 @@ def _not_before(at: Any, times: Times) -> NDArray[np.bool_]:
             raise refusal("at", at, "write a date of a model's calendar as '1990-02-30'")
         return (labels >= text).to_numpy()
     if labels.dtype.is_numeric() and isinstance(at, numbers.Real):
-        return (
-            (labels >= (int(at) if at % 1 == 0 and abs(at) < 2**63 else float(at)))
-            .fill_null(False)
-            .to_numpy()
-        )
+        # Floats cannot tell large counts apart.
+        is_count = isinstance(at, numbers.Integral) and abs(float(at)) < 2**63
+        return (labels >= (at if is_count else float(at))).fill_null(False).to_numpy()
     is_year = isinstance(clock, Stamps) and isinstance(at, str) and re.fullmatch(r"\d{4}", at)
     try:
         own = read_times(

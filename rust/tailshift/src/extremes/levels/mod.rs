@@ -134,25 +134,30 @@ fn drifting(
     search: &Search<'_>,
     covariates: &[(&str, &[f64])],
     options: &LevelOptions,
-    mut notes: Vec<Note>,
+    notes: Vec<Note>,
 ) -> Result<ReturnLevels> {
     // A threshold is one of the last year, and so bears only on the moved rows.
-    let mut survey = Survey::new(search, &options.clone().threshold(None), &mut Vec::new())?;
-    // This finds peaks that are of another kind than the annual extremes, and may drift otherwise. A
-    // drift can keep the fit itself from working.
-    survey.fit().ok();
-    let found = drift::Analysis::new(search, &survey, covariates, options)?;
-    notes.extend(found.notes);
-    let series = search.series.holding_turned(&found.moved);
-    let moved = Search { series: &series, axis: search.axis, values: &found.moved };
+    let survey = Survey::new(search, &options.clone().threshold(None), &mut Vec::new())?;
     let same_years = options.clone().year_start(survey.year_start);
-    let mut result = steady(&moved, Some(found.drift), &same_years, notes)?;
+    let with_peaks = |count: usize| {
+        let found = drift::Analysis::new(search, &survey, covariates, count, options)?;
+        let series = search.series.holding_turned(&found.moved);
+        let moved = Search { series: &series, axis: search.axis, values: &found.moved };
+        steady(&moved, Some(found.drift), &same_years, [&notes[..], &found.notes].concat())
+    };
+    // Peaks that the steady fit has no use for are of another kind, and may drift otherwise.
+    let count = drift::peaks_per_year(search, options);
+    let mut result = match with_peaks(count) {
+        Ok(result) if result.threshold.is_none() && count > 1 => with_peaks(1)?,
+        Err(Error::Unsuitable(_)) if count > 1 => with_peaks(1)?,
+        result => result?,
+    };
     result.notes.retain(|note| note.kind != NoteKind::YearStart);
     result.notes.extend(warnings::of_unmoved(search, &survey, &result, options));
     if let Some(drift) = &mut result.drift {
         for event in &mut result.events {
             drift.moved_peaks.push(event.peak);
-            event.peak = series.sign * search.values[event.index];
+            event.peak = search.series.sign * search.values[event.index];
         }
         if let Some((log_likelihood, errors)) = drift.plain_summary() {
             result.log_likelihood = log_likelihood;

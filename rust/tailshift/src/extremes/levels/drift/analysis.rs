@@ -40,10 +40,12 @@ struct Year {
 }
 
 impl Analysis {
+    /// It fits `count` peaks of each year.
     pub(in crate::extremes::levels) fn new(
         search: &Search<'_>,
         survey: &Survey,
         covariates: &[(&str, &[f64])],
+        count: usize,
         options: &LevelOptions,
     ) -> Result<Self> {
         covariates::check(covariates, search.values)?;
@@ -55,7 +57,7 @@ impl Analysis {
         let each: Vec<&[f64]> = seen.iter().map(|year| &year.told.covariates[..]).collect();
         let (basis, covariates) = Basis::new(&names, &each)?;
 
-        let all = tops(search, survey, &seen, &basis)?;
+        let all = tops(search, survey, &seen, &basis, count)?;
         // On the scale of the fits, a year that reaches a bound is infinite.
         let mut tops = all.clone();
         tops.retain(|year| year.peaks.iter().all(|peak| peak.is_finite()));
@@ -150,8 +152,8 @@ fn tops(
     survey: &Survey,
     years: &[&Year],
     basis: &Basis,
+    count: usize,
 ) -> Result<Vec<YearTop>> {
-    let count = peaks::count(search, survey);
     let fitted = |value: f64| survey.bound.map_or(value, |bound| bound.to_fitted(value));
     let dry = peaks::dry_value(search.values).filter(|_| survey.recipe != Recipe::Gev);
     let of_year = |year: &&Year| -> Vec<f64> {

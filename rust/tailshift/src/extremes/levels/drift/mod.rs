@@ -26,4 +26,5 @@ mod result;
 pub(super) use analysis::Analysis;
 pub use covariates::Covariate;
 pub use curves::Comparison;
+pub(super) use peaks::peaks_per_year;
 pub use result::{CovariateYear, Drift};

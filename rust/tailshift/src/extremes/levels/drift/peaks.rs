@@ -3,8 +3,7 @@
 use super::calibration::tuning;
 use crate::extremes::levels::cap::LEAST_TIES;
 use crate::extremes::levels::events::Search;
-use crate::extremes::levels::recipe::Recipe;
-use crate::extremes::levels::survey::Survey;
+use crate::extremes::levels::options::{LevelMethod, LevelOptions};
 use crate::numeric::summary::{dot, mean, quantile, root_mean_square};
 
 /// A year gives at most one peak for so many of its rows.
@@ -38,10 +37,13 @@ impl YearTop {
     }
 }
 
-/// How many peaks a year gives.
-pub(super) fn count(search: &Search<'_>, survey: &Survey) -> usize {
-    match survey.recipe {
-        Recipe::Gev | Recipe::Maxima | Recipe::Mixture => 1,
+/// How many peaks a year can give.
+pub(in crate::extremes::levels) fn peaks_per_year(
+    search: &Search<'_>,
+    options: &LevelOptions,
+) -> usize {
+    match options.method {
+        LevelMethod::Gev => 1,
         _ => (search.axis.rows_per_year / ROWS_PER_PEAK).clamp(1.0, tuning().drift_peaks) as usize,
     }
 }

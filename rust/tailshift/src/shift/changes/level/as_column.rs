@@ -2,6 +2,8 @@
 
 use super::analysis::LevelAnalysis;
 use super::calibration::tuning;
+use super::notes::ONLY_JUMPS;
+use crate::NoteKind;
 use crate::numeric::summary::{dot, mean, median, median_to_deviation, thinned};
 use crate::shift::changes::column::Column;
 use crate::shift::changes::engine::Shape;
@@ -35,7 +37,11 @@ pub(crate) fn as_column(
     };
     let measured =
         present.spread(if test.is_some() { &present.values } else { &residuals }, f64::NAN);
-    let own = level.into_result(hint, options);
+    let mut own = level.into_result(hint, options);
+    // Without their slopes, the notes of all columns merge into one.
+    for note in own.notes.iter_mut().filter(|note| note.kind == NoteKind::Trend) {
+        note.text = format!("The series has a trend. {ONLY_JUMPS}");
+    }
     Ok(AnalysedColumn { own, test, scores, measured, blank: 0.0, has_withdrawn, drifts })
 }
 

@@ -9,6 +9,8 @@ use crate::shift::changes::report::main_slope;
 use crate::shift::single::{TIED_SHIFT, few_times_warning};
 use crate::{Note, NoteKind};
 
+pub(super) const ONLY_JUMPS: &str = "Only jumps that stand out from the trend are reported as changes, and each shift is the size of the jump.";
+
 impl Caveat {
     pub(crate) fn note(self) -> Note {
         match self {
@@ -53,11 +55,9 @@ impl Findings {
 
     /// The notes on how to read the changes.
     pub(super) fn remarks(&self, clock: &Clock<'_>) -> impl Iterator<Item = Note> + use<> {
+        let slope = main_slope(&self.lines, clock);
         let trend = format!(
-            "The series has a trend, of {}. Only jumps that stand out from it are reported as \
-             changes, and each shift is the size of the jump. The function trend tests a slope, and \
-             gives its interval.",
-            main_slope(&self.lines, clock)
+            "The series has a trend, of {slope}; the function trend gives its interval. {ONLY_JUMPS}"
         );
         let wandering = "The series wanders like a random walk or a smooth trend, and has no steady level. \
                          Only abrupt jumps can be told from that. Its bends describe where it turned, and \
