@@ -11,7 +11,7 @@ tuning! {
     /// The limits of ratios and changes also span a fit in which only so many peaks a year drift.
     guard_peaks = 4.0;
     /// In that fit the lesser peaks stay where they are, unless its log-likelihood then lags by more.
-    guard_lag = 3.0;
+    guard_lag = 20.0;
     /// The cost in log-likelihood of each further slope. It is twice Akaike's, because the peaks of
     /// a year overstate their evidence.
     slope_cost = 2.0;
