@@ -119,7 +119,8 @@ if __name__ == "__main__":
     )
     paragraph(
         """The other aspects at a known time, in 1,000 series of 2,000 rows. The spread grows by a
-        quarter, and the 0.95 quantile by 0.7. For clustering the cell has the size."""
+        quarter, and the 0.95 quantile by 0.7. For the clustering beyond the 0.9 quantile, the cell
+        has the size."""
     )
     kinds = {"t₃": arma(df=3), "AR 0.8": arma([0.8]), "GARCH": garch(0.1, 0.85)}
     table(
@@ -130,7 +131,7 @@ if __name__ == "__main__":
                 *cells(
                     known_time(x, 0.25, of="scale"),
                     known_time(x, 0.7, of="quantile"),
-                    known_time(x, 0, of="clustering")[:1],
+                    known_time(x, 0, of="clustering", quantile=0.9)[:1],
                 ),
             ]
             for name, x in ((name, drawn(noise, 1000, 2000)) for name, noise in kinds.items())

@@ -19,7 +19,7 @@ _PER_VALUE = {
     "extremal_index_path": 144,
     "decluster": 36,
     "return_level": 48,
-    "return_level_along": 96,
+    "return_level_along": 60,
     "trend": 180,
     "duration_levels": 60,
     "subsample_test": 24,
