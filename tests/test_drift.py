@@ -147,6 +147,16 @@ def test_the_answers_agree_with_each_other(rng):
     assert formula == approx(last)
 
 
+@pytest.mark.filterwarnings("ignore::tailshift.TailshiftWarning")
+def test_early_holes_in_a_heavy_tail_pass_the_test_of_drift(rng):
+    rejected = 0
+    for _ in range(40):
+        x = rng.pareto(2.5, len(DAILY))
+        x[: len(x) // 2].reshape(-1, 30)[rng.random(len(x) // 60) < 0.4] = np.nan
+        rejected += daily(x).drift_p_value < 0.05
+    assert rejected <= 6
+
+
 def test_holes_invent_no_drift(rng):
     x = rng.gumbel(size=(60, YEARS, 365))
     x[:, : YEARS // 2, :160] = np.nan

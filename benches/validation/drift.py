@@ -146,6 +146,7 @@ if __name__ == "__main__":
         'annual maxima, `method="gev"`': {"form": "annual", "method": "gev"},
         "seasonal processes, and others": {"names": DEVELOPMENT},
         "peaks of two kinds": {"names": MIXTURES},
+        "the worst extremes are of a rare second kind": {"names": ["two kinds of storm"]},
     }
     table(
         ["case", *HEADER],

@@ -3,8 +3,8 @@
 use super::calibration::tuning;
 use super::peaks::YearTop;
 use crate::numeric::distributions::{fisher_tail, normal_quantile};
-use crate::numeric::ranks::Sorted;
-use crate::numeric::summary::{autocorrelation, dot, mean};
+use crate::numeric::ranks::{Sorted, sorted};
+use crate::numeric::summary::{autocorrelation, dot, mean, prefix_sums};
 
 /// The highest correlation between neighbouring years that is allowed for.
 const MOST_MEMORY: f64 = 0.9;
@@ -58,14 +58,14 @@ struct Regression {
 }
 
 impl Regression {
-    /// The peaks must have about the scale 1.
     fn of(years: &[YearTop]) -> Self {
         let n = years.len() as f64;
-        let mut scores = vec![0.0; years.len()];
+        let (rates, mut scores) = (Rates::of(years), vec![0.0; years.len()]);
         for rank in 0..years.iter().map(|year| year.peaks.len()).max().unwrap_or(0) {
-            // A year that was seen in part has lower peaks, by this much.
+            // A year that was seen in part has lower peaks. So it is judged by how many peaks as
+            // high were to be expected in that part.
             let whole = |year: &YearTop| {
-                year.peaks.get(rank).map_or(f64::MIN, |peak| peak - year.cover.ln())
+                year.peaks.get(rank).map_or(f64::MIN, |&peak| -year.cover * rates.at(peak))
             };
             let ranks = Sorted::new(&years.iter().map(whole).collect::<Vec<_>>()).centred_ranks();
             for (score, own) in scores.iter_mut().zip(ranks) {
@@ -79,6 +79,31 @@ impl Regression {
         let residual =
             |(year, score): (&YearTop, f64)| score - centre - dot(&slopes, &year.coordinates);
         Self { residuals: years.iter().zip(scores).map(residual).collect(), slopes }
+    }
+}
+
+/// How many peaks a whole year has at or above a level, by Nelson and Aalen's estimator.
+struct Rates {
+    /// Those of all years, ascending.
+    peaks: Vec<f64>,
+    rates: Vec<f64>,
+}
+
+impl Rates {
+    fn of(years: &[YearTop]) -> Self {
+        let peaks = sorted(&years.iter().flat_map(|year| year.peaks.clone()).collect::<Vec<_>>());
+        let floors = Sorted::new(&years.iter().map(|year| year.floor).collect::<Vec<_>>());
+        let covers = prefix_sums(floors.iter().map(|(_, year)| years[year as usize].cover));
+        // A peak could have been seen only in the years whose floor is not above it.
+        let watched =
+            |peak: f64| covers[floors.values.partition_point(|&floor| floor <= peak).max(1)];
+        let mut rates = prefix_sums(peaks.iter().rev().map(|&peak| watched(peak).recip()));
+        rates.reverse();
+        Self { peaks, rates }
+    }
+
+    fn at(&self, level: f64) -> f64 {
+        self.rates[self.peaks.partition_point(|&peak| peak < level)]
     }
 }
 
