@@ -11,9 +11,12 @@ __version__: str = _core.VERSION
 atexit.register(_core.finish_callbacks)
 
 __all__ = [
+    "Alarm",
+    "Alarms",
     "BlockLength",
     "Bootstrap",
     "BootstrapMany",
+    "ChangeDetector",
     "ChangePoints",
     "ClusteringChangePoints",
     "ClusteringShiftTest",
@@ -39,6 +42,7 @@ __all__ = [
     "TailshiftWarning",
     "ThresholdChoice",
     "Trend",
+    "alarms",
     "block_length",
     "bootstrap",
     "bootstrap_many",
@@ -98,6 +102,8 @@ if TYPE_CHECKING:
         TailShiftTest,
     )
     from ._shifts.u_quantile import hodges_lehmann, u_quantile, u_quantile_process
+    from ._streams.alarms import Alarms, alarms
+    from ._streams.detector import Alarm, ChangeDetector
     from ._threads import set_threads
     from ._trend import Trend, trend
     from .statistics import of_means
@@ -134,6 +140,8 @@ else:
             "TailShiftTest",
         ],
         "_shifts.u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],
+        "_streams.alarms": ["Alarms", "alarms"],
+        "_streams.detector": ["Alarm", "ChangeDetector"],
         "_trend": ["Trend", "trend"],
         "statistics": ["of_means"],
     }

@@ -55,6 +55,8 @@ class Analysis:
     """They follow the values as further columns."""
     drops_changes: bool = False
     """Whether it is a search with `adjust=`, whose series may lose their changes."""
+    counts_repeats: bool = False
+    """Whether rows of one time are expected, and need no warning."""
 
     def of_columns(self, names: Sequence[str]) -> "Analysis":
         """The analysis that suits value columns of these names."""
@@ -104,7 +106,7 @@ class Analysis:
         wanted = {key for key, kind in schema(self.result).items() if not isinstance(kind, TimeOf)}
         if absent := wanted - columns.keys():
             raise RuntimeError(f"the binding of {self.name} gives no {', '.join(sorted(absent))}")
-        for series, text in batch.warnings.items():
+        for series, text in () if self.counts_repeats else batch.warnings.items():
             add_note(columns, series, Note(text, "repeated_times", is_warning=True))
         return columns
 

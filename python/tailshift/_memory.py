@@ -17,6 +17,7 @@ _PER_VALUE = {
     "joint_change_points": 150,
     "extremal_index": 144,
     "extremal_index_path": 144,
+    "alarms": 24,
     "decluster": 36,
     "return_level": 48,
     "return_level_along": 60,

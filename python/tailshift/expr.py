@@ -24,8 +24,10 @@ from ._resampling import bootstrap_many as _bootstrap_many
 from ._resampling import subsample_test as _subsample_test
 from ._shifts import change_points as _change_points
 from ._shifts import shift_test as _shift_test
+from ._streams import alarms as _alarms
 
 __all__ = [
+    "alarms",
     "block_length",
     "bootstrap",
     "bootstrap_many",
@@ -122,3 +124,8 @@ def block_length(
 ) -> pl.Expr:
     """`ts.block_length` as an expression."""
     return _build(_block_length.block_length, column, time, options)
+
+
+def alarms(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.alarms` as an expression."""
+    return _build(_alarms.alarms, column, time, options)

@@ -25,7 +25,7 @@ from .rows import Labeller, labels_of
 
 Maps = dict[str, NDArray[Any]]
 # The tables of a result that a map counts.
-_COUNTED = "changes", "bends", "clusters"
+_COUNTED = "changes", "bends", "clusters", "alarms"
 # A table with one of these columns gives maps with it as a further dimension. An option lists it.
 _FURTHER = {
     "duration": "window_names",

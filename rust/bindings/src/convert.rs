@@ -2,6 +2,7 @@
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
+use tailshift::shift::MinShift;
 
 pyo3::import_exception!(tailshift._errors, TailshiftError);
 
@@ -49,6 +50,11 @@ impl CountOrRule {
             tailshift::Error::option(option, format!("'{rule}'"), remedy).to_string(),
         )
     }
+}
+
+/// A size, and whether it is a share.
+pub(crate) fn min_shift((size, is_share): (f64, bool)) -> MinShift {
+    if is_share { MinShift::Relative(size) } else { MinShift::Absolute(size) }
 }
 
 /// A copy of an array, which Python code cannot change while the workers read it.

@@ -19,6 +19,7 @@ mod shift;
 mod shutdown;
 mod simulate;
 mod statistic;
+mod stream;
 mod trend;
 
 use pyo3::prelude::*;
@@ -37,6 +38,7 @@ mod _core {
         shift::{change_points, shift_test, shift_trace, u_quantile, u_quantile_process},
         shutdown::finish_callbacks,
         simulate::{ar1, model_a, model_b, model_c},
+        stream::{Detector, alarms},
         trend::trend,
     };
 

@@ -4,14 +4,14 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::shift::{
-    self, Aspect, BlockRule, ChangeOptions, DEFAULT_QUANTILE, MinShift, PairKernel, Ratio,
+    self, Aspect, BlockRule, ChangeOptions, DEFAULT_QUANTILE, PairKernel, Ratio,
     ShiftOptions, Sides, UQuantileOptions,
 };
 use tailshift::{At, Note, NoteKind, Record};
 
 use crate::batch::{Request, Series};
 use crate::columns::{Columns, fields, keep_if};
-use crate::convert::{CountOrRule, OrRaise, WindowArgument, owned, parse};
+use crate::convert::{min_shift, CountOrRule, OrRaise, WindowArgument, owned, parse};
 use crate::job::Job;
 use crate::season::{CycleArgument, add_cycles, cycles};
 
@@ -199,10 +199,7 @@ impl ChangeArguments {
         options.of = parse(&self.of)?;
         options.method = parse(&self.method)?;
         options.cycles = cycles(self.cycles)?;
-        options.min_shift = self.min_shift.map(|(size, is_share)| match is_share {
-            true => MinShift::Relative(size),
-            false => MinShift::Absolute(size),
-        });
+        options.min_shift = self.min_shift.map(min_shift);
         options.validate().or_raise().map(|()| options)
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::{Display, Formatter, Result};
 use crate::Note;
 use crate::extremes::{Clusters, DurationLevels, ExtremalIndex, ReturnLevels, ThresholdChoice};
 use crate::resample::{BlockLength, Bootstrap, BootstrapMany, SubsampleTest};
-use crate::shift::{ChangePoints, JointChanges, JointTest, Ratio, ShiftTest};
+use crate::shift::{Alarm, Alarms, Instant, ChangePoints, JointChanges, JointTest, Ratio, ShiftTest};
 use crate::trend::Trend;
 
 const DIGITS: f64 = 4.0;
@@ -216,6 +216,24 @@ impl Display for SubsampleTest {
             format!("{} resamples of {} rows", self.n_resamples, self.size),
         ];
         write(f, "Subsampling test", lines, [self.n, self.n_missing], &self.notes)
+    }
+}
+
+impl Display for Alarm {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let place = |row: u64, time: Option<Instant>| {
+            time.map_or(format!("row {row}"), |time| format!("{time} (row {row})"))
+        };
+        let (now, since) = (place(self.index, self.time), place(self.since, self.since_time));
+        let size = self.ratio.map_or(format!("by {}", number(self.shift)), |ratio| format!("times {}", number(ratio)));
+        write!(f, "{now}: {} {size} since {since}", self.of.name())
+    }
+}
+
+impl Display for Alarms {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let (title, lines) = (format!("Alarms: {}", self.alarms.len()), self.alarms.iter());
+        write(f, &title, lines.map(Alarm::to_string), [self.n, self.n_missing], &self.notes)
     }
 }
 

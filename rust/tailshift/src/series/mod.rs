@@ -22,6 +22,7 @@ pub(crate) use observations::{Observations, ROUNDING, usual_size, without_roundi
 pub(crate) use present::Present;
 pub use record::Record;
 pub use season::{Cycle, Cycles};
+pub(crate) use span::SECOND;
 pub use span::Span;
 pub use timestamps::{TimeUnit, Timestamps};
 pub use window::Window;

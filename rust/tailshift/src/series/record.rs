@@ -146,6 +146,19 @@ impl<'a> Record<'a> {
             + i128::from(ahead) * SECOND
     }
 
+    /// The whole seconds from 1970 to a row of a dated record, the nanoseconds beyond them, and the
+    /// seconds by which the local clock is ahead.
+    #[inline]
+    pub(crate) fn date(&self, row: usize) -> (i64, u32, i32) {
+        let Times::Stamps(Timestamps { ticks, unit, utc_offsets, .. }) = self.times else {
+            let seconds = self.time(row);
+            return (seconds.floor() as i64, ((seconds.rem_euclid(1.0) * 1e9) as u32).min(999_999_999), 0);
+        };
+        let (tick, per_second) = (ticks[row], unit.per_second());
+        let nanoseconds = tick.rem_euclid(per_second) * (SECOND as i64 / per_second);
+        (tick.div_euclid(per_second), nanoseconds as u32, utc_offsets.map_or(0, |each| each[row]))
+    }
+
     /// Whether the row `later` of a dated record comes at most `span` after the row `earlier`.
     pub(crate) fn is_within(&self, earlier: usize, later: usize, span: Span) -> bool {
         let [start, end] = [earlier, later].map(|row| self.nanoseconds(row, span.is_local()));

@@ -6,6 +6,7 @@ mod dispatch;
 mod known_time;
 pub(crate) mod season;
 mod single;
+mod stream;
 
 pub use aspect::{Aspect, DEFAULT_QUANTILE, Ratio, Sides};
 pub(crate) use changes::level::Outline;
@@ -26,3 +27,4 @@ pub use single::u_quantile::{
     Interpolation, Kernel, PairKernel, UQuantileOptions, hodges_lehmann, u_quantile,
     u_quantile_process,
 };
+pub use stream::{Alarm, AlarmKind, Alarms, ChangeDetector, DetectorOptions, Instant, Watched, alarms, alarms_of};

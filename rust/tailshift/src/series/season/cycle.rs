@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crate::error::require;
 use crate::series::Record;
 use crate::series::span::{DAY, Span};
-use crate::{Error, Result};
+use crate::{Calendar, Error, Result};
 
 /// The most phases of a cycle that are told apart: a week in steps of five minutes.
 const MOST_PHASES: usize = 2016;
@@ -103,7 +103,7 @@ impl Cycles {
 
 /// Where a row lies in a cycle.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Place {
+pub(crate) struct Place {
     /// The number of whole cycles since some origin.
     pub turn: f64,
     /// The share of the next one, from 0 to 1.
@@ -111,44 +111,20 @@ pub(super) struct Place {
 }
 
 impl Place {
-    /// The cycles that have passed since `origin`.
-    pub(super) fn since(self, origin: Self) -> f64 {
-        (self.turn - origin.turn) + (self.phase - origin.phase)
-    }
-}
-
-impl Cycle {
-    /// As the option `period` is written in Python.
-    pub(super) fn as_argument(self) -> String {
-        match self {
-            Self::Span(span) => format!("'{span}'"),
-            Self::Rows(length) | Self::Time(length) => length.to_string(),
-        }
+    /// That of `time` in a cycle of this `length`.
+    pub(crate) fn along(time: f64, length: f64) -> Self {
+        let turn = (time / length).floor();
+        Self { turn, phase: ((time - turn * length) / length).clamp(0.0, 1.0) }
     }
 
-    pub(super) fn require(self, holds: bool, remedy: impl Into<String>) -> Result<()> {
-        require(holds, "period", self.as_argument(), remedy)
-    }
-
-    /// A [`Cycle::Span`] needs a dated record.
-    pub(super) fn place(self, record: Record<'_>, row: usize) -> Place {
-        let of = |time: f64, length: f64| {
-            let turn = (time / length).floor();
-            Place { turn, phase: ((time - turn * length) / length).clamp(0.0, 1.0) }
-        };
-        let span = match self {
-            Self::Rows(rows) => return of(row as f64, rows),
-            Self::Time(time) => return of(record.time(row) - record.time(0), time),
-            Self::Span(span) => span,
-        };
+    /// That of a `time` in nanoseconds since 1970.
+    pub(crate) fn on_calendar(time: i128, span: Span, calendar: Calendar) -> Self {
         let length = if span.months == 0 { span.fixed_part() } else { DAY };
-        let time = record.nanoseconds(row, span.is_local());
         let turn = time.div_euclid(length);
         let phase = (time - turn * length) as f64 / length as f64;
         if span.months == 0 {
-            return Place { turn: turn as f64, phase };
+            return Self { turn: turn as f64, phase };
         }
-        let calendar = record.calendar();
         let months = i64::from(span.months);
         let date = calendar.date(turn as i64);
         let month = date.month.rem_euclid(months);
@@ -158,7 +134,37 @@ impl Cycle {
             let days = calendar.month_start(date.month + 1) - calendar.month_start(date.month);
             month as f64 + (date.day as f64 + phase) / days as f64
         };
-        Place { turn: date.month.div_euclid(months) as f64, phase: passed / months as f64 }
+        Self { turn: date.month.div_euclid(months) as f64, phase: passed / months as f64 }
+    }
+
+    /// The cycles that have passed since `origin`.
+    pub(crate) fn since(self, origin: Self) -> f64 {
+        (self.turn - origin.turn) + (self.phase - origin.phase)
+    }
+}
+
+impl Cycle {
+    /// As the option `period` is written in Python.
+    pub(crate) fn as_argument(self) -> String {
+        match self {
+            Self::Span(span) => format!("'{span}'"),
+            Self::Rows(length) | Self::Time(length) => length.to_string(),
+        }
+    }
+
+    pub(crate) fn require(self, holds: bool, remedy: impl Into<String>) -> Result<()> {
+        require(holds, "period", self.as_argument(), remedy)
+    }
+
+    /// A [`Cycle::Span`] needs a dated record.
+    pub(super) fn place(self, record: Record<'_>, row: usize) -> Place {
+        match self {
+            Self::Rows(rows) => Place::along(row as f64, rows),
+            Self::Time(time) => Place::along(record.time(row) - record.time(0), time),
+            Self::Span(span) => {
+                Place::on_calendar(record.nanoseconds(row, span.is_local()), span, record.calendar())
+            }
+        }
     }
 
     /// The number of phases that are told apart. In a cycle of months they are its days, so that it

@@ -19,6 +19,7 @@ mod level;
 mod smoother;
 mod spectrum;
 
+pub(crate) use cycle::Place;
 pub use cycle::{Cycle, Cycles};
 pub(crate) use factors::factors;
 use find::CycleFinder;

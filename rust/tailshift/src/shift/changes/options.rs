@@ -34,7 +34,13 @@ pub enum MinShift {
 }
 
 impl MinShift {
-    pub(super) fn admits(self, shift: f64, relative_shift: Option<f64>) -> bool {
+    pub(crate) fn validate(self) -> Result<()> {
+        let (Self::Absolute(least) | Self::Relative(least)) = self;
+        let remedy = "it must be finite and not negative, and holds for rises and falls alike";
+        require(least.is_finite() && least >= 0.0, "min_shift", self, remedy)
+    }
+
+    pub(crate) fn admits(self, shift: f64, relative_shift: Option<f64>) -> bool {
         match self {
             Self::Absolute(least) => shift.abs() >= least,
             Self::Relative(least) => relative_shift.is_none_or(|share| share.abs() >= least),
@@ -106,12 +112,7 @@ impl ChangeOptions {
         self.of.validate(self.quantile)?;
         require_probability("confidence_level", self.confidence_level)?;
         require_between("min_size", self.min_size, 2, MAX_LENGTH)?;
-        if let Some(shift @ (MinShift::Absolute(least) | MinShift::Relative(least))) =
-            self.min_shift
-        {
-            let remedy = "it must be finite and not negative, and holds for rises and falls alike";
-            require(least.is_finite() && least >= 0.0, "min_shift", shift, remedy)?;
-        }
+        self.min_shift.map_or(Ok(()), MinShift::validate)?;
         validate_season(self.period, &self.cycles)
     }
 

@@ -1,0 +1,1 @@
+"""Alarms as rows arrive, and the check of the newest results."""

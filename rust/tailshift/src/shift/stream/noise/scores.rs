@@ -1,0 +1,95 @@
+//! Scores of rows by their rank among earlier ones, and how rare a mean of such scores is.
+
+use crate::shift::stream::calibration::tuning;
+use crate::numeric::ranks::Sorted;
+
+/// A row's score for the level, and that for the spread.
+pub(super) type Scores = [f64; 2];
+
+/// Those of a `rank` from -1 to 1.
+pub(super) fn scores_of(rank: f64) -> Scores {
+    let curvature = tuning().curvature;
+    let level = rank * (1.0 + curvature * rank * rank) / (1.0 + curvature);
+    [level, level * level]
+}
+
+/// The values that new ones are ranked among.
+#[derive(Debug, Clone)]
+pub(super) struct Reference {
+    pub sorted: Vec<f64>,
+}
+
+impl Reference {
+    /// With the mid-rank of each of the `values` among them, from -1 to 1.
+    pub(super) fn with_ranks(values: &[f64]) -> (Self, Vec<f64>) {
+        let sorted = Sorted::new(values);
+        let ranks = sorted.centred_ranks().into_iter().map(|rank| 2.0 * rank).collect();
+        (Self { sorted: sorted.values }, ranks)
+    }
+
+    /// The mid-rank that a new value would have.
+    pub(super) fn rank(&self, value: f64) -> f64 {
+        let below = self.sorted.partition_point(|&own| own < value);
+        let tied = match self.sorted.get(below) {
+            Some(&next) if next == value => self.sorted[below..].partition_point(|&own| own == value),
+            _ => 0,
+        };
+        (2 * below + tied + 1) as f64 / (self.sorted.len() + 1) as f64 - 1.0
+    }
+}
+
+/// Cramér's function I of a law of scores: the mean of k of them passes m with a chance of about
+/// exp(-k I(m)). Unlike the normal law's m² / 2σ², it holds for ties, for skew and for few rows.
+pub(super) struct Rarity {
+    /// For means below the law's own and above it: √I, and the distance at which it is reached.
+    curves: [Vec<(f64, f64)>; 2],
+}
+
+/// The scores are rounded to so many steps from -1 to 1.
+const STEPS: usize = 64;
+/// The law is tilted by exp(θ · score), for θ = 1/4, 1/2, 1 and so on.
+const TILTS: usize = 10;
+
+impl Rarity {
+    /// That of these `scores`, and of one more row, which may have either of the `ends`.
+    pub(super) fn of(scores: &[f64], ends: [f64; 2]) -> Self {
+        let mut cells = [(0.0, 0.0); STEPS + 1];
+        let weighted = scores.iter().map(|&score| (score, 1.0)).chain(ends.map(|end| (end, 0.5)));
+        for (score, weight) in weighted {
+            let (mass, sum) = &mut cells[((score + 1.0) * (STEPS / 2) as f64) as usize];
+            (*mass, *sum) = (*mass + weight, *sum + weight * score);
+        }
+        let total = (scores.len() + 1) as f64;
+        let centre = cells.iter().map(|cell| cell.1).sum::<f64>() / total;
+        let atoms = cells.iter().filter(|cell| cell.0 > 0.0);
+        let atoms = atoms.map(|&(mass, sum)| (mass / total, sum / mass - centre));
+        let curve = |sign: f64| {
+            // The generating function and its slope, at each tilt.
+            let mut moments = [(0.0, 0.0); TILTS];
+            for (mass, distance) in atoms.clone() {
+                let mut factor = (0.25 * sign * distance).exp();
+                for (sum, slope) in &mut moments {
+                    (*sum, *slope) = (*sum + mass * factor, *slope + mass * factor * sign * distance);
+                    factor *= factor;
+                }
+            }
+            let point = |(doublings, (sum, slope)): (i32, (f64, f64))| {
+                let distance = slope / sum;
+                ((2f64.powi(doublings) * distance - sum.ln()).max(0.0).sqrt(), distance)
+            };
+            [(0.0, 0.0)].into_iter().chain((-2..).zip(moments).map(point)).collect()
+        };
+        Self { curves: [curve(-1.0), curve(1.0)] }
+    }
+
+    /// How far below the law's mean, and above it, I reaches `rarity`. It may never do.
+    pub(super) fn distances(&self, rarity: f64) -> [f64; 2] {
+        let root = rarity.sqrt();
+        self.curves.each_ref().map(|curve| {
+            curve.windows(2).find(|pair| pair[1].0 > root).map_or(f64::INFINITY, |pair| {
+                let [(from, near), (to, far)] = [pair[0], pair[1]];
+                near + (far - near) * (root - from) / (to - from)
+            })
+        })
+    }
+}
