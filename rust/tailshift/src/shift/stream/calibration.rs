@@ -8,11 +8,11 @@ tuning! {
     curvature = 1.0;
     /// The sums pass a deviance z² at this times exp(-z² / 2) of the rows, near z² = 18. It gives
     /// normal noise the rate of false alarms that was asked for.
-    chances = 1.0;
+    chances = 0.87;
     /// A sum of k rows is renewed only every k rows, so it may take k to this power times the risk.
     span_power = 0.6;
     /// The share of the false alarms that goes to the spread.
-    scale_share = 0.1;
+    scale_share = 0.25;
     /// The share that goes to each kind of far run.
     run_share = 0.05;
     /// Rows are whitened if their lag-one correlation passes this, and two standard errors.

@@ -7,7 +7,8 @@ use super::noise::{Rows, SHORTEST, Signal, TELLING, Watch};
 pub(super) const WINDOW: usize = 2000;
 /// Without any earlier rows, the first fit needs so many.
 const FIRST_FIT: usize = 12;
-/// A fit is renewed after a quarter more rows, and from this size on after half more.
+/// A fit is renewed after a quarter more rows, from this size on after half more, and with a full
+/// window after as many again. Fits take most of the time.
 const SETTLED: usize = 200;
 /// A fit that is due waits for at most so many rows.
 const PATIENCE: usize = 300;
@@ -85,7 +86,11 @@ impl Regime {
                 if let Some(signal) = watch.signal(own) {
                     return Outcome::Changed(signal);
                 }
-                let due = fitted + (fitted / if fitted < SETTLED { 4 } else { 2 }).max(SHORTEST);
+                let due = fitted + match fitted {
+                    ..SETTLED => (fitted / 4).max(SHORTEST),
+                    SETTLED..WINDOW => fitted / 2,
+                    _ => fitted,
+                };
                 n >= due && (n >= due + due.min(PATIENCE) || !watch.is_brewing())
             }
         };

@@ -17,19 +17,28 @@ pub(super) fn scores_of(rank: f64) -> Scores {
 #[derive(Debug, Clone)]
 pub(super) struct Reference {
     pub sorted: Vec<f64>,
+    /// The last of each `BLOCK` of them.
+    ends: Vec<f64>,
 }
+
+/// Counting among the ends of blocks, and then in one, is faster than a binary search.
+const BLOCK: usize = 40;
 
 impl Reference {
     /// With the mid-rank of each of the `values` among them, from -1 to 1.
     pub(super) fn with_ranks(values: &[f64]) -> (Self, Vec<f64>) {
         let sorted = Sorted::new(values);
         let ranks = sorted.centred_ranks().into_iter().map(|rank| 2.0 * rank).collect();
-        (Self { sorted: sorted.values }, ranks)
+        let ends = sorted.values.iter().copied().skip(BLOCK - 1).step_by(BLOCK).collect();
+        (Self { sorted: sorted.values, ends }, ranks)
     }
 
     /// The mid-rank that a new value would have.
+    #[inline]
     pub(super) fn rank(&self, value: f64) -> f64 {
-        let below = self.sorted.partition_point(|&own| own < value);
+        let count = |values: &[f64]| values.iter().filter(|&&own| own < value).count();
+        let start = BLOCK * count(&self.ends);
+        let below = start + count(&self.sorted[start..self.sorted.len().min(start + BLOCK)]);
         let tied = match self.sorted.get(below) {
             Some(&next) if next == value => self.sorted[below..].partition_point(|&own| own == value),
             _ => 0,

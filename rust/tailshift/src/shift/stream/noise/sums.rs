@@ -12,8 +12,9 @@ const SPANS: [usize; 24] =
 pub(crate) const SHORTEST: usize = SPANS[0];
 /// The most rows that a change is dated back.
 pub(crate) const LONGEST: usize = 1024;
-/// The spans from this one on are tried only at every fourth row, which hardly delays them.
+/// The spans from this one on are sure to be tried only at every `SLOW_STEP`th row.
 const FIRST_SLOW: usize = 12;
+const SLOW_STEP: usize = 6;
 /// The fewest rows that a span is compared with.
 pub(super) const FEWEST_BEFORE: usize = 8;
 
@@ -23,6 +24,8 @@ pub(super) struct Sums {
     totals: Vec<f64>,
     /// For a fall and for a rise, one over the square of each span's limit.
     weights: [[f64; SPANS.len()]; 2],
+    /// The excess of a quick span cannot pass its limit while it lies between these.
+    inner: [[f64; FIRST_SLOW]; 2],
 }
 
 /// The deviance z² of a normal sum that is passed at this `rate`. A sum that moves on by one row at
@@ -43,7 +46,12 @@ impl Sums {
             rarity.distances(needed / (2.0 * k)).map(|mean| k * mean)
         });
         let weights = [0, 1].map(|side| limits.map(|own| own[side].powi(-2)));
-        Self { totals: prefix_sums(scores.iter().copied()), weights }
+        // The limit of an excess grows with the rows before the span, so it is never less than now.
+        let before = |span: usize| (1.0 - span as f64 / scores.len() as f64).max(f64::MIN_POSITIVE);
+        let inner = [(0, -1.0), (1, 1.0)].map(|(side, sign)| {
+            std::array::from_fn(|which| sign * limits[which][side] * before(SPANS[which]).sqrt())
+        });
+        Self { totals: prefix_sums(scores.iter().copied()), weights, inner }
     }
 
     fn len(&self) -> usize {
@@ -66,6 +74,22 @@ impl Sums {
         self.totals[n] * (1.0 - span as f64 / n as f64) - self.totals[n - span]
     }
 
+    /// A quick look at whether [`Self::passes`] is worth asking at this row.
+    #[inline]
+    pub(super) fn may_pass(&self) -> bool {
+        const REACH: usize = SPANS[FIRST_SLOW - 1];
+        let n = self.len();
+        let Some(recent) = self.totals.last_chunk::<{ REACH + 1 }>() else { return true };
+        let (total, mean) = (recent[REACH], recent[REACH] / n as f64);
+        // Without branches, so that several spans are taken at a time.
+        let mut is_inside = true;
+        for (which, span) in SPANS[..FIRST_SLOW].iter().enumerate() {
+            let excess = total - recent[REACH - span] - *span as f64 * mean;
+            is_inside &= (self.inner[0][which] < excess) & (excess < self.inner[1][which]);
+        }
+        !is_inside || n.is_multiple_of(SLOW_STEP)
+    }
+
     /// Whether the excess of any span passes this `share` of its limit. `kept` may lessen it first.
     #[inline]
     pub(super) fn passes(&self, share: f64, kept: impl Fn(usize, f64) -> f64) -> bool {
@@ -79,7 +103,7 @@ impl Sums {
                 excess * excess * weight * rows > share * share * (rows - span as f64)
             }
         };
-        (0..FIRST_SLOW).any(passes) || ((n % 4 == 0 || share < 1.0) && (FIRST_SLOW..SPANS.len()).any(passes))
+        (0..SPANS.len()).any(passes)
     }
 
     /// The number of rows since the likeliest change.

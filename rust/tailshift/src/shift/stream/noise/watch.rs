@@ -169,7 +169,8 @@ impl Watch {
             return Some(Signal { span: span.min(values.len() - 1).min(LONGEST), is_of_level });
         }
         let is_beyond = |sums: &Sums| {
-            sums.passes(1.0, |_, excess| excess)
+            sums.may_pass()
+ && sums.passes(1.0, |_, excess| excess)
                 && sums.passes(1.0, |span, excess| self.without_outliers(sums, values, span, excess))
         };
         let kind = self.sums.iter().position(is_beyond)?;
