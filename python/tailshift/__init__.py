@@ -29,6 +29,7 @@ __all__ = [
     "KnownTimeQuantileTest",
     "KnownTimeScaleTest",
     "KnownTimeTest",
+    "Latest",
     "Note",
     "QuantileChangePoints",
     "QuantileShiftTest",
@@ -47,6 +48,7 @@ __all__ = [
     "bootstrap",
     "bootstrap_many",
     "change_points",
+    "check_latest",
     "cluster_labels",
     "datasets",
     "decluster",
@@ -104,6 +106,7 @@ if TYPE_CHECKING:
     from ._shifts.u_quantile import hodges_lehmann, u_quantile, u_quantile_process
     from ._streams.alarms import Alarms, alarms
     from ._streams.detector import Alarm, ChangeDetector
+    from ._streams.latest import Latest, check_latest
     from ._threads import set_threads
     from ._trend import Trend, trend
     from .statistics import of_means
@@ -142,6 +145,7 @@ else:
         "_shifts.u_quantile": ["hodges_lehmann", "u_quantile", "u_quantile_process"],
         "_streams.alarms": ["Alarms", "alarms"],
         "_streams.detector": ["Alarm", "ChangeDetector"],
+        "_streams.latest": ["Latest", "check_latest"],
         "_trend": ["Trend", "trend"],
         "statistics": ["of_means"],
     }

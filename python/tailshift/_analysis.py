@@ -10,12 +10,13 @@ import polars as pl
 from . import _core
 from ._errors import Note, TailshiftError, warn
 from ._input import Batch
-from ._input.labels import Labels
+from ._input.labels import LABEL, Labels
 from ._input.moment import on_clock
+from ._input.numbers import Floats
 from ._input.times import Clock
 from ._memory import reserve_for_analysis
 from ._progress import progress_bar
-from ._result import Observed, Result, Schema, TimeOf, details, frame_types, schema
+from ._result import LabelOf, Observed, Result, Schema, TimeOf, details, frame_types, schema
 
 Columns = dict[str, Any]
 """The extension's answer: a list for each field, or `Columns` with an `owner` for a table."""
@@ -57,6 +58,23 @@ class Analysis:
     """Whether it is a search with `adjust=`, whose series may lose their changes."""
     counts_repeats: bool = False
     """Whether rows of one time are expected, and need no warning."""
+    label: Any = None
+    """The argument `label=`, which names the rows."""
+    suite: Callable[[Batch], Floats] | None = None
+    """If all series are judged together, what numbers their commits, as a last column."""
+
+    @property
+    def further(self) -> Labels:
+        """All that is read beside the values, times and keys."""
+        return self.labels if self.label is None else (*self.labels, (LABEL, self.label))
+
+    def layout(self) -> Schema:
+        """The result's schema. Changes have the columns of a label only if one was given."""
+        own = dict(schema(self.result))
+        if self.label is not None and "changes" in own:
+            ends = "", "_low", "_high"
+            own["changes"] = own["changes"] | {f"label{end}": LabelOf(f"index{end}") for end in ends}
+        return own
 
     def of_columns(self, names: Sequence[str]) -> "Analysis":
         """The analysis that suits value columns of these names."""
@@ -77,7 +95,7 @@ class Analysis:
                 "series, put them in a long table and use by="
             )
         return Request(
-            batch.columns,
+            batch.columns if self.suite is None else [*batch.columns, self.suite(batch)],
             batch.offsets.view(np.uintp),
             [lengths.view(np.uintp) for lengths in batch.lengths],
             batch.clock() if self.uses_clock else None,
@@ -103,7 +121,7 @@ class Analysis:
             columns: Columns = getattr(_core, self.name)(request, self.arguments(batch))
         for key in "seed", *self.result._echoes:
             columns[key] = [None if error else self.options.get(key) for error in columns["error"]]
-        wanted = {key for key, kind in schema(self.result).items() if not isinstance(kind, TimeOf)}
+        wanted = {key for key, kind in schema(self.result).items() if not isinstance(kind, TimeOf | LabelOf)}
         if absent := wanted - columns.keys():
             raise RuntimeError(f"the binding of {self.name} gives no {', '.join(sorted(absent))}")
         for series, text in () if self.counts_repeats else batch.warnings.items():
@@ -118,11 +136,13 @@ class Analysis:
             batch = replace(batch, times=batch.times.within_python())
         notes = (columns["notes"][name] for name in ("text", "kind", "is_warning"))
         cells: dict[str, Any] = {"notes": tuple(map(Note, *notes))}
-        for key, kind in {**schema(self.result), **details(self.result)}.items():
+        for key, kind in {**self.layout(), **details(self.result)}.items():
             if isinstance(kind, Mapping):
                 cells[key] = _table(columns[key], kind, batch)
             elif isinstance(kind, TimeOf):
                 cells[key] = batch.time_at(columns[kind.position][0])
+            elif isinstance(kind, LabelOf):
+                cells[key] = _column(columns, key, kind, range(1), batch)[0]
             elif key != "notes":
                 cells[key] = columns[key][0]
         if self.result._plots_series:
@@ -142,7 +162,7 @@ class Analysis:
         """One row for each series."""
         errors = pl.Series("error", columns["error"], pl.String)
         series = []
-        for key, kind in schema(self.result).items():
+        for key, kind in self.layout().items():
             if key == "notes":
                 items, owners = (
                     pl.Series(columns[key]["text"], dtype=pl.String),
@@ -187,6 +207,8 @@ def raise_or_warn(columns: Columns) -> None:
 def _column(columns: Columns, key: str, kind: Any, owners: Any, batch: Batch) -> pl.Series:
     if isinstance(kind, TimeOf):
         return batch.times_at(owners, columns[kind.position]).alias(key)
+    if isinstance(kind, LabelOf):
+        return batch.cells_at(batch.names, owners, columns[kind.position]).alias(key)
     return pl.Series(key, columns[key], kind)
 
 

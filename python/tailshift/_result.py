@@ -26,8 +26,15 @@ class TimeOf:
     position: str
 
 
+@dataclass(frozen=True)
+class LabelOf:
+    """The same for the name that `label=` gives that position."""
+
+    position: str
+
+
 Schema = Mapping[str, Any]
-"""By name: a polars type, a `TimeOf`, or the schema of a nested table."""
+"""By name: a polars type, a `TimeOf` or `LabelOf`, or the schema of a nested table."""
 
 _TYPES: dict[Any, Any] = {
     kind: dtype
@@ -157,9 +164,13 @@ def details(result: Any) -> Mapping[str, Schema | None]:
 
 
 def frame_types(layout: Schema, time_type: pl.DataType) -> dict[str, Any]:
+    """That of a label is None, which leaves it to its cells."""
+
     def resolve(kind: Any) -> Any:
         if isinstance(kind, Mapping):
             return pl.List(pl.Struct(frame_types(kind, time_type)))
+        if isinstance(kind, LabelOf):
+            return None
         return time_type if isinstance(kind, TimeOf) else kind
 
     return {name: resolve(kind) for name, kind in layout.items()}

@@ -25,6 +25,7 @@ from ._resampling import subsample_test as _subsample_test
 from ._shifts import change_points as _change_points
 from ._shifts import shift_test as _shift_test
 from ._streams import alarms as _alarms
+from ._streams import latest as _latest
 
 __all__ = [
     "alarms",
@@ -32,6 +33,7 @@ __all__ = [
     "bootstrap",
     "bootstrap_many",
     "change_points",
+    "check_latest",
     "cluster_labels",
     "decluster",
     "extremal_index",
@@ -129,3 +131,9 @@ def block_length(
 def alarms(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
     """`ts.alarms` as an expression."""
     return _build(_alarms.alarms, column, time, options)
+
+
+def check_latest(column: Column, *, time: Column | None = None, **options: Any) -> pl.Expr:
+    """`ts.check_latest` as an expression. An expression sees no other groups, so each is a suite
+    of one: `alpha` holds for it alone, and the machine is not taken out."""
+    return _build(_latest.check_latest, column, time, options)

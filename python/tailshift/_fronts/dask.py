@@ -52,7 +52,7 @@ class _Call:
             columns=[name for name in others if name not in labelled], errors="ignore"
         )
         keys = pl.DataFrame({_GROUP: groups.to_numpy(np.int64)})
-        return replace(read(wanted, self.column, times, labels=self.analysis.labels), keys=keys)
+        return replace(read(wanted, self.column, times, labels=self.analysis.further), keys=keys)
 
 
 def distributed(
@@ -120,19 +120,20 @@ def _shuffled(
     numbered = table
     if _ORDER not in names:
         numbered = table.map_partitions(_number_rows, meta=_number_rows(table._meta))
+    call = _Call(analysis, column, time, keys, deciding)
+    if analysis.suite is not None:
+        return numbered.repartition(npartitions=1), call
     # A cluster's usual shuffle goes through Arrow, which loses the intervals of pd.cut.
     types = (getattr(dtype, "categories", dtype) for dtype in table._meta.dtypes[keys])
     has_intervals = any(isinstance(kind, pd.IntervalIndex | pd.IntervalDtype) for kind in types)
     method = "tasks" if has_intervals else None
-    return numbered.shuffle(on=keys, ignore_index=True, shuffle_method=method), _Call(
-        analysis, column, time, keys, deciding
-    )
+    return numbered.shuffle(on=keys, ignore_index=True, shuffle_method=method), call
 
 
 def _labelled(analysis: Analysis, names: list[Any]) -> list[Any]:
     """The columns that hold its labels."""
     found = []
-    for argument, given in analysis.labels:
+    for argument, given in analysis.further:
         if not (own := label_names(argument, given, names)):
             raise check.refusal(argument, given, "a Dask DataFrame needs the name of a column")
         found += own

@@ -59,14 +59,14 @@ def run(
 
         return gridded(analysis, data, column, time, progress, adjust)
     if by is None:
-        source = read(data, column, time, labels=analysis.labels)
-        batch = build_batch(source.columns, source.times)
+        source = read(data, column, time, labels=analysis.further)
+        batch = replace(build_batch(source.columns, source.times), names=source.row_names)
         return analysis.of_columns(source.names).single(batch, source.name, progress)
     if is_from(data, "dask"):
         from .dask import distributed
 
         return distributed(analysis, data, column, time, by, adjust)
-    frame = grouped(analysis, read(data, column, time, by, analysis.labels), progress)
+    frame = grouped(analysis, read(data, column, time, by, analysis.further), progress)
     return adjusted(frame, adjust, analysis)
 
 

@@ -14,7 +14,7 @@ from .._analysis import Analysis, add_note
 from .._errors import Note, TailshiftError
 from .._input import Batch, Times, build_batch, read_times, to_floats
 from .._input.batch import Positions
-from .._input.labels import codes
+from .._input.labels import LABEL, codes, row_names
 from .._input.numbers import is_text
 from .._input.time_parts import joined
 from .rows import Labeller, labels_of
@@ -29,6 +29,9 @@ _TEXT_TIMES = (
 
 
 def expression(analysis: Analysis, column: object, time: object) -> pl.Expr:
+    if analysis.suite is not None:
+        # polars may hand over any part of the groups, and the answer must not depend on which.
+        analysis = replace(analysis, options=analysis.options | {"apart": True})
     if analysis.joint is not None and isinstance(column, list | tuple):
         each = [_as_expression("column", item).meta for item in column]
         names = [meta.output_name(raise_if_undetermined=False) for meta in each]
@@ -48,19 +51,21 @@ def _mapped(
 ) -> pl.Expr:
     wanted = column if isinstance(column, list | tuple) and column else [column]
     values = [_as_expression("column", item) for item in wanted]
-    values += [_as_labels(*each) for each in analysis.labels]
+    values += [_as_labels(*each) for each in analysis.further]
     times = [] if time is None else [_as_time(time)]
-    no_rows = build_batch([np.empty(0)] * len(values), None, np.empty(0, np.intp))
+    no_rows = build_batch([np.empty(0)] * (len(wanted) + len(analysis.labels)), None, np.empty(0, np.intp))
     analysis.compute(no_rows, progress=False)  # Refuses bad options before the query runs.
     # polars keeps the type that it first infers, unless an input is a selector. That of the result
     # follows the times, so a selector of their column has it inferred anew for each table.
     selectors = [cs.by_name(name) for item in times for name in item.meta.root_names()]
     if selectors and times[0].meta.is_column():
         times, selectors = [selectors[0].as_expr()], []
+    if analysis.label is not None:
+        selectors += [cs.by_name(name) for name in values[-1].meta.root_names()]
     inputs = [item.implode() for item in values + times]
     unused = [selector.head(0).implode() for selector in selectors]
     # Imploded groups are rows, so polars may hand over many at once, or split them as it likes.
-    call = partial(_call, function, len(values), [name for name, _ in analysis.labels], len(inputs))
+    call = partial(_call, function, len(values), [name for name, _ in analysis.further], len(inputs))
     return pl.map_batches(inputs + unused, call, is_elementwise=True)
 
 
@@ -93,11 +98,18 @@ def _call(
     lists = lists[:n_inputs]
     flat = [item.explode(empty_as_null=False, keep_nulls=False) for item in lists]
     lengths = [item.list.len().fill_null(0).to_numpy().astype(np.intp) for item in lists]
+    names = None
+    if labels[-1:] == [LABEL]:
+        labels, n_values, n_inputs = labels[:-1], n_values - 1, n_inputs - 1
+        names, counts = flat.pop(n_values), lengths.pop(n_values)
     try:
+        if names is not None and (counts != lengths[0]).any():
+            raise check.refusal(LABEL, names.name, "it must have one name for each value")
+        names = None if names is None else row_names(names)
         for place, argument in enumerate(labels, n_values - len(labels)):
             parts = flat[place].struct.unnest() if flat[place].dtype == pl.Struct else [flat[place]]
             flat[place] = pl.Series(argument, codes(argument, *parts))
-        batch = _batch(flat, lengths, n_values)
+        batch = replace(_batch(flat, lengths, n_values), names=names)
     except TailshiftError as error:
         if any(is_text(item.dtype) for item in flat):
             raise

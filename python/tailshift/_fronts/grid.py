@@ -18,7 +18,7 @@ from .._input.labelled import labels_in, time_axis, variables_of
 from .._input.labels import codes
 from .._input.matching import matched
 from .._input.numbers import refuse_too_long
-from .._result import TimeOf, schema
+from .._result import LabelOf, TimeOf, schema
 from .adjust import least_p_values
 from .grouped import warn_once
 from .rows import Labeller, labels_of
@@ -69,6 +69,8 @@ class _Cells:
                 maps[name] = _times(
                     batch, batch.source_rows(range(len(errors)), columns[kind.position])
                 )
+            elif isinstance(kind, LabelOf):
+                continue
             elif isinstance(kind, Mapping) and name in _COUNTED:
                 counts = np.bincount(
                     np.array(columns[name]["owner"], np.intp), minlength=len(errors)
@@ -202,6 +204,8 @@ def gridded_by_row(
 def _prepared(
     analysis: Analysis, data: Any, column: object, time: object, progress: bool | None
 ) -> tuple[list[Any], Any, _Cells]:
+    if analysis.label is not None:
+        raise check.refusal("label", analysis.label, "a grid's steps are named by their times")
     grids = variables_of(data, column)
     analysis = analysis.of_columns([str(each.name) for each in grids])
     if not (time is None or isinstance(time, str)):
@@ -212,7 +216,9 @@ def _prepared(
     if all(each.chunks is None for each in grids):
         return grids, dimension, _Cells(analysis, times, progress, warns=True)
     grid = next(each for each in grids if each.chunks is not None)
-    if len(grid.variable.chunksizes[dimension]) > 1:
+    if analysis.suite is not None:
+        grid = grid.chunk(-1)
+    elif len(grid.variable.chunksizes[dimension]) > 1:
         # Whole series in a chunk need fewer cells in it.
         grid = grid.chunk({name: -1 if name == dimension else "auto" for name in grid.dims})
     grids = [each.chunk(grid.variable.chunksizes) for each in grids]

@@ -1,5 +1,6 @@
 """The `by=` front: a long table in, one row for each group out."""
 
+from dataclasses import replace
 from functools import reduce
 from operator import or_
 
@@ -62,7 +63,8 @@ def batch_of_groups(source: Source) -> tuple[pl.DataFrame, Batch]:
     """The distinct keys, and the series of each."""
     assert source.keys is not None
     keys, lengths, rows = _groups(source.keys)
-    return keys, build_batch(source.columns, source.times, lengths, rows)
+    batch = build_batch(source.columns, source.times, lengths, rows)
+    return keys, replace(batch, names=source.row_names)
 
 
 def _groups(keys: pl.DataFrame) -> tuple[pl.DataFrame, Positions, Positions | None]:

@@ -31,6 +31,8 @@ class Batch:
     """Where samples differ in length: for each column, the rows that each series fills."""
     shares_times: bool = False
     """Whether `times` and `rows` are those of one series, and hold for all."""
+    names: pl.Series | None = None
+    """Those that `label=` gives the rows, in the source's order."""
 
     def source_rows(self, owners: list[int] | range, positions: list[int | None]) -> Floats:
         """The source's row for each position within its series, or NaN where there is none."""
@@ -43,12 +45,18 @@ class Batch:
 
     def times_at(self, owners: list[int] | range, positions: list[int | None]) -> pl.Series:
         """The time of each position within its series, or null where there is none."""
-        if self.times is None:
+        return self.cells_at(None if self.times is None else self.times.labels, owners, positions)
+
+    def cells_at(
+        self, column: pl.Series | None, owners: list[int] | range, positions: list[int | None]
+    ) -> pl.Series:
+        """The same for any `column` of the source."""
+        if column is None:
             return pl.Series([None] * len(positions), dtype=pl.Null)
         rows = self.source_rows(owners, positions)
         if np.isnan(rows).any():
-            return self.times.labels.gather(pl.Series(rows, nan_to_null=True).cast(pl.UInt32))
-        return self.times.labels[rows.astype(np.uint32)]
+            return column.gather(pl.Series(rows, nan_to_null=True).cast(pl.UInt32))
+        return column[rows.astype(np.uint32)]
 
     def time_at(self, position: int | None) -> object:
         """The time of a position in the first series, or None."""

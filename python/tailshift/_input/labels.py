@@ -14,6 +14,9 @@ from .numbers import Floats
 
 Labels = Sequence[tuple[str, Any]]
 """Each argument's name, and a column's name, a list of such names, or the labels themselves."""
+LABEL, WORSE = "label", "worse"
+"""The argument that names rows, which never reaches the extension; and that of a direction."""
+DIRECTIONS = {"higher": 1.0, "lower": -1.0}
 
 
 def label_names(argument: str, given: Any, names: Sequence[Any]) -> list[Any]:
@@ -28,13 +31,10 @@ def label_names(argument: str, given: Any, names: Sequence[Any]) -> list[Any]:
 
 def codes(argument: str, *columns: Any) -> Floats:
     """A number for each row, the same where all `columns` are; NaN where one has no label. A
-    covariate keeps its own numbers."""
-    if any(isinstance(column, pl.Expr) for column in columns):
-        raise refusal(argument, columns[0], "pass a column's name; expressions are for ts.expr")
-    if any(np.isscalar(column) for column in columns):
-        raise refusal(argument, columns[0], "the data are not a table; pass a value for each row")
-    if any(hasattr(column, "columns") for column in columns):
-        raise refusal(argument, columns[0], "pass the names of the columns, or a single column")
+    covariate keeps its own numbers, and a direction is its sign."""
+    _refuse_unless_columns(argument, columns)
+    if argument == WORSE:
+        return _signs(_as_labels(columns[0], argument))
     if argument == COVARIATE:
         return measures(columns[0])
     each = [_codes(argument, _as_labels(column, argument)) for column in columns]
@@ -42,6 +42,32 @@ def codes(argument: str, *columns: Any) -> Floats:
         return each[0]
     combined = _codes(argument, pl.DataFrame(each).to_struct())
     return np.where(np.isnan(each).any(axis=0), np.nan, combined)
+
+
+def row_names(*columns: Any) -> pl.Series:
+    """Those that `label=` gives."""
+    _refuse_unless_columns(LABEL, columns)
+    names = _as_labels(columns[0], LABEL)
+    if len(columns) > 1 or names.dtype == pl.Object or names.dtype.is_nested():
+        raise refusal(LABEL, names, "it must be one column of text, numbers or times")
+    return names.cast(pl.String) if names.dtype in (pl.Categorical, pl.Enum) else names
+
+
+def _refuse_unless_columns(argument: str, columns: Sequence[Any]) -> None:
+    if any(isinstance(column, pl.Expr) for column in columns):
+        raise refusal(argument, columns[0], "pass a column's name; expressions are for ts.expr")
+    if any(np.isscalar(column) for column in columns):
+        raise refusal(argument, columns[0], "the data are not a table; pass a value for each row")
+    if any(hasattr(column, "columns") for column in columns):
+        raise refusal(argument, columns[0], "pass the names of the columns, or a single column")
+
+
+def _signs(directions: pl.Series) -> Floats:
+    words = directions.cast(pl.String, strict=False)
+    for word in words.drop_nulls().unique().sort():
+        if word not in DIRECTIONS:
+            raise refusal(WORSE, word, "its column must hold 'higher' or 'lower'")
+    return np.select([(words == word).fill_null(False).to_numpy() for word in DIRECTIONS], list(DIRECTIONS.values()), np.nan)
 
 
 def shared_codes(argument: str, samples: Sequence[Any]) -> list[Floats]:

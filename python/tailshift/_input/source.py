@@ -1,7 +1,7 @@
 """The columns that a call asks for, from any kind of table, series or array."""
 
 from collections.abc import Hashable, Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from .arrow import imported
 from .covariates import COVARIATE
 from .foreign import as_array, as_series, is_from, is_labelled
 from .labelled import labels_in, time_axis, variables_of
-from .labels import Labels, codes, label_names
+from .labels import LABEL, WORSE, Labels, codes, label_names, row_names
 from .matching import matched, matched_columns, time_in_index
 from .names import is_name, key_names, resolve_name
 from .numbers import Floats, refuse_too_long, to_floats
@@ -41,6 +41,8 @@ class Source:
     keys: pl.DataFrame | None = None
     key_names: list[str] = field(default_factory=list)
     """As the table has them. Those in `keys` may differ, so that polars sees no pattern in them."""
+    row_names: pl.Series | None = None
+    """Those of `label=`."""
 
     @property
     def name(self) -> str:
@@ -94,13 +96,23 @@ def read(
         raise refusal("time", time, "the data are not a table; pass the times themselves")
     columns, name = _read_arrays(data), str(getattr(data, "name", None) or "value")
     names = [name] if len(columns) == 1 else [str(number) for number in range(len(columns))]
-    further = [codes(*each) for each in labels]
+    further = [_further(*each) for each in labels]
     for (argument, given), own in zip(labels, further, strict=True):
-        if argument == COVARIATE and len(own) != len(columns[0]):
+        if argument in (COVARIATE, LABEL, WORSE) and len(own) != len(columns[0]):
             raise refusal(
                 argument, given, f"it has {len(own)} values, and the data {len(columns[0])} rows"
             )
-    return Source(columns + further, names, _given_times(time))
+    return _with_further(Source(columns, names, _given_times(time)), further)
+
+
+def _further(argument: str, *columns: Any) -> Floats | pl.Series:
+    return row_names(*columns) if argument == LABEL else codes(argument, *columns)
+
+
+def _with_further(source: Source, further: list[Floats | pl.Series]) -> Source:
+    numbers = [own for own in further if not isinstance(own, pl.Series)]
+    names = next((own for own in further if isinstance(own, pl.Series)), None)
+    return replace(source, columns=source.columns + numbers, row_names=names)
 
 
 def sample(data: Any, argument: str) -> Floats:
@@ -199,19 +211,21 @@ def _read_table(table: Table, column: object, time: Any, by: object, labels: Lab
         rows = len(found[values[0]])
         reserve(_GROUPING_BYTES * rows * (len(keys) + len(labels)), f"grouping {rows:,} rows")
     groups = pl.DataFrame([as_series(found[key], str(key)) for key in keys]) if keys else None
-    if not labels:
+    if all(argument in (LABEL, WORSE) for argument, _ in labels):
         warn_if_newest_first({name: found[name] for name in glanced if name in found}, groups)
     columns = [_column(found[name], f"column {name!r}") for name in values]
+    further = []
     for (argument, given), names in zip(labels, named, strict=True):
-        columns.append(codes(argument, *([found[name] for name in names] or [given])))
-        if len(columns[-1]) != len(columns[0]):
+        further.append(_further(argument, *([found[name] for name in names] or [given])))
+        if len(further[-1]) != len(columns[0]):
             kind = "values" if argument == COVARIATE else "labels"
-            remedy = f"it has {len(columns[-1])} {kind}, and the table {len(columns[0])} rows"
+            remedy = f"it has {len(further[-1])} {kind}, and the table {len(columns[0])} rows"
             raise refusal(argument, given, remedy)
     if len(times) > 1:
         time = joined_times([as_series(found[name], str(name)) for name in times])
     ordering = read_times(found[times[0]], str(times[0])) if len(times) == 1 else _given_times(time)
-    return Source(columns, list(map(str, values)), ordering, groups, list(map(str, keys)))
+    source = Source(columns, list(map(str, values)), ordering, groups, list(map(str, keys)))
+    return _with_further(source, further)
 
 
 def _column(cells: Any, label: str) -> Floats:

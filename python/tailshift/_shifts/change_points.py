@@ -35,6 +35,7 @@ def change_points(
     period: check.Period = None,
     confidence_level: float = 0.95,
     adjust: Literal["benjamini_hochberg", "holm"] | None = None,
+    label: Any = None,
     seed: int | None = None,
     missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
@@ -67,6 +68,8 @@ def change_points(
         adjust: With `by` or a grid, "holm" or "benjamini_hochberg" makes `alpha` hold for all
             series together. It adds `p_value`, that of each one's strongest change, and
             `p_adjusted`. A series keeps its changes only if that is at most `alpha`.
+        label: A column that names the rows, such as commits, or the names themselves. `changes`
+            then has `label`, and from `label_low` to `label_high` the range to bisect.
         seed: Echoed in the result. Nothing here is random.
         missing: Whether null and NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
@@ -91,6 +94,7 @@ def change_points(
         uses_clock=True,
         joint=JointChangePoints,
         drops_changes=adjust is not None,
+        label=label,
     )
     result: ChangePoints = run(
         analysis, data, column, time=time, by=by, missing=missing, progress=progress, adjust=adjust

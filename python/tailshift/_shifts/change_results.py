@@ -63,7 +63,8 @@ class ChangePoints(Result):
     """The first row of each new level."""
     changes: Annotated[pl.DataFrame, CHANGES]
     """One row an abrupt change: `index`, `time` and `shift`, each with its limits; `p_value`; and
-    `relative_shift`, the shift over the absolute level before it, or null where that is 0."""
+    `relative_shift`, the shift over the absolute level before it, or null where that is 0. With
+    `label=`, also `label` and its limits."""
     segments: Annotated[pl.DataFrame, SEGMENTS]
     """One row for each stretch `x[start:end]`: `length`, median `level`, first and last time."""
     has_trend: bool

@@ -19,6 +19,9 @@ _SHOWN = 4
 
 
 def place_with_limits(change: dict[str, Any]) -> str:
+    if "label" in change:
+        where = place(change["index"], change["label"])
+        return f"{where} [{change['label_low']}, {change['label_high']}]"
     unit = "index" if change["time"] is None else "time"
     low, high = (time_text(change[f"{unit}_{side}"]) for side in ("low", "high"))
     return f"{place(change['index'], change['time'])} [{low}, {high}]"

@@ -11,6 +11,7 @@ mod extremes;
 mod grouping;
 mod job;
 mod joint;
+mod latest;
 mod levels;
 mod pool;
 mod resample;
@@ -32,6 +33,7 @@ mod _core {
         drift::return_level_along,
         extremes::{decluster, extremal_index, extremal_index_path, select_threshold},
         joint::{joint_change_points, joint_shift_test},
+        latest::check_latest,
         levels::{duration_levels, return_level},
         pool::{set_threads, threads},
         resample::{block_length, bootstrap, bootstrap_many, subsample_test},

@@ -5,7 +5,7 @@ use std::fmt::{Display, Formatter, Result};
 use crate::Note;
 use crate::extremes::{Clusters, DurationLevels, ExtremalIndex, ReturnLevels, ThresholdChoice};
 use crate::resample::{BlockLength, Bootstrap, BootstrapMany, SubsampleTest};
-use crate::shift::{Alarm, Alarms, Instant, ChangePoints, JointChanges, JointTest, Ratio, ShiftTest};
+use crate::shift::{Alarm, Alarms, Instant, Latest, ChangePoints, JointChanges, JointTest, Ratio, ShiftTest};
 use crate::trend::Trend;
 
 const DIGITS: f64 = 4.0;
@@ -234,6 +234,18 @@ impl Display for Alarms {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         let (title, lines) = (format!("Alarms: {}", self.alarms.len()), self.alarms.iter());
         write(f, &title, lines.map(Alarm::to_string), [self.n, self.n_missing], &self.notes)
+    }
+}
+
+impl Display for Latest {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let since = self.since.map(|row| format!(" since row {row}")).unwrap_or_default();
+        let title = format!("The newest results: {}{since}", self.status.name());
+        let sizes = self.shift.zip(self.baseline).zip(self.p_value);
+        let line = sizes.map(|((shift, baseline), p_value)| {
+            format!("shift {} from {}, p-value {}", number(shift), number(baseline), number(p_value))
+        });
+        write(f, &title, line, [self.n, self.n_missing], &self.notes)
     }
 }
 

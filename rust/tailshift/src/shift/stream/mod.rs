@@ -1,4 +1,4 @@
-//! Alarms as rows arrive.
+//! Alarms as rows arrive, and in [`latest`] the check of a suite's newest results.
 //!
 //! | Part | Job |
 //! |---|---|
@@ -13,6 +13,7 @@ mod calibration;
 mod cycles;
 mod detector;
 mod instant;
+mod latest;
 mod measure;
 mod noise;
 mod options;
@@ -26,5 +27,6 @@ mod state;
 pub use alarm::{Alarm, AlarmKind};
 pub use detector::ChangeDetector;
 pub use instant::Instant;
+pub use latest::{Benchmark, Latest, LatestOptions, Status, Worse, check_latest};
 pub use options::{DetectorOptions, Watched};
 pub use replay::{Alarms, alarms, alarms_of};

@@ -1,0 +1,23 @@
+//! The tuned constants of the check. `benches/calibrate/streams.py` scores each on both sides.
+
+use crate::tuning::tuning;
+
+tuning! {
+    /// Beyond each past deviation, the chance of a larger one falls with this power of its size.
+    tail_power = 4.3;
+    /// The largest past deviation on each side counts for this share of one, or as the next does.
+    /// A single accident should not hide all smaller changes.
+    extreme_weight = 0.2;
+    /// The deviations of n past commits are widened by the factor 1 + this / n.
+    few_commits = 12.0;
+    /// A benchmark's noise is drawn to the suite's by this power of their ratio.
+    pooling = 0.4;
+    /// It moves by at most this factor, since benchmarks can truly differ.
+    most_pooling = 1.25;
+    /// Where a commit's benchmarks disagree h times as much as usual, its noise is h to this power.
+    discord_power = 0.4;
+    /// The standard deviation of how strongly benchmarks feel the machine, around 1.
+    sensitivity_spread = 0.5;
+    /// The share of `alpha` that goes to what all benchmarks have in common.
+    common_share = 0.1;
+}

@@ -1,0 +1,130 @@
+//! Do the last few values of a series lie beyond those before them?
+//!
+//! Let x be the least deviation of the last k, on one side. A past deviation r makes one beyond x as
+//! likely as min(1, (r / x)^p), and the chance for one commit is the mean of those. So it is never
+//! below the share of past commits that went as far, and no law of the noise is assumed. The chance
+//! for k commits is its kth power.
+
+use super::calibration::tuning;
+use crate::numeric::summary::{mean, median, sum_by};
+use crate::shift::{ChangeOptions, change_points};
+use crate::{Error, Monitor, Result};
+
+/// The share of the risk that goes to the last 1, 2, ... commits. One alone is the hardest to judge.
+const SHARES: [f64; 5] = [0.5, 0.2, 0.1, 0.1, 0.1];
+/// A change that is older than so many commits is the new normal.
+pub(super) const HORIZON: usize = SHARES.len();
+/// The fewest commits that tell the noise, and the fewest and most that tell the baseline.
+pub(super) const FEWEST_PAST: usize = 5;
+const BASELINE: [usize; 2] = [3, 30];
+/// That of the search for earlier changes. A false one shortens the baseline.
+const EARLIER_ALPHA: f64 = 0.01;
+/// A smaller difference, as a share of the baseline, is a rounding error.
+const ROUNDING: f64 = 1e-14;
+
+pub(super) struct Series {
+    pub commits: Vec<u64>,
+    pub heights: Vec<f64>,
+    /// How much noisier than usual each commit is.
+    pub noises: Vec<f64>,
+}
+
+/// The last `span` commits against those before.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Contrast {
+    pub span: usize,
+    pub baseline: f64,
+    /// Their median, less the baseline.
+    pub rise: f64,
+    /// It allows for the other spans.
+    pub p_value: f64,
+}
+
+/// A series, with its earlier changes found.
+pub(super) struct Settled {
+    pub series: Series,
+    /// The first position since the last of them.
+    start: usize,
+    /// Those of the positions before it, each from the median of its own stretch.
+    deviations: Vec<f64>,
+}
+
+impl Series {
+    pub(super) fn new(commits: Vec<u64>, heights: Vec<f64>) -> Self {
+        Self { noises: vec![1.0; commits.len()], commits, heights }
+    }
+
+    pub(super) fn settled(self, monitor: &Monitor) -> Result<Settled> {
+        monitor.check()?;
+        let options = ChangeOptions::default().trend(false).alpha(EARLIER_ALPHA);
+        let changes = match change_points(&self.heights, &options) {
+            Ok(found) => found.changes,
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            // A series that is too short for the search has none.
+            Err(_) => Vec::new(),
+        };
+        let (mut start, mut deviations) = (0, Vec::new());
+        for change in changes.iter().filter(|own| own.index_high + HORIZON < self.heights.len()) {
+            let stretch = &self.heights[start..change.index];
+            let level = median(stretch.iter().copied());
+            deviations.extend(stretch.iter().map(|height| height - level));
+            start = change.index;
+        }
+        Ok(Settled { series: self, start, deviations })
+    }
+}
+
+impl Settled {
+    /// The baseline for the last `span` commits, and each commit's deviation in units of its noise.
+    fn deviations(&self, span: usize) -> (f64, Vec<f64>) {
+        let Series { heights, noises, .. } = &self.series;
+        let end = heights.len() - span;
+        let baseline = median(heights[self.start.max(end.saturating_sub(BASELINE[1]))..end].iter().copied());
+        let recent = heights[self.start..].iter().map(|height| height - baseline);
+        let all = self.deviations.iter().copied().chain(recent).zip(noises);
+        let tidy = |own: f64| if own.abs() > ROUNDING * baseline.abs() { own } else { 0.0 };
+        (baseline, all.map(|(own, noise)| tidy(own) / noise).collect())
+    }
+
+    /// The mean absolute deviation of the commits that no span holds.
+    pub(super) fn noise(&self) -> f64 {
+        let past = self.series.heights.len().saturating_sub(HORIZON).max(1);
+        mean(&Vec::from_iter(self.deviations(1).1[..past].iter().map(|own| own.abs())))
+    }
+
+    /// One for each span that has enough commits before it, from 1 on. The past deviations are
+    /// multiplied by `pooling`.
+    pub(super) fn contrasts(&self, pooling: f64) -> Vec<Contrast> {
+        let n = self.series.heights.len();
+        let is_possible = |span: &usize| span + FEWEST_PAST <= n && span + BASELINE[0] <= n - self.start;
+        let contrast = |span: usize| {
+            let (baseline, deviations) = self.deviations(span);
+            let (past, newest) = deviations.split_at(n - span);
+            let rise = median(self.series.heights[n - span..].iter().copied()) - baseline;
+            let least = newest.iter().map(|own| own * rise.signum()).fold(f64::INFINITY, f64::min);
+            // A median of m values adds π / 2m to the variance.
+            let known = (n - span - self.start).min(BASELINE[1]) as f64;
+            let widening = (1.0 + tuning().few_commits / past.len() as f64)
+                * (1.0 + std::f64::consts::FRAC_PI_2 * (1.0 / known - 1.0 / past.len() as f64)).sqrt();
+            let chance = match least > 0.0 {
+                true => chance_beyond(past, rise.signum() * least / (pooling * widening)),
+                false => 1.0,
+            };
+            Contrast { span, baseline, rise, p_value: chance.powi(span as i32) / SHARES[span - 1] }
+        };
+        (1..=HORIZON).filter(is_possible).map(contrast).collect()
+    }
+}
+
+/// That a deviation like the `past` ones reaches `x`, on its side.
+fn chance_beyond(past: &[f64], x: f64) -> f64 {
+    let [own, other] = [x, -x].map(|side| {
+        let mut terms: Vec<f64> =
+            past.iter().map(|own| (own / side).clamp(0.0, 1.0).powf(tuning().tail_power)).collect();
+        terms.sort_unstable_by(|a, b| b.total_cmp(a));
+        terms[0] = terms[1].max(tuning().extreme_weight * terms[0]);
+        sum_by(&terms, |term| term) / past.len() as f64
+    });
+    // A side that has been quiet by chance is taken for as noisy as both.
+    own.max(own.midpoint(other))
+}

@@ -1,0 +1,57 @@
+//! What the check is given.
+
+use crate::Result;
+use crate::error::require;
+use crate::options::{choices, options};
+use crate::shift::changes::MinShift;
+
+choices! {
+    /// The direction in which a benchmark gets worse.
+    Worse for "worse" {
+        /// As for a time.
+        Higher = "higher",
+        /// As for a throughput.
+        Lower = "lower",
+    }
+}
+
+/// The results of one benchmark.
+#[derive(Debug, Clone, Copy)]
+pub struct Benchmark<'a> {
+    pub(super) values: &'a [f64],
+    pub(super) commits: &'a [u64],
+    pub(super) worse: Worse,
+}
+
+impl<'a> Benchmark<'a> {
+    /// Each value has the number of its commit, which is the same in all benchmarks and higher for a
+    /// later one. The rows may come in any order, and a commit may have several. NaN is skipped.
+    pub fn new(values: &'a [f64], commits: &'a [u64]) -> Self {
+        Self { values, commits, worse: Worse::Higher }
+    }
+
+    /// Sets the direction that is worse. By default it is up.
+    #[must_use]
+    pub fn worse(self, worse: Worse) -> Self {
+        Self { worse, ..self }
+    }
+}
+
+options! {
+    /// Options of [`check_latest`](super::check_latest).
+    LatestOptions {
+        /// The chance of calling any benchmark of an unchanged suite worse. It holds for better too.
+        alpha: f64 = 0.05,
+        /// The least size of a change that counts.
+        min_shift: Option<MinShift> = None,
+    }
+}
+
+impl LatestOptions {
+    /// Refuses options that suit no suite.
+    pub fn validate(&self) -> Result<()> {
+        let remedy = "it must lie above 0 and be at most 0.5";
+        require(self.alpha > 0.0 && self.alpha <= 0.5, "alpha", self.alpha, remedy)?;
+        self.min_shift.map_or(Ok(()), MinShift::validate)
+    }
+}
