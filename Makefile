@@ -84,7 +84,7 @@ bench: build .venv/with-peers
 bench-kernels:
 	cargo bench --locked -p tailshift-kernels
 
-validate: build .venv/with-peers
+validate: build .venv/with-peers .venv/otava
 	$(RUN) -m benches.pages validation
 
 fuzz: build .venv/with-test
@@ -103,6 +103,11 @@ clean:
 .venv/with-pip:
 	$(PYTHON) -m venv .venv
 	$(RUN) -m pip install -q --upgrade "pip>=25.1"
+	touch $@
+
+# Its analysis needs none of the clients and old versions that it asks for.
+.venv/otava: .venv/with-peers
+	$(RUN) -m pip install -q --no-deps apache-otava==0.8.0
 	touch $@
 
 .venv/with-%: .venv/with-pip pyproject.toml

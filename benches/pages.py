@@ -23,6 +23,7 @@ PAGES = {
             "scale_and_columns",
             "tails",
             "trends",
+            "streams",
             "resampling",
             "groups",
             "extremes",
@@ -51,6 +52,8 @@ PAGES = {
             "extremal_index",
             "return_levels",
             "drift",
+            "streams",
+            "latest",
             "real_series",
         ],
         f"`make validate` writes this page, here from seed {SEED}. Set `SEED` to draw other "

@@ -219,6 +219,9 @@ impl ChangeDetector {
         let rows = [values.len(), measure.span, 1].map(|back| self.rows[self.rows.len().saturating_sub(back)]);
         let season = self.season.as_ref().map_or(0.0, Season::size);
         let alarm = self.reporter.of_change(&Found { measure, values, rows, season }, &self.options);
+        if let (Some(season), None) = (&mut self.season, measure.spread) {
+            season.note_shift();
+        }
         self.regime.restart(measure.span);
         alarm
     }

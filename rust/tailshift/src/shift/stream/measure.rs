@@ -8,6 +8,8 @@ use crate::shift::single::u_quantile::hodges_lehmann;
 
 /// Sizes compare at most so many rows on each side.
 const COMPARED: usize = 200;
+/// In so many rows of a change and the `COMPARED` before it, a line explains a quarter of a true step.
+const NEAR: usize = 20;
 /// The mean absolute deviation of a normal law, in standard deviations: √(2 / π).
 const MEAN_DEVIATION: f64 = 0.797_884_560_802_865_4;
 
@@ -39,14 +41,20 @@ impl Measure {
             [&old[old.len().saturating_sub(COMPARED)..], &new[span.saturating_sub(COMPARED)..]]
         };
         let middles = sides(signal.span).map(|side| median(side.iter().copied()));
-        if !signal.is_of_level {
+        let is_old = |value: &&f64| (*value - middles[0]).abs() < (*value - middles[1]).abs();
+        // The spread's sum may also hold a few rows from before a large shift, on its other side.
+        let has_moved = || {
+            let usual = |side: usize| median(sides(signal.span)[side].iter().map(|own| (own - middles[side]).abs()));
+            (middles[1] - middles[0]).abs() > 2.0 * usual(0).max(usual(1))
+                && !values.iter().rev().take(SHORTEST).any(|value| is_old(&value))
+        };
+        if !signal.is_of_level && !has_moved() {
             let sides = sides(signal.span);
             let [before, after] = spreads(sides, middles[0]);
             let level = level_of(sides[0]);
             return Self { span: signal.span, level, shift: after - before, spread: Some(before) };
         }
         // Ranks cannot tell a high row of the old level from the first of a far higher one.
-        let is_old = |&&value: &&f64| (value - middles[0]).abs() < (value - middles[1]).abs();
         let early = values[values.len() - signal.span..].iter().take_while(is_old).count();
         let span = (signal.span - early).max(SHORTEST.min(signal.span));
         let [old, new] = sides(span);
@@ -78,6 +86,12 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    /// That of the rows just around the change, where a curve is nearly a line.
+    pub(super) fn near(values: &[f64], span: usize) -> Self {
+        let (start, span) = (values.len() - span, span.min(NEAR));
+        Self::of(&values[start.saturating_sub(COMPARED)..start + span], span)
+    }
+
     pub(super) fn of(values: &[f64], span: usize) -> Self {
         let (old, new) = values.split_at(values.len() - span);
         let tamed = |side: &[f64]| {

@@ -4,11 +4,16 @@ use super::alarm::{Alarm, AlarmKind};
 use super::instant::Instant;
 use super::measure::{Measure, Shape, level_of};
 use super::options::{DetectorOptions, Watched};
+use super::regime::WINDOW;
 use crate::series::ROUNDING;
 
 /// A drift is over once a regime has lasted so many times as long as the one before, and `CALM` rows.
 const LASTING: u64 = 4;
 const CALM: u64 = 500;
+/// A drift unsettles the ranks, so in one the spread must change by this factor.
+const PLAIN_RATIO: f64 = 3.0;
+/// What is left of a season without noise is below this share of it.
+const SEASON_ROUNDING: f64 = 1e-9;
 
 /// A row of the stream.
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
@@ -80,20 +85,22 @@ impl Reporter {
 
     pub(super) fn of_change(&mut self, found: &Found<'_>, options: &DetectorOptions) -> Option<Alarm> {
         let (Measure { span, level, shift, spread }, [first, since, now]) = (found.measure, found.rows);
-        if shift.abs() <= ROUNDING * level.abs().max(found.season) {
+        if shift.abs() <= (ROUNDING * level.abs()).max(SEASON_ROUNDING * found.season) {
             return None;
         }
         let is_drifting = self.is_drifting(now.index);
         if let Some(spread) = spread {
             let unit = if options.of == Watched::Scale { spread } else { level };
             let alarm = alarm(options, AlarmKind::Scale, [since, now], shift, spread);
-            return alarm.filter(|_| is_large(options, shift, unit));
+            let is_plain = ((spread + shift) / spread).ln().abs() > PLAIN_RATIO.ln();
+            return alarm.filter(|_| is_large(options, shift, unit) && (is_plain || !is_drifting));
         }
         let (shape, last) = (Shape::of(found.values, span), self.last);
         let earlier = last.filter(|last| now.index <= last.until && last.is_rise == (shift > 0.0));
-        let is_gradual = shape.is_line() || ((is_drifting || earlier.is_some()) && shape.may_be_line(is_drifting));
+        let is_gradual = shape.is_line() || ((is_drifting || earlier.is_some()) && shape.may_be_line(is_drifting))
+ || (is_drifting && Shape::near(found.values, span).may_be_line(true));
         let lasted = now.index.saturating_sub(last.map_or(0, |last| last.since.index));
-        let until = now.index.saturating_add(lasted.saturating_mul(LASTING).max(CALM));
+        let until = now.index.saturating_add((LASTING * lasted.min(WINDOW as u64)).max(CALM));
         let own = self.last.insert(LastShift { since, is_rise: shift > 0.0, until, baseline: None, is_drifting });
         if is_gradual && is_drifting {
             return None;

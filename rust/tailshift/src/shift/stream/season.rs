@@ -29,6 +29,8 @@ pub(super) struct Turns {
     counts: Vec<u32>,
     /// The means of the last turns. A phase without rows has NaN.
     past: Vec<Vec<f64>>,
+    /// Whether the level shifted in the turn before the present one, and in that.
+    shifted: [bool; 2],
 }
 
 #[derive(Debug, Clone)]
@@ -56,6 +58,10 @@ impl Season {
             && places.all(|place| place.is_finite())
  && turns.turn.is_finite();
         is_sound.then(|| Self { cycle, heights: heights(&turns.past), turns })
+    }
+
+    pub(super) fn note_shift(&mut self) {
+        self.turns.shifted[1] = true;
     }
 
     /// The largest height.
@@ -114,8 +120,10 @@ impl Season {
     }
 
     fn start(&mut self, next: f64) {
-        let Turns { turn, means, counts, past, .. } = &mut self.turns;
-        if counts.iter().any(|&count| count > 0) {
+        let Turns { turn, means, counts, past, shifted, .. } = &mut self.turns;
+        // A shift would bend the season. But shifts in turn after turn may be a new season.
+        let is_spoilt = std::mem::replace(shifted, [shifted[1], false]) == [false, true];
+        if !is_spoilt && counts.iter().any(|&count| count > 0) {
             let seen = |(&mean, &count): (&f64, &u32)| if count > 0 { mean } else { f64::NAN };
             past.push(means.iter().zip(&*counts).map(seen).collect());
             past.drain(..past.len().saturating_sub(TURNS));
