@@ -42,6 +42,8 @@ nav:
       - spread-and-columns.md
       - tails.md
       - seasons.md
+      - streams.md
+      - latest.md
   - How extreme can it get?:
       - return-levels.md
       - drift.md
@@ -57,6 +59,7 @@ nav:
   - Reference:
       - api.md
       - reference/shifts.md
+      - reference/streams.md
       - reference/extremes.md
       - reference/resampling.md
       - reference/common.md

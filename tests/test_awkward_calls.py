@@ -17,6 +17,8 @@ ANALYSES = [
     ts.shift_test,
     ts.change_points,
     ts.trend,
+    ts.alarms,
+    ts.check_latest,
     ts.extremal_index,
     ts.extremal_index_path,
     ts.select_threshold,

@@ -24,6 +24,7 @@ KNOWN = [
 CALLS = {
     "shift_test": {},
     "change_points": {},
+    "alarms": {"false_alarm_rate": 1e-3},
     "trend": {"per": "1d"},
     "extremal_index": {"method": "intervals", "seed": 1},
     "select_threshold": {"seed": 1},

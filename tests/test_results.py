@@ -19,6 +19,8 @@ WEATHER = ts.datasets.seattle_weather().head(700)
         (ts.shift_test, {"period": 7}),
         (ts.shift_test, {"at": "2013-01-01", "window": "30d"}),
         (ts.change_points, {}),
+        (ts.alarms, {"period": 7}),
+        (ts.check_latest, {}),
         (ts.trend, {"per": "1y", "alternative": "less"}),
         (ts.extremal_index, {}),
         (ts.extremal_index, {"method": "northrop"}),

@@ -145,6 +145,47 @@ fn results_on_trends_and_known_times_print_and_are_stored() {
 }
 
 #[test]
+fn results_on_streams_print_and_are_stored() {
+    let x: Vec<f64> =
+        (0..).zip(noise()).map(|(row, own)| own + 50.0 + 40.0 * f64::from(row >= 55)).collect();
+    let seconds: Vec<f64> = (0..60).map(|row| 1.7e9 + 0.5 * f64::from(row)).collect();
+    let watching = DetectorOptions::default().of(Watched::Level).min_shift(MinShift::Absolute(1.0));
+    let found = alarms_of(Record::with_seconds(&x, &seconds), &watching);
+    assert_result("alarms", found, "since 2023-11-14 22:13:47.5 (row 55)");
+    let (commits, checking) = (Vec::from_iter(0..60), LatestOptions::default().alpha(0.01));
+    let verdict = check_latest(&[Benchmark::new(&x, &commits)], &checking).unwrap().remove(0);
+    assert_result("latest", verdict, "worse since row 55");
+    assert_is_stored("stream_options", &(watching.period(Cycle::Rows(7.0)), checking));
+}
+
+#[test]
+fn a_saved_detector_opens_whole_and_goes_on() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/detector_state.json");
+    let hour = |row: usize| Instant::seconds(1_700_000_000 + 3600 * row as i64);
+    if std::env::var_os("PIN").is_some() && !path.exists() {
+        let options = DetectorOptions::default().period(Cycle::Span(Span::DAY));
+        let mut detector = ChangeDetector::new(options.min_shift(MinShift::Relative(0.5))).unwrap();
+        for (row, noise) in tailshift::simulate::ar1(300, 0.2, 9.0, 1).unwrap().iter().enumerate() {
+            let level = 100.0 + (row % 24) as f64 + 20.0 * f64::from(row >= 200);
+            detector
+                .update_at(if row == 150 { f64::NAN } else { level + noise }, hour(row))
+                .unwrap();
+        }
+        detector.save(&path).unwrap();
+    }
+    let mut detector = ChangeDetector::load(&path).expect("`make pin` writes new files");
+    let [now, then] = [detector.to_json(), std::fs::read_to_string(path).unwrap()]
+        .map(|text| serde_json::from_str::<Value>(&text).unwrap());
+    assert!(holds(&now, &then), "the state lost something");
+    // This step reaches `min_shift` only with the earlier one, which the state must remember.
+    let value = |row: usize| 165.0 + (row % 24) as f64;
+    let alarm =
+        (300..310).find_map(|row| detector.update_at(value(row), hour(row)).unwrap()).unwrap();
+    assert_eq!((alarm.since_time, alarm.of), (Some(hour(300)), AlarmKind::Level));
+    assert!((alarm.shift - 65.0).abs() < 3.0, "{alarm}");
+}
+
+#[test]
 fn results_of_resampling_print_and_are_stored() {
     let (x, mean) = (noise(), Builtin::Mean);
     let one_sided = BootstrapOptions::default().n_resamples(99).alternative(Alternative::Greater);

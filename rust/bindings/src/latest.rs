@@ -27,23 +27,31 @@ pub(crate) fn check_latest<'py>(
     request: Request<'py>,
     arguments: LatestArguments,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let options = LatestOptions::default().alpha(arguments.alpha).min_shift(arguments.min_shift.map(min_shift));
+    let options = LatestOptions::default()
+        .alpha(arguments.alpha)
+        .min_shift(arguments.min_shift.map(min_shift));
     options.validate().or_raise()?;
     let worse: Option<Worse> = arguments.worse.as_deref().map(parse).transpose()?;
     let all = request.map(Job::new(), move |series| {
         let columns = series.columns();
-        let commits: Vec<u64> = columns[columns.len() - 1].iter().map(|&commit| commit as u64).collect();
+        let commits: Vec<u64> =
+            columns[columns.len() - 1].iter().map(|&commit| commit as u64).collect();
         Ok((series.values().to_vec(), commits, worse.map_or_else(|| direction(columns[1]), Ok)?))
     })?;
     let verdicts = Job::new().run(py, None, move |monitor| {
         let sound = all.iter().flatten();
-        let suite: Vec<_> = sound.map(|(values, commits, worse)| Benchmark::new(values, commits).worse(*worse)).collect();
+        let suite: Vec<_> = sound
+            .map(|(values, commits, worse)| Benchmark::new(values, commits).worse(*worse))
+            .collect();
         let (options, mut found) = (options.monitor(monitor), Vec::new());
         for part in suite.chunks(if arguments.apart { 1 } else { usize::MAX }) {
             found.extend(shift::check_latest(part, &options)?);
         }
         let mut found = found.into_iter();
-        Ok(Vec::from_iter(all.into_iter().filter_map(|own| own.map_or_else(|error| Some(Err(error)), |_| found.next()))))
+        Ok(Vec::from_iter(
+            all.into_iter()
+                .filter_map(|own| own.map_or_else(|error| Some(Err(error)), |_| found.next())),
+        ))
     })?;
     let columns = Columns::new(py, &verdicts, |latest| &latest.notes)?;
     fields!(columns;

@@ -4,14 +4,14 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::shift::{
-    self, Aspect, BlockRule, ChangeOptions, DEFAULT_QUANTILE, PairKernel, Ratio,
-    ShiftOptions, Sides, UQuantileOptions,
+    self, Aspect, BlockRule, ChangeOptions, DEFAULT_QUANTILE, PairKernel, Ratio, ShiftOptions,
+    Sides, UQuantileOptions,
 };
 use tailshift::{At, Note, NoteKind, Record};
 
 use crate::batch::{Request, Series};
 use crate::columns::{Columns, fields, keep_if};
-use crate::convert::{min_shift, CountOrRule, OrRaise, WindowArgument, owned, parse};
+use crate::convert::{CountOrRule, OrRaise, WindowArgument, min_shift, owned, parse};
 use crate::job::Job;
 use crate::season::{CycleArgument, add_cycles, cycles};
 

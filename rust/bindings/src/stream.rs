@@ -32,11 +32,14 @@ pub(crate) struct DetectorArguments {
 
 impl DetectorArguments {
     fn options(self) -> PyResult<DetectorOptions> {
-        let refusal = |value: &str, remedy: &str| Err(Error::option("period", value, remedy)).or_raise();
+        let refusal =
+            |value: &str, remedy: &str| Err(Error::option("period", value, remedy)).or_raise();
         let period = match cycles(self.cycles)? {
             Cycles::None => None,
             Cycles::Given(given) if given.len() == 1 => Some(given[0]),
-            Cycles::Auto => return refusal("'auto'", "name the cycle; without one, a warning names any"),
+            Cycles::Auto => {
+                return refusal("'auto'", "name the cycle; without one, a warning names any");
+            }
             _ => return refusal("[...]", "name one cycle, the longest: a week holds its days"),
         };
         let mut options = DetectorOptions::default()
@@ -59,7 +62,9 @@ enum Time {
 fn time(instant: Option<Instant>) -> Option<Time> {
     match instant? {
         Instant::Number(number) => Some(Time::Number(number)),
-        Instant::Date { seconds, nanoseconds, utc_offset } => Some(Time::Date((seconds, nanoseconds, utc_offset))),
+        Instant::Date { seconds, nanoseconds, utc_offset } => {
+            Some(Time::Date((seconds, nanoseconds, utc_offset)))
+        }
         _ => None,
     }
 }
@@ -103,7 +108,9 @@ fn file_error(error: &std::io::Error, path: &Path) -> PyErr {
         (ErrorKind::InvalidData | ErrorKind::InvalidInput, None) => {
             TailshiftError::new_err(format!("{}: {error}", path.display()))
         }
-        (_, code) => PyOSError::new_err((code, error.kind().to_string(), path.as_os_str().to_owned())),
+        (_, code) => {
+            PyOSError::new_err((code, error.kind().to_string(), path.as_os_str().to_owned()))
+        }
     }
 }
 
@@ -122,12 +129,22 @@ impl Detector {
         self.news(|detector| detector.update_at(value, Instant::Number(time)).or_raise())
     }
 
-    fn update_at_date(&mut self, value: f64, seconds: i64, nanoseconds: u32, utc_offset: i32) -> PyResult<News> {
+    fn update_at_date(
+        &mut self,
+        value: f64,
+        seconds: i64,
+        nanoseconds: u32,
+        utc_offset: i32,
+    ) -> PyResult<News> {
         let time = Instant::Date { seconds, nanoseconds, utc_offset };
         self.news(|detector| detector.update_at(value, time).or_raise())
     }
 
-    fn update_all(&mut self, values: PyReadonlyArray1<'_, f64>, clock: Option<ClockArgument<'_>>) -> PyResult<News> {
+    fn update_all(
+        &mut self,
+        values: PyReadonlyArray1<'_, f64>,
+        clock: Option<ClockArgument<'_>>,
+    ) -> PyResult<News> {
         let (py, values) = (values.py(), owned(&values));
         let (n, clock) = (values.len(), clock.as_ref().map(ClockArgument::owned).transpose()?);
         let update = move |detector: &mut ChangeDetector| match &clock {
@@ -156,7 +173,9 @@ impl Detector {
         dict.set_item("alternative", options.alternative.name())?;
         match options.min_shift {
             Some(MinShift::Absolute(least)) => dict.set_item("min_shift", least)?,
-            share => dict.set_item("min_shift", share.map(|own| own.to_string().replace('\'', "")))?,
+            share => {
+                dict.set_item("min_shift", share.map(|own| own.to_string().replace('\'', "")))?
+            }
         }
         match options.period {
             Some(Cycle::Rows(rows)) => dict.set_item("period", rows)?,
@@ -208,7 +227,8 @@ pub(crate) fn alarms<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let (options, detailed) = (arguments.options()?, request.detailed);
     let replays = request.map(Job::new(), move |series| {
-        let mut replay = alarms_of(series.record(), &options.clone().monitor(series.monitor.clone()))?;
+        let mut replay =
+            alarms_of(series.record(), &options.clone().monitor(series.monitor.clone()))?;
         keep_if(detailed, &mut replay.season);
         Ok(replay)
     })?;

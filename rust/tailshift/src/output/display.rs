@@ -5,7 +5,9 @@ use std::fmt::{Display, Formatter, Result};
 use crate::Note;
 use crate::extremes::{Clusters, DurationLevels, ExtremalIndex, ReturnLevels, ThresholdChoice};
 use crate::resample::{BlockLength, Bootstrap, BootstrapMany, SubsampleTest};
-use crate::shift::{Alarm, Alarms, Instant, Latest, ChangePoints, JointChanges, JointTest, Ratio, ShiftTest};
+use crate::shift::{
+    Alarm, Alarms, ChangePoints, Instant, JointChanges, JointTest, Latest, Ratio, ShiftTest,
+};
 use crate::trend::Trend;
 
 const DIGITS: f64 = 4.0;
@@ -225,7 +227,9 @@ impl Display for Alarm {
             time.map_or(format!("row {row}"), |time| format!("{time} (row {row})"))
         };
         let (now, since) = (place(self.index, self.time), place(self.since, self.since_time));
-        let size = self.ratio.map_or(format!("by {}", number(self.shift)), |ratio| format!("times {}", number(ratio)));
+        let size = self.ratio.map_or(format!("by {}", number(self.shift)), |ratio| {
+            format!("times {}", number(ratio))
+        });
         write!(f, "{now}: {} {size} since {since}", self.of.name())
     }
 }
@@ -243,7 +247,12 @@ impl Display for Latest {
         let title = format!("The newest results: {}{since}", self.status.name());
         let sizes = self.shift.zip(self.baseline).zip(self.p_value);
         let line = sizes.map(|((shift, baseline), p_value)| {
-            format!("shift {} from {}, p-value {}", number(shift), number(baseline), number(p_value))
+            format!(
+                "shift {} from {}, p-value {}",
+                number(shift),
+                number(baseline),
+                number(p_value)
+            )
         });
         write(f, &title, line, [self.n, self.n_missing], &self.notes)
     }

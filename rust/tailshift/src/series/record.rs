@@ -152,7 +152,11 @@ impl<'a> Record<'a> {
     pub(crate) fn date(&self, row: usize) -> (i64, u32, i32) {
         let Times::Stamps(Timestamps { ticks, unit, utc_offsets, .. }) = self.times else {
             let seconds = self.time(row);
-            return (seconds.floor() as i64, ((seconds.rem_euclid(1.0) * 1e9) as u32).min(999_999_999), 0);
+            return (
+                seconds.floor() as i64,
+                ((seconds.rem_euclid(1.0) * 1e9) as u32).min(999_999_999),
+                0,
+            );
         };
         let (tick, per_second) = (ticks[row], unit.per_second());
         let nanoseconds = tick.rem_euclid(per_second) * (SECOND as i64 / per_second);

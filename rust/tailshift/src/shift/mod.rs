@@ -27,4 +27,7 @@ pub use single::u_quantile::{
     Interpolation, Kernel, PairKernel, UQuantileOptions, hodges_lehmann, u_quantile,
     u_quantile_process,
 };
-pub use stream::{Benchmark, Latest, LatestOptions, Status, Worse, check_latest, Alarm, AlarmKind, Alarms, ChangeDetector, DetectorOptions, Instant, Watched, alarms, alarms_of};
+pub use stream::{
+    Alarm, AlarmKind, Alarms, Benchmark, ChangeDetector, DetectorOptions, Instant, Latest,
+    LatestOptions, Status, Watched, Worse, alarms, alarms_of, check_latest,
+};

@@ -161,9 +161,11 @@ impl Cycle {
         match self {
             Self::Rows(rows) => Place::along(row as f64, rows),
             Self::Time(time) => Place::along(record.time(row) - record.time(0), time),
-            Self::Span(span) => {
-                Place::on_calendar(record.nanoseconds(row, span.is_local()), span, record.calendar())
-            }
+            Self::Span(span) => Place::on_calendar(
+                record.nanoseconds(row, span.is_local()),
+                span,
+                record.calendar(),
+            ),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use super::report::Row;
 use crate::numeric::summary::median;
-use crate::series::season::RemainingSeason;
 use crate::series::Record;
+use crate::series::season::RemainingSeason;
 use crate::{Cycle, Note, NoteKind};
 
 /// The rows are searched after this many, after each doubling, and at last after every `MOST`.
@@ -25,7 +25,8 @@ pub(super) fn warning(values: &[f64], rows: &[Row], named: Option<Cycle>) -> Opt
         None => Record::with_times(values, &indices),
     };
     let found = RemainingSeason::of(record, &[], &mut Vec::new()).filter(|found| found.is_clear)?;
-    let steps = (1..rows.len()).map(|at| (record.time(at) - record.time(at - 1)) / (indices[at] - indices[at - 1]));
+    let steps = (1..rows.len())
+        .map(|at| (record.time(at) - record.time(at - 1)) / (indices[at] - indices[at - 1]));
     let step = median(steps);
     let in_rows = |cycle: Cycle| match cycle {
         Cycle::Rows(rows) => rows,

@@ -65,7 +65,13 @@ impl ChangeDetector {
     pub fn new(options: DetectorOptions) -> Result<Self> {
         options.validate()?;
         Ok(Self {
-            tally: Tally { rows: 0, missing: 0, judged: 0, last_time: None, calendar: Calendar::Gregorian },
+            tally: Tally {
+                rows: 0,
+                missing: 0,
+                judged: 0,
+                last_time: None,
+                calendar: Calendar::Gregorian,
+            },
             season: options.period.map(Season::new),
             regime: Regime::new(options.restart_rate()),
             rows: VecDeque::new(),
@@ -135,7 +141,11 @@ impl ChangeDetector {
     }
 
     /// The same, and tells the season's height at each row; NaN where it is not yet known.
-    pub(super) fn replay(&mut self, record: Record<'_>, mut tell: impl FnMut(f64)) -> Result<Vec<Alarm>> {
+    pub(super) fn replay(
+        &mut self,
+        record: Record<'_>,
+        mut tell: impl FnMut(f64),
+    ) -> Result<Vec<Alarm>> {
         record.check_times()?;
         if record.len() == 0 {
             return Ok(Vec::new());
@@ -167,7 +177,9 @@ impl ChangeDetector {
             return Err(Error::option("time", calendar, remedy));
         }
         match (self.options.period, time) {
-            (Some(cycle @ Cycle::Span(_)), _) if time.and_then(|own| own.nanoseconds(true)).is_none() => {
+            (Some(cycle @ Cycle::Span(_)), _)
+                if time.and_then(|own| own.nanoseconds(true)).is_none() =>
+            {
                 let remedy = "a duration needs times that are dates, or seconds since 1970; or pass a number of rows";
                 cycle.require(false, remedy)?
             }
@@ -175,7 +187,9 @@ impl ChangeDetector {
             _ => (),
         }
         match values.iter().position(|value| value.abs() > MAX_MAGNITUDE) {
-            Some(at) => Err(Error::Infinite { row: self.tally.rows as usize + at, value: values[at] }),
+            Some(at) => {
+                Err(Error::Infinite { row: self.tally.rows as usize + at, value: values[at] })
+            }
             None => Ok(()),
         }
     }
@@ -216,9 +230,11 @@ impl ChangeDetector {
     fn restart(&mut self, signal: Signal) -> Option<Alarm> {
         let values = self.regime.values();
         let measure = Measure::of(values, signal);
-        let rows = [values.len(), measure.span, 1].map(|back| self.rows[self.rows.len().saturating_sub(back)]);
+        let rows = [values.len(), measure.span, 1]
+            .map(|back| self.rows[self.rows.len().saturating_sub(back)]);
         let season = self.season.as_ref().map_or(0.0, Season::size);
-        let alarm = self.reporter.of_change(&Found { measure, values, rows, season }, &self.options);
+        let alarm =
+            self.reporter.of_change(&Found { measure, values, rows, season }, &self.options);
         if let (Some(season), None) = (&mut self.season, measure.spread) {
             season.note_shift();
         }

@@ -48,9 +48,9 @@ impl Instant {
     /// The nanoseconds since 1970, in UTC or on the local clock. A number may be the seconds.
     pub(super) fn nanoseconds(self, is_local: bool) -> Option<i128> {
         let Self::Date { seconds, nanoseconds, utc_offset } = self else {
- let seconds = Some(self.number()).filter(|number| EPOCH_SECONDS.contains(number));
- return seconds.map(|seconds| (seconds * 1e6).round() as i128 * 1000);
- };
+            let seconds = Some(self.number()).filter(|number| EPOCH_SECONDS.contains(number));
+            return seconds.map(|seconds| (seconds * 1e6).round() as i128 * 1000);
+        };
         let ahead = if is_local { utc_offset } else { 0 };
         Some((i128::from(seconds) + i128::from(ahead)) * SECOND + i128::from(nanoseconds))
     }
@@ -59,7 +59,9 @@ impl Instant {
     pub(super) fn number(self) -> f64 {
         match self {
             Self::Number(number) => number,
-            Self::Date { seconds, nanoseconds, .. } => seconds as f64 + f64::from(nanoseconds) / 1e9,
+            Self::Date { seconds, nanoseconds, .. } => {
+                seconds as f64 + f64::from(nanoseconds) / 1e9
+            }
         }
     }
 
@@ -110,6 +112,10 @@ impl Display for Instant {
             .map(|(length, count)| seconds.div_euclid(length).rem_euclid(count));
         let decimals = format!(".{nanoseconds:09}");
         let decimals = decimals.trim_end_matches('0').trim_end_matches('.');
-        write!(f, "{year:04}-{month:02}-{:02} {hour:02}:{minute:02}:{second:02}{decimals}", date.day + 1)
+        write!(
+            f,
+            "{year:04}-{month:02}-{:02} {hour:02}:{minute:02}:{second:02}{decimals}",
+            date.day + 1
+        )
     }
 }

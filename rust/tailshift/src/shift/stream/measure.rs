@@ -44,13 +44,15 @@ impl Measure {
         let is_old = |value: &&f64| (*value - middles[0]).abs() < (*value - middles[1]).abs();
         // The spread's sum may also hold a few rows from before a large shift, on its other side.
         let has_moved = || {
-            let usual = |side: usize| median(sides(signal.span)[side].iter().map(|own| (own - middles[side]).abs()));
+            let usual = |side: usize| {
+                median(sides(signal.span)[side].iter().map(|own| (own - middles[side]).abs()))
+            };
             (middles[1] - middles[0]).abs() > 2.0 * usual(0).max(usual(1))
                 && !values.iter().rev().take(SHORTEST).any(|value| is_old(&value))
         };
         if !signal.is_of_level && !has_moved() {
             let sides = sides(signal.span);
-            let [before, after] = spreads(sides, middles[0]);
+            let [before, after] = spreads(sides, middles);
             let level = level_of(sides[0]);
             return Self { span: signal.span, level, shift: after - before, spread: Some(before) };
         }
@@ -66,9 +68,10 @@ impl Measure {
     }
 }
 
-/// The usual distance from `centre` on each side, as a normal law's standard deviation.
-fn spreads(sides: [&[f64]; 2], centre: f64) -> [f64; 2] {
-    let distances = sides.map(|side| Vec::from_iter(side.iter().map(|own| (own - centre).abs())));
+/// The usual distance from the `middles` on each side, as a normal law's standard deviation.
+fn spreads(sides: [&[f64]; 2], middles: [f64; 2]) -> [f64; 2] {
+    let distances = [0, 1]
+        .map(|side| Vec::from_iter(sides[side].iter().map(|own| (own - middles[side]).abs())));
     let medians = distances.each_ref().map(|own| median(own.iter().copied()));
     match medians.contains(&0.0) || medians[0] == medians[1] {
         true => distances.each_ref().map(|own| mean(own) / MEAN_DEVIATION),

@@ -56,7 +56,10 @@ impl Regime {
         let is_sound = picked <= fitted
             && fitted <= own.len()
             && (fitted >= SHORTEST || (fitted == 0 && own.len() < FIRST_FIT))
-            && values.iter().chain(earlier).all(|value| value.abs() <= crate::limits::MAX_MAGNITUDE);
+            && values
+                .iter()
+                .chain(earlier)
+                .all(|value| value.abs() <= crate::limits::MAX_MAGNITUDE);
         let watch = (is_sound && fitted > 0).then(|| {
             let mut watch = Watch::fit(Rows { own: &own[..fitted], picked, earlier }, rate);
             own[fitted - 1..].windows(2).for_each(|pair| watch.push(pair[0], pair[1]));
@@ -86,11 +89,12 @@ impl Regime {
                 if let Some(signal) = watch.signal(own) {
                     return Outcome::Changed(signal);
                 }
-                let due = fitted + match fitted {
-                    ..SETTLED => (fitted / 4).max(SHORTEST),
-                    SETTLED..WINDOW => fitted / 2,
-                    _ => fitted,
-                };
+                let due = fitted
+                    + match fitted {
+                        ..SETTLED => (fitted / 4).max(SHORTEST),
+                        SETTLED..WINDOW => fitted / 2,
+                        _ => fitted,
+                    };
                 n >= due && (n >= due + due.min(PATIENCE) || !watch.is_brewing())
             }
         };
@@ -111,7 +115,8 @@ impl Regime {
         }
         log.start = log.start.saturating_sub(dropped);
         log.fitted = log.values.len() - log.start;
-        let rows = Rows { own: &log.values[log.start..], picked: log.picked, earlier: &log.earlier };
+        let rows =
+            Rows { own: &log.values[log.start..], picked: log.picked, earlier: &log.earlier };
         self.watch = Some(Watch::fit(rows, self.rate));
     }
 

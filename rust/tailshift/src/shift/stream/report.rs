@@ -7,6 +7,8 @@ use super::options::{DetectorOptions, Watched};
 use super::regime::WINDOW;
 use crate::series::ROUNDING;
 
+/// In fewer rows, a slope is only the edge of a change.
+const SHORTEST_DRIFT: u64 = 40;
 /// A drift is over once a regime has lasted so many times as long as the one before, and `CALM` rows.
 const LASTING: u64 = 4;
 const CALM: u64 = 500;
@@ -28,6 +30,8 @@ pub(super) struct Row {
 #[derive(Debug, Clone, Copy)]
 struct LastShift {
     since: Row,
+    /// The same for the first of the shifts that may be one drift with it.
+    began: Row,
     is_rise: bool,
     /// The index up to which another can be part of one drift with it.
     until: u64,
@@ -63,7 +67,13 @@ fn is_large(options: &DetectorOptions, shift: f64, of: f64) -> bool {
 }
 
 /// The alarm for a `shift` from `before`, if its kind and direction are watched.
-fn alarm(options: &DetectorOptions, of: AlarmKind, [since, now]: [Row; 2], shift: f64, before: f64) -> Option<Alarm> {
+fn alarm(
+    options: &DetectorOptions,
+    of: AlarmKind,
+    [since, now]: [Row; 2],
+    shift: f64,
+    before: f64,
+) -> Option<Alarm> {
     let other = if of == AlarmKind::Scale { Watched::Level } else { Watched::Scale };
     let relative_shift = share(shift, before);
     (options.of != other && options.alternative.orient(shift) > 0.0).then_some(Alarm {
@@ -83,8 +93,13 @@ impl Reporter {
         self.last.is_some_and(|last| last.is_drifting && index <= last.until)
     }
 
-    pub(super) fn of_change(&mut self, found: &Found<'_>, options: &DetectorOptions) -> Option<Alarm> {
-        let (Measure { span, level, shift, spread }, [first, since, now]) = (found.measure, found.rows);
+    pub(super) fn of_change(
+        &mut self,
+        found: &Found<'_>,
+        options: &DetectorOptions,
+    ) -> Option<Alarm> {
+        let (Measure { span, level, shift, spread }, [first, since, now]) =
+            (found.measure, found.rows);
         if shift.abs() <= (ROUNDING * level.abs()).max(SEASON_ROUNDING * found.season) {
             return None;
         }
@@ -97,31 +112,50 @@ impl Reporter {
         }
         let (shape, last) = (Shape::of(found.values, span), self.last);
         let earlier = last.filter(|last| now.index <= last.until && last.is_rise == (shift > 0.0));
-        let is_gradual = shape.is_line() || ((is_drifting || earlier.is_some()) && shape.may_be_line(is_drifting))
- || (is_drifting && Shape::near(found.values, span).may_be_line(true));
+        let start = earlier.map_or(first, |earlier| earlier.began);
+        let is_gradual = match is_drifting {
+            true => shape.may_be_line(true) || Shape::near(found.values, span).may_be_line(true),
+            false => {
+                now.index.saturating_sub(start.index) >= SHORTEST_DRIFT
+                    && (shape.is_line() || (earlier.is_some() && shape.may_be_line(false)))
+            }
+        };
         let lasted = now.index.saturating_sub(last.map_or(0, |last| last.since.index));
         let until = now.index.saturating_add((LASTING * lasted.min(WINDOW as u64)).max(CALM));
-        let own = self.last.insert(LastShift { since, is_rise: shift > 0.0, until, baseline: None, is_drifting });
+        let own = self.last.insert(LastShift {
+            since,
+            began: if earlier.is_some() && shape.may_be_line(false) { start } else { since },
+            is_rise: shift > 0.0,
+            until,
+            baseline: None,
+            is_drifting,
+        });
         if is_gradual && is_drifting {
             return None;
         }
         let baseline = last.and_then(|last| last.baseline).unwrap_or(level);
         let sizes = [(shift, level), (level - baseline + shift, baseline)];
-        let Some((shift, before)) = sizes.into_iter().find(|&(shift, of)| is_large(options, shift, of)) else {
+        let Some((shift, before)) =
+            sizes.into_iter().find(|&(shift, of)| is_large(options, shift, of))
+        else {
             own.baseline = Some(baseline);
             return None;
         };
         if !is_gradual {
             return alarm(options, AlarmKind::Level, [since, now], shift, before);
         }
-        let since = earlier.map_or(first, |earlier| earlier.since);
-        let alarm = alarm(options, AlarmKind::Drifting, [since, now], shift, before);
+        let alarm = alarm(options, AlarmKind::Drifting, [start, now], shift, before);
         own.is_drifting = alarm.is_some();
         alarm
     }
 
     /// A shift that seemed too small may prove large enough once the regime has more `values`.
-    pub(super) fn of_refit(&mut self, values: &[f64], now: Row, options: &DetectorOptions) -> Option<Alarm> {
+    pub(super) fn of_refit(
+        &mut self,
+        values: &[f64],
+        now: Row,
+        options: &DetectorOptions,
+    ) -> Option<Alarm> {
         let last = self.last.as_mut()?;
         let baseline = last.baseline?;
         let shift = level_of(values) - baseline;

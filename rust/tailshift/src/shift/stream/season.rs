@@ -56,7 +56,7 @@ impl Season {
             && turns.past.iter().all(|own| own.len() == phases && present(own).next().is_some())
             && !values.any(|value| value.abs() > crate::limits::MAX_MAGNITUDE)
             && places.all(|place| place.is_finite())
- && turns.turn.is_finite();
+            && turns.turn.is_finite();
         is_sound.then(|| Self { cycle, heights: heights(&turns.past), turns })
     }
 
@@ -70,11 +70,19 @@ impl Season {
     }
 
     /// Learns a row, and gives the season's height there if the turns before tell it.
-    pub(super) fn push(&mut self, index: u64, time: Option<Instant>, calendar: Calendar, value: f64) -> Option<f64> {
+    pub(super) fn push(
+        &mut self,
+        index: u64,
+        time: Option<Instant>,
+        calendar: Calendar,
+        value: f64,
+    ) -> Option<f64> {
         let place = match self.cycle {
             Cycle::Rows(rows) => Place::along(index as f64, rows),
             Cycle::Time(length) => Place::along(time?.number(), length),
-            Cycle::Span(span) => Place::on_calendar(time?.nanoseconds(span.is_local())?, span, calendar),
+            Cycle::Span(span) => {
+                Place::on_calendar(time?.nanoseconds(span.is_local())?, span, calendar)
+            }
         };
         let [turn, phase] = *self.turns.origin.get_or_insert([place.turn, place.phase]);
         let passed = place.since(Place { turn, phase });
@@ -153,15 +161,18 @@ fn heights(past: &[Vec<f64>]) -> Vec<f64> {
     for _ in 0..2 {
         levels.clear();
         for turn in past {
-            levels.push(middle(&mut turn.iter().zip(&heights).map(|(own, height)| own - height), 1));
+            levels
+                .push(middle(&mut turn.iter().zip(&heights).map(|(own, height)| own - height), 1));
         }
         for (phase, height) in heights.iter_mut().enumerate() {
-            *height = middle(&mut past.iter().zip(&levels).map(|(turn, level)| turn[phase] - level), 2);
+            *height =
+                middle(&mut past.iter().zip(&levels).map(|(turn, level)| turn[phase] - level), 2);
         }
     }
     // A trend would pass for a sawtooth. It is the least rise that all turns have in common.
     let rises = levels.windows(2).map(|pair| pair[1] - pair[0]);
-    let rise = rises.reduce(|a, b| if a * b > 0.0 { a.abs().min(b.abs()).copysign(a) } else { 0.0 });
+    let rise =
+        rises.reduce(|a, b| if a * b > 0.0 { a.abs().min(b.abs()).copysign(a) } else { 0.0 });
     let phases = heights.len() as f64;
     for (phase, height) in heights.iter_mut().enumerate() {
         *height -= rise.unwrap_or(0.0) * (phase as f64 / phases);

@@ -59,7 +59,9 @@ impl Columns {
                 None => (),
                 Some(Instant::Number(number)) => columns.numbers.push(number),
                 Some(Instant::Date { seconds, nanoseconds, utc_offset }) => {
-                    columns.seconds.push(seconds.wrapping_sub(std::mem::replace(&mut second, seconds)));
+                    columns
+                        .seconds
+                        .push(seconds.wrapping_sub(std::mem::replace(&mut second, seconds)));
                     columns.nanoseconds.push(nanoseconds);
                     columns.utc_offsets.push(utc_offset);
                 }
@@ -72,13 +74,15 @@ impl Columns {
     fn rows(&self, tally: &Tally) -> Option<Vec<Row>> {
         let (mut rows, mut index, mut seconds) = (Vec::<Row>::new(), 0_u64, 0_i64);
         for (at, &step) in self.indices.iter().enumerate() {
-            index = index.checked_add(step).filter(|&own| own < tally.rows && (at == 0 || step > 0))?;
+            index =
+                index.checked_add(step).filter(|&own| own < tally.rows && (at == 0 || step > 0))?;
             let time = match tally.last_time {
                 None => None,
                 Some(Instant::Number(_)) => Some(Instant::Number(*self.numbers.get(at)?)),
                 Some(Instant::Date { .. }) => {
                     seconds = seconds.wrapping_add(*self.seconds.get(at)?);
-                    let (nanoseconds, utc_offset) = (*self.nanoseconds.get(at)?, *self.utc_offsets.get(at)?);
+                    let (nanoseconds, utc_offset) =
+                        (*self.nanoseconds.get(at)?, *self.utc_offsets.get(at)?);
                     Some(Instant::Date { seconds, nanoseconds, utc_offset })
                 }
             };
@@ -169,6 +173,7 @@ impl ChangeDetector {
 
     /// Reads what [`Self::save`] wrote. The errors of [`Self::from_json`] have the kind `InvalidData`.
     pub fn load(path: impl AsRef<Path>) -> io::Result<Self> {
-        Self::from_json(fs::read(path)?).map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))
+        Self::from_json(fs::read(path)?)
+            .map_err(|error| io::Error::new(io::ErrorKind::InvalidData, error))
     }
 }

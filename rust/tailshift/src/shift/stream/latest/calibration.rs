@@ -12,10 +12,8 @@ tuning! {
     few_commits = 12.0;
     /// A benchmark's noise is drawn to the suite's by this power of their ratio.
     pooling = 0.4;
-    /// It moves by at most this factor, since benchmarks can truly differ.
-    most_pooling = 1.25;
-    /// Where a commit's benchmarks disagree h times as much as usual, its noise is h to this power.
-    discord_power = 0.4;
+    /// It moves by at most 1 + this times, since benchmarks can truly differ.
+    most_pooling = 0.33;
     /// The standard deviation of how strongly benchmarks feel the machine, around 1.
     sensitivity_spread = 0.5;
     /// The share of `alpha` that goes to what all benchmarks have in common.

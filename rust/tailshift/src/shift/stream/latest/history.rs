@@ -24,7 +24,7 @@ pub(super) struct History {
 impl History {
     pub(super) fn of(benchmark: &Benchmark<'_>) -> Result<Self> {
         let Benchmark { values, commits, worse } = *benchmark;
- let sign = if worse == Worse::Lower { -1.0 } else { 1.0 };
+        let sign = if worse == Worse::Lower { -1.0 } else { 1.0 };
         if values.len() != commits.len() {
             let remedy = format!("there must be one for each of the {} values", values.len());
             return Err(Error::option("commits", format!("{} numbers", commits.len()), remedy));
@@ -36,16 +36,21 @@ impl History {
         rows.sort_by_key(|&row| commits[row]);
         let runs: Vec<&[usize]> = rows.chunk_by(|&a, &b| commits[a] == commits[b]).collect();
         let runs = &runs[runs.len().saturating_sub(MOST_COMMITS)..];
-        let medians: Vec<f64> = runs.iter().map(|own| median(own.iter().map(|&row| values[row]))).collect();
-        let has_logarithms = |unit: &f64| medians.iter().all(|own| *own > 0.0 && (own / unit).is_normal());
+        let medians: Vec<f64> =
+            runs.iter().map(|own| median(own.iter().map(|&row| values[row]))).collect();
+        let has_logarithms =
+            |unit: &f64| medians.iter().all(|own| *own > 0.0 && (own / unit).is_normal());
         let unit = medians.first().copied().filter(has_logarithms);
         Ok(Self {
             commits: runs.iter().map(|own| commits[own[0]]).collect(),
             rows: runs.iter().map(|own| own[0]).collect(),
-            heights: medians.iter().map(|&own| sign * unit.map_or(own, |unit| (own / unit).ln())).collect(),
+            heights: medians
+                .iter()
+                .map(|&own| sign * unit.map_or(own, |unit| (own / unit).ln()))
+                .collect(),
             unit,
- sign,
-            n: runs.iter().map(|own| own.len()).sum(),
+            sign,
+            n: rows.len(),
         })
     }
 
@@ -58,6 +63,8 @@ impl History {
     /// The value at a `height`, and the shift from it to a height that lies `rise` above.
     pub(super) fn sizes(&self, height: f64, rise: f64) -> [f64; 2] {
         let [height, rise] = [height, rise].map(|own| self.sign * own);
-        self.unit.map_or([height, rise], |unit| [1.0, rise.exp_m1()].map(|share| unit * height.exp() * share))
+        self.unit.map_or([height, rise], |unit| {
+            [1.0, rise.exp_m1()].map(|share| unit * height.exp() * share)
+        })
     }
 }

@@ -48,12 +48,20 @@ impl<'a> Machine<'a> {
         for _ in 0..2 {
             let level = |history: &History| {
                 let cells = history.commits.iter().zip(&history.heights);
-                median(cells.map(|(&commit, height)| height - machine.slowness(commit).unwrap_or(0.0)))
+                median(
+                    cells.map(|(&commit, height)| height - machine.slowness(commit).unwrap_or(0.0)),
+                )
             };
             machine.levels = histories.iter().map(|own| own.map_or(0.0, level)).collect();
-            let each = histories.iter().zip(&machine.levels).filter_map(|(own, level)| Some(((*own)?, level)));
+            let each = histories
+                .iter()
+                .zip(&machine.levels)
+                .filter_map(|(own, level)| Some(((*own)?, level)));
             machine.deviations = by_commit(each.flat_map(|(own, level)| {
-                own.commits.iter().zip(&own.heights).map(move |(&commit, height)| (commit, height - level))
+                own.commits
+                    .iter()
+                    .zip(&own.heights)
+                    .map(move |(&commit, height)| (commit, height - level))
             }));
         }
         machine
@@ -72,31 +80,11 @@ impl<'a> Machine<'a> {
         let mut commits: Vec<u64> = self.deviations.keys().copied().collect();
         commits.sort_unstable();
         let heights = commits.iter().filter_map(|&commit| self.slowness(commit)).collect();
-        Series::new(commits, heights)
+        Series { commits, heights }
     }
 
-    /// Each benchmark without it, where it is known at the newest commits.
-    pub(super) fn taken_out(&self) -> Vec<Option<Series>> {
-        let mut all: Vec<Option<Series>> = (0..self.histories.len()).map(|which| self.residuals(which)).collect();
-        // A machine of another kind slows benchmarks unevenly, and then none is as sure as usual.
-        let discords = by_commit(all.iter().flatten().flat_map(|series| {
-            let centre = median(series.heights.iter().copied());
-            let distances = series.heights.iter().map(move |height| (height - centre).abs());
-            let usual = median(distances.clone());
-            let cells = series.commits.iter().zip(distances).filter(move |_| usual > 0.0);
-            cells.map(move |(&commit, distance)| (commit, distance / usual))
-        }));
-        let discords: HashMap<u64, f64> =
-            discords.into_iter().map(|(commit, own)| (commit, median_without(&own, usize::MAX))).collect();
-        if !discords.is_empty() {
-            let usual = median(discords.values().copied());
-            let noise = |commit| discords.get(commit).map_or(1.0, |own| (own / usual).max(1.0).powf(tuning().discord_power));
-            all.iter_mut().flatten().for_each(|series| series.noises = series.commits.iter().map(noise).collect());
-        }
-        all
-    }
-
-    fn residuals(&self, which: usize) -> Option<Series> {
+    /// A benchmark without it, if it is known at the newest commits.
+    pub(super) fn taken_from(&self, which: usize) -> Option<Series> {
         let history = self.histories[which]?;
         let (mut commits, mut heights, mut slownesses) = (Vec::new(), Vec::new(), Vec::new());
         for (&commit, &height) in history.commits.iter().zip(&history.heights) {
@@ -112,15 +100,16 @@ impl<'a> Machine<'a> {
         let past = commits.len() - 1;
         let sensitivity = sensitivity(&heights[..past], &slownesses[..past]);
         let rest = heights.iter().zip(slownesses).map(|(height, own)| height - sensitivity * own);
-        Some(Series::new(commits, rest.collect()))
+        Some(Series { commits, heights: rest.collect() })
     }
 }
 
 /// How strongly the `heights` follow the `slownesses`. It is fitted to the moves from one commit to
 /// the next, where a lasting change is just one outlier.
 fn sensitivity(heights: &[f64], slownesses: &[f64]) -> f64 {
-    let moves: Vec<[f64; 2]> =
-        (1..heights.len()).map(|at| [slownesses, heights].map(|own| own[at] - own[at - 1])).collect();
+    let moves: Vec<[f64; 2]> = (1..heights.len())
+        .map(|at| [slownesses, heights].map(|own| own[at] - own[at - 1]))
+        .collect();
     (0..ROUNDS).fold(1.0, |slope, _| {
         let scale = median_to_deviation(median(moves.iter().map(|[x, y]| (y - slope * x).abs())));
         if scale == 0.0 {

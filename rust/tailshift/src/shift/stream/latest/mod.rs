@@ -39,11 +39,15 @@ use crate::{Note, NoteKind, Result};
 /// assert_eq!((verdict.status, verdict.since), (Status::Worse, Some(28)));
 /// # Ok::<(), tailshift::Error>(())
 /// ```
-pub fn check_latest(suite: &[Benchmark<'_>], options: &LatestOptions) -> Result<Vec<Result<Latest>>> {
+pub fn check_latest(
+    suite: &[Benchmark<'_>],
+    options: &LatestOptions,
+) -> Result<Vec<Result<Latest>>> {
     options.validate()?;
     let histories: Vec<Result<History>> = suite.par_iter().map(History::of).collect();
     // A benchmark has gone once another has run at its last commit or later, and again after that.
-    let passed = histories.iter().flatten().filter_map(|own| own.commits.iter().nth_back(1)).max().copied();
+    let passed =
+        histories.iter().flatten().filter_map(|own| own.commits.iter().nth_back(1)).max().copied();
     let is_gone = |history: &History| history.commits.last().copied() <= passed;
     let is_judged = |history: &History| history.commits.len() > FEWEST_PAST && !is_gone(history);
 
@@ -51,21 +55,22 @@ pub fn check_latest(suite: &[Benchmark<'_>], options: &LatestOptions) -> Result<
         histories.iter().map(|own| own.as_ref().ok().filter(|own| own.is_timed())).collect();
     let machine = Machine::of(&timed);
     let common = Common::of(machine.common(), passed, options)?;
-    let mut adjusted = machine.taken_out();
-    if common.is_some() {
-        adjusted.fill_with(|| None);
-    }
-    let settle = |(history, adjusted): (&Result<History>, Option<Series>)| {
-        let history = history.as_ref().ok().filter(|own| is_judged(own))?;
-        let plain = || Series::new(history.commits.clone(), history.heights.clone());
+    let settle = |which: usize| {
+        let history = histories[which].as_ref().ok().filter(|own| is_judged(own))?;
+        let plain =
+            || Series { commits: history.commits.clone(), heights: history.heights.clone() };
+        let adjusted = if common.is_none() { machine.taken_from(which) } else { None };
         Some(adjusted.unwrap_or_else(plain).settled(&options.monitor))
     };
-    let settled: Vec<Option<Settled>> =
-        histories.par_iter().zip(adjusted).map(|own| settle(own).transpose()).collect::<Result<_>>()?;
+    let settled: Vec<Option<Settled>> = (0..suite.len())
+        .into_par_iter()
+        .map(|which| settle(which).transpose())
+        .collect::<Result<_>>()?;
 
     let noise = |which: usize| timed[which].and(settled[which].as_ref()).map(Settled::noise);
     let noises: Vec<Option<f64>> = (0..suite.len()).map(noise).collect();
-    let usual = noises.iter().any(Option::is_some).then(|| median(noises.iter().flatten().copied()));
+    let usual =
+        noises.iter().any(Option::is_some).then(|| median(noises.iter().flatten().copied()));
     let tests = settled.iter().flatten().count() as f64;
     let tests = if machine.is_known() { tests / (1.0 - tuning().common_share) } else { tests };
     let verdict = |(which, history): (usize, &Result<History>)| {
@@ -98,8 +103,11 @@ pub fn check_latest(suite: &[Benchmark<'_>], options: &LatestOptions) -> Result<
 
 /// The factor by which a benchmark's `own` noise is drawn to the `usual` one of the suite.
 fn pooling(own: Option<f64>, usual: Option<f64>) -> f64 {
-    let (ratio, most) = (own.zip(usual).map(|(own, usual)| usual / own), tuning().most_pooling);
-    ratio.filter(|ratio| ratio.is_normal()).map_or(1.0, |ratio| ratio.powf(tuning().pooling).clamp(most.recip(), most))
+    let (ratio, most) =
+        (own.zip(usual).map(|(own, usual)| usual / own), 1.0 + tuning().most_pooling);
+    ratio
+        .filter(|ratio| ratio.is_normal())
+        .map_or(1.0, |ratio| ratio.powf(tuning().pooling).clamp(most.recip(), most))
 }
 
 /// The most significant, and of equals the longest.
@@ -127,7 +135,8 @@ fn judge(latest: &mut Latest, history: &History, contrasts: &[Contrast], options
         None => Status::Same,
     };
     let (baseline, shift, share) = sizes(&found.unwrap_or(contrasts[0]));
-    (latest.baseline, latest.shift, latest.relative_shift) = (Some(baseline), Some(shift + 0.0), share.map(|own| own + 0.0));
+    (latest.baseline, latest.shift, latest.relative_shift) =
+        (Some(baseline), Some(shift + 0.0), share.map(|own| own + 0.0));
 }
 
 fn too_few_note(commits: usize) -> Note {
@@ -152,10 +161,12 @@ impl Common {
             return Ok(None);
         }
         let settled = series.settled(&options.monitor)?;
-        let weighted = |own: Contrast| Contrast { p_value: own.p_value / tuning().common_share, ..own };
+        let weighted =
+            |own: Contrast| Contrast { p_value: own.p_value / tuning().common_share, ..own };
         let best = strongest(settled.contrasts(1.0).into_iter().map(weighted));
         let commits = &settled.series.commits;
-        let common = |contrast: Contrast| Self { contrast, since: commits[commits.len() - contrast.span] };
+        let common =
+            |contrast: Contrast| Self { contrast, since: commits[commits.len() - contrast.span] };
         Ok(best.filter(|best| best.p_value <= options.alpha).map(common))
     }
 

@@ -11,7 +11,7 @@ use crate::shift::{ChangeOptions, change_points};
 use crate::{Error, Monitor, Result};
 
 /// The share of the risk that goes to the last 1, 2, ... commits. One alone is the hardest to judge.
-const SHARES: [f64; 5] = [0.5, 0.2, 0.1, 0.1, 0.1];
+const SHARES: [f64; 5] = [0.47, 0.1, 0.22, 0.08, 0.13];
 /// A change that is older than so many commits is the new normal.
 pub(super) const HORIZON: usize = SHARES.len();
 /// The fewest commits that tell the noise, and the fewest and most that tell the baseline.
@@ -25,8 +25,6 @@ const ROUNDING: f64 = 1e-14;
 pub(super) struct Series {
     pub commits: Vec<u64>,
     pub heights: Vec<f64>,
-    /// How much noisier than usual each commit is.
-    pub noises: Vec<f64>,
 }
 
 /// The last `span` commits against those before.
@@ -50,10 +48,6 @@ pub(super) struct Settled {
 }
 
 impl Series {
-    pub(super) fn new(commits: Vec<u64>, heights: Vec<f64>) -> Self {
-        Self { noises: vec![1.0; commits.len()], commits, heights }
-    }
-
     pub(super) fn settled(self, monitor: &Monitor) -> Result<Settled> {
         monitor.check()?;
         let options = ChangeOptions::default().trend(false).alpha(EARLIER_ALPHA);
@@ -75,15 +69,16 @@ impl Series {
 }
 
 impl Settled {
-    /// The baseline for the last `span` commits, and each commit's deviation in units of its noise.
+    /// The baseline for the last `span` commits, and each commit's deviation.
     fn deviations(&self, span: usize) -> (f64, Vec<f64>) {
-        let Series { heights, noises, .. } = &self.series;
+        let heights = &self.series.heights;
         let end = heights.len() - span;
-        let baseline = median(heights[self.start.max(end.saturating_sub(BASELINE[1]))..end].iter().copied());
+        let baseline =
+            median(heights[self.start.max(end.saturating_sub(BASELINE[1]))..end].iter().copied());
         let recent = heights[self.start..].iter().map(|height| height - baseline);
-        let all = self.deviations.iter().copied().chain(recent).zip(noises);
+        let all = self.deviations.iter().copied().chain(recent);
         let tidy = |own: f64| if own.abs() > ROUNDING * baseline.abs() { own } else { 0.0 };
-        (baseline, all.map(|(own, noise)| tidy(own) / noise).collect())
+        (baseline, all.map(tidy).collect())
     }
 
     /// The mean absolute deviation of the commits that no span holds.
@@ -96,7 +91,8 @@ impl Settled {
     /// multiplied by `pooling`.
     pub(super) fn contrasts(&self, pooling: f64) -> Vec<Contrast> {
         let n = self.series.heights.len();
-        let is_possible = |span: &usize| span + FEWEST_PAST <= n && span + BASELINE[0] <= n - self.start;
+        let is_possible =
+            |span: &usize| span + FEWEST_PAST <= n && span + BASELINE[0] <= n - self.start;
         let contrast = |span: usize| {
             let (baseline, deviations) = self.deviations(span);
             let (past, newest) = deviations.split_at(n - span);
@@ -105,7 +101,8 @@ impl Settled {
             // A median of m values adds π / 2m to the variance.
             let known = (n - span - self.start).min(BASELINE[1]) as f64;
             let widening = (1.0 + tuning().few_commits / past.len() as f64)
-                * (1.0 + std::f64::consts::FRAC_PI_2 * (1.0 / known - 1.0 / past.len() as f64)).sqrt();
+                * (1.0 + std::f64::consts::FRAC_PI_2 * (1.0 / known - 1.0 / past.len() as f64))
+                    .sqrt();
             let chance = match least > 0.0 {
                 true => chance_beyond(past, rise.signum() * least / (pooling * widening)),
                 false => 1.0,

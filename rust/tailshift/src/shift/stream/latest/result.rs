@@ -35,7 +35,7 @@ pub struct Latest {
     pub baseline: Option<f64>,
     /// The least `alpha` at which it is called worse or better. It allows for the size of the suite.
     pub p_value: Option<f64>,
-    /// The number of values used.
+    /// The number of values. Those before the last 100 commits play no part.
     pub n: usize,
     /// The number of missing values skipped.
     pub n_missing: usize,

@@ -3,8 +3,8 @@
 //! A run starts at some rate, and goes on with some chance: the stream's own, so that its bursts
 //! are no change. It raises an alarm at the length that such runs reach as seldom as is allowed.
 
-use crate::shift::stream::calibration::tuning;
 use super::sums::SHORTEST;
+use crate::shift::stream::calibration::tuning;
 
 /// A regime with fewer rows tells little of its noise.
 pub(crate) const TELLING: usize = 40;
@@ -45,7 +45,12 @@ impl Fences {
                 margins[usize::from(halfway > median)] = margin.min(gap);
             }
         }
-        Self { median, low: low - margins[0], high: high + margins[1], is_positive: sorted[0] > 0.0 }
+        Self {
+            median,
+            low: low - margins[0],
+            high: high + margins[1],
+            is_positive: sorted[0] > 0.0,
+        }
     }
 
     /// -1 below them, 1 above, and 0 between.
@@ -71,14 +76,22 @@ impl Fences {
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Runs {
     lengths: [usize; 3],
+    /// The distance of their first row.
+    first: f64,
     /// How many rows began a run, and how many went on with one.
     starts: [usize; 3],
     stays: [usize; 3],
 }
 
 impl Runs {
-    pub(super) fn push(&mut self, side: i8) {
-        if side == 0 {
+    /// A row lies on a `side`, at a `distance` from the median. If only the memory of the rows before
+    /// has carried it there, and it is no farther than the run began, it is a shock that dies away.
+    #[inline]
+    pub(super) fn push(&mut self, side: i8, distance: f64, is_carried: bool) {
+        if !self.is_running() {
+            self.first = distance;
+        }
+        if side == 0 || (is_carried && distance <= self.first) {
             self.lengths = [0; 3];
             return;
         }

@@ -5,11 +5,12 @@
 //! noise from the best fit, plus that of the sum under it, must pass the critical value for all of
 //! them. So a young stream, whose memory is hardly known, gets wide limits by itself.
 
-use crate::shift::stream::calibration::tuning;
-use super::sums::FEWEST_BEFORE;
 use crate::numeric::hardware::widened;
 use crate::numeric::summary::{dot, first_max, mean, prefix_sums};
+use crate::shift::stream::calibration::tuning;
 
+/// The fewest rows that those after a step are compared with.
+pub(super) const FEWEST_BEFORE: usize = 8;
 /// They span memories of 2 to 20 rows.
 const DECAYS: [f64; 3] = [0.6, 0.85, 0.95];
 /// The slowest has lost nine tenths of its correlation at this lag.
@@ -34,7 +35,12 @@ impl Correlations {
             if variance < f64::EPSILON {
                 continue;
             }
-            let product = |lag: usize| widened(#[inline(always)] || dot(&centred[lag..], &centred)) / variance;
+            let product = |lag: usize| {
+                widened(
+                    #[inline(always)]
+                    || dot(&centred[lag..], &centred),
+                ) / variance
+            };
             // Taking out the mean lowers each sum of products by about this much.
             let bias = (1.0 + 3.0 * product(1) / n as f64).max(0.0);
             for lag in 1..=lags.min(n / 3) {
@@ -64,6 +70,17 @@ pub(super) fn likely_step(scores: &[f64]) -> usize {
     let needed = tuning().likely_step * (dot(scores, scores) - n * centre * centre - gain) / n;
     let memory = || Correlations::of([&scores[..row], &scores[row..]], 1).at(1).0.max(0.0);
     if gain > needed && gain > needed * (2.0 / (1.0 - memory().min(1.0)) - 1.0) { row } else { 0 }
+}
+
+/// How many times too rare a run of the `usual` one of the `values` seems, in logarithms, if its pairs are taken for
+/// independent. Whitening gives each pair one score, and in coarse values that memory is not linear.
+pub(super) fn stickiness(values: &[f64], usual: f64) -> f64 {
+    let repeats = |count: usize| {
+        values.windows(count).filter(|own| own.iter().all(|&own| own == usual)).count() as f64
+    };
+    let pairs = repeats(2) + 1.0;
+    let (share, stay) = (pairs / (values.len() + 1) as f64, repeats(3) / pairs);
+    (share.ln() / stay.ln()).max(1.0)
 }
 
 /// What is thought of a kind of scores before their correlations are seen.
@@ -101,7 +118,8 @@ impl Memory {
     pub(super) fn of(correlations: &Correlations, prior: &Prior) -> Self {
         // Whitening moves a correlation at one lag to the next.
         let free = if prior.whitening == 0.0 { 1 } else { 2 };
-        let least = (tuning().trusted_pairs / correlations.pairs[1]).sqrt().clamp(LEAST_INFLATION, 1.0);
+        let least =
+            (tuning().trusted_pairs / correlations.pairs[1]).sqrt().clamp(LEAST_INFLATION, 1.0);
         let fitted = |decay: f64| {
             let (mut weight, mut along) = (1.0, 0.0);
             let mut information = (prior.spread * (1.0 - decay)).powi(-2);
@@ -120,7 +138,8 @@ impl Memory {
             let deviance = prior.cost + slowness - information * shown * shown;
             Tail { decay, size, variance: information.recip(), deviance }
         };
-        let mut tails: Vec<Tail> = [Tail::default()].into_iter().chain(DECAYS.map(fitted)).collect();
+        let mut tails: Vec<Tail> =
+            [Tail::default()].into_iter().chain(DECAYS.map(fitted)).collect();
         let best = tails.iter().map(|tail| tail.deviance).fold(0.0, f64::min);
         tails.iter_mut().for_each(|tail| tail.deviance -= best);
         Self { free: (1..=free).map(|lag| correlations.at(lag)).collect(), tails, least }
@@ -145,7 +164,8 @@ impl Memory {
         }
         let rest = span - self.free.len();
         let needed = |&Tail { decay, size, variance, deviance }: &Tail| {
-            let weight = (rest as f64 - (1.0 - decay.powi(rest as i32)) / (1.0 - decay)) / (k * (1.0 - decay));
+            let weight = (rest as f64 - (1.0 - decay.powi(rest as i32)) / (1.0 - decay))
+                / (k * (1.0 - decay));
             let inflation = (1.0 + 2.0 * (near + weight * size)).max(self.least);
             // The error of the sum's standard deviation, as a share of it.
             let error = (near_variance + weight * weight * variance).sqrt();
@@ -155,5 +175,24 @@ impl Memory {
             inflation * (1.0 + u * error).powi(2) * (room - u * u)
         };
         self.tails.iter().map(needed).fold(0.0, f64::max)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_known_memory_needs_the_variance_of_its_sum() {
+        let correlation =
+            |lag: usize| if lag == 1 { -0.1 } else { 0.2 * 0.85_f64.powi(lag as i32 - 2) };
+        let products = (0..=LAGS).map(|lag| 1e12 * correlation(lag)).collect();
+        let correlations = Correlations { products, pairs: vec![1e12; LAGS + 1] };
+        let memory = Memory::of(&correlations, &Prior { whitening: 0.0, cost: 9.0, spread: 1.0 });
+        for span in [4, 17, 200] {
+            let cells = (0..span).flat_map(|a| (0..a).map(move |b| 2.0 * correlation(a - b)));
+            let inflation = 1.0 + cells.sum::<f64>() / span as f64;
+            assert!((memory.needed(span, 18.0) / (18.0 * inflation) - 1.0).abs() < 1e-6, "{span}");
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Scores of rows by their rank among earlier ones, and how rare a mean of such scores is.
 
-use crate::shift::stream::calibration::tuning;
 use crate::numeric::ranks::Sorted;
+use crate::shift::stream::calibration::tuning;
 
 /// A row's score for the level, and that for the spread.
 pub(super) type Scores = [f64; 2];
@@ -40,7 +40,9 @@ impl Reference {
         let start = BLOCK * count(&self.ends);
         let below = start + count(&self.sorted[start..self.sorted.len().min(start + BLOCK)]);
         let tied = match self.sorted.get(below) {
-            Some(&next) if next == value => self.sorted[below..].partition_point(|&own| own == value),
+            Some(&next) if next == value => {
+                self.sorted[below..].partition_point(|&own| own == value)
+            }
             _ => 0,
         };
         (2 * below + tied + 1) as f64 / (self.sorted.len() + 1) as f64 - 1.0
@@ -78,7 +80,8 @@ impl Rarity {
             for (mass, distance) in atoms.clone() {
                 let mut factor = (0.25 * sign * distance).exp();
                 for (sum, slope) in &mut moments {
-                    (*sum, *slope) = (*sum + mass * factor, *slope + mass * factor * sign * distance);
+                    (*sum, *slope) =
+                        (*sum + mass * factor, *slope + mass * factor * sign * distance);
                     factor *= factor;
                 }
             }
@@ -100,5 +103,32 @@ impl Rarity {
                 near + (far - near) * (root - from) / (to - from)
             })
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranks_equal_a_plain_count() {
+        let values = Vec::from_iter((0..333).map(|row| f64::from(row * row % 97)));
+        let reference = Reference::with_ranks(&values).0;
+        for value in (-2..200).map(|half| f64::from(half) / 2.0) {
+            let balance: f64 = values.iter().map(|own| f64::from(value.total_cmp(own) as i8)).sum();
+            assert!((reference.rank(value) - balance / 334.0).abs() < 1e-12, "{value}");
+        }
+    }
+
+    #[test]
+    fn the_rarity_of_coins_is_their_relative_entropy() {
+        let coins = Vec::from_iter((0..10_000).map(|row| f64::from(row % 5 == 0)));
+        let rarity = Rarity::of(&coins, [0.0, 1.0]);
+        for share in [0.05_f64, 0.3, 0.6, 0.9] {
+            let entropy = share * (share / 0.2).ln() + (1.0 - share) * ((1.0 - share) / 0.8).ln();
+            let distance = rarity.distances(entropy)[usize::from(share > 0.2)];
+            assert!((distance / (share - 0.2).abs() - 1.0).abs() < 0.04, "{share}: {distance}");
+        }
+        assert_eq!(rarity.distances(1.7), [f64::INFINITY; 2]);
     }
 }

@@ -1,13 +1,15 @@
 //! Sums of the newest scores, against those before them.
 
-use crate::shift::stream::calibration::tuning;
-use super::memory::Memory;
+use super::memory::{FEWEST_BEFORE, Memory};
 use super::scores::Rarity;
 use crate::numeric::summary::{first_max, prefix_sums};
+use crate::shift::stream::calibration::tuning;
 
 /// The numbers of rows that are summed. Between two of them a change loses under 5% of its sum.
-const SPANS: [usize; 24] =
-    [4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 30, 38, 48, 62, 80, 100, 128, 160, 200, 256, 320, 400, 512];
+const SPANS: [usize; 24] = [
+    4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 30, 38, 48, 62, 80, 100, 128, 160, 200, 256, 320, 400,
+    512,
+];
 /// The fewest rows of a change. Shorter excursions are outliers.
 pub(crate) const SHORTEST: usize = SPANS[0];
 /// The most rows that a change is dated back.
@@ -15,8 +17,6 @@ pub(crate) const LONGEST: usize = 1024;
 /// The spans from this one on are sure to be tried only at every `SLOW_STEP`th row.
 const FIRST_SLOW: usize = 12;
 const SLOW_STEP: usize = 6;
-/// The fewest rows that a span is compared with.
-pub(super) const FEWEST_BEFORE: usize = 8;
 
 /// One kind of score, summed from the start of a regime.
 #[derive(Debug, Clone)]
@@ -38,7 +38,13 @@ fn critical(rate: f64) -> f64 {
 impl Sums {
     /// The limits are passed at `rate`, for a fall and a rise together. The deviance that they
     /// ask for is multiplied by `widening`.
-    pub(super) fn new(scores: &[f64], rarity: &Rarity, memory: &Memory, rate: f64, widening: f64) -> Self {
+    pub(super) fn new(
+        scores: &[f64],
+        rarity: &Rarity,
+        memory: &Memory,
+        rate: f64,
+        widening: f64,
+    ) -> Self {
         let limits = SPANS.map(|span| {
             let k = span as f64;
             let critical = critical(rate) - 2.0 * tuning().span_power * (k / 16.0).ln();
@@ -110,6 +116,33 @@ impl Sums {
     pub(super) fn likeliest_span(&self) -> usize {
         let n = self.len();
         let gain = |span: usize| (span, self.excess(span).powi(2) / (span * (n - span)) as f64);
-        first_max((SHORTEST..=LONGEST.min(n - FEWEST_BEFORE)).map(gain)).map_or(SHORTEST, |(span, _)| span)
+        first_max((SHORTEST..=LONGEST.min(n - FEWEST_BEFORE)).map(gain))
+            .map_or(SHORTEST, |(span, _)| span)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::memory::{Correlations, LAGS, Prior};
+    use super::*;
+
+    #[test]
+    fn the_quick_look_puts_no_alarm_off_for_long() {
+        let noise = crate::simulate::ar1(20_000, 0.0, 9.0, 1).unwrap();
+        let scores = Vec::from_iter(noise.iter().map(|own| own.tanh()));
+        let prior = Prior { whitening: 0.0, cost: 9.0, spread: 1.0 };
+        let memory = Memory::of(&Correlations::of([&scores[..]], LAGS), &prior);
+        let mut sums =
+            Sums::new(&scores[..20], &Rarity::of(&scores, [-1.0, 1.0]), &memory, 0.01, 1.0);
+        let mut passed = 0;
+        for &score in &scores[20..] {
+            sums.push(score);
+            let is_quick = |span: usize| f64::from(span < SPANS[FIRST_SLOW]);
+            if sums.passes(1.0, |span, excess| excess * is_quick(span)) {
+                assert!(sums.may_pass());
+                passed += 1;
+            }
+        }
+        assert!(passed > 50, "{passed}");
     }
 }

@@ -2,15 +2,17 @@
 
 use std::f64::consts::FRAC_PI_6;
 
-use crate::shift::stream::calibration::tuning;
 use super::far::{Fences, Runs};
-use super::memory::{Correlations, LAGS, Memory, Prior, likely_step};
+use super::memory::{Correlations, LAGS, Memory, Prior, likely_step, stickiness};
 use super::scores::{Rarity, Reference, Scores, scores_of};
 use super::sums::{LONGEST, Sums};
 use crate::numeric::summary::{dot, is_constant, mean};
+use crate::shift::stream::calibration::tuning;
 
 /// A stronger whitening would leave too little of a lasting shift.
 const MOST_WHITENING: f64 = 0.95;
+/// Rows are whitened if their lag-one correlation has this deviance: two standard errors.
+const CLEAR_MEMORY: f64 = 4.0;
 
 /// The rows that a fit learns from.
 #[derive(Clone, Copy)]
@@ -65,11 +67,16 @@ impl Whitener {
         side != 0 && (self.coefficient != 0.0 || side == self.fences.side(value))
     }
 
-    /// The side on which `value` is far. It is none if a shock that dies away explains it.
-    fn side(&self, value: f64, rank: f64) -> i8 {
+    /// Adds a row to the `runs`. Its innovation has this `rank`.
+    #[inline]
+    fn count(&self, runs: &mut Runs, value: f64, rank: f64) {
         let side = self.fences.side(value);
-        let is_dying = self.coefficient > 0.0 && f64::from(side) * rank < tuning().lasting_rank;
-        if is_dying && !self.fences.is_outage(value) { 0 } else { side }
+        let is_carried = self.coefficient > 0.0 && f64::from(side) * rank < tuning().lasting_rank;
+        runs.push(
+            side,
+            (value - self.fences.median).abs(),
+            is_carried && !self.fences.is_outage(value),
+        );
     }
 }
 
@@ -89,10 +96,11 @@ impl Scored {
             0.0 => plain,
             _ => Reference::with_ranks(&whitener.innovations(values)),
         };
-        let mut scores = [0, 1].map(|kind| Vec::from_iter(ranks.iter().map(|&rank| scores_of(rank)[kind])));
+        let mut scores =
+            [0, 1].map(|kind| Vec::from_iter(ranks.iter().map(|&rank| scores_of(rank)[kind])));
         let (neutral, mut runs) = (scores.each_ref().map(|own| mean(own)), Runs::default());
         for (row, &value) in values.iter().enumerate() {
-            runs.push(whitener.side(value, ranks[row]));
+            whitener.count(&mut runs, value, ranks[row]);
             if row > 0 && whitener.follows_excursion(values[row - 1], value) {
                 (scores[0][row], scores[1][row]) = neutral.into();
             }
@@ -110,8 +118,7 @@ impl Watch {
         let (correlation, pairs) =
             Correlations::of([&earlier.1, &own.1[..step], &own.1[step..]], 1).at(1);
         let deviance = pairs * correlation * correlation;
-        let has_memory = deviance > 4.0 && correlation.abs() > tuning().least_memory;
-        let coefficient = match has_memory && !is_constant(rows.own) {
+        let coefficient = match deviance > CLEAR_MEMORY && !is_constant(rows.own) {
             // Pearson's correlation of a normal law, from Spearman's.
             true => (2.0 * (FRAC_PI_6 * correlation).sin()).clamp(-MOST_WHITENING, MOST_WHITENING),
             false => 0.0,
@@ -124,19 +131,23 @@ impl Watch {
 
         let memory = |kind: usize, step: usize, prior: Prior| {
             let (before, after) = own.scores[kind].split_at(step);
-            let stretches = earlier.iter().map(|each| &each.scores[kind][..]).chain([before, after]);
+            let stretches =
+                earlier.iter().map(|each| &each.scores[kind][..]).chain([before, after]);
             Memory::of(&Correlations::of(stretches, LAGS), &prior)
         };
         let cost = (tuning().slow_cost - 2.0 * deviance * f64::from(correlation > 0.0)).max(0.0);
         let of_level = Prior { whitening: coefficient, cost, spread: f64::INFINITY };
         let of_scale = Prior { whitening: 0.0, cost: 0.0, spread: tuning().scale_memory };
-        let memories = [memory(0, step, of_level), memory(1, likely_step(&own.scores[1]), of_scale)];
+        let memories =
+            [memory(0, step, of_level), memory(1, likely_step(&own.scores[1]), of_scale)];
         let widening = 1.0 + tuning().volatility * memories[1].slow();
+        let sticking = if coefficient > 0.0 { stickiness(rows.own, fences.median) } else { 1.0 };
+        let widenings = [widening, widening.max(sticking)];
         let shares = [1.0 - tuning().scale_share, tuning().scale_share];
         let sums = [0, 1].map(|kind| {
             let rarity = Rarity::of(&own.scores[kind], [[-1.0, 1.0], [0.0, 1.0]][kind]);
             let scores = &own.scores[kind][rows.picked..];
-            Sums::new(scores, &rarity, &memories[kind], shares[kind] * rate, widening)
+            Sums::new(scores, &rarity, &memories[kind], shares[kind] * rate, widenings[kind])
         });
         let Scored { whitener, reference, neutral, runs, .. } = own;
         let run_limits = runs.limits(rows.own.len(), tuning().run_share * rate);
@@ -150,7 +161,7 @@ impl Watch {
     #[inline]
     pub(crate) fn push(&mut self, before: f64, value: f64) {
         let rank = self.rank(before, value);
-        self.runs.push(self.whitener.side(value, rank));
+        self.whitener.count(&mut self.runs, value, rank);
         let follows = self.whitener.follows_excursion(before, value);
         let scores = if follows { self.neutral } else { scores_of(rank) };
         self.sums.iter_mut().zip(scores).for_each(|(sums, score)| sums.push(score));
@@ -170,8 +181,9 @@ impl Watch {
         }
         let is_beyond = |sums: &Sums| {
             sums.may_pass()
- && sums.passes(1.0, |_, excess| excess)
-                && sums.passes(1.0, |span, excess| self.without_outliers(sums, values, span, excess))
+                && sums.passes(1.0, |_, excess| excess)
+                && sums
+                    .passes(1.0, |span, excess| self.without_outliers(sums, values, span, excess))
         };
         let kind = self.sums.iter().position(is_beyond)?;
         let span = self.sums[kind].likeliest_span();
@@ -198,9 +210,12 @@ impl Watch {
         let (fences, value) = (self.whitener.fences, |back: usize| values[values.len() - 1 - back]);
         let distance = |back: usize| (value(back) - fences.median).abs();
         let mut backs: Vec<usize> = (0..span).collect();
-        backs.select_nth_unstable_by(2, |&a, &b| distance(b).total_cmp(&distance(a)).then(a.cmp(&b)));
+        backs.select_nth_unstable_by(2, |&a, &b| {
+            distance(b).total_cmp(&distance(a)).then(a.cmp(&b))
+        });
         let is_outlier = |&&back: &&usize| {
-            fences.side(value(back)) != 0 && distance(back) - distance(backs[2]) > fences.reach() / 2.0
+            fences.side(value(back)) != 0
+                && distance(back) - distance(backs[2]) > fences.reach() / 2.0
         };
         let added = backs[..2].iter().filter(is_outlier).map(|&back| sums.recent(back));
         let rest = excess - added.filter(|own| own * excess > 0.0).sum::<f64>();
