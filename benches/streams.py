@@ -30,7 +30,12 @@ def one_by_one(values: Sequence[float], times: Sequence[Any]) -> None:
 def row(name: str, x: np.ndarray, time: Any = None, **options: Any) -> list[str]:
     call = partial(batch, x, time, **options)
     elapsed, sort = seconds(call), seconds(reference_sort(), 0.5)
-    return [name, f"{N / elapsed / 1e6:.1f}", f"{elapsed / sort:.1f}", f"{len(call().to_json()) / 1e3:.0f} kB"]
+    return [
+        name,
+        f"{N / elapsed / 1e6:.1f}",
+        f"{elapsed / sort:.1f}",
+        f"{len(call().to_json()) / 1e3:.0f} kB",
+    ]
 
 
 if __name__ == "__main__":

@@ -66,7 +66,9 @@ def test_a_stronger_shift_is_found_no_later_and_once(rng, size, delay, sign):
 
 @pytest.mark.parametrize("ratio", [1e-3, 0.3, 3, 1e3])
 def test_a_change_in_spread(rng, ratio):
-    runs = [run(5 + rng.normal(size=1200) * np.where(ROWS[:1200] < 1000, 1, ratio)) for _ in range(60)]
+    runs = [
+        run(5 + rng.normal(size=1200) * np.where(ROWS[:1200] < 1000, 1, ratio)) for _ in range(60)
+    ]
     firsts = [first_after(1000, own) for own in runs]
     ratios = [alarm.ratio for alarm in firsts if alarm and alarm.of == "scale"]
     assert len(ratios) >= 45
@@ -76,7 +78,8 @@ def test_a_change_in_spread(rng, ratio):
 def test_a_stuck_value_is_a_fall_in_spread(rng):
     x = np.r_[rng.normal(size=1000), np.full(50, 0.1)]
     alarm = first_after(1000, run(x))
-    assert alarm.of == "scale" and alarm.ratio < 0.1
+    assert alarm.of == "scale"
+    assert alarm.ratio < 0.1
 
 
 @pytest.mark.parametrize("noise", NOISES)
@@ -110,7 +113,8 @@ def test_a_stream_without_noise():
 def test_a_drift_is_said_once(rng, shape, noise):
     detector = ts.ChangeDetector(1e-5)
     kinds = [alarm.of for alarm in detector.update(shape + noise * rng.normal(size=len(ROWS)))]
-    assert kinds.count("drifting") == 1 and len(kinds) <= 3
+    assert kinds.count("drifting") == 1
+    assert len(kinds) <= 3
     assert detector.is_drifting
 
 
@@ -125,7 +129,9 @@ def test_a_jump_in_a_drift_alarms_and_a_drift_ends(rng):
 
 def test_stairs_are_no_drift(rng):
     alarms = run(rng.normal(size=2000) + 10 * (ROWS[:2000] // 100), false_alarm_rate=1e-5)
-    assert [(alarm.of, alarm.since) for alarm in alarms] == [("level", row) for row in range(100, 2000, 100)]
+    assert [(alarm.of, alarm.since) for alarm in alarms] == [
+        ("level", row) for row in range(100, 2000, 100)
+    ]
 
 
 def test_only_what_is_watched_alarms(rng):
@@ -149,7 +155,8 @@ def test_a_shift_that_first_seems_too_small_is_not_lost(rng):
     x = 100 + 0.2 * rng.normal(size=1500)
     x[1000:] += np.where(ROWS[:500] < 4, 9.7, 10.3)
     (alarm,) = run(x, min_shift=10)
-    assert alarm.since == 1000 and 1004 < alarm.index < 1030
+    assert alarm.since == 1000
+    assert 1004 < alarm.index < 1030
 
 
 @pytest.mark.parametrize("period", [7, 50.5, 288, 1440])
@@ -160,7 +167,13 @@ def test_a_named_cycle_hides_no_shift(rng, period):
 
 
 def test_a_cycle_follows_the_local_clock_through_holes(rng):
-    times = pl.datetime_range(dt.datetime(2024, 3, 1), dt.datetime(2024, 5, 1), "15m", time_zone="Europe/Berlin", eager=True)
+    times = pl.datetime_range(
+        dt.datetime(2024, 3, 1),
+        dt.datetime(2024, 5, 1),
+        "15m",
+        time_zone="Europe/Berlin",
+        eager=True,
+    )
     times = times.filter(rng.random(len(times)) < 0.95)
     x = rng.normal(size=len(times)) + 30 * times.dt.hour().is_between(9, 16).to_numpy()
     assert run(x, times, period="1d", false_alarm_rate=1e-6) == []
@@ -169,7 +182,9 @@ def test_a_cycle_follows_the_local_clock_through_holes(rng):
 @pytest.mark.parametrize(("step", "advice"), [(None, 24), ("1h", "1d"), (3600.0, "1d")])
 def test_an_unnamed_cycle_gets_one_warning_whose_advice_helps(rng, step, advice):
     x = rng.normal(size=3000) + 5 * np.sin(2 * np.pi * ROWS[:3000] / 24)
-    times = {None: None, "1h": ROWS[:3000].astype("M8[h]"), 3600.0: 1.7e9 + 3600 * ROWS[:3000]}[step]
+    times = {None: None, "1h": ROWS[:3000].astype("M8[h]"), 3600.0: 1.7e9 + 3600 * ROWS[:3000]}[
+        step
+    ]
     with pytest.warns(ts.TailshiftWarning, match=f"period={advice!r} ") as warned:
         run(x, times)
     assert len(warned) == 1
@@ -196,7 +211,9 @@ CLOCKS = {
     "nanoseconds": lambda row: 1_700_000_000_000_000_001 + 7 * row,
     "dates": lambda row: START.date() + dt.timedelta(row),
     "datetimes": lambda row: START + dt.timedelta(seconds=row / 4),
-    "zoned": lambda row: (START.replace(tzinfo=dt.timezone.utc) + dt.timedelta(hours=row)).astimezone(ZoneInfo("Europe/Berlin")),
+    "zoned": lambda row: (
+        START.replace(tzinfo=dt.timezone.utc) + dt.timedelta(hours=row)
+    ).astimezone(ZoneInfo("Europe/Berlin")),
     "pandas": lambda row: pd.Timestamp(START) + pd.Timedelta(minutes=row),
     "durations": lambda row: dt.timedelta(minutes=row),
     "a model's": lambda row: cftime.Datetime360Day(2000, 1, 1) + dt.timedelta(row),
@@ -217,7 +234,8 @@ def test_text_times_and_an_index_are_read(rng):
     series = pd.Series(stepped(rng, 50, 60, 10), pd.date_range(START, periods=70, freq="h"))
     (alarm,) = run(series)
     assert run(series.to_numpy(), series.index.astype(str)) == [alarm]
-    assert ": level +" in str(alarm) and str(alarm).endswith("since 2024-04-01 12:00:00 (row 60)")
+    assert ": level +" in str(alarm)
+    assert str(alarm).endswith("since 2024-04-01 12:00:00 (row 60)")
 
 
 @pytest.mark.parametrize(
@@ -243,7 +261,8 @@ def test_a_refusal_leaves_the_state_as_it_was(rng, values, times, cause):
     before = detector.to_json()
     with pytest.raises(ts.TailshiftError, match=cause):
         detector.update(values, times)
-    assert detector.update([]) == [] and detector.to_json() == before
+    assert detector.update([]) == []
+    assert detector.to_json() == before
 
 
 @pytest.mark.parametrize(
@@ -267,15 +286,20 @@ def test_the_replay_is_the_detector(rng):
     times = (1_700_000_000 + 60 * ROWS[:3000]).astype("M8[s]").astype("M8[us]")
     found = ts.alarms(x[::-1], time=times[::-1], min_shift=2)
     assert [ts.Alarm(**row) for row in found.alarms.to_dicts()] == run(x, times, min_shift=2)
-    assert found.indices == found.alarms["index"].to_list() and len(found.indices) == 2
+    assert found.indices == found.alarms["index"].to_list()
+    assert len(found.indices) == 2
     with pytest.raises(ts.TailshiftError, match=r"too short .* 3 turns"):
         ts.alarms(x, period=1500)
 
 
 def test_the_taxis_alarm_at_holidays(shared_file):
-    found = ts.alarms(shared_file("servers/nyc_taxi.csv"), time="timestamp", period="1w", min_shift="10%")
+    found = ts.alarms(
+        shared_file("servers/nyc_taxi.csv"), time="timestamp", period="1w", min_shift="10%"
+    )
     days = set(found.alarms["time"].dt.strftime("%m-%d"))
     # Eid al-Fitr, Labor Day, the marathon, Thanksgiving, Christmas, New Year and a blizzard.
-    unusual = "07-28 08-30 08-31 09-01 11-02 11-27 11-28 12-24 12-25 12-26 12-31 01-01 01-26 01-27 01-28"
+    unusual = (
+        "07-28 08-30 08-31 09-01 11-02 11-27 11-28 12-24 12-25 12-26 12-31 01-01 01-26 01-27 01-28"
+    )
     assert {"11-27", "12-24", "01-01"} <= days
     assert len(days - set(unusual.split())) <= 2

@@ -23,7 +23,9 @@ def eventful(rng, n):
     x = ts.simulate.ar1(n, 0.4, 3, seed=1) * np.exp(rng.normal(0, 0.5, n // 900 + 1))[rows // 900]
     x += 100 + rng.normal(0, 5, n // 700 + 1)[rows // 700] + rows.clip(2000, 4000) / 50
     x[rng.random(n) < 0.02] = np.nan
-    return x + 2 * np.sin(2 * np.pi * rows / 48), (1_700_000_000_000 + 1_800_001 * rows).astype("M8[ms]")
+    return x + 2 * np.sin(2 * np.pi * rows / 48), (1_700_000_000_000 + 1_800_001 * rows).astype(
+        "M8[ms]"
+    )
 
 
 @pytest.mark.parametrize("options", [{}, {"period": "1d", "min_shift": "3%"}, {"period": 48}])
@@ -33,11 +35,14 @@ def test_any_split_and_any_reload_give_the_same_alarms(rng, tmp_path, options):
     whole, parted, alarms = ts.ChangeDetector(**options), ts.ChangeDetector(**options), []
     expected = whole.update(x, times)
     near = [row for alarm in expected[:4] for row in range(alarm.index - 5, alarm.index + 14)]
-    for rows in np.split(np.arange(len(x)), np.unique([*range(20), *near, *rng.integers(len(x), size=150)])):
+    for rows in np.split(
+        np.arange(len(x)), np.unique([*range(20), *near, *rng.integers(len(x), size=150)])
+    ):
         alarms += parted.update(x[rows], times[rows])
         parted.save(tmp_path / "state.json")
         parted = ts.ChangeDetector.load(tmp_path / "state.json")
-    assert len(expected) > 4 and alarms == expected
+    assert len(expected) > 4
+    assert alarms == expected
     assert parted.to_json() == whole.to_json()
     assert [path.name for path in tmp_path.iterdir()] == ["state.json"]
 
@@ -46,7 +51,8 @@ def test_copies_are_whole_and_apart(rng):
     detector = ts.ChangeDetector(1e-5, of="level", min_shift="5%", period=7)
     detector.update(rng.normal(size=100))
     for twin in copy.copy(detector), pickle.loads(pickle.dumps(detector)):
-        assert twin.to_json() == detector.to_json() and twin.is_ready
+        assert twin.to_json() == detector.to_json()
+        assert twin.is_ready
         twin.update(1)
         assert (twin.n_rows, detector.n_rows) == (101, 100)
     assert ts.ChangeDetector(**detector.options).options == detector.options
@@ -64,7 +70,9 @@ def test_the_state_is_bounded(rng):
 def test_the_pinned_state_from_rust_goes_on():
     detector = ts.ChangeDetector.load(STORED)
     assert (detector.n_rows, detector.options["period"]) == (300, "1d")
-    (alarm,) = detector.update(np.full(6, 1e3), (1_700_000_000 + 3600 * np.arange(300, 306)).astype("M8[s]"))
+    (alarm,) = detector.update(
+        np.full(6, 1e3), (1_700_000_000 + 3600 * np.arange(300, 306)).astype("M8[s]")
+    )
     assert (alarm.since, alarm.of) == (300, "level")
 
 
@@ -93,8 +101,11 @@ def places(node):
 
 
 def test_no_wrong_field_makes_it_panic(rng):
-    state, opened = json.loads(STORED.read_text()), 0
-    x, times = 50 * rng.normal(size=(40, 1)) + rng.normal(size=(40, 20)), 1_700_000_000 + 3600 * np.arange(300, 1100)
+    state, opened, refusals = json.loads(STORED.read_text()), 0, []
+    x, times = (
+        50 * rng.normal(size=(40, 1)) + rng.normal(size=(40, 20)),
+        1_700_000_000 + 3600 * np.arange(300, 1100),
+    )
     for node, key in list(places(state)):
         kept = node[key]
         for node[key] in None, 0, 1, -1, 2**63 - 1, 2**64 - 1, 1e308, "NaN", [], kept:
@@ -102,11 +113,12 @@ def test_no_wrong_field_makes_it_panic(rng):
                 detector = ts.ChangeDetector.from_json(json.dumps(state))
                 alarms = detector.update(x.ravel(), times.astype("M8[s]"))
             except ts.TailshiftError as error:
-                assert "internal" not in str(error)
+                refusals.append(str(error))
                 continue
             opened += 1
             assert all(np.isfinite(alarm.shift) for alarm in alarms), key
-    assert opened > 50
+    assert min(opened, len(refusals)) > 50
+    assert not any("internal" in text for text in refusals)
 
 
 def test_a_path_that_fails_names_itself_and_a_link_stays(tmp_path):
@@ -137,7 +149,9 @@ while True:
     detector.save(sys.argv[1])
 """
     for wait in 0.003, 0.02, 0.05:
-        with subprocess.Popen([sys.executable, "-c", code, tmp_path / "s"], stdout=subprocess.PIPE) as child:
+        with subprocess.Popen(
+            [sys.executable, "-c", code, tmp_path / "s"], stdout=subprocess.PIPE
+        ) as child:
             try:
                 child.stdout.readline()
                 end = time.monotonic() + wait

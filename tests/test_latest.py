@@ -26,7 +26,9 @@ def long(times):
 
 def check(table, **options):
     table = table if isinstance(table, pl.DataFrame) else long(table)
-    return ts.check_latest(table, "x", **{"time": "t", "by": "id", "label": "sha", "min_shift": "5%"} | options)
+    return ts.check_latest(
+        table, "x", **{"time": "t", "by": "id", "label": "sha", "min_shift": "5%"} | options
+    )
 
 
 def flagged(found):
@@ -37,6 +39,14 @@ def flagged(found):
 def test_alpha_holds_for_the_table(rng, benchmarks, commits):
     runs = [check(timings(rng, benchmarks, commits), min_shift=None) for _ in range(150)]
     assert np.mean(["worse" in own["status"] for own in runs]) <= 0.07
+
+
+def test_slow_spells_are_allowed_for(rng):
+    def suite():
+        noise = ts.simulate.ar1(25 * COMMITS, 0.6, 3, seed=int(rng.integers(2**32)))
+        return np.exp(0.03 * noise.reshape(25, COMMITS))
+
+    assert np.mean(["worse" in check(suite())["status"] for _ in range(200)]) <= 0.07
 
 
 @pytest.mark.parametrize("commits", [1, 2, 3, 4, 5])
@@ -106,7 +116,8 @@ def test_benchmarks_come_and_go(rng):
     times[2:4, -2:] *= 1.5
     found = check(times)
     assert flagged(found) == {0: "too_few", 1: "too_few", 2: "worse", 3: "worse"}
-    assert "3 commit(s)" in found["notes"][0][0] and "newest commit" in found["notes"][1][0]
+    assert "3 commit(s)" in found["notes"][0][0]
+    assert "newest commit" in found["notes"][1][0]
 
 
 def test_the_runs_of_a_commit_count_as_one(rng):
@@ -120,7 +131,9 @@ def test_the_runs_of_a_commit_count_as_one(rng):
     columns = "status", "since_label", "shift", "p_value"
     assert_frame_equal(check(runs)[columns], check(once)[columns])
     assert_frame_equal(check(once, time=None)[columns], check(once)[columns])
-    assert_frame_equal(check(once, time=None, label=None)["status", "shift"], check(once)["status", "shift"])
+    assert_frame_equal(
+        check(once, time=None, label=None)["status", "shift"], check(once)["status", "shift"]
+    )
     assert_frame_equal(check(once.with_columns(pl.col("t") // 3))[columns], check(once)[columns])
 
 
@@ -144,7 +157,8 @@ def test_a_bad_benchmark_spoils_only_itself(rng):
     times = timings(rng)
     times[0, 3], times[1, -1] = np.inf, 2 * times[1, -1]
     found = check(times)
-    assert "infinite" in found["error"][0] and flagged(found) == {0: None, 1: "worse"}
+    assert "infinite" in found["error"][0]
+    assert flagged(found) == {0: None, 1: "worse"}
     assert check(long(times).clear()).schema == found.schema
 
 
@@ -153,7 +167,9 @@ def test_every_front(rng):
     times[4, -2:] *= 9
     table, options = long(times), {"time": "t", "label": "sha", "min_shift": "5%"}
     found = check(table)
-    spread = ts.check_latest(dd.from_pandas(table.to_pandas(), 5), "x", by="id", **options).compute()
+    spread = ts.check_latest(
+        dd.from_pandas(table.to_pandas(), 5), "x", by="id", **options
+    ).compute()
     assert_frame_equal(pl.from_pandas(spread.drop(columns="notes")).sort("id"), found.drop("notes"))
     grid = xr.DataArray(times, {"id": range(12), "time": range(COMMITS)}).chunk(id=5)
     maps = ts.check_latest(grid, min_shift="5%").compute()
@@ -176,15 +192,21 @@ def test_labels_name_the_changes_and_their_limits(rng):
     assert f"[{change['label_low']}, {change['label_high']}]" in repr(single)
     plain = ts.change_points(table.filter(id=0), "x", time="t").changes
     assert_frame_equal(single.changes.drop("^label.*$"), plain)
-    assert ts.change_points(x[0], label=range(500, 620)).changes["label"][0] == 500 + change["index"]
+    assert (
+        ts.change_points(x[0], label=range(500, 620)).changes["label"][0] == 500 + change["index"]
+    )
 
     grouped = ts.change_points(table, "x", by="id", **options)
     assert grouped["changes"][0].to_list() == [change]
-    assert ts.change_points(table, "x", by="id", adjust="holm", **options)["changes"][0].to_list() == [change]
+    assert ts.change_points(table, "x", by="id", adjust="holm", **options)["changes"][
+        0
+    ].to_list() == [change]
     query = table.lazy().group_by("id").agg(ts.expr.change_points("x", **options))
     assert query.collect().schema == query.collect_schema()
     assert_frame_equal(query.collect().sort("id").unnest("x"), grouped)
-    spread = ts.change_points(dd.from_pandas(table.to_pandas(), 3), "x", by="id", **options).compute()
+    spread = ts.change_points(
+        dd.from_pandas(table.to_pandas(), 3), "x", by="id", **options
+    ).compute()
     assert list(spread.sort_values("id")["changes"].iloc[0]) == [change]
     both = ts.change_points(table.filter(id=0).with_columns(y=-pl.col("x")), ["x", "y"], **options)
     assert both.changes["label"].to_list() == [f"c{index}" for index in both.indices]

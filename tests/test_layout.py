@@ -133,7 +133,9 @@ def test_each_tuned_constant_and_switch_has_its_row_in_the_ablation():
     source = ROOT / "rust/tailshift/src"
     files = [path for own in ("shift", "series/season") for path in (source / own).rglob("*.rs")]
     # trends.py and streams.py in benches/calibrate score the others.
-    files = [path for path in files if not {"known_time", "stream"} & set(path.relative_to(source).parts)]
+    files = [
+        path for path in files if not {"known_time", "stream"} & set(path.relative_to(source).parts)
+    ]
     code = "\n".join(path.read_text("utf-8") for path in files)
     names = re.findall(r'(?m)^    (\w+) = [\d.e-]+;|is_on\("(\w+)"\)', code)
     table = (ROOT / "benches/calibrate/ablation.md").read_text("utf-8")

@@ -51,7 +51,9 @@ def shuffled(history: Callable[[], Array]) -> Suite:
 real = shuffled(_pyo3)
 
 
-def simulated(benchmarks: int = 25, commits: int = COMMITS, memory: float = 0, uneven: float = 0) -> Suite:
+def simulated(
+    benchmarks: int = 25, commits: int = COMMITS, memory: float = 0, uneven: float = 0
+) -> Suite:
     """The machine varies by 15%, and each benchmark by 3% under Student's t₃. With `uneven`, they
     differ in that noise and in how they feel the machine."""
 
@@ -65,7 +67,9 @@ def simulated(benchmarks: int = 25, commits: int = COMMITS, memory: float = 0, u
 
 OTHERS = {
     "23 real Python tasks, shuffled": shuffled(_tasks),
-    "the same in their order, up to each run": lambda rng: _tasks()[:, : rng.integers(20, 51)].copy(),
+    "the same in their order, up to each run": lambda rng: _tasks()[
+        :, : rng.integers(20, 51)
+    ].copy(),
     "25 benchmarks": simulated(),
     "200 benchmarks": simulated(200),
     "4 benchmarks": simulated(4),
@@ -119,7 +123,11 @@ if __name__ == "__main__":
         commits. A build fails falsely if any is called worse with none slowed. `min_shift` is 5%.
         There are 1,000 trials, and 200 for Otava. The constants were chosen on this suite.""",
     )
-    rules = [("`check_latest`", 1000, ours), ("Apache Otava 0.8", 200, otava), ("twice the last result", 1000, doubled)]
+    rules = [
+        ("`check_latest`", 1000, ours),
+        ("Apache Otava 0.8", 200, otava),
+        ("twice the last result", 1000, doubled),
+    ]
     if (SHARED / "pyo3_history.csv").exists():
         table(["rule", *HEADER], [[name, *score(real, *how)] for name, *how in rules])
     paragraph(

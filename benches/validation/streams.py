@@ -18,7 +18,9 @@ def bursts(rng: np.random.Generator, count: int, n: int) -> Array:
     """One row in 50 starts a burst of one to three rows, far above the rest."""
     heights = (rng.random((count, n)) < 0.02) * rng.uniform(20, 60, (count, n))
     lengths = rng.integers(1, 4, (count, n))
-    return rng.normal(size=(count, n)) + sum(np.roll(heights * (lengths > lag), lag, 1) for lag in range(3))
+    return rng.normal(size=(count, n)) + sum(
+        np.roll(heights * (lengths > lag), lag, 1) for lag in range(3)
+    )
 
 
 def long_memory(rng: np.random.Generator, count: int, n: int) -> Array:
@@ -80,7 +82,9 @@ def ours(x: Array, rate: float = RATE) -> list[int]:
     return [alarm.index for alarm in ts.ChangeDetector(rate).update(x)]
 
 
-def false_alarms(name: str, n: int, rows: int, detect: Callable[[Array], list[int]] = ours) -> float:
+def false_alarms(
+    name: str, n: int, rows: int, detect: Callable[[Array], list[int]] = ours
+) -> float:
     """For each row."""
     return sum(len(detect(x)) for x in drawn(name, rows // n, n)) / rows
 
@@ -110,7 +114,10 @@ def excursions(name: str, runs: int = 1000) -> list[float]:
     spiked, down = drawn(name, runs, 1010), drawn(name, runs, 1025)
     spiked[:, [1000, 1002]] += 1e4
     down[:, 1000:1010] = -20
-    hits = ([row >= 1000 for row in ours(x)] for x in spiked), ([row >= 1010 for row in ours(x)] for x in down)
+    hits = (
+        ([row >= 1000 for row in ours(x)] for x in spiked),
+        ([row >= 1010 for row in ours(x)] for x in down),
+    )
     return [float(np.mean([any(own) for own in each])) for each in hits]
 
 
@@ -142,21 +149,23 @@ def peer_column(peer: str) -> list[str]:
 if __name__ == "__main__":
     section(
         "Alarms as rows arrive",
-        f"""False alarms are given over the number asked for. At the default rate they come from two
-        million rows, in streams of {LONG:,} rows and of {SHORT}. At the rates 1e-3 and 1e-5, streams
-        are as long as one alarm should take. A delay is the median number of changed rows up to the
-        alarm, in 400 runs, with the share found within {HORIZON} rows where that is under 95%. σ
-        comes from the deciles. The change comes after 1,000 rows, or in a young stream after 50. The
-        last column has how often two huge outliers alarm, and how often the end of an outage of 10
-        rows does. The constants were chosen with all these kinds of noise in view.""",
+        f"""False alarms are given over the number asked for. At the default rate they come from
+        two million rows, in streams of {LONG:,} rows and of {SHORT}. At the rates 1e-3 and
+        1e-5, streams are as long as one alarm should take. A delay is the median number of
+        changed rows up to the alarm, in 400 runs, with the share found within {HORIZON} rows
+        where that is under 95%. σ comes from the deciles. The change comes after 1,000 rows, or
+        in a young stream after 50. The last column has how often two huge outliers alarm, and
+        how often the end of an outage of 10 rows does. The constants were chosen with all these
+        kinds of noise in view.""",
     )
     header = ["noise", "false: long / short", "at 1e-3 / 1e-5", "1σ", "2σ", "8σ", "spread × 3"]
     with ProcessPoolExecutor(2) as pool:
         table([*header, "2σ, young", "outliers / outage"], pool.map(row, FAMILIES | HARDER))
         paragraph(
-            """False alarms per 10,000 rows of changepoint-online's FOCuS and NPFocus, and of river's
-            ADWIN and Page-Hinkley test. Each was set to give one in normal noise, and is told the
-            noise's true centre and scale. Each cell has 300,000 rows, and NPFocus's 100,000."""
+            """False alarms per 10,000 rows of changepoint-online's FOCuS and NPFocus, and of
+            river's ADWIN and Page-Hinkley test. Each was set to give one in normal noise, and
+            is told the noise's true centre and scale. Each cell has 300,000 rows, and NPFocus's
+            100,000."""
         )
         peers = ["FOCuS", "NPFocus", "ADWIN", "Page-Hinkley"]
         names = [*FAMILIES, "delay in normal noise, at 1, 2 and 8σ"]

@@ -73,7 +73,9 @@ class Analysis:
         own = dict(schema(self.result))
         if self.label is not None and "changes" in own:
             ends = "", "_low", "_high"
-            own["changes"] = own["changes"] | {f"label{end}": LabelOf(f"index{end}") for end in ends}
+            own["changes"] = own["changes"] | {
+                f"label{end}": LabelOf(f"index{end}") for end in ends
+            }
         return own
 
     def of_columns(self, names: Sequence[str]) -> "Analysis":
@@ -121,7 +123,11 @@ class Analysis:
             columns: Columns = getattr(_core, self.name)(request, self.arguments(batch))
         for key in "seed", *self.result._echoes:
             columns[key] = [None if error else self.options.get(key) for error in columns["error"]]
-        wanted = {key for key, kind in schema(self.result).items() if not isinstance(kind, TimeOf | LabelOf)}
+        wanted = {
+            key
+            for key, kind in schema(self.result).items()
+            if not isinstance(kind, TimeOf | LabelOf)
+        }
         if absent := wanted - columns.keys():
             raise RuntimeError(f"the binding of {self.name} gives no {', '.join(sorted(absent))}")
         for series, text in () if self.counts_repeats else batch.warnings.items():

@@ -53,7 +53,9 @@ def _mapped(
     values = [_as_expression("column", item) for item in wanted]
     values += [_as_labels(*each) for each in analysis.further]
     times = [] if time is None else [_as_time(time)]
-    no_rows = build_batch([np.empty(0)] * (len(wanted) + len(analysis.labels)), None, np.empty(0, np.intp))
+    no_rows = build_batch(
+        [np.empty(0)] * (len(wanted) + len(analysis.labels)), None, np.empty(0, np.intp)
+    )
     analysis.compute(no_rows, progress=False)  # Refuses bad options before the query runs.
     # polars keeps the type that it first infers, unless an input is a selector. That of the result
     # follows the times, so a selector of their column has it inferred anew for each table.
@@ -65,7 +67,9 @@ def _mapped(
     inputs = [item.implode() for item in values + times]
     unused = [selector.head(0).implode() for selector in selectors]
     # Imploded groups are rows, so polars may hand over many at once, or split them as it likes.
-    call = partial(_call, function, len(values), [name for name, _ in analysis.further], len(inputs))
+    call = partial(
+        _call, function, len(values), [name for name, _ in analysis.further], len(inputs)
+    )
     return pl.map_batches(inputs + unused, call, is_elementwise=True)
 
 

@@ -67,7 +67,11 @@ def _signs(directions: pl.Series) -> Floats:
     for word in words.drop_nulls().unique().sort():
         if word not in DIRECTIONS:
             raise refusal(WORSE, word, "its column must hold 'higher' or 'lower'")
-    return np.select([(words == word).fill_null(False).to_numpy() for word in DIRECTIONS], list(DIRECTIONS.values()), np.nan)
+    return np.select(
+        [(words == word).fill_null(False).to_numpy() for word in DIRECTIONS],
+        list(DIRECTIONS.values()),
+        np.nan,
+    )
 
 
 def shared_codes(argument: str, samples: Sequence[Any]) -> list[Floats]:

@@ -109,5 +109,7 @@ def alarms(
     """
     options = detector_options(false_alarm_rate, of, alternative, min_shift, period)
     analysis = Analysis("alarms", Alarms, options, uses_clock=True, counts_repeats=True)
-    result: Alarms = run(analysis, data, column, time=time, by=by, missing=missing, progress=progress)
+    result: Alarms = run(
+        analysis, data, column, time=time, by=by, missing=missing, progress=progress
+    )
     return result

@@ -199,7 +199,9 @@ def _told(news: Any, time_of: Callable[[int], Any]) -> list[Alarm]:
     alarms = []
     for fields in news[0]:
         time = time_of(fields["index"])
-        alarms.append(Alarm(**fields | {"since_time": restored(fields["since_time"], time)}, time=time))
+        alarms.append(
+            Alarm(**fields | {"since_time": restored(fields["since_time"], time)}, time=time)
+        )
     for text, _ in news[1]:
         warn(text)
     return alarms

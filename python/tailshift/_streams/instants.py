@@ -15,7 +15,7 @@ from .._input import Times, is_from
 from .._input.times import Clock, Stamps
 
 Date = tuple[int, int, int]
-"""Seconds since 1970, the nanoseconds beyond them, and the seconds that the clock is ahead of UTC."""
+"""Seconds since 1970, the nanoseconds beyond them, and the clock's seconds ahead of UTC."""
 
 EXACT = 2**53
 """Floats would round a larger whole number, so it is taken for nanoseconds since 1970."""
@@ -46,7 +46,11 @@ def clock_of(times: Times) -> Clock:
 def restored(instant: float | Date | None, like: Any) -> Any:
     """The time of an earlier row, in the type of a later one."""
     if not isinstance(instant, tuple):
-        return int(instant) if instant is not None and type(like) is int and instant % 1 == 0 else instant
+        return (
+            int(instant)
+            if instant is not None and type(like) is int and instant % 1 == 0
+            else instant
+        )
     seconds, nanoseconds, _ = instant
     if isinstance(like, int):
         return 10**9 * seconds + nanoseconds
@@ -56,7 +60,10 @@ def restored(instant: float | Date | None, like: Any) -> Any:
     if isinstance(like, datetime.timedelta):
         return since
     if is_from(like, "cftime") and not isinstance(like, datetime.date):
-        return like.replace(year=1970, month=1, day=1, hour=0, minute=0, second=0, microsecond=0) + since
+        return (
+            like.replace(year=1970, month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
+            + since
+        )
     if isinstance(like, datetime.datetime):
         return (_UTC_EPOCH + since).astimezone(like.tzinfo) if like.tzinfo else _EPOCH + since
     return (_EPOCH + since).time() if isinstance(like, datetime.time) else (_EPOCH + since).date()

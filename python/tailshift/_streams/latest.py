@@ -147,5 +147,7 @@ def check_latest(
         counts_repeats=True,
         suite=_commits,
     )
-    result: Latest = run(analysis, data, column, time=time, by=by, missing=missing, progress=progress)
+    result: Latest = run(
+        analysis, data, column, time=time, by=by, missing=missing, progress=progress
+    )
     return result

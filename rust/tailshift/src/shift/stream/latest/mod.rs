@@ -71,6 +71,7 @@ pub fn check_latest(
     let noises: Vec<Option<f64>> = (0..suite.len()).map(noise).collect();
     let usual =
         noises.iter().any(Option::is_some).then(|| median(noises.iter().flatten().copied()));
+    let memory = newest::memory(settled.iter().flatten());
     let tests = settled.iter().flatten().count() as f64;
     let tests = if machine.is_known() { tests / (1.0 - tuning().common_share) } else { tests };
     let verdict = |(which, history): (usize, &Result<History>)| {
@@ -90,7 +91,7 @@ pub fn check_latest(
             latest.notes.push(too_few_note(history.commits.len()));
             return Ok(latest);
         };
-        let mut contrasts = settled.contrasts(pooling(noises[which], usual));
+        let mut contrasts = settled.contrasts(pooling(noises[which], usual), memory);
         contrasts.iter_mut().for_each(|own| own.p_value *= tests);
         let common = common.as_ref().filter(|_| timed[which].is_some());
         common.inspect(|common| common.lend(&settled.series, &mut contrasts));
@@ -163,7 +164,8 @@ impl Common {
         let settled = series.settled(&options.monitor)?;
         let weighted =
             |own: Contrast| Contrast { p_value: own.p_value / tuning().common_share, ..own };
-        let best = strongest(settled.contrasts(1.0).into_iter().map(weighted));
+        let best =
+            strongest(settled.contrasts(1.0, newest::memory([&settled])).into_iter().map(weighted));
         let commits = &settled.series.commits;
         let common =
             |contrast: Contrast| Self { contrast, since: commits[commits.len() - contrast.span] };

@@ -3,10 +3,12 @@
 //! Let x be the least deviation of the last k, on one side. A past deviation r makes one beyond x as
 //! likely as min(1, (r / x)^p), and the chance for one commit is the mean of those. So it is never
 //! below the share of past commits that went as far, and no law of the noise is assumed. The chance
-//! for k commits is its kth power.
+//! for k commits is its power 1 + (k - 1)(1 - ρ) / (1 + ρ), as in the tail of an AR(1) of ρ.
+
+use std::f64::consts::FRAC_PI_2;
 
 use super::calibration::tuning;
-use crate::numeric::summary::{mean, median, sum_by};
+use crate::numeric::summary::{median, sum_by};
 use crate::shift::{ChangeOptions, change_points};
 use crate::{Error, Monitor, Result};
 
@@ -81,15 +83,22 @@ impl Settled {
         (baseline, all.map(tidy).collect())
     }
 
-    /// The mean absolute deviation of the commits that no span holds.
+    /// The deviations of the commits that no span holds.
+    fn past(&self) -> Vec<f64> {
+        let mut deviations = self.deviations(1).1;
+        deviations.truncate(self.series.heights.len() - HORIZON);
+        deviations
+    }
+
+    /// Their mean size.
     pub(super) fn noise(&self) -> f64 {
-        let past = self.series.heights.len().saturating_sub(HORIZON).max(1);
-        mean(&Vec::from_iter(self.deviations(1).1[..past].iter().map(|own| own.abs())))
+        let past = self.past();
+        sum_by(&past, f64::abs) / past.len() as f64
     }
 
     /// One for each span that has enough commits before it, from 1 on. The past deviations are
-    /// multiplied by `pooling`.
-    pub(super) fn contrasts(&self, pooling: f64) -> Vec<Contrast> {
+    /// multiplied by `pooling`, and those of neighbouring commits have the correlation `memory`.
+    pub(super) fn contrasts(&self, pooling: f64, memory: f64) -> Vec<Contrast> {
         let n = self.series.heights.len();
         let is_possible =
             |span: &usize| span + FEWEST_PAST <= n && span + BASELINE[0] <= n - self.start;
@@ -101,16 +110,28 @@ impl Settled {
             // A median of m values adds π / 2m to the variance.
             let known = (n - span - self.start).min(BASELINE[1]) as f64;
             let widening = (1.0 + tuning().few_commits / past.len() as f64)
-                * (1.0 + std::f64::consts::FRAC_PI_2 * (1.0 / known - 1.0 / past.len() as f64))
-                    .sqrt();
+                * (1.0 + FRAC_PI_2 * (1.0 / known - 1.0 / past.len() as f64)).sqrt();
             let chance = match least > 0.0 {
                 true => chance_beyond(past, rise.signum() * least / (pooling * widening)),
                 false => 1.0,
             };
-            Contrast { span, baseline, rise, p_value: chance.powi(span as i32) / SHARES[span - 1] }
+            let power = 1.0 + (span - 1) as f64 * (1.0 - memory) / (1.0 + memory);
+            Contrast { span, baseline, rise, p_value: chance.powf(power) / SHARES[span - 1] }
         };
         (1..=HORIZON).filter(is_possible).map(contrast).collect()
     }
+}
+
+/// The correlation between neighbouring commits in `all` of these, less its standard error. It comes
+/// from the signs of their deviations.
+pub(super) fn memory<'a>(all: impl IntoIterator<Item = &'a Settled>) -> f64 {
+    let (mut agreement, mut pairs) = (0.0, 0.0_f64);
+    for past in all.into_iter().map(Settled::past) {
+        for pair in past.windows(2).filter(|pair| !pair.contains(&0.0)) {
+            (agreement, pairs) = (agreement + pair[0].signum() * pair[1].signum(), pairs + 1.0);
+        }
+    }
+    (FRAC_PI_2 * ((agreement - pairs.sqrt()) / pairs).max(0.0)).sin()
 }
 
 /// That a deviation like the `past` ones reaches `x`, on its side.
