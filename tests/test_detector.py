@@ -214,6 +214,8 @@ CLOCKS = {
     "zoned": lambda row: (
         START.replace(tzinfo=dt.timezone.utc) + dt.timedelta(hours=row)
     ).astimezone(ZoneInfo("Europe/Berlin")),
+    "numpy": lambda row: np.datetime64(START, "ns") + np.timedelta64(row, "m"),
+    "numpy's numbers": lambda row: np.int64(row),
     "pandas": lambda row: pd.Timestamp(START) + pd.Timedelta(minutes=row),
     "durations": lambda row: dt.timedelta(minutes=row),
     "a model's": lambda row: cftime.Datetime360Day(2000, 1, 1) + dt.timedelta(row),
@@ -227,7 +229,8 @@ def test_times_come_back_as_they_were_given(rng, clock):
     singly = [alarm for row in zip(x, times, strict=True) for alarm in detector.update(*row)]
     (alarm,) = run(x, times)
     assert singly == [alarm]
-    assert (alarm.time, alarm.since_time) == (times[alarm.index], times[60])
+    given = np.array(times, "M8[us]").tolist() if clock == "numpy" else times
+    assert (alarm.time, alarm.since_time) == (given[alarm.index], given[60])
 
 
 def test_text_times_and_an_index_are_read(rng):

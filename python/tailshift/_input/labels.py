@@ -21,6 +21,8 @@ DIRECTIONS = {"higher": 1.0, "lower": -1.0}
 
 def label_names(argument: str, given: Any, names: Sequence[Any]) -> list[Any]:
     """The table's `names` that `given` stands for; none if it holds the labels themselves."""
+    if argument == WORSE and isinstance(given, str) and given not in names:
+        raise refusal(WORSE, given, "pass 'higher', 'lower', or the name of a column of those")
     if is_name(given, names):
         return [resolve_name(argument, given, names)]
     is_short = isinstance(given, list | tuple) and len(given) <= len(names)

@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -13,7 +13,7 @@ from .. import _core
 from .._errors import Note, TailshiftError, warn
 from .._input import read
 from .._result import figure, place
-from .instants import EXACT, clock_of, date_of, restored
+from .instants import EXACT, clock_of, date_of, in_python, restored
 
 
 @dataclass(frozen=True)
@@ -105,16 +105,22 @@ class ChangeDetector:
                 a duration, numbers are seconds since 1970.
         """
         if not isinstance(values, float):
-            if np.iterable(values) and not isinstance(values, str | bytes):
+            if isinstance(values, np.floating | np.integer) and values.dtype.kind != "m":
+                values = float(values)
+            elif np.iterable(values) and not isinstance(values, str | bytes):
                 return self._update_all(values, time)
-            if type(values) is not int or abs(values) >= EXACT:
+            elif type(values) is not int or abs(values) >= EXACT:
                 return self._update_all([_plain(values)], None if time is None else [_plain(time)])
+        if time is not None:
+            time = in_python(time)
         if time is None:
             news = self._inner.update(values)
         elif type(time) is datetime.datetime:
             news = self._inner.update_at_date(values, *date_of(time))
         elif isinstance(time, float) or (type(time) is int and abs(time) < EXACT):
             news = self._inner.update_at_number(values, time)
+        elif type(time) is int and abs(time) < 2**63:
+            news = self._inner.update_at_date(values, *divmod(time, 10**9), 0)
         else:
             return self._update_all([values], [_plain(time)])
         return [] if news is None else _told(news, lambda _: time)
@@ -122,6 +128,7 @@ class ChangeDetector:
     def _update_all(self, values: Any, time: Any) -> list[Alarm]:
         if time is not None and (isinstance(time, str) or not np.iterable(time)):
             raise check.refusal("time", time, "pass a time for each of the values")
+        values, time = (list(own) if isinstance(own, Iterator) else own for own in (values, time))
         source = read(values, None, time)
         if len(source.columns) != 1:
             raise TailshiftError("a detector takes one column; use one detector for each")

@@ -23,6 +23,18 @@ _EPOCH = datetime.datetime(1970, 1, 1)
 _UTC_EPOCH = _EPOCH.replace(tzinfo=datetime.timezone.utc)
 
 
+def in_python(time: Any) -> Any:
+    """One of numpy's or pandas' times in Python's own type, where that holds all of it."""
+    if isinstance(time, np.datetime64):
+        own: Any = time.item()
+        if isinstance(own, int) and time.dtype == "M8[ns]" and own % 1000 == 0:
+            return _EPOCH + datetime.timedelta(microseconds=own // 1000)
+        return own if isinstance(own, datetime.datetime) else time
+    if isinstance(time, np.number) and time.dtype.kind in "iuf":
+        return time.item()
+    return time.to_pydatetime() if getattr(time, "nanosecond", None) == 0 else time
+
+
 def date_of(time: datetime.datetime) -> Date:
     ahead = time.utcoffset()
     since = time - (_EPOCH if ahead is None else _UTC_EPOCH)

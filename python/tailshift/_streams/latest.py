@@ -1,7 +1,7 @@
 """The check of a suite's newest results."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 import polars as pl
@@ -111,7 +111,7 @@ def check_latest(
     worse: str = "higher",
     min_shift: float | str | None = None,
     alpha: float = 0.05,
-    missing: str = "skip",
+    missing: Literal["skip", "raise"] = "skip",
     progress: bool | None = None,
 ) -> Latest:
     """Say for each benchmark whether its newest results are worse, better or the same.
@@ -131,7 +131,7 @@ def check_latest(
             baseline such as "5%".
         alpha: The chance of calling any benchmark of an unchanged table worse. The same holds for
             better.
-        missing: "skip" passes over null and NaN, and "raise" refuses them.
+        missing: Whether null and NaN are skipped or refused.
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
     is_named = isinstance(worse, str) and worse in DIRECTIONS
