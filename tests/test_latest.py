@@ -80,6 +80,14 @@ def test_a_change_in_many_benchmarks_is_theirs_alone(rng, count, factor, status)
     assert found["since"][:count].to_list() == [COMMITS - 3] * count
 
 
+@pytest.mark.parametrize("count", [6, 7, 8])
+def test_a_gain_in_most_benchmarks_makes_no_other_worse(rng, count):
+    times = timings(rng)
+    times[:, -1] = np.median(times[:, -10:-5], axis=1)
+    times[:count, -1] /= 1.4
+    assert flagged(check(times)) == dict.fromkeys(range(count), "better")
+
+
 @pytest.mark.parametrize("age", [8, 15, 30])
 @pytest.mark.parametrize("changed", [slice(2, 3), slice(None)])
 @pytest.mark.parametrize("factor", [3, 1 / 3])

@@ -58,7 +58,11 @@ def newest() -> None:
     scores = (
         latest.score(suite, runs) for suite, runs in zip(suites, (800, 200, 200), strict=True)
     )
-    print(*(" ".join(f"{cell:>6}" for cell in own) for own in scores), sep=" | ")
+    gains = [latest.real(np.random.default_rng(run)) for run in range(200)]
+    for times in gains:
+        times[: 6 * len(times) // 10, -2:] /= 1.5
+    blamed = np.mean([latest.ours(times).any() for times in gains])
+    print(*(" ".join(f"{cell:>6}" for cell in own) for own in scores), f"{blamed:.1%}", sep=" | ")
 
 
 if __name__ == "__main__":
@@ -66,4 +70,5 @@ if __name__ == "__main__":
         sweep(__spec__.name, "shift/stream/calibration.rs", DETECTOR, sys.argv[2:], "detector")
     else:
         title = ", ".join(latest.HEADER) + ": in the real suite, a short one and an uneven one"
+        title += "; and builds failed when most benchmarks got faster"
         sweep(__spec__.name, "shift/stream/latest/calibration.rs", title, sys.argv[2:], "newest")

@@ -5,7 +5,7 @@ use crate::tuning::tuning;
 tuning! {
     /// A level's score is u + `curvature` · u³, for a rank u from -1 to 1. Less suits heavy tails,
     /// and more suits light ones and the spread.
-    curvature = 1.0;
+    curvature = 0.6;
     /// The sums pass a deviance z² at this times exp(-z² / 2) of the rows, near z² = 18. It gives
     /// normal noise the rate of false alarms that was asked for.
     chances = 0.87;

@@ -10,7 +10,9 @@ use super::calibration::tuning;
 use super::history::History;
 use super::newest::{HORIZON, Series};
 use crate::numeric::ranks::sorted;
-use crate::numeric::summary::{interpolate, median, median_to_deviation, quantile_rank};
+use crate::numeric::summary::{
+    interpolate, median, median_to_deviation, quantile_rank, sorted_quantile,
+};
 
 /// Fewer benchmarks at a commit cannot outvote one that changed.
 const FEWEST: usize = 4;
@@ -24,6 +26,8 @@ pub(super) struct Machine<'a> {
     levels: Vec<f64>,
     /// At each commit that has enough benchmarks, their deviations from their levels, ascending.
     deviations: HashMap<u64, Vec<f64>>,
+    /// Its slowness at the commits where the median cannot tell it.
+    splits: HashMap<u64, f64>,
 }
 
 /// The values of each commit.
@@ -44,7 +48,12 @@ fn median_without(sorted: &[f64], left_out: usize) -> f64 {
 impl<'a> Machine<'a> {
     /// By median polish, so that a benchmark which came or went does not move it.
     pub(super) fn of(histories: &'a [Option<&'a History>]) -> Self {
-        let mut machine = Self { histories, levels: Vec::new(), deviations: HashMap::new() };
+        let mut machine = Self {
+            histories,
+            levels: Vec::new(),
+            deviations: HashMap::new(),
+            splits: HashMap::new(),
+        };
         for _ in 0..2 {
             let level = |history: &History| {
                 let cells = history.commits.iter().zip(&history.heights);
@@ -64,7 +73,27 @@ impl<'a> Machine<'a> {
                     .map(move |(&commit, height)| (commit, height - level))
             }));
         }
+        machine.splits = machine.splits();
         machine
+    }
+
+    /// Where the benchmarks have split into two camps, the larger may be the one that changed. The
+    /// machine is then the quartile that is nearest to its slowness before.
+    fn splits(&self) -> HashMap<u64, f64> {
+        let Series { commits, heights } = self.common();
+        let Some(past) = commits.len().checked_sub(HORIZON).filter(|&past| past > 0) else {
+            return HashMap::new();
+        };
+        let quartiles =
+            |commit: &u64| [0.25, 0.75].map(|p| sorted_quantile(&self.deviations[commit], p));
+        let usual = median(commits[..past].iter().map(quartiles).map(|[low, high]| high - low));
+        let before = median(heights[past.saturating_sub(HORIZON)..past].iter().copied());
+        let split = |commit: &u64| {
+            let [low, high] = quartiles(commit);
+            let nearest = if (low - before).abs() < (high - before).abs() { low } else { high };
+            (high - low > tuning().split * usual).then_some((*commit, nearest))
+        };
+        commits[past..].iter().filter_map(split).collect()
     }
 
     pub(super) fn is_known(&self) -> bool {
@@ -92,7 +121,8 @@ impl<'a> Machine<'a> {
             let place = all.partition_point(|&other| other < height - self.levels[which]);
             commits.push(commit);
             heights.push(height);
-            slownesses.push(median_without(all, place));
+            slownesses
+                .push(self.splits.get(&commit).copied().unwrap_or(median_without(all, place)));
         }
         if !commits.ends_with(history.commits.last_chunk::<{ HORIZON + 1 }>()?) {
             return None;
