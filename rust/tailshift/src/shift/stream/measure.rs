@@ -109,7 +109,7 @@ impl Shape {
 
         let memory = autocorrelation(&without(&without(&y, &line), &without(&step, &line)), 1);
         let [y, line, step] = [&y, &line, &step].map(|x| {
-            centred(&Vec::from_iter(x.windows(2).map(|pair| pair[1] - memory.max(0.0) * pair[0]))).0
+            centred(&Vec::from_iter(x.windows(2).map(|pair| pair[1] - memory * pair[0]))).0
         });
         let (less_line, less_step) = (without(&y, &line), without(&y, &step));
         let rest = without(&less_line, &without(&step, &line));

@@ -106,13 +106,15 @@ impl Runs {
         self.lengths[2] > 0
     }
 
-    /// The lengths that runs like those of these `rows` reach at `rate`.
-    pub(super) fn limits(&self, rows: usize, rate: f64) -> [usize; 3] {
+    /// The lengths that runs like those of these `rows` reach at `rate`. Rows with a memory can
+    /// always go on by chance, however short their few runs have been.
+    pub(super) fn limits(&self, rows: usize, rate: f64, has_memory: bool) -> [usize; 3] {
         [0, 1, 2].map(|kind| {
             let (starts, stays) = (self.starts[kind] as f64, self.stays[kind] as f64);
             let start = (starts + 0.5) / (rows + 1) as f64;
             // The first guess counts as two rows.
             let stay = (stays + 2.0 * tuning().first_stay) / (starts + stays + 2.0);
+            let stay = if has_memory { stay.max(tuning().first_stay) } else { stay };
             let length = 1.0 + (rate / start).ln() / stay.max(start).ln();
             (length.round() as usize).max(SHORTEST)
         })

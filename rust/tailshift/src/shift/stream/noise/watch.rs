@@ -150,7 +150,7 @@ impl Watch {
             Sums::new(scores, &rarity, &memories[kind], shares[kind] * rate, widenings[kind])
         });
         let Scored { whitener, reference, neutral, runs, .. } = own;
-        let run_limits = runs.limits(rows.own.len(), tuning().run_share * rate);
+        let run_limits = runs.limits(rows.own.len(), tuning().run_share * rate, coefficient > 0.0);
         Self { whitener, reference, neutral, sums, runs, run_limits }
     }
 
