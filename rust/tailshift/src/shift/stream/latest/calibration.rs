@@ -16,7 +16,8 @@ tuning! {
     most_pooling = 0.33;
     /// The standard deviation of how strongly benchmarks feel the machine, around 1.
     sensitivity_spread = 0.5;
-    /// A commit's benchmarks have split if their quartiles lie so many times as far apart as usual.
+    /// A commit's benchmarks have split if their quartiles lie so many times as far apart as usual,
+    /// and further than ever before.
     split = 4.0;
     /// The share of `alpha` that goes to what all benchmarks have in common.
     common_share = 0.1;

@@ -86,12 +86,16 @@ impl<'a> Machine<'a> {
         };
         let quartiles =
             |commit: &u64| [0.25, 0.75].map(|p| sorted_quantile(&self.deviations[commit], p));
-        let usual = median(commits[..past].iter().map(quartiles).map(|[low, high]| high - low));
+        let gaps = sorted(&Vec::from_iter(
+            commits[..past].iter().map(quartiles).map(|[low, high]| high - low),
+        ));
+        // In some suites slow spells often split a commit, and the median does best there.
+        let widest = (tuning().split * sorted_quantile(&gaps, 0.5)).max(gaps[past - 1]);
         let before = median(heights[past.saturating_sub(HORIZON)..past].iter().copied());
         let split = |commit: &u64| {
             let [low, high] = quartiles(commit);
             let nearest = if (low - before).abs() < (high - before).abs() { low } else { high };
-            (high - low > tuning().split * usual).then_some((*commit, nearest))
+            (high - low > widest).then_some((*commit, nearest))
         };
         commits[past..].iter().filter_map(split).collect()
     }
