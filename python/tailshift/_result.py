@@ -205,6 +205,11 @@ def with_limits(value: float, low: float, high: float) -> str:
     return f"{figure(value, width)} [{figure(low, width)}, {figure(high, width)}]"
 
 
+def share_text(share: float | None) -> str:
+    """What follows a shift, as in " (+12%)"; nothing if it has no share."""
+    return "" if share is None else f" ({100 * share:+.3g}%)"
+
+
 def p_text(p_value: float) -> str:
     return "< 1e-300" if p_value < 1e-300 else f"{p_value:.3g}"
 

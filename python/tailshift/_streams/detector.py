@@ -12,7 +12,7 @@ from .. import _arguments as check
 from .. import _core
 from .._errors import Note, TailshiftError, warn
 from .._input import read
-from .._result import figure, place
+from .._result import figure, place, share_text
 from .instants import EXACT, clock_of, date_of, in_python, restored
 
 
@@ -43,7 +43,7 @@ class Alarm:
         if self.ratio is not None:
             size = f"times {figure(self.ratio)}"
         else:
-            share = "" if self.relative_shift is None else f" ({100 * self.relative_shift:+.3g}%)"
+            share = share_text(self.relative_shift)
             size = f"{'+' * (self.shift > 0)}{figure(self.shift)}{share}"
         subject = "spread" if self.of == "scale" else self.of
         since = place(self.since, self.since_time)
@@ -138,7 +138,8 @@ class ChangeDetector:
         news = self._inner.update_all(x, clock_of(times) if times else None)
         if news is None:
             return []
-        return _told(news, lambda index: times and times.within_python().at(index - first))
+        own = times.within_python() if times else None
+        return _told(news, lambda index: None if own is None else own.at(index - first))
 
     @property
     def options(self) -> dict[str, Any]:

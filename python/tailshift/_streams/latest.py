@@ -13,7 +13,7 @@ from .._input import Batch, Keys
 from .._input.labels import DIRECTIONS, WORSE
 from .._input.numbers import Floats
 from .._plots import ESTIMATE, PLAIN, PROCESS, axes, draw_series, label_time
-from .._result import LabelOf, Result, TimeOf, figure, p_text, place
+from .._result import LabelOf, Result, TimeOf, figure, p_text, place, share_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +53,7 @@ class Latest(Result):
     def _summary(self) -> list[tuple[str, str]]:
         lines = [("status", self._verdict())]
         if self.shift is not None and self.baseline is not None and self.p_value is not None:
-            share = "" if self.relative_shift is None else f" ({100 * self.relative_shift:+.3g}%)"
+            share = share_text(self.relative_shift)
             lines.append(("shift", f"{figure(self.shift)}{share} from {figure(self.baseline)}"))
             lines.append(("p-value", p_text(self.p_value)))
         return lines
@@ -80,11 +80,9 @@ def _commits(batch: Batch) -> Floats:
     """A number for each row's commit, which is higher for a later one."""
     lengths, total = np.diff(batch.offsets), int(batch.offsets[-1])
     rows = np.arange(total) if batch.rows is None else batch.rows
-    if batch.times is None or batch.shares_times:
-        # The last rows of all benchmarks are one commit.
-        order = np.arange(total) - np.repeat(batch.offsets[1:], lengths)
-    else:
-        order = batch.times.keys[rows]
+    from_end = np.arange(total) - np.repeat(batch.offsets[1:], lengths)
+    # Without times of their own, the last rows of all benchmarks are one commit.
+    order = from_end if batch.times is None or batch.shares_times else batch.times.keys[rows]
     if batch.names is not None and total:
         # A commit has the place of its earliest row. A row without a label keeps its own.
         names = batch.names.gather(rows)
@@ -94,7 +92,7 @@ def _commits(batch: Batch) -> Floats:
         order = np.where(codes > 0, earliest[codes], order)
         # Commits of one time, as where the times are days, keep the order of their rows.
         first = np.zeros(codes.max() + 1, np.intp)
-        np.minimum.at(first, codes, np.arange(total) - np.repeat(batch.offsets[1:], lengths))
+        np.minimum.at(first, codes, from_end)
         keys = pl.DataFrame({"time": order, "row": first[codes] * (codes > 0), "label": codes})
         return keys.to_struct().rank("dense").cast(pl.Float64).to_numpy()
     return np.unique(order, return_inverse=True)[1].astype(np.float64)

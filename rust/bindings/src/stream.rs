@@ -8,7 +8,7 @@ use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::shift::{Alarm, ChangeDetector, DetectorOptions, Instant, MinShift, alarms_of};
-use tailshift::{Cycle, Cycles, Error};
+use tailshift::{Cycle, Cycles, Error, Note};
 
 use crate::batch::Request;
 use crate::clock::ClockArgument;
@@ -98,9 +98,14 @@ impl Detector {
             AlarmFields { index, since, since_time, of, shift, relative_shift, ratio }
         };
         let alarms: Vec<_> = update(&mut self.0)?.into_iter().map(fields).collect();
-        let notes = self.notes().split_off(told);
+        let notes = texts(&self.0.notes()[told..]);
         Ok((alarms.len() + notes.len() > 0).then_some((alarms, notes)))
     }
+}
+
+/// Each with its kind.
+fn texts(notes: &[Note]) -> Vec<(String, &'static str)> {
+    notes.iter().map(|note| (note.text.clone(), note.kind.name())).collect()
 }
 
 fn file_error(error: &std::io::Error, path: &Path) -> PyErr {
@@ -197,7 +202,7 @@ impl Detector {
     }
 
     fn notes(&self) -> Vec<(String, &'static str)> {
-        self.0.notes().iter().map(|note| (note.text.clone(), note.kind.name())).collect()
+        texts(self.0.notes())
     }
 
     fn to_json(&self) -> String {

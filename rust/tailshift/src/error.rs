@@ -101,6 +101,11 @@ pub(crate) fn require_probability(name: &'static str, value: f64) -> Result<()> 
     require(value > 0.0 && value < 1.0, name, value, "it must lie strictly between 0 and 1")
 }
 
+/// Refuses a chance of false alarms that no search or check can use.
+pub(crate) fn require_alpha(alpha: f64) -> Result<()> {
+    require(alpha > 0.0 && alpha <= 0.5, "alpha", alpha, "it must lie above 0 and be at most 0.5")
+}
+
 /// Refuses a count, if one is given, outside `low..=high`.
 pub(crate) fn require_between(
     name: &'static str,

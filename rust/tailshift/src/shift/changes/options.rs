@@ -4,7 +4,7 @@ use std::fmt::{Display, Formatter};
 use std::str::FromStr;
 
 use super::engine::Settings;
-use crate::error::{require, require_between, require_probability};
+use crate::error::{require, require_alpha, require_between, require_probability};
 use crate::limits::{MAX_LENGTH, MIN_LENGTH};
 use crate::options::{choices, options, unquoted};
 use crate::shift::single::options::validate_season;
@@ -105,8 +105,7 @@ options! {
 impl ChangeOptions {
     /// Refuses options that suit no series.
     pub fn validate(&self) -> Result<()> {
-        let remedy = "it must lie above 0 and be at most 0.5";
-        require(self.alpha > 0.0 && self.alpha <= 0.5, "alpha", self.alpha, remedy)?;
+        require_alpha(self.alpha)?;
         let is_known = self.of == Aspect::Level || self.method == ChangeMethod::Auto;
         require(is_known, "method", self.method, "it finds changes in level only; use 'auto'")?;
         self.of.validate(self.quantile)?;

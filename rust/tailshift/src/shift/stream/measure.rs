@@ -25,6 +25,11 @@ pub(super) struct Measure {
     pub spread: Option<f64>,
 }
 
+/// A `shift` over the absolute value that it is `of`, unless that is 0.
+pub(super) fn share(shift: f64, of: f64) -> Option<f64> {
+    Some(shift / of.abs()).filter(|share| share.is_finite())
+}
+
 /// The median, or the mean where most values tie at 0.
 pub(super) fn level_of(values: &[f64]) -> f64 {
     match median(values.iter().copied()) {

@@ -2,7 +2,7 @@
 
 use super::alarm::{Alarm, AlarmKind};
 use super::instant::Instant;
-use super::measure::{Measure, Shape, level_of};
+use super::measure::{Measure, Shape, level_of, share};
 use super::options::{DetectorOptions, Watched};
 use super::regime::WINDOW;
 use crate::series::ROUNDING;
@@ -56,10 +56,6 @@ pub(super) struct Found<'a> {
     pub rows: [Row; 3],
     /// The size of the season that was taken from them.
     pub season: f64,
-}
-
-fn share(shift: f64, of: f64) -> Option<f64> {
-    Some(shift / of.abs()).filter(|share| share.is_finite())
 }
 
 fn is_large(options: &DetectorOptions, shift: f64, of: f64) -> bool {

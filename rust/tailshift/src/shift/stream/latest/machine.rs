@@ -40,7 +40,7 @@ fn by_commit(cells: impl Iterator<Item = (u64, f64)>) -> HashMap<u64, Vec<f64>> 
 
 /// The median of `sorted` without the one at the place `left_out`.
 fn median_without(sorted: &[f64], left_out: usize) -> f64 {
-    let (rank, fraction) = quantile_rank(sorted.len() - usize::from(left_out < sorted.len()), 0.5);
+    let (rank, fraction) = quantile_rank(sorted.len() - 1, 0.5);
     let at = |rank: usize| sorted[rank + usize::from(rank >= left_out)];
     interpolate(at(rank), at(rank + 1), fraction)
 }
@@ -105,7 +105,7 @@ impl<'a> Machine<'a> {
     }
 
     fn slowness(&self, commit: u64) -> Option<f64> {
-        self.deviations.get(&commit).map(|own| median_without(own, usize::MAX))
+        self.deviations.get(&commit).map(|own| sorted_quantile(own, 0.5))
     }
 
     /// Its slowness as a series of its own. A commit that slows every benchmark shows only here.

@@ -20,6 +20,7 @@ use self::calibration::tuning;
 use self::history::History;
 use self::machine::Machine;
 use self::newest::{Contrast, FEWEST_PAST, Series, Settled};
+use super::measure::share;
 use crate::numeric::summary::median;
 use crate::output::note::rounded;
 use crate::{Note, NoteKind, Result};
@@ -120,7 +121,7 @@ fn strongest(contrasts: impl DoubleEndedIterator<Item = Contrast>) -> Option<Con
 fn judge(latest: &mut Latest, history: &History, contrasts: &[Contrast], options: &LatestOptions) {
     let sizes = |contrast: &Contrast| {
         let [baseline, shift] = history.sizes(contrast.baseline, contrast.rise);
-        (baseline, shift, Some(shift / baseline.abs()).filter(|share| share.is_finite()))
+        (baseline, shift, share(shift, baseline))
     };
     let is_large = |contrast: &Contrast| {
         let (_, shift, share) = sizes(contrast);

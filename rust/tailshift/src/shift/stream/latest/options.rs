@@ -1,7 +1,7 @@
 //! What the check is given.
 
 use crate::Result;
-use crate::error::require;
+use crate::error::require_alpha;
 use crate::options::{choices, options};
 use crate::shift::changes::MinShift;
 
@@ -50,8 +50,7 @@ options! {
 impl LatestOptions {
     /// Refuses options that suit no suite.
     pub fn validate(&self) -> Result<()> {
-        let remedy = "it must lie above 0 and be at most 0.5";
-        require(self.alpha > 0.0 && self.alpha <= 0.5, "alpha", self.alpha, remedy)?;
+        require_alpha(self.alpha)?;
         self.min_shift.map_or(Ok(()), MinShift::validate)
     }
 }
