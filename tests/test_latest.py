@@ -220,3 +220,42 @@ def test_labels_name_the_changes_and_their_limits(rng):
     assert both.changes["label"].to_list() == [f"c{index}" for index in both.indices]
     with pytest.raises(ts.TailshiftError, match=r"label=.* 3 values"):
         ts.change_points(x[0], label=["a", "b", "c"])
+
+
+@pytest.mark.parametrize("age", range(8))
+@pytest.mark.parametrize("slowed", [[3], range(12)], ids=["one", "all"])
+def test_an_accepted_change_is_the_new_baseline_at_once(rng, age, slowed):
+    times = timings(rng)
+    times[slowed, -1 - age :] *= 4
+    accepted = pl.col("id").is_in(slowed) & (pl.col("t") == COMMITS - 1 - age)
+    assert flagged(check(long(times).with_columns(ok=accepted), accepted="ok")) == {}
+    if age:
+        times[3, -1] *= 10
+        found = check(long(times).with_columns(ok=accepted), accepted="ok")
+        assert flagged(found) == {3: "worse"}
+        assert found["since_time"][3] == COMMITS - 1
+
+
+@pytest.mark.parametrize("age", [1, 3])
+def test_alpha_holds_after_an_accepted_commit(rng, age):
+    tables = (long(timings(rng)).with_columns(ok=pl.col("t") == 39 - age) for _ in range(200))
+    runs = [check(table, accepted="ok", min_shift=None) for table in tables]
+    assert np.mean(["worse" in own["status"] for own in runs]) <= 0.07
+
+
+def test_accepted_commits_in_every_front(rng):
+    table = long(timings(rng, 1)).with_columns(ok=pl.col("t") == 38, way=pl.lit("higher"))
+    table = table.with_columns(pl.col("x") * np.repeat([1, 50], [38, 2]))
+    options = {"time": "t", "worse": "way", "accepted": "ok"}
+    assert ts.check_latest(table, "x").status == "worse"
+    single = ts.check_latest(table, "x", **options)
+    assert (single.status, single.baseline) == ("same", approx(table["x"][38]))
+    lazy = dd.from_pandas(table.to_pandas(), npartitions=2)
+    grid = xr.DataArray([table["x"]], dims=["id", "t"], coords={"t": table["t"]})
+    assert [
+        table.select(ts.expr.check_latest("x", **options)).item()["baseline"],
+        ts.check_latest(lazy, "x", by="id", **options).compute()["baseline"].item(),
+        ts.check_latest(grid, time="t", accepted=table["ok"])["baseline"].item(),
+    ] == [single.baseline] * 3
+    with pytest.raises(ts.TailshiftError, match="True and False"):
+        ts.check_latest(table, "x", accepted="sha")

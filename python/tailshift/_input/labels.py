@@ -14,8 +14,9 @@ from .numbers import Floats
 
 Labels = Sequence[tuple[str, Any]]
 """Each argument's name, and a column's name, a list of such names, or the labels themselves."""
-LABEL, WORSE = "label", "worse"
-"""The argument that names rows, which never reaches the extension; and that of a direction."""
+LABEL, WORSE, ACCEPTED = "label", "worse", "accepted"
+"""The argument that names rows, which never reaches the extension; that of a direction; and that
+of the commits whose change was intended."""
 DIRECTIONS = {"higher": 1.0, "lower": -1.0}
 
 
@@ -37,6 +38,8 @@ def codes(argument: str, *columns: Any) -> Floats:
     _refuse_unless_columns(argument, columns)
     if argument == WORSE:
         return _signs(_as_labels(columns[0], argument))
+    if argument == ACCEPTED and _as_labels(columns[0], argument).dtype not in (pl.Boolean, pl.Null):
+        raise refusal(ACCEPTED, columns[0], "it must be a column of True and False")
     if argument == COVARIATE:
         return measures(columns[0])
     each = [_codes(argument, _as_labels(column, argument)) for column in columns]
@@ -65,7 +68,7 @@ def _refuse_unless_columns(argument: str, columns: Sequence[Any]) -> None:
 
 
 def _signs(directions: pl.Series) -> Floats:
-    words = directions.cast(pl.String, strict=False)
+    words = directions.cast(pl.String, strict=False).replace("", None)
     for word in words.drop_nulls().unique().sort():
         if word not in DIRECTIONS:
             raise refusal(WORSE, word, "its column must hold 'higher' or 'lower'")

@@ -15,7 +15,7 @@ from .arrow import imported
 from .covariates import COVARIATE
 from .foreign import as_array, as_series, is_from, is_labelled
 from .labelled import labels_in, time_axis, variables_of
-from .labels import LABEL, WORSE, Labels, codes, label_names, row_names
+from .labels import ACCEPTED, LABEL, WORSE, Labels, codes, label_names, row_names
 from .matching import matched, matched_columns, time_in_index
 from .names import is_name, key_names, resolve_name
 from .numbers import Floats, refuse_too_long, to_floats
@@ -98,7 +98,7 @@ def read(
     names = [name] if len(columns) == 1 else [str(number) for number in range(len(columns))]
     further = [_further(*each) for each in labels]
     for (argument, given), own in zip(labels, further, strict=True):
-        if argument in (COVARIATE, LABEL, WORSE) and len(own) != len(columns[0]):
+        if argument in (ACCEPTED, COVARIATE, LABEL, WORSE) and len(own) != len(columns[0]):
             raise refusal(
                 argument, given, f"it has {len(own)} values, and the data {len(columns[0])} rows"
             )
@@ -211,7 +211,7 @@ def _read_table(table: Table, column: object, time: Any, by: object, labels: Lab
         rows = len(found[values[0]])
         reserve(_GROUPING_BYTES * rows * (len(keys) + len(labels)), f"grouping {rows:,} rows")
     groups = pl.DataFrame([as_series(found[key], str(key)) for key in keys]) if keys else None
-    if all(argument in (LABEL, WORSE) for argument, _ in labels):
+    if all(argument in (ACCEPTED, LABEL, WORSE) for argument, _ in labels):
         warn_if_newest_first({name: found[name] for name in glanced if name in found}, groups)
     columns = [_column(found[name], f"column {name!r}") for name in values]
     further = []

@@ -151,6 +151,17 @@ class ChangeDetector:
         """The number of rows so far, with the missing ones. It is the index of the next."""
         return self._inner.rows()
 
+    def has_passed(self, time: float | datetime.datetime) -> bool:
+        """Whether it has taken a row of this time or a later one. After a restart, that tells which
+        rows of a log to skip. It is False if the stream has no times of this kind."""
+        last, time = self._inner.last_time(), in_python(time)
+        if isinstance(time, datetime.datetime):
+            return isinstance(last, tuple) and date_of(time)[:2] <= last[:2]
+        check.number("time", time)
+        if isinstance(last, tuple):
+            return type(time) is int and EXACT <= abs(time) and divmod(time, 10**9) <= last[:2]
+        return last is not None and time <= last
+
     @property
     def is_ready(self) -> bool:
         """Whether it has seen enough rows, and enough turns of its period, to judge the next."""

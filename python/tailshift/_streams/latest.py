@@ -10,7 +10,7 @@ from .. import _arguments as check
 from .._analysis import Analysis
 from .._fronts import groupable, run
 from .._input import Batch, Keys
-from .._input.labels import DIRECTIONS, WORSE
+from .._input.labels import ACCEPTED, DIRECTIONS, WORSE
 from .._input.numbers import Floats
 from .._plots import ESTIMATE, PLAIN, PROCESS, axes, draw_series, label_time
 from .._result import LabelOf, Result, TimeOf, figure, p_text, place, share_text
@@ -107,6 +107,7 @@ def check_latest(
     by: Keys | None = None,
     label: Any = None,
     worse: str = "higher",
+    accepted: Any = None,
     min_shift: float | str | None = None,
     alpha: float = 0.05,
     missing: Literal["skip", "raise"] = "skip",
@@ -125,6 +126,8 @@ def check_latest(
         label: The column that names the commit, or the names themselves. Rows of one label are one
             commit, whatever their times.
         worse: "higher" as for a time, "lower" as for a throughput, or a column of those.
+        accepted: A column that is True at the commits whose change was intended. Each starts a new
+            baseline for its benchmark.
         min_shift: The least change that counts: a number in the data's unit, or a share of the
             baseline such as "5%".
         alpha: The chance of calling any benchmark of an unchanged table worse. The same holds for
@@ -133,14 +136,21 @@ def check_latest(
         progress: Whether to show a bar. By default a long call shows one on a terminal.
     """
     is_named = isinstance(worse, str) and worse in DIRECTIONS
-    options = {"worse": worse if is_named else None, "apart": False} | check.checked(
+    columns = [] if is_named else [(WORSE, worse)]
+    columns += [] if accepted is None else [(ACCEPTED, accepted)]
+    options: dict[str, object] = {
+        "worse": worse if is_named else None,
+        "accepts": accepted is not None,
+        "apart": False,
+    }
+    options |= check.checked(
         min_shift=(check.optional(check.size_or_share), min_shift), alpha=(check.number, alpha)
     )
     analysis = Analysis(
         "check_latest",
         Latest,
         options,
-        labels=() if is_named else ((WORSE, worse),),
+        labels=tuple(columns),
         label=label,
         counts_repeats=True,
         suite=_commits,

@@ -16,11 +16,13 @@ pub(crate) struct LatestArguments {
     min_shift: Option<(f64, bool)>,
     /// None if a column has it, as 1 for higher and -1 for lower.
     worse: Option<String>,
+    /// Whether a column marks the accepted commits with 1.
+    accepts: bool,
     /// Whether each series is a suite of its own.
     apart: bool,
 }
 
-/// The request's columns are the values, any directions, and the commits.
+/// The request's columns are the values, any directions, any marks of acceptance, and the commits.
 #[pyfunction]
 pub(crate) fn check_latest<'py>(
     py: Python<'py>,
@@ -36,12 +38,22 @@ pub(crate) fn check_latest<'py>(
         let columns = series.columns();
         let commits: Vec<u64> =
             columns[columns.len() - 1].iter().map(|&commit| commit as u64).collect();
-        Ok((series.values().to_vec(), commits, worse.map_or_else(|| direction(columns[1]), Ok)?))
+        let marks = if arguments.accepts { columns[columns.len() - 2] } else { &[] };
+        let accepted: Vec<u64> = marks
+            .iter()
+            .zip(&commits)
+            .filter(|(mark, _)| **mark == 1.0)
+            .map(|own| *own.1)
+            .collect();
+        let worse = worse.map_or_else(|| direction(columns[1]), Ok)?;
+        Ok((series.values().to_vec(), commits, worse, accepted))
     })?;
     let verdicts = Job::new().run(py, None, move |monitor| {
         let sound = all.iter().flatten();
         let suite: Vec<_> = sound
-            .map(|(values, commits, worse)| Benchmark::new(values, commits).worse(*worse))
+            .map(|(values, commits, worse, accepted)| {
+                Benchmark::new(values, commits).worse(*worse).accepted(accepted)
+            })
             .collect();
         let (options, mut found) = (options.monitor(monitor), Vec::new());
         for part in suite.chunks(if arguments.apart { 1 } else { usize::MAX }) {

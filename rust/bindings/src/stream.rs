@@ -193,6 +193,10 @@ impl Detector {
         self.0.rows()
     }
 
+    fn last_time(&self) -> Option<Time> {
+        time(self.0.last_time())
+    }
+
     fn is_ready(&self) -> bool {
         self.0.is_ready()
     }

@@ -23,7 +23,7 @@ pub(super) struct History {
 
 impl History {
     pub(super) fn of(benchmark: &Benchmark<'_>) -> Result<Self> {
-        let Benchmark { values, commits, worse } = *benchmark;
+        let Benchmark { values, commits, worse, .. } = *benchmark;
         let sign = if worse == Worse::Lower { -1.0 } else { 1.0 };
         if values.len() != commits.len() {
             let remedy = format!("there must be one for each of the {} values", values.len());

@@ -61,7 +61,7 @@ pub fn check_latest(
         let plain =
             || Series { commits: history.commits.clone(), heights: history.heights.clone() };
         let adjusted = if common.is_none() { machine.taken_from(which) } else { None };
-        Some(adjusted.unwrap_or_else(plain).settled(&options.monitor))
+        Some(adjusted.unwrap_or_else(plain).settled(suite[which].accepted, &options.monitor))
     };
     let settled: Vec<Option<Settled>> = (0..suite.len())
         .into_par_iter()
@@ -162,7 +162,7 @@ impl Common {
         if series.commits.len() <= FEWEST_PAST || series.commits.last().copied() <= passed {
             return Ok(None);
         }
-        let settled = series.settled(&options.monitor)?;
+        let settled = series.settled(&[], &options.monitor)?;
         let weighted =
             |own: Contrast| Contrast { p_value: own.p_value / tuning().common_share, ..own };
         let best =

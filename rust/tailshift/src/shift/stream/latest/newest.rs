@@ -5,7 +5,9 @@
 //! below the share of past commits that went as far, and no law of the noise is assumed. The chance
 //! for k commits is its power 1 + (k - 1)(1 - ρ) / (1 + ρ), as in the tail of an AR(1) of ρ.
 
+use std::collections::BTreeSet;
 use std::f64::consts::FRAC_PI_2;
+use std::ops::Range;
 
 use super::calibration::tuning;
 use crate::numeric::summary::{median, sum_by};
@@ -45,12 +47,15 @@ pub(super) struct Settled {
     pub series: Series,
     /// The first position since the last of them.
     start: usize,
+    /// The fewest commits from there on that make a baseline.
+    fewest: usize,
     /// Those of the positions before it, each from the median of its own stretch.
     deviations: Vec<f64>,
 }
 
 impl Series {
-    pub(super) fn settled(self, monitor: &Monitor) -> Result<Settled> {
+    /// The `accepted` commits count as changes, however recent they are.
+    pub(super) fn settled(self, accepted: &[u64], monitor: &Monitor) -> Result<Settled> {
         monitor.check()?;
         let options = ChangeOptions::default().trend(false).alpha(EARLIER_ALPHA);
         let changes = match change_points(&self.heights, &options) {
@@ -59,24 +64,37 @@ impl Series {
             // A series that is too short for the search has none.
             Err(_) => Vec::new(),
         };
+        let n = self.heights.len();
+        let found = changes.iter().filter(|own| own.index_high + HORIZON < n).map(|own| own.index);
+        let intended: BTreeSet<usize> = accepted
+            .iter()
+            .map(|commit| self.commits.partition_point(|own| own < commit))
+            .filter(|place| (1..n).contains(place))
+            .collect();
         let (mut start, mut deviations) = (0, Vec::new());
-        for change in changes.iter().filter(|own| own.index_high + HORIZON < self.heights.len()) {
-            let stretch = &self.heights[start..change.index];
+        for &end in intended.union(&found.collect()) {
+            let stretch = &self.heights[start..end];
             let level = median(stretch.iter().copied());
             deviations.extend(stretch.iter().map(|height| height - level));
-            start = change.index;
+            start = end;
         }
-        Ok(Settled { series: self, start, deviations })
+        let fewest = if intended.contains(&start) { 1 } else { BASELINE[0] };
+        Ok(Settled { series: self, start, fewest, deviations })
     }
 }
 
 impl Settled {
+    /// The positions that tell the baseline for the last `span` commits. If the newest commit was
+    /// accepted, it is its own.
+    fn baseline(&self, span: usize) -> Range<usize> {
+        let end = (self.series.heights.len() - span).max(self.start + 1);
+        self.start.max(end.saturating_sub(BASELINE[1]))..end
+    }
+
     /// The baseline for the last `span` commits, and each commit's deviation.
     fn deviations(&self, span: usize) -> (f64, Vec<f64>) {
         let heights = &self.series.heights;
-        let end = heights.len() - span;
-        let baseline =
-            median(heights[self.start.max(end.saturating_sub(BASELINE[1]))..end].iter().copied());
+        let baseline = median(heights[self.baseline(span)].iter().copied());
         let recent = heights[self.start..].iter().map(|height| height - baseline);
         let all = self.deviations.iter().copied().chain(recent);
         let tidy = |own: f64| if own.abs() > ROUNDING * baseline.abs() { own } else { 0.0 };
@@ -100,15 +118,16 @@ impl Settled {
     /// multiplied by `pooling`, and those of neighbouring commits have the correlation `memory`.
     pub(super) fn contrasts(&self, pooling: f64, memory: f64) -> Vec<Contrast> {
         let n = self.series.heights.len();
-        let is_possible =
-            |span: &usize| span + FEWEST_PAST <= n && span + BASELINE[0] <= n - self.start;
+        let is_possible = |&span: &usize| {
+            span == 1 || (span + FEWEST_PAST <= n && span + self.fewest <= n - self.start)
+        };
         let contrast = |span: usize| {
             let (baseline, deviations) = self.deviations(span);
             let (past, newest) = deviations.split_at(n - span);
             let rise = median(self.series.heights[n - span..].iter().copied()) - baseline;
             let least = newest.iter().map(|own| own * rise.signum()).fold(f64::INFINITY, f64::min);
             // A median of m values adds π / 2m to the variance.
-            let known = (n - span - self.start).min(BASELINE[1]) as f64;
+            let known = self.baseline(span).len() as f64;
             let widening = (1.0 + tuning().few_commits / past.len() as f64)
                 * (1.0 + FRAC_PI_2 * (1.0 / known - 1.0 / past.len() as f64)).sqrt();
             let chance = match least > 0.0 {

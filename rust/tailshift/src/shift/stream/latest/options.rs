@@ -21,19 +21,27 @@ pub struct Benchmark<'a> {
     pub(super) values: &'a [f64],
     pub(super) commits: &'a [u64],
     pub(super) worse: Worse,
+    pub(super) accepted: &'a [u64],
 }
 
 impl<'a> Benchmark<'a> {
     /// Each value has the number of its commit, which is the same in all benchmarks and higher for a
     /// later one. The rows may come in any order, and a commit may have several. NaN is skipped.
     pub fn new(values: &'a [f64], commits: &'a [u64]) -> Self {
-        Self { values, commits, worse: Worse::Higher }
+        Self { values, commits, worse: Worse::Higher, accepted: &[] }
     }
 
     /// Sets the direction that is worse. By default it is up.
     #[must_use]
     pub fn worse(self, worse: Worse) -> Self {
         Self { worse, ..self }
+    }
+
+    /// Sets the commits whose change was intended. Each starts a new baseline, against which the
+    /// very next commit is judged.
+    #[must_use]
+    pub fn accepted(self, accepted: &'a [u64]) -> Self {
+        Self { accepted, ..self }
     }
 }
 
