@@ -58,6 +58,7 @@ __all__ = [
     "hodges_lehmann",
     "of_means",
     "plot_clusters",
+    "read_benchmarks",
     "read_table",
     "return_level",
     "select_threshold",
@@ -74,6 +75,7 @@ __all__ = [
 # Each analysis is imported on first use, which keeps `import tailshift` quick.
 if TYPE_CHECKING:
     from . import datasets, expr, simulate, statistics
+    from ._benchmarks.reading import read_benchmarks
     from ._extremes.decluster import cluster_labels, decluster, plot_clusters
     from ._extremes.drift_results import DriftingLevels
     from ._extremes.duration_levels import DurationLevels
@@ -112,6 +114,7 @@ if TYPE_CHECKING:
     from .statistics import of_means
 else:
     _HOMES = {
+        "_benchmarks.reading": ["read_benchmarks"],
         "_resampling.block_length": ["BlockLength", "block_length"],
         "_resampling.bootstrap": ["Bootstrap", "bootstrap"],
         "_resampling.bootstrap_many": ["BootstrapMany", "bootstrap_many"],

@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from ._errors import Note
+from ._text import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,9 +95,10 @@ class Result:
         return [*self._summary(), ("n", size), *seed, *(("note", note) for note in self.notes)]
 
     def __repr__(self) -> str:
-        lines = self._lines()
+        lines = [(printable(label), printable(text)) for label, text in self._lines()]
         width = max(len(label) for label, _ in lines)
-        return "\n".join([self._title, *(f"  {label:<{width}}  {text}" for label, text in lines)])
+        shown = (f"  {label:<{width}}  {text}" for label, text in lines)
+        return "\n".join([self._title, *shown])
 
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left">{1}</{0}>'.format
@@ -115,7 +117,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain JSON types. Times are ISO 8601 text; an open limit is None."""
         names = [*schema(type(self)), *details(type(self))]
-        return {name: _plain(getattr(self, name)) for name in names}
+        return {name: plain(getattr(self, name)) for name in names}
 
     def to_frame(self) -> pl.DataFrame:
         """One row with the columns that `by=` gives, less the keys and `error`."""
@@ -176,13 +178,16 @@ def frame_types(layout: Schema, time_type: pl.DataType) -> dict[str, Any]:
     return {name: resolve(kind) for name, kind in layout.items()}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """In the types of JSON."""
     if isinstance(value, pl.DataFrame):
-        return [{name: _plain(cell) for name, cell in row.items()} for row in value.to_dicts()]
+        return plain(value.to_dicts())
+    if isinstance(value, dict):
+        return {name: plain(cell) for name, cell in value.items()}
     if isinstance(value, np.ndarray):
-        return _plain(value.tolist()) if np.isnan(value).any() else value.tolist()
+        return plain(value.tolist()) if np.isnan(value).any() else value.tolist()
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, datetime.date | datetime.time):

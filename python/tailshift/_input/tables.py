@@ -17,6 +17,8 @@ from .table import Selection, Table, from_polars
 
 def as_table(data: Any, asked: Sequence[Any]) -> Table | None:
     """None if `data` is no table. The names `asked` for help to find the header of a file."""
+    if isinstance(data, Table):
+        return data
     if isinstance(data, str | os.PathLike):
         return open_table(data, asked)
     if isinstance(data, pl.DataFrame | pl.LazyFrame):

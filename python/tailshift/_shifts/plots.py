@@ -19,6 +19,7 @@ from .._plots import (
     split_into_panels,
 )
 from .._result import Observed
+from .._text import plural
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,4 +88,4 @@ def draw_positions(ax: "Axes", places: Any, positions: Iterable[Any], label: str
 
 
 def counted(count: int, what: str) -> str:
-    return f"{count or 'No'} {what}{'' if count == 1 else 's'}"
+    return plural(count, what) if count else f"No {what}s"

@@ -159,7 +159,7 @@ class ChangeDetector:
             return isinstance(last, tuple) and date_of(time)[:2] <= last[:2]
         check.number("time", time)
         if isinstance(last, tuple):
-            return type(time) is int and EXACT <= abs(time) and divmod(time, 10**9) <= last[:2]
+            return type(time) is int and abs(time) >= EXACT and divmod(time, 10**9) <= last[:2]
         return last is not None and time <= last
 
     @property

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from ..._errors import TailshiftError
+from .benchmark_marks import no_table, pointer, tool_of
 
 # Numbers stay as they are written, like the cells of any other text file.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
@@ -17,9 +18,19 @@ def is_json(lines: list[str]) -> bool:
     return bool(re.match(r'\s*(\[\s*)?\{\s*"', "".join(lines[:20])))
 
 
-def read_json(lines: list[str]) -> dict[str, pl.Series]:
+def read_json(lines: list[str], remarks: list[str]) -> dict[str, pl.Series]:
     """Columns of text. The fields of a nested record are named as in "timing.mean"."""
-    records = _values("\n".join(lines))
+    records = json_values("\n".join(lines), _DECODER)
+    if (tool := tool_of(records[0])) is None:
+        return _columns(records)
+    remarks.append(pointer(tool))
+    try:
+        return _columns(records)
+    except TailshiftError:
+        raise no_table(tool) from None
+
+
+def _columns(records: list[Any]) -> dict[str, pl.Series]:
     if len(records) == 1 and isinstance(records[0], list):
         records = records[0]
     elif len(records) == 1 and any(isinstance(each, list) for each in records[0].values()):
@@ -31,11 +42,11 @@ def read_json(lines: list[str]) -> dict[str, pl.Series]:
     return {name: pl.Series([row.get(name) for row in rows], dtype=pl.String) for name in names}
 
 
-def _values(text: str) -> list[Any]:
+def json_values(text: str, decoder: json.JSONDecoder) -> list[Any]:
     values, place, starts = [], 0, re.compile(r"\S")
     try:
         while start := starts.search(text, place):
-            value, place = _DECODER.raw_decode(text, start.start())
+            value, place = decoder.raw_decode(text, start.start())
             values.append(value)
     except json.JSONDecodeError as error:
         raise TailshiftError(f"the file is JSON, and is damaged: {error}") from None

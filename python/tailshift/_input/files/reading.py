@@ -13,6 +13,7 @@ from ..names import literal, resolve_name, suggests_time
 from ..table import Selection, Table
 from . import netcdf, workbook
 from .archive import is_archive, read_member
+from .benchmark_marks import SCRIPT, no_table
 from .cells import Conventions, evident_marks
 from .dates import meant_by_format
 from .decoding import decode, is_file, path_of, read_bytes, unpacked
@@ -73,26 +74,20 @@ def read_table(
         member: The file to read, where a zip archive has several.
         text_columns: Columns to keep as they are written, such as the versions 3.1 and 3.10.
     """
-    text = check.optional(check.text)
-    if text("separator", separator) is not None and (
-        len(str(separator).encode()) != 1 or separator in ('"', "\n", "\r")
-    ):
-        raise check.refusal("separator", separator, "it must be one character, such as ';'")
-    conventions = Conventions(
-        separator,
-        None if decimal is None else check.choice("decimal", decimal, ".", ","),
-        None,
-        check.optional(check.flag)("day_first", day_first),
-        text("date_format", date_format),
-        None if null_values is None else [str(value) for value in _listed(null_values)],
-    )
-    header = None if header_line is None else check.count("header_line", header_line) - 1
-    sheet = check.optional(check.count_or_rule)("sheet", sheet)
     asked = [check.text("columns", name) for name in _listed(() if columns is None else columns)]
-    options = _Options(
-        text("encoding", encoding), header, sheet, conventions, text("member", member)
+    table = open_table(
+        source,
+        asked,
+        separator=separator,
+        decimal=decimal,
+        encoding=encoding,
+        header_line=header_line,
+        day_first=day_first,
+        date_format=date_format,
+        null_values=null_values,
+        sheet=sheet,
+        member=member,
     )
-    table = _open(source, asked, options)
     names = [resolve_name("columns", name, table.columns) for name in asked] or table.columns
     texts = _listed(() if text_columns is None else text_columns)
     texts = [resolve_name("text_columns", name, table.columns) for name in texts]
@@ -110,8 +105,40 @@ def _listed(values: Any) -> list[Any]:
     return list(values) if isinstance(values, list | tuple | set) else [values]
 
 
-def open_table(path: Any, asked: Sequence[str]) -> Table:
-    return _open(path, asked, _Options())
+def open_table(
+    source: Any,
+    asked: Sequence[str],
+    *,
+    separator: Any = None,
+    decimal: Any = None,
+    encoding: Any = None,
+    header_line: Any = None,
+    day_first: Any = None,
+    date_format: Any = None,
+    null_values: Any = None,
+    sheet: Any = None,
+    member: Any = None,
+) -> Table:
+    """Its columns are typed once they are asked for. The options are those of `read_table`."""
+    text = check.optional(check.text)
+    if text("separator", separator) is not None and (
+        len(str(separator).encode()) != 1 or separator in ('"', "\n", "\r")
+    ):
+        raise check.refusal("separator", separator, "it must be one character, such as ';'")
+    conventions = Conventions(
+        separator,
+        None if decimal is None else check.choice("decimal", decimal, ".", ","),
+        None,
+        check.optional(check.flag)("day_first", day_first),
+        text("date_format", date_format),
+        None if null_values is None else [str(value) for value in _listed(null_values)],
+    )
+    header = None if header_line is None else check.count("header_line", header_line) - 1
+    sheet = check.optional(check.count_or_rule)("sheet", sheet)
+    options = _Options(
+        text("encoding", encoding), header, sheet, conventions, text("member", member)
+    )
+    return _open(source, asked, options)
 
 
 def _open(source: Any, asked: Sequence[str], options: _Options) -> Table:
@@ -137,7 +164,9 @@ def _open(source: Any, asked: Sequence[str], options: _Options) -> Table:
     elif options.sheet is not None:
         raise check.refusal("sheet", options.sheet, "the file is not a spreadsheet")
     elif is_json(lines := decode(raw, options.encoding, asked, remarks)):
-        return _as_table(read_json(lines), [], options.conventions, title, remarks)
+        return _as_table(read_json(lines, remarks), [], options.conventions, title, remarks)
+    elif SCRIPT.match(lines[0]):
+        raise no_table("github-action-benchmark")
     else:
         sheet = read_delimited(lines, options.conventions.separator, asked, options.header, remarks)
     if sheet.skipped:

@@ -1,0 +1,1 @@
+"""Benchmark results: their readers, their history, and the gate with its reports."""
