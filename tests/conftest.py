@@ -1,4 +1,5 @@
 import json
+from collections import namedtuple
 from pathlib import Path
 
 import matplotlib
@@ -6,10 +7,12 @@ import numpy as np
 import polars as pl
 import pytest
 import tailshift as ts
+from tailshift._cli import main
 
 matplotlib.use("agg")
 
 ROOT = Path(__file__).parent.parent
+Ran = namedtuple("Ran", "code out err")
 
 
 @pytest.fixture(scope="session")
@@ -34,6 +37,35 @@ def shared_file():
         return path
 
     return find
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Runs `tailshift` in an empty folder, and gives its exit code, output and messages."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        try:
+            code = main(list(map(str, words)))
+        except SystemExit as stop:
+            code = stop.code
+        return Ran(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def refused(command):
+    """Checks that a command ends with code 2 and one line, and gives that line."""
+
+    def run(*words):
+        code, out, err = command(*words)
+        assert (code, out, err.count("\n")) == (2, "", 1), err
+        assert err.startswith("tailshift: error: ")
+        assert "Error:" not in err
+        return err
+
+    return run
 
 
 @pytest.fixture

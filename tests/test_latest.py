@@ -259,3 +259,17 @@ def test_accepted_commits_in_every_front(rng):
     ] == [single.baseline] * 3
     with pytest.raises(ts.TailshiftError, match="True and False"):
         ts.check_latest(table, "x", accepted="sha")
+
+
+@pytest.mark.parametrize("age", [2, 4, 8])
+def test_the_range_holds_the_commit_also_where_it_is_older_than_five(rng, age):
+    runs = []
+    for _ in range(50 * age):
+        times = timings(rng)
+        times[3, -age:] *= 1.045
+        runs.append(check(times, min_shift=None, alpha=0.3).filter(id=3, status="worse"))
+    low, since, high = pl.concat(runs)["since_low", "since", "since_high"].to_numpy().T
+    assert len(since) >= 20
+    assert ((low <= since) & (since <= high)).all()
+    assert np.mean((low <= COMMITS - age) & (COMMITS - age <= high)) >= 0.9
+    assert np.median(high - low) <= 3

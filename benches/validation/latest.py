@@ -115,6 +115,21 @@ def score(suite: Suite, runs: int, judge: Judge = ours) -> list[str]:
     return [percent(share) for share in np.mean(hits, axis=0)]
 
 
+def onset(factor: float, age: int, runs: int = 400) -> list[str]:
+    """Of the slowdowns that are found: how often their commit is named, and lies in the range."""
+    found = []
+    for run in range(runs):
+        rng = np.random.default_rng([SEED, run])
+        times = real(rng)
+        times[(which := rng.integers(len(times))), -age:] *= factor
+        suite = ts.check_latest(long_form(x=times), "x", by="id", min_shift="5%", progress=False)
+        found.append(suite.filter(id=which, status="worse"))
+    since, low, high = pl.concat(found)["since", "since_low", "since_high"].to_numpy().T
+    first = COMMITS - age
+    shares = len(since) / runs, np.mean(since == first), np.mean((low <= first) & (first <= high))
+    return [f"× {factor}, last {age}", *map(percent, shares), f"{np.mean(high - low + 1):.1f}"]
+
+
 if __name__ == "__main__":
     section(
         "The newest commit",
@@ -130,6 +145,11 @@ if __name__ == "__main__":
     ]
     if (SHARED / "pyo3_history.csv").exists():
         table(["rule", *HEADER], [[name, *score(real, *how)] for name, *how in rules])
+        paragraph("Which commit is blamed, in 400 such trials. The range is meant to hold 95%.")
+        table(
+            ["slowdown", "found", "commit named", "in the range", "commits in it"],
+            [onset(*own) for own in (*SLOWDOWNS, (1.15, 4), (1.15, 8), (1.3, 8))],
+        )
     paragraph(
         """`check_latest` on other suites, in 400 trials. The real tasks are those of [the worked
         example](examples/benchmarks.md), and shaped one rule. In the simulated suites

@@ -145,20 +145,28 @@ class Suite:
         return cls(commits, history.results(commits), history.accepted + accepted)
 
     def medians(self) -> pl.DataFrame:
-        """A row for each benchmark and commit, in their order."""
+        """A row for each benchmark and commit, in their order.
+
+        A commit that was recorded several times has the middle of their medians, and of two the
+        better. So running a job again clears an accident, and leaves a regression.
+        """
         place = pl.col("commit").cast(pl.Enum(self.commits)).to_physical().cast(pl.Int64)
-        runs = self.results.select(*SERIES, "values", place=place)
+        runs = self.results.select(*SERIES, "time", "values", place=place)
         names = runs.select(SERIES).unique().sort(SERIES).with_row_index("series")
-        runs = runs.join(names, SERIES).select("series", "place", "values")
+        runs = runs.join(names, SERIES).select("series", "place", "time", "values")
         runs = runs.explode("values", empty_as_null=False)
-        medians = runs.group_by("series", "place").agg(median=pl.col("values").median())
-        table = medians.join(names, "series").sort("series", "place")
+        each = runs.group_by("series", "place", "time").agg(median=pl.col("values").median())
+        sign = pl.when(worse="higher").then(1).otherwise(-1)
+        each = each.join(names, "series").sort("series", "place", sign * pl.col("median"))
+        row, commit = pl.int_range(pl.len()), pl.struct("series", "place").rle_id()
+        middles = each.select(row=row, commit=commit).group_by("commit").agg(pl.col("row").median())
+        table = each[middles["row"].floor().cast(pl.Int64).sort()]
         is_accepted = pl.repeat(False, len(table), eager=True)
-        for commit, patterns in self.accepted:
-            if commit in self.commits:
+        for name, patterns in self.accepted:
+            if name in self.commits:
                 covered = matching(patterns, names["benchmark"]).gather(table["series"])
                 # A benchmark that did not run at that commit shows the change at its next.
-                is_later = pl.col("place") >= self.commits.index(commit)
+                is_later = pl.col("place") >= self.commits.index(name)
                 is_first = is_later & ~is_later.shift(fill_value=False).over("series")
                 is_accepted |= covered & table.select(is_first).to_series()
         return table.with_columns(accepted=is_accepted)
@@ -228,7 +236,8 @@ def _change(
 def _newest_change(series: dict[str, Any], found: dict[str, Any]) -> Change | None:
     if found["since"] is None:
         return None
-    return _change(series, [found["since"]] * 3, found["baseline"], found)
+    rows = found["since"], found["since_low"], found["since_high"]
+    return _change(series, rows, found["baseline"], found)
 
 
 def _accepted_change(series: dict[str, Any], unaccepted: dict[str, Any]) -> Change | None:
@@ -251,6 +260,6 @@ def _earlier_changes(
             change.good < at <= change.bad for at in series["accepted"]
         ):
             change = replace(change, status="accepted")
-        if newest is None or change.bad < newest.commit:
+        if newest is None or change.bad <= newest.good:
             changes.append(change)
     return changes

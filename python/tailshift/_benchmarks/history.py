@@ -145,11 +145,12 @@ def _parsed(runs: Sequence[_Run]) -> pl.DataFrame | None:
 
 
 def is_history(path: Path) -> bool:
-    """An empty file is one too. Other spellings of its JSON take the slower way of any file."""
+    """An empty file is one too, and so is one whose only line is unfinished."""
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
-                return _OPENING.startswith(file.read(len(_OPENING)))
+                first = file.readline()
+            return _OPENING.startswith(first) or f'"{HISTORY_FORMAT}"'.encode() in first
     return False
 
 

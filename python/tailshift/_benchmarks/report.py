@@ -51,9 +51,6 @@ class Report:
     most_rows: int | None = None
     """For each commit."""
 
-    def __str__(self) -> str:
-        return "\n\n".join([*self.newest(), *self.earlier(_MOST_EARLIER)]) + "\n"
-
     def _commit(self, place: int) -> str:
         return self.style.code(short(self.verdict.commits[place]))
 
@@ -68,6 +65,10 @@ class Report:
                 if status == "worse":
                     yield style.paragraph(self._range(group))
                     yield style.paragraph(self._acceptance(group))
+        if {change.commit for change in verdict.having("worse")} == {len(verdict.commits) - 1}:
+            yield style.paragraph(
+                "This rests on one commit. To rule out an accident, record it again."
+            )
 
     def earlier(self, most: int | None = None) -> Iterator[str]:
         """Those of at `most` so many commits."""
@@ -184,13 +185,19 @@ class _Markdown:
 
 
 def as_text(verdict: Verdict, history: str | None) -> str:
-    text = str(Report(verdict, history, _Terminal(), _MOST_ROWS))
+    report = Report(verdict, history, _Terminal(), _MOST_ROWS)
+    text = "\n\n".join([*report.newest(), *report.earlier(_MOST_EARLIER)]) + "\n"
     return text.replace("\n\n  ", "\n  ")
 
 
 def as_markdown(verdict: Verdict, history: str | None) -> str:
     """It ends after a whole block, however long the names."""
-    text = str(Report(verdict, history, _Markdown(), _MOST_ROWS))
+    report = Report(verdict, history, _Markdown(), _MOST_ROWS)
+    blocks = [*report.newest()]
+    if verdict.earlier:
+        title = f"<details><summary>{plural(len(verdict.earlier), 'earlier change')}</summary>"
+        blocks += [title, *report.earlier(_MOST_EARLIER), "</details>"]
+    text = "\n\n".join(blocks) + "\n"
     if len(text) <= _MARKDOWN_LIMIT:
         return text
     return (

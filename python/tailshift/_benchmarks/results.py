@@ -41,7 +41,8 @@ def frame_of(results: Iterable[Measured]) -> pl.DataFrame:
 
 
 def standardised(results: pl.DataFrame, title: str) -> pl.DataFrame:
-    """In our units, each with its direction, and without what is no number."""
+    """In our units, each with its direction, without what is no number, and with the runs of
+    one time and commit together."""
     if results["benchmark"].has_nulls():
         raise TailshiftError("a result has no benchmark's name")
     for word in results["worse"].drop_nulls().unique().sort():
@@ -54,15 +55,15 @@ def standardised(results: pl.DataFrame, title: str) -> pl.DataFrame:
         orient="row",
     )
     results = results.drop("unit").with_columns(written=written)
-    results = results.join(units, "written", maintain_order="left").with_row_index("row")
-    runs = results["row", "values", "divisor"].explode("values", empty_as_null=False)
+    runs = results.join(units, "written", maintain_order="left").explode(
+        "values", empty_as_null=True
+    )
     # polars would multiply by the reciprocal, and 293 ns would be 2.9300000000000004e-07 s.
-    runs = runs.with_columns(values=runs["values"].to_numpy() / runs["divisor"].to_numpy())
-    sound = runs.filter(pl.col("values").is_finite()).group_by("row").agg("values")
-    results = results.drop("values").join(sound, "row", "left", maintain_order="left")
-    results = results.with_columns(pl.col("worse").fill_null(pl.col("usual")))
-    has_runs = results["values"].is_not_null()
-    if names := results["benchmark"].filter(~has_runs).unique(maintain_order=True).to_list():
+    values = runs["values"].to_numpy() / runs["divisor"].to_numpy()
+    runs = runs.with_columns(pl.col("worse").fill_null(pl.col("usual")), values=values)
+    is_number = pl.col("values").is_finite()
+    if names := runs.filter(~is_number)["benchmark"].unique(maintain_order=True).to_list():
         listed = ", ".join(map(repr, names[:5])) + f" and {len(names) - 5} more" * (len(names) > 5)
-        warn(f"Reading {title}: left out what failed or has no number in {listed}.")
-    return results.filter(has_runs).select(*SCHEMA)
+        warn(f"Reading {title}: left out the runs of {listed} that failed or have no number.")
+    each = runs.filter(is_number).group_by("time", "commit", *SERIES, maintain_order=True)
+    return each.agg("values").select(*SCHEMA)

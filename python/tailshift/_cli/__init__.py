@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 
 from .._core import VERSION
-from .._errors import TailshiftError
+from .._errors import TailshiftError, TailshiftWarning
 from .._text import aligned
 from .analyses import ANALYSES
 from .console import ERROR, Parser, in_flags, say
@@ -61,6 +61,7 @@ def _run(words: Sequence[str]) -> int:
     parser: Parser = command.parser(name)
     arguments = parser.parse_intermixed_args(words[1:])
     with warnings.catch_warnings():
+        warnings.simplefilter("default", TailshiftWarning)
         warnings.showwarning = lambda text, *_, **__: say("warning", in_flags(text, parser))
         try:
             code: int = command.run(arguments, parser)

@@ -20,6 +20,7 @@ _KEYWORD = re.compile(r"""(?<![\w'"=-])([a-z_]+)=(True|False|(?=[^\s,.;:)`]|\.\d
 _PYTHON = {
     "ts.read_benchmarks reads": "`tailshift record` and `tailshift check` read",
     "ts.read_table(path, member=...)": "--member",
+    "column=None: ": "",
     "ts.read_table": "the flags under 'reading the file'",
 }
 

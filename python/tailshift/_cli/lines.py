@@ -1,7 +1,7 @@
 """The value and the time in each line of a stream.
 
 A file is read as a whole, and its layout found from all of it. A stream comes line by line, so
-the first one settles the layout, and nothing is guessed later.
+the first row settles the layout, and nothing is guessed later.
 """
 
 import csv
@@ -15,12 +15,14 @@ from typing import Any
 
 from .._errors import TailshiftError
 from .._iso import iso_time
+from .console import say
 from .flags import number_or_text
 
 Time = float | datetime.datetime | None
 
 _MISSING = "", "na", "n/a", "nan", "null", "none", "-"
 _SEPARATORS = "\t;,|"
+_VALUE = re.compile(rf"[-+.]?(\d|inf(inity)?$)|({'|'.join(_MISSING)})$", re.IGNORECASE)
 _PLACE = re.compile("-?[1-9][0-9]*")
 
 
@@ -36,45 +38,29 @@ class Lines:
 
     def row(self, line: str) -> tuple[float, Time] | None:
         """None for a line that holds no row."""
-        if not (text := line.strip().lstrip("\ufeff")) or text.startswith("#"):
+        line = line.strip("\ufeff\r")
+        if not (text := line.strip()) or text.startswith("#"):
             return None
-        if text.startswith("{"):
-            cells: Any = self._record(text)
-        elif (cells := self._cells(line.strip("\ufeff\r\n"))) == self.header or self._is_header(
-            cells
-        ):
+        separator = self.separator or next((own for own in _SEPARATORS if own in line), " ")
+        cells = _record(text) if text.startswith("{") else _cells(line, separator)
+        if isinstance(cells, list) and (cells == self.header or self._is_header(cells)):
             self.header = cells
             return None
-        self.has_begun = True
         times = " ".join(str(self._cell(cells, name)) for name in self.time)
-        return _value(self._cell(cells, self.column)), self._time(times) if self.time else None
-
-    def _record(self, text: str) -> dict[str, Any]:
-        try:
-            record: dict[str, Any] = json.loads(text)
-        except (ValueError, RecursionError):
-            raise TailshiftError("its JSON is damaged") from None
-        return record
-
-    def _cells(self, line: str) -> list[str]:
-        if self.separator is None:
-            self.separator = next((own for own in _SEPARATORS if own in line), " ")
-        if self.separator == " ":
-            return line.split()
-        cells = (
-            next(csv.reader([line], delimiter=self.separator))
-            if '"' in line
-            else line.split(self.separator)
-        )
-        return [cell.strip() for cell in cells]
+        row = _value(self._cell(cells, self.column)), self._time(times) if self.time else None
+        self.has_begun, self.separator = True, separator
+        return row
 
     def _is_header(self, cells: list[str]) -> bool:
-        """Only the first line can be, if it has the column's name, or else has no digit."""
-        if self.has_begun or self.header is not None:
+        """It comes before all rows, and has the column's name, or else no number."""
+        if self.has_begun:
             return False
         if self.column is not None and not _PLACE.fullmatch(self.column):
             return self.column in cells
-        return not any(re.match(r"[-+.]?\d", cell) or cell.lower() in _MISSING for cell in cells)
+        is_header = self.header is None and not any(map(_VALUE.match, cells))
+        if is_header:
+            say("note", f"{cells} was taken for a header")
+        return is_header
 
     def _cell(self, cells: list[str] | dict[str, Any], name: str | None) -> Any:
         if name is None:
@@ -105,6 +91,26 @@ class Lines:
         except ValueError:
             kind = self.date_format or "a number, or ISO 8601; for others pass --date-format"
             raise TailshiftError(f"the time {text[:60]!r} is not {kind}") from None
+
+
+def _record(text: str) -> dict[str, Any]:
+    try:
+        record: dict[str, Any] = json.loads(text)
+    except (ValueError, RecursionError):
+        raise TailshiftError("its JSON is damaged") from None
+    return record
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return line.split()
+    try:
+        cells = (
+            next(csv.reader([line], delimiter=separator)) if '"' in line else line.split(separator)
+        )
+    except csv.Error as error:
+        raise TailshiftError(str(error)) from None
+    return [cell.strip() for cell in cells]
 
 
 def _field(record: Any, name: str) -> Any:

@@ -1,6 +1,7 @@
 """`tailshift watch`."""
 
 import argparse
+import math
 import os
 import queue
 import signal
@@ -148,18 +149,20 @@ class _Watch:
     number: int = 0
     n_bad: int = 0
     is_catching_up: bool = True
+    has_skipped: bool = False
     saved_rows: int = -1
-    saved_at: float = 0.0
+    saved_at: float = -math.inf
 
     def take(self, line: bytes) -> bool:
         """Whether it raised an alarm."""
-        from .._result import plain
-
         self.number += 1
         try:
             if (row := self.lines.row(line.decode("utf-8", "replace"))) is None:
                 return False
             if self.is_catching_up and row[1] is not None and self.detector.has_passed(row[1]):
+                if not self.has_skipped:
+                    say("note", "rows up to the last time of the state are skipped")
+                self.has_skipped = True
                 return False
             alarms = self.detector.update(*row)
             self.is_catching_up = False
@@ -167,6 +170,8 @@ class _Watch:
             self._refuse(f"line {self.number}: {error}")
             return False
         for alarm in alarms:
+            from .._result import plain
+
             sys.stdout.write(as_json(plain(vars(alarm))))
             sys.stdout.flush()
         return bool(alarms)

@@ -27,11 +27,19 @@ class Latest(Result):
     """One of "worse", "better" and "same"; or "too_few" if it has under six commits, or no result
     in the newest."""
     since: int | None
-    """If it is worse or better, the first row of the first commit that is."""
+    """If it is worse or better, the first row of the commit at which that likeliest began."""
     since_time: Annotated[Any, TimeOf("since")]
     """That row's time."""
     since_label: Annotated[Any, LabelOf("since")]
     """That row's label."""
+    since_low: int | None
+    """The same for the earliest commit of a 95% interval: the range to bisect."""
+    since_high: int | None
+    """The same for its latest."""
+    label_low: Annotated[Any, LabelOf("since_low")]
+    """The label of `since_low`."""
+    label_high: Annotated[Any, LabelOf("since_high")]
+    """The label of `since_high`."""
     shift: float | None
     """The level since then less the `baseline`, with the machine's speed taken out. If it is the
     same, that of the newest commit."""
@@ -52,6 +60,9 @@ class Latest(Result):
 
     def _summary(self) -> list[tuple[str, str]]:
         lines = [("status", self._verdict())]
+        if self.since_low != self.since_high:
+            ends = (self.since_low, self.label_low), (self.since_high, self.label_high)
+            lines.append(("began", " to ".join(place(row or 0, label) for row, label in ends)))
         if self.shift is not None and self.baseline is not None and self.p_value is not None:
             share = share_text(self.relative_shift)
             lines.append(("shift", f"{figure(self.shift)}{share} from {figure(self.baseline)}"))

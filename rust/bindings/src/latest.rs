@@ -67,7 +67,7 @@ pub(crate) fn check_latest<'py>(
     })?;
     let columns = Columns::new(py, &verdicts, |latest| &latest.notes)?;
     fields!(columns;
-        since, shift, relative_shift, baseline, p_value, n, n_missing,
+        since, since_low, since_high, shift, relative_shift, baseline, p_value, n, n_missing,
         status = |latest| latest.status.name(),
     );
     Ok(columns.finish())

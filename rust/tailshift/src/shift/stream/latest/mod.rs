@@ -8,6 +8,7 @@ mod calibration;
 mod history;
 mod machine;
 mod newest;
+mod onset;
 mod options;
 mod result;
 
@@ -80,6 +81,8 @@ pub fn check_latest(
         let mut latest = Latest {
             status: Status::TooFew,
             since: None,
+            since_low: None,
+            since_high: None,
             shift: None,
             relative_shift: None,
             baseline: None,
@@ -96,7 +99,7 @@ pub fn check_latest(
         contrasts.iter_mut().for_each(|own| own.p_value *= tests);
         let common = common.as_ref().filter(|_| timed[which].is_some());
         common.inspect(|common| common.lend(&settled.series, &mut contrasts));
-        judge(&mut latest, history, &contrasts, options);
+        judge(&mut latest, history, settled, &contrasts, options);
         latest.notes.extend(common.map(Common::note));
         Ok(latest)
     };
@@ -118,7 +121,13 @@ fn strongest(contrasts: impl DoubleEndedIterator<Item = Contrast>) -> Option<Con
 }
 
 /// Fills in the verdict from the `contrasts`, of which the first is that of the newest commit.
-fn judge(latest: &mut Latest, history: &History, contrasts: &[Contrast], options: &LatestOptions) {
+fn judge(
+    latest: &mut Latest,
+    history: &History,
+    settled: &Settled,
+    contrasts: &[Contrast],
+    options: &LatestOptions,
+) {
     let sizes = |contrast: &Contrast| {
         let [baseline, shift] = history.sizes(contrast.baseline, contrast.rise);
         (baseline, shift, share(shift, baseline))
@@ -130,7 +139,14 @@ fn judge(latest: &mut Latest, history: &History, contrasts: &[Contrast], options
     let best = strongest(contrasts.iter().copied().filter(is_large));
     let found = best.filter(|best| best.p_value <= options.alpha);
     latest.p_value = Some(best.map_or(1.0, |best| best.p_value.min(1.0)));
-    latest.since = found.map(|found| history.rows[history.rows.len() - found.span]);
+    if let Some(onset) = found.map(|found| settled.onset(&found)) {
+        let row = |count: usize| {
+            let commit = settled.series.commits.iter().nth_back(count - 1)?;
+            history.commits.binary_search(commit).ok().map(|place| history.rows[place])
+        };
+        [latest.since, latest.since_low, latest.since_high] =
+            [onset.likeliest, onset.most, onset.fewest].map(row);
+    }
     latest.status = match found {
         Some(found) if found.rise > 0.0 => Status::Worse,
         Some(_) => Status::Better,

@@ -10,6 +10,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use super::calibration::tuning;
+use super::onset::Onset;
 use crate::numeric::summary::{median, sum_by};
 use crate::shift::{ChangeOptions, change_points};
 use crate::{Error, Monitor, Result};
@@ -112,6 +113,14 @@ impl Settled {
     pub(super) fn noise(&self) -> f64 {
         let past = self.past();
         sum_by(&past, f64::abs) / past.len() as f64
+    }
+
+    /// Where the change that `contrast` shows began: anywhere after the baseline's first commit.
+    pub(super) fn onset(&self, contrast: &Contrast) -> Onset {
+        let (deviations, baseline) =
+            (self.deviations(contrast.span).1, self.baseline(contrast.span));
+        let first = (baseline.start + 1).min(deviations.len() - 1);
+        Onset::of(&deviations[..baseline.end], &deviations[first..], contrast.rise)
     }
 
     /// One for each span that has enough commits before it, from 1 on. The past deviations are

@@ -24,8 +24,14 @@ choices! {
 pub struct Latest {
     /// The verdict.
     pub status: Status,
-    /// If it is worse or better, the first row of the first commit that is.
+    /// If it is worse or better, the first row of the commit at which that likeliest began.
     pub since: Option<usize>,
+    /// The same for the earliest commit of a 95% interval.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub since_low: Option<usize>,
+    /// The same for its latest.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub since_high: Option<usize>,
     /// The level since then less the `baseline`, with the machine's speed taken out. If it is the
     /// same, that of the newest commit.
     pub shift: Option<f64>,
