@@ -51,6 +51,9 @@ nav:
   - How sure is it?:
       - resampling.md
       - groups.md
+  - From the shell:
+      - command-line.md
+      - gate.md
   - Your data:
       - files.md
       - data.md

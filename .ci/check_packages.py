@@ -47,6 +47,11 @@ def check_python(kind: str, folder: Path) -> None:
     code, shown = re.findall(r"```python\n(.*?)```\s*```text\n(.*?)```", readme, re.DOTALL)[0]
     printed = subprocess.check_output([python, "-c", code], cwd=folder, env=environment, text=True)
     assert printed == shown, f"the README's example printed:\n{printed}"
+    tailshift = shutil.which("tailshift", path=Path(python).parent)
+    assert tailshift, "the command was not installed"
+    results = ROOT / "tests/reference/benchmarks/pytest.json"
+    for words in ["record", results, "--history", "h"], ["check", "h", "--html", "page.html"]:
+        subprocess.run([tailshift, *words], check=True, cwd=folder, env=environment)
 
 
 def check_crate(folder: Path) -> None:
@@ -71,4 +76,4 @@ if __name__ == "__main__":
                 check_crate(Path(name))
             else:
                 check_python(kind, Path(name))
-        print(f"{kind}: installed, and its example ran")
+        print(f"{kind}: installed, and it ran")

@@ -59,6 +59,6 @@ if __name__ == "__main__":
     if sys.argv[1] == "--run":
         one_run(sys.argv[2])
     else:
-        print("run,python,benchmark,microseconds", flush=True)
+        print("commit,python,benchmark,microseconds", flush=True)
         for run, python in enumerate(python for python in sys.argv[1:] for _ in range(RUNS)):
             subprocess.run([python, __file__, "--run", str(run + 1)], check=True)

@@ -29,6 +29,7 @@ PAGES = {
             "extremes",
             "return_levels",
             "many_series",
+            "command_line",
         ],
         "`make bench` writes this page. Each time is the best of several runs, and each ratio "
         "comes from one run. On a shared machine such as this one, ratios vary by a third from run "

@@ -1,9 +1,12 @@
 """Every Python sample in the manual runs, prints the text block after it, and draws the picture
-after that. `make pictures` saves those pictures."""
+after that. `make pictures` saves those pictures. Every command after a $ prints the lines below."""
 
 import os
 import re
+import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -37,6 +40,22 @@ def test_samples(page, tmp_path, monkeypatch, capsys):
             assert plt.get_fignums(), f"nothing draws {picture}"
             plt.savefig(page.parent / picture if "PICTURES" in os.environ else "drawn.png", dpi=80)
     plt.close("all")
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="the samples are for a POSIX shell")
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```console" in p.read_text("utf-8")], ids=name
+)
+def test_commands(page, tmp_path):
+    for data in *page.parent.glob("*.csv"), *Path(ts.datasets.__file__).parent.glob("*.csv"):
+        shutil.copy(data, tmp_path)
+    define = f'tailshift() {{ {shlex.quote(sys.executable)} -m tailshift "$@"; }}'
+    blocks = "".join(re.findall(r"```console\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
+    for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", blocks, re.MULTILINE):
+        words = "bash", "-c", f"exec 2>&1; {define}; {line}"
+        assert (
+            subprocess.run(words, cwd=tmp_path, stdout=subprocess.PIPE, text=True).stdout == shown
+        )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

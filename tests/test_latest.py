@@ -261,8 +261,9 @@ def test_accepted_commits_in_every_front(rng):
         ts.check_latest(table, "x", accepted="sha")
 
 
-@pytest.mark.parametrize("age", [2, 4, 8])
-def test_the_range_holds_the_commit_also_where_it_is_older_than_five(rng, age):
+@pytest.mark.parametrize(("age", "coverage"), [(2, 0.95), (4, 0.95), (8, 0.8)])
+def test_the_range_holds_the_commit_also_where_it_is_older_than_five(rng, age, coverage):
+    """An old change is still called worse only where its start is unclear, which costs coverage."""
     runs = []
     for _ in range(50 * age):
         times = timings(rng)
@@ -271,5 +272,5 @@ def test_the_range_holds_the_commit_also_where_it_is_older_than_five(rng, age):
     low, since, high = pl.concat(runs)["since_low", "since", "since_high"].to_numpy().T
     assert len(since) >= 20
     assert ((low <= since) & (since <= high)).all()
-    assert np.mean((low <= COMMITS - age) & (COMMITS - age <= high)) >= 0.9
+    assert np.mean((low <= COMMITS - age) & (COMMITS - age <= high)) >= coverage
     assert np.median(high - low) <= 3

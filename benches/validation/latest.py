@@ -33,8 +33,10 @@ def _pyo3() -> Array:
 @cache
 def _tasks() -> Array:
     """The manual's timings, up to the upgrade of their interpreter."""
-    times = pl.read_csv(ROOT / "docs/examples/timings.csv").filter(pl.col("run") <= 50)
-    return times.pivot("benchmark", index="run", values="microseconds").drop("run").to_numpy().T
+    times = pl.read_csv(ROOT / "docs/examples/timings.csv").filter(pl.col("commit") <= 50)
+    return (
+        times.pivot("benchmark", index="commit", values="microseconds").drop("commit").to_numpy().T
+    )
 
 
 def shuffled(history: Callable[[], Array]) -> Suite:

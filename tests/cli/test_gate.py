@@ -85,6 +85,15 @@ def test_the_report_has_the_verdict_and_then_each_commit(command, record, change
     assert (int(size), float(before)) == pytest.approx((200, 20), rel=0.1)
 
 
+@pytest.mark.parametrize(("unit", "power"), [("ms", 1), ("ops/s", -1)])
+def test_older_changes_are_found_under_the_machines_noise(record, changes, times, unit, power):
+    times[12:, 0] *= 1.12
+    times[25:] *= 3
+    record(times**power, unit=unit)
+    expected = {("parse", "worse", "c12"), *((name, "worse", "c25") for name in NAMES)}
+    assert set(changes(key="earlier")) == expected
+
+
 def test_a_throughput_fails_when_it_falls(record, changes, times):
     times[38:, :2] *= [0.5, 2]
     record(times, unit="ops/s")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from .. import _core
 from .._errors import TailshiftError, TailshiftWarning
 from .._shifts.change_points import change_points
 from .._streams.latest import check_latest
@@ -56,7 +57,8 @@ class Verdict:
     commits: list[str]
     """Oldest first. The last is the one that was judged."""
     benchmarks: pl.DataFrame
-    """A row for each series: its `status`, and the `places` and `medians` of its commits."""
+    """A row for each series: its `status`; and its commits' `places` and `medians`, and those made
+    `steady` by taking out the machine's noise."""
     changes: list[Change]
     """Those of the newest commits."""
     earlier: list[Change]
@@ -193,18 +195,23 @@ def judge(suite: Suite, min_shift: float | str | None, alpha: float) -> Verdict:
     plain = latest = check_latest(table, "median", worse="worse", **options)
     if table["accepted"].any():
         latest = check_latest(table, "median", worse="worse", accepted="accepted", **options)
+    if len(failed := latest.filter(pl.col("error").is_not_null())):
+        name = table.filter(series=failed["series"][0])["benchmark"][0]
+        raise TailshiftError(f"{name!r} cannot be judged: {failed['error'][0]}")
+    table = table.with_columns(steady=_steadied(table))
     # The search is a guide to the past. Its remarks on single series would drown the verdict.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", TailshiftWarning)
-        searched = change_points(table, "median", trend=False, adjust="holm", **options)
+        searched = change_points(table, "steady", trend=False, adjust="holm", **options)
     benchmarks = table.group_by("series", *SERIES, maintain_order=True).agg(
-        places="place", medians="median", accepted=pl.col("place").filter("accepted")
+        places="place",
+        medians="median",
+        steady="steady",
+        accepted=pl.col("place").filter("accepted"),
     )
     changes, earlier, statuses, notes = [], [], [], dict[str, None]()
     each = (own.iter_rows(named=True) for own in (benchmarks, plain, latest, searched))
     for series, unaccepted, newest, found in zip(*each, strict=True):
-        if newest["error"]:
-            raise TailshiftError(f"{series['benchmark']!r} cannot be judged: {newest['error']}")
         change = _newest_change(series, newest) or _accepted_change(series, unaccepted)
         changes += [change] if change else []
         earlier += _earlier_changes(series, found, change)
@@ -213,6 +220,12 @@ def judge(suite: Suite, min_shift: float | str | None, alpha: float) -> Verdict:
             notes |= dict.fromkeys(newest["notes"])
     benchmarks = benchmarks.with_columns(status=pl.Series(statuses, dtype=pl.String))
     return Verdict(suite.commits, benchmarks, changes, earlier, list(notes))
+
+
+def _steadied(table: pl.DataFrame) -> pl.Series:
+    each = table.group_by("series", "worse", maintain_order=True).len()
+    values, commits = table["median"].to_numpy(), table["place"].cast(pl.UInt64).to_numpy()
+    return pl.Series(_core.steadied(values, commits, each["len", "worse"].rows()))
 
 
 def _quiet_status(series: dict[str, Any], newest: dict[str, Any], suite: Suite) -> str:

@@ -46,8 +46,8 @@ class _Html:
 
 
 def _figure(series: dict[str, Any], verdict: Verdict, changes: list[Change]) -> str:
-    medians, count = np.array(series["medians"]), len(verdict.commits)
-    low, high = medians.min(), medians.max()
+    values, count = np.array([series["medians"], series["steady"]]), len(verdict.commits)
+    low, high = values.min(), values.max()
     step = _WIDTH / count
 
     def across(place: Any) -> Any:
@@ -57,10 +57,11 @@ def _figure(series: dict[str, Any], verdict: Verdict, changes: list[Change]) -> 
         share = (value - low) / (high - low) if high > low else 0 * value + 0.5
         return _HEIGHT * (1 - _MARGIN - (1 - 2 * _MARGIN) * share)
 
-    xs, ys = across(np.array(series["places"])).tolist(), up(medians).tolist()
-    # The first point stands twice, so that a history of one commit shows as a dot.
-    points = " ".join(map("{:.1f},{:.0f}".format, [xs[0], *xs], [ys[0], *ys]))
-    marks = []
+    xs, marks = across(np.array(series["places"])).tolist(), []
+    for kind, ys in zip(("measured", "steady"), up(values).tolist(), strict=True):
+        # The first point stands twice, so that a history of one commit shows as a dot.
+        points = " ".join(map("{:.4g},{:.0f}".format, [xs[0], *xs], [ys[0], *ys]))
+        marks.append(f'<polyline class="{kind}" points="{points}"/>')
     for change in changes:
         size, before, after, *_ = cells(change)
         label = _escaped(f"{size} at {short(verdict.commits[change.commit])}: {before} to {after}")
@@ -81,7 +82,7 @@ def _figure(series: dict[str, Any], verdict: Verdict, changes: list[Change]) -> 
         f'<b class="{status}">{status.replace("_", " ")}</b></figcaption>'
         f'<div class="limits">{limits}</div>'
         f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" preserveAspectRatio="none" role="img" '
-        f'aria-label="The history; {better} is better"><polyline points="{points}"/>'
+        f'aria-label="The history; {better} is better">'
         f'{"".join(marks)}</svg><div class="ends">{ends}</div></figure>'
     )
 

@@ -1,12 +1,13 @@
-//! Bindings of `tailshift::shift::check_latest`.
+//! Bindings of `tailshift::shift::check_latest` and `steadied`.
 
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tailshift::shift::{self, Benchmark, LatestOptions, Worse};
 
 use crate::batch::Request;
 use crate::columns::{Columns, fields};
-use crate::convert::{OrRaise, min_shift, parse};
+use crate::convert::{OrRaise, min_shift, owned, parse};
 use crate::job::Job;
 
 #[derive(FromPyObject)]
@@ -71,6 +72,26 @@ pub(crate) fn check_latest<'py>(
         status = |latest| latest.status.name(),
     );
     Ok(columns.finish())
+}
+
+/// The `benchmarks` lie one after another, and each is given by its number of rows and its direction.
+#[pyfunction]
+pub(crate) fn steadied<'py>(
+    values: PyReadonlyArray1<'py, f64>,
+    commits: PyReadonlyArray1<'py, u64>,
+    benchmarks: Vec<(usize, String)>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let (py, values, commits) = (values.py(), owned(&values), owned(&commits));
+    let steady = Job::new().run(py, None, move |monitor| {
+        let (mut suite, mut start) = (Vec::new(), 0);
+        for (length, worse) in benchmarks {
+            let rows = start..start + length;
+            suite.push(Benchmark::new(&values[rows.clone()], &commits[rows]).worse(worse.parse()?));
+            start += length;
+        }
+        shift::steadied(&suite, &monitor)
+    })?;
+    Ok(steady.concat().into_pyarray(py))
 }
 
 fn direction(signs: &[f64]) -> tailshift::Result<Worse> {

@@ -34,6 +34,7 @@ mod _core {
         extremes::{decluster, extremal_index, extremal_index_path, select_threshold},
         joint::{joint_change_points, joint_shift_test},
         latest::check_latest,
+        latest::steadied,
         levels::{duration_levels, return_level},
         pool::{set_threads, threads},
         resample::{block_length, bootstrap, bootstrap_many, subsample_test},

@@ -29,5 +29,5 @@ pub use single::u_quantile::{
 };
 pub use stream::{
     Alarm, AlarmKind, Alarms, Benchmark, ChangeDetector, DetectorOptions, Instant, Latest,
-    LatestOptions, Status, Watched, Worse, alarms, alarms_of, check_latest,
+    LatestOptions, Status, Watched, Worse, alarms, alarms_of, check_latest, steadied,
 };

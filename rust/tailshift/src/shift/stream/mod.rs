@@ -27,6 +27,6 @@ mod state;
 pub use alarm::{Alarm, AlarmKind};
 pub use detector::ChangeDetector;
 pub use instant::Instant;
-pub use latest::{Benchmark, Latest, LatestOptions, Status, Worse, check_latest};
+pub use latest::{Benchmark, Latest, LatestOptions, Status, Worse, check_latest, steadied};
 pub use options::{DetectorOptions, Watched};
 pub use replay::{Alarms, alarms, alarms_of};

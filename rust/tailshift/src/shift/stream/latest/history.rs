@@ -5,9 +5,6 @@ use crate::limits::MAX_MAGNITUDE;
 use crate::numeric::summary::median;
 use crate::{Error, Result};
 
-/// Older commits are left out. They tell little of today's noise.
-const MOST_COMMITS: usize = 100;
-
 pub(super) struct History {
     /// Ascending.
     pub commits: Vec<u64>,
@@ -17,12 +14,13 @@ pub(super) struct History {
     /// multiplied by the `sign` that makes higher worse, since a slow machine lowers a throughput.
     pub heights: Vec<f64>,
     unit: Option<f64>,
-    sign: f64,
+    pub sign: f64,
     pub n: usize,
 }
 
 impl History {
-    pub(super) fn of(benchmark: &Benchmark<'_>) -> Result<Self> {
+    /// Of at `most` so many commits, the newest.
+    pub(super) fn of(benchmark: &Benchmark<'_>, most: usize) -> Result<Self> {
         let Benchmark { values, commits, worse, .. } = *benchmark;
         let sign = if worse == Worse::Lower { -1.0 } else { 1.0 };
         if values.len() != commits.len() {
@@ -35,7 +33,7 @@ impl History {
         let mut rows: Vec<usize> = (0..values.len()).filter(|&row| !values[row].is_nan()).collect();
         rows.sort_by_key(|&row| commits[row]);
         let runs: Vec<&[usize]> = rows.chunk_by(|&a, &b| commits[a] == commits[b]).collect();
-        let runs = &runs[runs.len().saturating_sub(MOST_COMMITS)..];
+        let runs = &runs[runs.len().saturating_sub(most)..];
         let medians: Vec<f64> =
             runs.iter().map(|own| median(own.iter().map(|&row| values[row]))).collect();
         let has_logarithms =

@@ -30,6 +30,13 @@ pub(super) struct Machine<'a> {
     splits: HashMap<u64, f64>,
 }
 
+/// A benchmark at the commits where the machine is known, and the machine as the others tell it.
+pub(super) struct Felt {
+    pub series: Series,
+    pub slownesses: Vec<f64>,
+    pub sensitivity: f64,
+}
+
 /// The values of each commit.
 fn by_commit(cells: impl Iterator<Item = (u64, f64)>) -> HashMap<u64, Vec<f64>> {
     let mut values = HashMap::<u64, Vec<f64>>::new();
@@ -116,8 +123,8 @@ impl<'a> Machine<'a> {
         Series { commits, heights }
     }
 
-    /// A benchmark without it, if it is known at the newest commits.
-    pub(super) fn taken_from(&self, which: usize) -> Option<Series> {
+    /// How a benchmark feels it, if it is known at enough of its commits.
+    pub(super) fn felt_by(&self, which: usize) -> Option<Felt> {
         let history = self.histories[which]?;
         let (mut commits, mut heights, mut slownesses) = (Vec::new(), Vec::new(), Vec::new());
         for (&commit, &height) in history.commits.iter().zip(&history.heights) {
@@ -128,11 +135,21 @@ impl<'a> Machine<'a> {
             slownesses
                 .push(self.splits.get(&commit).copied().unwrap_or(median_without(all, place)));
         }
-        if !commits.ends_with(history.commits.last_chunk::<{ HORIZON + 1 }>()?) {
+        if commits.len() <= HORIZON {
             return None;
         }
         let past = commits.len() - 1;
         let sensitivity = sensitivity(&heights[..past], &slownesses[..past]);
+        Some(Felt { series: Series { commits, heights }, slownesses, sensitivity })
+    }
+
+    /// A benchmark without it, if it is known at the newest commits.
+    pub(super) fn taken_from(&self, which: usize) -> Option<Series> {
+        let Felt { series: Series { commits, heights }, slownesses, sensitivity } =
+            self.felt_by(which)?;
+        if !commits.ends_with(self.histories[which]?.commits.last_chunk::<{ HORIZON + 1 }>()?) {
+            return None;
+        }
         let rest = heights.iter().zip(slownesses).map(|(height, own)| height - sensitivity * own);
         Some(Series { commits, heights: rest.collect() })
     }

@@ -11,11 +11,13 @@ mod newest;
 mod onset;
 mod options;
 mod result;
+mod steady;
 
 use rayon::prelude::*;
 
 pub use options::{Benchmark, LatestOptions, Worse};
 pub use result::{Latest, Status};
+pub use steady::steadied;
 
 use self::calibration::tuning;
 use self::history::History;
@@ -25,6 +27,9 @@ use super::measure::share;
 use crate::numeric::summary::median;
 use crate::output::note::rounded;
 use crate::{Note, NoteKind, Result};
+
+/// Older commits are left out. They tell little of today's noise.
+const MOST_COMMITS: usize = 100;
 
 /// Says for each benchmark of a `suite` whether its last one to five commits are worse than those
 /// before, better, or the same. An error that concerns one benchmark stands in its place.
@@ -46,7 +51,8 @@ pub fn check_latest(
     options: &LatestOptions,
 ) -> Result<Vec<Result<Latest>>> {
     options.validate()?;
-    let histories: Vec<Result<History>> = suite.par_iter().map(History::of).collect();
+    let histories: Vec<Result<History>> =
+        suite.par_iter().map(|own| History::of(own, MOST_COMMITS)).collect();
     // A benchmark has gone once another has run at its last commit or later, and again after that.
     let passed =
         histories.iter().flatten().filter_map(|own| own.commits.iter().nth_back(1)).max().copied();

@@ -12,7 +12,7 @@ use std::ops::Range;
 use super::calibration::tuning;
 use super::onset::Onset;
 use crate::numeric::summary::{median, sum_by};
-use crate::shift::{ChangeOptions, change_points};
+use crate::shift::{Change, ChangeOptions, change_points};
 use crate::{Error, Monitor, Result};
 
 /// The share of the risk that goes to the last 1, 2, ... commits. One alone is the hardest to judge.
@@ -55,17 +55,20 @@ pub(super) struct Settled {
 }
 
 impl Series {
-    /// The `accepted` commits count as changes, however recent they are.
-    pub(super) fn settled(self, accepted: &[u64], monitor: &Monitor) -> Result<Settled> {
+    pub(super) fn changes(&self, monitor: &Monitor) -> Result<Vec<Change>> {
         monitor.check()?;
         let options = ChangeOptions::default().trend(false).alpha(EARLIER_ALPHA);
-        let changes = match change_points(&self.heights, &options) {
-            Ok(found) => found.changes,
-            Err(Error::Cancelled) => return Err(Error::Cancelled),
+        match change_points(&self.heights, &options) {
+            Ok(found) => Ok(found.changes),
+            Err(Error::Cancelled) => Err(Error::Cancelled),
             // A series that is too short for the search has none.
-            Err(_) => Vec::new(),
-        };
-        let n = self.heights.len();
+            Err(_) => Ok(Vec::new()),
+        }
+    }
+
+    /// The `accepted` commits count as changes, however recent they are.
+    pub(super) fn settled(self, accepted: &[u64], monitor: &Monitor) -> Result<Settled> {
+        let (changes, n) = (self.changes(monitor)?, self.heights.len());
         let found = changes.iter().filter(|own| own.index_high + HORIZON < n).map(|own| own.index);
         let intended: BTreeSet<usize> = accepted
             .iter()
