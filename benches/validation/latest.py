@@ -150,7 +150,7 @@ if __name__ == "__main__":
         paragraph("Which commit is blamed, in 400 such trials. The range is meant to hold 95%.")
         table(
             ["slowdown", "found", "commit named", "in the range", "commits in it"],
-            [onset(*own) for own in (*SLOWDOWNS, (1.15, 4), (1.15, 8), (1.3, 8))],
+            [onset(*own) for own in (*SLOWDOWNS, (1.3, 1), (1.15, 4), (1.15, 8), (1.3, 8))],
         )
     paragraph(
         """`check_latest` on other suites, in 400 trials. The real tasks are those of [the worked

@@ -17,6 +17,7 @@ import tailshift as ts
 import xarray as xr
 from tailshift._cli import analyse
 from tailshift._cli.analyses import ANALYSES
+from tailshift._cli.console import in_flags
 from tailshift._result import plain
 
 NILE = Path(ts.datasets.__file__).with_name("nile.csv")
@@ -134,6 +135,13 @@ def test_a_grid(command, rng):
     assert len(command("changes", "a.nc", "a").out.splitlines()) == 7
 
 
+def test_advice_can_be_pasted():
+    advice = "Pass period=['1d', '1w'], or trend=False. A lower min_size helps column 'min_size'."
+    assert in_flags(advice, analyse.parser("changes")) == (
+        "Pass --period 1d,1w, or --no-trend. A lower --min-size helps column 'min_size'."
+    )
+
+
 def test_names_stay_text(command, rng):
     names = ["=1+1", "@a", "-2", "a\x1b[31m\nb", 'q",']
     step = np.repeat([0, 9], 20) + rng.normal(size=40)
@@ -154,6 +162,10 @@ def test_a_group_that_fails_is_named(command, refused):
     code, _, err = command("shift-test", "a.csv", "x", "--by", "id")
     assert code == 0
     assert "warning: b: it failed" in err
+    assert (
+        command("changes", "a.csv", "x", "--by", "id").out
+        == "1 of 2 groups failed.\nNo changes in 1 of 1 group.\n"
+    )
     Path("a.csv").write_text("id,x\na,1\nb,2\n")
     assert "every group failed" in refused("shift-test", "a.csv", "x", "--by", "id")
 

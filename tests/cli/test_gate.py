@@ -121,6 +121,21 @@ def test_benchmarks_that_come_go_or_change_their_unit(command, record, times):
     assert "No result in this commit: plan, write." in out
 
 
+def test_only_what_the_commit_has_is_judged(command, record, times):
+    times[38:, 0] *= 5
+    record(times)
+    record(times[:1, :1], ["renamed"], first=40)
+    code, out, _ = command(*CHECK)
+    assert code == 0
+    assert "too short to judge c40" in out
+    assert "No result in this commit: join, parse" in out
+
+
+def test_a_forgotten_percent_sign_is_pointed_out(command, record, times):
+    record(times)
+    assert "pass '5%'" in command("check", "h.jsonl", "--min-shift", 5).err
+
+
 def test_an_accepted_slowdown_passes_and_hides_no_other(command, record, changes, times):
     times[38:, [0, 2]] *= 2
     record(times)
@@ -295,4 +310,8 @@ def test_a_repository_with_real_runs(command):
     assert re.search(rf"Worse since {shas[23][:10]}\n.*\n.* test_work.py::test_sum\[c\]\n", out)
     assert f"git bisect start {shas[23]} {shas[22]}" in out
     hyperfine = Path(__file__).parent.parent / "reference/benchmarks/hyperfine.json"
-    assert shas[24][:10] in command("record", hyperfine, "--history", "other.jsonl").out
+    branch = run(*git, "branch", "--show-current")
+    for flags in [], ["--commit", "HEAD"], ["--commit", branch], ["--commit", shas[24][:7]]:
+        assert shas[24][:10] in command("record", hyperfine, "--history", "b.jsonl", *flags).out
+    assert Path("b.jsonl").read_text().count("\n") == 1
+    assert command(*check, "--commit", "HEAD~2").code == 0

@@ -63,7 +63,12 @@ def test_the_commit_and_the_order(command, refused, monkeypatch, tmp_path):
     monkeypatch.setenv("GIT_CEILING_DIRECTORIES", str(tmp_path.parent))
     assert "pass --commit" in refused(*RECORD)
     command(*RECORD, "--commit", "new")
-    command(*RECORD, "--commit", "old", "--time", "2020-01-01T00:00:00.5+0100")
+    past = command(*RECORD, "--commit", "old", "--time", "2020-01-01T00:00:00.5+0100")
+    assert "new was measured later" in past.err
+    again = command(
+        "record", FILES / "hyperfine2.json", *RECORD[2:], "--commit", "old", "--time", 10**9
+    )
+    assert "2 benchmarks, so these count as running it again" in again.err
     assert commits() == ["old", "new"]
     assert "2 commits" in refused("record", HISTORY, "--history", "b.jsonl", "--commit", "a")
     assert "no time" in refused(*RECORD, "--commit", "a", "--time", "noon")
@@ -72,7 +77,7 @@ def test_the_commit_and_the_order(command, refused, monkeypatch, tmp_path):
 
 def test_jobs_at_once_lose_nothing_and_repeat_nothing(command):
     jobs = [process(*RECORD, "--commit", f"c{job // 2}") for job in range(6)]
-    assert [job.communicate()[1] for job in jobs] == [""] * 6
+    assert not any("warning" in job.communicate()[1] or job.returncode for job in jobs)
     assert sorted(commits()) == ["c0", "c1", "c2"]
     assert len(HISTORY.read_text().splitlines()) == 3
 

@@ -35,6 +35,7 @@ def printed(out):
     [
         ("", "{x}", ""),
         ("\ufeffms\r\n", "{x}\r", ""),
+        ("", "{t:%Y-%m-%d %H:%M:%S},123 INFO {x}", "--column -1 --time 1,2"),
         ("# log\n", "GET /a  {x}", "--column -1"),
         ("at,path,ms\n", '{t:%Y-%m-%dT%H:%M:%SZ},"/a,b",{x}', "--column ms --time at"),
         ("", "{t:%Y-%m-%d %H:%M:%S.%f%z} {x}", "--column 3 --time 1,2"),
@@ -52,12 +53,18 @@ def test_the_alarms_are_the_detectors(command, values, header, line, flags):
 
 
 @pytest.mark.parametrize(
-    "stamp", [str, datetime.datetime.timestamp, lambda own: 10**9 * int(own.timestamp())]
+    "stamp",
+    [
+        str,
+        datetime.datetime.timestamp,
+        lambda own: 10**9 * int(own.timestamp()),
+        lambda own: f"{own:%Y-%m-%dT%H}:00",
+    ],
 )
 def test_a_restart_skips_the_rows_that_it_has_seen(command, values, stamp):
     rows = [f"{stamp(time)},{value}" for time, value in zip(TIMES, values, strict=True)]
     out = ""
-    for part in rows[:302], rows[292:700], rows:
+    for part in rows[:302], rows[292:710], rows:
         Path("a.log").write_text("\n".join(part))
         out += command("watch", "a.log", "--column", 2, "--time", 1, "--state", "s.json").out
     assert printed(out) == expected(values)
@@ -106,6 +113,15 @@ def test_a_bad_line_stops_it_and_loses_nothing(refused, text, flags, cause, kept
     Path("a.log").write_text(text)
     assert cause in refused("watch", "a.log", "--state", "s.json", *flags.split())
     assert ts.ChangeDetector.load("s.json").n_rows == kept
+
+
+def test_skipping_every_line_is_an_error(command):
+    Path("a.log").write_text('{"ms": 1}\n' * 20)
+    code, _, err = command("watch", "a.log", "--column", "msx", "--skip-bad")
+    assert (code, err.splitlines()[-1]) == (
+        2,
+        "tailshift: error: none of the 20 lines could be used",
+    )
 
 
 def test_a_state_keeps_its_options_and_a_damaged_one_is_left_alone(command, refused):

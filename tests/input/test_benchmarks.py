@@ -125,6 +125,8 @@ def data_js(folder, **suites):
         ("pytest", "iter/sec", 2, "ops/s", "lower"),
         ("benchmarkjs", "ops/sec", 2, "ops/s", "lower"),
         ("jmh", "ops/ms", 2000, "ops/s", "lower"),
+        ("other", "fps", 2, "fps", "lower"),
+        ("other", "Mbps", 2, "Mbps", "lower"),
         ("jmh", "ms/op", 2e-3, "s", "higher"),
         ("customBiggerIsBetter", "Percent", 2, "Percent", "lower"),
         ("customSmallerIsBetter", "Megabytes", 2e6, "B", "higher"),

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from .. import _core
-from .._errors import TailshiftError, TailshiftWarning
+from .._errors import TailshiftError, TailshiftWarning, warn
 from .._shifts.change_points import change_points
 from .._streams.latest import check_latest
 from .history import Acceptance, is_history, read_history
@@ -198,6 +198,8 @@ def judge(suite: Suite, min_shift: float | str | None, alpha: float) -> Verdict:
     if len(failed := latest.filter(pl.col("error").is_not_null())):
         name = table.filter(series=failed["series"][0])["benchmark"][0]
         raise TailshiftError(f"{name!r} cannot be judged: {failed['error'][0]}")
+    if isinstance(min_shift, int | float) and len(table) and (table["median"] < min_shift).all():
+        warn(f"min_shift={min_shift} is above every result; for a share, pass '{min_shift}%'.")
     table = table.with_columns(steady=_steadied(table))
     # The search is a guide to the past. Its remarks on single series would drown the verdict.
     with warnings.catch_warnings():
@@ -212,12 +214,16 @@ def judge(suite: Suite, min_shift: float | str | None, alpha: float) -> Verdict:
     changes, earlier, statuses, notes = [], [], [], dict[str, None]()
     each = (own.iter_rows(named=True) for own in (benchmarks, plain, latest, searched))
     for series, unaccepted, newest, found in zip(*each, strict=True):
-        change = _newest_change(series, newest) or _accepted_change(series, unaccepted)
+        # One that this commit lacks has just gone "missing", or is long "gone".
+        absence = len(suite.commits) - 1 - series["places"][-1]
+        change, status = None, "missing" if absence == 1 else "gone"
+        if not absence:
+            change = _newest_change(series, newest) or _accepted_change(series, unaccepted)
+            status = change.status if change else newest["status"]
+            notes |= dict.fromkeys(newest["notes"] if status != "too_few" else ())
         changes += [change] if change else []
         earlier += _earlier_changes(series, found, change)
-        statuses.append(change.status if change else _quiet_status(series, newest, suite))
-        if newest["status"] != "too_few":
-            notes |= dict.fromkeys(newest["notes"])
+        statuses.append(status)
     benchmarks = benchmarks.with_columns(status=pl.Series(statuses, dtype=pl.String))
     return Verdict(suite.commits, benchmarks, changes, earlier, list(notes))
 
@@ -226,13 +232,6 @@ def _steadied(table: pl.DataFrame) -> pl.Series:
     each = table.group_by("series", "worse", maintain_order=True).len()
     values, commits = table["median"].to_numpy(), table["place"].cast(pl.UInt64).to_numpy()
     return pl.Series(_core.steadied(values, commits, each["len", "worse"].rows()))
-
-
-def _quiet_status(series: dict[str, Any], newest: dict[str, Any], suite: Suite) -> str:
-    """One that was not judged is "too_few", has just gone "missing", or is long "gone"."""
-    absence = len(suite.commits) - 1 - series["places"][-1]
-    is_present = newest["status"] != "too_few" or not absence
-    return str(newest["status"]) if is_present else "missing" if absence == 1 else "gone"
 
 
 def _change(

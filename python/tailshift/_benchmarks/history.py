@@ -9,6 +9,7 @@ import datetime
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -85,9 +86,7 @@ class History:
 
     def commits(self) -> list[str]:
         """In the order of their first runs."""
-        return list(
-            dict.fromkeys(run.commit for run in sorted(self.runs, key=lambda run: run.time))
-        )
+        return _in_order((run.time, run.commit) for run in self.runs)
 
     def results(self, commits: Iterable[str] | None = None) -> pl.DataFrame:
         wanted = None if commits is None else set(commits)
@@ -99,6 +98,10 @@ class History:
     def warn_if_unfinished(self, title: str) -> None:
         if self.unfinished:
             warn(f"The last line of {title} was left unfinished, and is skipped.")
+
+
+def _in_order(runs: Iterable[tuple[datetime.datetime, str]]) -> list[str]:
+    return list(dict.fromkeys(commit for _, commit in sorted(runs, key=lambda run: run[0])))
 
 
 def _damage(number: int) -> TailshiftError:
@@ -212,10 +215,34 @@ def _append(file: IO[bytes], history: History, records: list[dict[str, Any]]) ->
         raise
 
 
-def add_results(path: Path, results: pl.DataFrame) -> int:
-    """Add those that their commit does not have yet, and count them. All have a time."""
+class Added(NamedTuple):
+    n_results: int
+    n_again: int
+    """Those whose benchmark had been recorded for their commit before."""
+    commits: list[str]
+    """Those of the results, as the history names them."""
+    newest: str
+    """The commit that the history now ends with."""
+
+
+def _known_name(name: str, commits: Iterable[str]) -> str:
+    """A hash and its abbreviation are one commit. Other names, such as 1234 and 12345, are not."""
+    if re.fullmatch("[0-9a-f]{7,64}", name):
+        for own in commits:
+            short, long = sorted((name, own), key=len)
+            if len(short) >= 7 and len(long) in (40, 64) and long.startswith(short):
+                return own
+    return name
+
+
+def add_results(path: Path, results: pl.DataFrame) -> Added:
+    """Add those that their commit does not have yet. All have a time and a commit."""
     columns = "commit", *SERIES, "values"
     with _opened(path, writes=True) as (file, history):
+        before = dict.fromkeys(history.commits())
+        given = results["commit"].unique(maintain_order=True)
+        commits = [own if own in before else _known_name(own, before) for own in given]
+        results = results.with_columns(pl.col("commit").replace(given, commits))
         stored = history.results(results["commit"].unique()).select(columns)
         known = {(*key, *values) for *key, values in stored.iter_rows()}
         runs: dict[tuple[int, str], list[dict[str, Any]]] = {}
@@ -232,7 +259,11 @@ def add_results(path: Path, results: pl.DataFrame) -> int:
             for (time, commit), own in runs.items()
         ]
         _append(file, history, records)
-    return sum(map(len, runs.values()))
+    earlier = set(stored.select("commit", "benchmark").iter_rows())
+    added = [(commit, own["benchmark"]) for (_, commit), each in runs.items() for own in each]
+    firsts = [(run.time, run.commit) for run in history.runs]
+    firsts += results["time", "commit"].unique(maintain_order=True).rows()
+    return Added(len(added), sum(own in earlier for own in added), commits, _in_order(firsts)[-1])
 
 
 def add_acceptance(path: Path, acceptance: Acceptance) -> None:

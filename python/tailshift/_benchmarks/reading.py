@@ -147,7 +147,10 @@ def _table(source: Path, raw: bytes) -> pl.DataFrame:
     try:
         table = open_table(source if source.is_file() else raw, [])
     except TailshiftError as error:
-        raise TailshiftError(f"it is no output of {_KNOWN}, and {error}") from None
+        if b"time:   [" in raw:
+            raise TailshiftError("it is what criterion prints; pass target/criterion") from None
+        cause = str(error).partition("; ")[0]
+        raise TailshiftError(f"it is no output of {_KNOWN}, and no table: {cause}") from None
     names = {folded(name): name for name in table.columns}
 
     def first(*wanted: str) -> Any:

@@ -105,10 +105,8 @@ class Report:
             counts = {status: len(verdict.names(status)) for status in _JUDGED}
             listed = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
             yield f"{listed}, from a history of {commits}."
-            if names := verdict.names("too_few"):
-                yield f"Too new to judge, with under six commits: {self._listed(names)}."
-        elif verdict.commits:
-            yield f"It has {commits}. A benchmark is judged from its sixth."
+        if names := verdict.names("too_few"):
+            yield f"Too new to judge, with under six commits: {self._listed(names)}."
         if names := verdict.names("missing"):
             yield f"No result in this commit: {self._listed(names)}."
 

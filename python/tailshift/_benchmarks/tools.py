@@ -39,7 +39,7 @@ def _google(report: Any) -> Iterator[Measured]:
     """The repetitions' real times, or their median or mean where only aggregates were kept."""
     kinds: dict[tuple[str, str], dict[str, list[float | None]]] = {}
     for entry in report["benchmarks"]:
-        kind = entry.get("aggregate_name") or "runs"
+        kind = entry.get("aggregate_name") or ("fit" if entry.keys() & {"big_o", "rms"} else "runs")
         if kind in ("runs", "median", "mean") and not entry.get("skipped"):
             key = entry.get("run_name", entry["name"]), entry.get("time_unit", "ns")
             value = None if entry.get("error_occurred") else entry["real_time"]

@@ -18,6 +18,7 @@ _TIMES = {
 """How many of each make a second."""
 _BYTES = re.compile(r"([kKMGT]?)(i?)B|(?i:(kilo|mega|giga|tera|)bytes?)")
 _EACH = re.compile(r"\s*/\s*(op|iter|iteration|call)$")
+_RATES = re.compile(r"[kmgt]?(hz|bps|flops|iops)|[fqrt]ps|rpm", re.IGNORECASE)
 _OPERATIONS = "op", "ops", "iter", "iters", "iteration", "iterations", "operations"
 
 
@@ -45,7 +46,8 @@ def unit_of(text: str) -> Unit:
     """One that is not known stays as it is. Only a rate is worse when it is lower."""
     # Go's further measures can follow the first unit, after tabs.
     text = _EACH.sub("", text.partition("\t")[0].strip())
-    text = "ops/s" if text.lower() == "hz" else text
+    if _RATES.fullmatch(text):
+        return Unit(text, 1.0, "lower")
     rate = re.fullmatch(r"(.*?)\s*(?:/|\bper\b)\s*(\w+)", text)
     if rate and (count := _per_second(rate[2])) is not None:
         amount = _amount("ops" if rate[1].lower() in _OPERATIONS else rate[1])
@@ -55,7 +57,7 @@ def unit_of(text: str) -> Unit:
 
 def is_unit(text: str) -> bool:
     """Whether a column of this name holds times, sizes or rates."""
-    return unit_of(text).name in ("s", "B", "B/s", "ops/s")
+    return unit_of(text).name in ("s", "B", "B/s", "ops/s") or bool(_RATES.fullmatch(text))
 
 
 def measure_text(value: float, unit: str) -> str:

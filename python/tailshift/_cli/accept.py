@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .._errors import TailshiftError
 from .._text import plural, printable
+from . import git
 from .console import Parser
 
 
@@ -17,7 +18,9 @@ def parser(name: str) -> Parser:
         "tailshift accept history.jsonl --commit 1a2b3c4 --benchmark '*parse*'",
     )
     parser.add_argument("history", metavar="HISTORY", help="What `tailshift record` wrote.")
-    parser.add_argument("--commit", help="Its name, or the start of it. By default the newest.")
+    parser.add_argument(
+        "--commit", type=git.fixed, help="Its name, or the start of it. By default the newest."
+    )
     parser.add_argument(
         "--benchmark",
         metavar="NAME",

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from .._errors import TailshiftError
+from . import git
 from .console import REGRESSION, STANDARD, Parser, as_files, as_json, check_outputs, write
 from .flags import number_or_text
 
@@ -34,10 +35,11 @@ def parser(name: str) -> Parser:
         default=0.05,
         help="The chance that a build fails though nothing changed. Default: %(default)s.",
     )
-    add("--commit", help="Judge this commit, and leave out those after it.")
+    add("--commit", type=git.fixed, help="Judge this commit, and leave out those after it.")
     add(
         "--accept",
         metavar="COMMIT",
+        type=git.fixed,
         action="append",
         default=[],
         help="Take this commit's changes for intended. `tailshift accept` does so for good.",

@@ -17,7 +17,10 @@ REGRESSION, ERROR = 1, 2
 STANDARD = "-"
 """The name of standard input or output, as a file."""
 _KEYWORD = re.compile(r"""(?<![\w'"=-])([a-z_]+)=(True|False|(?=[^\s,.;:)`]|\.\d))?""")
+_LIST = re.compile(r"(?<==)\[('?\w+'?, )*'?\w+'?]")
+_NAME = re.compile(r"(?<= )[a-z]+(_[a-z]+)+(?=[ ,.])")
 _PYTHON = {
+    "the function trend": "`tailshift trend`",
     "ts.read_benchmarks reads": "`tailshift record` and `tailshift check` read",
     "ts.read_table(path, member=...)": "--member",
     "column=None: ": "",
@@ -67,6 +70,8 @@ def in_flags(message: object, parser: Parser) -> str:
     text = str(message)
     for python, own in _PYTHON.items():
         text = text.replace(python, own)
+    text = _LIST.sub(lambda found: re.sub(r"[][' ]", "", found[0]), text)
+    text = _NAME.sub(lambda own: flag_of(own[0]) if parser.has(flag_of(own[0])) else own[0], text)
     return _KEYWORD.sub(reworded, text)
 
 

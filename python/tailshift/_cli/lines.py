@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._errors import TailshiftError
-from .._iso import iso_time
+from .._iso import MOST_SECONDS, epoch_time, iso_time
 from .console import say
 from .flags import number_or_text
 
@@ -41,10 +41,21 @@ class Lines:
         line = line.strip("\ufeff\r")
         if not (text := line.strip()) or text.startswith("#"):
             return None
-        separator = self.separator or next((own for own in _SEPARATORS if own in line), " ")
-        cells = _record(text) if text.startswith("{") else _cells(line, separator)
+        if self.separator is not None:
+            return self._row(line, self.separator)
+        # A log between blanks may have commas too, so the first separator that gives a row wins.
+        errors = []
+        for separator in [*(own for own in _SEPARATORS if own in line), " "]:
+            try:
+                return self._row(line, separator)
+            except TailshiftError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def _row(self, line: str, separator: str) -> tuple[float, Time] | None:
+        cells = _record(line) if line.lstrip().startswith("{") else _cells(line, separator)
         if isinstance(cells, list) and (cells == self.header or self._is_header(cells)):
-            self.header = cells
+            self.header, self.separator = cells, separator if len(cells) > 1 else self.separator
             return None
         times = " ".join(str(self._cell(cells, name)) for name in self.time)
         row = _value(self._cell(cells, self.column)), self._time(times) if self.time else None
@@ -87,8 +98,10 @@ class Lines:
             if self.date_format is not None:
                 return datetime.datetime.strptime(text, self.date_format)
             number = number_or_text(text)
-            return iso_time(text) if isinstance(number, str) else number
-        except ValueError:
+            if isinstance(number, str):
+                return iso_time(text)
+            return number if abs(number) < MOST_SECONDS else epoch_time(number)
+        except (ValueError, OverflowError):
             kind = self.date_format or "a number, or ISO 8601; for others pass --date-format"
             raise TailshiftError(f"the time {text[:60]!r} is not {kind}") from None
 

@@ -2,13 +2,17 @@
 
 import argparse
 import datetime
-import subprocess
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .._errors import TailshiftError
-from .._iso import in_utc, iso_time
+from .._iso import epoch_time, in_utc, iso_time
 from .._text import plural, printable
-from .console import Parser, as_files
+from . import git
+from .console import Parser, as_files, say
+
+if TYPE_CHECKING:
+    from .._benchmarks.history import Added
 
 
 def parser(name: str) -> Parser:
@@ -34,26 +38,31 @@ def parser(name: str) -> Parser:
     parser.add_argument(
         "--time",
         help="Its place in the history, such as 2024-05-01T12:00Z. By default the results' own "
-        "time, or now. To fill in the past, pass the commit's date.",
+        "time, or now. To fill in the past, pass the commit's date, as %%cI or %%ct of git log.",
     )
     return parser
 
 
-def _head() -> str:
-    try:
-        command = ["git", "rev-parse", "--verify", "HEAD"]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
-    except (OSError, subprocess.CalledProcessError):
-        raise TailshiftError(
-            "the results name no commit, and git knows none here; pass --commit"
-        ) from None
-
-
 def _time(text: str) -> datetime.datetime:
     try:
-        return in_utc(iso_time(text))
-    except ValueError:
+        return epoch_time(int(text)) if text.isdecimal() else in_utc(iso_time(text))
+    except (ValueError, OverflowError):
         raise TailshiftError(f"--time {text!r} is no time such as 2024-05-01T12:00Z") from None
+
+
+def _tell(added: "Added", total: int) -> None:
+    from .._benchmarks.report import short
+
+    first, *others = added.commits
+    whose = plural(len(added.commits), "commit") if others else printable(short(first))
+    known = f"; it had the other {total - added.n_results:,} already" * (added.n_results < total)
+    known = known if added.n_results else "; it had them all already"
+    print(f"Added {plural(added.n_results, 'result')} of {whose} to the history{known}.")
+    if added.n_again:
+        again = plural(added.n_again, "benchmark")
+        say("note", f"the commit had other results of {again}, so these count as running it again")
+    if added.newest not in added.commits:
+        say("note", f"{short(added.newest)} was measured later, so `check` judges that by default")
 
 
 def run(arguments: argparse.Namespace, parser: Parser) -> int:
@@ -61,7 +70,6 @@ def run(arguments: argparse.Namespace, parser: Parser) -> int:
 
     from .._benchmarks.history import add_results
     from .._benchmarks.reading import read_results
-    from .._benchmarks.report import short
 
     if arguments.commit is not None and not arguments.commit.strip():
         raise TailshiftError("--commit is empty")
@@ -74,18 +82,15 @@ def run(arguments: argparse.Namespace, parser: Parser) -> int:
             f"the results are of {count} commits, so --commit and --time do not apply"
         )
     if arguments.commit:
-        results = results.with_columns(commit=pl.lit(arguments.commit.strip()))
+        results = results.with_columns(commit=pl.lit(git.fixed(arguments.commit)))
     elif results["commit"].has_nulls():
-        results = results.with_columns(pl.col("commit").fill_null(pl.lit(_head())))
+        if (head := git.head()) is None:
+            raise TailshiftError("the results name no commit, and git knows none; pass --commit")
+        results = results.with_columns(pl.col("commit").fill_null(pl.lit(head)))
     if arguments.time is not None:
         results = results.with_columns(time=_time(arguments.time))
     results = results.with_columns(
         pl.col("time").fill_null(datetime.datetime.now(datetime.timezone.utc))
     )
-    added = add_results(Path(arguments.history), results)
-    commits = results["commit"].unique()
-    whose = printable(short(commits[0])) if len(commits) == 1 else plural(len(commits), "commit")
-    known = f"; it had the other {len(results) - added:,} already" * (added < len(results))
-    known = "; it had them all already" if not added else known
-    print(f"Added {plural(added, 'result')} of {whose} to the history{known}.")
+    _tell(add_results(Path(arguments.history), results), len(results))
     return 0

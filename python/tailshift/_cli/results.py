@@ -109,21 +109,25 @@ class Findings:
         if isinstance(self.result, Result):
             text = repr(replace(self.result, notes=()))
             return re.sub(r"(?m) more in \.\w+$", " more, which --json has", text) + "\n"
-        flat, keys = self._flat(frame), self._keys(frame)
+        lines, keys = [], self._keys(frame)
+        if "error" in frame and (failed := frame["error"].count()):
+            lines.append(f"{failed:,} of {plural(len(frame), 'group')} failed.")
+            frame = frame.filter(pl.col("error").is_null())
+        if self.table is not None and self.table in frame:
+            has_any = frame[self.table].list.len() > 0
+            if not has_any.all():
+                quiet = f"{len(frame) - has_any.sum():,} of {plural(len(frame), 'group')}"
+                lines.append(f"No {self.table} in {quiet}.")
+            frame = frame.filter(has_any)
         shown = [
             column
-            for column in flat
+            for column in self._flat(frame)
             if column.name in keys
-            or not (
-                column.name in _REMARKS
-                or column.dtype.is_nested()
-                or (len(flat) and column.is_null().all())
-            )
+            or not (column.name in _REMARKS or column.dtype.is_nested() or column.is_null().all())
         ]
-        rows = zip(
-            *(map(_cell, column, [column.name] * len(column)) for column in shown), strict=True
-        )
-        return "".join(f"{line}\n" for line in aligned([[own.name for own in shown], *rows]))
+        rows = [*zip(*([_cell(cell, own.name) for cell in own] for own in shown), strict=True)]
+        table = aligned([[own.name for own in shown], *rows]) if rows else []
+        return "".join(f"{line}\n" for line in [*table, *lines] or ["None were found."])
 
 
 def _cell(value: Any, name: str) -> str:

@@ -11,9 +11,11 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
 
 from .._errors import TailshiftError
+from .._iso import in_utc
 from .._text import plural
 from .console import STANDARD, Parser, as_json, check_outputs, flag_of, say, standard_input, writing
 from .flags import add_flags, given
@@ -54,8 +56,8 @@ def parser(name: str) -> Parser:
     add(
         "--time",
         metavar="COLUMN",
-        help="That of the times, or two such as 1,2 for a date and a clock. After a restart, rows "
-        "up to the last time of the state are skipped.",
+        help="That of the times, or two such as 1,2 for a date and a clock. After a restart, the "
+        "rows that the state has are skipped.",
     )
     add(
         "--state", metavar="FILE", help="Go on from this file if it exists, and keep it up to date."
@@ -148,8 +150,10 @@ class _Watch:
     skips_bad: bool
     number: int = 0
     n_bad: int = 0
-    is_catching_up: bool = True
-    has_skipped: bool = False
+    n_taken: int = 0
+    n_seen: int = 0
+    """The rows that the state had already, and those of them that had its last time."""
+    n_tied: int = 0
     saved_rows: int = -1
     saved_at: float = -math.inf
 
@@ -159,13 +163,10 @@ class _Watch:
         try:
             if (row := self.lines.row(line.decode("utf-8", "replace"))) is None:
                 return False
-            if self.is_catching_up and row[1] is not None and self.detector.has_passed(row[1]):
-                if not self.has_skipped:
-                    say("note", "rows up to the last time of the state are skipped")
-                self.has_skipped = True
+            if not self.n_taken and self._was_seen(row[1]):
                 return False
             alarms = self.detector.update(*row)
-            self.is_catching_up = False
+            self.n_taken += 1
         except TailshiftError as error:
             self._refuse(f"line {self.number}: {error}")
             return False
@@ -175,6 +176,27 @@ class _Watch:
             sys.stdout.write(as_json(plain(vars(alarm))))
             sys.stdout.flush()
         return bool(alarms)
+
+    def _was_seen(self, time: Any) -> bool:
+        last: Any = self.detector.last_time
+        if last is None or time is None or isinstance(time, datetime) != isinstance(last, datetime):
+            return False
+        time = in_utc(time) if isinstance(time, datetime) else time
+        self.n_tied += time == last
+        if not time <= last or self.n_tied > self.detector.n_rows_at_last_time:
+            return False
+        if not self.n_seen:
+            say("note", f"the state has the rows up to {last}, so those are skipped")
+        self.n_seen += 1
+        return True
+
+    def finish(self) -> None:
+        self.save()
+        if self.n_bad and not self.n_taken + self.n_seen:
+            raise TailshiftError(f"none of the {plural(self.n_bad, 'line')} could be used")
+        if self.n_bad + self.n_seen:
+            counts = f"{self.n_seen:,} that the state had, and {self.n_bad:,} bad ones"
+            say("note", f"took {plural(self.n_taken, 'row')}; skipped {counts}")
 
     def _refuse(self, cause: str) -> None:
         if not self.skips_bad:
@@ -211,7 +233,7 @@ def run(arguments: argparse.Namespace, parser: Parser) -> int:
         except TailshiftError:
             watch.save()
             raise
-        watch.save()
+        watch.finish()
     if signal.SIGINT in stops:
         raise KeyboardInterrupt
     return 0

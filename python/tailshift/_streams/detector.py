@@ -13,7 +13,7 @@ from .. import _core
 from .._errors import Note, TailshiftError, warn
 from .._input import read
 from .._result import figure, place, share_text
-from .instants import EXACT, clock_of, date_of, in_python, restored
+from .instants import EXACT, UTC_EPOCH, clock_of, date_of, in_python, restored
 
 
 @dataclass(frozen=True)
@@ -151,16 +151,16 @@ class ChangeDetector:
         """The number of rows so far, with the missing ones. It is the index of the next."""
         return self._inner.rows()
 
-    def has_passed(self, time: float | datetime.datetime) -> bool:
-        """Whether it has taken a row of this time or a later one. After a restart, that tells which
-        rows of a log to skip. It is False if the stream has no times of this kind."""
-        last, time = self._inner.last_time(), in_python(time)
-        if isinstance(time, datetime.datetime):
-            return isinstance(last, tuple) and date_of(time)[:2] <= last[:2]
-        check.number("time", time)
-        if isinstance(last, tuple):
-            return type(time) is int and abs(time) >= EXACT and divmod(time, 10**9) <= last[:2]
-        return last is not None and time <= last
+    @property
+    def last_time(self) -> float | datetime.datetime | None:
+        """That of the last row, if it had one. A date is in UTC, as one without a zone is taken."""
+        last: float | datetime.datetime | None = restored(self._inner.last_time(), UTC_EPOCH)
+        return last
+
+    @property
+    def n_rows_at_last_time(self) -> int:
+        """The number of rows that had that time. Together they tell where in a log to go on."""
+        return self._inner.rows_at_last_time()
 
     @property
     def is_ready(self) -> bool:

@@ -20,7 +20,7 @@ Date = tuple[int, int, int]
 EXACT = 2**53
 """Floats would round a larger whole number, so it is taken for nanoseconds since 1970."""
 _EPOCH = datetime.datetime(1970, 1, 1)
-_UTC_EPOCH = _EPOCH.replace(tzinfo=datetime.timezone.utc)
+UTC_EPOCH = _EPOCH.replace(tzinfo=datetime.timezone.utc)
 
 
 def in_python(time: Any) -> Any:
@@ -37,7 +37,7 @@ def in_python(time: Any) -> Any:
 
 def date_of(time: datetime.datetime) -> Date:
     ahead = time.utcoffset()
-    since = time - (_EPOCH if ahead is None else _UTC_EPOCH)
+    since = time - (_EPOCH if ahead is None else UTC_EPOCH)
     offset = int(ahead.total_seconds()) if ahead else 0
     return 86_400 * since.days + since.seconds, 1000 * since.microseconds, offset
 
@@ -77,5 +77,5 @@ def restored(instant: float | Date | None, like: Any) -> Any:
             + since
         )
     if isinstance(like, datetime.datetime):
-        return (_UTC_EPOCH + since).astimezone(like.tzinfo) if like.tzinfo else _EPOCH + since
+        return (UTC_EPOCH + since).astimezone(like.tzinfo) if like.tzinfo else _EPOCH + since
     return (_EPOCH + since).time() if isinstance(like, datetime.time) else (_EPOCH + since).date()

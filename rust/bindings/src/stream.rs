@@ -197,6 +197,10 @@ impl Detector {
         time(self.0.last_time())
     }
 
+    fn rows_at_last_time(&self) -> u64 {
+        self.0.rows_at_last_time()
+    }
+
     fn is_ready(&self) -> bool {
         self.0.is_ready()
     }

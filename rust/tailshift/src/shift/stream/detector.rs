@@ -57,6 +57,9 @@ pub(super) struct Tally {
     /// The rows that were neither missing nor used up to learn the season.
     pub judged: u64,
     pub last_time: Option<Instant>,
+    /// The rows before the last that had its time too.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub repeats: u64,
     pub calendar: Calendar,
 }
 
@@ -70,6 +73,7 @@ impl ChangeDetector {
                 missing: 0,
                 judged: 0,
                 last_time: None,
+                repeats: 0,
                 calendar: Calendar::Gregorian,
             },
             season: options.period.map(Season::new),
@@ -106,6 +110,11 @@ impl ChangeDetector {
     /// The time of the last row, if it had one.
     pub fn last_time(&self) -> Option<Instant> {
         self.tally.last_time
+    }
+
+    /// The number of rows that had that time. Together they tell where in a log to go on.
+    pub fn rows_at_last_time(&self) -> u64 {
+        self.tally.last_time.map_or(0, |_| self.tally.repeats.saturating_add(1))
     }
 
     /// Whether it has seen enough rows, and enough turns of its period, to judge the next.
@@ -198,6 +207,8 @@ impl ChangeDetector {
     #[inline]
     fn push(&mut self, value: f64, time: Option<Instant>) -> (Option<Alarm>, f64) {
         let now = Row { index: self.tally.rows, time };
+        let is_repeat = time.is_some() && time == self.tally.last_time;
+        self.tally.repeats = if is_repeat { self.tally.repeats.saturating_add(1) } else { 0 };
         (self.tally.rows, self.tally.last_time) = (now.index + 1, time);
         if value.is_nan() {
             self.tally.missing += 1;
