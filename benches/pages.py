@@ -29,6 +29,7 @@ PAGES = {
             "extremes",
             "return_levels",
             "many_series",
+            "files",
             "command_line",
         ],
         "`make bench` writes this page. Each time is the best of several runs, and each ratio "

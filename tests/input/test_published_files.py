@@ -273,7 +273,7 @@ def test_date_formats():
         (b'{"t": 1}\n{"t": ', {}, "JSON, and is damaged.*line 2"),
         (workbook(a=[["words"]], b=[]), {}, "none of the sheets"),
         (
-            workbook(lambda sheet: sheet.write("XFD1048576", " "), a=CELLS),
+            workbook(lambda sheet: sheet.write("XFD1048576", "x"), a=CELLS),
             {},
             "XFD and row 1048576",
         ),
@@ -443,3 +443,8 @@ def test_a_stray_cell_spoils_only_its_own_sheet():
     assert_frame_equal(ts.read_table(content), TABLE)
     with pytest.raises(ts.TailshiftError, match="stray"):
         ts.read_table(content, sheet=1)
+
+
+def test_a_stray_blank_is_passed_over():
+    content = workbook(lambda sheet: sheet.write("XFD1048576", " "), Data=CELLS)
+    assert_frame_equal(ts.read_table(content), TABLE)

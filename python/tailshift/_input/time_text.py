@@ -58,7 +58,7 @@ _LAYOUTS = tuple(
     )
 )
 # The commonest spellings need no regular expression. Each has the length of its text.
-_PLAIN = {10: "%Y-%m-%d", 16: "%Y-%m-%d %H:%M", 19: "%Y-%m-%d %H:%M:%S"}
+_PLAIN = {10: "", 16: " %H:%M", 19: " %H:%M:%S", 23: " %H:%M:%S.%3f", 26: " %H:%M:%S.%6f"}
 # Odd spaces, and the name of a zone after its offset (RFC 9557).
 _ODD_SPACE, _ZONE_NAME = "[\xa0\u2009\u202f]", r"(\d\d|Z)(\[[^\]]+\])+$"
 _PARTIAL, _SPAN = r"^\d{4}(-\d\d|-\d\d-00)?$", r"^(\d{4}) ?[-/–] ?(\d\d|\d{4})$"
@@ -126,7 +126,7 @@ def parse_times(column: pl.Series, day_first: bool | None = None) -> Parsed:
     if cells.null_count() == len(cells):
         return Parsed(cells.cast(pl.Date))
     as_written: str = cells.drop_nulls()[0]
-    if (plain := _parse_plain(cells, as_written)) is not None:
+    if (plain := plain_times(cells, as_written)) is not None:
         return Parsed(plain)
     if re.match(_SPAN, as_written) and (years := _first_years(cells)) is not None:
         return Parsed(years)
@@ -184,13 +184,21 @@ def _completed(cells: pl.Series) -> pl.Series:
     return whole.zip_with(is_partial, cells)
 
 
-def _parse_plain(cells: pl.Series, first: str) -> pl.Series | None:
-    layout = _PLAIN.get(len(first)) if re.match(r"\d{4}-\d\d-\d\d($|[ T])", first) else None
-    if layout is None or not (cells.str.len_bytes() == len(first)).all():
+def plain_times(cells: pl.Series, first: str) -> pl.Series | None:
+    """None unless all `cells` have the plain spelling of the `first`."""
+    local = re.sub(r"(?<=:\d\d)Z$|(?<=\d{3})Z$", "", first)
+    clock = _PLAIN.get(len(local)) if re.match(r"\d{4}-\d\d-\d\d($|[ T])", first) else None
+    if clock is None:
         return None
-    kind = pl.Datetime("us") if " " in layout else pl.Date()
-    parsed = cells.str.strptime(kind, layout.replace(" ", first[10:11]), strict=False, cache=False)
-    return None if first_failure(cells, parsed) else parsed
+    layout = "%Y-%m-%d" + clock.replace(" ", first[10:11]) + first[len(local) :]
+    own = pl.first().str
+    parsed, is_even = cells.to_frame().select(
+        own.strptime(pl.Datetime("us") if clock else pl.Date(), layout, strict=False, cache=False),
+        (own.len_bytes() == len(first)).alias(f"{cells.name}?"),
+    )
+    if not is_even.all() or first_failure(cells, parsed):
+        return None
+    return parsed if local == first else parsed.dt.replace_time_zone("UTC")
 
 
 def _parse_layout(cells: pl.Series, layout: str, day_first: bool | None) -> Parsed:

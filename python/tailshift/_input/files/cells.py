@@ -1,7 +1,7 @@
 """A column of text from a file, as the numbers or dates that it spells."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
@@ -13,6 +13,7 @@ from ..numbers import MISSING_WORDS, clean_text
 from ..time_text import (
     are_dotted_months,
     looks_like_date,
+    plain_times,
 )
 from .dates import formatted_dates, spelt_dates
 from .marks import FLAG, MISSING_MARK, without_codes, without_marks
@@ -35,6 +36,8 @@ def _spelling(decimal: str) -> str:
 
 _NUMBER = {decimal: _spelling(decimal) for decimal in _OTHER}
 _EITHER = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+LONG, _HEAD = 5000, 1000
+"""The cells of a column that is tried for a plain one, and those that show its type."""
 _LONGEST = 400
 """No number has more signs."""
 _CLOCK = r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?"
@@ -67,12 +70,11 @@ class Conventions:
     separator: str | None = None
     """None in a spreadsheet."""
     decimal: str | None = None
-    usual_decimal: str | None = None
+    marks: Callable[[], set[str]] = set
+    """Gives the decimal marks that show in any column."""
     day_first: bool | None = None
     date_format: str | None = None
     null_values: list[str] | None = None
-    has_points: bool = False
-    """Whether some column has decimal points."""
     numeric_dates: Collection[str] = ()
     """The columns of plain numbers that the `date_format` is meant for."""
 
@@ -83,6 +85,8 @@ class Conventions:
         if column.dtype == pl.String:
             if self.null_values:
                 column = column.set(column.str.strip_chars().is_in(self.null_values), None)
+            if (plain := self._plain(column, remarks)) is not None:
+                return self.convert(plain, remarks) if plain.dtype.is_numeric() else plain
             cells = clean_text(column)
             if cells.null_count() == len(cells):
                 return cells.cast(pl.Float64)
@@ -94,6 +98,37 @@ class Conventions:
         if column.dtype.is_numeric():
             return without_codes(column, self.null_values, remarks)
         return column
+
+    def _plain(self, column: pl.Series, remarks: list[str]) -> pl.Series | None:
+        """A long column whose head shows its type, and in which polars can read every cell as that.
+        It spares the passes that look for other spellings, and gives what they would."""
+        if len(column) < LONG or self.date_format or self.decimal == ",":
+            return None
+        head = clean_text(column.head(_HEAD)).drop_nulls()
+        if head.is_empty():
+            return None
+        if kind_of(head[0]) == "date":
+            return plain_times(column, head[0])
+        if kind_of(head[0]) == "text":
+            spread = clean_text(column.gather_every(len(column) // _HEAD).append(column.tail(1)))
+            are_words = all(kind_of(cell or "") == "text" for cell in spread.unique())
+            return column.str.strip_chars().replace("", None) if are_words else None
+        is_whole = head.str.contains("^-?[0-9]+$").all()
+        if not is_whole and evident_marks(head) != ["."]:
+            return None
+        own = pl.first()
+        number = own.cast(pl.Int64 if is_whole else pl.Float64, strict=False)
+        is_code = own.str.starts_with("0") & (own.str.len_bytes() > 1)
+        numbers, is_odd = column.to_frame().select(
+            number, (is_code if is_whole else pl.lit(False)).alias(f"{column.name}?")
+        )
+        if numbers.null_count() > column.null_count():
+            is_odd |= numbers.is_null() & ~column.is_in(["NA", ""])
+        if is_odd.any() or not (is_whole or numbers.is_finite().all()):
+            return None
+        if not is_whole:
+            _tell_of_merged_names(column, remarks)
+        return numbers
 
     def names(self, column: pl.Series) -> pl.Series:
         """Keys or labels. They become numbers or dates only where that keeps what they say."""
@@ -160,9 +195,9 @@ class Conventions:
 
     def _are_lists(self, cells: pl.Series) -> bool:
         """Whether commas stand between codes, as in "1,3", since the other columns have points."""
-        if self.decimal or not self.has_points:
-            return False
         has_comma = cells.str.contains(",", literal=True)
+        if self.decimal or not has_comma.any() or "." not in self.marks():
+            return False
         are_codes = cells.str.contains(r"^\w{1,2}(,\w{1,2})*$").all()
         return bool(are_codes and 0 < 2 * has_comma.sum() < cells.count())
 
@@ -178,8 +213,9 @@ class Conventions:
         has_hundreds = cells.filter(cells.str.contains("^[1-9][0-9]{2}$")).n_unique() >= 3
         if self.separator is None and mark == ".":
             return mark
-        if self.usual_decimal and not (has_hundreds and self.usual_decimal == mark):
-            return self.usual_decimal
+        usual = next(iter(self.marks())) if len(self.marks()) == 1 else None
+        if usual and not (has_hundreds and usual == mark):
+            return usual
         if has_hundreds or (mark == self.separator == ","):
             decimal = _OTHER[mark]
         elif self.separator == ";":
@@ -214,9 +250,11 @@ def _tell_of_merged_names(cells: pl.Series, remarks: list[str]) -> None:
     """Versions such as 3.1 and 3.10 repeat, and differ by a last zero."""
     if 4 * cells.head(1000).n_unique() > len(cells.head(1000)):
         return
-    distinct = set(cells.drop_nulls().unique())
-    longer = sorted(cell for cell in distinct if re.fullmatch(r"\d+\.\d*[1-9]0", cell))
-    if merged := [cell for cell in longer if cell[:-1] in distinct]:
+    longer = cells.filter(cells.str.ends_with("0")).unique()
+    longer = longer.filter(longer.str.contains(r"^\d+\.\d*[1-9]0$")).sort()
+    if len(longer) and len(
+        merged := longer.filter(longer.str.head(-1).is_in(cells.unique().implode()))
+    ):
         remarks.append(
             f"in column {cells.name!r}, {merged[0][:-1]} and {merged[0]} were read as one number "
             f"(if they are names, pass text_columns=[{cells.name!r}])"

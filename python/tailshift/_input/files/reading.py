@@ -1,7 +1,8 @@
 """`read_table`, and a path as the data of an analysis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, Literal
 
 import polars as pl
@@ -21,6 +22,7 @@ from .delimited import read_delimited
 from .json_records import is_json, read_json
 from .layout import names_of
 from .parquet import is_parquet, read_parquet
+from .plain import read_plain
 from .sheet import SAMPLE_ROWS, Sheet
 
 _QUOTED_LINES = 4
@@ -128,10 +130,9 @@ def open_table(
     conventions = Conventions(
         separator,
         None if decimal is None else check.choice("decimal", decimal, ".", ","),
-        None,
-        check.optional(check.flag)("day_first", day_first),
-        text("date_format", date_format),
-        None if null_values is None else [str(value) for value in _listed(null_values)],
+        day_first=check.optional(check.flag)("day_first", day_first),
+        date_format=text("date_format", date_format),
+        null_values=None if null_values is None else [str(value) for value in _listed(null_values)],
     )
     header = None if header_line is None else check.count("header_line", header_line) - 1
     sheet = check.optional(check.count_or_rule)("sheet", sheet)
@@ -163,6 +164,10 @@ def _open(source: Any, asked: Sequence[str], options: _Options) -> Table:
         sheet = workbook.read_workbook(raw, options.sheet, asked, options.header, remarks)
     elif options.sheet is not None:
         raise check.refusal("sheet", options.sheet, "the file is not a spreadsheet")
+    elif options.encoding is None and (
+        plain := read_plain(raw, options.conventions.separator, asked, options.header, remarks)
+    ):
+        sheet = plain
     elif is_json(lines := decode(raw, options.encoding, asked, remarks)):
         return _as_table(read_json(lines, remarks), [], options.conventions, title, remarks)
     elif SCRIPT.match(lines[0]):
@@ -183,9 +188,9 @@ def _open(source: Any, asked: Sequence[str], options: _Options) -> Table:
 
 def _spaced_number(sheet: Sheet) -> str | None:
     """In a single column, a space may stand between thousands or between cells."""
-    cells = sheet.cells[:, 0].cast(pl.String).drop_nulls().str.strip_chars()
-    is_spaced = sheet.separator is not None and len(cells) and cells.str.contains(r"^\d+ \d").all()
-    return cells[0] if is_spaced else None
+    cells = sheet.cells[:, 0].cast(pl.String).drop_nulls()
+    is_spaced = all(own.str.contains(r"^\s*\d+ \d").all() for own in (cells.head(1), cells))
+    return cells[0].strip() if sheet.separator is not None and len(cells) and is_spaced else None
 
 
 def _skipped_lines(skipped: dict[int, str]) -> str:
@@ -221,23 +226,29 @@ def _as_table(
     title: str,
     remarks: list[str],
 ) -> Table:
-    cells = {name: column.alias(literal(name)) for name, column in cells.items()}
-    sample = [column.head(SAMPLE_ROWS) for column in cells.values()]
-    texts = (column.str.strip_chars() for column in sample if column.dtype == pl.String)
-    marks = {mark for column in texts for mark in evident_marks(column)}
-    usual = next(iter(marks)) if len(marks) == 1 else None
-    conventions = replace(conventions, usual_decimal=usual, has_points="." in marks)
+    def column(name: str) -> pl.Series:
+        return cells[name].alias(literal(name))
+
+    def sample() -> Iterator[pl.Series]:
+        return (column(name).head(SAMPLE_ROWS) for name in cells)
+
+    @cache
+    def marks() -> set[str]:
+        texts = (own.str.strip_chars() for own in sample() if own.dtype == pl.String)
+        return {mark for own in texts for mark in evident_marks(own)}
+
+    conventions = replace(conventions, marks=marks)
     if conventions.date_format is not None:
-        meant = meant_by_format(sample, conventions.date_format)
+        meant = meant_by_format(sample(), conventions.date_format)
         conventions = replace(conventions, numeric_dates=meant)
 
     def fetch(selection: Selection) -> dict[str, pl.Series]:
         def converted(name: str) -> pl.Series:
             if name in selection.verbatim or name not in selection.wanted:
-                return cells[name]
+                return column(name)
             if name in selection.keys:
-                return conventions.names(cells[name])
-            return conventions.convert(cells[name], remarks)
+                return conventions.names(column(name))
+            return conventions.convert(column(name), remarks)
 
         found = {name: converted(name) for name in selection.names}
         if remarks:

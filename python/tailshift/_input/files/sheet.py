@@ -12,6 +12,7 @@ from .layout import SUMMARY, Layout, Row
 
 SAMPLE_ROWS = 200
 """The rows from which the layout is judged."""
+SUBTOTAL = "(?i)total|summe|average|mean"
 _MOST_FOOTERS = 20
 
 
@@ -44,20 +45,16 @@ class Sheet:
 
     def trimmed(self) -> "Sheet":
         """Without empty rows, repeats of the header, and the totals and remarks at the end."""
-        texts = [pl.col(name).fill_null("").str.strip_chars() for name in self.cells.columns]
         is_single = (
             len(self.header) <= 1 and list(self.layout.kinds) == [0] and self.cells.width <= 2
         )
-        is_empty = self.cells.select(pl.all_horizontal(text == "" for text in texts)).to_series()
-        sheet = self if is_single else self._without(is_empty, is_told=False)
+        empty = [""] * self.cells.width
+        sheet = self if is_single else self._without(self._rows_like(empty), is_told=False)
         if self.header:
-            is_header = pl.all_horizontal(
-                text == name for text, name in zip(texts, self.header, strict=False)
-            )
-            sheet = sheet._without(sheet.cells.select(is_header).to_series())
+            sheet = sheet._without(sheet._rows_like(self.header))
         if 0 in self.layout.kinds and not is_single:
-            is_subtotal = texts[0].str.contains(f"(?i)^(?:{SUMMARY.pattern})$")
-            sheet = sheet._without(sheet.cells.select(is_subtotal).to_series())
+            labels = sheet.cells[:, 0].fill_null("").str.strip_chars()
+            sheet = sheet._without(labels.str.contains(f"(?i)^(?:{SUMMARY.pattern})$"))
         elif not is_single:
             sheet = sheet._without(sheet._are_subtotals())
         end = len(sheet.cells)
@@ -65,9 +62,17 @@ class Sheet:
             end -= 1
         return sheet._without(pl.int_range(len(sheet.cells), eager=True) >= end)
 
+    def _rows_like(self, row: Row) -> pl.Series:
+        is_alike = pl.repeat(True, len(self.cells), eager=True)
+        for name, cell in zip(self.cells.columns, row, strict=False):
+            is_alike &= self.cells.get_column(name).fill_null("").str.strip_chars() == cell
+            if not is_alike.any():
+                break
+        return is_alike
+
     def _are_subtotals(self) -> pl.Series:
         """The rows labelled so that hold the sum or mean of those since the last such row."""
-        is_labelled = self.cells[:, 0].str.contains("(?i)total|summe|average|mean").fill_null(False)
+        is_labelled = self.cells[:, 0].str.contains(SUBTOTAL).fill_null(False)
         is_subtotal = is_labelled & False
         places = [place for place, kind in self.layout.kinds.items() if kind == "number"]
         for place in places if is_labelled.any() else ():

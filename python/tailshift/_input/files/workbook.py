@@ -20,6 +20,10 @@ from .sheet import SAMPLE_ROWS, Sheet, no_data
 
 MARKS = MARK, b"\xd0\xcf\x11\xe0"
 _MOST_CELLS, _CELL_BYTES = 200_000_000, 100
+_SPARSE = 1000
+"""A sheet with so many empty cells for each filled one is searched for stray blanks."""
+_TEXTS = "xl/sharedStrings.xml"
+_TEXT_CELL = re.compile(rb'<c [^>]*\bt="(s|inlineStr)"[^>]*(?<!/)>(.*?)</c>', re.DOTALL)
 _INDEXES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 # How fastexcel writes numbers and times as text.
@@ -40,7 +44,8 @@ def read_workbook(
         book = fastexcel.read_excel(raw)
         names, found = book.sheet_names, list[Any]()
         for each in names if name is None else [name]:
-            _check_extent(raw, each)
+            if (cleared := _within_limits(raw, each)) is not raw:
+                raw, book = cleared, fastexcel.read_excel(cleared)
             try:
                 found.append((each, _read_sheet(book, each, asked, header)))
             except TailshiftError:
@@ -60,32 +65,65 @@ def read_workbook(
     return sheet
 
 
-def _check_extent(raw: bytes, name: str | int) -> None:
-    """A sheet is laid out whole, up to its furthest cell, before any of it can be read."""
-    if not (cells := _FILLED_CELL.findall(_xml_of(raw, name))):
-        return
-    letters = max({column for column, _ in cells}, key=lambda each: (len(each), each))
-    columns = sum((sign - 64) * 26**place for place, sign in enumerate(letters[::-1]))
-    rows = max(int(row) for _, row in cells)
+def _within_limits(raw: bytes, name: str | int) -> bytes:
+    """A sheet is laid out whole, up to its furthest cell, before any of it can be read. So one that
+    is mostly empty loses its blanks, and one that is still too large is refused."""
+    path, xml = _xml_of(raw, name)
+    count, rows, letters = _extent(xml)
+    if rows * _column_number(letters) > _SPARSE * count:
+        raw = _without_blanks(raw, path, xml)
+        count, rows, letters = _extent(_xml_of(raw, name)[1])
+    cells = rows * _column_number(letters)
     extent = f"a sheet that reaches column {letters.decode()} and row {rows}"
-    if rows * columns > _MOST_CELLS:
+    if cells > _MOST_CELLS:
         raise TailshiftError(f"the file has {extent}; delete the stray cells out there")
-    reserve(_CELL_BYTES * rows * columns, extent)
+    reserve(_CELL_BYTES * cells, extent)
+    return raw
 
 
-def _xml_of(raw: bytes, name: str | int) -> bytes:
-    """That of a sheet in an .xlsx file; nothing for any other."""
+def _extent(xml: bytes) -> tuple[int, int, bytes]:
+    """The number of filled cells, the last row, and the last column."""
+    cells = _FILLED_CELL.findall(xml)
+    letters = max({column for column, _ in cells}, key=_column_number, default=b"")
+    return len(cells), max((int(row) for _, row in cells), default=0), letters
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((sign - 64) * int(26**place) for place, sign in enumerate(letters[::-1]))
+
+
+def _without_blanks(raw: bytes, path: str, xml: bytes) -> bytes:
+    """The workbook without the cells of the sheet at `path` that hold only spaces."""
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    texts = (
+        ElementTree.fromstring(unzipped(archive, _TEXTS)) if _TEXTS in archive.namelist() else ()
+    )
+    blanks = {b"%d" % at for at, own in enumerate(texts) if not "".join(own.itertext()).strip()}
+
+    def kept(cell: re.Match[bytes]) -> bytes:
+        content = re.sub(rb"<[^>]*>", b"", cell[2]).strip()
+        return b"" if (content in blanks if cell[1] == b"s" else not content) else cell[0]
+
+    with zipfile.ZipFile(saved := io.BytesIO(), "w") as copy:
+        for member in archive.namelist():
+            content = _TEXT_CELL.sub(kept, xml) if member == path else unzipped(archive, member)
+            copy.writestr(member, content)
+    return saved.getvalue()
+
+
+def _xml_of(raw: bytes, name: str | int) -> tuple[str, bytes]:
+    """The path and content of a sheet in an .xlsx file; nothing for any other."""
     archive = zipfile.ZipFile(io.BytesIO(raw)) if raw.startswith(MARK) else None
     if archive is None or not set(_INDEXES) <= set(archive.namelist()):
-        return b""
+        return "", b""
     book, links = (ElementTree.fromstring(unzipped(archive, each)) for each in _INDEXES)
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     for place, sheet in enumerate(book.iterfind(".//{*}sheet")):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
         path = posixpath.join("/xl", targets.get(link, "")).lstrip("/")
         if name in (place, sheet.get("name")) and path in archive.namelist():
-            return unzipped(archive, path)
-    return b""
+            return path, unzipped(archive, path)
+    return "", b""
 
 
 def _read_sheet(book: Any, name: str | int, asked: Sequence[str], header: int | None) -> Sheet:
