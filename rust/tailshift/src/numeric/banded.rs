@@ -1,10 +1,19 @@
 //! Normal equations whose unknowns meet only their neighbours.
 
 use std::array::from_fn;
+use std::hint::black_box;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::hardware::widest;
 
 /// An unknown whose pivot is a lesser share of its diagonal is not determined by the data.
 const UNDETERMINED: f64 = 1e-13;
 const HUGE_PIVOT: f64 = 1e100;
+/// So many right sides are solved for at once. Their sums fill the vector registers.
+const PANEL: usize = 32;
+type Panel = [f64; PANEL];
 
 /// A symmetric positive definite matrix, as the diagonal and `width - 1` entries left of it.
 #[derive(Clone)]
@@ -43,27 +52,83 @@ impl Banded {
         sum
     }
 
-    fn left_of(&self, row: usize) -> std::ops::Range<usize> {
+    fn left_of(&self, row: usize) -> Range<usize> {
         (row + 1).saturating_sub(self.width)..row
     }
 
     /// The Cholesky factor. An unknown that the data do not determine gets a huge pivot, and so
     /// solves to zero.
-    pub(crate) fn factor(mut self) -> Self {
+    pub(crate) fn factor(self) -> Self {
+        if self.width >= self.size().max(2 * PANEL) {
+            return self.factor_by_panels();
+        }
+        self.factor_by_entries()
+    }
+
+    fn factor_by_entries(mut self) -> Self {
         for row in 0..self.size() {
             let first = self.left_of(row).start;
             for column in first..=row {
                 let known: f64 =
                     (first..column).map(|k| self.get(row, k) * self.get(column, k)).sum();
                 let (entry, rest) = (self.get(row, column), self.get(row, column) - known);
-                self.entries[row * self.width + row - column] = match column == row {
-                    false => rest / self.get(column, column),
-                    true if rest > UNDETERMINED * entry => rest.sqrt(),
-                    true => HUGE_PIVOT,
+                self.entries[row * self.width + row - column] = if column == row {
+                    pivot(entry, rest)
+                } else {
+                    rest / self.get(column, column)
                 };
             }
         }
         self
+    }
+
+    /// The same bits for a dense matrix, with several rows at once.
+    fn factor_by_panels(mut self) -> Self {
+        for start in (0..self.size()).step_by(PANEL) {
+            let rows = start..self.size().min(start + PANEL);
+            let entry = |row, column| {
+                if (column..rows.end).contains(&row) { self.get(row, column) } else { 0.0 }
+            };
+            let lanes = |column| from_fn(|lane| entry(start + lane, column));
+            let mut panel: Vec<Panel> = (0..rows.end).map(lanes).collect();
+            self.forward_panel(&mut panel[..start]);
+            for (own, column) in rows.clone().enumerate() {
+                let known = weighted_sum(panel[..column].iter().map(|lanes| lanes[own]), &panel);
+                let rest: Panel = from_fn(|lane| panel[column][lane] - known[lane]);
+                let pivot = pivot(panel[column][own], rest[own]);
+                panel[column] =
+                    from_fn(|lane| if lane == own { pivot } else { rest[lane] / pivot });
+            }
+            for (lane, row) in rows.enumerate() {
+                let entries = self.entries[row * self.width..][..=row].iter_mut().rev();
+                entries.zip(&panel).for_each(|(entry, lanes)| *entry = lanes[lane]);
+            }
+        }
+        self
+    }
+
+    /// [`Self::forward`] for several right sides, each in its own lane, with the same bits.
+    fn forward_panel(&self, right: &mut [Panel]) {
+        for row in 0..right.len() {
+            let columns = self.left_of(row);
+            let entries = self.entries[row * self.width + 1..][..columns.len()].iter().rev();
+            let (known, pivot) =
+                (weighted_sum(entries.copied(), &right[columns]), self.get(row, row));
+            right[row] = from_fn(|lane| (right[row][lane] - known[lane]) / pivot);
+        }
+    }
+
+    /// The same for right sides that lie one after another, on all threads.
+    pub(crate) fn forward_each(&self, rights: &mut [f64]) {
+        let size = self.size();
+        rights.par_chunks_mut(PANEL * size).for_each(|rights| {
+            let lanes = |row| from_fn(|lane| rights.get(lane * size + row).copied().unwrap_or(0.0));
+            let mut panel: Vec<Panel> = (0..size).map(lanes).collect();
+            self.forward_panel(&mut panel);
+            for (lane, right) in rights.chunks_mut(size).enumerate() {
+                right.iter_mut().zip(&panel).for_each(|(value, lanes)| *value = lanes[lane]);
+            }
+        });
     }
 
     /// Of a factor: the first unknown that is not determined. A positive definite matrix has none.
@@ -96,6 +161,27 @@ impl Banded {
             }
         }
     }
+}
+
+/// The factor's diagonal, from the matrix's `entry` and the `rest` that earlier unknowns leave of it.
+fn pivot(entry: f64, rest: f64) -> f64 {
+    if rest > UNDETERMINED * entry { rest.sqrt() } else { HUGE_PIVOT }
+}
+
+fn weighted_sum(weights: impl Iterator<Item = f64>, panels: &[Panel]) -> Panel {
+    widest(
+        #[inline(always)]
+        || {
+            let mut sum = [-0.0; PANEL];
+            for (weight, panel) in weights.zip(panels) {
+                for lane in 0..PANEL {
+                    sum[lane] += weight * panel[lane];
+                }
+            }
+            // Unless the sums pass through memory, the compiler takes their lanes apart.
+            black_box(sum)
+        },
+    )
 }
 
 /// Solves `N` systems at once, each in its own lane, and leaves their solutions in `right`. One alone
@@ -165,5 +251,23 @@ mod tests {
         factor.forward(&mut right);
         factor.backward(&mut right);
         assert!(right.iter().zip(1..).all(|(x, expected)| (x - f64::from(expected)).abs() < 1e-12));
+    }
+
+    #[test]
+    fn panels_give_the_bits_of_single_entries() {
+        let size = 2 * PANEL + 5;
+        let x = crate::simulate::ar1(size * size, 0.5, 4.0, 1).unwrap();
+        // The last unknown repeats the first, and so is not determined.
+        let column = |number: usize| &x[number % (size - 1) * size..][..size];
+        let mut matrix = Banded::zeros(size, size);
+        for (row, other) in (0..size).flat_map(|row| (0..=row).map(move |other| (row, other))) {
+            matrix.add(row, other, crate::numeric::summary::dot(column(row), column(other)));
+        }
+        let factor = matrix.clone().factor_by_panels();
+        assert_eq!(factor.entries, matrix.factor_by_entries().entries);
+        let (mut together, mut alone) = (x.clone(), x);
+        factor.forward_each(&mut together);
+        alone.chunks_mut(size).for_each(|right| factor.forward(right));
+        assert_eq!(together, alone);
     }
 }

@@ -1,8 +1,10 @@
 //! Means, quantiles and autocorrelations of slices without missing values.
 
+use std::array::from_fn;
+use std::hint::black_box;
 use std::ops::Range;
 
-use crate::numeric::hardware::widened;
+use crate::numeric::hardware::{widened, widest};
 
 /// The variance of the uniform law from 0 to 1, and so of ranks over n.
 pub(crate) const UNIFORM_VARIANCE: f64 = 1.0 / 12.0;
@@ -32,6 +34,30 @@ pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
         }
     }
     lanes.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
+}
+
+/// The [`dot`] of `y` with each of `xs`, which are as long. One alone would wait for its additions.
+pub(crate) fn dots<const N: usize>(xs: [&[f64]; N], y: &[f64]) -> [f64; N] {
+    let (chunks, rest) = y.as_chunks::<8>();
+    let lanes = widest(
+        #[inline(always)]
+        || {
+            let xs = xs.map(|x| &x.as_chunks::<8>().0[..chunks.len()]);
+            let mut lanes = [[0.0; 8]; N];
+            for (at, y) in chunks.iter().enumerate() {
+                for (lanes, x) in lanes.iter_mut().zip(xs) {
+                    for lane in 0..8 {
+                        lanes[lane] += x[at][lane] * y[lane];
+                    }
+                }
+            }
+            black_box(lanes)
+        },
+    );
+    from_fn(|own| {
+        let last = xs[own][y.len() - rest.len()..].iter().zip(rest).map(|(x, y)| x * y);
+        lanes[own].iter().sum::<f64>() + last.sum::<f64>()
+    })
 }
 
 /// The mean: exact for a constant slice, and free of overflow.

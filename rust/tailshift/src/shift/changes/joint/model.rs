@@ -5,12 +5,15 @@
 //! that is left make it a scaled χ² of some other number of degrees of freedom, and both are
 //! measured on the sums of short blocks of rows (Satterthwaite's match of two moments).
 
+use std::array::from_fn;
+
+use rayon::prelude::*;
 use statrs::function::gamma::{gamma_ur, ln_gamma};
 
 use super::calibration::tuning;
 use crate::numeric::banded::Banded;
 use crate::numeric::distributions::bisect;
-use crate::numeric::summary::{dot, mean};
+use crate::numeric::summary::{dot, dots, mean};
 use crate::shift::changes::engine::steps::{ScoreNoise, Weights};
 use crate::shift::changes::engine::{ALPHA, Shape, Sums};
 use crate::tuning::is_on;
@@ -27,6 +30,8 @@ const PARTNERS: usize = 32;
 const FULL: f64 = 0.8;
 /// Cancellation is checked after so many rows.
 const BATCH: usize = 1024;
+/// The columns whose correlations are worked out together.
+const TILE: usize = 4;
 
 /// The law of the gain of a split where nothing changes.
 pub(crate) struct NullDistribution {
@@ -59,21 +64,20 @@ pub(crate) fn whitened(
     let precision = std::cell::LazyCell::new(|| inverse(&factor));
     let mut scores = vec![0.0; n * width];
     let mut filled = vec![width; n];
-    for (number, row) in scores.chunks_exact_mut(width).enumerate() {
-        if number % BATCH == 0 {
-            monitor.check()?;
+    for (batch, rows) in scores.chunks_mut(BATCH * width).enumerate() {
+        monitor.check()?;
+        for (number, row) in (batch * BATCH..).zip(rows.chunks_exact_mut(width)) {
+            row.iter_mut().zip(&columns).for_each(|(score, column)| *score = column[number]);
+            let missing: Vec<usize> =
+                (0..width).filter(|&column| are_missing[column][number]).collect();
+            filled[number] -= missing.len();
+            // A zero would look odd beside a column that this one follows closely.
+            let steps = SWEEPS * missing.len() * usize::from(is_on("imputing"));
+            for &column in missing.iter().cycle().take(steps) {
+                row[column] -= dot(&precision[column], row) / precision[column][column];
+            }
         }
-        row.iter_mut().zip(&columns).for_each(|(score, column)| *score = column[number]);
-        let missing: Vec<usize> =
-            (0..width).filter(|&column| are_missing[column][number]).collect();
-        filled[number] -= missing.len();
-        // A zero would look odd beside a column that this one follows closely.
-        for &column in
-            missing.iter().cycle().take(SWEEPS * missing.len() * usize::from(is_on("imputing")))
-        {
-            row[column] -= dot(&precision[column], row) / precision[column][column];
-        }
-        factor.forward(row);
+        factor.forward_each(rows);
     }
     let sums = Sums::new(&scores, width);
     let line_cost = tuning().joint_line - for_trends;
@@ -88,25 +92,33 @@ fn correlations(columns: &[Vec<f64>], monitor: &Monitor) -> Result<Banded> {
     let added = tuning().shrinking_rows * width as f64;
     let kept = 1.0 - (added / (n + added)).max(tuning().least_shrinkage);
     let mut matrix = Banded::zeros(width, width);
-    for row in 0..width {
+    // Each tile of columns stays in the cache while all earlier ones pass by.
+    let products = |first: usize| {
         monitor.check()?;
+        let tile: [&[f64]; TILE] = from_fn(|place| &columns[(first + place).min(width - 1)][..]);
+        Ok(columns[..width.min(first + TILE)].iter().map(|other| dots(tile, other)).collect())
+    };
+    let tiles: Vec<Vec<[f64; TILE]>> =
+        (0..width).into_par_iter().step_by(TILE).map(products).collect::<Result<_>>()?;
+    for row in 0..width {
         matrix.add(row, row, 1.0);
         for other in 0..row {
-            let correlation = dot(&columns[row], &columns[other]) / (norms[row] * norms[other]);
-            matrix.add(row, other, kept * correlation);
+            let product = tiles[row / TILE][other][row % TILE];
+            matrix.add(row, other, kept * (product / (norms[row] * norms[other])));
         }
     }
     Ok(matrix)
 }
 
 fn inverse(factor: &Banded) -> Vec<Vec<f64>> {
-    let column = |number: usize| {
-        let mut unit: Vec<f64> = (0..factor.size()).map(|row| f64::from(row == number)).collect();
-        factor.forward(&mut unit);
-        factor.backward(&mut unit);
-        unit
+    let size = factor.size();
+    let mut units: Vec<f64> = (0..size * size).map(|at| f64::from(at % (size + 1) == 0)).collect();
+    factor.forward_each(&mut units);
+    let column = |unit: &mut [f64]| {
+        factor.backward(unit);
+        unit.to_vec()
     };
-    (0..factor.size()).map(column).collect()
+    units.par_chunks_mut(size).map(column).collect()
 }
 
 impl NullDistribution {
