@@ -133,9 +133,7 @@ pub(crate) fn return_level<'py>(
     let found = request.map(Job::new(), move |series| {
         let options = options.clone().monitor(series.monitor.clone());
         let found = extremes::return_level(series.record(), &options)?;
-        let period =
-            |&level: &f64| series.monitor.check().and_then(|()| found.return_period_of(level));
-        let periods = asked.iter().map(period).collect::<Result<_, _>>()?;
+        let periods = found.return_periods_of(&asked, &series.monitor)?;
         Ok(Answer::new(found, periods, &options, detailed))
     })?;
     let columns = Columns::new(py, &found, |answer| &answer.found.notes)?;

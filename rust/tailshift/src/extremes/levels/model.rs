@@ -1,16 +1,26 @@
 //! A fitted curve with its band, read in either direction.
 
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
 use super::bound::Bound;
 use super::cap::Cap;
 use super::fit::Fit;
 use super::options::{Convention, LONGEST_PERIOD};
 use super::recipe::{Estimate, Fitted};
 use crate::numeric::distributions::{bisect, normal_critical};
+use crate::numeric::optimise::root;
 use crate::resample::Refits;
-use crate::{Error, Result};
+use crate::{Error, Monitor, Result};
 
 /// In years. A GEV's level for this wait is passed in all but one year of 20,000.
 const SHORTEST_ANNUAL_WAIT: f64 = 0.1;
+/// After so many, the logarithm of a wait lies within 0.2, where a band is nearly straight.
+const HALVINGS: usize = 7;
+/// For that logarithm. A profile limit itself is less exact.
+const WAIT_TOLERANCE: f64 = 1e-7;
 
 /// A return period and its level, with the limits of the level.
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
@@ -90,6 +100,54 @@ impl Curves for Model {
     }
 }
 
+/// A model that works out the limits for each wait once.
+struct Remembered<'a> {
+    model: &'a Model,
+    limits: Mutex<HashMap<u64, Result<[f64; 2]>>>,
+}
+
+impl Curves for Remembered<'_> {
+    fn turned_level(&self, wait: f64) -> f64 {
+        self.model.turned_level(wait)
+    }
+
+    fn limits(&self, wait: f64) -> Result<[f64; 2]> {
+        let all = || self.limits.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = all().get(&wait.to_bits()) {
+            return known.clone();
+        }
+        let limits = self.model.limits(wait);
+        all().insert(wait.to_bits(), limits.clone());
+        limits
+    }
+}
+
+/// Where the rising `excess` first reaches 0 between these `ends`, or else the nearer end. It may be
+/// flat, jump, or be NaN, which counts as below.
+fn first_root(excess: impl Fn(f64) -> f64, mut ends: [f64; 2]) -> f64 {
+    let mut known = [None; 2];
+    for _ in 0..HALVINGS {
+        let middle = ends[0].midpoint(ends[1]);
+        let own = excess(middle);
+        let side = usize::from(own >= 0.0);
+        (ends[side], known[side]) = (middle, Some(own));
+    }
+    let [below, above] = [0, 1].map(|side| known[side].unwrap_or_else(|| excess(ends[side])));
+    if below >= 0.0 || above < 0.0 {
+        return ends[usize::from(above < 0.0)];
+    }
+    let slope = (above - below) / (ends[1] - ends[0]);
+    if !slope.is_normal() || above == 0.0 {
+        return bisect(ends[0], ends[1], |at| excess(at) >= 0.0);
+    }
+    root(
+        |at| excess(at) / slope,
+        (ends[0], below / slope),
+        (ends[1], above / slope),
+        WAIT_TOLERANCE,
+    )
+}
+
 impl Model {
     /// The mean wait of a return period that has a level.
     pub(super) fn wait_of(&self, return_period: f64) -> Result<f64> {
@@ -134,9 +192,8 @@ impl Model {
             return Err(Error::option("level", level, remedy));
         }
         let crossing = |curve: &dyn Fn(f64) -> f64| {
-            let log_wait =
-                bisect(shortest.ln(), (2.0 * LONGEST_PERIOD).ln(), |at| curve(at.exp()) >= turned);
-            let wait = log_wait.exp();
+            let excess = |log_wait: f64| curve(log_wait.exp()) - turned;
+            let wait = first_root(excess, [shortest.ln(), (2.0 * LONGEST_PERIOD).ln()]).exp();
             if wait > LONGEST_PERIOD { f64::INFINITY } else { self.convention.period(wait) }
         };
         let limit =
@@ -148,6 +205,18 @@ impl Model {
             low: limit(1).min(return_period),
             high: limit(0).max(return_period),
         })
+    }
+
+    /// The same for many `levels`, which share the first steps of their searches.
+    pub(super) fn return_periods_of(
+        &self,
+        levels: &[f64],
+        monitor: &Monitor,
+    ) -> Result<Vec<ReturnPeriod>> {
+        let curves = Remembered { model: self, limits: Mutex::default() };
+        let period =
+            |&level: &f64| monitor.check().and_then(|()| self.return_period_on(&curves, level));
+        levels.par_iter().map(period).collect::<Vec<_>>().into_iter().collect()
     }
 
     /// The shortest for which a level is given.

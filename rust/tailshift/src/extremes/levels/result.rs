@@ -3,7 +3,7 @@
 use super::drift::{Comparison, Drift};
 use super::model::{Level, Model, ReturnPeriod};
 use super::options::{LevelInterval, LevelMethod};
-use crate::{Cycle, Error, Note, Result};
+use crate::{Cycle, Error, Monitor, Note, Result};
 
 /// An observed extreme: the peak of an event, or a year's maximum.
 #[cfg_attr(feature = "serde", apply(crate::output::storage::stored))]
@@ -94,6 +94,19 @@ impl ReturnLevels {
         match &self.drift {
             Some(drift) => self.return_period_at(drift.last(), level),
             None => self.model.return_period_on(&self.model, level),
+        }
+    }
+
+    /// How rare each of many `levels` is. It is faster than asking for one at a time.
+    pub fn return_periods_of(
+        &self,
+        levels: &[f64],
+        monitor: &Monitor,
+    ) -> Result<Vec<ReturnPeriod>> {
+        let each = |&level: &f64| monitor.check().and_then(|()| self.return_period_of(level));
+        match &self.drift {
+            Some(_) => levels.iter().map(each).collect(),
+            None => self.model.return_periods_of(levels, monitor),
         }
     }
 
