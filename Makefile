@@ -78,7 +78,7 @@ test-oldest: build .venv/with-test
 	PYTHONPATH=$(CURDIR)/target/oldest $(RUN) -m pytest -q tests/input tests/test_fronts.py \
 		tests/test_grids.py tests/test_results.py
 
-bench: build .venv/with-peers
+bench: build .venv/with-peers .venv/otava
 	$(RUN) -m benches.pages benchmarks
 
 bench-kernels:

@@ -20,6 +20,7 @@ PAGES = {
         [
             "shift_test",
             "change_points",
+            "shapes",
             "scale_and_columns",
             "tails",
             "trends",

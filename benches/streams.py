@@ -9,6 +9,7 @@ import numpy as np
 import tailshift as ts
 
 from .tools import SEED, duration, long_form, paragraph, reference_sort, seconds, section, table
+from .validation.latest import otava
 from .validation.stream_peers import PEERS
 
 N, SINGLES = 10**6, 10**5
@@ -64,8 +65,12 @@ if __name__ == "__main__":
     )
     suite = long_form(x=np.exp(0.05 * noise[:100_000].reshape(1000, 100)))
     check = seconds(partial(ts.check_latest, suite, "x", by="id", progress=False))
+    few = suite["x"].to_numpy().reshape(1000, 100)[:25]
+    own = seconds(partial(ts.check_latest, long_form(x=few), "x", by="id"))
+    peer = seconds(partial(otava, few))
     paragraph(
         f"""One row from Python takes {1e6 * plain:.2f} µs on average, and with a `datetime`
         {1e6 * timed:.2f} µs. Other detectors take this many times as long as the first: {peers}.
-        `check_latest` takes {duration(check)} for 1,000 benchmarks of 100 commits."""
+        `check_latest` takes {duration(check)} for 1,000 benchmarks of 100 commits. For 25 of
+        them, Apache Otava's analysis takes {peer / own:.0f} times as long."""
     )

@@ -5,9 +5,18 @@ from functools import partial
 import numpy as np
 import pymannkendall
 import tailshift as ts
-from scipy import stats
+from scipy import optimize, stats
 
-from .tools import SEED, duration, paragraph, reference_sort, seconds, section, table
+from .tools import (
+    SEED,
+    duration,
+    paragraph,
+    reference_sort,
+    seconds,
+    seconds_in_turn,
+    section,
+    table,
+)
 
 N, SHORT, YEARS = 10**6, 3000, 70
 
@@ -21,6 +30,20 @@ def row(name: str, x: np.ndarray) -> list[str]:
         partial(ts.shift_test, x, at=at, window=1000),
     ]
     return [name, *(f"{seconds(call, 1.0) / sort:.1f}" for call in calls)]
+
+
+def scipy_gev(maxima: np.ndarray, covariate: np.ndarray) -> np.ndarray:
+    """A location that is linear in the covariate, without intervals."""
+
+    def loss(fitted: np.ndarray) -> float:
+        shape, location, slope, log_scale = fitted
+        law = stats.genextreme.logpdf(
+            maxima, shape, location + slope * covariate, np.exp(log_scale)
+        )
+        return -law.sum()
+
+    start = [0.0, np.median(maxima), 0.0, np.log(maxima.std())]
+    return optimize.minimize(loss, start, method="Nelder-Mead").x
 
 
 if __name__ == "__main__":
@@ -49,9 +72,17 @@ if __name__ == "__main__":
         seconds(partial(ts.return_level, daily, rows_per_year=365, covariate=own))
         for own in (None, covariate)
     )
+    warming = np.linspace(0, 1, YEARS)
+    maxima = np.random.default_rng(SEED).gumbel(size=YEARS) + warming
+    gev = partial(
+        ts.return_level, maxima, rows_per_year=1, covariate=warming, method="gev", drift="shift"
+    )
+    own, peer = seconds_in_turn(gev, partial(scipy_gev, maxima, warming), budget=2)
     paragraph(
         f"""On {SHORT:,} rows `trend` takes {duration(ours)}; scipy's `theilslopes` takes
         {scipy / ours:.0f} times as long, and pyMannKendall {textbook / ours:.0f} times.
         Return levels along a covariate take {duration(drifting)} for {YEARS} years of days,
-        {drifting / steady:.1f} times as long as without."""
+        {drifting / steady:.1f} times as long as without. A GEV with a covariate takes
+        {duration(own)} for {YEARS} maxima, with its levels' intervals; scipy's optimiser takes
+        {peer / own:.1f} times as long for the fit alone."""
     )

@@ -231,4 +231,4 @@ def _nest(items: pl.Series, owners: list[int], errors: pl.Series) -> pl.Series:
     places = np.full(len(errors), len(lists), dtype=np.uint32)
     places[lists["owner"].to_numpy()] = np.arange(len(lists))
     chosen = pl.Series(places).scatter(errors.is_not_null().arg_true(), None)
-    return pl.concat([lists["items"], items.clear().implode()]).gather(chosen)
+    return pl.concat([lists["items"], items.clear().implode()], rechunk=True).gather(chosen)

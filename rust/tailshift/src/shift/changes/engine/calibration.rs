@@ -110,3 +110,7 @@ pub(crate) const NEGLIGIBLE: f64 = 30.0;
 pub(crate) const ROUNDS: usize = 8;
 /// A first proposal with no more pieces than this is always followed up.
 pub(crate) const FEW_PIECES: usize = 4;
+/// A fit with more is pruned by shortcuts, since each full round passes over all of them.
+pub(crate) const MANY_PIECES: usize = 64;
+/// One of so many of its weak breaks stays, if at most that share of all are strong.
+pub(crate) const THINNING: usize = 4;

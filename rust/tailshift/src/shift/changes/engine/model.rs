@@ -48,6 +48,12 @@ pub(crate) trait Model: Sync {
     /// Fits `shape`, starting from `near`. Breaks may move to likelier rows.
     fn refit(&self, near: &Self::Fit, shape: Shape) -> Self::Fit;
 
+    /// A fit of `shape`, which differs from that of `near` in places, that is good enough for
+    /// [`Self::local_deviance`].
+    fn edited(&self, near: &Self::Fit, shape: Shape) -> Self::Fit {
+        self.refit(near, shape)
+    }
+
     /// The least deviance of `part`, a shape over some of the rows, under the noise of `fit` and up
     /// to a constant. It may be rough once it is sure to exceed `enough`.
     fn local_deviance(&self, fit: &Self::Fit, part: Shape, enough: f64) -> f64;

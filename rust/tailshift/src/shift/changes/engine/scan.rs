@@ -49,9 +49,37 @@ pub(crate) trait Gains: Sync {
 
 /// Splits of `n` rows that lie at least `min_size` apart, from the strongest down.
 pub(crate) fn splits(scan: &impl Gains, n: usize, min_size: usize) -> Vec<usize> {
+    chosen(scan, best_splits(scan, n, min_size, scan.shortest()..n as f64), n, min_size)
+}
+
+/// The best split of one interval.
+pub(crate) struct Split {
+    gain: f64,
+    at: usize,
+    rows: Range<usize>,
+}
+
+impl Split {
+    /// The same among rows that begin so many earlier.
+    pub(crate) fn after(self, rows: usize) -> Self {
+        Self {
+            gain: self.gain,
+            at: rows + self.at,
+            rows: rows + self.rows.start..rows + self.rows.end,
+        }
+    }
+}
+
+/// Those that pass their threshold, in the intervals from the end of `widths` down to its start.
+pub(crate) fn best_splits(
+    scan: &impl Gains,
+    n: usize,
+    min_size: usize,
+    widths: Range<f64>,
+) -> Vec<Split> {
     let mut found = Vec::new();
-    let mut width = n as f64;
-    while width >= scan.shortest().max((2 * min_size) as f64) {
+    let mut width = widths.end.min(n as f64);
+    while width >= widths.start.max((2 * min_size) as f64) {
         let count = (2.0 * n as f64 / width).ceil() as usize - 1;
         let stride = (n as f64 - width) / count.saturating_sub(1).max(1) as f64;
         let threshold = scan.threshold(width);
@@ -66,7 +94,7 @@ pub(crate) fn splits(scan: &impl Gains, n: usize, min_size: usize) -> Vec<usize>
             if rows.len() == length && !may_gain(start) {
                 return None;
             }
-            best_split(scan, &rows, min_size, threshold).map(|(split, gain)| (gain, split, rows))
+            best_split(scan, &rows, min_size, threshold).map(|(at, gain)| Split { gain, at, rows })
         };
         match count > 2 * PER_TASK {
             true => found
@@ -76,6 +104,16 @@ pub(crate) fn splits(scan: &impl Gains, n: usize, min_size: usize) -> Vec<usize>
         // The short intervals are most of the work, and find little that their neighbours miss.
         width /= if width > SHORT { SQRT_2 } else { 2.0 };
     }
+    found
+}
+
+/// The splits among those `found` that are kept, and any more between them.
+pub(crate) fn chosen(
+    scan: &impl Gains,
+    found: Vec<Split>,
+    n: usize,
+    min_size: usize,
+) -> Vec<usize> {
     let mut chosen = uncut(found);
     // The stretches between the chosen splits were not all among the intervals.
     let mut ends = [&[0, n], &chosen[..]].concat();
@@ -114,11 +152,11 @@ fn best_split(
 }
 
 /// Takes the splits from the strongest down, unless a stronger one lies inside their interval.
-fn uncut(mut found: Vec<(f64, usize, Range<usize>)>) -> Vec<usize> {
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+fn uncut(mut found: Vec<Split>) -> Vec<usize> {
+    found.sort_by(|a, b| b.gain.total_cmp(&a.gain));
     let mut cuts = BTreeSet::new();
-    found.retain(|(_, split, rows)| {
-        cuts.range(rows.start + 1..rows.end).next().is_none() && cuts.insert(*split)
+    found.retain(|Split { at, rows, .. }| {
+        cuts.range(rows.start + 1..rows.end).next().is_none() && cuts.insert(*at)
     });
-    found.into_iter().map(|(_, split, _)| split).collect()
+    found.into_iter().map(|split| split.at).collect()
 }

@@ -7,7 +7,9 @@
 
 use std::ops::Range;
 
-use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, tuning};
+use rayon::prelude::*;
+
+use super::calibration::{FEW_PIECES, MANY_PIECES, OVERWHELMING, ROUNDS, tuning};
 use super::criterion::Penalties;
 use super::model::{Evidence, Fitted, Model};
 use super::settings::Settings;
@@ -129,7 +131,11 @@ impl<'a, M: Model> Search<'a, M> {
         let shape = fit.shape();
         let per_piece =
             tuning().hopeless_per_piece * (1.0 + shape.end as f64 / tuning().hopeless_rows);
-        let slack = tuning().hopeless + per_piece * shape.len() as f64;
+        // No series has more bursts than that.
+        let further = shape.len().saturating_sub(MANY_PIECES) as f64;
+        let slack = tuning().hopeless
+            + per_piece * shape.len().min(MANY_PIECES) as f64
+            + tuning().hopeless_per_piece * further;
         shape.len() > FEW_PIECES && self.criterion(fit) > self.criterion(rival) + slack
     }
 
@@ -176,7 +182,7 @@ impl<'a, M: Model> Search<'a, M> {
             if gain > 0.0 {
                 best = next;
             }
-            if gain < 1.0 {
+            if gain < (best.fit.shape().len() as f64 / MANY_PIECES as f64).max(1.0) {
                 break;
             }
         }
@@ -187,11 +193,45 @@ impl<'a, M: Model> Search<'a, M> {
     fn prune(&self, mut fit: M::Fit) -> Result<Selected<M::Fit>> {
         loop {
             self.monitor.check()?;
-            let rivals = significance::best_simplifications(self.model, &fit, &self.penalties);
+            let all: Vec<usize> = (1..fit.shape().len()).collect();
+            let rivals =
+                significance::best_simplifications(self.model, &fit, &self.penalties, &all);
+            let Some(shape) = significance::apply(fit.shape(), &rivals) else {
+                return Ok(Selected { fit, rivals });
+            };
+            fit = match fit.shape().len() > MANY_PIECES {
+                true => self.prune_many(fit, rivals, shape)?,
+                false => self.model.refit(&fit, shape),
+            };
+        }
+    }
+
+    /// The fit of `shape`, which the `rivals` of all breaks of `fit` have led to, or of a simpler
+    /// one. Each break that goes may weaken its neighbours, so those are tested again at once.
+    fn prune_many(
+        &self,
+        mut fit: M::Fit,
+        mut rivals: Vec<Simplification>,
+        mut shape: Shape,
+    ) -> Result<M::Fit> {
+        if let Some(few) = significance::thinned(fit.shape(), &rivals) {
+            return Ok(self.model.refit(&fit, few));
+        }
+        // By the time that half of the pieces have gone, the noise must be fitted anew.
+        let half = fit.shape().len() / 2;
+        while shape.len() > half {
+            self.monitor.check()?;
+            let next = self.model.edited(&fit, shape);
+            let near = significance::breaks_near(fit.shape(), &rivals, next.shape());
+            fit = next;
+            rivals = significance::best_simplifications(self.model, &fit, &self.penalties, &near);
+            let extended = |rival| significance::extended(self.model, &fit, &self.penalties, rival);
+            rivals = rivals.into_par_iter().map(extended).collect();
             match significance::apply(fit.shape(), &rivals) {
-                Some(shape) => fit = self.model.refit(&fit, shape),
-                None => return Ok(Selected { fit, rivals }),
+                Some(simpler) => shape = simpler,
+                None => return Ok(self.model.refit(&fit, fit.shape().clone())),
             }
         }
+        Ok(self.model.refit(&fit, shape))
     }
 }

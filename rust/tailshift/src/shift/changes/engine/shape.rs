@@ -89,6 +89,18 @@ impl Shape {
         self.pieces.partition_point(|piece| piece.start <= row).saturating_sub(1)
     }
 
+    /// The same, found by stepping from a `piece` near it.
+    #[inline(always)]
+    pub(crate) fn piece_near(&self, mut piece: usize, row: usize) -> usize {
+        while piece > 0 && row < self.pieces[piece].start {
+            piece -= 1;
+        }
+        while self.pieces.get(piece + 1).is_some_and(|next| next.start <= row) {
+            piece += 1;
+        }
+        piece
+    }
+
     /// Those of each piece in turn.
     pub(crate) fn all_rows(&self) -> impl Iterator<Item = Range<usize>> {
         (0..self.len()).map(|piece| self.rows(piece))

@@ -1,14 +1,16 @@
 //! Whether each break is significant given the others, against the simpler shapes around it.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::calibration::{OVERWHELMING, tuning};
+use super::calibration::{MANY_PIECES, OVERWHELMING, THINNING, tuning};
 use super::criterion::Penalties;
 use super::model::{Fitted, Model};
 use super::shape::{BreakKind, Piece, Shape};
 use crate::numeric::hardware::least_per_task;
+use crate::numeric::summary::first_max;
 use crate::tuning::is_on;
 
 /// Neighbouring pieces of a shape, with fewer or simpler breaks.
@@ -20,29 +22,31 @@ pub(crate) struct Simplification {
     pub margin: f64,
 }
 
-/// For each break, the simplification with the least margin.
+/// For each of the breaks with these ascending `numbers`, the simplification with the least margin.
 pub(super) fn best_simplifications<M: Model>(
     model: &M,
     fit: &M::Fit,
     penalties: &Penalties,
+    numbers: &[usize],
 ) -> Vec<Simplification> {
     let shape = fit.shape();
-    let per_task = least_per_task(shape.len(), shape.end);
-    let breaks = (1..shape.len()).into_par_iter().with_min_len(per_task);
-    let mut rivals: Vec<Simplification> = breaks
-        .map(|number| best_simplification(model, fit, penalties, number - 1..number + 1))
-        .collect();
+    let per_task = least_per_task(shape.len(), shape.end).min(MANY_PIECES);
+    let without = |pieces: Range<usize>| best_simplification(model, fit, penalties, pieces);
+    let breaks = numbers.par_iter().with_min_len(per_task);
+    let mut rivals: Vec<Simplification> =
+        breaks.map(|&number| without(number - 1..number + 1)).collect();
     // Each end of a bump looks strong while the other stands, so they are also tried together.
-    for first in 0..rivals.len().saturating_sub(1) {
-        if rivals[first].margin.min(rivals[first + 1].margin) < 2.0 * tuning().hopeless
-            && is_on("bumps")
-        {
-            let both = best_simplification(model, fit, penalties, first..first + 3);
-            for rival in &mut rivals[first..first + 2] {
-                if both.margin < rival.margin {
-                    *rival = both.clone();
-                }
-            }
+    let bump = |place: usize, rivals: &[Simplification]| {
+        let is_near = rivals[place].margin.min(rivals[place + 1].margin) < 2.0 * tuning().hopeless;
+        (is_near && numbers[place] + 1 == numbers[place + 1] && is_on("bumps"))
+            .then(|| without(numbers[place] - 1..numbers[place] + 2))
+    };
+    let places = (0..rivals.len().saturating_sub(1)).into_par_iter().with_min_len(per_task);
+    let bumps: Vec<Option<Simplification>> = places.map(|place| bump(place, &rivals)).collect();
+    for (place, both) in bumps.into_iter().enumerate() {
+        let Some(both) = both.or_else(|| bump(place, &rivals)) else { continue };
+        for rival in rivals[place..place + 2].iter_mut().filter(|own| both.margin < own.margin) {
+            *rival = both.clone();
         }
     }
     rivals
@@ -141,4 +145,57 @@ pub(super) fn apply(shape: &Shape, rivals: &[Simplification]) -> Option<Shape> {
         }
     }
     (!weak.is_empty()).then(|| Shape::new(kept.into_iter().flatten().copied(), shape.end))
+}
+
+/// If most breaks of `shape` are to go, it keeps of those only the strongest of every few. Going one
+/// of a pair at a time, they would take several times the rounds. There is a rival for each break.
+pub(super) fn thinned(shape: &Shape, rivals: &[Simplification]) -> Option<Shape> {
+    let goes = |rival: &Simplification| rival.margin < 0.0 && rival.new.len() < rival.old.len();
+    if THINNING * rivals.iter().filter(|rival| !goes(rival)).count() > rivals.len() {
+        return None;
+    }
+    let few = rivals.chunks(THINNING).zip(shape.pieces[1..].chunks(THINNING));
+    let kept = few.flat_map(|(rivals, pieces)| {
+        let strongest = first_max(rivals.iter().map(|rival| rival.margin).enumerate());
+        let stays = move |&place: &usize| {
+            !goes(&rivals[place]) || strongest.is_some_and(|own| own.0 == place)
+        };
+        (0..pieces.len()).filter(stays).map(|place| pieces[place])
+    });
+    Some(Shape::new(shape.pieces[..1].iter().copied().chain(kept), shape.end))
+}
+
+/// If `rival` has a piece swallow a shorter one, the next may follow, and so on. So it takes twice as
+/// many at once for as long as those are not significant together.
+pub(super) fn extended<M: Model>(
+    model: &M,
+    fit: &M::Fit,
+    penalties: &Penalties,
+    mut rival: Simplification,
+) -> Simplification {
+    let shape = fit.shape();
+    let merges = |own: &Simplification| own.margin < 0.0 && own.new.len() == 1;
+    let goes_on = shape.rows(rival.old.start).len() > shape.rows(rival.old.end - 1).len();
+    while merges(&rival) {
+        let (Range { start, end }, more) = (rival.old.clone(), rival.old.len() - 1);
+        let pieces = if goes_on {
+            start..shape.len().min(end + more)
+        } else {
+            start.saturating_sub(more)..end
+        };
+        let longer =
+            (pieces != rival.old).then(|| best_simplification(model, fit, penalties, pieces));
+        let Some(longer) = longer.filter(merges) else { break };
+        rival = longer;
+    }
+    rival
+}
+
+/// The breaks of `new` that lie on or beside those pieces of `old` that its weak `rivals` concern.
+pub(super) fn breaks_near(old: &Shape, rivals: &[Simplification], new: &Shape) -> Vec<usize> {
+    let near = rivals.iter().filter(|rival| rival.margin < 0.0).flat_map(|rival| {
+        let rows = old.span(old.with_tied(rival.old.clone()));
+        new.piece_of(rows.start).max(1)..=new.piece_of(rows.end)
+    });
+    BTreeSet::from_iter(near).into_iter().collect()
 }

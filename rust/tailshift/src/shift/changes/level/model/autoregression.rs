@@ -11,12 +11,13 @@ pub(super) fn fit(lagged: &[&[f64]], weights: &[f64]) -> Vec<f64> {
     let n = weights.len();
     // Earlier values enter as the last one and its steps, which stay well conditioned when the
     // noise is nearly a random walk.
-    let mut terms = lagged[1][..n].to_vec();
+    let mut terms = Vec::with_capacity(lags * n);
+    terms.extend_from_slice(&lagged[1][..n]);
     for pair in lagged[1..].windows(2) {
         terms.extend(pair[0][..n].iter().zip(pair[1]).map(|(later, earlier)| later - earlier));
     }
     let mut normal = Banded::zeros(lags, lags);
-    let mut right = Vec::new();
+    let mut right = Vec::with_capacity(lags);
     let mut weighted = Vec::new();
     for (row, term) in terms.chunks(n).enumerate() {
         weighted.clear();

@@ -132,6 +132,12 @@ impl Line {
         self.level(self.shape.piece_of(row), row, ticks)
     }
 
+    /// The same for a row in or near `piece`.
+    #[inline(always)]
+    pub(super) fn near(&self, piece: usize, row: usize, ticks: &[f64]) -> f64 {
+        self.level(self.shape.piece_near(piece, row), row, ticks)
+    }
+
     /// The same for a row that is known to lie in `piece`.
     #[inline(always)]
     fn level(&self, piece: usize, row: usize, ticks: &[f64]) -> f64 {
@@ -266,19 +272,27 @@ impl Line {
             loss: 0.0,
         };
         let mut losses = noise.loss_sum();
-        let mut terms = vec![0.0; width];
+        let (mut terms, mut table) = (vec![0.0; width + 1], Vec::new());
         let weigh = noise.weight_function();
         for piece in pieces {
             let own = self.shape.rows(piece);
             let (start, end) = (own.start.max(rows.start), own.end.min(rows.end));
             let interior = (self.shape.pieces[piece].arrival() + noise.order()).clamp(start, end);
-            for row in start..interior {
-                let innovation = self.innovation(series, noise, piece, row);
-                let precision = series.precisions[row];
-                let terms = &mut terms[..count(piece)];
-                self.terms(series.ticks, noise, piece, row, terms);
-                step.add_row(reach(piece), terms, weigh(innovation, precision), innovation);
-                losses.add_one(innovation, precision);
+            if start < interior {
+                let unknowns = reach(piece)..self.ends[piece].unknowns[1] + 1;
+                self.tabulate(series, start..interior, noise.order(), unknowns.clone(), &mut table);
+                let terms = &mut terms[..=unknowns.len()];
+                for (place, row) in (start..interior).enumerate() {
+                    whiten(noise, &table[place * terms.len()..], terms);
+                    let (innovation, precision) = (terms[0], series.precisions[row]);
+                    step.add_row(
+                        unknowns.start,
+                        &terms[1..],
+                        weigh(innovation, precision),
+                        innovation,
+                    );
+                    losses.add_one(innovation, precision);
+                }
             }
             self.add_interior(&mut step, &mut losses, series, noise, piece, interior..end);
         }
@@ -301,27 +315,36 @@ impl Line {
         noise.filter().enumerate().map(term).sum()
     }
 
-    /// How the last unknowns up to those of `piece` enter the innovation of one of its first rows,
-    /// which are predicted from earlier pieces.
-    fn terms(&self, ticks: &[f64], noise: &Noise, piece: usize, row: usize, terms: &mut [f64]) {
-        let lowest = self.ends[piece].unknowns[1] + 1 - terms.len();
-        let mut source = piece;
-        terms.fill(0.0);
-        for (lag, factor) in noise.filter().enumerate() {
-            let row = row.saturating_sub(lag).max(self.shape.pieces[0].start);
-            source -= usize::from(row < self.shape.pieces[source].start);
+    /// For each of `rows` and the `order` before them: its residual, and how each of the `unknowns`
+    /// enters its level. The first rows of a piece need that, as they are predicted from earlier ones.
+    fn tabulate(
+        &self,
+        series: Series<'_>,
+        rows: Range<usize>,
+        order: usize,
+        unknowns: Range<usize>,
+        table: &mut Vec<f64>,
+    ) {
+        let earliest = self.shape.pieces[0].start;
+        let mut piece = self.shape.piece_of(rows.start);
+        table.clear();
+        table.resize((order + rows.len()) * (1 + unknowns.len()), 0.0);
+        for (place, entries) in table.chunks_exact_mut(1 + unknowns.len()).enumerate() {
+            let row = (rows.start + place).saturating_sub(order).max(earliest);
+            piece = self.shape.piece_near(piece, row);
+            entries[0] = series.values[row] - self.level(piece, row, series.ticks);
             let mut add = |line: usize, factor: f64| {
                 let Ends { unknowns: [first, second], tick, rate } = self.ends[line];
-                let share = (ticks[row] - tick) * rate;
-                terms[first - lowest] += factor * (1.0 - share);
-                terms[second - lowest] += factor * share;
+                let share = (series.ticks[row] - tick) * rate;
+                entries[1 + first - unknowns.start] += factor * (1.0 - share);
+                entries[1 + second - unknowns.start] += factor * share;
             };
-            let form = self.shape.pieces[source];
+            let form = self.shape.pieces[piece];
             if row < form.arrival() {
-                add(source - 1, factor * (1.0 - form.share(row)));
-                add(source, factor * form.share(row));
+                add(piece - 1, 1.0 - form.share(row));
+                add(piece, form.share(row));
             } else {
-                add(source, factor);
+                add(piece, 1.0);
             }
         }
     }
@@ -354,6 +377,20 @@ impl Line {
             step.right[first] -= rate * pull[1];
             step.right[second] += rate * pull[1];
         }
+    }
+}
+
+/// What the innovation of a row has of each column of the `table`, which starts [`Noise::order`]
+/// rows before it.
+#[inline(always)]
+fn whiten(noise: &Noise, table: &[f64], terms: &mut [f64]) {
+    let (width, order) = (terms.len(), noise.order());
+    for (column, term) in terms.iter_mut().enumerate() {
+        let mut sum = table[order * width + column];
+        for (lag, coefficient) in noise.coefficients().iter().enumerate() {
+            sum -= coefficient * table[(order - 1 - lag) * width + column];
+        }
+        *term = sum;
     }
 }
 

@@ -16,6 +16,7 @@ mod quadratic;
 mod ramp;
 mod ranked;
 mod smooth;
+mod squares;
 mod standard;
 mod transformed;
 
@@ -172,6 +173,11 @@ impl Model for LevelModel<'_> {
             return self.null_fit.clone();
         }
         self.transformed.converge(self.relocated(line, &near.noise), near.noise.clone(), true)
+    }
+
+    fn edited(&self, near: &Fit, shape: Shape) -> Fit {
+        let line = near.line.reshaped(shape, self.transformed.ticks);
+        Fit { line, noise: near.noise.clone(), deviance: f64::INFINITY }
     }
 
     fn local_deviance(&self, fit: &Fit, part: Shape, enough: f64) -> f64 {

@@ -5,9 +5,11 @@
 //! Fearnhead, Maidstone and Letchford (2019). Only the best of each kind are followed, which makes
 //! the time linear in the number of rows tried.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::cells::{Expansion, Junction};
+use super::cells::{Cell, Expansion, Junction, JunctionRow};
 use super::line::Line;
 use super::path::Path;
 use super::ramp::widest;
@@ -19,6 +21,13 @@ use crate::{Monitor, Result};
 
 /// The cells that are summed up at once, in parallel.
 const BATCH: usize = 2048;
+
+/// Some neighbouring cells, each with the places of the junctions at its end.
+struct Summed {
+    cells: Vec<(Cell, Range<usize>)>,
+    junctions: Vec<Junction>,
+    rows: Vec<JunctionRow>,
+}
 
 /// The paths that are followed, apart for each kind of break and for flat and sloping last pieces.
 struct Beam<'a> {
@@ -38,6 +47,39 @@ impl Beam<'_> {
         let group =
             2 * usize::from(path.last.sloped) + usize::from(path.last.kind == BreakKind::Bend);
         self.paths[group].push(path);
+    }
+
+    /// Each path that has come as far takes in the `cell`.
+    fn extend(&mut self, cell: &Cell) {
+        for path in self.paths.iter_mut().flatten().filter(|path| path.done <= cell.rows.start) {
+            path.extend(cell);
+        }
+    }
+
+    /// The same for two cells in a row. Most paths take both, and do so in one step.
+    fn extend_by_two(&mut self, first: &Cell, second: &Cell) {
+        let Some(both) = first.joined(second) else {
+            return [first, second].into_iter().for_each(|cell| self.extend(cell));
+        };
+        for path in self.paths.iter_mut().flatten().filter(|path| path.done <= second.rows.start) {
+            path.extend(if path.done <= first.rows.start { &both } else { second });
+        }
+    }
+
+    /// Goes on through these cells, and branches at their junctions.
+    fn pass(&mut self, summed: &Summed) {
+        let mut cells = summed.cells.iter();
+        while let Some((cell, junctions)) = cells.next() {
+            let second = if junctions.is_empty() { cells.next() } else { None };
+            match second {
+                Some((second, _)) => self.extend_by_two(cell, second),
+                None => self.extend(cell),
+            }
+            let (last, junctions) = second.map_or((cell, junctions), |own| (&own.0, &own.1));
+            if !junctions.is_empty() {
+                self.branch(last.rows.end, &summed.junctions[junctions.clone()], &summed.rows);
+            }
+        }
     }
 
     /// The [`PARENTS`] best paths whose last piece is sloped or not and may end before `row`, with
@@ -66,9 +108,9 @@ impl Beam<'_> {
 
     /// Starts a piece of each kind at `start`, and drops the worst paths beyond the width. The
     /// first of the `junctions` has no ramp.
-    fn branch(&mut self, start: usize, junctions: &[Junction]) {
+    fn branch(&mut self, start: usize, junctions: &[Junction], rows: &[JunctionRow]) {
         let parents = [false, true].map(|sloped| self.best(start, sloped));
-        for paths in &mut self.paths {
+        for paths in self.paths.iter_mut().filter(|paths| paths.len() > self.width) {
             self.costs.clear();
             self.costs.extend(paths.iter().map(|path| path.cost_before(start)));
             while paths.len() > self.width
@@ -91,7 +133,8 @@ impl Beam<'_> {
                     + Penalties::of_ramp(junction.ramp);
                 if cost.is_finite() && (kind == BreakKind::Jump || parent.last.sloped || sloped) {
                     let piece = Piece { start, kind, sloped, ramp: junction.ramp };
-                    let mut next = parent.followed_by(piece, cost, junction);
+                    let mut next =
+                        parent.followed_by(piece, cost, junction, &rows[junction.rows.clone()]);
                     (next.parent, next.count) = (Some(place), parent.count + 1);
                     self.push(next);
                 }
@@ -128,40 +171,44 @@ pub(crate) fn best_shape(
     // Without jumps, a path that went wrong cannot start afresh, and more must be followed.
     let width = if penalties.jump.is_finite() { BEAM_WIDTH } else { 2 * BEAM_WIDTH };
     let mut beam = Beam {
-        paths: Default::default(),
-        history: Vec::new(),
+        paths: [(); 4].map(|()| Vec::with_capacity(width + 2 * PARENTS)),
+        history: Vec::with_capacity(PARENTS * ends.len()),
         penalties,
         min_size,
         width,
-        costs: Vec::new(),
+        costs: Vec::with_capacity(width + 2 * PARENTS),
     };
-    let mut start = rows.start;
-    for batch in ends.chunks(BATCH) {
-        monitor.check()?;
-        let sum_up = |place: usize| {
-            let (end, may_start) = batch[place];
-            let rows = place.checked_sub(1).map_or(start, |last| batch[last].0)..end;
+    let start_of = |place: usize| place.checked_sub(1).map_or(rows.start, |last| ends[last].0);
+    let sum_up = |places: Range<usize>| {
+        let mut summed = Summed {
+            cells: Vec::with_capacity(places.len()),
+            junctions: Vec::with_capacity(places.len()),
+            rows: Vec::with_capacity(places.len() * reach),
+        };
+        for place in places {
+            let (end, may_start) = ends[place];
             let step = may_start.then_some(Piece::new(end, BreakKind::Jump, false));
             let ramp = ramps.binary_search_by_key(&end, |ramp| ramp.start).ok().map(|at| ramps[at]);
-            let junctions = step.into_iter().chain(ramp).map(|piece| fit.junction(piece, reach));
-            (rows.clone(), fit.cell(rows), junctions.collect::<Vec<_>>())
-        };
-        let end = batch[batch.len() - 1].0;
-        let places =
-            (0..batch.len()).into_par_iter().with_min_len(least_per_task(batch.len(), end - start));
-        for (own, cell, junctions) in places.map(sum_up).collect::<Vec<_>>() {
-            for sloped in [false, true].into_iter().filter(|_| own.start == rows.start) {
-                let first = Piece::new(start, BreakKind::Jump, sloped);
-                beam.push(Path::new(first, penalties.of_slope(sloped), cell.tick, cell.reference));
+            let first = summed.junctions.len();
+            for piece in step.into_iter().chain(ramp) {
+                summed.junctions.push(fit.junction(piece, reach, &mut summed.rows));
             }
-            for path in beam.paths.iter_mut().flatten().filter(|path| path.done <= own.start) {
-                path.extend(&cell);
-            }
-            if !junctions.is_empty() {
-                beam.branch(own.end, &junctions);
-            }
+            summed.cells.push((fit.cell(start_of(place)..end), first..summed.junctions.len()));
         }
-        start = end;
+        summed
+    };
+    let per_task = least_per_task(ends.len(), rows.len()).min(BATCH / 8);
+    for first in (0..ends.len()).step_by(BATCH) {
+        monitor.check()?;
+        let end = ends.len().min(first + BATCH);
+        let tasks = (first..end).into_par_iter().step_by(per_task);
+        let all: Vec<Summed> = tasks.map(|from| sum_up(from..end.min(from + per_task))).collect();
+        for sloped in [false, true].into_iter().filter(|_| first == 0) {
+            let (piece, cell) =
+                (Piece::new(rows.start, BreakKind::Jump, sloped), &all[0].cells[0].0);
+            beam.push(Path::new(piece, penalties.of_slope(sloped), cell.tick, cell.reference));
+        }
+        all.iter().for_each(|summed| beam.pass(summed));
     }
     let finished = [false, true].into_iter().filter_map(|sloped| beam.best(rows.end, sloped)[0]);
     let Some((best, _)) = finished.min_by(|a, b| a.1.total_cmp(&b.1)) else {

@@ -63,12 +63,8 @@ impl Path {
     pub(super) fn extend(&mut self, cell: &Cell) {
         let since = cell.tick - self.tick;
         let level = self.line[0] + self.line[1] * since;
-        let mut loss =
-            cell.loss.around([level - cell.reference[0], self.line[1] - cell.reference[1]]);
-        let [own, mixed, slope] = loss.curvature;
-        loss.pull[1] += since * loss.pull[0];
-        loss.curvature = [own, mixed + since * own, slope + since * (2.0 * mixed + since * own)];
-        self.absorb(loss);
+        let departures = [level - cell.reference[0], self.line[1] - cell.reference[1]];
+        self.absorb(cell.loss.around(departures).since(since));
     }
 
     /// Where the line is at `tick`, and the curvature of the loss in that alone.
@@ -89,8 +85,13 @@ impl Path {
 
     /// This path with `piece` after it, over the rows of the junction. The old slope is held fixed.
     #[inline(always)]
-    pub(super) fn followed_by(&self, piece: Piece, cost: f64, junction: &Junction) -> Self {
-        let rows = &junction.rows;
+    pub(super) fn followed_by(
+        &self,
+        piece: Piece,
+        cost: f64,
+        junction: &Junction,
+        rows: &[JunctionRow],
+    ) -> Self {
         let mut next = Self::new(piece, cost, junction.tick, junction.reference);
         let (level, firmness) = self.reaches(junction.tick);
         let offset = level - junction.reference[0];

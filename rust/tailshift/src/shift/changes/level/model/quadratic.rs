@@ -20,6 +20,22 @@ impl Quadratic {
         self.curvature[2] += weight * slope * slope;
     }
 
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self {
+            value: self.value + other.value,
+            pull: [0, 1].map(|at| self.pull[at] + other.pull[at]),
+            curvature: [0, 1, 2].map(|at| self.curvature[at] + other.curvature[at]),
+        }
+    }
+
+    /// The same function, with the level taken at a tick that lies `since` before its own.
+    #[inline(always)]
+    pub(super) fn since(self, since: f64) -> Self {
+        let ([level, slope], [own, mixed, late]) = (self.pull, self.curvature);
+        let curvature = [own, mixed + since * own, late + since * (2.0 * mixed + since * own)];
+        Self { value: self.value, pull: [level, slope + since * level], curvature }
+    }
+
     /// The same function around the departures `d`.
     pub(super) fn around(&self, d: [f64; 2]) -> Self {
         let [level, mixed, slope] = self.curvature;

@@ -52,7 +52,10 @@ pub(super) fn deviance_per_value(x: &[f64]) -> f64 {
 pub(super) fn deviance_of_draws(series: Series<'_>) -> f64 {
     let n = series.len() as f64;
     let mut values: Vec<f64> = thinned(series.values).collect();
-    spread_ties(&mut values);
+    match sorted(&values) {
+        distinct if distinct.is_sorted_by(|a, b| a < b) => values = distinct,
+        _ => spread_ties(&mut values),
+    }
     n * deviance_per_value(&values) + tuning().ranks + tuning().ranks_per_row * n
 }
 
