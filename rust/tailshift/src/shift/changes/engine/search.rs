@@ -219,14 +219,19 @@ impl<'a, M: Model> Search<'a, M> {
         }
         // By the time that half of the pieces have gone, the noise must be fitted anew.
         let half = fit.shape().len() / 2;
+        let mut round = 0;
         while shape.len() > half {
+            round += 1;
             self.monitor.check()?;
             let next = self.model.edited(&fit, shape);
             let near = significance::breaks_near(fit.shape(), &rivals, next.shape());
             fit = next;
             rivals = significance::best_simplifications(self.model, &fit, &self.penalties, &near);
             let extended = |rival| significance::extended(self.model, &fit, &self.penalties, rival);
-            rivals = rivals.into_par_iter().map(extended).collect();
+            // Only a slope that eats its way along a staircase goes on for so long.
+            if round > ROUNDS {
+                rivals = rivals.into_par_iter().map(extended).collect();
+            }
             match significance::apply(fit.shape(), &rivals) {
                 Some(simpler) => shape = simpler,
                 None => return Ok(self.model.refit(&fit, fit.shape().clone())),

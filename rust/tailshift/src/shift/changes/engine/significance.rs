@@ -165,7 +165,7 @@ pub(super) fn thinned(shape: &Shape, rivals: &[Simplification]) -> Option<Shape>
     Some(Shape::new(shape.pieces[..1].iter().copied().chain(kept), shape.end))
 }
 
-/// If `rival` has a piece swallow a shorter one, the next may follow, and so on. So it takes twice as
+/// If `rival` has a slope swallow a shorter piece, the next may follow, and so on. So it takes twice as
 /// many at once for as long as those are not significant together.
 pub(super) fn extended<M: Model>(
     model: &M,
@@ -174,7 +174,9 @@ pub(super) fn extended<M: Model>(
     mut rival: Simplification,
 ) -> Simplification {
     let shape = fit.shape();
-    let merges = |own: &Simplification| own.margin < 0.0 && own.new.len() == 1;
+    let merges = |own: &Simplification| {
+        own.margin < 0.0 && matches!(own.new[..], [Piece { sloped: true, .. }])
+    };
     let goes_on = shape.rows(rival.old.start).len() > shape.rows(rival.old.end - 1).len();
     while merges(&rival) {
         let (Range { start, end }, more) = (rival.old.clone(), rival.old.len() - 1);
