@@ -114,3 +114,6 @@ pub(crate) const FEW_PIECES: usize = 4;
 pub(crate) const MANY_PIECES: usize = 64;
 /// One of so many of its weak breaks stays, if at most that share of all are strong.
 pub(crate) const THINNING: usize = 4;
+/// Pieces that are shorter on average are too many for bursts. With no such limit on their
+/// slack, a saw takes several times as long; with none of that slack, true changes in t₂ noise are lost.
+pub(crate) const ROWS_PER_BURST: usize = 20;

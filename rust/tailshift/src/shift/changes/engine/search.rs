@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::calibration::{FEW_PIECES, MANY_PIECES, OVERWHELMING, ROUNDS, tuning};
+use super::calibration::{FEW_PIECES, MANY_PIECES, OVERWHELMING, ROUNDS, ROWS_PER_BURST, tuning};
 use super::criterion::Penalties;
 use super::model::{Evidence, Fitted, Model};
 use super::settings::Settings;
@@ -129,13 +129,10 @@ impl<'a, M: Model> Search<'a, M> {
     /// explain.
     fn is_hopeless(&self, fit: &M::Fit, rival: &M::Fit) -> bool {
         let shape = fit.shape();
-        let per_piece =
-            tuning().hopeless_per_piece * (1.0 + shape.end as f64 / tuning().hopeless_rows);
-        // No series has more bursts than that.
-        let further = shape.len().saturating_sub(MANY_PIECES) as f64;
-        let slack = tuning().hopeless
-            + per_piece * shape.len().min(MANY_PIECES) as f64
-            + tuning().hopeless_per_piece * further;
+        let are_bursts = shape.len() <= MANY_PIECES.max(shape.end / ROWS_PER_BURST);
+        let growth = if are_bursts { shape.end as f64 / tuning().hopeless_rows } else { 0.0 };
+        let slack =
+            tuning().hopeless + tuning().hopeless_per_piece * (1.0 + growth) * shape.len() as f64;
         shape.len() > FEW_PIECES && self.criterion(fit) > self.criterion(rival) + slack
     }
 
