@@ -44,6 +44,7 @@ PAGES = {
             "change_points",
             "change_kinds",
             "plain_changes",
+            "long_series",
             "scale_and_columns",
             "tails",
             "trends",

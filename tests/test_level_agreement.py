@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -187,3 +188,16 @@ def test_a_gentle_trend_is_warned_of(rng, rejection_rate):
     noise, warns = rng.gumbel(size=(300, 30)), pl.col("note_kinds").str.contains("not_stationary")
     assert rejection_rate(ts.return_level, noise + np.linspace(0, 4, 30), warns, **ANNUAL) > 0.9
     assert rejection_rate(ts.return_level, noise, warns, **ANNUAL) < 0.05
+
+
+@pytest.mark.parametrize("method", ["auto", "gev"])
+def test_the_limits_of_periods_lie_on_the_band_and_do_not_depend_on_each_other(rng, method):
+    maxima = rng.gumbel(size=50)
+    fit = partial(ts.return_level, maxima, method=method, **ANNUAL)
+    levels = np.quantile(maxima, [0.4, 0.6, 0.8])
+    periods = fit().return_period_of(levels)
+    assert periods.equals(pl.concat(fit().return_period_of(level) for level in levels))
+    for period, limit in ("return_period", "level"), ("low", "high"), ("high", "low"):
+        assert fit(return_period=periods[period]).levels[limit].to_numpy() == approx(
+            levels, abs=1e-5
+        )

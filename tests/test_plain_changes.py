@@ -268,3 +268,12 @@ def test_turning_points_are_few_and_draw_no_jump(rng):
         found = ts.change_points(x)
         assert len(found.bends) < 20
         assert not found.wanders or np.all(np.diff(found.bends["index"]) >= 16)
+
+
+@pytest.mark.parametrize(("phi", "df", "scale"), [(0, np.inf, 1), (0.8, 2, 0.4)])
+def test_hundreds_of_steps_survive_the_shortcuts_of_a_long_search(phi, df, scale):
+    n, rows = 100_000, np.arange(170, 100_000, 333)
+    level = 2.5 * (np.searchsorted(rows, np.arange(n), "right") % 2)
+    found = ts.change_points(level + scale * ts.simulate.ar1(n, phi, df, seed=1)).indices
+    assert len(found) == len(rows)
+    assert np.median(np.abs(found - rows)) <= 1

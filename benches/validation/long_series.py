@@ -43,8 +43,8 @@ def score(noise: Noise, count: int, size: float) -> str:
 if __name__ == "__main__":
     section(
         "Change points: long series",
-        f"""Steps up and down in {N:,} rows, {RUNS} series of each kind. A cell has the share that is
-        found, and the mean number of other changes that are reported.""",
+        f"""Steps up and down in {N:,} rows, {RUNS} series of each kind. A cell has the share that
+        is found, and the mean number of other changes that are reported.""",
     )
     table(
         ["noise", *SIGNALS],

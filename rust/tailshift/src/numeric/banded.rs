@@ -82,34 +82,47 @@ impl Banded {
         self
     }
 
-    /// The same bits for a dense matrix, with several rows at once.
+    /// The same bits for a dense matrix. Each thread takes a panel of rows as far as the factor is known.
     fn factor_by_panels(mut self) -> Self {
-        for start in (0..self.size()).step_by(PANEL) {
-            let rows = start..self.size().min(start + PANEL);
-            let entry = |row, column| {
-                if (column..rows.end).contains(&row) { self.get(row, column) } else { 0.0 }
+        let size = self.size();
+        for known in (0..size).step_by(PANEL * rayon::current_num_threads()) {
+            let begin = |start: usize| {
+                let rows = start..size.min(start + PANEL);
+                let entry = |row, column| {
+                    if (column..rows.end).contains(&row) { self.get(row, column) } else { 0.0 }
+                };
+                let lanes = |column| from_fn(|lane| entry(start + lane, column));
+                let mut panel: Vec<Panel> = (0..rows.end).map(lanes).collect();
+                self.forward_panel(&mut panel, 0..known);
+                (rows, panel)
             };
-            let lanes = |column| from_fn(|lane| entry(start + lane, column));
-            let mut panel: Vec<Panel> = (0..rows.end).map(lanes).collect();
-            self.forward_panel(&mut panel[..start]);
-            for (own, column) in rows.clone().enumerate() {
-                let known = weighted_sum(panel[..column].iter().map(|lanes| lanes[own]), &panel);
-                let rest: Panel = from_fn(|lane| panel[column][lane] - known[lane]);
-                let pivot = pivot(panel[column][own], rest[own]);
-                panel[column] =
-                    from_fn(|lane| if lane == own { pivot } else { rest[lane] / pivot });
-            }
-            for (lane, row) in rows.enumerate() {
-                let entries = self.entries[row * self.width..][..=row].iter_mut().rev();
-                entries.zip(&panel).for_each(|(entry, lanes)| *entry = lanes[lane]);
+            let starts =
+                (known..size).into_par_iter().step_by(PANEL).take(rayon::current_num_threads());
+            for (rows, mut panel) in starts.map(begin).collect::<Vec<_>>() {
+                self.forward_panel(&mut panel, known..rows.start);
+                self.finish_rows(rows, panel);
             }
         }
         self
     }
 
-    /// [`Self::forward`] for several right sides, each in its own lane, with the same bits.
-    fn forward_panel(&self, right: &mut [Panel]) {
-        for row in 0..right.len() {
+    /// Stores these `rows` of the factor, from their `panel`, which is solved up to their first.
+    fn finish_rows(&mut self, rows: Range<usize>, mut panel: Vec<Panel>) {
+        for (own, column) in rows.clone().enumerate() {
+            let known = weighted_sum(panel[..column].iter().map(|lanes| lanes[own]), &panel);
+            let rest: Panel = from_fn(|lane| panel[column][lane] - known[lane]);
+            let pivot = pivot(panel[column][own], rest[own]);
+            panel[column] = from_fn(|lane| if lane == own { pivot } else { rest[lane] / pivot });
+        }
+        for (lane, row) in rows.enumerate() {
+            let entries = self.entries[row * self.width..][..=row].iter_mut().rev();
+            entries.zip(&panel).for_each(|(entry, lanes)| *entry = lanes[lane]);
+        }
+    }
+
+    /// [`Self::forward`] in these `rows`, for a right side in each lane, with the same bits.
+    fn forward_panel(&self, right: &mut [Panel], rows: Range<usize>) {
+        for row in rows {
             let columns = self.left_of(row);
             let entries = self.entries[row * self.width + 1..][..columns.len()].iter().rev();
             let (known, pivot) =
@@ -124,7 +137,7 @@ impl Banded {
         rights.par_chunks_mut(PANEL * size).for_each(|rights| {
             let lanes = |row| from_fn(|lane| rights.get(lane * size + row).copied().unwrap_or(0.0));
             let mut panel: Vec<Panel> = (0..size).map(lanes).collect();
-            self.forward_panel(&mut panel);
+            self.forward_panel(&mut panel, 0..size);
             for (lane, right) in rights.chunks_mut(size).enumerate() {
                 right.iter_mut().zip(&panel).for_each(|(value, lanes)| *value = lanes[lane]);
             }

@@ -88,8 +88,18 @@ pub(crate) fn standard_deviation(x: &[f64]) -> f64 {
     root_mean_square(x, mean(x)) * (n / (n - 1.0)).sqrt()
 }
 
+/// In eight lanes, so that it vectorises.
+#[inline(always)]
 pub(crate) fn largest_deviation(x: &[f64], centre: f64) -> f64 {
-    x.iter().map(|value| (value - centre).abs()).fold(0.0, |a, b| if b > a { b } else { a })
+    let larger = |a: f64, b: f64| if b > a { b } else { a };
+    let (chunks, rest) = x.as_chunks::<8>();
+    let mut lanes = [0.0; 8];
+    for chunk in chunks {
+        for (lane, value) in lanes.iter_mut().zip(chunk) {
+            *lane = larger(*lane, (value - centre).abs());
+        }
+    }
+    rest.iter().map(|value| (value - centre).abs()).chain(lanes).fold(0.0, larger)
 }
 
 /// The highest value less the lowest.

@@ -199,7 +199,18 @@ impl Noise {
     }
 
     pub(super) fn measure_largest(&mut self, sample: &Sample) {
-        self.largest = largest_deviation(&self.standardised(sample), 0.0);
+        self.largest = widened(
+            #[inline(always)]
+            || largest_deviation(&self.standardised(sample), 0.0),
+        );
+    }
+
+    /// What [`Self::refit`] improves.
+    pub(super) fn penalised_deviance(&self, sample: &Sample) -> f64 {
+        widened(
+            #[inline(always)]
+            || self.deviance(&self.standardised(sample)) + self.penalty(sample.n),
+        )
     }
 
     /// One round of improvement of all parameters. Returns the sample's penalised deviance.

@@ -165,7 +165,7 @@ pub(crate) fn best_shape(
         starts.flat_map(|at| [(at, true), (at + reach, false)]).collect();
     ends.extend(ramps.iter().map(|ramp| (ramp.arrival() + reach, false)));
     ends.extend((0..present.len()).map(|piece| (present.rows(piece).end, false)));
-    ends.sort_unstable_by_key(|&(at, may_start)| (at, !may_start));
+    ends.sort_unstable_by_key(|&(at, may_start)| 2 * at + usize::from(!may_start));
     ends.dedup_by_key(|&mut (at, _)| at);
 
     // Without jumps, a path that went wrong cannot start afresh, and more must be followed.

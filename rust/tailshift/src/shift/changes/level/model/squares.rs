@@ -290,3 +290,39 @@ impl Grid {
         black_box(gains).iter().fold(false, |any, &gain| any | (gain >= needed))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Some steps lie at the edges of windows, and the last is too faint for any window to show.
+    #[test]
+    fn windows_find_the_steps_that_one_table_of_sums_does() {
+        let n = 3 * WINDOW + 1003;
+        let steps = [
+            (WINDOW - 1, 5.0),
+            (WINDOW + SHORT, -5.0),
+            (2 * WINDOW, 5.0),
+            (2 * WINDOW + 40, -5.0),
+            (n - 9000, 0.2),
+        ];
+        let mut values = crate::simulate::ar1(n, 0.0, f64::INFINITY, 1).unwrap();
+        for (row, size) in steps {
+            values[row..].iter_mut().for_each(|value| *value += size);
+        }
+        let ticks: Vec<f64> = (0..n).map(|row| row as f64).collect();
+        let series = Series { values: &values, precisions: &[], ticks: &ticks };
+        let cleaned = Cleaned { series, slope: 0.0, reach: 2.5, half: 3, variance: 1.0 };
+        let plain = scan::splits(&Window::new(&cleaned.values(0..n), cleaned), n, 5);
+        for splits in [cleaned.splits(5), plain] {
+            for (row, size) in steps {
+                let near = if size.abs() > 1.0 { 1 } else { 400 };
+                assert!(
+                    splits.iter().any(|split| split.abs_diff(row) <= near),
+                    "{row}: {splits:?}"
+                );
+            }
+            assert!(splits.len() < 60);
+        }
+    }
+}

@@ -174,7 +174,7 @@ impl<'a> Transformed<'a> {
                 line.fit(self.series(), &noise, 1, f64::INFINITY);
             }
             let sample = self.sample(&line);
-            let before = noise.deviance(&noise.standardised(&sample)) + noise.penalty(sample.n);
+            let before = noise.penalised_deviance(&sample);
 
             if before - noise.refit(&sample, self.limits) < TOLERANCE || round == ROUNDS {
                 noise.measure_largest(&sample);
