@@ -33,36 +33,6 @@ impl Indices {
     pub(crate) fn fold<T>(
         self,
         stream: &mut Stream,
-        count: usize,
-        state: T,
-        visit: impl FnMut(T, usize) -> T,
-    ) -> T {
-        self.fold_by(self.per_word, stream, count, state, visit)
-    }
-
-    /// The same, with a loop of its own for each of the usual numbers of indices in a word.
-    #[inline(always)]
-    pub(crate) fn fold_unrolled<T>(
-        self,
-        stream: &mut Stream,
-        count: usize,
-        state: T,
-        visit: impl FnMut(T, usize) -> T,
-    ) -> T {
-        match self.per_word {
-            6 => self.fold_by(6, stream, count, state, visit),
-            7 => self.fold_by(7, stream, count, state, visit),
-            8 => self.fold_by(8, stream, count, state, visit),
-            9 => self.fold_by(9, stream, count, state, visit),
-            _ => self.fold(stream, count, state, visit),
-        }
-    }
-
-    #[inline(always)]
-    fn fold_by<T>(
-        self,
-        per_word: usize,
-        stream: &mut Stream,
         mut count: usize,
         mut state: T,
         mut visit: impl FnMut(T, usize) -> T,
@@ -74,16 +44,12 @@ impl Indices {
             if word.wrapping_mul(self.product) < self.least {
                 continue;
             }
-            let mut take = |state: T, _| {
+            let taken = self.per_word.min(count);
+            for _ in 0..taken {
                 let wide = u128::from(word) * u128::from(self.bound);
-                word = wide as u64;
-                visit(state, (wide >> 64) as usize)
-            };
-            state = match count >= per_word {
-                true => (0..per_word).fold(state, &mut take),
-                false => (0..count).fold(state, &mut take),
-            };
-            count = count.saturating_sub(per_word);
+                (word, state) = (wide as u64, visit(state, (wide >> 64) as usize));
+            }
+            count -= taken;
         }
         *stream = rng;
         state

@@ -95,7 +95,7 @@ fn sum_on_page(page: &[f64; 256], count: usize, stream: &mut Stream) -> f64 {
 pub(super) fn sum_at(values: &[f64], indices: Indices, count: usize, rng: &mut Stream) -> f64 {
     // Two sums in turn, so that an addition need not wait for the one before.
     let (first, second) =
-        indices.fold_unrolled(rng, count, (0.0, 0.0), |(a, b), index| (b, a + values[index]));
+        indices.fold(rng, count, (0.0, 0.0), |(a, b), index| (b, a + values[index]));
     first + second
 }
 
