@@ -7,8 +7,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::calibration::{FEW_PIECES, MANY_PIECES, OVERWHELMING, ROUNDS, ROWS_PER_BURST, tuning};
 use super::criterion::Penalties;
 use super::model::{Evidence, Fitted, Model};
@@ -224,10 +222,9 @@ impl<'a, M: Model> Search<'a, M> {
             let near = significance::breaks_near(fit.shape(), &rivals, next.shape());
             fit = next;
             rivals = significance::best_simplifications(self.model, &fit, &self.penalties, &near);
-            let extended = |rival| significance::extended(self.model, &fit, &self.penalties, rival);
             // Only a slope that eats its way along a staircase goes on for so long.
             if round > ROUNDS {
-                rivals = rivals.into_par_iter().map(extended).collect();
+                significance::extend(self.model, &fit, &self.penalties, &mut rivals);
             }
             match significance::apply(fit.shape(), &rivals) {
                 Some(simpler) => shape = simpler,

@@ -165,32 +165,33 @@ pub(super) fn thinned(shape: &Shape, rivals: &[Simplification]) -> Option<Shape>
     Some(Shape::new(shape.pieces[..1].iter().copied().chain(kept), shape.end))
 }
 
-/// If `rival` has a slope swallow a shorter piece, the next may follow, and so on. So it takes twice as
-/// many at once for as long as those are not significant together.
-pub(super) fn extended<M: Model>(
+/// Where a rival has a slope swallow a shorter piece, the next may follow, and so on. So it takes twice
+/// as many for as long as those are not significant together, up to its share of all pieces.
+pub(super) fn extend<M: Model>(
     model: &M,
     fit: &M::Fit,
     penalties: &Penalties,
-    mut rival: Simplification,
-) -> Simplification {
+    rivals: &mut [Simplification],
+) {
     let shape = fit.shape();
     let merges = |own: &Simplification| {
         own.margin < 0.0 && matches!(own.new[..], [Piece { sloped: true, .. }])
     };
-    let goes_on = shape.rows(rival.old.start).len() > shape.rows(rival.old.end - 1).len();
-    while merges(&rival) {
-        let (Range { start, end }, more) = (rival.old.clone(), rival.old.len() - 1);
-        let pieces = if goes_on {
-            start..shape.len().min(end + more)
-        } else {
-            start.saturating_sub(more)..end
-        };
-        let longer =
-            (pieces != rival.old).then(|| best_simplification(model, fit, penalties, pieces));
-        let Some(longer) = longer.filter(merges) else { break };
-        rival = longer;
-    }
-    rival
+    let share = shape.len() / rivals.iter().filter(|own| merges(own)).count().max(1);
+    rivals.par_iter_mut().filter(|own| merges(own)).for_each(|rival| {
+        let goes_on = shape.rows(rival.old.start).len() > shape.rows(rival.old.end - 1).len();
+        while rival.old.len() < share {
+            let (Range { start, end }, more) = (rival.old.clone(), rival.old.len() - 1);
+            let pieces = match goes_on {
+                true => start..shape.len().min(end + more),
+                false => start.saturating_sub(more)..end,
+            };
+            let longer =
+                (pieces != rival.old).then(|| best_simplification(model, fit, penalties, pieces));
+            let Some(longer) = longer.filter(merges) else { break };
+            *rival = longer;
+        }
+    });
 }
 
 /// The breaks of `new` that lie on or beside those pieces of `old` that its weak `rivals` concern.
