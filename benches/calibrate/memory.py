@@ -42,6 +42,8 @@ JOBS = [
         "ts.read_table(t)",
         "t = pl.DataFrame({'a': x.round(1)}).with_row_index().write_csv().encode()",
     ),
+    ("ts.read_table(t)", r"t = b'x' + b'\n1' * len(x)"),
+    ("ts.read_table(t)", r"t = b't,x' + b'\n2020-01-01 00:00:00,0.12345678901234567' * len(x)"),
 ]
 SPARE_BYTES_A_ROW = 5, 15, 30, 50, 80, 120, 180, 270, 400
 

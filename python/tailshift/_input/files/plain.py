@@ -19,7 +19,8 @@ from .sheet import SAMPLE_ROWS, SUBTOTAL, Sheet
 
 LEAST_BYTES = 1 << 17
 _HEAD_LINES, _TAIL_LINES = 2 * SAMPLE_ROWS, 25
-_CELL_BYTES = 24
+_TEXT_BYTES, _CELL_BYTES = 4, 72
+"""The peak for each byte and each cell, until they are typed. By `benches/calibrate/memory.py`."""
 
 
 def read_plain(
@@ -71,7 +72,8 @@ def _cells(raw: bytes, start: int, first: int, ends: Sheet) -> pl.DataFrame | No
     if has(b"\0") or has("\ufeff".encode()) or has_lone_return or (has_quotes and has(b' "')):
         return None
     rows = len(raw) * _HEAD_LINES // (_first_lines(raw)[-1] or 1)
-    reserve(len(raw) + _CELL_BYTES * rows * ends.cells.width, f"reading {len(raw):,} bytes of text")
+    peak = _TEXT_BYTES * len(raw) + _CELL_BYTES * rows * ends.cells.width
+    reserve(peak, f"reading {len(raw):,} bytes of text")
     try:
         cells = pl.read_csv(
             raw,
