@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from .._errors import TailshiftError
@@ -33,6 +34,7 @@ _LONGEST_LINE = 1 << 20
 _MOST_WARNINGS = 10
 
 
+@cache
 def _signature() -> Signature:
     return signature("_streams.detector", "ChangeDetector")
 

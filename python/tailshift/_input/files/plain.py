@@ -45,7 +45,7 @@ def read_plain(
     is_whole = len(ends.cells) == len(lines) - first - (not lines[-1])
     if not is_whole or first > SAMPLE_ROWS or len(ends.separator or "") != 1:
         return None
-    cells = _cells(raw, starts[first], first, ends)
+    cells = _cells(raw, starts, ends)
     if cells is None or not _are_all_data(cells, ends):
         return None
     remarks += own_remarks
@@ -60,8 +60,9 @@ def _first_lines(raw: bytes) -> list[int]:
     return starts
 
 
-def _cells(raw: bytes, start: int, first: int, ends: Sheet) -> pl.DataFrame | None:
-    """The rows from line `first` on, which begins at `start`."""
+def _cells(raw: bytes, starts: list[int], ends: Sheet) -> pl.DataFrame | None:
+    """The rows of data, given the `starts` of the first lines."""
+    start = starts[ends.layout.first]
 
     def has(mark: bytes) -> bool:
         # The search for one byte is several times as fast as that for two.
@@ -71,7 +72,7 @@ def _cells(raw: bytes, start: int, first: int, ends: Sheet) -> pl.DataFrame | No
     has_lone_return = has(b"\r") and raw.count(b"\r") != raw.count(b"\r\n")
     if has(b"\0") or has("\ufeff".encode()) or has_lone_return or (has_quotes and has(b' "')):
         return None
-    rows = len(raw) * _HEAD_LINES // (_first_lines(raw)[-1] or 1)
+    rows = len(raw) * _HEAD_LINES // starts[-1]
     peak = _TEXT_BYTES * len(raw) + _CELL_BYTES * rows * ends.cells.width
     reserve(peak, f"reading {len(raw):,} bytes of text")
     try:
@@ -79,7 +80,7 @@ def _cells(raw: bytes, start: int, first: int, ends: Sheet) -> pl.DataFrame | No
             raw,
             has_header=False,
             separator=separator,
-            skip_lines=first,
+            skip_lines=ends.layout.first,
             schema=dict.fromkeys(ends.cells.columns, pl.String),
         )
     except pl.exceptions.PolarsError:
