@@ -61,7 +61,12 @@ fn build(threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
     let threads = threads
         .or_else(|| from_variable("RAYON_NUM_THREADS"))
         .or_else(|| from_variable("OMP_NUM_THREADS"));
-    ThreadPoolBuilder::new()
+    let builder = ThreadPoolBuilder::new();
+    #[cfg(target_os = "linux")]
+    let builder = builder
+        .start_handler(|_| crate::allocator::start_keeping())
+        .exit_handler(|_| crate::allocator::stop_keeping());
+    builder
         .num_threads(threads.unwrap_or(0))
         // A worker that waits inside one series takes up another on the same stack.
         .stack_size(64 << 20)

@@ -5,6 +5,7 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use crate::numeric::hardware::{widened, widest};
+use crate::numeric::selection::{ordered, pair_at};
 
 /// The variance of the uniform law from 0 to 1, and so of ranks over n.
 pub(crate) const UNIFORM_VARIANCE: f64 = 1.0 / 12.0;
@@ -212,13 +213,9 @@ pub(crate) fn quantile(x: &mut [f64], p: f64) -> f64 {
 }
 
 pub(crate) fn median(x: impl IntoIterator<Item = f64>) -> f64 {
-    // Integers that order as the values do are compared faster. The map is its own inverse.
-    let turned = |bits: i64| bits ^ ((bits >> 63) as u64 >> 1) as i64;
-    let mut keys: Vec<i64> = x.into_iter().map(|value| turned(value.to_bits() as i64)).collect();
+    let mut keys: Vec<i64> = x.into_iter().map(ordered).collect();
     let (rank, fraction) = quantile_rank(keys.len(), 0.5);
-    let (_, &mut low, above) = keys.select_nth_unstable(rank);
-    let high = if fraction > 0.0 { above.iter().copied().min().unwrap_or(low) } else { low };
-    let [low, high] = [low, high].map(|key| f64::from_bits(turned(key) as u64));
+    let [low, high] = pair_at(&mut keys, rank);
     interpolate(low, high, fraction)
 }
 

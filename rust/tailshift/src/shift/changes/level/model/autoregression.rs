@@ -1,8 +1,14 @@
 //! The coefficients of an autoregression, by weighted least squares.
 
+use std::array::from_fn;
+
+use super::noise::MAX_ORDER;
 use crate::numeric::banded::Banded;
-use crate::numeric::summary::{dot, first_max};
+use crate::numeric::summary::{dots, first_max};
 use crate::shift::changes::level::calibration::{MOST_PERSISTENT, tuning};
+
+/// So many sums of products are taken in one pass.
+const AT_ONCE: usize = 4;
 
 /// `lagged[j]` holds the values `j` rows before those of `lagged[0]`.
 #[inline(always)]
@@ -18,14 +24,22 @@ pub(super) fn fit(lagged: &[&[f64]], weights: &[f64]) -> Vec<f64> {
     }
     let mut normal = Banded::zeros(lags, lags);
     let mut right = Vec::with_capacity(lags);
-    let mut weighted = Vec::new();
+    let mut weighted = Vec::with_capacity(n);
     for (row, term) in terms.chunks(n).enumerate() {
         weighted.clear();
         weighted.extend(term.iter().zip(weights).map(|(term, weight)| term * weight));
-        right.push(dot(&weighted, lagged[0]));
-        for (column, other) in terms.chunks(n).take(row + 1).enumerate() {
-            normal.add(row, column, dot(&weighted, other));
+        // The value itself, then the terms up to this one.
+        let other = |place: usize| match place.min(row + 1) {
+            0 => &lagged[0][..n],
+            place => &terms[(place - 1) * n..][..n],
+        };
+        let mut sums = [[0.0; AT_ONCE]; (MAX_ORDER + 1).div_ceil(AT_ONCE)];
+        for (first, sums) in (0..row + 2).step_by(AT_ONCE).zip(&mut sums) {
+            *sums = dots(from_fn(|own| other(first + own)), &weighted);
         }
+        let sums = sums.as_flattened();
+        right.push(sums[0]);
+        (0..=row).for_each(|column| normal.add(row, column, sums[column + 1]));
     }
     best_autoregression(&normal.factor(), right, tuning().lag)
 }
@@ -34,8 +48,8 @@ pub(super) fn fit(lagged: &[&[f64]], weights: &[f64]) -> Vec<f64> {
 /// innovation it does not carry over, and as a predictor it would hide the noise's persistence.
 #[inline(always)]
 pub(super) fn is_spike([before, value, after]: [f64; 3]) -> bool {
-    let height = (value - before.midpoint(after)).abs();
-    height > tuning().spike_height && (after - before).abs() < tuning().spike_base * height
+    let height = (value - 0.5 * (before + after)).abs();
+    (height > tuning().spike_height) & ((after - before).abs() < tuning().spike_base * height)
 }
 
 /// The coefficients at the order with the best penalised fit. One factor serves all orders.

@@ -272,7 +272,8 @@ impl Line {
             loss: 0.0,
         };
         let mut losses = noise.loss_sum();
-        let (mut terms, mut table) = (vec![0.0; width + 1], Vec::new());
+        let mut terms = vec![0.0; width + 1];
+        let mut table = Vec::with_capacity(2 * noise.order() * terms.len());
         let weigh = noise.weight_function();
         for piece in pieces {
             let own = self.shape.rows(piece);

@@ -2,6 +2,7 @@
 //! or of their [ranks](ranked).
 
 mod autoregression;
+mod beam;
 mod candidates;
 mod cells;
 mod faint;

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use statrs::function::gamma::ln_gamma;
 
 use super::autoregression::{self, is_spike};
-use crate::numeric::hardware::widened;
+use crate::numeric::hardware::{flagged_rows, widened};
 use crate::numeric::summary::{dot, largest_deviation, median, median_to_deviation, sum_by};
 use crate::shift::changes::level::calibration::{DEGREES, MOST_PERSISTENT, tuning};
 
@@ -232,10 +232,13 @@ impl Noise {
         let weight = self.weight_function();
         weights.iter_mut().zip(precisions).for_each(|(r, &p)| *r = weight(*r, p));
         weights[0] = 0.0;
-        for (place, three) in residuals[MAX_ORDER - 1..].windows(3).enumerate() {
-            if limits.has_tails && is_spike([three[0], three[1], three[2]]) {
-                weights[place + 1..].iter_mut().take(lags).for_each(|weight| *weight = 0.0);
-            }
+        let inner = 0..if limits.has_tails { weights.len() - 1 } else { 0 };
+        let spikes = flagged_rows(inner, |rows| {
+            let threes = residuals[MAX_ORDER - 1..][rows.start..rows.end + 2].windows(3);
+            threes.map(|three| is_spike([three[0], three[1], three[2]]))
+        });
+        for place in spikes {
+            weights[place + 1..].iter_mut().take(lags).for_each(|weight| *weight = 0.0);
         }
 
         let lagged: Vec<&[f64]> = (0..=lags).map(|lag| &residuals[MAX_ORDER - lag..]).collect();

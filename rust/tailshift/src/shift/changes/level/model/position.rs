@@ -28,7 +28,15 @@ pub(crate) fn profile(fit: Expansion<'_>, number: usize, within: Range<usize>) -
             let before: f64 = terms.map(|(factor, value)| factor * value).sum();
             noise.odds(before + factor * moved, before, series.precisions[position + later])
         });
-        (noise.degrees() + 1.0) * odds.map(f64::ln).sum::<f64>()
+        // One logarithm serves all, unless their product leaves the range of floats.
+        let (product, log) =
+            odds.fold((1.0, 0.0), |(product, log): (f64, f64), odds| {
+                match (product * odds).is_normal() {
+                    true => (product * odds, log),
+                    false => (odds, log + product.ln()),
+                }
+            });
+        (noise.degrees() + 1.0) * (log + product.ln())
     };
     Profile::new(line.shape.pieces[number].start, within, rise)
 }
