@@ -21,6 +21,7 @@ from tailshift import _core, _memory
         "ts.hodges_lehmann(x, x)",
         "ts.simulate.ar1(10**8)",
         "ts.read_table(b'x' + b'\\n1' * 10**7)",
+        "ts.read_table(b'x,y' + b'\\n1.%060d,2' % 5 * 10**3 + b'\\n1,2' * 10**7)",
         "ts.shift_test((q := pl.LazyFrame({'x': x[:10**4]})).join(q, how='cross'), 'x')",
     ],
 )

@@ -136,5 +136,5 @@ pub(crate) fn adjust_p_values<'py>(
 
 #[pyfunction]
 pub(crate) fn missing_code(x: PyReadonlyArray1<'_, f64>) -> Option<f64> {
-    tailshift::missing_code(&owned(&x))
+    x.as_slice().map_or_else(|_| tailshift::missing_code(&owned(&x)), tailshift::missing_code)
 }

@@ -7,6 +7,7 @@ need that reader in between, such as a comment or a subtotal, sends the whole fi
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from ..._errors import TailshiftError
@@ -18,6 +19,7 @@ from .lines import COMMENT
 from .sheet import SAMPLE_ROWS, SUBTOTAL, Sheet
 
 LEAST_BYTES = 1 << 17
+_CACHED_BYTES = 1 << 18
 _HEAD_LINES, _TAIL_LINES = 2 * SAMPLE_ROWS, 25
 _TEXT_BYTES, _CELL_BYTES = 4, 72
 """The peak for each byte and each cell, until they are typed. By `benches/calibrate/memory.py`."""
@@ -60,6 +62,13 @@ def _first_lines(raw: bytes) -> list[int]:
     return starts
 
 
+def _count_lines(raw: bytes, start: int) -> int:
+    """From `start` on. numpy counts several times as fast as `bytes` does."""
+    codes = np.frombuffer(raw, np.uint8, offset=start)
+    parts = np.array_split(codes, len(codes) // _CACHED_BYTES + 1)
+    return sum(int(np.count_nonzero(part == ord("\n"))) for part in parts) + (raw[-1:] != b"\n")
+
+
 def _cells(raw: bytes, starts: list[int], ends: Sheet) -> pl.DataFrame | None:
     """The rows of data, given the `starts` of the first lines."""
     start = starts[ends.layout.first]
@@ -72,7 +81,7 @@ def _cells(raw: bytes, starts: list[int], ends: Sheet) -> pl.DataFrame | None:
     has_lone_return = has(b"\r") and raw.count(b"\r") != raw.count(b"\r\n")
     if has(b"\0") or has("\ufeff".encode()) or has_lone_return or (has_quotes and has(b' "')):
         return None
-    rows = len(raw) * _HEAD_LINES // starts[-1]
+    rows = _count_lines(raw, start)
     peak = _TEXT_BYTES * len(raw) + _CELL_BYTES * rows * ends.cells.width
     reserve(peak, f"reading {len(raw):,} bytes of text")
     try:
@@ -85,7 +94,7 @@ def _cells(raw: bytes, starts: list[int], ends: Sheet) -> pl.DataFrame | None:
         )
     except pl.exceptions.PolarsError:
         return None
-    if has_quotes and len(cells) != raw.count(b"\n", start) + (not raw.endswith(b"\n")):
+    if has_quotes and len(cells) != rows:
         return None
     return cells
 

@@ -89,18 +89,23 @@ pub(crate) fn standard_deviation(x: &[f64]) -> f64 {
     root_mean_square(x, mean(x)) * (n / (n - 1.0)).sqrt()
 }
 
-/// In eight lanes, so that it vectorises.
+/// The largest `term` of `x`, or 0 if that is more. In eight lanes, so that it vectorises.
 #[inline(always)]
-pub(crate) fn largest_deviation(x: &[f64], centre: f64) -> f64 {
+pub(crate) fn largest_by(x: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let larger = |a: f64, b: f64| if b > a { b } else { a };
     let (chunks, rest) = x.as_chunks::<8>();
     let mut lanes = [0.0; 8];
     for chunk in chunks {
-        for (lane, value) in lanes.iter_mut().zip(chunk) {
-            *lane = larger(*lane, (value - centre).abs());
+        for (lane, &value) in lanes.iter_mut().zip(chunk) {
+            *lane = larger(*lane, term(value));
         }
     }
-    rest.iter().map(|value| (value - centre).abs()).chain(lanes).fold(0.0, larger)
+    rest.iter().map(|&value| term(value)).chain(lanes).fold(0.0, larger)
+}
+
+#[inline(always)]
+pub(crate) fn largest_deviation(x: &[f64], centre: f64) -> f64 {
+    largest_by(x, |value| (value - centre).abs())
 }
 
 /// The highest value less the lowest.

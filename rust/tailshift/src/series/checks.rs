@@ -1,6 +1,7 @@
 //! The checks on a series' values.
 
 use crate::limits::{MAX_LENGTH, MAX_MAGNITUDE};
+use crate::numeric::summary::largest_by;
 use crate::{Error, Note, NoteKind, Result};
 
 /// The ends of integer types, and NetCDF's fill values for them.
@@ -37,7 +38,7 @@ pub(crate) fn count_present(x: &[f64], needed: usize) -> Result<usize> {
 pub fn missing_code(x: &[f64]) -> Option<f64> {
     [-1.0, 1.0].into_iter().find_map(|side| {
         let outward = || x.iter().map(|value| side * value);
-        let size = outward().fold(0.0, |most, value| if value > most { value } else { most });
+        let size = largest_by(x, |value| side * value);
         if !looks_like_code(size) {
             return None;
         }
