@@ -22,7 +22,7 @@ from pathlib import Path
 import numpy as np
 
 from ..tools import ROOT
-from . import suites
+from . import shortcuts, suites
 
 SOURCE = ROOT / "rust/tailshift/src"
 SAVED = Path(__file__).with_suffix(".md")
@@ -86,14 +86,14 @@ class Change:
 
 
 def switches() -> dict[str, list[str]]:
-    """Each name in a `tuning!` or an `is_on`, with its suites."""
+    """Each name in a `tuning!` or an `is_on`, with its suites; but not those of `shortcuts`."""
     found = {}
     for folder, own in SUITES.items():
         for path in sorted((SOURCE / folder).rglob("*.rs")):
             text = path.read_text("utf-8")
             for constant, rule in re.findall(r'(?m)^    (\w+) = [\d.e-]+;|is_on\("(\w+)"\)', text):
                 found[constant or rule] = OTHER_SUITES.get(constant or rule, own)
-    return found
+    return {name: own for name, own in found.items() if name not in shortcuts.VALUES}
 
 
 def changes(before: Verdicts, after: Verdicts) -> list[Change]:

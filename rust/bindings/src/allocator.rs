@@ -1,4 +1,4 @@
-//! The system's allocator, with two changes that each save a tenth of the time or more.
+//! The system's allocator, with two changes that each save about a tenth of the time.
 //!
 //! - A worker keeps the small blocks that it frees, for its next request of that size. glibc does so
 //!   only up to 1 kB, and a series of 200 values asks for thousands of blocks just above that.
@@ -34,12 +34,23 @@ thread_local! {
 
 const SIZES: usize = shelf_of(SMALL).0 + 1;
 
-/// The shelf for so many bytes, and the size of its blocks, which is at most a quarter more.
+/// The shelf for so many bytes, and the size of its blocks, which come four to each doubling.
 const fn shelf_of(size: usize) -> (usize, usize) {
     let last = (size - 1) / STEP;
     let dropped = (last | 4).ilog2() as usize - 2;
     (4 * dropped + (last >> dropped), (((last >> dropped) + 1) * STEP) << dropped)
 }
+
+// What safety rests on: a block holds the bytes asked for, and each shelf has blocks of one size.
+const _: () = {
+    let mut size = 1;
+    while size <= SMALL {
+        let ((shelf, block), (next_shelf, next_block)) = (shelf_of(size), shelf_of(size + 1));
+        assert!(size <= block && shelf < SIZES && shelf <= next_shelf);
+        assert!((shelf == next_shelf) == (block == next_block));
+        size += 1;
+    }
+};
 
 /// If `layout` is small: its shelf, and the layout that the system knows its block by.
 fn small(layout: Layout) -> Option<(usize, Layout)> {

@@ -17,7 +17,8 @@ use crate::{Error, Monitor, Result};
 
 /// In years. A GEV's level for this wait is passed in all but one year of 20,000.
 const SHORTEST_ANNUAL_WAIT: f64 = 0.1;
-/// After so many, the logarithm of a wait lies within 0.2, where a band is nearly straight.
+/// They narrow the logarithm of a wait, from 0.1 to 1e9 years, to 23 / 2⁷ = 0.2, where a band is
+/// nearly straight. Only the time depends on their number: the root is then found to the tolerance.
 const HALVINGS: usize = 7;
 /// For that logarithm. A profile limit itself is less exact.
 const WAIT_TOLERANCE: f64 = 1e-7;

@@ -6,6 +6,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 
 use super::indices::Indices;
 use crate::Stream;
+use crate::numeric::hardware::widened;
 
 /// Pages of 256 values get Poisson numbers of draws, which given their total are multinomial, and
 /// the few draws that remain go anywhere. Within a page a random byte is an index, and the values
@@ -61,11 +62,16 @@ impl<'a> Summer<'a> {
                 }
             });
         let mut sums: Vec<f64> = off_the_pages.collect();
-        for (number, page) in pages.iter().enumerate() {
-            for (replicate, (sum, rng)) in sums.iter_mut().zip(&mut *streams).enumerate() {
-                *sum += sum_on_page(page, counts[replicate * pages.len() + number], rng);
-            }
-        }
+        widened(
+            #[inline(always)]
+            || {
+                for (number, page) in pages.iter().enumerate() {
+                    for (replicate, (sum, rng)) in sums.iter_mut().zip(&mut *streams).enumerate() {
+                        *sum += sum_on_page(page, counts[replicate * pages.len() + number], rng);
+                    }
+                }
+            },
+        );
         sums
     }
 }
@@ -79,6 +85,7 @@ fn poisson(mean: f64) -> Option<WeightedAliasIndex<f64>> {
     (mean > 0.0).then(|| WeightedAliasIndex::new(chances.collect()).ok())?
 }
 
+#[inline(always)]
 fn sum_on_page(page: &[f64; 256], count: usize, stream: &mut Stream) -> f64 {
     // A copy of the generator can live in registers.
     let (mut rng, mut lanes) = (stream.clone(), [0.0; 8]);

@@ -92,6 +92,19 @@ crate::tuning::tuning! {
     /// series, and would outweigh a faint change.
     hopeless_rows = 3000.0;
 
+    // Shortcuts for fits with many pieces. `benches/calibrate/shortcuts.py` scores them.
+
+    /// With more, only the neighbours of breaks that went are tested again. Without that, stairs
+    /// of 10 rows take 60 times as long; from 16 to 256 it makes no difference.
+    many_pieces = 64.0;
+    /// One of so many weak breaks stays, if at most that share of all are strong. It saves a third
+    /// or more of the time of a heavy-tailed walk.
+    thinning = 4.0;
+    /// Pieces that are shorter on average are too many for bursts, and get no more slack for
+    /// being in a long series. At 10 a saw takes twice as long; with none of that slack, true
+    /// changes in t₂ noise are lost.
+    rows_per_burst = 20.0;
+
     // The report.
 
     /// A ramp is one change if its rows are at most those of its two flanks to this power.
@@ -110,10 +123,3 @@ pub(crate) const NEGLIGIBLE: f64 = 30.0;
 pub(crate) const ROUNDS: usize = 8;
 /// A first proposal with no more pieces than this is always followed up.
 pub(crate) const FEW_PIECES: usize = 4;
-/// A fit with more is pruned by shortcuts, since each full round passes over all of them.
-pub(crate) const MANY_PIECES: usize = 64;
-/// One of so many of its weak breaks stays, if at most that share of all are strong.
-pub(crate) const THINNING: usize = 4;
-/// Pieces that are shorter on average are too many for bursts. With no such limit on their
-/// slack, a saw takes several times as long; with none of that slack, true changes in t₂ noise are lost.
-pub(crate) const ROWS_PER_BURST: usize = 20;

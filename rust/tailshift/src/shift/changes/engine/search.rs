@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::calibration::{FEW_PIECES, MANY_PIECES, OVERWHELMING, ROUNDS, ROWS_PER_BURST, tuning};
+use super::calibration::{FEW_PIECES, OVERWHELMING, ROUNDS, tuning};
 use super::criterion::Penalties;
 use super::model::{Evidence, Fitted, Model};
 use super::settings::Settings;
@@ -127,7 +127,8 @@ impl<'a, M: Model> Search<'a, M> {
     /// explain.
     fn is_hopeless(&self, fit: &M::Fit, rival: &M::Fit) -> bool {
         let shape = fit.shape();
-        let are_bursts = shape.len() <= MANY_PIECES.max(shape.end / ROWS_PER_BURST);
+        let are_bursts = shape.len() as f64
+            <= tuning().many_pieces.max(shape.end as f64 / tuning().rows_per_burst);
         let growth = if are_bursts { shape.end as f64 / tuning().hopeless_rows } else { 0.0 };
         let slack =
             tuning().hopeless + tuning().hopeless_per_piece * (1.0 + growth) * shape.len() as f64;
@@ -177,7 +178,7 @@ impl<'a, M: Model> Search<'a, M> {
             if gain > 0.0 {
                 best = next;
             }
-            if gain < (best.fit.shape().len() as f64 / MANY_PIECES as f64).max(1.0) {
+            if gain < (best.fit.shape().len() as f64 / tuning().many_pieces).max(1.0) {
                 break;
             }
         }
@@ -185,52 +186,37 @@ impl<'a, M: Model> Search<'a, M> {
     }
 
     /// Removes breaks until all that are left are significant.
+    ///
+    /// Each break that goes may weaken its neighbours. Among many pieces only those are tested again,
+    /// in the same noise, until they all stand or half of the pieces have gone.
     fn prune(&self, mut fit: M::Fit) -> Result<Selected<M::Fit>> {
+        let (model, penalties) = (self.model, &self.penalties);
+        let all = |fit: &M::Fit| Vec::from_iter(1..fit.shape().len());
+        let mut tested = all(&fit);
+        // The pieces when the noise was last fitted, and the rounds since.
+        let (mut pieces, mut rounds) = (fit.shape().len(), 0);
         loop {
             self.monitor.check()?;
-            let all: Vec<usize> = (1..fit.shape().len()).collect();
-            let rivals =
-                significance::best_simplifications(self.model, &fit, &self.penalties, &all);
-            let Some(shape) = significance::apply(fit.shape(), &rivals) else {
-                return Ok(Selected { fit, rivals });
-            };
-            fit = match fit.shape().len() > MANY_PIECES {
-                true => self.prune_many(fit, rivals, shape)?,
-                false => self.model.refit(&fit, shape),
-            };
-        }
-    }
-
-    /// The fit of `shape`, which the `rivals` of all breaks of `fit` have led to, or of a simpler
-    /// one. Each break that goes may weaken its neighbours, so those are tested again at once.
-    fn prune_many(
-        &self,
-        mut fit: M::Fit,
-        mut rivals: Vec<Simplification>,
-        mut shape: Shape,
-    ) -> Result<M::Fit> {
-        if let Some(few) = significance::thinned(fit.shape(), &rivals) {
-            return Ok(self.model.refit(&fit, few));
-        }
-        // By the time that half of the pieces have gone, the noise must be fitted anew.
-        let half = fit.shape().len() / 2;
-        let mut round = 0;
-        while shape.len() > half {
-            round += 1;
-            self.monitor.check()?;
-            let next = self.model.edited(&fit, shape);
-            let near = significance::breaks_near(fit.shape(), &rivals, next.shape());
-            fit = next;
-            rivals = significance::best_simplifications(self.model, &fit, &self.penalties, &near);
+            let mut rivals = significance::best_simplifications(model, &fit, penalties, &tested);
             // Only a slope that eats its way along a staircase goes on for so long.
-            if round > ROUNDS {
-                significance::extend(self.model, &fit, &self.penalties, &mut rivals);
+            if rounds > ROUNDS && is_on("growing_slopes") {
+                significance::extend(model, &fit, penalties, &mut rivals);
             }
-            match significance::apply(fit.shape(), &rivals) {
-                Some(simpler) => shape = simpler,
-                None => return Ok(self.model.refit(&fit, fit.shape().clone())),
-            }
+            let are_many = pieces as f64 > tuning().many_pieces;
+            let thinned =
+                (are_many && rounds == 0).then(|| significance::thinned(fit.shape(), &rivals));
+            let shape = match (thinned.flatten(), significance::apply(fit.shape(), &rivals)) {
+                (None, None) if rounds == 0 => return Ok(Selected { fit, rivals }),
+                (None, None) => fit.shape().clone(),
+                (None, Some(shape)) if are_many && shape.len() > pieces / 2 => {
+                    tested = significance::breaks_near(fit.shape(), &rivals, &shape);
+                    (fit, rounds) = (model.edited(&fit, shape), rounds + 1);
+                    continue;
+                }
+                (Some(shape), _) | (None, Some(shape)) => shape,
+            };
+            fit = model.refit(&fit, shape);
+            (tested, pieces, rounds) = (all(&fit), fit.shape().len(), 0);
         }
-        Ok(self.model.refit(&fit, shape))
     }
 }

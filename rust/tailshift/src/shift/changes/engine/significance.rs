@@ -5,13 +5,16 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::calibration::{MANY_PIECES, OVERWHELMING, THINNING, tuning};
+use super::calibration::{OVERWHELMING, tuning};
 use super::criterion::Penalties;
 use super::model::{Fitted, Model};
 use super::shape::{BreakKind, Piece, Shape};
 use crate::numeric::hardware::least_per_task;
 use crate::numeric::summary::first_max;
 use crate::tuning::is_on;
+
+/// The tests of so many breaks are worth a parallel task, however short their pieces.
+const BREAKS_PER_TASK: usize = 64;
 
 /// Neighbouring pieces of a shape, with fewer or simpler breaks.
 #[derive(Debug, Clone)]
@@ -30,7 +33,7 @@ pub(super) fn best_simplifications<M: Model>(
     numbers: &[usize],
 ) -> Vec<Simplification> {
     let shape = fit.shape();
-    let per_task = least_per_task(shape.len(), shape.end).min(MANY_PIECES);
+    let per_task = least_per_task(shape.len(), shape.end).min(BREAKS_PER_TASK);
     let without = |pieces: Range<usize>| best_simplification(model, fit, penalties, pieces);
     let breaks = numbers.par_iter().with_min_len(per_task);
     let mut rivals: Vec<Simplification> =
@@ -151,11 +154,12 @@ pub(super) fn apply(shape: &Shape, rivals: &[Simplification]) -> Option<Shape> {
 /// of a pair at a time, they would take several times the rounds. There is a rival for each break.
 pub(super) fn thinned(shape: &Shape, rivals: &[Simplification]) -> Option<Shape> {
     let goes = |rival: &Simplification| rival.margin < 0.0 && rival.new.len() < rival.old.len();
-    if THINNING * rivals.iter().filter(|rival| !goes(rival)).count() > rivals.len() {
+    let few = tuning().thinning as usize;
+    if few.saturating_mul(rivals.iter().filter(|rival| !goes(rival)).count()) > rivals.len() {
         return None;
     }
-    let few = rivals.chunks(THINNING).zip(shape.pieces[1..].chunks(THINNING));
-    let kept = few.flat_map(|(rivals, pieces)| {
+    let groups = rivals.chunks(few).zip(shape.pieces[1..].chunks(few));
+    let kept = groups.flat_map(|(rivals, pieces)| {
         let strongest = first_max(rivals.iter().map(|rival| rival.margin).enumerate());
         let stays = move |&place: &usize| {
             !goes(&rivals[place]) || strongest.is_some_and(|own| own.0 == place)

@@ -46,6 +46,7 @@ impl Group {
             *keys = from_fn(|lane| key(costs.0[lane], pack * PACK + lane));
         }
         let keys = keys.as_flattened();
+        // Each path counts those that beat it. `black_box` keeps the counts in one register.
         let mut better = [[0_i64; PACK]; PACKS];
         for other in lanes(self.taken) {
             let other = keys[other % keys.len()];
@@ -75,6 +76,17 @@ struct Parent {
     group: usize,
     lane: usize,
     cost: f64,
+}
+
+/// The parents of the pieces that start at one row: first those that end flat, then those that slope.
+struct Fork {
+    start: usize,
+    /// Each has two lanes: for a flat child, and for a sloping one.
+    paths: Paths,
+    /// Infinite where there is no parent.
+    costs: [f64; 2 * PARENTS],
+    /// In the history.
+    places: [usize; 2 * PARENTS],
 }
 
 pub(super) struct Beam<'a> {
@@ -140,10 +152,10 @@ impl<'a> Beam<'a> {
     #[inline(always)]
     fn best(&self, row: usize, sloped: bool) -> [Option<Parent>; PARENTS] {
         let first = 2 * usize::from(sloped);
+        // By their places in the two groups.
         let mut costs = [f64::INFINITY; 2 * LANES];
-        let mut keys = [i64::MAX; 2 * LANES];
-        let mut counts = [0; 2 * LANES];
-        let mut len = 0;
+        // The keys and the numbers of pieces of those that may end.
+        let (mut keys, mut counts, mut len) = ([i64::MAX; 2 * LANES], [0; 2 * LANES], 0);
         for (kind, group) in self.groups[first..first + 2].iter().enumerate() {
             for lane in lanes(group.taken) {
                 let Origin { last, count, .. } = group.origins[lane];
@@ -151,8 +163,7 @@ impl<'a> Beam<'a> {
                     + self.penalties.length(last.start..row);
                 let place = kind * LANES + lane;
                 (costs[place], keys[len], counts[len]) = (cost, key(cost, place), count);
-                len +=
-                    usize::from((row >= last.arrival() + self.min_size) & (cost < f64::INFINITY));
+                len += usize::from((row >= last.arrival() + self.min_size) & cost.is_finite());
             }
         }
         let mut best = [None; PARENTS];
@@ -173,51 +184,41 @@ impl<'a> Beam<'a> {
         best
     }
 
-    /// Drops the paths with the highest costs before `row` that are beyond the width.
-    #[inline(always)]
-    fn narrow(&mut self, row: usize) {
-        for group in &mut self.groups {
-            match group.taken >> PACK {
-                0 => group.narrow::<1>(self.width, row),
-                _ => group.narrow::<{ LANES / PACK }>(self.width, row),
-            }
-        }
-    }
-
     /// Starts a piece of each kind at `start`, in the place of the worst paths. The first of the
     /// `junctions` has no ramp.
     #[inline(always)]
     pub(super) fn branch(&mut self, start: usize, junctions: &[Junction], rows: &[JunctionRow]) {
         let best = [self.best(start, false), self.best(start, true)];
-        // Each parent has two lanes: one for a flat child, and one for a sloping one.
-        let mut parents = self.groups[0].packs[0];
-        let mut children = [(f64::INFINITY, 0, 0); 2 * PARENTS];
+        let mut fork = Fork {
+            start,
+            paths: self.groups[0].packs[0],
+            costs: [f64::INFINITY; _],
+            places: [0; _],
+        };
         for (number, parent) in best.as_flattened().iter().enumerate() {
             let Some(Parent { group, lane, cost }) = *parent else { continue };
             let Group { packs, origins, .. } = &self.groups[group];
             for child in 2 * number..2 * number + 2 {
-                parents.set(child, &packs[lane / PACK], lane % PACK);
+                fork.paths.set(child, &packs[lane / PACK], lane % PACK);
             }
-            children[number] = (cost, self.history.len(), origins[lane].count + 1);
+            (fork.costs[number], fork.places[number]) = (cost, self.history.len());
             self.history.extend_from_slice(&origins[lane..=lane]);
         }
-        self.narrow(start);
-        for junction in junctions {
-            self.add(BreakKind::Jump, start, junction, rows, &parents, &children);
+        for group in &mut self.groups {
+            match group.taken >> PACK {
+                0 => group.narrow::<1>(self.width, start),
+                _ => group.narrow::<{ LANES / PACK }>(self.width, start),
+            }
         }
-        self.add(BreakKind::Bend, start, &junctions[0], rows, &parents, &children);
+        for junction in junctions {
+            self.follow(&fork, BreakKind::Jump, junction, rows);
+        }
+        self.follow(&fork, BreakKind::Bend, &junctions[0], rows);
     }
 
+    /// Adds the paths that leave `fork` by a break of this `kind`.
     #[inline(always)]
-    fn add(
-        &mut self,
-        kind: BreakKind,
-        start: usize,
-        junction: &Junction,
-        rows: &[JunctionRow],
-        parents: &Paths,
-        children: &[(f64, usize, usize); 2 * PARENTS],
-    ) {
+    fn follow(&mut self, fork: &Fork, kind: BreakKind, junction: &Junction, rows: &[JunctionRow]) {
         let of_ramp = Penalties::of_ramp(junction.ramp);
         let mut costs = Pack::from(f64::INFINITY);
         for lane in 0..4 * PARENTS {
@@ -229,16 +230,18 @@ impl<'a> Beam<'a> {
             };
             if is_tried {
                 costs.0[lane] =
-                    children[number].0 + self.penalties.of_break(kind, sloped) + of_ramp;
+                    fork.costs[number] + self.penalties.of_break(kind, sloped) + of_ramp;
             }
         }
-        let next = Paths::new(SLOPED, costs, start, junction.tick, junction.reference);
-        let next = parents.followed_by(next, kind, junction, &rows[junction.rows.clone()]);
+        let next = Paths::new(SLOPED, costs, fork.start, junction.tick, junction.reference);
+        let next = fork.paths.followed_by(next, kind, junction, &rows[junction.rows.clone()]);
         for lane in 0..4 * PARENTS {
             if costs.0[lane].is_finite() {
-                let (_, parent, count) = children[lane / 2];
-                let last = Piece { start, kind, sloped: lane % 2 == 1, ramp: junction.ramp };
-                self.push(&next, lane, Origin { last, parent: Some(parent), count });
+                let place = fork.places[lane / 2];
+                let last =
+                    Piece { start: fork.start, kind, sloped: lane % 2 == 1, ramp: junction.ramp };
+                let count = self.history[place].count + 1;
+                self.push(&next, lane, Origin { last, parent: Some(place), count });
             }
         }
     }
