@@ -25,7 +25,9 @@ mod trend;
 
 use pyo3::prelude::*;
 
-#[pymodule]
+// The GIL keeps other threads from writing to an array while it is read, and from forking while the
+// pool is locked. So a free-threaded Python must turn it on.
+#[pymodule(gil_used = true)]
 mod _core {
     #[pymodule_export]
     use crate::{

@@ -161,7 +161,9 @@ fn second_differences(x: &[f64], ticks: &[f64], size: f64) -> Vec<f64> {
             let rows = x[start..].windows(3).zip(ticks[start..].windows(3));
             for (difference, (x, ticks)) in second_differences.iter_mut().zip(rows) {
                 let span = ticks[2] - ticks[0];
-                let share = if span > 0.0 { (ticks[1] - ticks[0]) / span } else { 0.5 };
+                // Three rows of one time count as evenly spaced. A branch would not vectorise on ARM.
+                let tie = f64::from(span <= 0.0);
+                let share = (ticks[1] - ticks[0] + tie) / (span + 2.0 * tie);
                 let distance = (1.0 - share) * (x[1] - x[0]) + share * (x[1] - x[2]);
                 let own = distance.abs() / (1.0 - share + share * share).sqrt();
                 *difference = own * f64::from(own > ROUNDING * x[1].abs().max(size));
