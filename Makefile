@@ -7,6 +7,7 @@ RUN := .venv/bin/python
 
 .PHONY: demo test test-rust test-python test-oldest build lint lint-rust lint-python format pin docs pictures
 .PHONY: dist check-dist bench bench-kernels validate fuzz gallery calibration-build renew-defaults clean
+.PHONY: wheels test-arm oldest-rust
 .SECONDARY:
 
 demo: build
@@ -69,6 +70,11 @@ PACKAGES ?= wheel sdist git crate
 check-dist: dist
 	$(RUN) .ci/check_packages.py $(PACKAGES)
 
+# For Linux and macOS on x86-64 and ARM, into dist/wheels; the tests of the ARM Linux one, under qemu;
+# and the crate's tests on the oldest declared Rust.
+wheels test-arm oldest-rust: .venv/with-dist
+	$(RUN) .ci/platforms.py $@
+
 # The declared minimums. They need Python 3.11 or older.
 OLDEST := "dask[dataframe,distributed]==2025.1.0"
 OLDEST += polars==1.36.1 numpy==1.24.0 pandas==2.1.0 pyarrow==14.0.1 matplotlib==3.7.0 scipy==1.11.1
@@ -78,14 +84,21 @@ test-oldest: build .venv/with-test
 	PYTHONPATH=$(CURDIR)/target/oldest $(RUN) -m pytest -q tests/input tests/test_fronts.py \
 		tests/test_grids.py tests/test_results.py
 
-bench: build .venv/with-peers .venv/otava
+# These renew every page of figures; with -PAGE, one.
+bench: build .venv/otava
 	$(RUN) -m benches.pages benchmarks
+
+bench-%: build .venv/otava
+	$(RUN) -m benches.pages benchmarks $*
+
+validate: build .venv/otava
+	$(RUN) -m benches.pages validation
+
+validate-%: build .venv/otava
+	$(RUN) -m benches.pages validation $*
 
 bench-kernels:
 	cargo bench --locked -p tailshift-kernels
-
-validate: build .venv/with-peers .venv/otava
-	$(RUN) -m benches.pages validation
 
 fuzz: build .venv/with-test
 	$(RUN) -m benches.validation.fuzz_files

@@ -37,6 +37,7 @@ def shapes(n: int) -> dict[str, np.ndarray]:
         "a sine without noise": np.sin(20 * row / n),
         "a parabola without noise": (row / n) ** 2,
         "sorted values": np.sort(noise),
+        "sorted lognormal values": np.sort(np.exp(noise)),
     }
 
 
