@@ -30,12 +30,14 @@ plugins:
             filters: ["!^_"]
 nav:
   - index.md
+  - which-call.md
   - Worked examples:
-      - examples/benchmarks.md
       - examples/climate.md
       - examples/flood.md
       - examples/heat.md
       - examples/returns.md
+      - examples/latency.md
+      - examples/benchmarks.md
   - Did it change?:
       - shifts.md
       - trends.md
@@ -67,8 +69,21 @@ nav:
       - reference/resampling.md
       - reference/common.md
       - equivalents.md
-  - Evidence and design:
+  - Validation:
       - validation.md
+      - validation/shifts.md
+      - validation/changes.md
+      - validation/spread-and-tails.md
+      - validation/streams.md
+      - validation/return-levels.md
+      - validation/extremal-index.md
+      - validation/resampling.md
+      - validation/real-series.md
+  - Speed:
       - benchmarks.md
+      - benchmarks/changes.md
+      - benchmarks/estimates.md
+      - benchmarks/data.md
+  - Design:
       - departures.md
       - architecture.md

@@ -1,6 +1,9 @@
-"""Regenerates docs/benchmarks.md or docs/validation.md, or only the named parts of it.
+"""Renews the figures in docs/validation or docs/benchmarks: all, or those of some pages or parts.
 
-Usage: python -m benches.pages benchmarks|validation [part ...]
+Usage: python -m benches.pages validation|benchmarks [page or part ...]
+
+A part is what the module of that name prints. It stands between its name, as a comment, and the
+next comment. The rest of a page is left as it is.
 """
 
 import datetime
@@ -14,76 +17,27 @@ from pathlib import Path
 
 from .tools import ROOT, SEED
 
-PAGES = {
-    "benchmarks": (
-        "benches",
-        [
-            "shift_test",
-            "change_points",
-            "shapes",
-            "scale_and_columns",
-            "tails",
-            "trends",
-            "streams",
-            "resampling",
-            "groups",
-            "extremes",
-            "return_levels",
-            "many_series",
-            "files",
-            "command_line",
-        ],
-        "`make bench` writes this page. Each time is the best of several runs, and each ratio "
-        "comes from one run. On a shared machine such as this one, ratios vary by a third from run "
-        "to run. `make bench-kernels` times the crate alone, with Criterion.",
-    ),
-    "validation": (
-        "benches.validation",
-        [
-            "shift_test",
-            "change_points",
-            "change_kinds",
-            "plain_changes",
-            "long_series",
-            "scale_and_columns",
-            "tails",
-            "trends",
-            "seasons",
-            "subsampling",
-            "intervals",
-            "groups",
-            "threshold",
-            "extremal_index",
-            "return_levels",
-            "drift",
-            "streams",
-            "latest",
-            "real_series",
-        ],
-        f"`make validate` writes this page, here from seed {SEED}. Set `SEED` to draw other "
-        "series. The figures are Monte Carlo estimates: a rate near 5% from 500 series has a "
-        "standard error of 1 point, and from 4,000 series of 0.35.",
-    ),
-}
-PACKAGES = [
-    "numpy",
-    "polars",
-    "scipy",
-    "arch",
-    "changeforest",
-    "fastcpd",
-    "foostrap",
-    "pyextremes",
-    "pymannkendall",
-    "ruptures",
-    "rustures",
-    "skchange",
-]
+MODULES = {"benchmarks": "benches", "validation": "benches.validation"}
+VERSIONS = "versions"
+"""The last part of each page, which has no module."""
+OWN_PACKAGES = ["numpy", "polars", "scipy"]
+PEERS = """
+apache-otava arch changeforest changepoint-online fastcpd foostrap pyextremes pymannkendall river
+ruptures rustures skchange
+"""
 
 
-def versions() -> str:
-    packages = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
-    return f"Python {platform.python_version()}, {packages}."
+def versions(folder: str, page: str) -> str:
+    """Those of the peers that the `page` names."""
+    measured = page.partition(f"<!-- {VERSIONS} -->")[0].lower()
+    named = [
+        name
+        for name in PEERS.split()
+        if re.search(rf"\b{name.removeprefix('apache-')}\b", measured)
+    ]
+    packages = ", ".join(f"{name} {version(name)}" for name in OWN_PACKAGES + named)
+    seed = f"The seed is {SEED}. " if folder == "validation" else ""
+    return f"{seed}Run with Python {platform.python_version()}, {packages}.\n\n"
 
 
 def machine() -> str:
@@ -96,19 +50,38 @@ def machine() -> str:
     )
 
 
-def main(page: str, *wanted: str) -> None:
-    package, parts, introduction = PAGES[page]
-    path = ROOT / f"docs/{page}.md"
-    pieces = re.split(r"<!-- (\w+) -->\n", path.read_text("utf-8")) if path.exists() else []
-    texts = dict(zip(pieces[1::2], pieces[2::2], strict=True))
-    for part in wanted or parts:
-        print(f"running {package}.{part}", flush=True)
-        command = [sys.executable, "-m", f"{package}.{part}"]
-        texts[part] = subprocess.check_output(command, cwd=ROOT, text=True)
-        texts[part] += machine() if page == "benchmarks" else ""
-        body = "".join(f"<!-- {name} -->\n{texts[name]}" for name in parts if name in texts)
-        path.write_text(f"# {page.title()}\n\n{introduction}\n\n{versions()}\n\n{body}", "utf-8")
+def parts_of(path: Path) -> list[str]:
+    names = re.findall(r"<!-- (\w+) -->\n", path.read_text("utf-8"))
+    return names[: names.index(VERSIONS)]
+
+
+def with_part(page: str, part: str, text: str) -> str:
+    before, mark, rest = page.partition(f"<!-- {part} -->\n")
+    return before + mark + text + rest[rest.index("<!-- ") :]
+
+
+def renew(path: Path, part: str) -> None:
+    folder = path.parent.name
+    module = f"{MODULES[folder]}.{part}"
+    print(f"running {module}", flush=True)
+    text = subprocess.check_output([sys.executable, "-m", module], cwd=ROOT, text=True)
+    text += machine() if folder == "benchmarks" else ""
+    page = with_part(path.read_text("utf-8"), part, text)
+    path.write_text(with_part(page, VERSIONS, versions(folder, page)), "utf-8")
+
+
+def main(folder: str, *wanted: str) -> None:
+    pages = sorted(ROOT.glob(f"docs/{folder}/*.md"))
+    parts = [(path, part) for path in pages for part in parts_of(path)]
+    known = [path.stem for path in pages] + [part for _, part in parts]
+    if unknown := set(wanted) - set(known):
+        sys.exit(f"no page or part {unknown.pop()!r}; there are {', '.join(dict.fromkeys(known))}")
+    for path, part in parts:
+        if not wanted or path.stem in wanted or part in wanted:
+            renew(path, part)
 
 
 if __name__ == "__main__":
+    if len(sys.argv) < 2 or sys.argv[1] not in MODULES:
+        sys.exit(__doc__)
     main(*sys.argv[1:])

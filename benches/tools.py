@@ -103,4 +103,4 @@ def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
 def save_figure(figure: Any, name: str) -> None:
     (ROOT / "docs/figures").mkdir(exist_ok=True)
     figure.savefig(ROOT / f"docs/figures/{name}.png", dpi=70)
-    print(f"![{name.replace('_', ' ')}](figures/{name}.png)\n")
+    print(f"![{name.replace('_', ' ')}](../figures/{name}.png)\n")

@@ -15,9 +15,15 @@ import tailshift as ts
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/**/*.md"))]
+MANUAL = [page for page in PAGES if page.parent != ROOT and page.parent.name != "reference"]
 SAMPLE = re.compile(
     r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?(?:\s*!\[[^\]]*\]\(([^)]+)\))?", re.DOTALL
 )
+
+
+def headings(page):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    return re.findall(r"^#+ (.*)", prose, re.MULTILINE)
 
 
 def name(page):
@@ -60,8 +66,20 @@ def test_commands(page, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for path, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if heading:
+            slugs = [re.sub(r"[^\w -]", "", own).lower() for own in headings(target)]
+            assert heading in [slug.replace(" ", "-") for slug in slugs], f"{path}#{heading}"
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=name)
+def test_a_page_is_short_starts_with_a_task_and_ends_with_its_limits(page):
+    lines = page.read_text("utf-8").splitlines()
+    assert len(lines) <= 250
+    assert {"```python", "```console", "```sh"} & set(lines[:12])
+    assert re.match("Limits|Do not trust|What limits", headings(page)[-1])
 
 
 def test_the_reference_has_every_name():

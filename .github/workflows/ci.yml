@@ -1,4 +1,4 @@
-# Runs the linters, the manual's build, the wheel and all tests.
+# Runs the linters, the manual's build, the wheel and all tests; and the crate on the oldest Rust.
 name: ci
 
 on:
@@ -28,3 +28,14 @@ jobs:
       - run: .ci/run
         env:
           RUSTUP_TOOLCHAIN: "1.95"
+
+  oldest-rust:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      # It installs the rust-version of Cargo.toml.
+      - run: python .ci/platforms.py oldest-rust

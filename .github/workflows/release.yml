@@ -55,6 +55,7 @@ jobs:
           command: sdist
           args: --out dist
       - run: python .ci/check_packages.py sdist crate
+      - run: python .ci/platforms.py oldest-rust
       - uses: actions/upload-artifact@v7
         with:
           name: sdist

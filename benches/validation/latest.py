@@ -154,7 +154,7 @@ if __name__ == "__main__":
         )
     paragraph(
         """`check_latest` on other suites, in 400 trials. The real tasks are those of [the worked
-        example](examples/benchmarks.md), and shaped one rule. In the simulated suites
+        example](../examples/benchmarks.md), and shaped one rule. In the simulated suites
         the machine varies by 15%, and each benchmark by 3% with heavy tails."""
     )
     table(["suite", *HEADER], [[name, *score(suite, 400)] for name, suite in OTHERS.items()])
