@@ -49,6 +49,10 @@ def check_python(kind: str, folder: Path) -> None:
     assert printed == shown, f"the README's example printed:\n{printed}"
     tailshift = shutil.which("tailshift", path=Path(python).parent)
     assert tailshift, "the command was not installed"
+    nile = ROOT / "python/tailshift/datasets/nile.csv"
+    command = [tailshift, "changes", nile, "flow", "--time", "year"]
+    printed = subprocess.check_output(command, cwd=folder, env=environment, text=True)
+    assert printed == shown, f"the command printed:\n{printed}"
     results = ROOT / "tests/reference/benchmarks/pytest.json"
     for words in ["record", results, "--history", "h"], ["check", "h", "--html", "page.html"]:
         subprocess.run([tailshift, *words], check=True, cwd=folder, env=environment)

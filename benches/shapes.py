@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import tailshift as ts
 
-from .tools import SEED, duration, paragraph, seconds, seconds_in_turn, section, table
+from .tools import SEED, duration, paragraph, seconds_in_turn, section, table
 
 LENGTHS = 10**3, 10**4, 10**5, 10**6
 rng = np.random.default_rng(SEED)
@@ -47,13 +47,14 @@ def hard_shapes() -> None:
         "The time of `change_points`, over that for normal noise of the same length. Steps are 8σ.",
     )
     ts.change_points(rng.normal(size=100))
-    times = [
-        {name: seconds(partial(ts.change_points, x), 0.2) for name, x in shapes(n).items()}
-        for n in LENGTHS
-    ]
-    rows = [[name, *(f"{own[name] / own['noise']:.0f}" for own in times)] for name in times[0]]
-    rows[0] = ["noise", *(duration(own["noise"]) for own in times)]
-    table(["rows", *(f"{n:,}" for n in LENGTHS)], rows)
+    cells: dict[str, list[str]] = {}
+    for n in LENGTHS:
+        calls = {name: partial(ts.change_points, x) for name, x in shapes(n).items()}
+        for name, call in calls.items():
+            plain, own = seconds_in_turn(calls["noise"], call, budget=0.3)
+            cell = duration(own) if name == "noise" else f"{own / plain:.0f}"
+            cells.setdefault(name, []).append(cell)
+    table(["rows", *(f"{n:,}" for n in LENGTHS)], ([name, *row] for name, row in cells.items()))
 
 
 def growth(name: str, call: Callable[[int], Callable[[], object]], size: int) -> list[str]:
