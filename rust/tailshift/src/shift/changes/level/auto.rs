@@ -67,7 +67,7 @@ pub(super) fn search(
             options,
         )?
     };
-    found.excursions = excursions;
+    found.excursions = excursions.into_iter().filter(|own| steps.stands_out(own)).collect();
     if !times.are_single_rows() {
         found.renumber(|time| Estimate::exact(times.first_row(time)), &ticks, row_ticks);
         // They predict one time from others, and not one row.

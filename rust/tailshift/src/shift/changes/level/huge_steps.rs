@@ -83,6 +83,13 @@ impl<'a> HugeSteps<'a> {
         runs.filter(|rows| rows.len() < self.min_size.min(n)).filter_map(excursion).collect()
     }
 
+    /// Whether it lies off the level around it. The ordinary rows between two spikes do not.
+    pub(super) fn stands_out(&self, Excursion { rows, height }: &Excursion) -> bool {
+        let reach = 2 * self.min_size;
+        let around = rows.start.saturating_sub(reach)..self.x.len().min(rows.end + reach);
+        median(around.map(|row| self.rise(row, rows.start))) / height > 0.5
+    }
+
     /// The rows of each huge ramp that are at neither level, in time order.
     pub(super) fn huge_ramps(&self) -> Vec<Range<usize>> {
         let bursts = self.rows.chunk_by(|row, next| next - row < self.min_size);
@@ -242,6 +249,18 @@ mod tests {
         };
         assert!(kept(5).eq((2..120).chain(124..200)));
         assert!(kept(3).eq([0, 1, 1].into_iter().chain(3..120).chain(124..200)));
+    }
+
+    #[test]
+    fn the_rows_between_two_spikes_do_not_stand_out() {
+        let ticks: Vec<f64> = (0..200).map(f64::from).collect();
+        let mut x = noise(200, 1);
+        [0, 100, 104].into_iter().for_each(|row| x[row] += 700.0);
+        let steps = HugeSteps::new(&x, &ticks, 5, false);
+        let found = steps.excursions();
+        let rows: Vec<_> =
+            found.iter().map(|own| (own.rows.start, steps.stands_out(own))).collect();
+        assert_eq!(rows, [(0, true), (100, true), (101, false), (104, true)]);
     }
 
     #[test]
