@@ -58,6 +58,21 @@ def test_a_quiet_history_passes(command, record, times):
     )
 
 
+@pytest.mark.parametrize(("unit", "power"), [("ms", 1), ("ops/s", -1)])
+def test_a_doubling_that_the_noise_hides_is_named(command, record, times, unit, power):
+    times = times[:12, :2].copy()
+    times[[5, 6, 8, 9], 0] /= 2
+    times[-1, 0] *= 2.5
+    record(times**power, unit=unit)
+    code, out, _ = command(*CHECK)
+    assert code == 0
+    assert f"within its past noise or --min-shift: {NAMES[0]}. " in out
+    judged = json.loads(command(*CHECK, "--json").out)["benchmarks"]
+    own = next(own for own in judged if own["benchmark"] == NAMES[0])
+    assert (1 + own["relative_shift"]) ** power > 2
+    assert own["p_value"] > 0.05
+
+
 def test_the_report_has_the_verdict_and_then_each_commit(command, record, changes, times):
     times[38:, 0] *= 2
     times[36:, 1] *= 3

@@ -20,6 +20,7 @@ from .results import SERIES
 
 _SHORTEST_PREFIX = 4
 """Of a commit's name, as in git."""
+_EVIDENCE = "relative_shift", "p_value"
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,8 @@ class Verdict:
     commits: list[str]
     """Oldest first. The last is the one that was judged."""
     benchmarks: pl.DataFrame
-    """A row for each series: its `status`; and its commits' `places` and `medians`, and those made
-    `steady` by taking out the machine's noise."""
+    """A row for each series: its `status`, `relative_shift` and `p_value`; and its commits'
+    `places` and `medians`, and those made `steady` by taking out the machine's noise."""
     changes: list[Change]
     """Those of the newest commits."""
     earlier: list[Change]
@@ -69,6 +70,12 @@ class Verdict:
 
     def names(self, *statuses: str) -> list[str]:
         return self.benchmarks.filter(pl.col("status").is_in(statuses))["benchmark"].to_list()
+
+    def doubtful(self) -> pl.DataFrame:
+        """Those that count as the same, though their newest result is twice as bad as usual."""
+        ratio = 1 + pl.col("relative_shift")
+        is_doubled = pl.when(worse="higher").then(ratio >= 2).otherwise(ratio <= 1 / 2)
+        return self.benchmarks.filter(is_doubled, status="same")
 
     @property
     def has_passed(self) -> bool:
@@ -85,7 +92,7 @@ class Verdict:
             "n_commits": len(self.commits),
             "changes": list(map(named, self.changes)),
             "earlier": list(map(named, self.earlier)),
-            "benchmarks": self.benchmarks.select(*SERIES, "status").to_dicts(),
+            "benchmarks": self.benchmarks.select(*SERIES, "status", *_EVIDENCE).to_dicts(),
             "notes": self.notes,
         }
 
@@ -224,7 +231,9 @@ def judge(suite: Suite, min_shift: float | str | None, alpha: float) -> Verdict:
         changes += [change] if change else []
         earlier += _earlier_changes(series, found, change)
         statuses.append(status)
-    benchmarks = benchmarks.with_columns(status=pl.Series(statuses, dtype=pl.String))
+    benchmarks = benchmarks.with_columns(
+        *latest.select(_EVIDENCE), status=pl.Series(statuses, dtype=pl.String)
+    )
     return Verdict(suite.commits, benchmarks, changes, earlier, list(notes))
 
 

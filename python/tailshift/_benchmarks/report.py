@@ -105,6 +105,11 @@ class Report:
             counts = {status: len(verdict.names(status)) for status in _JUDGED}
             listed = ", ".join(f"{count:,} {status}" for status, count in counts.items() if count)
             yield f"{listed}, from a history of {commits}."
+        if names := verdict.doubtful()["benchmark"].to_list():
+            yield (
+                "At least twice as bad as usual, and yet within its past noise or --min-shift: "
+                f"{self._listed(names)}. A quieter machine or more commits would tell."
+            )
         if names := verdict.names("too_few"):
             yield f"Too new to judge, with under six commits: {self._listed(names)}."
         if names := verdict.names("missing"):
