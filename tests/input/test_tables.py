@@ -155,3 +155,9 @@ def test_a_series_takes_its_keys_from_its_index():
     index = pd.MultiIndex.from_product([days, ["a", "b"]], names=["t", "id"])
     series = pd.Series(np.repeat(NILE["flow"], 2), index)
     assert ts.shift_test(series, by="id")["id", "time"].rows() == [("a", days[28]), ("b", days[28])]
+
+
+def test_one_column_as_both_values_and_times_is_pointed_out():
+    table = {"column_1": NILE["year"], "YEAR": NILE["flow"] + NILE["year"] / 1e4}
+    with pytest.warns(ts.TailshiftWarning, match="'YEAR' is both .* first column is 'column_1'"):
+        ts.trend(table, "YEAR", time="year")

@@ -74,7 +74,7 @@ def _groups(keys: pl.DataFrame) -> tuple[pl.DataFrame, Positions, Positions | No
     # Most long tables hold one series after another, which needs no hashing of every row.
     if len(keys) > 1:
         changes = reduce(or_, (key[1:].ne_missing(key[:-1]) for key in keys))
-        starts = np.append(0, changes.arg_true().to_numpy() + 1)
+        starts = np.append([0], changes.arg_true().to_numpy() + 1)
         if 2 * len(starts) <= len(keys) and not keys[starts].is_duplicated().any():
             return keys[starts], np.diff(starts, append=len(keys)), None
     row = "row of " + max(keys.columns, key=len)

@@ -81,7 +81,7 @@ def build_batch(
 ) -> Batch:
     """Cut the `rows` (default: all, as they come) into series of `lengths` (default: one)."""
     n = max(map(len, columns))
-    offsets = np.array([0, n] if lengths is None else np.append(0, np.cumsum(lengths)), np.intp)
+    offsets = np.array([0, n] if lengths is None else np.append([0], np.cumsum(lengths)), np.intp)
     if times is None:
         return Batch(columns if rows is None else [c[rows] for c in columns], offsets, rows=rows)
     for column in columns:

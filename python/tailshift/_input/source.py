@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._arguments import refusal
-from .._errors import TailshiftError, foreign_errors
+from .._errors import TailshiftError, foreign_errors, warn
 from .._memory import reserve
 from .arrow import imported
 from .covariates import COVARIATE
@@ -196,6 +196,11 @@ def _read_table(table: Table, column: object, time: Any, by: object, labels: Lab
     named = [label_names(*each, [*table.columns, *table.levels]) for each in labels]
     others = [name for names in named for name in names]
     values, times, keys = _choose(table, column, time, by, others)
+    if len(values) == 1 and values == times:
+        warn(
+            f"Column {values[0]!r} is both the values and the times; names match in any case. "
+            f"The table's first column is {table.columns[0]!r}."
+        )
     wanted = values + times + keys + others
     glanced = [name for name in table.timely if time is None and name not in wanted]
     texts = [
