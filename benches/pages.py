@@ -29,12 +29,10 @@ ruptures rustures skchange
 
 def versions(folder: str, page: str) -> str:
     """Those of the peers that the `page` names."""
-    measured = page.partition(f"<!-- {VERSIONS} -->")[0].lower()
-    named = [
-        name
-        for name in PEERS.split()
-        if re.search(rf"\b{name.removeprefix('apache-')}\b", measured)
-    ]
+    # ARCH is a process, and arch a package.
+    words = re.findall(r"[\w-]+", page.partition(f"<!-- {VERSIONS} -->")[0])
+    known = {word.lower() for word in words if not word.isupper()}
+    named = [name for name in PEERS.split() if name.removeprefix("apache-") in known]
     packages = ", ".join(f"{name} {version(name)}" for name in OWN_PACKAGES + named)
     seed = f"The seed is {SEED}. " if folder == "validation" else ""
     return f"{seed}Run with Python {platform.python_version()}, {packages}.\n\n"
