@@ -25,14 +25,13 @@ PEERS = """
 apache-otava arch changeforest changepoint-online fastcpd foostrap pyextremes pymannkendall river
 ruptures rustures skchange
 """
+SHOWN_AS = {"apache-otava": "Otava", "pymannkendall": "pyMannKendall", "river": "ADWIN"}
 
 
 def versions(folder: str, page: str) -> str:
     """Those of the peers that the `page` names."""
-    # ARCH is a process, and arch a package.
     words = re.findall(r"[\w-]+", page.partition(f"<!-- {VERSIONS} -->")[0])
-    known = {word.lower() for word in words if not word.isupper()}
-    named = [name for name in PEERS.split() if name.removeprefix("apache-") in known]
+    named = [name for name in PEERS.split() if SHOWN_AS.get(name, name) in words]
     packages = ", ".join(f"{name} {version(name)}" for name in OWN_PACKAGES + named)
     seed = f"The seed is {SEED}. " if folder == "validation" else ""
     return f"{seed}Run with Python {platform.python_version()}, {packages}.\n\n"

@@ -138,5 +138,6 @@ def test_each_tuned_constant_and_switch_has_its_row_in_the_ablation():
     ]
     code = "\n".join(path.read_text("utf-8") for path in files)
     names = re.findall(r'(?m)^    (\w+) = [\d.e-]+;|is_on\("(\w+)"\)', code)
-    table = (ROOT / "benches/calibrate/ablation.md").read_text("utf-8")
+    pages = (ROOT / f"benches/calibrate/{name}.md" for name in ("ablation", "shortcuts"))
+    table = "".join(page.read_text("utf-8") for page in pages)
     assert set(re.findall(r"(?m)^\| `(\w+)=", table)) == {"".join(name) for name in names}

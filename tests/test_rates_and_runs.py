@@ -114,7 +114,9 @@ def test_rain_with_a_dry_season(rng):
 
     def search(wet):
         rain = np.round((rng.random(9125) < wet) * rng.gamma(0.7, 9, 9125), 1)
-        return ts.change_points(rain, time=np.datetime64("1980-01-01") + row, period="1y")
+        return ts.change_points(
+            rain, time=np.datetime64("1980-01-01") + row.astype("m8[D]"), period="1y"
+        )
 
     assert sum(bool(search(wet).indices) for _ in range(40)) <= 3
     drier = wet * np.where(row < 5000, 1, 0.6)

@@ -59,7 +59,7 @@ def test_a_change_shows_through_a_season_that_was_not_named(rng):
 
 
 def test_a_spread_that_follows_the_year_is_no_change(rng):
-    days = np.datetime64("2001-01-01") + np.arange(3650)
+    days = np.datetime64("2001-01-01") + np.arange(3650).astype("m8[D]")
     x = rng.normal(size=3650) * np.exp(0.5 * np.cos(2 * np.pi * np.arange(3650) / 365.25))
     found = ts.change_points(x, time=days, of="scale")
     assert (found.indices, found.cycle) == ([], "1y")

@@ -5,7 +5,7 @@ Usage: make calibration-build, and then
 
 Each row sets one constant of `shift/changes/engine/calibration.rs`. It has the time for some
 hard shapes over that with the defaults, and for long series the share of steps that are found and
-the mean number of other changes. It takes a few minutes.
+the mean number of other changes. It takes a few minutes. `shortcuts.md` has the output.
 """
 
 import os
@@ -54,7 +54,11 @@ if __name__ == "__main__":
         trials = list(pool.map(trial, settings))
     usual = trials[0][0]
     rows = [
-        [setting, *(f"{own / base:.1f}" for own, base in zip(times, usual, strict=True)), *scores]
+        [
+            f"`{setting}`",
+            *(f"{own / base:.1f}" for own, base in zip(times, usual, strict=True)),
+            *scores,
+        ]
         for setting, (times, scores) in zip(settings, trials, strict=True)
     ]
     table(["setting", *SHAPES, *(f"{signal} in {noise}" for noise, signal in SERIES)], rows)

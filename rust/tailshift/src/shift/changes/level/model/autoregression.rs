@@ -2,11 +2,11 @@
 
 use std::array::from_fn;
 
-use super::noise::MAX_ORDER;
 use crate::numeric::banded::Banded;
 use crate::numeric::summary::{dots, first_max};
 use crate::shift::changes::level::calibration::{MOST_PERSISTENT, tuning};
 
+pub(super) const MAX_ORDER: usize = 6;
 /// So many sums of products are taken in one pass.
 const AT_ONCE: usize = 4;
 

@@ -6,12 +6,11 @@ use std::sync::LazyLock;
 
 use statrs::function::gamma::ln_gamma;
 
-use super::autoregression::{self, is_spike};
+use super::autoregression::{self, MAX_ORDER, is_spike};
 use crate::numeric::hardware::{flagged_rows, widened};
 use crate::numeric::summary::{dot, largest_deviation, median, median_to_deviation, sum_by};
 use crate::shift::changes::level::calibration::{DEGREES, MOST_PERSISTENT, tuning};
 
-pub(super) const MAX_ORDER: usize = 6;
 /// So many rows are taken at once, in vector registers.
 pub(super) const LANES: usize = 4;
 pub(super) type Lanes = [f64; LANES];

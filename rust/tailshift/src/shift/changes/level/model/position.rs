@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::autoregression::MAX_ORDER;
 use super::cells::Expansion;
-use super::noise::MAX_ORDER;
 use crate::shift::changes::engine::Profile;
 
 /// For the jump that is break `number` of `fit`, among the positions `within`.

@@ -3,7 +3,7 @@
 use std::f64::consts::LN_2;
 use std::ops::Range;
 
-use super::noise::MAX_ORDER;
+use super::autoregression::MAX_ORDER;
 use crate::numeric::hardware::{fill_parts, widened};
 use crate::numeric::summary::{SAMPLE, dot, largest_deviation, mean, median};
 use crate::series::ROUNDING;

@@ -2,9 +2,10 @@
 
 use std::f64::consts::{E, TAU};
 
+use super::autoregression::MAX_ORDER;
 use super::cells::Expansion;
 use super::line::Line;
-use super::noise::{Limits, MAX_ORDER, Noise, Sample};
+use super::noise::{Limits, Noise, Sample};
 use super::ranked;
 use super::standard::{Series, Standardised};
 use crate::numeric::ranks::sorted;
