@@ -20,6 +20,8 @@ from .results import SERIES
 
 _SHORTEST_PREFIX = 4
 """Of a commit's name, as in git."""
+_TWICE = 2
+"""A ratio that the report names even if it may be noise. It changes no verdict."""
 _EVIDENCE = "relative_shift", "p_value"
 
 
@@ -74,7 +76,7 @@ class Verdict:
     def doubtful(self) -> pl.DataFrame:
         """Those that count as the same, though their newest result is twice as bad as usual."""
         ratio = 1 + pl.col("relative_shift")
-        is_doubled = pl.when(worse="higher").then(ratio >= 2).otherwise(ratio <= 1 / 2)
+        is_doubled = pl.when(worse="higher").then(ratio >= _TWICE).otherwise(ratio <= 1 / _TWICE)
         return self.benchmarks.filter(is_doubled, status="same")
 
     @property

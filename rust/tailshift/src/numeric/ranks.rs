@@ -1,6 +1,8 @@
 //! Sorting and ranking of slices without missing values.
 
 use super::hardware::flagged_rows;
+use super::selection::{from_ordered, ordered};
+
 /// Shorter slices are sorted on one thread.
 const PARALLEL_SORT: usize = 1 << 15;
 /// At these lengths counting beats comparing, even on several threads.
@@ -150,14 +152,13 @@ fn sort_by_key<T: Send>(items: &mut [T], key: impl Fn(&T) -> u64 + Copy + Send, 
     rayon::join(move || sort_by_key(low, key, threads), move || sort_by_key(high, key, threads));
 }
 
-/// An integer that orders as `value` does, with both zeros alike.
+/// An unsigned integer that orders as `value` does, with both zeros alike.
 fn key(value: f64) -> u64 {
-    let bits = (value + 0.0).to_bits();
-    bits ^ (((bits as i64) >> 63) as u64 | 1 << 63)
+    ordered(value + 0.0).wrapping_sub(i64::MIN) as u64
 }
 
 fn value(key: u64) -> f64 {
-    f64::from_bits(key ^ (((!key as i64) >> 63) as u64 | 1 << 63))
+    from_ordered((key as i64).wrapping_add(i64::MIN))
 }
 
 /// The `count` largest of `x`, or all if they are fewer, with the least of those last. A sample sets

@@ -12,6 +12,9 @@ use super::hardware::widest;
 const COUNTED: Range<usize> = 24..1 << 14;
 /// Ties can leave no guess that works, so the values are partitioned after so many.
 const GUESSES: usize = 20;
+/// A guess keeps this share of its bracket to either side. In a heavy tail the guesses would
+/// otherwise creep up from one of them.
+const MARGIN: f64 = 0.2;
 
 /// An integer that orders as `value` does under [`f64::total_cmp`].
 #[inline(always)]
@@ -21,7 +24,7 @@ pub(crate) fn ordered(value: f64) -> i64 {
 
 /// The inverse of [`ordered`].
 #[inline(always)]
-fn value(key: i64) -> f64 {
+pub(super) fn from_ordered(key: i64) -> f64 {
     f64::from_bits(turned(key) as u64)
 }
 
@@ -42,7 +45,7 @@ pub(crate) fn pair_at(keys: &mut [i64], rank: usize) -> [f64; 2] {
         let (_, &mut low, above) = keys.select_nth_unstable(rank);
         [low, above.iter().copied().min().unwrap_or(low)]
     });
-    pair.map(value)
+    pair.map(from_ordered)
 }
 
 #[inline(always)]
@@ -52,11 +55,10 @@ fn by_counting(keys: &[i64], rank: usize) -> Option<[i64; 2]> {
         (least, most) = (least.min(key), most.max(key));
     }
     // Two guesses, each with the number of values up to it.
-    let (mut low, mut high) = ((value(least), 0), (value(most), keys.len()));
+    let (mut low, mut high) = ((from_ordered(least), 0), (from_ordered(most), keys.len()));
     for _ in 0..GUESSES {
-        // In a heavy tail the guesses would creep up from one side, were they not held off it.
-        let share = ((rank + 1 - low.1) as f64 / (high.1 - low.1) as f64).clamp(0.2, 0.8);
-        let guess = low.0 + share * (high.0 - low.0);
+        let share = (rank + 1 - low.1) as f64 / (high.1 - low.1) as f64;
+        let guess = low.0 + share.clamp(MARGIN, 1.0 - MARGIN) * (high.0 - low.0);
         let bound = ordered(guess);
         let mut count = 0;
         for &key in keys {
