@@ -50,6 +50,29 @@ def test_a_spike_is_no_change(at, rng, rejection_rate):
     assert rejection_rate(ts.change_points, series, ANY_CHANGE) <= 0.05
 
 
+@pytest.mark.parametrize(("gap", "height"), [(3, 20), (4, 100), (5, 1e4)])
+def test_spikes_close_together_make_no_segment(gap, height, rng, rejection_rate):
+    series = rng.normal(size=(200, 500))
+    series[:, 200:250:gap] += height
+    assert rejection_rate(ts.change_points, series, ANY_CHANGE) <= 0.05
+    assert ts.change_points(series[0] + 5 * (ROWS >= 350)).indices == [350]
+
+
+@pytest.mark.parametrize("noise", ["spiky", "two modes"])
+def test_a_huge_step_is_at_its_very_row_where_ranks_fit_best(noise, rng):
+    x = rng.normal(size=(100, 500))
+    modes = 0.2 * x + 3 * (rng.random(x.shape) < 0.3)
+    series = x + 500 * (ROWS % 40 == 10) if noise == "spiky" else modes
+    found = [ts.change_points(row + 100 * (ROWS >= 150)).indices for row in series]
+    assert sum(150 in indices for indices in found) >= 98
+
+
+@pytest.mark.parametrize("at", [146, 147, 152, 153])
+def test_a_spike_near_a_huge_step_does_not_move_it(at, rng):
+    x = rng.normal(size=500) + 50 * (ROWS >= 150) + np.sign(150 - at) * 500 * (at == ROWS)
+    assert ts.change_points(x).indices == [150]
+
+
 def test_steps_without_noise_are_exact():
     x = np.repeat([0, 1e-3, 100, 99, 0], [20, 5, 40, 300, 7])
     found = ts.change_points(x)

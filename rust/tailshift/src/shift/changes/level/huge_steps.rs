@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::calibration::tuning;
 use crate::numeric::estimate::Estimate;
 use crate::numeric::hardware::flagged_rows;
-use crate::numeric::summary::{SAMPLE, median, quantile, range, rises};
+use crate::numeric::summary::{SAMPLE, median, prefix_sums, quantile, range, rises};
 use crate::shift::changes::engine::longest_ramp;
 use crate::tuning::is_on;
 
@@ -19,6 +19,9 @@ const USUAL: f64 = 0.8;
 /// The most rows of a flank that show whether a huge ramp lasts. Within them, a shock that keeps
 /// 98% from row to row loses most of its height.
 const FLANK: usize = 64;
+/// The level around an excursion is the median within so many times `min_size` rows of it. Its own
+/// rows are then under a fifth of those, or under a third at an end of the series.
+const SURROUNDINGS: usize = 2;
 
 /// Some rows that the series reaches by a huge step, and leaves by one in the other direction.
 /// At an end of the series there is only one.
@@ -83,9 +86,10 @@ impl<'a> HugeSteps<'a> {
         runs.filter(|rows| rows.len() < self.min_size.min(n)).filter_map(excursion).collect()
     }
 
-    /// Whether it lies off the level around it. The ordinary rows between two spikes do not.
+    /// Whether it lies over half its height off the level around it, and so is worth a note. The
+    /// ordinary rows between two spikes do not, though they leave the search with them.
     pub(super) fn stands_out(&self, Excursion { rows, height }: &Excursion) -> bool {
-        let reach = 2 * self.min_size;
+        let reach = SURROUNDINGS * self.min_size;
         let around = rows.start.saturating_sub(reach)..self.x.len().min(rows.end + reach);
         median(around.map(|row| self.rise(row, rows.start))) / height > 0.5
     }
@@ -148,9 +152,19 @@ impl<'a> HugeSteps<'a> {
         rows
     }
 
-    /// The rows that the search sees, unless that is all. Single inner rows stay, since the noise
-    /// knows them for spikes. An excursion at an end that lacks only one row of `min_size` may be a
-    /// change that has just begun. It stays too, and its inner row takes the place of its neighbour.
+    /// An inner excursion's `rows`, and a single row between huge steps on either side. Left
+    /// behind, the spikes of a burst would join into a segment.
+    fn with_its_spikes(&self, rows: Range<usize>) -> Range<usize> {
+        if rows.start == 0 || rows.end == self.x.len() {
+            return rows;
+        }
+        let spike = |step: usize| usize::from(self.rows.binary_search(&step).is_ok());
+        rows.start - spike(rows.start - 1)..rows.end + spike(rows.end + 1)
+    }
+
+    /// The rows that the search sees, unless that is all. Other single inner rows stay, since the
+    /// noise knows them for spikes. An excursion at an end that lacks only one row of `min_size` may
+    /// be a change that has just begun. It stays too, and its inner row takes its neighbour's place.
     pub(super) fn rows_between(
         &self,
         excursions: &[Excursion],
@@ -159,9 +173,11 @@ impl<'a> HugeSteps<'a> {
         let n = self.x.len();
         let mut kept = KeptRows::default();
         let mut from = 0;
-        let is_spike = |rows: &&Range<usize>| rows.len() == 1 && rows.start > 0 && rows.end < n;
-        let excursions = excursions.iter().map(|own| &own.rows).filter(|rows| !is_spike(rows));
-        let mut left_out: Vec<&Range<usize>> = excursions.chain(huge_ramps).collect();
+        let is_spike = |rows: &Range<usize>| rows.len() == 1 && rows.start > 0 && rows.end < n;
+        let excursions =
+            excursions.iter().map(|own| own.rows.clone()).filter(|rows| !is_spike(rows));
+        let bursts = excursions.map(|rows| self.with_its_spikes(rows));
+        let mut left_out: Vec<Range<usize>> = bursts.chain(huge_ramps.iter().cloned()).collect();
         left_out.sort_by_key(|rows| rows.start);
         for rows in left_out {
             let lacks_one = is_on("lacks_one") && rows.len() > 1 && rows.len() + 1 == self.min_size;
@@ -211,13 +227,18 @@ impl KeptRows {
     }
 
     /// Where in `x` a break lies that was found just before kept row `number`, with its limits.
-    /// Of the rows left out there, as many count as early as are nearer to the value before them.
+    /// Each row left out there votes for the side whose value is nearer; one far from both, hardly.
     pub(super) fn place(&self, x: &[f64], number: usize, min_size: usize) -> Estimate<usize> {
         let last = self.row(number - 1);
         let next = self.row(number);
-        let is_early = |&&value: &&f64| (value - x[last]).abs() < (value - x[next]).abs();
+        let lateness = |value: &f64| {
+            let [before, after] = [last, next].map(|row| (value - x[row]).abs());
+            (before - after) / (before + after).max(f64::MIN_POSITIVE)
+        };
         let first = next.min(last + 1);
-        let row = first + x[first..next].iter().filter(is_early).count();
+        let against = prefix_sums(x[first..next].iter().map(lateness));
+        let early = (0..against.len()).min_by(|&a, &b| against[a].total_cmp(&against[b]));
+        let row = first + early.unwrap_or(0);
         let earliest = first.max(min_size).min(next);
         let latest = next.min(x.len() - min_size);
         Estimate { value: row.clamp(earliest, latest.max(first)), low: first, high: next }
@@ -252,7 +273,7 @@ mod tests {
     }
 
     #[test]
-    fn the_rows_between_two_spikes_do_not_stand_out() {
+    fn the_rows_between_two_spikes_do_not_stand_out_and_leave_with_them() {
         let ticks: Vec<f64> = (0..200).map(f64::from).collect();
         let mut x = noise(200, 1);
         [0, 100, 104].into_iter().for_each(|row| x[row] += 700.0);
@@ -261,6 +282,8 @@ mod tests {
         let rows: Vec<_> =
             found.iter().map(|own| (own.rows.start, steps.stands_out(own))).collect();
         assert_eq!(rows, [(0, true), (100, true), (101, false), (104, true)]);
+        let kept = steps.rows_between(&found, &[]).unwrap().pick(&ticks);
+        assert_eq!(kept, [&ticks[1..100], &ticks[105..]].concat());
     }
 
     #[test]

@@ -25,7 +25,7 @@ pub(crate) use cells::Expansion;
 pub(crate) use line::Line;
 pub(crate) use noise::Noise;
 pub(crate) use partition::{best_shape, rows_near};
-pub(crate) use position::profile;
+pub(crate) use position::{pooled_profile, profile};
 pub(crate) use standard::Series;
 pub(crate) use transformed::{Fit, Solution, Transformed};
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use self::outline::Outline;
 use self::size::{SizeEstimator, Sizes};
 use super::findings::{Caveat, Findings};
-use super::model::{Line, Noise, Series, profile};
+use super::model::{Line, Noise, Series, pooled_profile, profile};
 use super::ramps::{self, Transition};
 use crate::Result;
 use crate::numeric::distributions::normal_critical;
@@ -134,7 +134,12 @@ impl BestFit<'_> {
             let rows = fit.shape().settled(pieces.start).start..fit.shape().rows(number).end;
             // The interval ignores `min_size`, which may have kept the jump from where it is.
             let anywhere = rows.start + 1..rows.end;
-            let profile = profile(data.around(fit), number, anywhere.clone());
+            let profile = if data.is_of_ranks() {
+                let fits = [data.around(fit), self.values.data.around(self.values.fit)];
+                pooled_profile(fits, number, anywhere.clone())
+            } else {
+                profile(data.around(fit), number, anywhere.clone())
+            };
             if moves && ramps::corner(&self.values.fit.line, data.ticks, pieces).is_none() {
                 let earliest = rows.start.max(shape.pieces[pieces.start].arrival()) + min_size;
                 shape.pieces[number].start =
