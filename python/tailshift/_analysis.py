@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from . import _core
+from ._dated_notes import add_times
 from ._errors import Note, TailshiftError, warn
 from ._input import Batch
 from ._input.labels import LABEL, Labels
@@ -130,6 +131,9 @@ class Analysis:
         }
         if absent := wanted - columns.keys():
             raise RuntimeError(f"the binding of {self.name} gives no {', '.join(sorted(absent))}")
+        # A note on several columns may quote their names.
+        if "names" not in self.options:
+            add_times(columns["notes"], batch)
         for series, text in () if self.counts_repeats else batch.warnings.items():
             add_note(columns, series, Note(text, "repeated_times", is_warning=True))
         return columns
